@@ -1,0 +1,120 @@
+"""Checks on what users give. The library, the command line and the pages share them, and so their messages."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bubblegw.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, float | np.floating):
+        return f"{value:.12g}"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def to_float(value: object) -> float:
+    """A number, or text such as `1e-3`, `inf` or `1/3`; NaN for anything else."""
+    if isinstance(value, bool):
+        return math.nan
+    try:
+        if isinstance(value, str):
+            top, slash, bottom = value.replace("−", "-").replace("∞", "inf").partition("/")
+            return float(top) / float(bottom) if slash else float(top)
+        return float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, ZeroDivisionError, OverflowError):
+        return math.nan
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that one input may take, and why."""
+
+    name: str
+    low: float
+    high: float
+    why: str
+    above: bool = False  # the lower end itself is not allowed
+    or_inf: bool = False
+
+    def __str__(self) -> str:
+        if self.above:
+            span = f"above {self.low:.6g} and at most {self.high:.6g}"
+        else:
+            span = f"from {self.low:.6g} to {self.high:.6g}"
+        return span + (", or inf" if self.or_inf else "")
+
+    def holds(self, values: Floats | float) -> NDArray[np.bool_]:
+        values = np.asarray(values)
+        inside = (values > self.low if self.above else values >= self.low) & (values <= self.high)
+        return inside | (values == math.inf) if self.or_inf else inside
+
+    def complaint(self, value: object) -> str:
+        return f"{self.name} = {quoted(value)} is not allowed: it must be a number {self}, because {self.why}."
+
+    def check(self, value: object) -> float:
+        """`value` as a float, or an InputError."""
+        number = to_float(value)
+        if not self.holds(number):
+            raise InputError(self.complaint(value if math.isnan(number) else number))
+        return number
+
+    def check_whole(self, value: object) -> int:
+        """`value` as an integer, or an InputError."""
+        number = self.check(value)
+        if not number.is_integer():
+            raise InputError(f"{self.name} = {quoted(number)} is not allowed: it must be a whole number {self}.")
+        return int(number)
+
+    def check_all(self, values: object, *, most: int) -> Floats:
+        """`values` as an array of at most `most` floats, or an InputError that names the first bad one."""
+        try:
+            given = np.asarray(values)
+        except ValueError:
+            raise InputError(self.complaint(values)) from None
+        if not 0 < given.size <= most:
+            raise InputError(
+                f"{self.name} has {given.size:,} values: give from 1 to {most:,} at a time, which bounds time and memory."
+            )
+        if given.dtype.kind not in "fiu":
+            return np.reshape([self.check(value) for value in given.ravel().tolist()], given.shape)
+        numbers = given.astype(float)
+        if not (inside := self.holds(numbers)).all():
+            raise InputError(self.complaint(numbers[~inside].flat[0]))
+        return numbers
+
+
+def one_of(name: str, value: object, allowed: Iterable[str]) -> str:
+    """The allowed name that `value` spells, in any letter case, or an InputError."""
+    names = {option.lower(): option for option in allowed}
+    if isinstance(value, str) and value.lower() in names:
+        return names[value.lower()]
+    close = difflib.get_close_matches(str(value)[:60].lower(), names, n=1)
+    hint = f" Did you mean {names[close[0]]}?" if close else ""
+    raise InputError(f"{name} = {quoted(value)} is not known: it must be one of {', '.join(names.values())}.{hint}")
+
+
+def refuse_given(why: str, **options: object) -> None:
+    """Raise if any of `options` was given: an option that does not apply is never ignored."""
+    for name, value in options.items():
+        if value is not None:
+            shown = f" = {quoted(value)}" if isinstance(value, str | float | int) else ""
+            raise InputError(f"{name}{shown} does not apply here, because {why}. Leave it out.")
+
+
+def exactly_one(why: str, **options: object) -> str:
+    """The name of the one option that was given."""
+    given = [name for name, value in options.items() if value is not None]
+    if len(given) != 1:
+        shown = [f"{name} = {quoted(options[name])}" for name in given]
+        found = f"{' and '.join(shown)} conflict" if given else "A value is missing"
+        raise InputError(f"{found}: give exactly one of {', '.join(options)}, because {why}.")
+    return given[0]
