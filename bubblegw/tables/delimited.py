@@ -1,0 +1,145 @@
+"""Text with one row on each line: which separator it uses, and its rows."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from bubblegw.errors import InputError
+from bubblegw.tables.cells import is_number
+from bubblegw.tables.limits import SAMPLE_LINES, SAMPLE_ROWS, too_large
+
+# A row's place in the file, its text and its cells. A comment has no cells.
+Record = tuple[int, str, list[str]]
+
+SEPARATORS = "\t;|,"
+SPACES = " "
+# A spreadsheet's #N/A and #DIV/0! are failed cells, and no comments.
+COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!|\(\*.*\*\)\s*$)")
+
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_END_COMMENT = re.compile(r"((?:^|[\s,;|])[-+.\d][-+.\deE]*+) +#(?: .*|[^\W\d][^,;|\t]*)$")
+_LINE = re.compile(r".+\n?|\n")
+_FILLED_LINE = re.compile(r"\n[ \t]*[^\s#%!/,;]")
+_RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*$")
+_TWO_NUMBERS = re.compile(r"(?:^|\s)[-+]?[\d.]+(?:[eE][-+]?\d+)?\s+[-+]?\.?\d")
+
+
+def read_delimited(text: str, max_rows: int, notes: list[str]) -> tuple[Iterator[Record], str]:
+    """The records of a text and its separator."""
+    # The exact count comes with the rows; this one spares the wait where the excess is plain.
+    most = max_rows + SAMPLE_ROWS
+    if text.count("\n") > most and next(islice(_FILLED_LINE.finditer(text), most, None), None):
+        raise too_large(max_rows, "rows")
+    if declared := _DECLARED.match(text):
+        separator = declared[1]
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    else:
+        separator = _find_separator(_lines(text))
+    return _records(_lines(text), separator, notes), separator
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a single line."""
+    try:
+        return [cell.strip() for cell in next(_reader([_prepared(line, separator)], separator), [])]
+    except csv.Error:
+        return [line]
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in _LINE.finditer(text))
+
+
+def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _prepared(line: str, separator: str) -> str:
+    return line.strip().replace("\t", " ").replace("\u00a0", " ") if separator == SPACES else line
+
+
+def _records(lines: Iterable[str], separator: str, notes: list[str]) -> Iterator[Record]:
+    comments: list[Record] = []
+    start, first = 0, ""  # the line on which the open row began; 0 between rows
+    joined: list[int] = []
+    cut: list[int] = []
+
+    def feed() -> Iterator[str]:
+        # Only between rows can a line be a comment: inside quotes it is part of a cell.
+        nonlocal start, first
+        for number, line in enumerate(lines, 1):
+            if start:
+                joined.append(start)
+            elif line.isspace() and separator not in line.strip(" "):
+                continue
+            elif not line[0].isdigit() and (COMMENT.match(line) or _RULE.match(line)):
+                comments.append((number, line, []))
+                continue
+            else:
+                if " #" in line and '"' not in line and (comment := _END_COMMENT.search(line)):
+                    line = line[: comment.end(1)]
+                    cut.append(number)
+                start, first = number, line
+            yield _prepared(line, separator)
+        if start:
+            raise csv.Error
+
+    try:
+        for cells in _reader(feed(), separator):
+            if comments:
+                yield from comments
+                comments.clear()
+            yield start, first, cells
+            start = 0
+    except csv.Error:
+        raise InputError(
+            f'Line {start} opens a quote (") that does not close, or holds a cell that is far too long. Mend that line.'
+        ) from None
+    yield from comments
+    if joined:
+        notes.append(f"A cell in quotes runs over several lines, first at line {joined[0]}, and was read as one.")
+    if cut:
+        notes.append(f"Comments after the numbers were skipped, first at line {cut[0]}.")
+
+
+def _find_separator(lines: Iterable[str]) -> str:
+    """The separator that leaves the most digits in whole numbers: 1,5;2,5 splits cleanly at the semicolon alone."""
+    sample: list[str] = []
+    with_digits = 0
+    for line in islice(lines, SAMPLE_LINES):
+        if not line.isspace() and not COMMENT.match(line):
+            sample.append(line[:50_000])
+            with_digits += bool(re.search(r"\d", line))
+            if with_digits == SAMPLE_ROWS:
+                break
+    rows = {mark: [split(line, mark) for line in sample if mark in line] for mark in SEPARATORS}
+    digits = {mark: _digits(rows[mark]) for mark in SEPARATORS}
+    best = max(SEPARATORS, key=digits.__getitem__)
+    if not digits[best]:
+        return SPACES
+    data = [row for row in rows[best] if any(map(is_number, row))]
+    if best == "\t" and _tabs_align(rows[best], data):
+        return SPACES
+    if digits[best] >= _digits(split(line, SPACES) for line in sample):
+        return best
+    # Spaces set more numbers free, but those may belong to labels such as "mass 200".
+    width = Counter(map(len, data)).most_common(1)[0][0]
+    if any(len(row) == width and all(row[1:]) and not re.search(r"(?:^|\s)\d", " ".join(row)) for row in rows[best]):
+        return best
+    unsplit = any(_TWO_NUMBERS.search(cell) for row in data for cell in row)
+    return SPACES if unsplit or best == "," or 2 * len(data) < len(sample) else best
+
+
+def _digits(rows: Iterable[list[str]]) -> int:
+    return sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_number(cell))
+
+
+def _tabs_align(rows: list[list[str]], data: list[list[str]]) -> bool:
+    """Whether runs of tabs only line the columns up: rows differ in their cells, but not in their filled ones."""
+    filled = {sum(map(bool, row)) for row in data}
+    if len(filled) > 1 or any(" " in cell for row in data for cell in row):
+        return False
+    ends = {max(i for i, cell in enumerate(row) if cell) for row in rows if any(row) and sum(map(bool, row)) in filled}
+    return len(ends) > 1 and len({len(row) for row in rows}) > 1

@@ -1,0 +1,40 @@
+"""A header taken apart into name, unit and logarithm."""
+
+import re
+from dataclasses import dataclass
+
+from bubblegw.tables.spelling import flat, plain
+from bubblegw.tables.units import UNIT_PATTERN, is_unit
+
+_LOG = re.compile(r"(log[_ ]?10|lg|ln|log_e|log)(?![a-z])|(log10|ln|log)(?=alpha|beta|gamma|omega)", re.IGNORECASE)
+_CAMEL_LOG = re.compile(r"(log10|lg|ln|log)(?=[A-Z])")
+_LOG_NAMES = {"ln": "ln", "log_e": "ln", "log": "log"}
+_BRACKETS = re.compile(r"(.+?)(?:\[(.*)\]|\((.*)\))")
+_LAST_WORD = re.compile(r"(.+?)(?:[\s_,]+in\s+|[\s_,/]+)(\S+?)[)\]]*")
+_UNIT_AT_END = re.compile(rf"(.+?)(?:in|over)?({UNIT_PATTERN})", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Parts:
+    name: str  # flat and in lower case
+    unit: str  # flat; empty where there is none
+    log: str  # log10, ln, log (whose base is open) or empty
+
+
+def parses(header: str) -> list[Parts]:
+    """The ways to take a header apart, the most literal first."""
+    text = plain(re.sub(r" #\d+$", "", header))  # a repeated header was numbered to make it unique
+    log = ""
+    if match := _LOG.match(text) or _CAMEL_LOG.match(text):
+        log, text = _LOG_NAMES.get(match[0].lower(), "log10"), text[match.end() :].strip(" _")
+    if is_unit(text):
+        return [Parts("", flat(text), log)]  # TeV is not T in eV
+    found = [(flat(text), "")]
+    if match := _UNIT_AT_END.fullmatch(flat(text)):
+        found.append((match[1], match[2]))
+    if (match := _LAST_WORD.fullmatch(text)) and is_unit(match[2]):
+        found.insert(1, (flat(match[1]), flat(match[2])))
+    if match := _BRACKETS.fullmatch(text):
+        unit = (match[2] or match[3] or "").strip("-– ")
+        found.insert(1 if is_unit(unit) else len(found), (flat(match[1]), flat(unit)))
+    return [Parts(name.lower(), unit, log) for name, unit in found]

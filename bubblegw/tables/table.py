@@ -1,0 +1,40 @@
+"""A table as it was read: text, and the numbers in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bubblegw.checks import Floats
+from bubblegw.tables.cells import Cells, is_missing, to_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length. `notes` says what was skipped or assumed in reading them."""
+
+    headers: tuple[str, ...]
+    has_header: bool
+    notes: tuple[str, ...]
+    _columns: tuple[Cells, ...] = field(repr=False)
+    _decimal: str = field(repr=False)
+    _parsed: dict[int, Floats] = field(default_factory=dict, repr=False)
+
+    def __len__(self) -> int:
+        return len(self._columns[0])
+
+    def text(self, i: int) -> Sequence[str]:
+        """The cells of column `i` as written, without padding or quotes."""
+        return self._columns[i].tolist()
+
+    def numbers(self, i: int) -> Floats:
+        """Column `i` as numbers, with NaN where a cell is none."""
+        if i not in self._parsed:
+            self._parsed[i] = to_numbers(self._columns[i], self._decimal)
+        return self._parsed[i].copy()
+
+    def is_numeric(self, i: int) -> bool:
+        """Whether column `i` holds numbers, and no more words than numbers. Blanks, `nan` and `NA` count as neither."""
+        failed = np.isnan(self.numbers(i))
+        count = np.count_nonzero(~failed)
+        return bool(count and count >= sum(not is_missing(cell) for cell in self._columns[i][failed].tolist() if cell))

@@ -1,0 +1,86 @@
+"""Excel workbooks (.xlsx)."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from bubblegw.errors import InputError
+from bubblegw.tables.cells import is_number
+from bubblegw.tables.delimited import COMMENT, Record
+from bubblegw.tables.limits import MAX_BYTES, SAMPLE_LINES, too_large
+from bubblegw.tables.source import SAVE_AS
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def read_workbook(content: bytes, max_rows: int, notes: list[str]) -> Iterator[Record]:
+    """The rows of the sheet that holds the table."""
+    try:
+        _check_archive(content)
+        yield from _records(content, max_rows, notes)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file fails anywhere in zipfile, zlib, the XML parser or openpyxl
+        raise InputError(f"The file is a damaged workbook or zip archive. {SAVE_AS}") from error
+
+
+def _check_archive(content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise too_large(MAX_BYTES, "bytes when unpacked")
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"The file is a zip archive (as .ods, .numbers and .npz are), but no workbook. {SAVE_AS}")
+
+
+def _open(content: bytes, *, results: bool) -> Any:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # about styles, which do not matter here
+        return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
+
+
+def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    sheet.reset_dimensions()  # some programs state a wrong size, which would cut the table short
+    return sheet.iter_rows(values_only=True)
+
+
+def _count_numbers(sheet: Any) -> int:
+    return sum(is_number(str(value)) for row in islice(_rows(sheet), 50) for value in row)
+
+
+def _is_formula(value: object) -> bool:
+    return value.startswith("=") if isinstance(value, str) else type(value).__name__.endswith("Formula")
+
+
+def _records(content: bytes, max_rows: int, notes: list[str]) -> Iterator[Record]:
+    sheets = _open(content, results=False).worksheets
+    shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    # A cover sheet has a number or two at most.
+    sheet = next((sheet for sheet in shown if _count_numbers(sheet) > 2), None) or max(shown, key=_count_numbers)
+    if others := [repr(other.title) for other in sheets if other is not sheet]:
+        notes.append(f"The sheet {sheet.title!r} was read, and not {', '.join(others)}.")
+
+    results: Iterator[tuple[int, tuple[Any, ...]]] | None = None  # a second pass, only where there are formulas
+    unsaved = 0
+    for number, row in enumerate(_rows(sheet), 1):
+        if number > max(max_rows + SAMPLE_LINES, 2**20):
+            raise too_large(max_rows, "rows")
+        if any(map(_is_formula, row)):
+            results = results or enumerate(_rows(_open(content, results=True)[sheet.title]), 1)
+            saved = next(values for place, values in results if place == number)
+            unsaved += sum(value is None and _is_formula(cell) for cell, value in zip(row, saved, strict=True))
+            row = tuple(cell if value is None else value for cell, value in zip(row, saved, strict=True))
+        cells = ["" if value is None else str(value) for value in row] or [""]
+        comment = COMMENT.match(cells[0]) and not any(map(is_number, cells))
+        yield number, "\t".join(cells), [] if comment else cells
+    if unsaved:
+        notes.append(
+            f"Formulas with no saved result ({unsaved:,}) were kept as text. "
+            "To use their values, open the workbook in a spreadsheet and save it."
+        )
