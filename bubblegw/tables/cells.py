@@ -12,7 +12,7 @@ from bubblegw.errors import InputError
 Cells = np.ndarray  # of NumPy's variable-width strings, a fraction of the size of Python's
 BLOCK = 2048
 
-_PLAIN_SIGNS = str.maketrans("−–⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "---+0123456789")
+_PLAIN_SIGNS = str.maketrans("−–－⁻⁺．⁰¹²³⁴⁵⁶⁷⁸⁹", "----+.0123456789")
 _SPELLED = re.compile(
     r"""([-+]?(?:\d++\.?\d*+|\.\d++))
     (?:``?[\d.]*+)?                                         # Mathematica's precision
@@ -98,8 +98,9 @@ def to_numbers(cells: Cells, decimal: str) -> Floats:
 def _block(cells: list[str], decimal: str) -> list[float]:
     joined = "".join(cells)
     if "_" not in joined and (decimal == "." or "." not in joined):
+        pointed = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
         try:
-            return [float(cell.replace(decimal, ".") or "nan") for cell in cells]
+            return [float(cell or "nan") for cell in pointed]
         except ValueError:
             pass
     return [to_number(cell, decimal) for cell in cells]

@@ -20,9 +20,11 @@ COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!|\(\*.*\*\)\s*$)")
 
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _END_COMMENT = re.compile(r"((?:^|[\s,;|])[-+.\d][-+.\deE]*+) +#(?: .*|[^\W\d][^,;|\t]*)$")
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|""){0,2000}+"(?![^\s,;|])')
+_SAMPLE_CHARACTERS = 1_000_000
 _LINE = re.compile(r".+\n?|\n")
 _FILLED_LINE = re.compile(r"\n[ \t]*[^\s#%!/,;]")
-_RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*$")
+_RULE = re.compile(r"[\s|+:]*+[-=_]{3}[-=_\s|+:]*+$|```")  # Markdown's rules and fences
 _TWO_NUMBERS = re.compile(r"(?:^|\s)[-+]?[\d.]+(?:[eE][-+]?\d+)?\s+[-+]?\.?\d")
 
 
@@ -36,7 +38,7 @@ def read_delimited(text: str, max_rows: int, notes: list[str]) -> tuple[Iterator
         separator = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
-        separator = _find_separator(_lines(text))
+        separator = _find_separator(text[:_SAMPLE_CHARACTERS])
     return _records(_lines(text), separator, notes), separator
 
 
@@ -91,7 +93,9 @@ def _records(lines: Iterable[str], separator: str, notes: list[str]) -> Iterator
             if comments:
                 yield from comments
                 comments.clear()
-            yield start, first, cells
+            # A spreadsheet puts quotes around a comment that holds a separator.
+            comment = first.startswith('"# ') and not any(cells[1:])
+            yield (start, cells[0], []) if comment else (start, first, cells)
             start = 0
     except csv.Error:
         raise InputError(
@@ -104,11 +108,12 @@ def _records(lines: Iterable[str], separator: str, notes: list[str]) -> Iterator
         notes.append(f"Comments after the numbers were skipped, first at line {cut[0]}.")
 
 
-def _find_separator(lines: Iterable[str]) -> str:
+def _find_separator(text: str) -> str:
     """The separator that leaves the most digits in whole numbers: 1,5;2,5 splits cleanly at the semicolon alone."""
+    text = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), text)
     sample: list[str] = []
     with_digits = 0
-    for line in islice(lines, SAMPLE_LINES):
+    for line in islice(_lines(text), SAMPLE_LINES):
         if not line.isspace() and not COMMENT.match(line):
             sample.append(line[:50_000])
             with_digits += bool(re.search(r"\d", line))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from bubblegw.tables.spelling import flat, plain
 from bubblegw.tables.units import UNIT_PATTERN, is_unit
 
-_LOG = re.compile(r"(log[_ ]?10|lg|ln|log_e|log)(?![a-z])|(log10|ln|log)(?=alpha|beta|gamma|omega)", re.IGNORECASE)
-_CAMEL_LOG = re.compile(r"(log10|lg|ln|log)(?=[A-Z])")
+_LOG = re.compile(r"log[_ ]?10|log_e\b|ln|lg|log", re.IGNORECASE)
+_WORD_GOES_ON = re.compile(r"(?!alpha|beta|gamma|omega|delta)[a-z]{2}")
 _LOG_NAMES = {"ln": "ln", "log_e": "ln", "log": "log"}
 _BRACKETS = re.compile(r"(.+?)(?:\[(.*)\]|\((.*)\))")
 _LAST_WORD = re.compile(r"(.+?)(?:[\s_,]+in\s+|[\s_,/]+)(\S+?)[)\]]*")
@@ -25,7 +25,8 @@ def parses(header: str) -> list[Parts]:
     """The ways to take a header apart, the most literal first."""
     text = plain(re.sub(r" #\d+$", "", header))  # a repeated header was numbered to make it unique
     log = ""
-    if match := _LOG.match(text) or _CAMEL_LOG.match(text):
+    # log10alpha and lnGamma are logarithms, but logic is not.
+    if (match := _LOG.match(text)) and (match[0].endswith("10") or not _WORD_GOES_ON.match(text, match.end())):
         log, text = _LOG_NAMES.get(match[0].lower(), "log10"), text[match.end() :].strip(" _")
     if is_unit(text):
         return [Parts("", flat(text), log)]  # TeV is not T in eV

@@ -60,7 +60,10 @@ def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layou
         if not rows[place]:
             notes.append(f"The column names were taken from the comment in line {sample[place][0]}.")
         if start < first and (units := _units(sample[start], separator, len(names))):
-            names = [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=True)]
+            names = [
+                name if name.endswith(unit) else f"{name} {unit}".strip()
+                for name, unit in zip(names, units, strict=True)
+            ]
             notes.append(f"Line {sample[start][0]} was read as the columns' units.")
             start += 1
         width = len(names) if separator == SPACES else max(width, len(names))
@@ -137,8 +140,9 @@ def _units(record: Record, separator: str, width: int) -> list[str] | None:
     """The cells of a line of units, each in brackets."""
     _, line, cells = record
     cells = [cell.strip() for cell in cells] or split(_MARKER.sub("", line), separator)
-    bare = ["" if is_missing(cell) or cell == "1" else cell.strip("[]() ") for cell in cells]
-    if len(cells) != width or not any(map(is_unit, bare)) or any(map(is_number, bare)):
+    bare = ["" if is_missing(cell) or cell.strip("[]()") == "1" else cell.strip("[]() ") for cell in cells]
+    bracketed = any(cells) and all(cell[0] in "[(" and cell[-1] in "])" for cell in cells if cell)
+    if len(cells) != width or not (bracketed or any(map(is_unit, bare))) or any(map(is_number, bare)):
         return None
     return [f"[{unit}]" if unit.strip("-") else "" for unit in bare]
 

@@ -75,8 +75,7 @@ def decode(content: bytes, notes: list[str]) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"The file is binary, or damaged {encoding} text. {SAVE_AS}") from None
-        text = content.decode("cp1252", errors="replace")
-        notes.append("The file is not UTF-8 and was read as Windows-1252. If letters look wrong, save it as UTF-8.")
+        text = _decode_leniently(content, notes)
     if encoding:
         notes.append(f"The file was read as {encoding}.")
     if "\0" in text or _CONTROL.search(text, 0, 100_000):
@@ -87,6 +86,16 @@ def decode(content: bytes, notes: list[str]) -> str:
     if _JSON.match(text) or _MARKUP.match(text):
         raise InputError(f"The file looks like JSON, XML or a web page, which cannot be read. {SAVE_AS}")
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+
+
+def _decode_leniently(content: bytes, notes: list[str]) -> str:
+    text = content.decode("UTF-8", errors="replace")
+    broken = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * broken:
+        notes.append(f"Bytes that are not UTF-8 ({broken:,}) were replaced with \ufffd.")
+        return text
+    notes.append("The file is not UTF-8 and was read as Windows-1252. If letters look wrong, save it as UTF-8.")
+    return content.decode("cp1252", errors="replace")
 
 
 def _wide_encoding(content: bytes) -> str | None:
