@@ -1,0 +1,143 @@
+"""A history: how bubbles nucleate and how the Universe expands. It alone fixes the shape Δ(k)."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import PPoly
+from scipy.optimize import brentq
+
+from bubblegw.checks import Floats, Range
+from bubblegw.history.models import Nucleation
+from bubblegw.history.piecewise import Function, approximate
+from bubblegw.history.rates import LATEST, Rate
+from bubblegw.history.weights import Tabulated, Weight, power_law
+
+RADIATION = 1 / 3
+MAX_BETA_OVER_H = 1e12
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """a ∝ τ^p, with p = 2/(1 + 3w)."""
+
+    p: float
+    tau_star: float
+
+    def scale(self, t: Floats) -> Floats:
+        """a/a*."""
+        return (1 + t / self.tau_star) ** self.p
+
+    def hubble_radius(self, t: Floats) -> Floats:
+        """1/𝓗, comoving and in units of 1/β̃."""
+        return (t + self.tau_star) / self.p
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedExpansion:
+    """Any a/a*, as piecewise polynomials."""
+
+    scale: PPoly
+
+    def hubble_radius(self, t: Floats) -> Floats:
+        return self.scale(t) / np.maximum(self.scale(t, 1), 1e-300)
+
+
+@dataclass(frozen=True)
+class Thermal:
+    """What a bounce action fixes besides the shape. The temperatures are the Standard Model's."""
+
+    t_nuc_gev: float
+    t_star_gev: float
+    alpha_star: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Γ̃ and g, and what today's spectrum needs to know of the expansion. Pass one as `model`."""
+
+    rate: Rate
+    weight: Weight
+    expansion: PowerLaw | TabulatedExpansion
+    beta_over_h: float
+    w: float
+    family: "Family | None" = None
+    thermal: Thermal | None = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for two histories exactly when they have the same Γ̃ and g."""
+        digest = hashlib.sha256()
+        for part in (self.rate, self.weight):
+            digest.update(f"{type(part).__name__}{part.numbers().size}".encode() + part.numbers().tobytes())
+        return digest.hexdigest()[:32]
+
+    @cached_property
+    def first_bubble(self) -> float:
+        """When there is one bubble per Hubble sphere, (4π/3) 𝓗⁻³ ∫Γ̃ dτ = 1; for a burst, its instant."""
+        start = float(self.rate.edges[0])
+        if self.rate.is_burst or math.isinf(self.beta_over_h):
+            return start
+
+        def excess(t: Floats) -> Floats:
+            bubbles = 4 * np.pi / 3 * np.minimum(self.expansion.hubble_radius(t), 1e50) ** 3 * self.rate.count(t)
+            return np.log(np.maximum(bubbles, 1e-300))
+
+        times = np.union1d(self.rate.edges[self.rate.edges < LATEST], [LATEST])
+        if not (enough := excess(times) > 0).any():
+            return LATEST
+        after = int(np.argmax(enough))
+        return brentq(lambda t: excess(np.array(t)), times[after - 1], times[after], xtol=1e-10)
+
+    @property
+    def nucleation_time(self) -> float:
+        """The time of T_nuc: that of the first bubble, and no later than τ*."""
+        return min(self.first_bubble, 0.0)
+
+    @property
+    def nucleation_scale(self) -> float:
+        """a_nuc/a*."""
+        return float(self.expansion.scale(np.array(self.nucleation_time)))
+
+
+def tabulated_history(rate: Rate, scale: Function, energy: Function) -> tuple[Tabulated, TabulatedExpansion]:
+    """g and the expansion, from a and κρ₀ in any units as functions of the time from τ*."""
+    now = np.zeros(1)
+    end = rate.span[1] + 0.01
+    edges = np.union1d(np.linspace(rate.edges[0], end, 24), np.linspace(max(rate.span[0], -10), end, 100)[1:-1])
+    a_star, energy_star = scale(now), energy(now)
+    weight = approximate(lambda t: (scale(t) / a_star) ** 3 * energy(t) / energy_star, edges, floor=1e-9)
+    return Tabulated(weight), TabulatedExpansion(approximate(lambda t: scale(t) / a_star, edges, floor=1e-10))
+
+
+@dataclass(frozen=True)
+class Family:
+    """A nucleation model, a constant equation of state, and κρ₀ ∝ a^(−vacuum_decay): a history for each β/H*."""
+
+    model: Nucleation
+    w: float = RADIATION
+    vacuum_decay: float = 0.0
+
+    @property
+    def p(self) -> float:
+        return 2 / (1 + 3 * self.w)
+
+    @property
+    def exponent(self) -> float:
+        """g = (τ/τ*)^exponent."""
+        return self.p * (3 - self.vacuum_decay)
+
+    @property
+    def allowed(self) -> Range:
+        """The range of β/H*."""
+        low = self.model.least_tau_star / self.p
+        return Range("beta_over_h", low, MAX_BETA_OVER_H, self.model.why_bounded, above=True, or_inf=True)
+
+    def history(self, beta_over_h: object) -> History:
+        speed = self.allowed.check(beta_over_h)
+        tau_star = max(self.p * speed, math.nextafter(self.model.least_tau_star, math.inf))
+        expansion = PowerLaw(self.p, tau_star)
+        return History(self.model.rate(tau_star), power_law(self.exponent, tau_star), expansion, speed, self.w, self)

@@ -1,0 +1,121 @@
+"""The nucleation models. A new one is a class here and a line in `MODELS`."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+from scipy.optimize import brentq
+
+from bubblegw.checks import Floats, Range
+from bubblegw.history.piecewise import Piecewise
+from bubblegw.history.rates import LATEST, Burst, Growth, Rate
+from bubblegw.rules import gauss_on
+
+WIDTH = Range("width", 0.05, 20, "beyond these the gaussian model is as good as the delta or the exponential one")
+
+
+@dataclass(frozen=True)
+class Nucleation(ABC):
+    """The form of the comoving nucleation rate. Its strength follows from β/H*."""
+
+    summary: ClassVar[str]
+    why_bounded: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def least_tau_star(self) -> float:
+        """β̃τ* must be above this."""
+
+    @abstractmethod
+    def rate(self, tau_star: float) -> Rate:
+        """The rate that makes I₁ = I₁′ = 1 at a time `tau_star`, which may be infinite, after τ = 0."""
+
+
+@dataclass(frozen=True)
+class Exponential(Nucleation):
+    """Γ̃ = Γ̃₀ e^(β̃′τ) (arXiv:2509.16073, eq:nucleation-rate-exp)."""
+
+    summary = "The rate grows exponentially, as in most thermal transitions."
+    why_bounded = "the exponential model cannot be slower than a constant rate, which gives the lower bound"
+    least_tau_star = 4.0
+
+    def rate(self, tau_star: float) -> Rate:
+        return Growth(tau_star)
+
+
+@dataclass(frozen=True)
+class Delta(Nucleation):
+    """Γ̃ = n δ(τ − τ_nuc) (arXiv:2509.16073, eq:Gamma2)."""
+
+    summary = "All bubbles appear at one instant."
+    why_bounded = "in the delta model the lower bound has the bubbles appear at the Big Bang itself"
+    least_tau_star = 3.0
+
+    def rate(self, tau_star: float) -> Rate:
+        return Burst()
+
+
+@dataclass(frozen=True)
+class Gaussian(Nucleation):
+    """Γ̃ ∝ exp(−(τ − τ_m)²/2σ²), with `width` = β̃σ. Narrow, it is the delta model; wide, the exponential one."""
+
+    summary = "The rate rises and falls again, as when the action has a minimum."
+    why_bounded = "in a slower transition the gaussian rate would already be under way at the Big Bang"
+
+    width: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "width", WIDTH.check(self.width))
+
+    @property
+    def least_tau_star(self) -> float:
+        return _gaussian_bound(self.width)
+
+    def rate(self, tau_star: float) -> Rate:
+        middle, height = _fit_gaussian(self.width, tau_star)
+        first, last = _gaussian_support(self.width, middle, tau_star, depth=125)
+        edges = np.linspace(first, min(last, LATEST), 65)
+        return Piecewise(lambda t: height * _gaussian(t, self.width, middle), edges)
+
+
+def _gaussian(t: Floats, width: float, middle: float) -> Floats:
+    """The bell, scaled to 1 at its highest point before τ*."""
+    return np.exp((max(middle, 0) ** 2 - (t - middle) ** 2) / (2 * width**2))
+
+
+def _gaussian_support(width: float, middle: float, tau_star: float, depth: float) -> tuple[float, float]:
+    """Where `_gaussian` is above e^(−depth), from τ = 0 on."""
+    half = math.sqrt(max(middle, 0) ** 2 + 2 * depth * width**2)
+    return max(middle - half, -tau_star), middle + half
+
+
+def _fit_gaussian(width: float, tau_star: float) -> tuple[float, float]:
+    """The bell's middle, measured from τ*, and its height, such that I₁(τ*) = I₁′(τ*) = 1."""
+
+    def volume_and_growth(middle: float) -> tuple[float, float]:
+        first, last = _gaussian_support(width, middle, tau_star, depth=45)
+        t, dt = gauss_on(np.linspace(first, min(last, 0), 5), 24)
+        born = _gaussian(t, width, middle) * dt
+        return -4 * np.pi / 3 * np.sum(born * t**3), 4 * np.pi * np.sum(born * t**2)
+
+    middle = brentq(lambda m: np.subtract(*volume_and_growth(m)), -3.001, 1.1 * width**2 + 1, xtol=1e-13)
+    return middle, 1 / volume_and_growth(middle)[0]
+
+
+@lru_cache(maxsize=256)
+def _gaussian_bound(width: float) -> float:
+    """The τ* at which the rate at τ = 0 is 10⁻⁶ of its largest value before τ*."""
+    bound = math.inf
+    for _ in range(3):  # cutting the bell off at τ = 0 moves it by very little
+        bound = -_gaussian_support(width, _fit_gaussian(width, bound)[0], math.inf, depth=math.log(1e6))[0]
+    return bound
+
+
+MODELS: dict[str, type[Nucleation]] = {
+    "exponential": Exponential,
+    "delta": Delta,
+    "gaussian": Gaussian,
+}

@@ -1,0 +1,113 @@
+"""Any nucleation rate that can be evaluated, as piecewise polynomials, and the search for its τ* and β̃."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import PPoly
+from scipy.optimize import brentq
+
+from bubblegw.checks import Floats
+from bubblegw.errors import InputError
+from bubblegw.history.rates import FINAL_VOLUME, LATEST, Rate
+from bubblegw.rules import gauss
+
+Function = Callable[[Floats], Floats]
+
+NODES = 8
+MAX_CELLS = 2000
+COMPLETE = np.log(100)  # I₁ when 1% of the false vacuum is left; bubbles born later change Δ by about 10⁻⁴
+SMALLEST_RATE = 1e-60  # in units of β̃⁴: one bubble per Hubble sphere at β/H* = 10¹² is still far above it
+
+
+class Incomplete(InputError):
+    """The transition is not over by the end of the range. The message says how far it got, for a caller to build on."""
+
+    def __init__(self, volume: float) -> None:
+        super().__init__(f"{-100 * np.expm1(-volume):.3g}% of space has changed phase, and at least 99% must")
+
+
+def _polynomials(edges: Floats, values: Floats) -> PPoly:
+    """The polynomials through `values`, which stand at each cell's Gauss nodes."""
+    coefficients = np.linalg.solve(np.vander(gauss(NODES)[0]), values.T)
+    return PPoly(coefficients / np.diff(edges) ** np.arange(NODES)[::-1, None], edges)
+
+
+def _sample(function: Function, edges: Floats, x: Floats) -> Floats:
+    return function((edges[:-1, None] + np.diff(edges)[:, None] * x).ravel()).reshape(-1, len(x))
+
+
+def approximate(function: Function, edges: Floats, floor: float) -> PPoly:
+    """`function` to ten digits or to `floor`, halving cells where needed, so that kinks and jumps are closed in."""
+    x = gauss(NODES)[0]
+    probes = np.array([1e-9, 0.5, 1 - 1e-9])
+    at_probes = np.linalg.solve(np.vander(x).T, np.vander(probes, NODES).T)
+    while True:
+        values = _sample(function, edges, x)
+        miss = np.abs(values @ at_probes - _sample(function, edges, probes)).max(axis=1)
+        rough = (miss > 1e-9 * np.abs(values).max(axis=1) + floor) & (np.diff(edges) > 1e-7)
+        if not rough.any() or len(edges) + rough.sum() > MAX_CELLS:
+            return _polynomials(edges, values)
+        edges = np.union1d(edges, (edges[:-1] + np.diff(edges) / 2)[rough])
+
+
+class Piecewise(Rate):
+    """The rate `density` between the first and last of `edges`, and zero outside."""
+
+    def __init__(self, density: Function, edges: Floats) -> None:
+        self._density = approximate(density, edges, SMALLEST_RATE)
+        last = self._density.x[-1]
+        self._density.extend(np.zeros((NODES, 1)), np.array([max(last, LATEST) + 1]))
+        self.edges = self._density.x
+        self._count = self._density.antiderivative()
+        self._growth = self._count.antiderivative(2)
+        self._volume = self._growth.antiderivative()
+
+    def numbers(self) -> Floats:
+        return np.append(self._density.c, self.edges)
+
+    def _at(self, polynomials: PPoly, t: Floats) -> Floats:
+        return np.maximum(polynomials(np.maximum(t, self.edges[0])), 0)
+
+    def density(self, t: Floats) -> Floats:
+        return (t >= self.edges[0]) * self._at(self._density, t)
+
+    def count(self, t: Floats) -> Floats:
+        return self._at(self._count, t)
+
+    def growth(self, t: Floats) -> Floats:
+        return 8 * np.pi * self._at(self._growth, t)
+
+    def volume(self, t: Floats) -> Floats:
+        return 8 * np.pi * self._at(self._volume, t)
+
+
+def locate(density: Function, start: float, stop: float) -> tuple[Piecewise, float, float]:
+    """For Γ̃(τ) in any unit of time, zero outside [start, stop]: the rate in units of β̃, then τ* and β̃."""
+    start, cut = _narrow(density, start, stop)
+    unit = (cut - start) / 100
+    first = Piecewise(lambda t: density(start + unit * t) * unit**4, np.linspace(0, 100, 257))
+    if (reached := float(first.volume(np.array(100.0)))) < COMPLETE:
+        raise Incomplete(reached)
+    t_star = brentq(lambda t: first.volume(np.array(t)) - 1, 0, 100, xtol=1e-14)
+    tau_star, beta = start + unit * t_star, float(first.growth(np.array(t_star))) / unit
+    edges = (first.edges[:-1] - t_star) * unit * beta
+    edges = np.append(edges[edges < LATEST - 1e-6], LATEST) if edges[-1] > LATEST else edges
+    return Piecewise(lambda t: density(tau_star + t / beta) / beta**4, edges), tau_star, beta
+
+
+def _narrow(density: Function, start: float, stop: float) -> tuple[float, float]:
+    """The part of [start, stop] from the first bubbles that matter to the end of the transition."""
+    for _ in range(30):
+        tau, step = np.linspace(start, stop, 8193, retstep=True)
+        # Bubbles per cell; the cap keeps the sums finite and only acts long after the transition.
+        born = np.minimum(density(tau[1:] - step / 2), 1e100 / step**4) * step**4
+        volume = 8 * np.pi * born.cumsum().cumsum().cumsum().cumsum()
+        if volume[-1] == 0:
+            raise Incomplete(0.0)
+        # These sums run ahead of I₁ by two cells.
+        last = min(np.searchsorted(volume, 2 * FINAL_VOLUME) + 4, len(tau) - 1)
+        first = max(np.argmax(volume > SMALLEST_RATE * min(volume[-1], 1)) - 2, 0)
+        start, stop = tau[first], tau[last]
+        if last - first > 2000:
+            break
+    return start, stop

@@ -1,0 +1,137 @@
+"""Comoving nucleation rates Γ̃ = a⁴Γ.
+
+Times t are conformal, in units of 1/β̃ and measured from τ*. So I₁(0) = I₁′(0) = 1, where
+I₁(τ) = (4π/3) ∫ (τ − τ′)³ Γ̃ dτ′ (arXiv:2509.16073, eq:I and eq:beta).
+"""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammainc, hyp1f1
+
+from bubblegw.checks import Floats
+from bubblegw.rules import condense, gauss_on
+
+FINAL_VOLUME = 36.0  # the integrals stop where e^(−I₁) has fallen to rounding
+LATEST = 9.0  # I₁^(1/3) is convex, so every transition reaches FINAL_VOLUME before this time
+
+
+class Rate(ABC):
+    """A nucleation rate, as the integrals see it."""
+
+    edges: Floats  # cells on each of which the rate is smooth; no bubble that matters is born outside them
+    is_burst = False  # all bubbles are born at edges[0]
+
+    @abstractmethod
+    def numbers(self) -> Floats:
+        """All that defines this rate, for the cache's keys."""
+
+    @abstractmethod
+    def density(self, t: Floats) -> Floats:
+        """Γ̃(t)."""
+
+    @abstractmethod
+    def count(self, t: Floats) -> Floats:
+        """∫Γ̃ up to t: bubbles per comoving volume."""
+
+    @abstractmethod
+    def volume(self, t: Floats) -> Floats:
+        """I₁(t): the false-vacuum fraction is e^(−I₁)."""
+
+    @abstractmethod
+    def growth(self, t: Floats) -> Floats:
+        """I₁′(t)."""
+
+    def births(self, t: Floats, n: int) -> tuple[Floats, Floats]:
+        """Ages s and weights w, as [time, node], with ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s) for f of degree below 2n."""
+        oldest = self.edges[max(np.searchsorted(self.edges, 2 * self.span[0] - 10) - 1, 0)]
+        cells = np.union1d(self.edges, t)
+        born, dt = (a.ravel() for a in gauss_on(cells[(cells >= oldest) & (cells <= t.max())], max(n + 1, 7)))
+        age = t[:, None] - born
+        return condense(age, (age > 0) * (self.density(born) * dt), n)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """From the first time that adds to the spectrum to the end of the transition."""
+        end = brentq(lambda t: self.volume(np.array(t)) - FINAL_VOLUME, 0, LATEST, xtol=1e-3)
+        t = np.union1d(np.linspace(self.edges[0], end, 800), self.edges[self.edges < end])
+        # Early bubbles grow large: their share of Δ at small k carries five more powers of their age.
+        share = (self.volume(t) + 8 * np.pi * self.count(t)) * (1 + np.abs(t)) ** 5
+        return float(t[max(np.argmax(share > 1e-8) - 1, 0)]), end
+
+
+class Burst(Rate):
+    """Γ̃ = δ(t + 3)/36π (arXiv:2509.16073, eq:Gamma2, eq:delta_taustar and eq:delta_betatilde)."""
+
+    edges = np.array([-3.0, LATEST])
+    is_burst = True
+    bubbles = 1 / (36 * math.pi)
+
+    def numbers(self) -> Floats:
+        return self.edges
+
+    def density(self, t: Floats) -> Floats:
+        return np.zeros_like(t)
+
+    def count(self, t: Floats) -> Floats:
+        return self.bubbles * (t >= -3)
+
+    def volume(self, t: Floats) -> Floats:
+        radius = np.maximum(1 + t / 3, 0)
+        return radius * radius * radius
+
+    def growth(self, t: Floats) -> Floats:
+        return np.maximum(1 + t / 3, 0) ** 2
+
+    def births(self, t: Floats, n: int) -> tuple[Floats, Floats]:
+        return t[:, None] + 3, np.full((len(t), 1), self.bubbles)
+
+
+def exponential_tau_star(x: float) -> float:
+    """β̃τ* = x P(3, x)/P(4, x) for x = β̃′τ*, in a form that also holds at x = 0. P is the incomplete gamma ratio."""
+    return x + 4 / float(hyp1f1(1, 5, x)) if x < 100 else x
+
+
+class Growth(Rate):
+    """Γ̃ = Γ̃₀ e^(β̃′τ) from τ = 0 on (arXiv:2509.16073, eq:nucleation-rate-exp), for β̃τ* above 4.
+
+    With x = β̃′τ*: Γ̃ = β̃′⁴ e^(β̃′t)/8πP(4, x) and I₁ = e^(β̃′t) P(4, β̃′τ)/P(4, x).
+    """
+
+    def __init__(self, tau_star: float) -> None:
+        self.tau_star = min(tau_star, 150.0)  # a start before e^(−150) is no different from none
+        self.x = brentq(lambda x: exponential_tau_star(x) - self.tau_star, 1e-20, self.tau_star + 1, xtol=1e-20)
+        self.slope = self.x / self.tau_star
+        self.norm = float(gammainc(4, self.x))
+        self.edges = np.linspace(-self.tau_star, LATEST, math.ceil(self.tau_star / 4) + 3)
+
+    def numbers(self) -> Floats:
+        return np.array([self.tau_star])
+
+    def _integral(self, order: int, t: Floats) -> Floats:
+        """The rate integrated `order` times, times 8π."""
+        since_start = self.slope * np.maximum(t + self.tau_star, 0)
+        return self.slope ** (4 - order) * np.exp(self.slope * t) * gammainc(order, since_start) / self.norm
+
+    def density(self, t: Floats) -> Floats:
+        return (t >= -self.tau_star) * self.slope**4 * np.exp(self.slope * t) / (8 * np.pi * self.norm)
+
+    def count(self, t: Floats) -> Floats:
+        return self._integral(1, t) / (8 * np.pi)
+
+    def growth(self, t: Floats) -> Floats:
+        return self._integral(3, t)
+
+    def volume(self, t: Floats) -> Floats:
+        # This is _integral(4, t), written out because the kernel spends much of its time here.
+        y = self.slope * np.maximum(t + self.tau_star, 0)
+        if self.x < 0.5:  # the closed form would lose its digits
+            return math.exp(-self.x) / self.norm * (y * y) ** 2 * np.polyval(_EXPONENTIAL_TAIL, y)
+        head = ((y / 6 + 0.5) * y + 1) * y + 1
+        return (np.exp(y - self.x) - math.exp(-self.x) * head) / self.norm
+
+
+_EXPONENTIAL_TAIL = [1 / math.factorial(n) for n in range(19, 3, -1)]

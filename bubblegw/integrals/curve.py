@@ -1,0 +1,115 @@
+"""Δ on the fixed grid `K`, and from there at any k."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline, make_interp_spline
+from scipy.ndimage import maximum_filter1d
+
+from bubblegw.checks import Floats
+
+K = np.logspace(-4, 4, 193)
+CORE = (K > 0.999e-3) & (K < 1.001e3)  # where `rtol` is judged
+LARGE_K_POWERS = np.array([[1], [2]])  # Δ_single ∝ 1/k and Δ_double ∝ 1/k²
+
+
+def outline(k: Floats) -> Floats:
+    """A curve with the slopes of Δ. The ratio to it is interpolated, not a logarithm: Δ_double can be negative."""
+    return k**3 / (1 + k * k) ** 2
+
+
+def envelope(error: Floats) -> Floats:
+    """An error on `K`, raised to its largest value nearby: where an estimate changes sign, the error does not vanish."""
+    return maximum_filter1d(error / outline(K), 13) * outline(K)
+
+
+@cache
+def _spline_change() -> Floats:
+    """From values on `K` to how much a spline of higher degree differs between them."""
+    x = np.arange(len(K))
+    between = np.minimum(x + 0.5, x[-1] - 0.5)
+    return np.subtract(*(make_interp_spline(x, np.eye(len(K)), k=degree)(between) for degree in (7, 9))).T
+
+
+def interpolation_error(parts: Floats) -> Floats:
+    """The error of `Curve.at` between the points of `K`."""
+    return 2 * np.abs(parts / outline(K) @ _spline_change()).sum(axis=0) * outline(K)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Δ_single and Δ_double as `parts` [part, k], with the absolute `error` of their sum.
+
+    `small_k` holds each part's limit of Δ/k³; `large_k` holds those of kΔ_single and k²Δ_double.
+    """
+
+    parts: Floats
+    error: Floats
+    small_k: Floats
+    large_k: Floats
+
+    @classmethod
+    def without_limits(cls, parts: Floats, error: Floats) -> "Curve":
+        """For a method that gives no limits: the ends of the grid stand in for them."""
+        return cls(parts, error, parts[:, 0] / K[0] ** 3, parts[:, -1] * K[-1] ** LARGE_K_POWERS[:, 0])
+
+    def pack(self) -> Floats:
+        return np.concatenate([self.parts.ravel(), self.error, self.small_k, self.large_k])
+
+    @classmethod
+    def unpack(cls, packed: Floats) -> "Curve":
+        parts, error, small_k, large_k = np.split(packed, [2 * len(K), 3 * len(K), -2])
+        return cls(parts.reshape(2, -1), error, small_k, large_k)
+
+    @cached_property
+    def total(self) -> Floats:
+        return self.parts.sum(axis=0)
+
+    @cached_property
+    def relative_error(self) -> Floats:
+        return self.error / np.maximum(np.abs(self.total), 1e-300)
+
+    @property
+    def accuracy(self) -> float:
+        """The largest relative error for 10⁻³ ≤ k ≤ 10³."""
+        return float(self.relative_error[CORE].max())
+
+    @cached_property
+    def _spline(self) -> BSpline:
+        return make_interp_spline(np.log(K), self.parts / outline(K), k=7, axis=1, check_finite=False)
+
+    def at(self, k: Floats) -> tuple[Floats, Floats]:
+        """The parts and the error at a flat array of k. Beyond `K` the parts close in on their limits."""
+        inside = np.clip(k, K[0], K[-1])
+        parts = self._spline(np.log(inside)) * outline(inside)
+        error = np.interp(np.log(inside), np.log(K), self.error / outline(K)) * outline(inside)
+        for beyond, limit, powers, order in (
+            (k < K[0], self.small_k, np.array([[3], [3]]), 2),
+            (k > K[-1], self.large_k, -LARGE_K_POWERS, -1),
+        ):
+            if beyond.any():
+                far, edge = k[beyond], inside[beyond]
+                near = (far / edge) ** order  # the first correction to the limit dies away like this
+                gap = (parts[:, beyond] / edge**powers - limit[:, None]) * far**powers
+                parts[:, beyond] = limit[:, None] * far**powers + gap * near
+                error[beyond] = error[beyond] * (far / edge) ** powers[0] + np.abs(gap).sum(axis=0) * near * (1 - near)
+        return parts, error
+
+    def total_at(self, k: Floats) -> Floats:
+        return self.at(k.ravel())[0].sum(axis=0).reshape(k.shape)
+
+    @cached_property
+    def peak(self) -> tuple[float, float]:
+        """k and Δ at the maximum of the total."""
+        log_k, step = np.log(K[np.clip(np.argmax(self.total), 1, len(K) - 2)]), np.log(K[1] / K[0])
+        for width in (step, step / 10, step / 300):
+            k = np.exp(log_k + width * np.array([-1, 0, 1]))
+            left, middle, right = self._spline(np.log(k)).sum(axis=0) * outline(k)
+            log_k += width * np.clip((right - left) / (2 * (2 * middle - left - right)), -1, 1)
+        return float(np.exp(log_k)), float(self.total_at(np.exp(np.array([log_k])))[0])
+
+    @property
+    def area(self) -> float:
+        """∫Δ d ln k."""
+        return float(np.trapezoid(self.total, np.log(K)) + self.total[-1])

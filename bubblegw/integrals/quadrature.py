@@ -1,0 +1,47 @@
+"""The full integrals by quadrature, on finer and finer grids until two agree."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bubblegw.history.rates import Rate
+from bubblegw.history.weights import Weight
+from bubblegw.integrals import limits
+from bubblegw.integrals.curve import Curve, K, envelope, interpolation_error
+from bubblegw.integrals.grid import LEVELS, Resolution
+from bubblegw.integrals.kernel import Bubbles, Integrand
+from bubblegw.integrals.transform import spectrum
+
+# What all levels share and so cannot show: the ends of the time range, the fade of the transform, and rounding.
+SHARED_ERROR = 3e-8
+
+
+def on_grid(rate: Rate, weight: Weight, level: Resolution) -> Curve:
+    """Δ at one resolution, with no estimate of its error."""
+    panels = level.panels(rate)
+    t, dt = level.times(rate)
+    integrand = Integrand(rate, t, Bubbles(weight, t, *rate.births(t, level.age), level.wall))
+    parts, small_k = np.zeros((2, len(K))), np.zeros(2)
+    for panel in panels:
+        kernels = integrand.kernels(panel, dt)
+        parts += spectrum(panel, kernels)
+        small_k += limits.small_k(panel, kernels)
+    return Curve(parts, np.zeros(len(K)), small_k, limits.large_k(integrand, dt))
+
+
+def integrate(rate: Rate, weight: Weight, rtol: float) -> Curve:
+    """Δ at the first level whose error is within `rtol`, or else at the last.
+
+    The error is the change from the level before, which for a smooth history is far more than the true miss.
+    """
+    coarse, change = on_grid(rate, weight, LEVELS[1]), np.zeros(len(K))
+    for level in LEVELS[2:]:
+        fine = on_grid(rate, weight, level)
+        change, before = np.abs(fine.parts - coarse.parts).sum(axis=0), change
+        # On a rough history the levels close in slowly and may agree by chance. So trust no sudden improvement.
+        doubt = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
+        error = envelope(2 * doubt + interpolation_error(fine.parts)) + SHARED_ERROR * np.abs(fine.total)
+        coarse = replace(fine, error=error)
+        if coarse.accuracy <= rtol:
+            break
+    return coarse

@@ -1,0 +1,62 @@
+"""A family's Δ at every β/H*, as a Chebyshev series in (lowest β/H*)/(β/H*), which runs from 0 to 1.
+
+The tables of the paper's two models ship with the package. `make table` remakes them.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from bubblegw.checks import Floats
+from bubblegw.history.history import Family
+from bubblegw.history.models import Delta, Exponential
+from bubblegw.integrals import NUMERICS
+from bubblegw.integrals.curve import Curve, K, envelope
+from bubblegw.integrals.quadrature import integrate
+
+FILE = Path(__file__).with_name("table.npz")
+SHIPPED = {"exponential": (Family(Exponential()), 40), "delta": (Family(Delta()), 10)}  # and their numbers of terms
+
+
+def tabulate(family: Family, terms: int, rtol: float) -> Floats:
+    """The coefficients of packed curves. Their error holds the quadrature's and that of the interpolation."""
+    x = chebyshev.chebpts1(terms)
+    histories = [family.history(2 * family.allowed.low / (1 + at)) for at in x]
+    curves = [integrate(history.rate, history.weight, rtol) for history in histories]
+    coefficients = chebyshev.chebfit(x, [curve.pack() for curve in curves], terms - 1)
+    tail = sum(np.abs(Curve.unpack(row).parts).sum(axis=0) for row in coefficients[-3:])
+    # Interpolation can magnify the nodes' errors about three times (its Lebesgue constant).
+    error = 3 * np.max([curve.error for curve in curves], axis=0) + 3 * envelope(tail)
+    coefficients[:, 2 * len(K) : 3 * len(K)] = np.outer(np.arange(terms) == 0, error)
+    return coefficients
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    family: Family
+    coefficients: Floats
+
+    def at_fraction(self, fraction: float) -> Curve:
+        """Δ where the lowest β/H* is this fraction of β/H*."""
+        terms = np.cos(np.arange(len(self.coefficients)) * np.arccos(2 * fraction - 1))
+        return Curve.unpack(terms @ self.coefficients)
+
+    def curve(self, beta_over_h: float) -> Curve:
+        return self.at_fraction(self.family.allowed.low / beta_over_h)
+
+
+@cache
+def shipped() -> dict[Family, Table]:
+    with np.load(FILE) as stored:
+        return {family: Table(family, stored[name]) for name, (family, _) in SHIPPED.items()}
+
+
+def remake() -> dict[str, Floats]:
+    return {name: tabulate(family, terms, rtol=1e-7) for name, (family, terms) in SHIPPED.items()}
+
+
+def write() -> None:
+    np.savez_compressed(FILE, allow_pickle=False, numerics=NUMERICS, **remake())

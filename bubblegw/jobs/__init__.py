@@ -1,0 +1,1 @@
+"""The cache, and the queue and workers that run Vegas jobs."""

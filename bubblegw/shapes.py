@@ -1,0 +1,227 @@
+"""The shape Δ(k) by each method, through the cache."""
+
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bubblegw.checks import Floats, Range, one_of, refuse_given
+from bubblegw.errors import AccuracyWarning, JobError, ValidityWarning
+from bubblegw.history.action import Source
+from bubblegw.history.history import Family, History
+from bubblegw.history.options import Model, make_history, make_plasma
+from bubblegw.integrals import previews
+from bubblegw.integrals.curve import Curve, K
+from bubblegw.integrals.montecarlo import ROUNDS
+from bubblegw.integrals.quadrature import integrate
+from bubblegw.integrals.table import Table, shipped, tabulate
+from bubblegw.jobs.cache import store
+from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.jobs.rounds import Goal
+
+METHODS = ("quadrature", "vegas", "nlo", "asymptotic", "minkowski")
+QUADRATURE_RTOL, VEGAS_RTOL, DEFAULT_SEED = 1e-5, 3e-3, 1
+GOOD_PREVIEW = 0.05
+MAX_POINTS = 1_000_000
+
+K_RANGE = Range("k", 1e-60, 1e60, "it is the wavenumber in units of β")
+RTOL = Range("rtol", 1e-15, 0.5, "it is the relative error to aim for")
+SEED = Range("seed", 0, 2**53, "it seeds the random numbers")
+
+Progress = Callable[[float], object]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A curve, the method that gave it in the end, and what the user should know about its accuracy."""
+
+    curve: Curve
+    method: str
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Δ at the wavenumbers `k`, in units of β̃. `error` is the absolute error of `total`; for Vegas, one σ."""
+
+    k: Floats
+    single: Floats
+    double: Floats
+    total: Floats
+    error: Floats
+    method: str
+    warnings: tuple[str, ...]
+
+
+def shape(
+    k: ArrayLike,
+    *,
+    model: Model = None,
+    beta_over_h: float | str | None = None,
+    width: float | str | None = None,
+    w: float | str | None = None,
+    vacuum_decay: float | str | None = None,
+    bounce: Source | None = None,
+    columns: str | Sequence[str] | None = None,
+    t_ratio: float | str | None = None,
+    g_star: float | str | None = None,
+    g_star_s: float | str | None = None,
+    method: str = "quadrature",
+    rtol: float | str | None = None,
+    seed: int | str | None = None,
+    progress: Progress | None = None,
+) -> Shape:
+    """The dimensionless spectrum Δ(k/β̃) of arXiv:2509.16073, eq:Delta, for which Ω* = κ²α*²(H*/β)² Δ.
+
+    docs/library.md lists the options. `progress` is called with the share of a Vegas job that is done.
+    """
+    wavenumbers = np.atleast_1d(K_RANGE.check_all(k, most=MAX_POINTS))
+    if bounce is None:
+        refuse_given("only a bounce table's shape depends on the plasma", g_star=g_star, g_star_s=g_star_s)
+        if beta_over_h is None and method == "minkowski" and not isinstance(model, History):
+            beta_over_h = np.inf
+    history = make_history(
+        model=model,
+        beta_over_h=beta_over_h,
+        width=width,
+        w=w,
+        vacuum_decay=vacuum_decay,
+        bounce=bounce,
+        columns=columns,
+        t_ratio=t_ratio,
+        plasma=make_plasma(g_star, g_star_s),
+    )
+    solution = solve(history, method, rtol, seed, (wavenumbers.min(), wavenumbers.max()), progress)
+    announce(history.warnings, solution.warnings)
+    parts, error = solution.curve.at(wavenumbers.ravel())
+    single, double, error = (values.reshape(wavenumbers.shape) for values in (*parts, error))
+    return Shape(
+        wavenumbers, single, double, single + double, error, solution.method, history.warnings + solution.warnings
+    )
+
+
+def announce(validity: Sequence[str], accuracy: Sequence[str]) -> None:
+    """Raise Python's warnings, at the line of the user's call."""
+    for messages, category in ((validity, ValidityWarning), (accuracy, AccuracyWarning)):
+        for message in messages:
+            warnings.warn(message, category, stacklevel=3)
+
+
+def solve(
+    history: History,
+    method: object = "quadrature",
+    rtol: object = None,
+    seed: object = None,
+    k_range: tuple[float, float] = (1e-3, 1e3),
+    progress: Progress | None = None,
+) -> Solution:
+    """Δ by any method. Vegas goes on until it meets `rtol` within `k_range`."""
+    method = one_of("method", method, METHODS)
+    if method != "vegas":
+        refuse_given(f"the method {method} draws no random numbers", seed=seed)
+    if method in ("nlo", "asymptotic"):
+        refuse_given(f"the method {method} is an approximation of fixed accuracy", rtol=rtol)
+        return preview(history, method)
+    target = RTOL.check(rtol) if rtol is not None else VEGAS_RTOL if method == "vegas" else QUADRATURE_RTOL
+    if method == "vegas":
+        return vegas(
+            history, Goal(target, *k_range), DEFAULT_SEED if seed is None else SEED.check_whole(seed), progress
+        )
+    if method == "minkowski":
+        return Solution(curve := minkowski(history, target), method, missed(curve, target))
+    curve = exact(history, target)
+    if is_too_rough(curve, target):
+        second = vegas(history, Goal(VEGAS_RTOL, *k_range), DEFAULT_SEED, progress)
+        return replace(second, warnings=(*missed(curve, target), "So Vegas gives the answer.", *second.warnings))
+    return Solution(curve, method, missed(curve, target))
+
+
+def is_too_rough(curve: Curve, rtol: float = QUADRATURE_RTOL) -> bool:
+    """Whether the quadrature has done so badly that Vegas' honest error bars are the better answer."""
+    return curve.accuracy > max(rtol, VEGAS_RTOL / 3)
+
+
+def missed(curve: Curve, rtol: float) -> tuple[str, ...]:
+    if curve.accuracy <= rtol:
+        return ()
+    cause = "it can do no better" if curve.accuracy < 1e-7 else "the history is too rough for its finest grid"
+    return (f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}.",)
+
+
+def exact(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
+    """The quadrature's Δ, from a shipped table where that is good enough."""
+    if history.family in shipped():
+        curve = shipped()[history.family].curve(history.beta_over_h)
+        if curve.accuracy <= rtol:
+            return curve
+    key = f"quadrature/{history.key}/rtol {rtol!r}"
+    return Curve.unpack(store().remembered(key, lambda: integrate(history.rate, history.weight, rtol).pack()))
+
+
+def minkowski(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
+    flat = Family(history.family.model) if history.family else None
+    return (
+        exact(flat.history(np.inf), rtol)
+        if flat in shipped()
+        else previews.minkowski(previews.flat_rate(history), rtol)
+    )
+
+
+def preview(history: History, method: str | None = None, truth: Curve | None = None) -> Solution:
+    """NLO or asymptotic; by default NLO where that is good to 5%. The error is the distance from the exact curve."""
+    truth = truth or exact(history)
+    if method == "asymptotic":
+        curve = previews.asymptotic(history, truth.small_k.sum(), truth.large_k[0])
+    else:
+        curve = previews.nlo(history)
+    miss = np.abs(curve.total - truth.total)
+    worst = float(np.max(miss / truth.total))
+    if method is None and worst > GOOD_PREVIEW:
+        return preview(history, "asymptotic", truth)
+    notes: tuple[str, ...] = ()
+    if method == "nlo" and worst > GOOD_PREVIEW:
+        negative = " It even turns negative." if (curve.total < 0).any() else ""
+        notes = (f"NLO is off by up to {worst:.0%} here: the transition is too slow for it.{negative}",)
+    between = np.abs(np.gradient(miss / truth.total)) * truth.total  # the miss may be larger between points of K
+    return Solution(replace(curve, error=miss + between + truth.error), method or "nlo", notes)
+
+
+def vegas(history: History, goal: Goal, seed: int, progress: Progress | None) -> Solution:
+    queue, user = shared_queue(), uuid.uuid4().hex
+    try:
+        while not (status := queue.ask(user, history, seed, goal)).done:
+            if status.error:
+                raise JobError(status.error)
+            if progress:
+                progress(status.progress)
+            time.sleep(0.02)
+    finally:
+        queue.move_on(user)
+    assert status.curve
+    if progress:
+        progress(1.0)
+    return Solution(status.curve, "vegas", over_budget(status.curve, goal))
+
+
+def over_budget(curve: Curve, goal: Goal) -> tuple[str, ...]:
+    if (reached := goal.reached(curve)) <= goal.rtol:
+        return ()
+    budget = sum(plan.samples for plan in ROUNDS)
+    return (
+        f"Vegas reached a relative error of {reached:.1e}, not {goal.rtol:.1e}, in its budget of {budget:,} samples.",
+    )
+
+
+@lru_cache(maxsize=8)
+def family_table(family: Family) -> Table:
+    """Δ at every β/H*. Except for the shipped families this takes a second or two, once."""
+    if family in shipped():
+        return shipped()[family]
+    probe = family.history(2 * family.allowed.low)  # its numbers tell apart models that share a name
+    flat = store().remembered(f"table/{family!r}/{probe.key}", lambda: tabulate(family, 32, QUADRATURE_RTOL).ravel())
+    return Table(family, flat.reshape(-1, 3 * len(K) + 4))

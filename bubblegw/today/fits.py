@@ -1,0 +1,74 @@
+"""The flat-space fits that other codes use, for comparison. Walls move at the speed of light; x = f/f_peak.
+
+Their constants are as quoted by codes that cite the papers.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bubblegw.checks import Floats
+from bubblegw.today.transition import Transition
+
+
+@dataclass(frozen=True)
+class Fit:
+    label: str
+    arxiv: str
+    peak: Callable[[Transition], tuple[float, float]]  # today's frequency [Hz] and h²Ω
+    form: Callable[[Floats], Floats]  # 1 at x = 1
+
+    def omega_h2(self, transition: Transition, frequency_hz: Floats) -> Floats:
+        peak_hz, height = self.peak(transition)
+        return height * self.form(frequency_hz / peak_hz)
+
+    def peak_ratio(self, transition: Transition) -> float:
+        """The fit's peak height over the transition's own."""
+        return self.peak(transition)[1] / transition.peak_omega_h2
+
+
+def _collisions(delta: float, f_over_beta: float) -> Callable[[Transition], tuple[float, float]]:
+    """A peak given as Δ and f*/β, redshifted as our own spectrum is."""
+    return lambda transition: (2 * math.pi * f_over_beta * transition.unit_frequency_hz, delta * transition.amplitude)
+
+
+def _sound_waves(transition: Transition) -> tuple[float, float]:
+    """h²Ω = 2.65·10⁻⁶ (κ_v α*)² (H*/β)(100/g*)^(1/3) at 1.9·10⁻⁵ Hz (β/H*)(T*/100 GeV)(g*/100)^(1/6).
+
+    That is for a source that lasts a Hubble time, so it is cut by H*τ_shock = (8π)^(1/3) (H*/β)/√(3κ_v α*/4) if that
+    is below 1. The redshift is ours: 1.653·10⁻⁵ and 1.650·10⁻⁵ Hz at g* = 100 and T* = 100 GeV.
+    """
+    alpha_star, speed = transition.alpha_star, transition.beta_over_h
+    inverse = (1 - alpha_star) / alpha_star  # 1/α
+    kinetic = alpha_star / (0.73 * inverse + 0.083 * math.sqrt(inverse) + 1)  # κ_v α*
+    lifetime = min(1, (8 * math.pi) ** (1 / 3) / speed / math.sqrt(0.75 * kinetic))
+    height = 2.65e-6 / 1.653e-5 * transition.dilution * kinetic**2 / speed * lifetime
+    return 1.9 / 1.65 * 2 * math.pi * transition.unit_frequency_hz, height
+
+
+FITS = {
+    "jinno-takimoto": Fit(
+        "Jinno–Takimoto",
+        "1605.01403",
+        _collisions(0.48 / (1 + 5.3 + 5), 0.35 / (1 + 0.069 + 0.69)),
+        lambda x: 1 / (0.064 / x**3 + 0.456 / x + 0.48 * x),
+    ),
+    "huber-konstandin": Fit(
+        "Huber–Konstandin",
+        "0806.1828",
+        _collisions(0.11 / (0.42 + 1), 0.62 / (1.8 - 0.1 + 1)),
+        lambda x: 3.8 * x**2.8 / (1 + 2.8 * x**3.8),
+    ),
+    "lewicki-vaskonen": Fit(
+        "Lewicki–Vaskonen",
+        "2208.11697",
+        _collisions(0.0513, 0.77 / (2 * math.pi)),
+        lambda x: ((2.41 + 2.42) / (2.42 * x ** (-2.41 / 4.08) + 2.41 * x ** (2.42 / 4.08))) ** 4.08,
+    ),
+    "lisa-cosmology": Fit(
+        "LISA Cosmology WG", "2403.03723", _collisions(0.05, 0.11), lambda x: x**2.4 / (0.5 + 0.5 * x**1.2) ** 4
+    ),
+    "sound-waves": Fit(
+        "Sound waves (another source)", "1512.06239", _sound_waves, lambda x: x**3 * (7 / (4 + 3 * x**2)) ** 3.5
+    ),
+}
