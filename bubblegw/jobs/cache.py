@@ -5,62 +5,67 @@ An entry is a SHA-256 checksum of its key and data, followed by the data as litt
 
 import hashlib
 import logging
+import os
+import sqlite3
 import threading
 import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
-import diskcache
 import numpy as np
 
 from bubblegw.checks import Floats
 from bubblegw.integrals import NUMERICS
 from bubblegw.jobs import settings
+from bubblegw.jobs.database import Database
 
 FORMAT = 1
 RETRY_SECONDS = 10  # after a failure the disk is left alone for this long
 
 log = logging.getLogger("bubblegw")
-
-
-class BytesOnly(diskcache.Disk):
-    """diskcache unpickles any row that says it is a pickle (CVE-2025-69872). This never does."""
-
-    def get(self, key: Any, raw: bool) -> Any:
-        return key
-
-    def fetch(self, mode: int, filename: str | None, value: Any, read: bool) -> Any:
-        return value if mode == diskcache.core.MODE_RAW else b""
-
-    def remove(self, file_path: str) -> None:
-        """Every value is in the database, so a row that names a file is not ours and the file is left alone."""
+T = TypeVar("T")
 
 
 class Store:
     def __init__(self, folder: Path, size_limit: int) -> None:
         self.folder, self.size_limit = folder / f"v{FORMAT}", size_limit
-        self._disk: diskcache.Cache | None = None
-        self._lock = threading.Lock()
+        self.problem: str | None = None  # from a failure until something is stored again
+        self._database: Database | None = None
+        self._lock = threading.RLock()
         self._resting_until = 0.0
-        self.problem: str | None = None
+        self._logged = False
 
     def get(self, key: str) -> Floats | None:
-        entry = self._use(lambda disk: disk.get(_versioned(key)))
+        entry = self._use(lambda database: database.get(_versioned(key)))
         if entry is None:
             return None
-        if not isinstance(entry, bytes) or entry[:32] != _checksum(key, entry[32:]):
+        if not isinstance(entry, bytes) or len(entry) % 8 or entry[:32] != _checksum(key, entry[32:]):
             self._report("an entry is damaged")
             return None
-        return np.frombuffer(entry, "<f8", offset=32).astype(float)
+        return np.frombuffer(entry[32:], "<f8").astype(float)
 
-    def put(self, key: str, numbers: Floats) -> None:
+    def put(self, key: str, numbers: Floats) -> bool:
+        """False if the cache could not be written to."""
         data = numbers.astype("<f8").tobytes()
-        self._use(lambda disk: disk.set(_versioned(key), _checksum(key, data) + data))
 
-    def delete(self, key: str) -> None:
-        self._use(lambda disk: disk.delete(_versioned(key)))
+        def write(database: Database) -> bool:
+            database.set(_versioned(key), _checksum(key, data) + data)
+            if database.volume() > self.size_limit:  # `set` evicts only a few entries
+                database.cull()
+            self.problem = None
+            return True
+
+        return bool(self._use(write))
+
+    def delete(self, key: str) -> bool:
+        """False if the entry may still be there."""
+        return self._use(lambda database: database.delete(_versioned(key))) is not None
+
+    def keys(self, prefix: str) -> list[str]:
+        found = self._use(lambda database: database.keys_from(_versioned(prefix))) or []
+        return [key.removeprefix(_versioned("")) for key in found]
 
     def remembered(self, key: str, compute: Callable[[], Floats]) -> Floats:
         numbers = self.get(key)
@@ -71,44 +76,55 @@ class Store:
 
     def usage(self) -> tuple[int, int]:
         """The number of entries and their bytes."""
-        return self._use(lambda disk: (len(disk), disk.volume())) or (0, 0)
+        return self._use(lambda database: (len(database), database.volume())) or (0, 0)
 
     def clear(self) -> None:
-        """Empty the cache. One that cannot be opened is deleted, which is also how to mend it."""
-        if self._use(lambda disk: disk.clear(retry=True)) is None:
-            for file in self.folder.glob("cache.db*"):
-                file.unlink()
-            self.problem, self._resting_until = None, 0.0
-
-    def _use(self, action: Callable[[diskcache.Cache], Any]) -> Any:
-        if time.monotonic() < self._resting_until:
-            return None
-        try:
-            return action(self._opened())
-        except Exception as error:  # a damaged database can fail in any way
-            self._report(f"{type(error).__name__}: {error}")
-            self._disk, self._resting_until = None, time.monotonic() + RETRY_SECONDS
-            return None
-
-    def _opened(self) -> diskcache.Cache:
+        """Delete the database, which mends any damage; others who use it follow. `problem` says if that failed."""
         with self._lock:
-            if self._disk is None:
-                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._disk = diskcache.Cache(
-                    str(self.folder),
-                    timeout=1,
-                    disk=BytesOnly,
-                    size_limit=self.size_limit,
-                    disk_min_file_size=2**30,
-                    cull_limit=50,
-                    sqlite_mmap_size=0,  # a mapped file that is truncated kills the process
-                    sqlite_cache_size=256,
-                )
-            return self._disk
+            self._database, self.problem, self._resting_until = None, None, 0.0
+            self._remove()
+
+    def _remove(self) -> None:
+        try:
+            for file in self.folder.glob("cache.db*"):
+                file.unlink(missing_ok=True)
+        except OSError as error:
+            self._report(f"it cannot be deleted: {error.strerror}")
+
+    def _use(self, action: Callable[[Database], T]) -> T | None:
+        database = None
+        try:
+            database = self._opened()
+            return None if database is None else action(database)
+        except Exception as error:  # a damaged database can fail in any way
+            if database is not None:
+                database.close()  # which ends a transaction that is left open
+            self._failed(error)
+            return None
+
+    def _opened(self) -> Database | None:
+        with self._lock:
+            if time.monotonic() < self._resting_until:
+                return None
+            if self._database is None or not self._database.is_in_place():
+                self._resting_until = time.monotonic() + RETRY_SECONDS  # if it fails, no other thread tries in turn
+                self._database = Database(self.folder, self.size_limit)
+                self._resting_until = 0.0
+            return self._database
+
+    def _failed(self, error: BaseException) -> None:
+        if isinstance(error.__context__, sqlite3.Error):  # diskcache hides it behind a time-out or a failed rollback
+            error = error.__context__
+        with self._lock:
+            self._database, self._resting_until = None, time.monotonic() + RETRY_SECONDS
+            self._report(error.strerror if isinstance(error, OSError) and error.strerror else str(error) or repr(error))
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                self._remove()  # it would never recover
 
     def _report(self, problem: str) -> None:
-        if self.problem is None:
-            self.problem = problem
+        with self._lock:
+            self.problem, logged, self._logged = problem, self._logged, True
+        if not logged:
             log.warning(
                 "The cache in %s is not working (%s). Results are recomputed; `bubblegw cache --clear` mends damage.",
                 self.folder,
@@ -125,6 +141,8 @@ def _checksum(key: str, data: bytes) -> bytes:
 
 
 _stores = cache(Store)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_stores.cache_clear)  # another thread may have held a store's lock
 
 
 def store() -> Store:

@@ -7,6 +7,7 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from pathlib import Path
@@ -16,10 +17,19 @@ from bubblegw.errors import JobError
 from bubblegw.jobs import settings
 
 CONNECT_SECONDS = 5
+COUNT_SECONDS = 2  # between two counts of a cluster's workers
+UNREACHABLE = (
+    "Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER cannot be reached. Start it, correct its "
+    "address, or unset it to use local workers."
+)
 
 
 class Pool(Executor):
     size: int  # how many batches to keep in flight
+
+    def is_sound(self) -> bool:
+        """False if the pool must be replaced. This may take a few seconds."""
+        return True
 
 
 class Processes(Pool):
@@ -32,9 +42,14 @@ class Processes(Pool):
     def __init__(self, size: int) -> None:
         self.size = size
         self._calls: queue.SimpleQueue[tuple[Future[Any], bytes] | None] = queue.SimpleQueue()
-        self.workers = [_start_worker() for _ in range(size)]
-        for slot in range(size):
-            threading.Thread(target=self._serve, args=(slot,), daemon=True, name="bubblegw-worker").start()
+        self.workers: list[subprocess.Popen[bytes]] = []
+        try:
+            for slot in range(size):
+                self.workers.append(_start_worker())
+                threading.Thread(target=self._serve, args=(slot,), daemon=True, name="bubblegw-worker").start()
+        except (OSError, RuntimeError) as error:
+            self.shutdown()
+            raise JobError("Vegas cannot run: its worker processes could not be started.") from error
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()
@@ -64,9 +79,9 @@ class Processes(Pool):
             pickle.dump(message, worker.stdin)
             worker.stdin.flush()
             return pickle.load(worker.stdout)  # from our own child, through a private pipe
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except Exception as error:  # after any of them the pipe is out of step
             _end(self.workers[slot])
-            return ChildProcessError("a worker process died")
+            return ChildProcessError(f"a worker process died: {type(error).__name__}")
 
 
 def _start_worker() -> subprocess.Popen[bytes]:
@@ -101,17 +116,36 @@ class Cluster(Pool):
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
-            raise JobError(
-                "Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER cannot be reached. Start it, correct its "
-                "address, or unset it to use local workers."
-            ) from error
+            raise JobError(UNREACHABLE) from error
         try:
-            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-            self.size = 2 * sum(self._client.nthreads().values())  # one running and one on its way
-        except Exception as error:
+            self._count_workers()
+        except JobError:
             self.shutdown()
-            raise JobError("Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER has no workers.") from error
+            raise
         self._executor = self._client.get_executor(pure=False)
+
+    def is_sound(self) -> bool:
+        try:
+            if self._client.status == "running" and time.monotonic() > self._counted + COUNT_SECONDS:
+                self._count_workers()
+        except JobError:
+            return False
+        return self._client.status == "running"
+
+    def _count_workers(self) -> None:
+        """Workers come and go, so the size follows them."""
+        deadline = time.monotonic() + CONNECT_SECONDS
+        while not (threads := self._threads()):
+            if time.monotonic() > deadline:
+                raise JobError("Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER has no workers.")
+            time.sleep(0.1)
+        self.size, self._counted = 2 * threads, time.monotonic()  # one batch running and one on its way
+
+    def _threads(self) -> int:
+        try:
+            return sum(self._client.nthreads(callback_timeout=CONNECT_SECONDS).values())
+        except Exception as error:  # Dask has many ways to say that its scheduler is gone
+            raise JobError(UNREACHABLE) from error
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self._executor.submit(fn, *args, **kwargs)

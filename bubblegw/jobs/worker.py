@@ -6,6 +6,7 @@ import queue
 import signal
 import sys
 import threading
+import time
 
 
 def _listen(calls: queue.SimpleQueue[bytes]) -> None:
@@ -16,20 +17,29 @@ def _listen(calls: queue.SimpleQueue[bytes]) -> None:
         os._exit(0)
 
 
+def _watch(parent: int) -> None:
+    """A fork of the parent can hold the input open after the parent has died."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(0)
+
+
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     if hasattr(os, "nice"):
         os.nice(10)  # the pages come first
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints stays out of the answers
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_watch, args=(os.getppid(),), daemon=True).start()
 
     from bubblegw.integrals.montecarlo import warm_up
 
     warm_up()
     while True:
-        function, args, kwargs = pickle.loads(calls.get())
         try:
+            function, args, kwargs = pickle.loads(calls.get())
             outcome = function(*args, **kwargs)
         except Exception as error:
             outcome = error

@@ -1,0 +1,71 @@
+"""The kept jobs, noted in the cache so that they outlive the server. A note is a key of JSON, with no data."""
+
+import dataclasses
+import json
+import logging
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from bubblegw.history.history import History
+from bubblegw.history.models import MODELS
+from bubblegw.history.options import make_family
+from bubblegw.jobs.cache import Store
+from bubblegw.jobs.rounds import Goal
+
+PREFIX = "kept/"
+
+log = logging.getLogger("bubblegw")
+
+
+def describe(user: str, history: History, seed: int, goal: Goal) -> str | None:
+    """The note for a job, or None if its history cannot be made again from names and numbers."""
+    names = {model: name for name, model in MODELS.items()}
+    if (family := history.family) is None or type(family.model) not in names:
+        return None
+    fields = {
+        "user": user,
+        "model": names[type(family.model)],
+        "parameters": dataclasses.asdict(family.model),
+        "w": family.w,
+        "vacuum_decay": family.vacuum_decay,
+        "beta_over_h": history.beta_over_h,
+        "seed": int(seed),
+        "goal": dataclasses.astuple(goal),
+    }
+    return PREFIX + json.dumps(fields, default=float)
+
+
+def _read(note: str) -> tuple[str, History, int, Goal]:
+    fields = json.loads(note.removeprefix(PREFIX))
+    family = make_family(MODELS[fields["model"]](**fields["parameters"]), None, fields["w"], fields["vacuum_decay"])
+    goal = Goal(*map(float, fields["goal"]))
+    return str(fields["user"]), family.history(fields["beta_over_h"]), int(fields["seed"]), goal
+
+
+class Ledger:
+    def __init__(self, store: Callable[[], Store], current: Callable[[], set[str]]) -> None:
+        self._store, self._current = store, current
+        self._written: set[str] = set()
+        self._lock = threading.Lock()
+
+    def update(self) -> None:
+        """Bring the cache into line with the current notes. What fails now is tried again next time."""
+        with self._lock:
+            current = self._current()
+            self._written |= {note for note in current - self._written if self._store().put(note, np.empty(0))}
+            self._written -= {note for note in self._written - current if self._store().delete(note)}
+
+    def replay(self, keep: Callable[[str, History, int, Goal], object]) -> None:
+        """Hand each noted job to `keep`. The notes of those that it does not take on are deleted."""
+        with self._lock:
+            store = self._store()
+            for note in store.keys(PREFIX):
+                self._written.add(note)
+                try:
+                    if store.get(note) is not None:
+                        keep(*_read(note))
+                except Exception as error:  # a note can hold anything
+                    log.warning("A kept Vegas job could not be resumed (%s).", error)
+        self.update()

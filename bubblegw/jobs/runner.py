@@ -1,0 +1,160 @@
+"""The one thread that hands batches to the pool and adds up what comes back."""
+
+import contextlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass
+
+from bubblegw.checks import Floats
+from bubblegw.errors import InputError, JobError
+from bubblegw.integrals import NUMERICS
+from bubblegw.integrals.montecarlo import Batch, run_batch
+from bubblegw.jobs.pools import Pool
+from bubblegw.jobs.rounds import Rounds
+
+STALL_SECONDS = 300  # a batch takes about one, but on a busy machine the workers come last
+MAX_FAILURES = 4  # in a row, of one job's batches, beyond those that are in flight together
+RETRY_SECONDS = 10  # before the pool is opened again after an error
+
+log = logging.getLogger("bubblegw")
+
+
+@dataclass(eq=False)
+class Work:
+    rounds: Rounds
+    failures: int = 0
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class _Flight:
+    work: Work
+    batch: Batch
+    since: float
+
+
+def compute(numerics: int, batch: Batch) -> Floats:
+    """Runs on a worker, which may have another version installed: its numbers must not get into this one's cache."""
+    if numerics != NUMERICS:
+        raise JobError("a worker has another version of bubblegw than the server")
+    return run_batch(batch)
+
+
+class Runner:
+    """Works on whatever `wanted` returns. It holds no lock while it waits for the pool or the disk."""
+
+    def __init__(self, open_pool: Callable[[], Pool], wanted: Callable[[], Sequence[Work]]) -> None:
+        self._open_pool, self._wanted = open_pool, wanted
+        self.pool: Pool | None = None
+        self.error: str | None = None  # why nothing can run; fit to show to a user
+        self._retry_at = 0.0
+        self._logged: str | None = None
+        self._flights: dict[Future[Floats], _Flight] = {}
+        self._wake = threading.Event()
+        self._starting = threading.Lock()
+        self._thread = threading.Thread(target=self._run, daemon=True, name="bubblegw-queue")
+        self._closed = False
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
+    def wake(self) -> None:
+        with self._starting:
+            if self._thread.ident is None:
+                self._thread.start()
+        self._wake.set()
+
+    def close(self) -> None:
+        self._closed = True
+        self._wake.set()
+        if self.is_running:
+            self._thread.join()
+        self.error = "Vegas has stopped: the server is shutting down."
+
+    def _run(self) -> None:
+        warm_up = True
+        while not self._closed:
+            self._wake.clear()
+            try:
+                self._step(warm_up)
+            except BaseException as error:  # without this thread every caller would wait for ever
+                self._halt(error)
+            warm_up = False
+            self._wake.wait(timeout=1)
+        self._disconnect()
+
+    def _step(self, warm_up: bool) -> None:
+        if self.pool and self._flights and not self.pool.is_sound():
+            self._lose_pool()  # first, so that the jobs are not blamed for the batches that went with it
+        self._collect()
+        wanted = self._wanted()
+        if self.pool and wanted and not self.pool.is_sound():
+            self._lose_pool()
+        if self.pool is None and time.monotonic() >= self._retry_at:
+            if wanted or warm_up:
+                self.pool = self._open_pool()
+                wanted = self._wanted()  # that took a while
+            self.error = None  # with nobody waiting, the next caller gets a new attempt and not an old error
+        # Earliest rounds first, so that no long job holds up a short one.
+        for work in sorted(wanted, key=lambda work: len(work.rounds.finished)):
+            if self.pool and len(self._flights) < self.pool.size:
+                try:
+                    self._hand_out(work, self.pool)
+                except Exception as error:
+                    self._failed(work, error)
+
+    def _hand_out(self, work: Work, pool: Pool) -> None:
+        flying = {(f.batch.round, f.batch.slab) for f in self._flights.values() if f.work is work}
+        if not (missing := work.rounds.missing()):
+            self._wake.set()
+        for batch in missing:
+            if len(self._flights) < pool.size and (batch.round, batch.slab) not in flying:
+                future = pool.submit(compute, NUMERICS, batch)
+                self._flights[future] = _Flight(work, batch, time.monotonic())
+                future.add_done_callback(lambda _: self._wake.set())
+
+    def _collect(self) -> None:
+        for future in [future for future in self._flights if future.done()]:
+            flight = self._flights.pop(future)
+            try:
+                flight.work.rounds.add(flight.batch, future.result())
+                flight.work.failures, self._logged = 0, None
+            except Exception as error:
+                self._failed(flight.work, error)
+        if stalled := [f for f in self._flights.values() if time.monotonic() > f.since + STALL_SECONDS]:
+            self._failed(stalled[0].work, TimeoutError("no answer came"))
+            self._disconnect()
+
+    def _failed(self, work: Work, error: Exception) -> None:
+        work.failures += 1
+        if work.failures < MAX_FAILURES + (self.pool.size if self.pool else 0):
+            log.warning("A Vegas batch failed (%s) and is run again.", str(error) or repr(error))
+        elif not work.error:
+            log.error("A Vegas job has stopped: its batches keep failing (%r).", error)
+            work.error = "Vegas has stopped: its batches keep failing. The server's log has the cause."
+
+    def _lose_pool(self) -> None:
+        log.warning("The Vegas workers are out of reach. Jobs go on from their finished batches when they are back.")
+        self._disconnect()
+
+    def _halt(self, error: BaseException) -> None:
+        foreseen = isinstance(error, JobError | InputError)
+        message = (
+            str(error) if foreseen else "Vegas has stopped on an unexpected error. The server's log has the cause."
+        )
+        if message != self._logged:
+            cause = f" ({error.__cause__})" if error.__cause__ else ""
+            log.warning("%s%s", message, cause, exc_info=None if foreseen else error)
+        self.error, self._logged, self._retry_at = message, message, time.monotonic() + RETRY_SECONDS
+        self._disconnect()
+
+    def _disconnect(self) -> None:
+        pool, self.pool = self.pool, None
+        self._flights.clear()
+        if pool:
+            with contextlib.suppress(Exception):  # it may be broken in any way
+                pool.shutdown(wait=False)
