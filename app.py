@@ -1,0 +1,5 @@
+"""The dashboard: `streamlit run app.py`."""
+
+from bubblegw.ui import frame
+
+frame.navigate()

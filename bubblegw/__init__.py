@@ -4,6 +4,7 @@ from bubblegw.detectors import DETECTORS
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.history.custom import custom_history, delta_history, exponential_history
 from bubblegw.shapes import Shape, shape
+from bubblegw.survey.snr import snr
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
 from bubblegw.version import __version__
@@ -22,4 +23,5 @@ __all__ = [
     "delta_history",
     "exponential_history",
     "shape",
+    "snr",
 ]

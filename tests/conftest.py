@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from dashboard import Tab, chromium, find_chromium, serving
 
 # The tests run side by side, so each keeps to one thread.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -14,3 +15,26 @@ def private_cache(tmp_path_factory):
         patch.setenv("BUBBLEGW_WORKERS", "2")
         patch.delenv("BUBBLEGW_SCHEDULER", raising=False)
         yield
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH or in BUBBLEGW_CHROMIUM")
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(private_cache, tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("served")) as process:
+        yield process
+
+
+@pytest.fixture
+def tab(browser, server):
+    """A fresh visitor, who must meet no error in the console and make no outside request."""
+    visitor = Tab(browser, server.url)
+    yield visitor
+    visitor.close()
+    assert visitor.problems == []

@@ -4,6 +4,7 @@ from bubblegw.tables.columns import Reading, extract, identify
 from bubblegw.tables.kinds import BOUNCE, CURVE, POINTS, Kind
 from bubblegw.tables.limits import MAX_BYTES, MAX_ROWS
 from bubblegw.tables.read import read_table
+from bubblegw.tables.source import load
 from bubblegw.tables.table import Table
 from bubblegw.tables.write import write_csv
 
@@ -18,6 +19,7 @@ __all__ = [
     "Table",
     "extract",
     "identify",
+    "load",
     "read_table",
     "write_csv",
 ]

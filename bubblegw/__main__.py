@@ -1,0 +1,5 @@
+import sys
+
+from bubblegw.cli import main
+
+sys.exit(main())

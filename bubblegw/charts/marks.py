@@ -1,0 +1,94 @@
+"""The parts of a chart. All text is plain text, except the titles of axes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from bubblegw.checks import Floats
+
+# After Okabe and Ito's palette for colour-blind readers, with the blue lightened to show on dark pages too.
+RED, BLUE, GREEN, ORANGE, PINK, SKY = "#D55E00", "#1F83C6", "#009E73", "#D99500", "#CC79A7", "#4BA9DE"
+GREY = "#8A8F98"
+INK = "ink"  # the colour of text, whichever the theme
+SERIES = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY)
+
+Dash = Literal["solid", "dash", "dot", "dashdot"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str  # Unicode, with <i>, <sub> and <sup>
+    limits: tuple[float, float]
+    log: bool = True
+    tex: str = ""  # the title for print
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mark:
+    name: str = ""
+    colour: str = INK
+    legend: bool = True  # if it has a name
+    lower: bool = False  # it belongs to the lower panel
+    group: str = ""  # marks of one group are hidden together
+
+
+@dataclass(frozen=True, eq=False)
+class Line(Mark):
+    """NaN breaks the line."""
+
+    x: Floats
+    y: Floats
+    dash: Dash = "solid"
+    width: float = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Area(Mark):
+    """Shaded polygons, with NaN between them."""
+
+    x: Floats
+    y: Floats
+    opacity: float = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Mark):
+    """`labels` show on hovering, and beside the points too if there are few."""
+
+    x: Floats
+    y: Floats
+    error: Floats | None = None
+    labels: Sequence[str] = ()
+    size: float = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Label(Mark):
+    """The name, written beside a place."""
+
+    x: float
+    y: float
+    side: Literal["above", "below", "left", "right", "on"] = "on"
+
+
+@dataclass(frozen=True, eq=False)
+class Values(Mark):
+    """A grid [y, x] that is not seen, but read by hovering and picked by clicking."""
+
+    x: Floats
+    y: Floats
+    z: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """With `lower`, a second panel shares the x axis."""
+
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark]
+    lower: Axis | None = None
+    lower_share: float = 0.3
+
+
+MOST_LABELS = 20

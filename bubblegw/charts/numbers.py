@@ -1,0 +1,36 @@
+"""Numbers as people read them."""
+
+import math
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def pretty(value: float, digits: int = 3) -> str:
+    """As 0.05, 1250 or 3.2×10⁻¹²."""
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0 or not math.isfinite(rounded) or 1e-3 <= abs(rounded) < 1e5:
+        return f"{rounded:.12g}".replace("-", "−").replace("inf", "∞")
+    mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
+    mantissa = f"{float(mantissa):.12g}".replace("-", "−")
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return power if mantissa == "1" else f"{mantissa}×{power}"
+
+
+def temperature(gev: float) -> str:
+    for unit, scale in (("TeV", 1e3), ("GeV", 1), ("MeV", 1e-3), ("keV", 1e-6)):
+        if scale <= gev < 1e3 * scale:
+            return f"{pretty(gev / scale)} {unit}"
+    return f"{pretty(gev)} GeV"
+
+
+def frequency(hz: float) -> str:
+    for unit, scale in (("MHz", 1e6), ("kHz", 1e3), ("Hz", 1), ("mHz", 1e-3), ("µHz", 1e-6), ("nHz", 1e-9)):
+        if scale <= hz < 1e3 * scale:
+            return f"{pretty(hz / scale)} {unit}"
+    return f"{pretty(hz)} Hz"
+
+
+def exact(value: float) -> str:
+    """The shortest text that gives the same float back."""
+    short = f"{value:.15g}" if 1e-4 <= abs(value) < 1e6 or value == 0 else f"{value:.6g}"
+    return (short if float(short) == value else repr(value)).replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")

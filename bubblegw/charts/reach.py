@@ -1,0 +1,94 @@
+"""Maps of the signal-to-noise ratio over two parameters."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+
+from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Label, Line, Mark, Values
+from bubblegw.charts.numbers import pretty
+from bubblegw.charts.sky import COLOURS
+from bubblegw.checks import Floats
+from bubblegw.survey.maps import SPANS, Map
+
+AXES = {
+    "t_nuc": Axis("<i>T</i><sub>nuc</sub> [GeV]", SPANS["t_nuc"], tex=r"$T_\mathrm{nuc}\ [\mathrm{GeV}]$"),
+    "beta_over_h": Axis("<i>β</i>/<i>H</i><sub>*</sub>", SPANS["beta_over_h"], tex=r"$\beta/H_*$"),
+    "alpha_star": Axis("<i>α</i><sub>*</sub>", SPANS["alpha_star"], tex=r"$\alpha_*$"),
+}
+
+
+def _joined(pieces: list[Any]) -> tuple[Floats, Floats]:
+    """Pieces of a line in logarithmic coordinates, as one with NaN between them."""
+    gap = np.full((1, 2), np.nan)
+    x, y = np.exp(np.concatenate([part for piece in pieces for part in (piece, gap)] or [gap])).T
+    return x, y
+
+
+def region(grid: Map, z: Floats, level: float, opacity: float, **style: Any) -> tuple[Area, Line]:
+    """Where z is above `level`, and its border."""
+    contours = contour_generator(np.log(grid.x), np.log(grid.y), np.log(np.maximum(z, 1e-300)), line_type="Separate")
+    polygons, offsets = contours.filled(np.log(level), np.inf)[:2]
+    rings = [ring for points, starts in zip(polygons, offsets, strict=True) for ring in np.split(points, starts[1:-1])]
+    return Area(*_joined(rings), opacity, **style), Line(*_joined(list(contours.lines(np.log(level)))), **style)
+
+
+def _name_on(line: Line, text: str, x: str, y: str) -> list[Mark]:
+    """A label where the border reaches furthest towards weak signals."""
+    if np.isnan(line.x).all():
+        return []
+    inward = {"beta_over_h": 1, "alpha_star": -1, "t_nuc": 0}
+    place = [
+        np.log(v / AXES[n].limits[0]) / np.log(AXES[n].limits[1] / AXES[n].limits[0])
+        for v, n in ((line.x, x), (line.y, y))
+    ]
+    inside = (np.abs(place[0] - 0.5) < 0.46) & (np.abs(place[1] - 0.5) < 0.46)
+    if not inside.any():
+        return []
+    candidates = np.flatnonzero(inside)
+    best = candidates[np.argmax((inward[x] * place[0] + inward[y] * place[1])[inside])]
+    at = best if "t_nuc" in (x, y) else candidates[len(candidates) // 2]
+    # DECIGO and ET lie just inside a neighbour, so their names go on the inner side.
+    above = (y == "beta_over_h") != (text in ("DECIGO", "ET"))
+    return [Label(line.x[at], line.y[at], "above" if above else "below", name=text, colour=line.colour)]
+
+
+def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: float, excess: Floats) -> Chart:
+    """Contours of one detector's SNR, or the outline of each of several. `excess` is above 1 where excluded."""
+    marks: list[Mark] = []
+    if len(snrs) == 1:
+        ((name, snr),) = snrs.items()
+        for level in threshold * 10.0 ** np.arange(6):
+            area, line = region(grid, snr, level, 0.14, name=f"{name}: SNR {pretty(level)}", colour=BLUE, legend=False)
+            marks += [
+                area,
+                line,
+                *_name_on(line, f"{name} SNR {pretty(level)}" if level == threshold else pretty(level), x, y),
+            ]
+    else:
+        for name, snr in snrs.items():
+            area, line = region(grid, snr, threshold, 0.08, name=name, colour=COLOURS.get(name, GREY), legend=False)
+            marks += [area, line, *_name_on(line, name, x, y)]
+
+    outside = np.any(list(grid.transitions.caveats.values()), axis=0)
+    for name, z, colour, opacity in (
+        ("Outside the model", np.where(outside, 2, 0.5), GREY, 0.3),
+        ("Excluded", excess, RED, 0.5),
+    ):
+        if (z > 1).any():
+            marks.append(region(grid, z, 1, opacity, name=name, colour=colour)[0])
+    marks += _too_slow(grid, x, y)
+    best = np.max(list(snrs.values()), axis=0)
+    marks.append(Values(grid.x, grid.y, best, name="SNR" if len(snrs) == 1 else "best SNR", legend=False))
+    return Chart(AXES[x], AXES[y], marks)
+
+
+def _too_slow(grid: Map, x: str, y: str) -> list[Mark]:
+    """The strip below the model's bound on β/H*."""
+    if "beta_over_h" not in (x, y):
+        return []
+    slow = np.repeat([SPANS["beta_over_h"][0], grid.transitions.family.allowed.low], 2)
+    across = np.array(SPANS[y if x == "beta_over_h" else x])[[0, 1, 1, 0]]
+    corners = (slow, across) if x == "beta_over_h" else (across, slow)
+    return [Area(*corners, 0.75, name="No transition is this slow", colour=GREY)]

@@ -1,0 +1,85 @@
+"""The shape Δ(k/β), with each answer's ratio to the exact one below it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bubblegw.charts.marks import BLUE, GREEN, GREY, RED, SERIES, Axis, Chart, Line, Mark, Points
+from bubblegw.checks import Floats
+from bubblegw.integrals.curve import Curve
+
+WAVENUMBER = Axis("<i>k</i>/<i>β</i>", (7e-3, 1.3e2), tex=r"$k/\beta$")
+DELTA = Axis("Δ", (3e-8, 0.5), tex=r"$\Delta$")
+
+DRAWN_K = np.logspace(-3, 3, 181)
+
+
+def signed(k: Floats, values: Floats, name: str, **style: Any) -> list[Mark]:
+    """A line for a logarithmic axis. Where it is negative its size is drawn dotted, and named so."""
+    marks: list[Mark] = [Line(k, np.where(values > 0, values, np.nan), name=name, **style)]
+    if (values < 0).any():
+        dotted = style | {"dash": "dot"}
+        marks.append(Line(k, np.where(values < 0, -values, np.nan), name=f"{name}, negative", **dotted))
+    return marks
+
+
+def parts(curve: Curve) -> list[Mark]:
+    """The total, its two parts, and their limits."""
+    single, double = curve.at(DRAWN_K)[0]
+    low, high = DRAWN_K[DRAWN_K < 1], DRAWN_K[DRAWN_K > 1]
+    gap = [np.nan]
+    limits = np.r_[curve.small_k.sum() * low**3, gap, curve.large_k[0] / high, gap, curve.large_k[1] / high[9:] ** 2]
+    return [
+        Line(np.r_[low, gap, high, gap, high[9:]], limits, "dot", 1.2, name="Limits k³, 1/k, 1/k²", colour=GREY),
+        *signed(DRAWN_K, single, "One bubble", colour=BLUE, width=1.6),
+        *signed(DRAWN_K, double, "Two bubbles", colour=GREEN, width=1.6),
+        *compared(curve, curve, name="Exact", colour=RED, width=3),
+    ]
+
+
+def compared(curve: Curve, exact: Curve, name: str, **style: Any) -> list[Mark]:
+    """A curve, and its ratio to the exact one."""
+    total = curve.total_at(DRAWN_K)
+    ratio = Line(DRAWN_K, total / exact.total_at(DRAWN_K), name=name, group=name, legend=False, lower=True, **style)
+    return [*signed(DRAWN_K, total, name, group=name, **style), ratio]
+
+
+def measured(points: Points, exact: Curve) -> list[Mark]:
+    assert points.error is not None
+    total, points = exact.total_at(points.x), replace(points, group=points.name)
+    return [points, replace(points, y=points.y / total, error=points.error / total, legend=False, lower=True)]
+
+
+def chart(marks: Sequence[Mark]) -> Chart:
+    # The panel grows in a few fixed steps, so that it mostly stays still while a slider moves.
+    widest = max(np.abs(mark.y - 1).max() for mark in marks if mark.lower and isinstance(mark, Line))
+    reach = next((step for step in (0.03, 0.1, 0.3, 1.0) if widest < step), 3.0)
+    ratio = Axis("ratio to exact", (1 - min(reach, 0.6), 1 + reach), log=False)
+    return Chart(WAVENUMBER, DELTA, marks, ratio, lower_share=0.32)
+
+
+def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:
+    """The expansion in H*/β, order by order."""
+    names = ["Minkowski", "NLO", *(f"Order {n}" for n in range(2, len(partial_sums)))]
+    marks: list[Mark] = [Line(DRAWN_K, exact.total_at(DRAWN_K), width=3, name="Exact")]
+    for n, curve in enumerate(partial_sums):
+        style: dict[str, Any] = {"colour": SERIES[n - 1], "width": 1.8, "group": names[n], "name": names[n]}
+        total = curve.total_at(DRAWN_K)
+        miss = np.maximum(np.abs(total / exact.total_at(DRAWN_K) - 1), 1e-9)
+        marks += [*signed(DRAWN_K, total, **style), Line(DRAWN_K, miss, legend=False, lower=True, **style)]
+    return Chart(WAVENUMBER, DELTA, marks, Axis("relative miss", (3e-8, 20)), lower_share=0.5)
+
+
+def of_values(k: Floats, single: Floats, double: Floats) -> Chart:
+    """Δ at the user's own wavenumbers."""
+    order = np.argsort(k)
+    lines = [("Total", single + double, RED, 3), ("One bubble", single, BLUE, 1.6), ("Two bubbles", double, GREEN, 1.6)]
+    marks = [
+        mark
+        for name, y, colour, width in lines
+        for mark in signed(k[order], y[order], name, colour=colour, width=width)
+    ]
+    across = replace(WAVENUMBER, limits=(k.min() / 1.3, k.max() * 1.3))
+    return Chart(across, replace(DELTA, limits=(np.abs(double).min() / 2, np.abs(single).max() * 3)), marks)

@@ -1,0 +1,109 @@
+"""Today's h²Ω against frequency, over the detectors."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, Area, Axis, Chart, Label, Line, Mark
+from bubblegw.checks import Floats
+from bubblegw.detectors import DETECTORS, LIMITS, MAX_INTEGRATED_OMEGA_H2, OwnCurve, nanograv_band
+from bubblegw.integrals.curve import Curve
+from bubblegw.today.transition import Transition
+
+FREQUENCY = Axis("<i>f</i> [Hz]", (1e-10, 1e5), tex=r"$f\ [\mathrm{Hz}]$")
+OMEGA = Axis("<i>h</i><sup>2</sup>Ω<sub>GW</sub>", (1e-19, 1e-5), tex=r"$h^2\,\Omega_\mathrm{GW}$")
+
+CURVES = (*DETECTORS, *LIMITS, "NANOGrav", "N_eff")
+PAPER_CURVES = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK", "O3")
+COLOURS = {
+    "SKA": GREEN,
+    "IPTA": SKY,
+    "LISA": BLUE,
+    "Taiji": GREY,
+    "TianQin": ORANGE,
+    "DECIGO": PINK,
+    "BBO": GREEN,
+    "ET": ORANGE,
+    "CE": SKY,
+    "HLVK": PINK,
+}
+CEILING = 1e3  # shading runs up to here, beyond any view
+# Where neighbours would collide, a name stands not under its curve's lowest point but at this multiple of its frequency.
+_NAME_PLACES: dict[str, tuple[float, Any]] = {
+    "DECIGO": (1, "above"),
+    "ET": (3.5, "above"),
+    "LISA": (1, "above"),
+    "Taiji": (0.25, "left"),
+    "TianQin": (1, "above"),
+    "IPTA": (2.5, "right"),
+}
+
+# Dense around the peak; far from it the spectrum is a straight line.
+DRAWN_K = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91), [3, 5, 8, 12, 24]])
+
+
+def chart(marks: Sequence[Mark]) -> Chart:
+    return Chart(FREQUENCY, OMEGA, marks)
+
+
+def spectrum(transition: Transition, curve: Curve | None = None, **style: Any) -> Line:
+    """The transition's spectrum, or that of another shape redshifted as its own is."""
+    shape = (curve or transition.curve).total_at(DRAWN_K)
+    return Line(transition.unit_frequency_hz * DRAWN_K, transition.amplitude * shape, **style)
+
+
+def sensitivity(name: str, f: Floats, omega: Floats, colour: str, opacity: float = 0.11) -> list[Mark]:
+    """A curve, shaded above, with its name."""
+    keep = np.unique(np.linspace(0, len(f) - 1, 90).astype(int))
+    shift, side = _NAME_PLACES.get(name, (1, "below"))
+    at = f[np.argmin(omega)] * shift
+    x, y = f[keep], np.minimum(omega[keep], CEILING)
+    common: dict[str, Any] = {"name": name, "colour": colour, "legend": False}
+    return [
+        Area(np.r_[x[0], x, x[-1]], np.r_[CEILING, y, CEILING], opacity, **common),
+        Line(x, y, width=1.3, **common),
+        Label(at, float(np.interp(at, f, omega)) * (2.5 if side == "above" else 1), side, **common),
+    ]
+
+
+def own_sensitivity(own: OwnCurve, snr: float) -> list[Mark]:
+    return sensitivity(own.name, own.frequencies(), own.sensitivity(snr), INK, opacity=0.06)
+
+
+@lru_cache(maxsize=32)
+def backdrop(names: tuple[str, ...] = PAPER_CURVES, years: float = 1.0, snr: float = 1.0) -> tuple[Mark, ...]:
+    """The detectors' sensitivity curves and the existing limits, by their names in CURVES."""
+    marks: list[Mark] = []
+    for name in names:
+        if name in DETECTORS:
+            detector = DETECTORS[name].observing(years)
+            marks += sensitivity(name, detector.frequencies(), detector.sensitivity(snr), COLOURS.get(name, GREY))
+        elif name in LIMITS:
+            limit = LIMITS[name]
+            marks += sensitivity(name, limit.frequencies(), limit.curve(), RED, opacity=0.3)[:-1]
+            marks.append(Label(80.0, 3e-6 if name == "O3" else 4e-7, name=f"{name} limit", colour=INK))
+        elif name == "NANOGrav":
+            f, low, _, high = nanograv_band()
+            marks += [
+                Area(np.r_[f, f[::-1]], np.r_[low, high[::-1]], 0.4, name=name, colour=ORANGE, legend=False),
+                Label(f[-1], high[-1], "right", name="NANOGrav 15 yr signal", colour=ORANGE),
+            ]
+        else:
+            marks += level(MAX_INTEGRATED_OMEGA_H2, "ΔN_eff bound (on the integral)", GREY)
+    return tuple(marks)
+
+
+def level(omega_h2: float, name: str, colour: str) -> list[Mark]:
+    """A named horizontal line."""
+    return [
+        Line(np.array([1e-20, 1e20]), np.full(2, omega_h2), "dot", 1.5, name=name, colour=colour, legend=False),
+        Label(2e-6, omega_h2, "above", name=name, colour=colour),
+    ]
+
+
+def untrusted(below: float, axis: Axis = OMEGA) -> Area:
+    """The band k < 𝓗*, where the wave equation fails for w ≠ 1/3."""
+    x, y = np.array([1e-20, below, below, 1e-20]), np.repeat([axis.limits[0] * 1e-9, CEILING], 2)
+    return Area(x, y, 0.22, name="k < 𝓗*: not to be trusted", colour=GREY)

@@ -1,0 +1,33 @@
+"""The `bubblegw` command. Results go to standard output; progress and warnings go to standard error."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from bubblegw.cli import commands
+from bubblegw.cli.arguments import parse
+from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    logging.basicConfig(format="%(asctime)s %(name)s: %(message)s")
+    try:
+        command, options = parse(sys.argv[1:] if argv is None else argv)
+        with warnings.catch_warnings():
+            for category in (ValidityWarning, AccuracyWarning):  # the commands print them, without a line of code
+                warnings.simplefilter("ignore", category)
+            commands.BY_NAME[command](options)
+        sys.stdout.flush()
+    except (InputError, JobError) as error:
+        print(f"bubblegw: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"bubblegw: {error}", file=sys.stderr)
+        return 1
+    return 0

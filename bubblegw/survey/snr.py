@@ -1,0 +1,50 @@
+"""SNRs of arrays of transitions.
+
+A spectrum is amplitude · Δ(f/f₁), so SNR/amplitude depends on β/H* and the frequency f₁ alone. It is tabulated once
+for each detector, as the correlation of Δ² with the detector's weights.
+"""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bubblegw.checks import Floats
+from bubblegw.detectors import LIMITS, MAX_INTEGRATED_OMEGA_H2, Detector
+from bubblegw.history.history import Family
+from bubblegw.today.lookup import Plane, log_shapes
+from bubblegw.today.transitions import Transitions
+
+STEP = 1 / 24  # in ln f
+MARGIN = 300  # steps beyond the band, after which the SNR is a pure power of f₁
+ROWS = 65
+
+
+@lru_cache(maxsize=64)
+def _log_snr(family: Family, detector: Detector) -> Plane:
+    log_f = np.log(detector.frequencies())
+    # Each weight is shared between its two neighbours on the even grid.
+    place, share = np.divmod((log_f - log_f[0]) / STEP, 1)
+    index, bins = place.astype(int), int(place[-1]) + 2
+    weights = sum(
+        np.bincount(index + side, detector.weights() * part, bins) for side, part in enumerate((1 - share, share))
+    )
+    log_k = STEP * np.arange(-bins + 1 - MARGIN, bins + MARGIN)
+    squared = np.exp(2 * log_shapes(family, np.linspace(0, 1, ROWS), log_k))
+    by_offset = np.einsum("rob,b->ro", sliding_window_view(squared, bins, axis=1), weights)[:, ::-1]
+    return Plane(log_f[0] + STEP * np.arange(-MARGIN, bins + MARGIN), np.log(by_offset) / 2)
+
+
+def snr(transitions: Transitions, detector: Detector) -> Floats:
+    """Each transition's SNR in `detector`, to about 0.1%."""
+    table = _log_snr(transitions.family, replace(detector, years=1.0))
+    log_snr = table(transitions.fraction.ravel(), np.log(transitions.unit_frequency_hz).ravel())
+    return math.sqrt(detector.years) * transitions.amplitude * np.exp(log_snr).reshape(transitions.fraction.shape)
+
+
+def excess(transitions: Transitions) -> dict[str, Floats]:
+    """How many times each existing limit the transitions are. Above 1 they are excluded."""
+    ratios = {f"LVK {name}": snr(transitions, limit.detector) for name, limit in LIMITS.items()}
+    return ratios | {"ΔN_eff": transitions.integrated_omega_h2 / MAX_INTEGRATED_OMEGA_H2}

@@ -1,0 +1,96 @@
+"""The Explorer: one transition, and who would see it."""
+
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from bubblegw.charts.numbers import frequency, pretty, temperature
+from bubblegw.detectors import SNR_CONVENTION
+from bubblegw.today.validity import STANDING_NOTE
+from bubblegw.ui import controls, frame
+from bubblegw.ui.explorer import live, sidebar
+from bubblegw.ui.explorer.state import complete
+from bubblegw.ui.link import Link, session_link
+from bubblegw.ui.takeaway import take_away
+from bubblegw.views.explorer import VIEWS, ExplorerView
+from bubblegw.views.spectrum import MAX_NAME, PINS, TRANSITION
+
+
+def page() -> None:
+    link = session_link(frame.EXPLORER, ExplorerView, complete)
+    with st.sidebar:
+        sidebar.draw(link)
+    link.report()
+    _headline(link.view)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        shown = controls.bound("view", link.view.shown, lambda name: link.change(view=name))
+        st.segmented_control(
+            "View", VIEWS, format_func=VIEWS.__getitem__, required=True, label_visibility="collapsed", **shown
+        )
+        st.caption(link.view.caption())
+    live.draw(link)
+    _detection(link.view)
+    _pins(link)
+    take_away(link)
+    st.caption(f"{STANDING_NOTE} The integrals are those of M. Yamada, arXiv:2509.16073.")
+
+
+def _headline(view: ExplorerView) -> None:
+    ours = view.transition
+    items = [("Peak frequency", frequency(ours.peak_frequency_hz)), ("Peak h²Ω", pretty(ours.peak_omega_h2))]
+    if ours.t_nuc_gev is None or ours.t_star_gev is None:
+        items.append(("H* at the collisions", f"{pretty(ours.h_star_gev)} GeV"))
+    else:
+        items.append(("T* at the collisions", temperature(ours.t_star_gev)))
+        if "t_nuc" in view.params:
+            items.append(("Hubble rate at T_nuc", f"{pretty(ours.h_nuc_gev, 2)} GeV"))
+        else:
+            items.append(("T_nuc", temperature(ours.t_nuc_gev)))
+    if ours.history.thermal:
+        items += [("β/H*", pretty(ours.beta_over_h)), ("α*", pretty(ours.alpha_star))]
+    change = 100 * (ours.curve.peak[1] / view.flat.peak[1] - 1)
+    frame.figures([*items, ("Peak against flat space", f"{change:+.1f}%".replace("-", "−"))])
+
+
+def _detection(view: ExplorerView) -> None:
+    seen = [name for name, snr in view.snr.items() if snr >= view.threshold]
+    verdict = f"above the threshold of {view.threshold:g} in {', '.join(seen) or 'no detector'}"
+    st.markdown(f"**Signal-to-noise ratio** in {view.years:g} yr (pulsar arrays: 20 yr): {verdict}.")
+    frame.figures(
+        ((name + " ✓" * (name in seen), pretty(snr, 2 + (snr >= 1))) for name, snr in view.snr.items()), "small"
+    )
+    st.caption(frame.literal(SNR_CONVENTION + (f" Your curve: {view.own.convention}" if view.own else "")))
+
+
+def _pins(link: Link[ExplorerView]) -> None:
+    section = controls.section("Pin spectra to compare", "pins")
+    if not section.open:
+        return
+    free = next((slot for slot in PINS if slot not in link.params), None)
+    uploaded = link.params.get("bounce") == "upload"
+    suggestion = f"β/H* = {pretty(link.view.transition.beta_over_h)}, α* = {pretty(link.view.transition.alpha_star)}"
+
+    def pin() -> None:
+        options = {name: link.params[name] for name in TRANSITION if name in link.params}
+        name = st.session_state["pin name"].strip() or suggestion
+        link.change(None, **{str(free): urlencode({"name": name} | options)})
+        st.session_state["pin name"] = ""
+
+    with section:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input(
+                "Name", key="pin name", placeholder=suggestion, max_chars=MAX_NAME, help="Shown in the legend."
+            )
+            help = "Keep this spectrum on the plot, and in the link, while you change the sliders."
+            st.button("Pin this spectrum", type="primary", on_click=pin, disabled=uploaded or not free, help=help)
+        if uploaded or not free:
+            st.caption(
+                "Pins travel in the link, which cannot hold an uploaded table."
+                if uploaded
+                else f"{len(PINS)} pins is the limit."
+            )
+        with st.container(horizontal=True):
+            for slot, (name, _) in link.view.pins.items():
+                st.button(
+                    f"Remove {frame.literal(name)}", key=f"remove {slot}", on_click=link.change, kwargs={slot: None}
+                )

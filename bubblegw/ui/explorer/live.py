@@ -1,0 +1,141 @@
+"""The plot and its Vegas job, which redraw by themselves while the job runs."""
+
+import uuid
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from bubblegw.charts.numbers import exact, pretty
+from bubblegw.errors import JobError
+from bubblegw.history.history import History
+from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
+from bubblegw.shapes import VEGAS_RTOL, over_budget
+from bubblegw.ui import frame
+from bubblegw.ui.link import Link
+from bubblegw.ui.plot import plot
+from bubblegw.views.explorer import VEGAS_K, VIEWS, ExplorerView
+
+FINEST_RTOL = 1e-4  # about what the budget reaches
+REFINEMENTS = (1e-3, 3e-4, FINEST_RTOL)
+
+
+@dataclass
+class Visitor:
+    """What one browser tab wants of the queue. `by_button` and `cancelled` are about the history on show."""
+
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+    looking_at: tuple[str, int] | None = None
+    by_button: bool = False
+    cancelled: bool = False
+    kept: dict[tuple[str, int], History] = field(default_factory=dict)
+
+
+def draw(link: Link[ExplorerView]) -> None:
+    visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
+    here = (link.view.transition.history.key, link.view.seed)
+    if visitor.looking_at != here:
+        moved_on = visitor.looking_at is not None and link.params["rtol"] == st.session_state.get("refined to")
+        visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
+        if moved_on:  # a refinement is for one history; the next starts at the usual accuracy
+            link.change(rtol=None)
+            link.follow_address()
+    status = _ask(link.view, visitor)
+    running = _is_running(status)
+    # The more jobs there are, the slower each goes, and the less there is to gain by asking often.
+    pause = min(0.15 * max(len(shared_queue().overview(visitor.name)), 1), 3) if running else None
+    first = [status]
+
+    @st.fragment(run_every=pause)
+    def live() -> None:
+        status = first.pop() if first else _ask(link.view, visitor)
+        if _is_running(status) != running:
+            st.rerun()
+        view = link.view
+        view.vegas = status.curve if status else shared_queue().peek(view.transition.history, view.seed, view.goal)
+        plot(view.chart(), "explorer plot", f"{VIEWS[view.shown]} of the transition. The figures above give its peak.")
+        with st.container():
+            frame.tell(view.warnings)
+        _job(link, visitor, status)
+
+    live()
+
+
+def _is_running(status: Status | None) -> bool:
+    return status is not None and not status.done and not status.error
+
+
+def _ask(view: ExplorerView, visitor: Visitor) -> Status | None:
+    """None if no job is wanted."""
+    if visitor.cancelled or not (view.automatic or visitor.by_button):
+        shared_queue().move_on(visitor.name)
+        return None
+    keep = visitor.by_button and view.goal.rtol < VEGAS_RTOL
+    try:
+        return shared_queue().ask(visitor.name, view.transition.history, view.seed, view.goal, keep=keep)
+    except JobError as refusal:
+        return Status(view.vegas, done=False, progress=0, error=str(refusal))
+
+
+def _job(link: Link[ExplorerView], visitor: Visitor, status: Status | None) -> None:
+    view, queue = link.view, shared_queue()
+    history = view.transition.history
+
+    def start(rtol: float) -> None:
+        visitor.by_button, visitor.cancelled = True, False
+        visitor.kept[history.key, view.seed] = history
+        st.session_state["refined to"] = exact(rtol)
+        link.change(rtol=exact(rtol))
+
+    def cancel(jobs: dict[tuple[str, int], History]) -> None:
+        visitor.cancelled |= visitor.looking_at in jobs
+        for (_, seed), of in jobs.items():
+            queue.cancel(visitor.name, of, seed)
+
+    jobs = queue.overview(visitor.name)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if status and _is_running(status):
+            lasting = " It goes on if you close the tab." if visitor.by_button and view.goal.rtol < VEGAS_RTOL else ""
+            st.progress(min(status.progress, 1.0), f"Vegas is integrating, to {_percent(view.goal.rtol)}.{lasting}")
+            st.button(
+                "Cancel", on_click=cancel, args=[{(history.key, view.seed): history}], help="Stop this Vegas job."
+            )
+        elif status and status.error:
+            st.error(frame.literal(status.error))
+        elif status and status.curve:
+            st.caption(_verdict(view))
+            reached = view.goal.reached(status.curve)
+            if reached <= view.goal.rtol and (
+                finer := next((rtol for rtol in REFINEMENTS if rtol < reached / 2), None)
+            ):
+                help = "Go on from the rounds so far. The job outlives this tab, and this link shows its result."
+                st.button(f"Refine to {_percent(finer)}", on_click=start, args=[finer], help=help)
+        else:
+            st.caption("The Vegas job was cancelled." if visitor.cancelled else "Automatic Vegas jobs are off.")
+            st.button("Run Vegas", on_click=start, args=[view.goal.rtol], help="Check the exact curve by Monte Carlo.")
+        if sum(mine for mine, _, _ in jobs) > _is_running(status):
+            help = "Stop the refining jobs that you left running for other histories."
+            others = {key: of for key, of in visitor.kept.items() if key != visitor.looking_at}
+            st.button("Cancel my other jobs", on_click=cancel, args=[others], help=help)
+        st.caption(_queue_line(jobs), width="stretch" if jobs else "content")
+
+
+def _percent(share: float) -> str:
+    return f"{pretty(100 * share, 2)}%"
+
+
+def _verdict(view: ExplorerView) -> str:
+    assert view.vegas
+    parts, error = view.vegas.at(VEGAS_K)
+    pull = abs(parts.sum(axis=0) - view.transition.curve.total_at(VEGAS_K)) / error
+    verdict = f"Vegas is done, to {_percent(view.goal.reached(view.vegas))}: its points are within {pull.max():.1f}σ of the exact curve."
+    return " ".join([verdict, *over_budget(view.vegas, view.goal)])
+
+
+def _queue_line(jobs: list[tuple[bool, float, float]]) -> str:
+    if not jobs:
+        return "The server's queue is empty."
+    shown = sorted(jobs, reverse=True)[:6]
+    listed = ", ".join(
+        f"{'yours' if mine else 'another'} to {_percent(rtol)} ({done:.0%} done)" for mine, rtol, done in shown
+    )
+    return f"The server's queue holds {len(jobs)} of at most {MAX_JOBS} jobs: {listed}{', …' if jobs[6:] else '.'}"

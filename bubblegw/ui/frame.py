@@ -1,0 +1,81 @@
+"""What all pages share: navigation, style, and messages in which users' text stays text."""
+
+import html
+import logging
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+from streamlit.runtime.pages_manager import PagesManager
+
+from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
+from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.ui.server import stay_offline
+
+EXPLORER, REACH = "pages/explorer.py", "pages/reach.py"
+PAGES = {EXPLORER: "Explorer", REACH: "Reach", "pages/paper.py": "Paper", "pages/learn.py": "Learn"}
+
+log = logging.getLogger("bubblegw")
+
+
+@cache
+def asset(name: str) -> str:
+    """A script or style sheet, by its path within this folder."""
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+
+
+@cache
+def _start() -> None:
+    stay_offline()
+    shared_queue().start()
+
+
+def navigate() -> None:
+    _start()
+    for category in (ValidityWarning, AccuracyWarning):  # the pages show them
+        warnings.simplefilter("ignore", category)
+    st.set_page_config(page_icon="🫧", layout="wide")
+    st.html(f"<style>{asset('style.css')}</style>")
+    st.navigation([st.Page(path, title=title) for path, title in PAGES.items()], position="top").run()
+
+
+def show(page: Callable[[], None]) -> None:
+    # Until one visitor has come through app.py, Streamlit would answer a link to a page by running that page alone.
+    if PagesManager.uses_pages_directory:
+        PagesManager.uses_pages_directory = False
+        st.rerun()
+    if elsewhere := st.session_state.pop("next page", None):
+        st.switch_page(elsewhere)
+    try:
+        page()
+    except (InputError, JobError) as error:
+        st.error(literal(str(error)))
+    except Exception:
+        log.exception("A page failed.")
+        st.error("Something went wrong, and the server's log says what. Reloading the page may help.")
+
+
+def literal(text: str) -> str:
+    """Markdown that shows `text` as it is: no emphasis, mathematics, pictures or links."""
+    text = re.sub(r"[\\`*\[\]<>$~|#&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.split()))
+    # An unseen joiner stops what is found even in escaped text: addresses, :icons: and dashes that become arrows.
+    return re.sub(r"(:(?=\S)|@|www|-(?=-|\\>))", "\\1\u2060", text, flags=re.IGNORECASE)
+
+
+def tell(messages: Iterable[str]) -> None:
+    for message in messages:
+        st.warning(literal(message))
+
+
+def figures(items: Iterable[tuple[str, str]], style: str = "") -> None:
+    """A row of named numbers."""
+    cells = "".join(f"<div><dt>{html.escape(name)}</dt><dd>{html.escape(value)}</dd></div>" for name, value in items)
+    st.html(f'<dl class="figures {style}">{cells}</dl>'.replace("T_nuc", "T<sub>nuc</sub>"))
+
+
+def brand(line: str) -> None:
+    """The name and the page's purpose."""
+    st.html(f'<h1 class="brand">bubblegw</h1><p class="purpose">{line}</p>')

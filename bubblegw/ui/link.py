@@ -1,0 +1,130 @@
+"""A page's state, which is its link. Widgets only show the state and ask for changes to it."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+from bubblegw.errors import InputError, JobError
+from bubblegw.ui.frame import literal
+from bubblegw.views.view import Files, Params, View
+
+V = TypeVar("V", bound=View)
+Complete = Callable[[dict[str, str], Files], list[str]]
+
+ECHO_SECONDS = 5  # a browser may send an address that was ours a moment ago; after this long it is the Back button
+
+
+@dataclass
+class Link(Generic[V]):
+    """`complete` fills in what a set of options leaves open, in place, and returns what the user should know of that."""
+
+    build: Callable[[Params, Files], V]
+    complete: Complete
+    view: V = field(init=False)
+    drafts: dict[str, Any] = field(default_factory=dict)  # uploads that are not part of the view yet
+    _errors: list[str] = field(default_factory=list)
+    _notices: list[str] = field(default_factory=list)
+    _replaced: dict[str, float] = field(default_factory=dict)
+    _written: str = ""
+    _changed: bool = False
+
+    def __post_init__(self) -> None:
+        example: dict[str, str] = {}
+        self.complete(example, {})
+        self.view = self.build(example, {})
+
+    @property
+    def params(self) -> dict[str, str]:
+        return self.view.params
+
+    def open(self, params: Params, files: Files, blame: str = "") -> bool:
+        """Show these options, or say what is wrong with them and keep what is shown."""
+        self._changed = True
+        try:
+            completed = dict(params)
+            notices = self.complete(completed, files)
+            used = {name: content for name, content in files.items() if completed.get(name) == "upload"}
+            self.view = self.build(completed, used)
+        except (InputError, JobError) as error:
+            self.refuse(blame + str(error))
+            return False
+        self._notices += notices
+        return True
+
+    def change(self, files: Files | None = None, **changes: str | None) -> bool:
+        """None takes an option out."""
+        params = {name: value for name, value in {**self.params, **changes}.items() if value is not None}
+        return self.open(params, {**self.view.files, **(files or {})})
+
+    def refuse(self, message: str) -> None:
+        self._errors.append(message)
+
+    def notice(self, message: str) -> None:
+        self._notices.append(message)
+
+    def follow_address(self) -> None:
+        """Take up the address bar if it is the user who changed it, then make it show the state."""
+        asked = st.query_params.to_dict()
+        echo = time.monotonic() < self._replaced.get(_key(asked), 0) + ECHO_SECONDS
+        if asked and _key(asked) != self._written and not self._changed and not echo:
+            self._open_address(asked)
+        self._changed = False
+        if asked != self.params:
+            now = time.monotonic()
+            self._replaced = {key: then for key, then in self._replaced.items() if now < then + ECHO_SECONDS}
+            self._replaced |= {self._written: now, _key(asked): now}
+            st.query_params.from_dict(self.params)
+        self._written = _key(self.params)
+
+    def _open_address(self, asked: dict[str, str]) -> None:
+        blame = "This link is spoilt, so the example is shown. "
+        if repeated := [name for name in asked if len(st.query_params.get_all(name)) > 1]:
+            self.refuse(f"{blame}It gives {repeated[0][:40]} more than once.")
+        elif self.open(asked, self.view.files, blame):
+            return
+        self.open({}, {})
+
+    def report(self) -> None:
+        """Show what the last change had to say, once."""
+        with st.container():
+            for error in self._errors:
+                st.error(literal(error))
+            for notice in self._notices:
+                st.info(literal(notice))
+            if self.view.files:
+                st.caption("Your uploaded table is not part of the link. The JSON export holds it.")
+        self._errors, self._notices = [], []
+
+
+def _key(params: Mapping[str, str]) -> str:
+    return str(sorted(params.items()))
+
+
+def session_link(page: str, build: Callable[[Params, Files], V], complete: Complete) -> Link[V]:
+    """This visitor's state of a page, brought in line with the address bar."""
+    if page not in st.session_state:
+        st.session_state[page] = Link(build, complete)
+    link: Link[V] = st.session_state[page]
+    if saved := st.session_state.pop(f"open {page}", None):
+        link.drafts.clear()
+        link.open(*saved)
+    link.follow_address()
+    return link
+
+
+def go_to(page: str, params: Params, files: Files | None = None) -> None:
+    """From a callback: switch to a page, and have it show these options."""
+    st.session_state["next page"] = page
+    st.session_state[f"open {page}"] = (params, files or {})
+
+
+def without_missing_upload(params: dict[str, str], files: Files, name: str, *belonging: str) -> list[str]:
+    """Takes a table that a link only mentions out of `params`, with the options that go with it."""
+    if params.get(name) != "upload" or name in files:
+        return []
+    for option in (name, *belonging):
+        params.pop(option, None)
+    return [f"This link was made with an uploaded table ({name}), which links do not hold. Upload it again to see it."]

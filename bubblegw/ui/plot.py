@@ -1,0 +1,188 @@
+"""A chart on the page.
+
+`st.plotly_chart` builds its plot anew whenever the figure changes, which is slow and loses zoom and legend choices.
+This component updates the plot in place, with the copy of plotly.js that the `plotly` package ships.
+"""
+
+import base64
+import html
+import importlib.util
+import json
+import math
+import zlib
+from collections import Counter
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Label, Line, Mark, Points, Values
+from bubblegw.checks import Floats
+from bubblegw.ui.frame import asset
+
+_SIDES = {
+    "above": "top center",
+    "below": "bottom center",
+    "left": "middle left",
+    "right": "middle right",
+    "on": "middle center",
+}
+_GRID, _FRAME, _CLEAR = "rgba(128,128,128,0.16)", "rgba(128,128,128,0.6)", "rgba(0,0,0,0)"
+
+
+@st.cache_resource(show_spinner=False)
+def plotly_source() -> str:
+    """The address, relative to the page, at which this server has plotly.js."""
+    spec = importlib.util.find_spec("plotly")
+    assert spec and spec.origin
+    served = declare_component("plotly", path=str(Path(spec.origin).parent / "package_data"))
+    return f"component/{served.name}/plotly.min.js"
+
+
+@st.cache_resource(show_spinner=False)
+def _component() -> Any:
+    script = asset("plotly.js") + asset("plot.js")
+    return st.components.v2.component(
+        "plot", html='<div class="plot" role="figure"></div>', js=script, isolate_styles=False
+    )
+
+
+def plot(
+    chart: Chart, key: str, description: str, *, short: bool = False, on_click: Callable[[], None] | None = None
+) -> None:
+    """`description` is for screen readers. In `on_click`, `st.session_state[key].click` has x, y and a point's row."""
+    data = {"src": plotly_source(), "figure": figure(chart), "description": description, "short": short}
+    _component()(key=key, data=data | {"clickable": bool(on_click)}, on_click_change=on_click or (lambda: None))
+
+
+def figure(chart: Chart) -> str:
+    """Plotly's JSON for a chart: a trace for each mark, in order, and then one for all labels."""
+    traces, seen = [], Counter[tuple[str, str, bool]]()
+    for mark in chart.marks:
+        if not isinstance(mark, Label):
+            # Plotly remembers legend choices by `uid`, so that must not change as the curve moves.
+            identity = (type(mark).__name__, mark.group or mark.name, mark.lower)
+            seen[identity] += 1
+            traces.append(f'{{"uid":"m{zlib.crc32(ascii((identity, seen[identity])).encode())}",{_trace(mark)[1:]}')
+    traces.append(_labels([mark for mark in chart.marks if isinstance(mark, Label)]))
+    return f'{{"data":[{",".join(traces)}],"layout":{json.dumps(_layout(chart))}}}'
+
+
+def packed(values: Floats) -> dict[str, str]:
+    """An array in Plotly's binary form."""
+    with np.errstate(over="ignore"):
+        return {"dtype": "f4", "bdata": base64.b64encode(values.astype("<f4").tobytes()).decode()}
+
+
+def _text(text: str) -> str:
+    safe = html.escape(text, quote=False).replace("%{", "%\u2060{")
+    return (
+        safe.replace("T_nuc", "T<sub>nuc</sub>").replace("τ_nuc", "τ<sub>nuc</sub>").replace("N_eff", "N<sub>eff</sub>")
+    )
+
+
+def _colour(mark: Mark) -> str:
+    return "#ink" if mark.colour == INK else mark.colour
+
+
+@lru_cache(maxsize=128)  # the detectors' marks are the same objects from one plot to the next
+def _trace(mark: Line | Area | Points | Values) -> str:
+    trace: dict[str, Any] = {
+        "x": packed(mark.x),
+        "y": packed(mark.y),
+        "name": _text(mark.name),
+        "showlegend": bool(mark.name and mark.legend),
+        "legendgroup": mark.group,
+        "yaxis": "y2" if mark.lower else "y",
+        "hovertemplate": "%{x:.4~g}, %{y:.4~g}",
+    }
+    if isinstance(mark, Line):
+        trace |= {"mode": "lines", "line": {"color": _colour(mark), "width": mark.width, "dash": mark.dash}}
+    elif isinstance(mark, Area):
+        trace |= {"mode": "none", "fill": "toself", "fillcolor": _colour(mark), "opacity": mark.opacity}
+    elif isinstance(mark, Points):
+        trace |= {
+            "mode": "markers+text" if 0 < len(mark.labels) <= MOST_LABELS else "markers",
+            "marker": {"color": _colour(mark), "size": mark.size},
+            "text": [_text(label) for label in mark.labels],
+            "textposition": "top center",
+            "hovertemplate": ("%{text}<br>" if len(mark.labels) else "") + trace["hovertemplate"],
+        }
+        if mark.error is not None:
+            trace["error_y"] = {"array": packed(mark.error), "color": _colour(mark), "thickness": 1.2, "width": 0}
+    else:
+        trace |= {"type": "heatmap", "z": packed(mark.z) | {"shape": ",".join(map(str, mark.z.shape))}}
+        trace |= {"opacity": 0, "showscale": False}
+        trace["hovertemplate"] += f"<br>{trace['name']} %{{z:.3~g}}<extra></extra>"
+    # Borders and shading do not answer the pointer, so that what lies under them can.
+    if isinstance(mark, Area) or (isinstance(mark, Line) and not mark.legend and not mark.lower):
+        trace |= {"hoverinfo": "skip", "hovertemplate": None}
+    return json.dumps(trace)
+
+
+def _labels(labels: list[Label]) -> str:
+    pad = {"left": "{}\u2002", "right": "\u2002{}"}
+    return json.dumps(
+        {
+            "uid": "labels",
+            "mode": "text",
+            "x": [float(label.x) for label in labels],
+            "y": [float(label.y) for label in labels],
+            "text": [pad.get(label.side, "{}").format(_text(label.name)) for label in labels],
+            "textposition": [_SIDES[label.side] for label in labels],
+            "textfont": {"color": [_colour(label) for label in labels], "weight": 600},
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+    )
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    ends = [math.log10(end) if axis.log else float(end) for end in axis.limits]
+    layout = {
+        "title": {"text": axis.title, "standoff": 8},
+        "type": "log" if axis.log else "linear",
+        "range": ends,
+        "uirevision": axis.title + str(ends),
+        "exponentformat": "power",
+        "gridcolor": _GRID,
+        "linecolor": _FRAME,
+        "showline": True,
+        "mirror": True,
+        "zeroline": False,
+        "automargin": True,
+    }
+    return layout | ({"dtick": 1} if axis.log and 2 < ends[1] - ends[0] < 7 else {})
+
+
+def _layout(chart: Chart) -> dict[str, Any]:
+    layout: dict[str, Any] = {
+        "xaxis": _axis(chart.x),
+        "yaxis": _axis(chart.y),
+        "uirevision": chart.y.title,
+        "margin": {"l": 50, "r": 12, "t": 28, "b": 44},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.005,
+            "yanchor": "bottom",
+            "tracegroupgap": 0,
+            "traceorder": "normal",
+        },
+        "showlegend": True,
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
+        "modebar": {"bgcolor": _CLEAR, "color": _FRAME, "activecolor": "#ink"},
+        "hoverlabel": {"namelength": -1},
+        "hovermode": "closest",
+    }
+    if chart.lower:
+        layout["xaxis"]["anchor"] = "y2"
+        layout["xaxis"]["mirror"] = "all"
+        layout["yaxis"]["domain"] = [chart.lower_share + 0.02, 1]
+        layout["yaxis2"] = _axis(chart.lower) | {"domain": [0, chart.lower_share - 0.02]}
+    return layout

@@ -1,0 +1,40 @@
+// Loads Plotly once, from this server, and draws a figure in the colours of the page's theme.
+
+function loadPlotly(src) {
+  return (window.bubblegwPlotly ??= new Promise((loaded) => {
+    const script = document.createElement("script");
+    script.src = src;
+    script.onload = () => loaded(window.Plotly);
+    document.head.append(script);
+  }));
+}
+
+async function drawFigure(div, src, json) {
+  const Plotly = await loadPlotly(src);
+  const style = getComputedStyle(div);
+  const size = div.clientWidth < 520 ? 11 : Math.round(Math.min(Math.max(window.innerWidth / 95, 14), 22));
+  const drawn = style.color + size + json;
+  if (div.drawn === drawn) return Plotly;
+  div.drawn = drawn;
+  const figure = JSON.parse(json.replaceAll('"#ink"', JSON.stringify(style.color)));
+  figure.layout.font = { color: style.color, family: style.fontFamily, size };
+  await Plotly.react(div, figure.data, figure.layout, {
+    responsive: true,
+    displaylogo: false,
+    showSendToCloud: false,
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
+    doubleClick: "reset",
+  });
+  return Plotly;
+}
+
+// Nothing tells a component that the theme or its width has changed, so it looks now and then.
+function keepDrawn(div, redraw) {
+  clearInterval(div.watch);
+  div.watch = setInterval(() => {
+    if (!div.isConnected) return clearInterval(div.watch);
+    if (!div.clientWidth) return;
+    if (div._fullLayout && Math.abs(div._fullLayout.width - div.clientWidth) > 1) window.Plotly.Plots.resize(div);
+    redraw();
+  }, 500);
+}

@@ -1,0 +1,191 @@
+"""The Reach page: which part of the parameter space each detector would see, and the user's own points."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from bubblegw import tables
+from bubblegw.charts.numbers import exact
+from bubblegw.detectors import DETECTORS, SNR_CONVENTION
+from bubblegw.survey.maps import SPANS
+from bubblegw.survey.scan import MissingColumn, Scan
+from bubblegw.ui import controls, frame, settings
+from bubblegw.ui.explorer.state import EXAMPLE
+from bubblegw.ui.link import Link, go_to, session_link, without_missing_upload
+from bubblegw.ui.plot import plot
+from bubblegw.ui.takeaway import take_away
+from bubblegw.ui.uploads import Draft, Slot
+from bubblegw.views.reach import FILLS, MAX_POINTS, OUTLINED, ReachView
+from bubblegw.views.view import Files, stamped_csv
+
+_NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*"}
+_OF_POINTS = dict.fromkeys(("points", "columns", *FILLS))
+
+
+def complete(params: dict[str, str], files: Files) -> list[str]:
+    notices = without_missing_upload(params, files, *_OF_POINTS)
+    defaults = {"model": "exponential", "x": "t_nuc", "y": "beta_over_h", "kappa": "1", "years": "1", "snr": "1"}
+    for name, value in (defaults | {"detectors": ",".join(OUTLINED)}).items():
+        params.setdefault(name, value)
+    for name in set(SPANS) - {params["x"].lower(), params["y"].lower()}:
+        params.setdefault(name, EXAMPLE[name])
+    return notices
+
+
+def page() -> None:
+    link = session_link(frame.REACH, ReachView, complete)
+    points = Slot(link, "points", tables.POINTS, "columns", partial(_use_points, link))
+    with st.sidebar:
+        _sidebar(link, points)
+    link.report()
+    view = link.view
+    title = (
+        f"Where each detector has an SNR above {view.threshold:g}"
+        if view.detectors[1:]
+        else f"SNR in {view.detectors[0]}"
+    )
+    st.markdown(
+        f"**{title}** in {view.years:g} yr (pulsar arrays: 20 yr). Click anywhere to open that point in the Explorer."
+    )
+    _question(link)
+    plot(view.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=partial(_open_click, view))
+    st.caption(frame.literal(f"{SNR_CONVENTION} {' '.join(view.warnings)}"))
+    points.readings()
+    for fill, name in FILLS.items():
+        if fill in view.params:
+            controls.box(link, fill, f"{name} for all rows", "The table has no such column, so this stands in.")
+    if isinstance(view.points, Scan):
+        _points(view, view.points)
+    take_away(link)
+
+
+def _sidebar(link: Link[ReachView], points: Slot) -> None:
+    frame.brand("Which transitions would each detector see?")
+    view = link.view
+    controls.choice(
+        "reach model",
+        "Nucleation",
+        settings.MODEL_NAMES,
+        view.params["model"].lower(),
+        lambda model: settings.change_model(link, **settings.with_model(link.params, model)),
+        settings.MODEL_HELP,
+    )
+    with st.container(horizontal=True, wrap=False):
+        for axis, label in (("x", "Across"), ("y", "Up")):
+            help = "A parameter that the map runs over."
+            controls.choice(f"axis {axis}", label, _NAMES, getattr(view, axis), partial(_choose_axis, link, axis), help)
+    for name in (view.third, "width"):
+        if name in view.params:
+            settings.slider(link, name)
+    shown = ",".join(view.detectors)
+    options = {",".join(OUTLINED): "Outlines of the main ones", ",".join(DETECTORS): "Outlines of all"}
+    options |= {name: name for name in DETECTORS}
+    help = "One detector shows its contours, a factor of ten apart."
+    controls.choice(
+        "detectors",
+        "Detector",
+        {**options, shown: options.get(shown, shown)},
+        shown,
+        lambda names: link.change(detectors=names),
+        help,
+    )
+
+    help = f"A row for each point, with α, β/H* and a temperature; at most {MAX_POINTS:,}. CSV, text or xlsx."
+    points.inputs("Your points", help)
+
+    def replace_points(source: str | None) -> None:
+        points.forget()
+        link.change(None, **_OF_POINTS | {"points": source})
+
+    if view.table is None:
+        st.button("Load an example", on_click=replace_points, args=["example"], help="Ten made-up points.")
+    else:
+        st.button("Remove the points", on_click=replace_points, args=[None], help="Show the map alone.")
+    section = controls.section("More settings", "reach settings")
+    if section.open:
+        with section:
+            settings.plasma(link)
+            settings.observation(link)
+
+
+def _choose_axis(link: Link[ReachView], axis: str, name: str) -> None:
+    axes = {"x": link.view.x, "y": link.view.y}
+    other = "y" if axis == "x" else "x"
+    if axes[other] == name:
+        axes[other] = axes[axis]
+    link.change(None, **axes | {axis: name, name: None})
+
+
+def _use_points(link: Link[ReachView], draft: Draft) -> None:
+    link.change({"points": draft.content}, **_OF_POINTS | {"points": "upload", "columns": draft.columns})
+
+
+def _question(link: Link[ReachView]) -> None:
+    """What must be settled before the points can be shown."""
+    question = link.view.points
+    with st.container():
+        if isinstance(question, MissingColumn):
+            st.warning(
+                f"Your table has no {frame.literal(question.quantity)}. Name its column below the map, or give one value for all rows."
+            )
+            with st.container(horizontal=True):
+                for name in question.names:
+                    unit = " [GeV]" if question.quantity == "temperature" else ""
+                    controls.box(link, f"all_{name}", f"{name} for all rows{unit}", "Fill in one of these.")
+        elif isinstance(question, Exception):
+            cause = str(question).partition(" Name ")[0].partition(" Skip ")[0]
+            st.warning(frame.literal(f"{cause} Say what each column is, below the map."))
+
+
+def _shared(view: ReachView) -> dict[str, str]:
+    return view.model | {name: view.params[name] for name in ("years", "snr")}
+
+
+def _open_row(view: ReachView, row: int) -> None:
+    assert isinstance(view.points, Scan)
+    if np.isfinite(view.points.results["peak_omega_h2"][row]):
+        go_to(frame.EXPLORER, _shared(view) | {name: exact(float(x[row])) for name, x in view.points.inputs.items()})
+
+
+def _open_click(view: ReachView, key: str = "reach plot") -> None:
+    if not (click := st.session_state[key].click):
+        return
+    if click["row"] is not None:
+        _open_row(view, int(click["row"]))
+        return
+    place = {view.x: click["x"], view.y: click["y"]}
+    digits = {name: exact(float(f"{value:.{3 + (value < 10)}g}")) for name, value in place.items()}
+    go_to(frame.EXPLORER, _shared(view) | digits | {view.third: view.params[view.third]})
+
+
+def _points(view: ReachView, points: Scan) -> None:
+    failed = int(np.isnan(points.results["peak_omega_h2"]).sum())
+    st.subheader("Your points")
+    st.caption(
+        f"The map holds {frame.literal(_NAMES[view.third])} at {frame.literal(view.params[view.third])}; each point's peak and SNRs "
+        f"are for its own values. {f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
+    )
+    plot(
+        view.peaks(points),
+        "peaks plot",
+        "The peaks of your points.",
+        short=True,
+        on_click=partial(_open_click, view, "peaks plot"),
+    )
+    columns = points.columns()
+    formats: dict[str, Any] = {name: st.column_config.NumberColumn(format="%.3g") for name in points.results}
+
+    def selected() -> None:
+        for row in st.session_state["points table"].selection.rows:
+            _open_row(view, row)
+
+    st.dataframe(columns, column_config=formats, key="points table", on_select=selected, selection_mode="single-row")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        inputs = _shared(view) | view.fills | {"method": "quadrature"}
+        make = partial(stamped_csv, columns, inputs)
+        st.download_button(
+            "Download the table", make, "bubblegw-points.csv", "text/csv", on_click="ignore", help="As CSV."
+        )
+        st.caption("Click a header to sort, or tick a row to open it in the Explorer.")

@@ -1,0 +1,119 @@
+"""A spectrum as the Explorer shows it: every method at once, in one of four views."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from bubblegw.charts import shape, sky, timeline
+from bubblegw.charts.marks import BLUE, GREY, INK, PINK, RED, Chart, Label, Mark, Points
+from bubblegw.charts.numbers import frequency, pretty
+from bubblegw.checks import one_of
+from bubblegw.history.history import RADIATION
+from bubblegw.integrals import previews
+from bubblegw.integrals.curve import Curve
+from bubblegw.jobs.rounds import Goal
+from bubblegw.shapes import RTOL, SEED, Solution, preview
+from bubblegw.views import sources
+from bubblegw.views.spectrum import TRANSITION, SpectrumView
+from bubblegw.views.view import Files, Params
+
+VIEWS = {"spectrum": "Spectrum", "shape": "Shape", "history": "History", "orders": "Orders in H∗/β"}
+PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
+VEGAS_K = np.geomspace(0.01, 30, 40)
+
+
+class ExplorerView(SpectrumView):
+    """Here `rtol` and `seed` are those of the Vegas job."""
+
+    names = (*(name for name in SpectrumView.names if name not in ("f", "method")), "view", "preview", "vegas")
+    computed_from = TRANSITION
+
+    def __init__(self, params: Params, files: Files) -> None:
+        self.shown = one_of("view", params["view"], VIEWS)
+        self.asked_preview = one_of("preview", params["preview"], PREVIEWS)
+        self.automatic = one_of("vegas", params["vegas"], ("on", "off")) == "on"
+        self.goal = Goal(RTOL.check(params["rtol"]), VEGAS_K[0], VEGAS_K[-1])
+        self.seed = SEED.check_whole(params["seed"])
+        self.vegas: Curve | None = None  # the page sets it as rounds come in
+        super().__init__(params, files)
+        self.warnings += self.preview.warnings
+
+    @cached_property
+    def preview(self) -> Solution:
+        method = None if self.asked_preview == "auto" else self.asked_preview
+        return preview(self.transition.history, method, self.transition.curve)
+
+    def caption(self) -> str:
+        ours = self.transition
+        if self.shown == "history":
+            return "The spectrum comes from the time when the false vacuum disappears."
+        if self.shown == "orders":
+            if ours.history.family is None:
+                return "A bounce action fixes its own β/H∗, so it has no expansion in H∗/β. This is its shape."
+            last = previews.last_order(ours.history.family)
+            ending = "goes on beyond these orders" if last is None else f"ends at order {last}"
+            return f"The expansion around flat space {ending}. It leaves out only the start of nucleation at τ = 0."
+        return (
+            f"Exact to {pretty(ours.curve.accuracy, 1)}. "
+            f"The {PREVIEWS[self.preview.method].replace('Asy', 'asy')} preview is within {pretty(100 * self.preview.curve.accuracy, 2)}%."
+        )
+
+    def chart(self) -> Chart:
+        ours = self.transition
+        if self.shown == "history":
+            beside = self.exponential.history if self.exponential else None
+            return timeline.chart(ours.history, ours.t_nuc_gev, ours.t_star_gev, beside)
+        if self.shown == "orders" and ours.history.family:
+            return shape.orders(previews.partial_sums(ours.history), ours.curve)
+        return self._spectrum() if self.shown == "spectrum" else self._shape()
+
+    def _vegas_points(self) -> Points | None:
+        if self.vegas is None:
+            return None
+        parts, error = self.vegas.at(VEGAS_K)
+        return Points(VEGAS_K, parts.sum(axis=0), error, size=4.5, name="Vegas", colour=BLUE)
+
+    @property
+    def _preview_name(self) -> str:
+        return "Preview: NLO" if self.preview.method == "nlo" else "Preview: asymptotic"
+
+    def _spectrum(self) -> Chart:
+        ours = self.transition
+        marks = self.marks()
+        marks.append(
+            sky.spectrum(ours, self.preview.curve, name=self._preview_name, group="Preview", dash="dash", width=1.5)
+        )
+        if (points := self._vegas_points()) and points.error is not None:
+            scale = ours.amplitude
+            marks.append(
+                replace(points, x=ours.unit_frequency_hz * VEGAS_K, y=scale * points.y, error=scale * points.error)
+            )
+        return sky.chart([*marks, *self._pointer()])
+
+    def _pointer(self) -> list[Mark]:
+        """The axes stay still, so a peak beyond them is pointed to."""
+        f, omega = self.transition.peak_frequency_hz, self.transition.peak_omega_h2
+        (left, right), (bottom, top) = sky.FREQUENCY.limits, sky.OMEGA.limits
+        arrow = "→" if f > right else "←" if f < left else "↓" if omega < bottom else ""
+        x, y = float(np.clip(f, 2 * left, right / 2)), float(np.clip(omega, 3 * bottom, top / 3))
+        text = f"peak: {pretty(omega, 2)} at {frequency(f)} {arrow}"
+        return [Label(x, y, "left" if f > 1e-3 else "right", name=text, colour=RED)] if arrow else []
+
+    def _shape(self) -> Chart:
+        ours = self.transition
+        marks: list[Mark] = []
+        if ours.history.w != RADIATION:
+            marks.append(sky.untrusted(1 / ours.beta_over_h, shape.DELTA))
+        marks += shape.compared(self.flat, ours.curve, "Minkowski", colour=GREY, width=1.3)
+        if self.exponential:
+            marks += shape.compared(self.exponential.curve, ours.curve, "Exponential model", colour=PINK, dash="dot")
+        marks += shape.parts(ours.curve)
+        marks += shape.compared(self.preview.curve, ours.curve, self._preview_name, colour=INK, dash="dash", width=1.5)
+        if points := self._vegas_points():
+            marks += shape.measured(points, ours.curve)
+        return shape.chart(marks)
+
+    def sources(self) -> Iterable[str]:
+        return [*super().sources(), *([sources.VEGAS] if self.vegas else [])]

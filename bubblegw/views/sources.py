@@ -1,0 +1,80 @@
+"""The papers that a view can rest on, as BibTeX."""
+
+from collections.abc import Iterable
+
+from bubblegw.version import __version__
+
+PAPER, SENSITIVITY, DEGREES_OF_FREEDOM, VEGAS = "2509.16073", "2002.04615", "1803.01038", "2009.05112"
+OF_CURVES = {
+    "LISA": "1803.01944",
+    "O3": "2101.12130",
+    "O4a": "2508.20721",
+    "NANOGrav": "2306.16213",
+    "N_eff": "1807.06209",
+}
+
+_LVK = "{LIGO Scientific, Virgo and KAGRA Collaborations}"
+_PAPERS = {
+    PAPER: ("Yamada, Masaki", "Analytic derivation of GW spectrum from bubble collisions in FLRW Universe"),
+    SENSITIVITY: (
+        "Schmitz, Kai",
+        "New sensitivity curves for gravitational-wave signals from cosmological phase transitions",
+    ),
+    DEGREES_OF_FREEDOM: (
+        "Saikawa, Ken'ichi and Shirai, Satoshi",
+        "Primordial gravitational waves, precisely: the role of thermodynamics in the Standard Model",
+    ),
+    VEGAS: ("Lepage, G. Peter", "Adaptive multidimensional integration: VEGAS enhanced"),
+    "1803.01944": (
+        "Robson, Travis and Cornish, Neil J. and Liu, Chang",
+        "The construction and use of LISA sensitivity curves",
+    ),
+    "2101.12130": (
+        _LVK,
+        "Upper limits on the isotropic gravitational-wave background from Advanced LIGO and Advanced Virgo's third "
+        "observing run",
+    ),
+    "2508.20721": (
+        _LVK,
+        "Upper limits on the isotropic gravitational-wave background from the first part of LIGO, Virgo, and KAGRA's "
+        "fourth observing run",
+    ),
+    "2306.16213": (
+        "{NANOGrav Collaboration}",
+        "The NANOGrav 15 yr data set: evidence for a gravitational-wave background",
+    ),
+    "1807.06209": ("{Planck Collaboration}", "Planck 2018 results. VI. Cosmological parameters"),
+    "1605.01403": (
+        "Jinno, Ryusuke and Takimoto, Masahiro",
+        "Gravitational waves from bubble collisions: an analytic derivation",
+    ),
+    "0806.1828": (
+        "Huber, Stephan J. and Konstandin, Thomas",
+        "Gravitational wave production by collisions: more bubbles",
+    ),
+    "2208.11697": (
+        "Lewicki, Marek and Vaskonen, Ville",
+        "Gravitational waves from bubble collisions and fluid motion in strongly supercooled phase transitions",
+    ),
+    "2403.03723": (
+        "Caprini, Chiara and others",
+        "Gravitational waves from first-order phase transitions in LISA: reconstruction pipeline and physics "
+        "interpretation",
+    ),
+    "1512.06239": (
+        "Caprini, Chiara and others",
+        "Science with the space-based interferometer eLISA. II: Gravitational waves from cosmological phase "
+        "transitions",
+    ),
+}
+
+
+def bibtex(arxiv_numbers: Iterable[str]) -> str:
+    entries = [
+        f"@article{{arXiv:{number},\n  author = {{{author}}},\n  title = {{{{{title}}}}},\n  year = {{20{number[:2]}}},\n"
+        f"  eprint = {{{number}}},\n  archivePrefix = {{arXiv}},\n}}\n"
+        for number in dict.fromkeys(arxiv_numbers)
+        for author, title in [_PAPERS[number]]
+    ]
+    ours = f"@misc{{bubblegw,\n  author = {{{{The bubblegw developers}}}},\n  title = {{{{bubblegw {__version__}}}}},\n}}\n"
+    return "\n".join([*entries, ours])

@@ -1,0 +1,134 @@
+"""What every view can do: be saved, exported and reproduced."""
+
+import base64
+import binascii
+import json
+import math
+import shlex
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bubblegw.charts import journal
+from bubblegw.charts.marks import Chart
+from bubblegw.checks import one_of, quoted, to_float
+from bubblegw.errors import InputError
+from bubblegw.tables import write_csv
+from bubblegw.version import __version__
+from bubblegw.views.sources import bibtex
+
+FORMAT = 1  # of the JSON and CSV files
+FORMATS = {"csv": "text/csv", "json": "application/json"} | journal.FORMATS
+
+Params = Mapping[str, str]
+Files = Mapping[str, bytes]
+
+
+class View(ABC):
+    """`params` are options as text, by the names that links and flags use. `files` are the user's tables."""
+
+    kind: ClassVar[str]  # also the command that makes it
+    names: ClassVar[tuple[str, ...]]
+
+    def __init__(self, params: Params, files: Files) -> None:
+        for name in params:
+            if name not in self.names:
+                one_of("option", name, self.names)
+                raise InputError(f"option = {quoted(name)} is not known: names are in lower case.")
+        self.params, self.files = dict(params), dict(files)
+        self.warnings: list[str] = []
+
+    @abstractmethod
+    def chart(self) -> Chart: ...
+
+    @abstractmethod
+    def columns(self) -> dict[str, Any]:
+        """The data, as columns of equal length with their units in their names."""
+
+    @abstractmethod
+    def record(self) -> dict[str, Any]:
+        """The data and all that goes with it, for JSON."""
+
+    @abstractmethod
+    def inputs(self) -> dict[str, str]:
+        """The options that the data depend on, with a file's name in place of the file."""
+
+    @abstractmethod
+    def python(self) -> str:
+        """Lines that give the same numbers."""
+
+    @abstractmethod
+    def sources(self) -> Iterable[str]:
+        """The arXiv numbers of what the view uses."""
+
+    def command(self) -> str:
+        flags = [f"--{name.replace('_', '-')}={value}" for name, value in self.inputs().items()]
+        return shlex.join(["bubblegw", self.kind, *flags, "--format=csv"])
+
+    def bibtex(self) -> str:
+        return bibtex(self.sources())
+
+    def export(self, file_format: str) -> bytes:
+        if file_format == "csv":
+            return stamped_csv(self.columns(), self.inputs()).encode()
+        if file_format == "json":
+            files = {name: base64.b64encode(content).decode() for name, content in self.files.items()}
+            return stamped_json(self.kind, self.record() | {"inputs": self.params, "files": files}).encode()
+        return journal.render(self.chart(), file_format)
+
+
+def stamped_csv(columns: Mapping[str, Any], inputs: Params) -> str:
+    """Inputs and version are columns too: NumPy and pandas would need telling about comment lines."""
+    rows = len(next(iter(columns.values())))
+    stamps: dict[str, Any] = {name: value.replace(",", "+") for name, value in inputs.items() if name not in columns}
+    stamps |= {"bubblegw_version": __version__, "format_version": FORMAT}
+    return write_csv({**columns, **{name: [value] * rows for name, value in stamps.items()}})
+
+
+def stamped_json(kind: str, record: Mapping[str, Any]) -> str:
+    return json.dumps(plain({**record, "kind": kind, "version": __version__, "format_version": FORMAT})) + "\n"
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types, with null for what is not a finite number."""
+    if isinstance(value, np.ndarray):
+        return (np.where(np.isfinite(value), value, None) if value.dtype.kind == "f" else value).tolist()
+    if isinstance(value, Mapping):
+        return {name: plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
+    """The kind, options and files of an exported JSON file."""
+    try:
+        saved = json.loads(content)
+        if saved["format_version"] > FORMAT:
+            raise InputError(
+                f"The file has format {quoted(saved['format_version'])}, and this version of bubblegw reads up to "
+                f"{FORMAT}. Upgrade bubblegw to open it."
+            )
+        params = {name: str(value) for name, value in saved["inputs"].items()}
+        files = {name: base64.b64decode(text, validate=True) for name, text in saved["files"].items()}
+        return str(saved["kind"]), params, files
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, binascii.Error):
+        raise InputError(
+            "The file is not a saved view: it must be a whole JSON file as the Explorer, the Reach page, "
+            "`bubblegw spectrum` or `bubblegw reach` writes it."
+        ) from None
+
+
+def chosen(name: str, text: str, allowed: Iterable[str]) -> tuple[str, ...]:
+    """The names in a comma-separated list."""
+    return tuple(dict.fromkeys(one_of(name, item.strip(), allowed) for item in text.split(",") if item.strip()))
+
+
+def keywords(options: Params) -> str:
+    """Options as the lines of a Python call."""
+    numbers = {name: to_float(text) for name, text in options.items()}
+    return "".join(f"    {name}={options[name] if math.isnan(x) else x!r},\n" for name, x in numbers.items())

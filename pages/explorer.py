@@ -1,0 +1,3 @@
+from bubblegw.ui import explorer, frame
+
+frame.show(explorer.page)

@@ -1,0 +1,3 @@
+from bubblegw.ui import frame, learn
+
+frame.show(learn.page)

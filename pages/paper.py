@@ -1,0 +1,3 @@
+from bubblegw.ui import frame, paper
+
+frame.show(paper.page)

@@ -1,0 +1,3 @@
+from bubblegw.ui import frame, reach
+
+frame.show(reach.page)

@@ -1,0 +1,131 @@
+"""A real server and a real browser, for the tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+PATIENCE = 60  # seconds; the machine may be busy
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=PATIENCE, pause=time.sleep):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        pause(0.05)
+    return value
+
+
+def healthy(url):
+    try:
+        return _DIRECT.open(f"{url}/_stcore/health", timeout=2).read() == b"ok"
+    except OSError:
+        return False
+
+
+@contextmanager
+def serving(cache, command=(sys.executable, "-m", "bubblegw", "app", "--port"), base="", env=None, **popen):
+    """Runs `command` with a free port as its last word. Yields the process, with its address as `url`."""
+    port = free_port()
+    settings = os.environ | {"BUBBLEGW_CACHE": str(cache)} | (env or {})
+    process = subprocess.Popen([*map(str, command), str(port)], env=settings, **{"stdout": subprocess.DEVNULL} | popen)
+    process.url = f"http://127.0.0.1:{port}{base}"
+    try:
+        eventually(lambda: process.poll() is not None or healthy(process.url))
+        assert process.poll() is None, "the server did not start"
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(10)
+        finally:
+            process.kill()
+
+
+def find_chromium():
+    names = (os.environ.get("BUBBLEGW_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
+        yield browser
+        browser.close()
+
+
+class Tab:
+    """A visitor. `problems` collects errors in the console and requests to any other host."""
+
+    def __init__(self, browser, url, **context):
+        self.url, self.problems = url, []
+        self.page = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | context).new_page()
+        self.page.set_default_timeout(1000 * PATIENCE)
+        self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("request", self._check)
+
+    def _check(self, request):
+        if request.url.startswith("http") and urlsplit(request.url).hostname != "127.0.0.1":
+            self.problems.append(f"outside request: {request.url}")
+
+    def open(self, path="/"):
+        self.page.goto(self.url + path)
+        self.page.wait_for_selector(".plot .main-svg")
+        return self
+
+    def until(self, condition):
+        return eventually(condition, pause=lambda seconds: self.page.wait_for_timeout(1000 * seconds))
+
+    def trace(self, name, plot=0):
+        """x, y and the error of the first trace whose name begins so, as drawn; None if there is none."""
+        found = self.page.evaluate(
+            """([name, plot]) => {
+                const t = document.querySelectorAll(".plot")[plot]?._fullData?.find((t) => t.name.startsWith(name));
+                return t && [t.x, t.y, t.error_y?.array ?? []].map((values) => Array.from(values));
+            }""",
+            [name, plot],
+        )
+        return found and [np.array(values, dtype=float) for values in found]
+
+    def peak(self, name="Exact"):
+        x, y, _ = self.until(lambda: self.trace(name))
+        return x[np.nanargmax(y)], np.nanmax(y)
+
+    @property
+    def params(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True)
+        box.fill(text)
+        box.press("Enter")
+
+    def slider(self, name):
+        return self.page.locator(f".st-key-logslider_{name}").get_by_role("slider")
+
+    def see(self, text):
+        self.page.get_by_text(text).first.wait_for()
+
+    def close(self):
+        self.page.context.close()
