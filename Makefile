@@ -1,0 +1,56 @@
+# Needs only Python 3.11+ and make. To choose the Python: make run PYTHON=python3.12
+# ARGS goes to the command:                               make run ARGS="--port 8600"
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
+
+# Files that mark each step of the set-up as done.
+CREATED := $(VENV)/.created
+RUNTIME := $(VENV)/.runtime
+DEV := $(VENV)/.dev
+
+.PHONY: run test test-slow lint benchmark load table setup
+
+run: $(RUNTIME)
+	$(BIN)/python -m bubblegw app $(ARGS)
+
+test: $(DEV)
+	$(PYTEST) $(ARGS)
+
+test-slow: $(DEV)
+	$(PYTEST) -m slow $(ARGS)
+
+lint: $(DEV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(DEV)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+load: $(DEV)
+	$(BIN)/python -m benchmarks.load $(ARGS)
+
+table: $(RUNTIME)
+	$(BIN)/python -c "from bubblegw.integrals.table import write; write()"
+
+setup: $(DEV)
+
+$(CREATED):
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" 2>/dev/null || { \
+	    echo "bubblegw needs Python 3.11 or newer, but $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo 'older or missing')." >&2; \
+	    echo "Install a newer one and name it, for example: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(RUNTIME): requirements.txt $(CREATED)
+	@echo "Installing into $(VENV). The first time takes a minute or two."
+	$(INSTALL) -r requirements.txt
+	$(INSTALL) --no-deps --editable .
+	@touch $@
+
+$(DEV): requirements-dev.txt requirements-dask.txt $(RUNTIME)
+	$(INSTALL) -r requirements-dev.txt
+	@touch $@
