@@ -452,11 +452,12 @@ def test_an_unreachable_scheduler_gives_a_message_and_the_quadrature_still_answe
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # ours, and never listening
         monkeypatch.setenv("BUBBLEGW_SCHEDULER", f"tcp://127.0.0.1:{closed.getsockname()[1]}")
-        queue = library_queue()
+        queue, threads = library_queue(), set(threading.enumerate())
         with pytest.raises(bubblegw.JobError, match="scheduler in BUBBLEGW_SCHEDULER cannot be reached"):
             vegas()
         assert bubblegw.shape(1, model=HISTORY).total > 0
         queue.close()
+    until(lambda: set(threading.enumerate()) <= threads)  # a server may retry for weeks
 
 
 @pytest.mark.parametrize("surprise", [KeyError("/secret/path"), SystemExit("/secret/path")])

@@ -1,5 +1,6 @@
 """Where batches run: on local processes, or on a Dask cluster."""
 
+import asyncio
 import contextlib
 import os
 import pickle
@@ -10,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,18 +19,19 @@ from bubblegw.errors import JobError
 from bubblegw.jobs import settings
 
 CONNECT_SECONDS = 5
-COUNT_SECONDS = 2  # between two counts of a cluster's workers
+SILENCE_SECONDS = 15  # a cluster is lost when its scheduler has shown no worker for this long
 UNREACHABLE = (
     "Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER cannot be reached. Start it, correct its "
     "address, or unset it to use local workers."
 )
+NO_WORKERS = "Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER has no workers."
 
 
 class Pool(Executor):
     size: int  # how many batches to keep in flight
 
     def is_sound(self) -> bool:
-        """False if the pool must be replaced. This may take a few seconds."""
+        """False if the pool must be replaced."""
         return True
 
 
@@ -104,7 +107,11 @@ def _end(worker: subprocess.Popen[bytes]) -> None:
 
 
 class Cluster(Pool):
-    """The workers of a Dask scheduler. They need bubblegw installed, but neither the cache nor a shared disk."""
+    """The workers of a Dask scheduler. They need bubblegw installed, but neither the cache nor a shared disk.
+
+    Dask's blocking client can wait for ever on a scheduler that hangs, and leaves a thread behind whenever it fails
+    to connect. So the client runs on an event loop of our own, and nobody waits for it without a limit.
+    """
 
     def __init__(self, address: str) -> None:
         try:
@@ -113,46 +120,51 @@ class Cluster(Pool):
             raise JobError(
                 "BUBBLEGW_SCHEDULER is set, but Dask is missing: install the extra bubblegw[dask]."
             ) from None
+        self._make_client = partial(Client, address, timeout=CONNECT_SECONDS, set_as_default=False, asynchronous=True)
+        self._trouble = UNREACHABLE
+        self._closed = threading.Event()
+        self._ready: Future[None] = Future()
+        threading.Thread(target=asyncio.run, args=(self._live(),), daemon=True, name="bubblegw-dask").start()
         try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except Exception as error:
-            raise JobError(UNREACHABLE) from error
-        try:
-            self._count_workers()
-        except JobError:
+            self._ready.result(timeout=2 * CONNECT_SECONDS)
+        except Exception as error:  # Dask has many ways to say that its scheduler is gone
             self.shutdown()
-            raise
-        self._executor = self._client.get_executor(pure=False)
+            raise JobError(self._trouble) from error
 
     def is_sound(self) -> bool:
-        try:
-            if self._client.status == "running" and time.monotonic() > self._counted + COUNT_SECONDS:
-                self._count_workers()
-        except JobError:
-            return False
-        return self._client.status == "running"
-
-    def _count_workers(self) -> None:
-        """Workers come and go, so the size follows them."""
-        deadline = time.monotonic() + CONNECT_SECONDS
-        while not (threads := self._threads()):
-            if time.monotonic() > deadline:
-                raise JobError("Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER has no workers.")
-            time.sleep(0.1)
-        self.size, self._counted = 2 * threads, time.monotonic()  # one batch running and one on its way
-
-    def _threads(self) -> int:
-        try:
-            return sum(self._client.nthreads(callback_timeout=CONNECT_SECONDS).values())
-        except Exception as error:  # Dask has many ways to say that its scheduler is gone
-            raise JobError(UNREACHABLE) from error
+        return self._client.status == "running" and time.monotonic() < self._counted + SILENCE_SECONDS
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self._executor.submit(fn, *args, **kwargs)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        with contextlib.suppress(Exception):  # the scheduler may be gone
-            self._client.close(timeout=1)
+        self._closed.set()
+
+    async def _live(self) -> None:
+        counting = asyncio.create_task(self._count_workers())
+        while not (self._closed.is_set() or counting.done()):
+            await asyncio.sleep(0.1)
+        counting.cancel()
+        with contextlib.suppress(Exception):
+            await self._client.close(timeout=CONNECT_SECONDS)
+
+    async def _count_workers(self) -> None:
+        """Workers come and go, so the size follows them. This also shows that the scheduler still answers."""
+        try:
+            self._client = self._make_client()
+            await self._client
+            self._executor = self._client.get_executor(pure=False)
+            self._trouble = NO_WORKERS
+            while not self._closed.is_set():
+                if threads := sum((await self._client.nthreads()).values()):
+                    self.size, self._counted = 2 * threads, time.monotonic()  # one batch running and one on its way
+                    if not self._ready.done():
+                        self._ready.set_result(None)
+                await asyncio.sleep(1)
+        except Exception as error:
+            if not self._ready.done():
+                self._trouble = UNREACHABLE
+                self._ready.set_exception(error)
 
 
 def open_pool() -> Pool:

@@ -88,12 +88,13 @@ class Runner:
         self._disconnect()
 
     def _step(self, warm_up: bool) -> None:
-        if self.pool and self._flights and not self.pool.is_sound():
-            self._lose_pool()  # first, so that the jobs are not blamed for the batches that went with it
+        if self.pool and not self.pool.is_sound():  # first, so that no job is blamed for the batches that went with it
+            log.warning(
+                "The Vegas workers are out of reach. Jobs go on from their finished batches when they are back."
+            )
+            self._disconnect()
         self._collect()
         wanted = self._wanted()
-        if self.pool and wanted and not self.pool.is_sound():
-            self._lose_pool()
         if self.pool is None and time.monotonic() >= self._retry_at:
             if wanted or warm_up:
                 self.pool = self._open_pool()
@@ -137,17 +138,13 @@ class Runner:
             log.error("A Vegas job has stopped: its batches keep failing (%r).", error)
             work.error = "Vegas has stopped: its batches keep failing. The server's log has the cause."
 
-    def _lose_pool(self) -> None:
-        log.warning("The Vegas workers are out of reach. Jobs go on from their finished batches when they are back.")
-        self._disconnect()
-
     def _halt(self, error: BaseException) -> None:
         foreseen = isinstance(error, JobError | InputError)
         message = (
             str(error) if foreseen else "Vegas has stopped on an unexpected error. The server's log has the cause."
         )
         if message != self._logged:
-            cause = f" ({error.__cause__})" if error.__cause__ else ""
+            cause = f" ({error.__cause__})" if str(error.__cause__ or "") else ""
             log.warning("%s%s", message, cause, exc_info=None if foreseen else error)
         self.error, self._logged, self._retry_at = message, message, time.monotonic() + RETRY_SECONDS
         self._disconnect()
