@@ -17,7 +17,7 @@ from bubblegw.history.history import Family, History
 from bubblegw.history.options import Model, make_history, make_plasma
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve, K
-from bubblegw.integrals.montecarlo import ROUNDS
+from bubblegw.integrals.montecarlo import ROUNDS, rule_error
 from bubblegw.integrals.quadrature import integrate
 from bubblegw.integrals.table import Table, shipped, tabulate
 from bubblegw.jobs.cache import store
@@ -135,10 +135,14 @@ def solve(
     if method == "minkowski":
         return Solution(curve := minkowski(history, target), method, missed(curve, target))
     curve = exact(history, target)
-    if is_too_rough(curve, target):
-        second = vegas(history, Goal(VEGAS_RTOL, *k_range), DEFAULT_SEED, progress)
-        return replace(second, warnings=(*missed(curve, target), "So Vegas gives the answer.", *second.warnings))
-    return Solution(curve, method, missed(curve, target))
+    if not is_too_rough(curve, target):
+        return Solution(curve, method, missed(curve, target))
+    goal = Goal(VEGAS_RTOL, *k_range)
+    if goal.reached(replace(curve, error=rule_error(history.rate, history.weight, ROUNDS[-1]))) > goal.rtol / 2:
+        shared = "Vegas shares the grid in space that sets this limit. `error` shows which k are affected."
+        return Solution(curve, method, (*missed(curve, target), shared))
+    second = vegas(history, goal, DEFAULT_SEED, progress)
+    return replace(second, warnings=(*missed(curve, target), "So Vegas gives the answer.", *second.warnings))
 
 
 def is_too_rough(curve: Curve, rtol: float = QUADRATURE_RTOL) -> bool:

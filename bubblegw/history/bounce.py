@@ -107,7 +107,7 @@ def _check_start(first_density: float, hubble_radius: float, t: Floats, per_hubb
         raise InputError(
             f"The bounce table starts too late: at its highest temperature, {t[-1]:.5g} GeV, bubbles already nucleate "
             f"(Γ/H⁴ = 10^{per_hubble[-1] / np.log(10):.1f}), so the first and largest ones are missing. "
-            "Add rows at higher temperatures, until Γ/H⁴ is well below 10⁻⁴."
+            "Add rows at higher temperatures, where the rate is far lower."
         )
 
 

@@ -12,7 +12,7 @@ from bubblegw.checks import Floats, Range, quoted, to_float
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION, Family, History, tabulated_history
 from bubblegw.history.models import Delta, Exponential
-from bubblegw.history.piecewise import Function, Incomplete, locate
+from bubblegw.history.piecewise import Function, Incomplete, Undefined, conformal_time, locate
 from bubblegw.history.rates import exponential_tau_star
 
 
@@ -35,17 +35,21 @@ def custom_history(
             f"tau_range = {quoted(tau_range)} is not allowed: it must be two finite times, the earlier first."
         )
     try:
-        located, tau_star, beta = locate(_checked("rate", rate, overflow_ok=True), start, stop)
+        located, tau_star, beta = locate(_for_arrays("rate", rate), start, stop)
+    except Undefined as bad:
+        raise InputError(_complaint("rate", *bad.args)) from None
     except Incomplete as reached:
         raise InputError(
             f"The transition does not complete within tau_range = ({start:g}, {stop:g}): by its end {reached}. "
-            "Extend the range, or check the rate's units."
+            "Extend the range, narrow it around a brief burst, or check the rate's units."
         ) from None
     scale, energy = _checked("scale_factor", scale_factor), _checked("vacuum_energy", vacuum_energy)
     if not scale(np.array([tau_star])) * energy(np.array([tau_star])) > 0:
         raise InputError(f"scale_factor and vacuum_energy must be above 0 at τ* = {tau_star:.6g}: Δ is scaled to them.")
     weight, expansion = tabulated_history(
-        located, lambda t: scale(tau_star + t / beta), lambda t: energy(tau_star + t / beta)
+        located,
+        lambda t: scale(conformal_time(t, start, tau_star, beta)),
+        lambda t: energy(conformal_time(t, start, tau_star, beta)),
     )
     slope = float(expansion.scale(0.0, 1))
     if slope < -1e-10:
@@ -65,32 +69,47 @@ def custom_history(
     return History(located, weight, expansion, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
 
 
-def _checked(name: str, function: Callable[[Any], Any], overflow_ok: bool = False) -> Function:
-    """`function` for arrays, whether or not it was written for them, with its values checked."""
+def _for_arrays(name: str, function: Callable[[Any], Any]) -> Function:
+    """`function` for arrays, whether or not it was written for them."""
     if not callable(function):
         raise InputError(f"{name} = {quoted(function)} is not allowed: it must be a function of conformal time.")
 
     def one(tau: float) -> float:
         try:
-            return function(tau)
+            return to_float(function(tau))
         except OverflowError:
             return math.inf
+        except (ValueError, ZeroDivisionError):  # what NumPy would call NaN
+            return math.nan
 
-    def checked(tau: Floats) -> Floats:
+    def for_arrays(tau: Floats) -> Floats:
         with np.errstate(all="ignore"):
             try:
-                values = np.broadcast_to(np.asarray(function(tau), dtype=float), tau.shape)
+                return np.broadcast_to(np.asarray(function(tau), dtype=float), tau.shape)
             except (TypeError, ValueError):
-                values = np.array([one(time) for time in tau.tolist()], dtype=float)
-        # A rate may overflow long after the transition, where it does not matter.
-        if (bad := ~(values >= 0) | (np.isinf(values) & (not overflow_ok))).any():
-            raise InputError(
-                f"{name}({tau[bad][0]:.6g}) = {values[bad][0]:.6g} is not allowed: it must be a finite number, "
-                "zero or above, throughout the transition."
-            )
+                return np.array([one(time) for time in tau.tolist()], dtype=float)
+
+    return for_arrays
+
+
+def _checked(name: str, function: Callable[[Any], Any]) -> Function:
+    """`function` for arrays, with its values checked."""
+    for_arrays = _for_arrays(name, function)
+
+    def checked(tau: Floats) -> Floats:
+        values = for_arrays(tau)
+        if (bad := ~((values >= 0) & (values < math.inf))).any():
+            raise InputError(_complaint(name, tau[bad][0], values[bad][0]))
         return values
 
     return checked
+
+
+def _complaint(name: str, tau: float, value: float) -> str:
+    return (
+        f"{name}({tau:.6g}) = {value:.6g} is not allowed: it must be a finite number, zero or above, "
+        "throughout the transition."
+    )
 
 
 def exponential_history(*, gamma_0: float) -> History:

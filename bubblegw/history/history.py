@@ -13,7 +13,7 @@ from bubblegw.checks import Floats, Range
 from bubblegw.history.models import Nucleation
 from bubblegw.history.piecewise import Function, approximate
 from bubblegw.history.rates import LATEST, Rate
-from bubblegw.history.weights import Tabulated, Weight, power_law
+from bubblegw.history.weights import Weight, from_pieces, power_law
 
 RADIATION = 1 / 3
 MAX_BETA_OVER_H = 1e12
@@ -103,14 +103,14 @@ class History:
         return float(self.expansion.scale(np.array(self.nucleation_time)))
 
 
-def tabulated_history(rate: Rate, scale: Function, energy: Function) -> tuple[Tabulated, TabulatedExpansion]:
+def tabulated_history(rate: Rate, scale: Function, energy: Function) -> tuple[Weight, TabulatedExpansion]:
     """g and the expansion, from a and κρ₀ in any units as functions of the time from τ*."""
     now = np.zeros(1)
     end = rate.span[1] + 0.01
     edges = np.union1d(np.linspace(rate.edges[0], end, 24), np.linspace(max(rate.span[0], -10), end, 100)[1:-1])
     a_star, energy_star = scale(now), energy(now)
     weight = approximate(lambda t: (scale(t) / a_star) ** 3 * energy(t) / energy_star, edges, floor=1e-9)
-    return Tabulated(weight), TabulatedExpansion(approximate(lambda t: scale(t) / a_star, edges, floor=1e-10))
+    return from_pieces(weight), TabulatedExpansion(approximate(lambda t: scale(t) / a_star, edges, floor=1e-10))
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,10 @@ class Incomplete(InputError):
         super().__init__(f"{-100 * np.expm1(-volume):.3g}% of space has changed phase, and at least 99% must")
 
 
+class Undefined(InputError):
+    """The rate is negative or not finite before the transition is over. The arguments are the time and the value."""
+
+
 def _polynomials(edges: Floats, values: Floats) -> PPoly:
     """The polynomials through `values`, which stand at each cell's Gauss nodes."""
     coefficients = np.linalg.solve(np.vander(gauss(NODES)[0]), values.T)
@@ -82,31 +86,54 @@ class Piecewise(Rate):
 
 
 def locate(density: Function, start: float, stop: float) -> tuple[Piecewise, float, float]:
-    """For Γ̃(τ) in any unit of time, zero outside [start, stop]: the rate in units of β̃, then τ* and β̃."""
+    """For Γ̃(τ) in any unit of time, zero outside [start, stop]: the rate in units of β̃, then τ* and β̃.
+
+    What the rate does once the transition is over does not matter: it may overflow there, or be undefined.
+    """
     start, cut = _narrow(density, start, stop)
+
+    def checked(tau: Floats) -> Floats:
+        values = density(tau)
+        if (bad := ~_is_rate(values)).any():
+            raise Undefined(tau[bad][0], values[bad][0])
+        return values
+
     unit = (cut - start) / 100
-    first = Piecewise(lambda t: density(start + unit * t) * unit**4, np.linspace(0, 100, 257))
+    first = Piecewise(lambda t: checked(start + unit * t) * unit**4, np.linspace(0, 100, 257))
     if (reached := float(first.volume(np.array(100.0)))) < COMPLETE:
         raise Incomplete(reached)
     t_star = brentq(lambda t: first.volume(np.array(t)) - 1, 0, 100, xtol=1e-14)
     tau_star, beta = start + unit * t_star, float(first.growth(np.array(t_star))) / unit
     edges = (first.edges[:-1] - t_star) * unit * beta
     edges = np.append(edges[edges < LATEST - 1e-6], LATEST) if edges[-1] > LATEST else edges
-    return Piecewise(lambda t: density(tau_star + t / beta) / beta**4, edges), tau_star, beta
+    return Piecewise(lambda t: checked(conformal_time(t, start, tau_star, beta)) / beta**4, edges), tau_star, beta
+
+
+def conformal_time(t: Floats, start: float, tau_star: float, beta: float) -> Floats:
+    """τ from the time t of the integrals. Rounding must not take it back to `start`, where a power of τ may fail."""
+    return np.maximum(tau_star + t / beta, start + 1e-15 * (tau_star - start))
+
+
+def _is_rate(values: Floats) -> np.ndarray:
+    return (values >= 0) & (values < np.inf)
 
 
 def _narrow(density: Function, start: float, stop: float) -> tuple[float, float]:
     """The part of [start, stop] from the first bubbles that matter to the end of the transition."""
     for _ in range(30):
         tau, step = np.linspace(start, stop, 8193, retstep=True)
-        # Bubbles per cell; the cap keeps the sums finite and only acts long after the transition.
-        born = np.minimum(density(tau[1:] - step / 2), 1e100 / step**4) * step**4
+        values, cap = density(tau[1:] - step / 2), 1e100 / step**4
+        # Bubbles per cell. The cap keeps the sums finite, and ends the search at a value that is no rate: if the
+        # transition is not over by then, that value stays in the range and is reported.
+        born = np.where(_is_rate(values), np.minimum(values, cap), cap) * step**4
         volume = 8 * np.pi * born.cumsum().cumsum().cumsum().cumsum()
         if volume[-1] == 0:
             raise Incomplete(0.0)
         # These sums run ahead of I₁ by two cells.
         last = min(np.searchsorted(volume, 2 * FINAL_VOLUME) + 4, len(tau) - 1)
         first = max(np.argmax(volume > SMALLEST_RATE * min(volume[-1], 1)) - 2, 0)
+        if last - first < 8 and not _is_rate(values[first:last]).any():
+            raise Undefined(tau[first], values[first])
         start, stop = tau[first], tau[last]
         if last - first > 2000:
             break

@@ -49,9 +49,16 @@ class Rate(ABC):
         """Ages s and weights w, as [time, node], with ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s) for f of degree below 2n."""
         oldest = self.edges[max(np.searchsorted(self.edges, 2 * self.span[0] - 10) - 1, 0)]
         cells = np.union1d(self.edges, t)
-        born, dt = (a.ravel() for a in gauss_on(cells[(cells >= oldest) & (cells <= t.max())], max(n + 1, 7)))
-        age = t[:, None] - born
-        return condense(age, (age > 0) * (self.density(born) * dt), n)
+        rules, earlier, earlier_weights = [], np.empty(0), np.empty(0)
+        # The times rise, so each block's last rule stands in for all births so far, and the cost stays linear.
+        for block in np.array_split(t, -(-len(t) // 40)):
+            own = cells[(cells >= oldest) & (cells <= block[-1])]
+            born, dt = (a.ravel() for a in gauss_on(own, max(n + 1, 7)))
+            age = block[:, None] - np.append(earlier, born)
+            rules.append(condense(age, (age > 0) * np.append(earlier_weights, self.density(born) * dt), n))
+            earlier, earlier_weights, oldest = block[-1] - rules[-1][0][-1], rules[-1][1][-1], max(oldest, block[-1])
+        ages, weights = np.concatenate(rules, axis=1)
+        return ages, weights
 
     @cached_property
     def span(self) -> tuple[float, float]:

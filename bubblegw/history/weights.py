@@ -4,15 +4,18 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import polynomial
 from scipy.interpolate import PPoly
 
 from bubblegw.checks import Floats
-from bubblegw.rules import gauss
+from bubblegw.rules import gauss, gauss_on
 
 Walls = Callable[[int, Floats], Floats]
+
+SHORT = 0.02
 
 
 class Weight(ABC):
@@ -26,24 +29,34 @@ class Weight(ABC):
         """All that defines this weight, for the cache's keys."""
 
     @property
+    def is_rough(self) -> bool:
+        """Whether g has a jump, a kink or a pole close to the transition."""
+        return False
+
+    @property
     def slope(self) -> float:
         """g′(τ*), which is −2 c_NL2 of arXiv:2509.16073, eq:CLNs."""
         step = np.array([-1e-4, 1e-4])
         return float(np.diff(self(step))[0] / np.diff(step)[0])
+
+    def moments(self, start: Floats, length: Floats, nodes: int) -> Floats:
+        """∫ yᵐ g(start + y) dy from 0 to `length`, for m = 0, 1, 2 along a new first axis."""
+        x, w = gauss(nodes)
+        means = np.tensordot([w, w * x, w * x * x], self(start + np.multiply.outer(x, length + 0 * start)), 1)
+        return means * np.array([length, length * length, length**3]).reshape(3, -1, length.shape[-1])
 
     def walls(self, t: Floats, s: Floats, nodes: int) -> Walls:
         """The energy in a wall: W = ∫₀¹ x² g(τ_n + x(τ − τ_n)) dx, for birth at τ_n = t − s, seen at τ = t + a.
 
         The function returned takes a number of leading times and an array a, and gives W as [time, age, a].
         """
-        x, w = gauss(nodes)
-        until_t = s**3 * (self(t[:, None, None] - s[..., None] * (1 - x)) @ (w * x * x))
+        born = t[:, None] - s
+        until_t = self.moments(born, s, nodes)[2]
         # Since t, the wall has gained ∫₀ᵃ (s + y)² g(t + y) dy. Its three moments in y serve every age.
         by_age = np.stack([s * s, 2 * s, np.ones_like(s)], axis=-1)
-        powers = np.arange(3)[:, None]
 
         def wall(rows: int, a: Floats) -> Floats:
-            moments = (w * x**powers) @ self(t[:rows, None, None] + x[:, None] * a) * a ** (powers + 1)
+            moments = self.moments(t[:rows, None], a, nodes).swapaxes(0, 1)
             radius = s[:rows, :, None] + a
             return (until_t[:rows, :, None] + by_age[:rows] @ moments) / (radius * radius * radius)
 
@@ -88,6 +101,10 @@ class Power(Weight):
     def numbers(self) -> Floats:
         return np.array([self.exponent, self.tau_star])
 
+    @property
+    def is_rough(self) -> bool:
+        return self.exponent < 0 and self.tau_star < 5
+
 
 @dataclass(frozen=True, eq=False)
 class Tabulated(Weight):
@@ -101,8 +118,45 @@ class Tabulated(Weight):
     def numbers(self) -> Floats:
         return np.append(self.pieces.c, self.pieces.x)
 
+    @property
+    def is_rough(self) -> bool:
+        return bool(np.diff(self.pieces.x).min() < 1e-4)  # the cells have closed in on something
+
+    @cached_property
+    def _integrals(self) -> PPoly:
+        """g integrated once, twice and three times, along the last axis."""
+        held = PPoly(self.pieces.c.copy(), self.pieces.x.copy())
+        level = np.zeros((len(held.c), 1))
+        level[-1] = held(held.x[-1])
+        held.extend(level, held.x[-1:] + 1)
+        integrals = [np.pad(held.antiderivative(n).c, [(3 - n, 0), (0, 0)]) for n in (1, 2, 3)]
+        return PPoly(np.stack(integrals, axis=-1), held.x)
+
+    def moments(self, start: Floats, length: Floats, nodes: int) -> Floats:
+        """By parts, which is exact across jumps. Over short lengths that would lose its digits."""
+        (a1, a2, a3), (b1, b2, b3) = (np.moveaxis(self._integrals(at), -1, 0) for at in (start, start + length))
+        moments = np.array([b1 - a1, length * b1 - (b2 - a2), length * (length * b1 - 2 * b2) + 2 * (b3 - a3)])
+        if (short := np.broadcast_to(length < SHORT, b1.shape)).any():
+            start, length = (np.broadcast_to(values, b1.shape)[short] for values in (start, length))
+            moments[:, short] = super().moments(start[None], length, 2)[:, 0]
+        return moments
+
 
 FLAT = Polynomial((1.0,))
+MAX_DEGREE = 12
+
+
+def from_pieces(pieces: PPoly) -> Weight:
+    """g as one polynomial where that holds it to nine digits, since the walls then cost far less."""
+    t = gauss_on(pieces.x, 4)[0].ravel()
+    g = pieces(t)
+    size = np.maximum(np.abs(g), 0.1)
+    for degree in range(MAX_DEGREE + 1):
+        series, _ = np.polynomial.Chebyshev.fit(t, g, degree, w=1 / size, full=True)
+        weight = Polynomial(tuple(series.convert(kind=np.polynomial.Polynomial).coef.tolist()))
+        if np.all(np.abs(weight(t) - g) < 1e-9 * size):
+            return weight
+    return Tabulated(pieces)
 
 
 def binomial_series(exponent: float, epsilon: float, order: int) -> Polynomial:

@@ -20,7 +20,7 @@ def outline(k: Floats) -> Floats:
 
 
 def envelope(error: Floats) -> Floats:
-    """An error on `K`, raised to its largest value nearby: where an estimate changes sign, the error does not vanish."""
+    """An error on `K`, raised to its largest value nearby: it does not vanish where an estimate changes sign."""
     return maximum_filter1d(error / outline(K), 13) * outline(K)
 
 

@@ -10,9 +10,13 @@ import numpy as np
 from bubblegw.checks import Floats
 from bubblegw.errors import InputError
 from bubblegw.history.rates import Rate
+from bubblegw.history.weights import Weight
 from bubblegw.rules import gauss, half_lobatto
 
 R_EDGES = (0, 0.4, 1.4, 3.2, 6, 10, 15, 22, 32, 48, 80, 120, 180, 270, 400, 600, 900, 1350, 2000)
+# Large k sees the kernels at r ≈ 1/k. A rough weight gives them structure there, so the first panel is cut finer.
+NEAR_EDGES = (0, 0.002, 0.012, 0.07)
+LONGEST_PANEL = 30.0  # in t
 
 
 @dataclass(frozen=True)
@@ -65,12 +69,11 @@ class Resolution:
     wall: int
 
     @cache  # noqa: B019  (there are only the few LEVELS)
-    def _panels(self) -> list[Panel]:
-        return [
-            Panel(low, high, self.r, round(self.u * min(0.62 + 0.07 * high, 1.0))) for low, high in pairwise(R_EDGES)
-        ]
+    def _panels(self, rough: bool) -> list[Panel]:
+        edges = pairwise(NEAR_EDGES + R_EDGES[1:] if rough else R_EDGES)
+        return [Panel(low, high, self.r, round(self.u * min(0.62 + 0.07 * high, 1.0))) for low, high in edges]
 
-    def panels(self, rate: Rate) -> list[Panel]:
+    def panels(self, rate: Rate, weight: Weight) -> list[Panel]:
         first, end = rate.span
         reach = 2 * (end - first)
         if reach > R_EDGES[-1]:
@@ -78,7 +81,7 @@ class Resolution:
                 f"Bubbles that matter are born {-first:.3g}/β before the transition. At most {R_EDGES[-1] // 2}/β is "
                 "allowed, because one grid must hold the largest and the smallest bubbles."
             )
-        return [panel for panel in self._panels() if panel.low < 0.95 * reach]
+        return [panel for panel in self._panels(weight.is_rough) if panel.low < 0.95 * reach]
 
     def times(self, rate: Rate) -> tuple[Floats, Floats]:
         """Nodes and weights in t, on panels that follow the growth of I₁ and close in on sudden changes of the rate."""
@@ -86,12 +89,14 @@ class Resolution:
         t = np.linspace(first, end, 400)
         marks = np.interp([-20, -11, -5, -0.5], np.log(np.maximum(rate.volume(t), 1e-300)), t)
         edges = np.unique([first, *marks[marks > t[1]], end])
+        # An early population of bubbles leaves long panels, anywhere in which P₂ may fall to zero.
+        edges = np.unique([*(x for ends in pairwise(edges) for x in np.arange(*ends, LONGEST_PANEL)), end])
         while True:
-            t, dt, starts = self._rule(edges)
+            t, dt, starts = self._rule(rate, edges)
             # The number of bubbles is the roughest function of t in the kernels. Its integral, over each panel and
             # over each panel's halves, shows where the nodes do not resolve it.
             halves = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)
-            fine_t, fine_dt, fine_starts = self._rule(halves)
+            fine_t, fine_dt, fine_starts = self._rule(rate, halves)
             whole = np.add.reduceat(dt * rate.count(t) * np.exp(-rate.volume(t)), starts)
             split = np.add.reduceat(fine_dt * rate.count(fine_t) * np.exp(-rate.volume(fine_t)), fine_starts[::2])
             rough = np.abs(whole - split) > split.sum() * max(10 ** (-3.2 * self.t), 1e-11)
@@ -99,10 +104,11 @@ class Resolution:
                 return t, dt
             edges = np.union1d(edges, halves[1::2][rough])
 
-    def _rule(self, edges: Floats) -> tuple[Floats, Floats, np.ndarray]:
+    def _rule(self, rate: Rate, edges: Floats) -> tuple[Floats, Floats, np.ndarray]:
         """Nodes, weights, and where each panel's begin."""
-        spacing = 1 + (np.minimum(edges[1:], 0) / 12) ** 2
-        counts = np.minimum(np.ceil(self.t * (2.5 + np.diff(edges) / spacing)), 40 * self.t).astype(int)
+        depth = np.maximum(edges[1:], np.log(np.maximum(rate.volume(edges[1:]), 1e-300)))
+        spacing = 1 + (np.minimum(depth, 0) / 12) ** 2
+        counts = np.ceil(self.t * (2.5 + np.diff(edges) / spacing)).astype(int)
         x, w = np.concatenate([gauss(n) for n in counts.tolist()], axis=1)
         low, width = np.repeat(edges[:-1], counts), np.repeat(np.diff(edges), counts)
         return low + width * x, width * w, np.cumsum(counts) - counts

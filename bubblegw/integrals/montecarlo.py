@@ -45,6 +45,7 @@ ROUNDS = (
     Round((6400, 12, 3), slabs=128, level=2),
 )
 BIRTHS = 8  # a sample holds this many bubbles, one from each slice of the births, since they cost little more than one
+CROWDING = 0.15  # the share of the strata in t that is drawn towards the first times
 CHUNK = 96  # samples at a time, so that their arrays stay in the processor's cache
 
 
@@ -75,8 +76,11 @@ class Sampler:
         self.birth_spread = np.maximum.accumulate(rate.count(self.births)) ** 0.25
 
     def times(self, x: Floats) -> tuple[Floats, Floats]:
-        t, slope = _invert(self.t, self.t_spread, x * self.t_spread[-1])
-        return t, slope * self.t_spread[-1]
+        # At small k the integrand is steepest at the first times. Unless strata crowd there, the first holds most of
+        # the variance, and its two samples give an error bar with heavy tails.
+        root, scale = np.hypot(x, CROWDING), self.t_spread[-1] / (math.hypot(1, CROWDING) - CROWDING)
+        t, slope = _invert(self.t, self.t_spread, (root - CROWDING) * scale)
+        return t, slope * scale * x / root
 
     def bubbles(self, t: Floats, x: Floats) -> tuple[Floats, Floats]:
         """Ages and their weights Γ̃ dτ_n for each time, as [time, bubble]."""
@@ -101,7 +105,7 @@ def _samples(sampler: Sampler, weight: Weight, level: Resolution, x: Floats) -> 
     """Δ_total and Δ_double, over `outline`, from each point x of the unit cube: [sample, part, k]."""
     result = np.zeros((len(x), 2, len(K)))
     order = np.argsort(x[:, 0], kind="stable")
-    panels = level.panels(sampler.rate)
+    panels = level.panels(sampler.rate, weight)
     for chunk in np.array_split(order, -(-len(x) // CHUNK)):
         t, dt = sampler.times(x[chunk, 0])
         first, second = (Bubbles(weight, t, *sampler.bubbles(t, x[chunk, axis]), level.wall) for axis in (1, 2))
@@ -150,10 +154,13 @@ def _slab(batch: Batch) -> Floats:
 
 def _rule_check(batch: Batch) -> Floats:
     """Adds nothing to Δ, and to its variance the square of what a finer rule in u and r changes at fixed times."""
-    own, finer = LEVELS[ROUNDS[batch.round].level :][:2]
-    rules = (replace(LEVELS[2], r=level.r, u=level.u) for level in (own, finer))
-    change = np.subtract(*(on_grid(batch.rate, batch.weight, rule).total for rule in rules))
-    return np.array([0 * K, 0 * K, (envelope(np.abs(change)) / outline(K)) ** 2])
+    return np.array([0 * K, 0 * K, (rule_error(batch.rate, batch.weight, ROUNDS[batch.round]) / outline(K)) ** 2])
+
+
+def rule_error(rate: Rate, weight: Weight, plan: Round) -> Floats:
+    """The part of a round's error that more samples do not lower."""
+    rules = (replace(LEVELS[2], r=level.r, u=level.u) for level in LEVELS[plan.level :][:2])
+    return envelope(np.abs(np.subtract(*(on_grid(rate, weight, rule).total for rule in rules))))
 
 
 def estimate(sums: Floats) -> Curve:

@@ -7,7 +7,7 @@ import numpy as np
 from bubblegw.history.rates import Rate
 from bubblegw.history.weights import Weight
 from bubblegw.integrals import limits
-from bubblegw.integrals.curve import Curve, K, envelope, interpolation_error
+from bubblegw.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, envelope, interpolation_error
 from bubblegw.integrals.grid import LEVELS, Resolution
 from bubblegw.integrals.kernel import Bubbles, Integrand
 from bubblegw.integrals.transform import spectrum
@@ -18,8 +18,9 @@ SHARED_ERROR = 3e-8
 
 def on_grid(rate: Rate, weight: Weight, level: Resolution) -> Curve:
     """Δ at one resolution, with no estimate of its error."""
-    panels = level.panels(rate)
-    t, dt = level.times(rate)
+    panels = level.panels(rate, weight)
+    # A kink in g meets each point of a panel at another time, so no edge in t can be put on it.
+    t, dt = (replace(level, t=3 * level.t) if weight.is_rough else level).times(rate)
     integrand = Integrand(rate, t, Bubbles(weight, t, *rate.births(t, level.age), level.wall))
     parts, small_k = np.zeros((2, len(K))), np.zeros(2)
     for panel in panels:
@@ -43,5 +44,20 @@ def integrate(rate: Rate, weight: Weight, rtol: float) -> Curve:
         error = envelope(2 * doubt + interpolation_error(fine.parts)) + SHARED_ERROR * np.abs(fine.total)
         coarse = replace(fine, error=error)
         if coarse.accuracy <= rtol:
-            break
-    return coarse
+            return coarse
+    return min([coarse, *(_onto_limit(coarse, cut) for cut in np.flatnonzero(CORE & (K > 2)))], key=_worst)
+
+
+def _worst(curve: Curve) -> float:
+    """The largest error at large k, relative to the limit there: a total that is mostly noise would flatter it."""
+    return float(np.max((curve.error * K)[CORE & (K > 2)]))
+
+
+def _onto_limit(curve: Curve, cut: int) -> Curve:
+    """Δ led from K[cut] onto its large-k limit, which has no cancellations and so survives a rough history."""
+    limit, near = curve.large_k[:, None] / K[cut:] ** LARGE_K_POWERS, K[cut] / K[cut:]
+    gap = (curve.parts[:, cut] - limit[:, 0])[:, None] * near**LARGE_K_POWERS
+    parts, error = curve.parts.copy(), curve.error.copy()
+    parts[:, cut:] = limit + gap * near
+    error[cut:] = error[cut] * near + 2 * np.abs(gap).sum(axis=0) * np.sqrt(near) * (1 - near)
+    return replace(curve, parts=parts, error=envelope(error))

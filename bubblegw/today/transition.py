@@ -67,8 +67,8 @@ class Transition:
         self.beta_over_h = history.beta_over_h
         if math.isinf(self.beta_over_h):
             raise InputError(
-                f"beta_over_h = inf is not allowed for today's spectrum: it must be at most {MAX_BETA_OVER_H:g}, because "
-                "the signal falls as (H*/β)² to nothing. For the flat-space result use method = minkowski."
+                f"beta_over_h = inf is not allowed for today's spectrum: it must be at most {MAX_BETA_OVER_H:g}, "
+                "because the signal falls as (H*/β)² to nothing. For the flat-space result use method = minkowski."
             )
         if history.thermal:
             refuse_given("the bounce table fixes the temperature", t_nuc=t_nuc, t_star=t_star, h_nuc=h_nuc)

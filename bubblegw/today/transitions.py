@@ -111,8 +111,8 @@ class Transitions:
         log_f = np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
         if self.fraction.size * log_f.size > MAX_VALUES:
             raise InputError(
-                f"{self.fraction.size:,} transitions at {log_f.size:,} frequencies are too many: at most {MAX_VALUES:,} "
-                "values fit in one call, which bounds its memory. Split the transitions."
+                f"{self.fraction.size:,} transitions at {log_f.size:,} frequencies are too many: at most "
+                f"{MAX_VALUES:,} values fit in one call, which bounds its memory. Split the transitions."
             )
         fraction, log_unit, amplitude = (
             np.reshape(values, (-1, 1)) for values in (self.fraction, np.log(self.unit_frequency_hz), self.amplitude)

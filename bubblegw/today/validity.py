@@ -7,7 +7,8 @@ from bubblegw.today.redshift import Numbers
 
 STANDING_NOTE = (
     "The model has thin walls that run away at the speed of light, and drops them where they collide. If friction "
-    "holds the walls back, sound waves dominate instead. As in the paper, a wall's energy is not redshifted as it grows."
+    "holds the walls back, sound waves dominate instead. As in the paper, a wall's energy is not redshifted as it "
+    "grows."
 )
 
 
