@@ -1,2 +1,47 @@
+"""The Paper page: the data figures of arXiv:2509.16073 computed afresh, and its printed numbers beside ours."""
+
+from typing import Any
+
+import streamlit as st
+
+from bubblegw.ui import frame
+from bubblegw.ui.link import Link, session_link
+from bubblegw.ui.paper import comparison
+from bubblegw.ui.paper.figures import EDITED, FIGURES
+from bubblegw.ui.paper.state import DEFAULTS, Choices, complete
+
+_TABLE = "The printed numbers beside ours"
+
+
 def page() -> None:
-    pass
+    link: Link[Any] = session_link("pages/paper.py", Choices, complete)
+    with st.sidebar:
+        _sidebar(link)
+    with st.container():
+        if EDITED not in st.session_state:
+            link.report()
+    st.markdown(
+        "The data figures of M. Yamada, [arXiv:2509.16073](https://arxiv.org/abs/2509.16073), computed afresh from "
+        "its integrals, for the radiation era and a constant vacuum energy. The physics is the paper's. This page is "
+        "independent work, which its author has neither written nor endorsed."
+    )
+    for number, (title, draw) in FIGURES.items():
+        st.subheader(f"Fig. {number} · {title}", anchor=f"figure-{number}")
+        draw(link)
+    st.subheader(_TABLE, anchor="numbers")
+    comparison.draw()
+
+
+def _sidebar(link: Link[Any]) -> None:
+    frame.brand("The paper's figures, computed afresh")
+    for number, (title, _) in FIGURES.items():
+        st.markdown(f"[{title}](#figure-{number})")
+    st.markdown(f"[{_TABLE}](#numbers)")
+    st.button(
+        "Back to the paper's values",
+        on_click=link.open,
+        args=({}, {}),
+        disabled=link.params == DEFAULTS,
+        help="Undo the changes to every figure.",
+    )
+    st.caption("The numbers in the boxes can be changed, and the page's address keeps them.")

@@ -1,0 +1,168 @@
+"""The data figures of arXiv:2509.16073, computed afresh. All are for the radiation era and a constant κρ₀."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from bubblegw.charts import shape, sky
+from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, SERIES, Axis, Chart, Dash, Line, Mark, Points
+from bubblegw.charts.numbers import pretty
+from bubblegw.checks import Floats
+from bubblegw.history.custom import exponential_history
+from bubblegw.history.history import Family, History
+from bubblegw.history.models import Delta
+from bubblegw.history.rates import Growth
+from bubblegw.integrals import previews
+from bubblegw.shapes import exact, minkowski
+from bubblegw.today.transition import Transition
+
+Numbers = tuple[float, ...]
+
+COLOURS = SERIES[:-1]  # grey is for the limits
+DASHES: tuple[Dash, ...] = ("dash", "solid", "dashdot")
+TAU_NUC, GAMMA_0, EXCESS = "β̃τ_nuc", "Γ̃₀/β̃′⁴", "β/H* − 3"
+
+_TAU_NUC_TITLE = "<i>β̃τ</i><sub>nuc</sub>"
+_TAU_STAR_TITLE = "<i>β̃τ</i>* = <i>β</i>/<i>H</i>*"
+
+
+def delta(tau_nuc: float) -> History:
+    """The delta model from β̃τ_nuc, which is β/H* − 3 (eq:delta_taustar)."""
+    return Family(Delta()).history(Delta.least_tau_star + tau_nuc)
+
+
+def series_names(symbol: str, values: Numbers) -> list[str]:
+    """For a legend: only the first value carries the symbol."""
+    return [f"{symbol} = " * (n == 0) + pretty(value, 6) for n, value in enumerate(values)]
+
+
+def _covering(low: float, high: float, values: Numbers) -> Floats:
+    """A logarithmic grid from `low` to `high`, or further if `values` need it."""
+    return np.geomspace(min(low, min(values) / 3), max(high, max(values) * 3), 81)
+
+
+def _key(name: str, dash: Dash) -> Line:
+    """Says in the legend what a style of line means."""
+    return Line(np.full(1, np.nan), np.full(1, np.nan), dash, name=name)
+
+
+def _marked(x: Numbers, y: Sequence[float]) -> Points:
+    return Points(np.array(x), np.array(y), size=9, name="Spectra of the next figure", colour=RED)
+
+
+@lru_cache(maxsize=8)
+def delta_times(tau_nuc: Numbers) -> Chart:
+    """fig:betaH."""
+    x = _covering(0.01, 100, tau_nuc)
+    speed = np.array([delta(tau).beta_over_h for tau in x])
+    marks = [
+        Line(x, speed, width=3, name="Exact", colour=BLUE),
+        Line(x, x, "dash", 1.5, name=f"Late limit: {TAU_NUC}", colour=GREY),
+        Line(x, np.full_like(x, Delta.least_tau_star), "dashdot", 1.5, name="Early limit: 3", colour=GREY),
+        _marked(tau_nuc, [delta(tau).beta_over_h for tau in tau_nuc]),
+    ]
+    return Chart(Axis(_TAU_NUC_TITLE, (x[0], x[-1])), Axis(_TAU_STAR_TITLE, (0.9, 1.5 * speed[-1])), marks)
+
+
+@lru_cache(maxsize=8)
+def delta_spectra(tau_nuc: Numbers) -> Chart:
+    """fig:delta1."""
+    return _spectra([delta(tau) for tau in tau_nuc], series_names(TAU_NUC, tau_nuc))
+
+
+@lru_cache(maxsize=8)
+def exponential_spectra(gamma_0: Numbers) -> Chart:
+    """fig:exp1."""
+    return _spectra([exponential_history(gamma_0=gamma) for gamma in gamma_0], series_names(GAMMA_0, gamma_0))
+
+
+def _spectra(histories: Sequence[History], names: Sequence[str]) -> Chart:
+    k = shape.DRAWN_K
+    marks: list[Mark] = []
+    for history, name, colour in zip(histories, names, COLOURS, strict=False):
+        single, double = exact(history).at(k)[0]
+        style: dict[str, Any] = {"colour": colour, "group": name}
+        marks += shape.signed(k, single, name, width=2, **style)
+        marks += shape.signed(k, double, f"{name}, two bubbles", dash="dash", width=1.5, legend=False, **style)
+    flat, low, high = minkowski(histories[0]), k[k < 1], k[k > 0.7]
+    limits = np.r_[flat.small_k[0] * low**3, np.nan, flat.large_k[0] / high]
+    marks += [
+        _key("One bubble", "solid"),
+        _key("Two bubbles", "dash"),
+        Line(np.r_[low, np.nan, high], limits, "dashdot", 1.5, name="Minkowski limits", colour=GREY),
+    ]
+    return Chart(replace(shape.WAVENUMBER, limits=(0.03, 30)), replace(shape.DELTA, limits=(2e-6, 0.2)), marks)
+
+
+@lru_cache(maxsize=16)
+def delta_amplitude(k: float, small: bool) -> Chart:
+    """fig:delta3: Δ_single at one k, beside its limit for small or for large k."""
+    x = np.geomspace(0.1, 1e3, 81)
+    histories = [delta(tau) for tau in x]
+    curves = [exact(history) for history in histories]
+    full = np.array([curve.at(np.array([k]))[0][0, 0] for curve in curves])
+    limit, nlo, flat = (
+        np.array([curve.small_k[0] * k**3 if small else curve.large_k[0] / k for curve in some])
+        for some in (curves, map(previews.nlo, histories), [minkowski(histories[0])] * len(x))
+    )
+    marks = [
+        Line(x, full, width=3, name="Exact", colour=BLUE),
+        Line(x, limit, "dot", 3, name=f"{'Small' if small else 'Large'}-k limit", colour=RED),
+        Line(x, nlo, "dash", name="NLO", colour=GREEN),
+        Line(x, flat, "dashdot", 1.5, name="Minkowski", colour=GREY),
+    ]
+    drawn = np.r_[full, limit, nlo]
+    title = f"Δ<sub>one bubble</sub> at <i>k</i>/<i>β</i> = {pretty(k, 6)}"
+    return Chart(
+        Axis(_TAU_NUC_TITLE, (x[0], x[-1])), Axis(title, (0.93 * drawn.min(), 1.04 * drawn.max()), log=False), marks
+    )
+
+
+@lru_cache(maxsize=8)
+def exponential_times(gamma_0: Numbers) -> Chart:
+    """fig:betatau, with the approximation eq:approxbetatau."""
+    x = _covering(1e-16, 1e4, gamma_0)
+    speed = np.array([exponential_history(gamma_0=gamma).beta_over_h for gamma in x])
+    ratio = np.array([1 / Growth(tau_star).slope for tau_star in speed])
+    logarithm = -np.log(8 * math.pi * x)
+    marks = [
+        Line(x, speed, width=3, name="β̃τ*", colour=BLUE),
+        Line(x, ratio, width=3, name="β̃/β̃′", colour=COLOURS[1]),
+        Line(x, np.where(logarithm > 0, logarithm, np.nan), "dot", name="ln(β̃′⁴/8πΓ̃₀)", colour=INK),
+        Line(x, np.full_like(x, 4), "dashdot", 1.5, name="Limit β̃τ* = 4", colour=GREY),
+        Line(x, np.ones_like(x), "dash", 1.5, name="Limit β̃ = β̃′", colour=GREY),
+        _marked(gamma_0, [exponential_history(gamma_0=gamma).beta_over_h for gamma in gamma_0]),
+    ]
+    up = Axis("<i>β̃τ</i>* and <i>β̃</i>/<i>β̃</i>′", (0.7, 1.4 * max(speed[0], ratio[-1])))
+    return Chart(Axis("Γ̃<sub>0</sub>/<i>β̃</i>′<sup>4</sup>", (x[0], x[-1])), up, marks)
+
+
+def peak_bound(transition: Transition) -> float:
+    """The peak h²Ω of the delta model as β/H* → 3, at this transition's strength and dilution."""
+    slowest = delta(1e-12)
+    return transition.dilution * (transition.alpha_star / slowest.beta_over_h) ** 2 * exact(slowest).peak[1]
+
+
+def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
+    """fig:spectrum_peak, from transitions by H_nuc and then by β/H* − 3."""
+    spectra: list[Mark] = []
+    keys = []
+    for (h_nuc, row), dash in zip(transitions.items(), DASHES, strict=False):
+        names = series_names(EXCESS, tuple(row))
+        for transition, name, colour in zip(row.values(), names, COLOURS, strict=False):
+            style = {"name": name, "group": name, "colour": colour, "legend": not keys}
+            spectra.append(sky.spectrum(transition, dash=dash, width=2.4, **style))
+        keys.append(_key(f"H_nuc = {pretty(h_nuc, 6)} GeV", dash))
+    every = [transition for row in transitions.values() for transition in row.values()]
+    bound = max(map(peak_bound, every))
+    peaks_hz = [transition.peak_frequency_hz for transition in every]
+    across = (min(sky.FREQUENCY.limits[0], min(peaks_hz) / 100), max(1e7, max(peaks_hz) * 100))
+    up = (min(sky.OMEGA.limits[0], min(transition.peak_omega_h2 for transition in every) / 100), sky.OMEGA.limits[1])
+    level = Line(np.array(across), np.full(2, bound), "dot", 1.8, name="Bound on the peak")
+    return Chart(
+        replace(sky.FREQUENCY, limits=across), replace(sky.OMEGA, limits=up), [*sky.backdrop(), *spectra, *keys, level]
+    )

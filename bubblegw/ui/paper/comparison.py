@@ -1,0 +1,34 @@
+"""The table of the paper's printed numbers beside ours."""
+
+from html import escape
+
+import streamlit as st
+
+from bubblegw.ui import frame
+from bubblegw.views.paper import Number, printed_numbers
+
+
+def draw() -> None:
+    topics = printed_numbers()
+    numbers = [number for topic in topics.values() for number in topic]
+    st.markdown(
+        f"{sum(number.agrees for number in numbers)} of these {len(numbers)} numbers agree to the last printed digit. "
+        "The others concern approximations and conversions, and each row says how we read the difference. "
+        "The paper's full integrals, on which all of bubblegw rests, stand as printed."
+    )
+    head = "".join(f'<th scope="col">{title}</th>' for title in ("Quantity", "Paper", "Ours", "Remark"))
+    body = "".join(
+        f'<tbody><tr><th colspan="4" scope="rowgroup">{escape(topic)}</th></tr>{"".join(map(_row, rows))}</tbody>'
+        for topic, rows in topics.items()
+    )
+    st.html(f"<style>{frame.asset('paper/style.css')}</style>")
+    st.html(f'<table class="printed"><thead><tr>{head}</tr></thead>{body}</table>')
+    st.caption(
+        r"Here $k$ is in units of $\beta$, and $\gamma$ is Euler's constant. $c_1$ and $c_2$ are the paper's "
+        r"$c_\mathrm{NL1} = -6H_*/\beta$ and $c_\mathrm{NL2} = -\tfrac32 H_*/\beta$."
+    )
+
+
+def _row(number: Number) -> str:
+    cells = "".join(f"<td>{escape(text)}</td>" for text in (number.quantity, *number.shown, number.remark))
+    return f'<tr class="{"agrees" if number.agrees else "differs"}">{cells}</tr>'

@@ -1,0 +1,131 @@
+"""The six figures, each with its words, its parameters and its links into the Explorer."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from bubblegw.charts import paper
+from bubblegw.charts.numbers import pretty
+from bubblegw.history.custom import exponential_history
+from bubblegw.ui import controls, frame
+from bubblegw.ui.link import Link
+from bubblegw.ui.paper.state import DEFAULTS, MOST_CURVES, MOST_RATES, options
+from bubblegw.ui.plot import plot
+
+EDITED = "paper edited"  # in the session: the parameter that was just typed, beside which messages belong
+
+_TAU_NUC, _GAMMA_0 = r"$\tilde\beta\tau_\mathrm{nuc}$", r"$\tilde\Gamma_0/\tilde\beta'^4$"
+_LIST = "Up to {} numbers, with commas between them."
+_BOXES = {
+    "tau_nuc": (f"Nucleation times {_TAU_NUC}", _LIST.format(MOST_CURVES)),
+    "k_small": (r"Small $k/\beta$", "A wavenumber below the peak."),
+    "k_large": (r"Large $k/\beta$", "A wavenumber above the peak."),
+    "gamma_0": (f"Initial rates {_GAMMA_0}", _LIST.format(MOST_CURVES)),
+    "excess": (r"Speeds $\beta/H_* - 3$", _LIST.format(MOST_CURVES)),
+    "h_nuc": (r"$H_\mathrm{nuc}$ [GeV]", f"The Hubble rate at nucleation. {_LIST.format(MOST_RATES)}"),
+    "alpha_star": (r"Strength $\alpha_*$", "The vacuum's share of the total energy at the collisions."),
+    "g_star": (r"Plasma $g_*$", "Relativistic degrees of freedom. The paper scales its formulas to 100."),
+}
+
+
+def _boxes(link: Link[Any], *names: str) -> None:
+    with st.container(horizontal=True):
+        for name in names:
+
+            def change(text: str, name: str = name) -> None:
+                st.session_state[EDITED] = name
+                link.change(**{name: text.strip() or None})
+
+            label, help = _BOXES[name]
+            with st.container(width=260 if "," in DEFAULTS[name] else 150):
+                controls.box(link, name, label, f"{help} Empty it to get back {DEFAULTS[name]}.", change=change)
+    with st.container():
+        if st.session_state.get(EDITED) in names:
+            del st.session_state[EDITED]
+            link.report()
+
+
+def _links(lead: str, targets: Mapping[float, dict[str, str]]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(f"Open in the Explorer, {lead} =", width="content")
+        for value, params in targets.items():
+            st.page_link(frame.EXPLORER, label=f":primary[**{pretty(value, 6)}**]", query_params=params)
+
+
+def _delta_times(link: Link[Any]) -> None:
+    st.markdown(
+        r"If all bubbles appear at one instant, they meet a conformal time $3/\tilde\beta$ later. "
+        r"So however early that instant is, $\beta/H_*$ stays above 3."
+    )
+    plot(paper.delta_times(link.view.tau_nuc), "paper delta times", "Collision time by nucleation time.", short=True)
+
+
+def _delta_spectra(link: Link[Any]) -> None:
+    st.markdown(
+        r"With $(H_*/\beta)^2$ taken out, the time of nucleation hardly moves the spectrum. "
+        "Correlations within one bubble give most of it, and those between two bubbles the rest."
+    )
+    _boxes(link, "tau_nuc")
+    times = link.view.tau_nuc
+    plot(paper.delta_spectra(times), "paper delta spectra", "Spectra of the delta model.", short=True)
+    _links(_TAU_NUC, {tau: options("delta", paper.delta(tau)) | {"view": "shape"} for tau in times})
+
+
+def _amplitudes(link: Link[Any]) -> None:
+    st.markdown(
+        "The one-bubble term on either side of the peak. The limits in $k$ follow it at every speed; "
+        "their expansion around Minkowski space, to next-to-leading order (NLO), needs a fast transition."
+    )
+    _boxes(link, "k_small", "k_large")
+    left, right = st.columns(2)
+    with left:
+        plot(paper.delta_amplitude(link.view.k_small, True), "paper small k", "Amplitude at small k.", short=True)
+    with right:
+        plot(paper.delta_amplitude(link.view.k_large, False), "paper large k", "Amplitude at large k.", short=True)
+
+
+def _exponential_times(link: Link[Any]) -> None:
+    st.markdown(
+        r"A rate $\tilde\Gamma_0 e^{\tilde\beta'\tau}$ that starts low has time to grow, and $\tilde\beta'$ sets the "
+        r"pace. One that starts high ends the transition while still nearly constant, and $\beta/H_*$ settles at 4."
+    )
+    chart = paper.exponential_times(link.view.gamma_0)
+    plot(chart, "paper exponential times", "Collision time and speed by initial rate.", short=True)
+
+
+def _exponential_spectra(link: Link[Any]) -> None:
+    st.markdown(
+        "The expansion holds these spectra below the Minkowski limits, but only by a modest factor, "
+        "even for rates that are many powers of ten apart."
+    )
+    _boxes(link, "gamma_0")
+    rates = link.view.gamma_0
+    plot(paper.exponential_spectra(rates), "paper exponential spectra", "Spectra of the exponential model.", short=True)
+    _links(_GAMMA_0, {x: options("exponential", exponential_history(gamma_0=x)) | {"view": "shape"} for x in rates})
+
+
+def _today(link: Link[Any]) -> None:
+    st.markdown(
+        r"The delta model over the detectors' sensitivities. A slower transition is louder and lower in pitch, but "
+        r"since $\beta/H_*$ cannot fall below 3, no peak rises above the dotted line."
+    )
+    _boxes(link, "excess", "h_nuc", "alpha_star", "g_star")
+    view = link.view
+    plot(view.today, "paper today", "Today's spectra over the detectors' sensitivities.")
+    for h_nuc in view.h_nuc:
+        lead = rf"$H_\mathrm{{nuc}}$ = {pretty(h_nuc, 6)} GeV and $\beta/H_* - 3$"
+        _links(lead, {excess: view.today_options(h_nuc, excess) for excess in view.excess})
+    if view.warnings:
+        st.caption(frame.literal("For some of these spectra: " + " ".join(view.warnings)))
+
+
+# By the paper's numbers; its first three figures are sketches.
+FIGURES: dict[int, tuple[str, Callable[[Link[Any]], None]]] = {
+    4: ("Delta nucleation: timing", _delta_times),
+    5: ("Delta nucleation: spectra", _delta_spectra),
+    6: ("Testing the approximations", _amplitudes),
+    7: ("Exponential nucleation: timing", _exponential_times),
+    8: ("Exponential nucleation: spectra", _exponential_spectra),
+    9: ("The signal today", _today),
+}
