@@ -1,2 +1,76 @@
+"""The Learn page: from bubbles to detectors, in short lessons."""
+
+from functools import lru_cache
+from typing import Any
+
+import streamlit as st
+
+from bubblegw.charts import lessons
+from bubblegw.charts.numbers import exact
+from bubblegw.history.history import Family
+from bubblegw.ui import controls, frame, settings
+from bubblegw.ui.learn.stage import encode, stage
+from bubblegw.ui.learn.state import Choices, complete
+from bubblegw.ui.learn.texts import LESSONS, Lesson
+from bubblegw.ui.link import Link, session_link
+
+_AT_ONE_SPEED = {"bubbles": lessons.collisions, "slopes": lessons.slopes, "pairs": lessons.pairs}
+_OVER_SPEEDS = {"expansion": lessons.expansion, "ceiling": lessons.ceiling}
+_STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0}  # of the sliders that set no option
+
+
 def page() -> None:
-    pass
+    link: Link[Any] = session_link("pages/learn.py", Choices, complete)
+    choices: Choices = link.view
+    lesson = LESSONS[choices.lesson]
+    with st.sidebar:
+        _sidebar(link, lesson)
+    link.report()
+    st.html(f'<h2 class="question">{lesson.question}</h2>')
+    start = getattr(choices, lesson.option) if lesson.option else _STARTS[choices.lesson]
+    stage(choices.lesson, lesson, _frames(choices), start, lambda value: link.change(**{lesson.option: exact(value)}))
+    words, formulas = st.columns([3, 2], gap="medium")
+    words.container(key="answer").markdown(lesson.text)
+    for formula in lesson.formulas:
+        formulas.latex(formula)
+    _onwards(link, lesson)
+
+
+def _sidebar(link: Link[Any], lesson: Lesson) -> None:
+    frame.brand("From bubbles to detectors, in short lessons")
+    questions = {name: f"{n}\\. {each.question}" for n, (name, each) in enumerate(LESSONS.items(), 1)}
+    controls.option(link, "lesson", "Lesson", questions, "Each builds on those before it.", st.radio)
+
+    def choose(model: str) -> None:
+        settings.change_model(link, **settings.with_model(link.params, model))
+
+    model = link.params["model"].lower()
+    controls.choice("model", "Nucleation", settings.MODEL_NAMES, model, choose, settings.MODEL_HELP, st.radio)
+    if lesson.option != "beta_over_h":
+        settings.slider(link, "beta_over_h")
+
+
+def _onwards(link: Link[Any], lesson: Lesson) -> None:
+    names = ("model", "width", "beta_over_h", lesson.option)
+    options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
+    order = list(LESSONS)
+    with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center", key="onwards"):
+        st.page_link(frame.EXPLORER, label=f"{lesson.invitation} →", query_params=options)
+        for name in order[order.index(link.view.lesson) + 1 :][:1]:
+            st.button(f"Next: {LESSONS[name].question}", key="next", on_click=link.change, kwargs={"lesson": name})
+
+
+def _frames(choices: Choices) -> str:
+    """A slider's own value is among its positions, but does not otherwise change the frames."""
+    if choices.lesson in _OVER_SPEEDS:
+        speeds = tuple(sorted({*lessons.speeds(choices.family), choices.beta_over_h}))
+        return _encoded(_OVER_SPEEDS[choices.lesson], choices.family, speeds)
+    if choices.lesson in _AT_ONE_SPEED:
+        return _encoded(_AT_ONE_SPEED[choices.lesson], choices.family, choices.beta_over_h)
+    temperatures = tuple(sorted({*lessons.TEMPERATURES, choices.t_nuc}))
+    return _encoded(lessons.temperatures, choices.family, choices.beta_over_h, temperatures)
+
+
+@lru_cache(maxsize=96)  # shared by all visitors; each is some 100 kB
+def _encoded(make: Any, family: Family, *arguments: object) -> str:
+    return encode(make(family, *arguments))

@@ -1,0 +1,231 @@
+"""The lessons' charts: a part that stands still, and a frame for each position of one control."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from bubblegw.charts import shape, sky
+from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Area, Axis, Chart, Label, Line, Mark
+from bubblegw.charts.numbers import frequency, pretty, temperature
+from bubblegw.checks import Floats
+from bubblegw.detectors import DETECTORS
+from bubblegw.history import bubbles
+from bubblegw.history.history import Family
+from bubblegw.shapes import exact, family_table
+from bubblegw.today.transitions import Transitions
+
+ALPHA_STAR = 0.1  # the strongest transition that the model is trusted for
+T_STAR = 1000.0  # GeV, while β/H* is swept
+SEED = 1
+
+SHAPE_K = np.geomspace(0.04, 40, 73)
+SKY_K = 10 ** np.concatenate([[-12, -4, -2, -1.5], np.linspace(-1, 1.5, 41), [2, 3, 16]])
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """What moves, with x and y as [frame, point]. A trail joins the points of all frames so far."""
+
+    x: Floats
+    y: Floats
+    kind: Literal["line", "dots", "trail"] = "line"
+    colour: str = RED
+    width: float = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Circles in the unit square: the bubbles, with `radii` as [frame, bubble], and the Hubble radius."""
+
+    x: Floats
+    y: Floats
+    radii: Floats
+    hubble_radius: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """`values` are the control's positions, `readings` named numbers, and `caveats` warnings, one for each frame.
+
+    The first reading is the control's own.
+    """
+
+    chart: Chart
+    values: Floats
+    tracks: Sequence[Track]
+    readings: Mapping[str, Sequence[str]]
+    caveats: Sequence[str] = ()
+    picture: Picture | None = None
+
+
+def _rounded(values: Floats, digits: int) -> Floats:
+    return np.unique([float(f"{value:.{digits}g}") for value in values])
+
+
+@lru_cache(maxsize=8)
+def speeds(family: Family) -> tuple[float, ...]:
+    """Values of β/H*, from just above the model's bound."""
+    return tuple(np.union1d(_rounded(np.geomspace(1.006 * family.allowed.low, 1000, 120), 3), [20]).tolist())
+
+
+TEMPERATURES = tuple(_rounded(np.logspace(-2, 10, 145), 2).tolist())
+WAVENUMBERS = _rounded(np.logspace(-2, 2, 161), 3)
+
+
+def _dots(x: Floats, y: Floats, colour: str = RED) -> Track:
+    return Track(x[:, None], y[:, None], "dots", colour, 13)
+
+
+def _cursor(x: Floats, axis: Axis) -> Track:
+    return Track(np.c_[x, x], np.tile(axis.limits, (len(x), 1)), colour=GREY, width=1.2)
+
+
+def _in_legend(name: str) -> Line:
+    """The legend's entry for the track that moves."""
+    return Line(np.full(1, np.nan), np.full(1, np.nan), width=4, name=name, colour=RED)
+
+
+def _texts(values: Floats, form: str) -> list[str]:
+    return [format(value, form).replace("-", "−") for value in values]
+
+
+def collisions(family: Family, beta_over_h: float) -> Sweep:
+    """Bubbles grow in a slice, and the false vacuum is counted in it."""
+    history = family.history(beta_over_h)
+    rate, t = history.rate, np.linspace(*bubbles.duration(history.rate), 121)
+    seen = bubbles.random_slice(rate, SEED)
+    counted, expected, spread = seen.false_fraction(t), np.exp(-rate.volume(t)), 2 * bubbles.scatter(rate, t)
+    hubble_radius = history.expansion.hubble_radius(t) / bubbles.SIDE
+    band = np.clip(np.r_[expected + spread, (expected - spread)[::-1]], 0, 1)
+    marks = [
+        Area(np.r_[t, t[::-1]], band, 0.2, name="Chance (2σ)", colour=BLUE),
+        Line(t, expected, name="Expected", colour=BLUE),
+        _in_legend("Counted"),
+    ]
+    time = Axis("conformal time <i>β</i>(<i>τ</i> − <i>τ</i><sub>*</sub>)", (t[0], t[-1]), log=False)
+    fraction = Axis("share in the false vacuum", (-0.03, 1.03), log=False)
+    return Sweep(
+        Chart(time, fraction, marks),
+        t,
+        [_cursor(t, fraction), Track(t[:, None], counted[:, None], "trail", width=3), _dots(t, counted)],
+        {
+            "Time β(τ − τ*)": _texts(t, "+.2f"),
+            "False vacuum, counted": _texts(counted, ".1%"),
+            "Expected, exp(−I₁)": _texts(expected, ".1%"),
+            "Hubble radius / picture": [pretty(radius, 2) for radius in hubble_radius],
+        },
+        picture=Picture(seen.x / bubbles.SIDE, seen.y / bubbles.SIDE, seen.radii(t) / bubbles.SIDE, hubble_radius),
+    )
+
+
+def slopes(family: Family, beta_over_h: float) -> Sweep:
+    """A tangent slides along Δ."""
+    curve, k = exact(family.history(beta_over_h)), WAVENUMBERS
+    total, step, arms = curve.total_at(k), 1.001, np.array([0.4, 2.5])
+    slope = np.log(curve.total_at(k * step) / curve.total_at(k / step)) / (2 * np.log(step))
+    low, high = np.array([1e-3, 1.2]), np.array([0.4, 1e3])
+    rising, falling = curve.small_k.sum(), curve.large_k[0]
+    marks = [
+        Line(shape.DRAWN_K, curve.total_at(shape.DRAWN_K), width=4, name="Exact", colour=RED),
+        Line(low, rising * low**3, "dash", 1.6, name="Long waves: k³", colour=BLUE),
+        Line(high, falling / high, "dashdot", 1.6, name="Short waves: 1/k", colour=GREEN),
+    ]
+    return Sweep(
+        Chart(shape.WAVENUMBER, shape.DELTA, marks),
+        k,
+        [Track(k[:, None] * arms, total[:, None] * arms ** slope[:, None], colour=INK, width=2), _dots(k, total, INK)],
+        {
+            "Wavenumber k/β": [pretty(x) for x in k],
+            "Wavelength, in c/β": [pretty(2 * np.pi / x) for x in k],
+            "Δ": [pretty(value) for value in total],
+            "Slope of the tangent": _texts(slope, "+.2f"),
+        },
+    )
+
+
+def pairs(family: Family, beta_over_h: float) -> Sweep:
+    """The single- and double-bubble parts, read off at one k."""
+    curve, k = exact(family.history(beta_over_h)), WAVENUMBERS
+    (single, double), drawn = curve.at(k)[0], curve.at(shape.DRAWN_K)[0]
+    marks = [
+        Line(shape.DRAWN_K, drawn.sum(axis=0), width=4, name="Both", colour=RED),
+        *shape.signed(shape.DRAWN_K, drawn[0], "One bubble", colour=BLUE),
+        *shape.signed(shape.DRAWN_K, drawn[1], "Two bubbles", colour=GREEN, dash="dash"),
+    ]
+    return Sweep(
+        Chart(shape.WAVENUMBER, shape.DELTA, marks),
+        k,
+        [_cursor(k, shape.DELTA), _dots(k, single, BLUE), _dots(k, np.abs(double), GREEN)],
+        {
+            "Wavenumber k/β": [pretty(x) for x in k],
+            "Δ": [pretty(value) for value in single + double],
+            "From one bubble": _texts(single / (single + double), ".1%"),
+            "From two bubbles": _texts(double / (single + double), ".1%"),
+        },
+    )
+
+
+def expansion(family: Family, values: Sequence[float]) -> Sweep:
+    """Δ at each β/H*, against flat space."""
+    table, speed = family_table(family), np.array(values)
+    flat, curves = table.curve(np.inf), [table.curve(value) for value in values]
+    k, height = np.array([curve.peak for curve in curves]).T
+    small_k = np.array([curve.small_k.sum() for curve in curves])
+    marks = [Line(SHAPE_K, flat.total_at(SHAPE_K), "dash", name="Flat space", colour=INK), _in_legend("Expanding")]
+    across = replace(shape.WAVENUMBER, limits=(SHAPE_K[0], SHAPE_K[-1]))
+    return Sweep(
+        Chart(across, Axis("Δ", (0, 1.12 * max(height.max(), flat.peak[1])), log=False), marks),
+        speed,
+        [Track(np.tile(SHAPE_K, (len(k), 1)), np.array([c.total_at(SHAPE_K) for c in curves])), _dots(k, height)],
+        {
+            "Speed β/H*": [pretty(value, 6) for value in values],
+            "Peak at k/β": _texts(k, ".2f"),
+            "Peak against flat space": _texts(height / flat.peak[1] - 1, "+.1%"),
+            "Long waves against flat space": _texts(small_k / flat.small_k.sum() - 1, "+.1%"),
+        },
+    )
+
+
+def ceiling(family: Family, values: Sequence[float]) -> Sweep:
+    """Today's spectrum at each β/H*, under the highest peak that the model allows."""
+    common = {"model": family.model, "alpha_star": ALPHA_STAR, "t_star": T_STAR}
+    ours = Transitions(beta_over_h=values, **common)  # type: ignore[arg-type]
+    highest = float(Transitions(beta_over_h=family.allowed.low * (1 + 1e-6), **common).peak_omega_h2)  # type: ignore[arg-type]
+    name = f"Highest peak: β/H* → {pretty(family.allowed.low)}"
+    marks = [
+        Line(np.array(sky.FREQUENCY.limits), np.full(2, highest), "dash", 1.6, colour=INK),
+        Label(1e-4, 1.5 * highest, "above", name=name, colour=INK),
+    ]
+    return _over_detectors(ours, np.array(values), {"Speed β/H*": [pretty(value, 6) for value in values]}, marks)
+
+
+def temperatures(family: Family, beta_over_h: float, values: Sequence[float]) -> Sweep:
+    """Today's spectrum at each T_nuc."""
+    ours = Transitions(model=family.model, beta_over_h=beta_over_h, alpha_star=ALPHA_STAR, t_nuc=values)
+    return _over_detectors(ours, np.array(values), {"Temperature T_nuc": [temperature(t) for t in values]}, [])
+
+
+def _over_detectors(ours: Transitions, values: Floats, control: dict[str, list[str]], marks: Sequence[Mark]) -> Sweep:
+    table = family_table(ours.family)
+    shapes = {speed: table.curve(speed).total_at(SKY_K) for speed in np.unique(ours.beta_over_h)}
+    omega = ours.amplitude[:, None] * np.array([shapes[speed] for speed in ours.beta_over_h])
+    f, height = ours.peak_frequency_hz, ours.peak_omega_h2
+    shown = {name: DETECTORS[name] for name in sky.PAPER_CURVES if name in DETECTORS}
+    seen = {name: ours.omega_h2(d.frequencies()) ** 2 @ d.weights() >= 1 for name, d in shown.items()}
+    frames = range(len(values))
+    path = Line(f, height, "dot", 1.6, name="Path of the peak", colour=RED)
+    return Sweep(
+        sky.chart([*sky.backdrop(), _in_legend("Exact"), path, *marks]),
+        values,
+        [Track(ours.unit_frequency_hz[:, None] * SKY_K, omega), _dots(f, height)],
+        control
+        | {
+            "Peak frequency": [frequency(hz) for hz in f],
+            "Peak h²Ω": [pretty(value, 2) for value in height],
+            "Signal-to-noise above 1": [", ".join(name for name in seen if seen[name][n]) or "nowhere" for n in frames],
+        },
+        ["; ".join(text for text, applies in ours.caveats.items() if applies[n]) for n in frames],
+    )

@@ -1,0 +1,111 @@
+// One slider, and all that follows it. Every frame comes from Python.
+
+const PLAY_SECONDS = 9;
+const REPORT_AFTER_MS = 250; // so that a held arrow key reports once
+
+function readingsDrawer(list, readings) {
+  list.replaceChildren();
+  const cells = readings.map(([name, texts]) => {
+    const cell = list.appendChild(document.createElement("div"));
+    cell.innerHTML = `<dt>${name.replace("T_nuc", "T<sub>nuc</sub>")}</dt><dd><span></span></dd>`;
+    cell.lastChild.classList.toggle("list", texts.some((text) => text.includes(", ")));
+    return cell.querySelector("span");
+  });
+  return (frame) => cells.forEach((cell, n) => (cell.textContent = readings[n][1][frame]));
+}
+
+// Sets `stage.values`, `stage.figure` and `stage.show` for these frames.
+function load(stage, json) {
+  const find = (selector) => stage.querySelector(selector);
+  const { figure, values, tracks, readings, caveats, picture } = JSON.parse(json);
+  const slider = find("input");
+  slider.max = values.length - 1;
+  find(".slice").hidden = find("button").hidden = !picture;
+  const drawPicture = picture && pictureDrawer(find(".slice"), picture);
+  const drawTracks = trackDrawer(find(".tracks"), find(".plot"), tracks, values.length);
+  const drawReadings = readingsDrawer(find(".figures"), readings);
+  const show = (position) => {
+    const frame = Math.round(position);
+    stage.position = position;
+    slider.value = frame;
+    slider.setAttribute("aria-valuetext", readings[0][1][frame]);
+    const caveat = caveats[frame] ?? "";
+    if (find(".caveat").textContent !== caveat) find(".caveat").textContent = caveat;
+    drawReadings(frame);
+    drawTracks(frame);
+    drawPicture?.(position);
+  };
+  Object.assign(stage, { json, figure, values, show });
+}
+
+function pause(stage) {
+  if (!stage.playing) return;
+  cancelAnimationFrame(stage.playing);
+  stage.playing = null;
+  stage.querySelector("button").textContent = "Play";
+}
+
+function playOrPause(stage) {
+  if (stage.playing) {
+    pause(stage);
+    return stage.show(Math.round(stage.position));
+  }
+  const last = stage.values.length - 1;
+  const from = stage.touched && stage.position < last ? stage.position : 0;
+  let began;
+  const step = (now) => {
+    began ??= now;
+    stage.show(Math.min(from + (last * (now - began)) / (1000 * PLAY_SECONDS), last));
+    if (stage.position < last && stage.isConnected) stage.playing = requestAnimationFrame(step);
+    else pause(stage);
+  };
+  stage.touched = true;
+  stage.playing = requestAnimationFrame(step);
+  stage.querySelector("button").textContent = "Pause";
+}
+
+function nearest(values, wanted) {
+  const distances = values.map((value) => Math.abs(value - wanted));
+  return distances.indexOf(Math.min(...distances));
+}
+
+export default async function ({ parentElement, data, setTriggerValue }) {
+  const stage = parentElement.querySelector(".stage");
+  const [plot, slider, button] = [".plot", "input", "button"].map((selector) => stage.querySelector(selector));
+  stage.querySelector("label span").textContent = data.control;
+  plot.setAttribute("aria-label", data.description);
+
+  // The server's answer to one drag must not pull the slider from under the next.
+  const keep = stage.values && (!data.reports || document.activeElement === slider);
+  const wanted = keep ? stage.values[Math.round(stage.position)] : data.start;
+  if (stage.json !== data.frames) load(stage, data.frames);
+  stage.show(nearest(stage.values, wanted));
+
+  slider.oninput = () => {
+    pause(stage);
+    clearTimeout(stage.report);
+    stage.touched = true;
+    stage.show(slider.valueAsNumber);
+  };
+  slider.onchange = () => {
+    const value = stage.values[slider.valueAsNumber];
+    if (data.reports) stage.report = setTimeout(() => setTriggerValue("released", value), REPORT_AFTER_MS);
+  };
+  slider.onpointerdown = () => slider.focus();
+  slider.onkeydown = (event) => {
+    if (event.key !== " " || button.hidden) return;
+    event.preventDefault();
+    playOrPause(stage);
+  };
+  button.onclick = () => playOrPause(stage);
+
+  const draw = async () => {
+    await drawFigure(plot, data.src, stage.figure);
+    const look = [plot.drawn, plot._fullLayout?.width, plot._fullLayout?.xaxis._offset, plot._fullLayout?.yaxis._length];
+    if (stage.look?.every((part, n) => part === look[n])) return;
+    stage.look = look;
+    stage.show(stage.position);
+  };
+  keepDrawn(plot, draw);
+  await draw();
+}

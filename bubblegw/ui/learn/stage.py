@@ -1,0 +1,59 @@
+"""A sweep on the page. All its frames go to the browser at once, so dragging asks nothing of the server."""
+
+import base64
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from bubblegw.charts.lessons import Picture, Sweep
+from bubblegw.ui.frame import asset
+from bubblegw.ui.learn.texts import Lesson
+from bubblegw.ui.plot import figure, packed, plotly_source
+
+RADIUS_STEP = 2.0**-15  # of the picture's width: a radius then fits in two bytes
+
+
+@st.cache_resource(show_spinner=False)
+def _component() -> Any:
+    script = "".join(asset(name) for name in ("plotly.js", "learn/picture.js", "learn/tracks.js", "learn/stage.js"))
+    return st.components.v2.component(
+        "stage", html=asset("learn/stage.html"), css=asset("learn/stage.css"), js=script, isolate_styles=False
+    )
+
+
+def encode(sweep: Sweep) -> str:
+    tracks = [
+        {"x": packed(t.x), "y": packed(t.y), "kind": t.kind, "colour": t.colour, "width": t.width} for t in sweep.tracks
+    ]
+    frames = {
+        "figure": figure(sweep.chart),
+        "values": sweep.values.tolist(),
+        "tracks": tracks,
+        "readings": list(sweep.readings.items()),
+        "caveats": sweep.caveats,
+        "picture": sweep.picture and _encode_picture(sweep.picture),
+    }
+    return json.dumps(frames, ensure_ascii=False, separators=(",", ":"))
+
+
+def _encode_picture(picture: Picture) -> dict[str, Any]:
+    steps = np.rint(picture.radii / RADIUS_STEP).astype("<u2")
+    radii = {"dtype": "u2", "bdata": base64.b64encode(steps.tobytes()).decode()}
+    circles = {"x": packed(picture.x), "y": packed(picture.y), "hubble": packed(picture.hubble_radius)}
+    return circles | {"radii": radii, "step": RADIUS_STEP}
+
+
+def stage(name: str, lesson: Lesson, frames: str, start: float, release: Callable[[float], None]) -> None:
+    """The slider begins nearest to `start`. If it sets an option, `release` hears where it was let go."""
+    key = f"stage {name}"
+    data = {"src": plotly_source(), "frames": frames, "start": start, "reports": bool(lesson.option)}
+    words = {"control": lesson.control, "description": lesson.description}
+
+    def released() -> None:
+        if (value := st.session_state[key].released) is not None:
+            release(value)
+
+    _component()(key=key, data=data | words, on_released_change=released)

@@ -1,0 +1,136 @@
+"""What each lesson asks and answers."""
+
+from dataclasses import dataclass, field
+
+from bubblegw.charts.lessons import ALPHA_STAR, T_STAR
+from bubblegw.charts.numbers import exact, temperature
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson:
+    question: str
+    control: str  # the slider's label
+    description: str  # of the plot, for screen readers
+    text: str
+    formulas: tuple[str, ...]
+    invitation: str  # the link into the Explorer
+    explorer: dict[str, str] = field(default_factory=dict)  # that link's options, besides the history
+    option: str = ""  # the option of this page's link that the slider sets
+
+
+LESSONS = {
+    "bubbles": Lesson(
+        question="What makes the waves?",
+        control="Time",
+        description="The share of the picture in the false vacuum against time, beside the expected share.",
+        text=r"""
+Bubbles of true vacuum appear at random. Their walls sweep up the energy that is set free, and race outwards at the
+speed of light. A perfect sphere cannot radiate, but collisions spoil the spheres: **the walls that have not yet
+collided are the source**.
+
+On average $I_1$ bubbles have reached a given point, so the chance that none has is $e^{-I_1}$. The picture is a slice
+through space, in coordinates that expand with the Universe. Lower $\beta/H_*$, and the Hubble radius closes in on the
+bubbles.""",
+        formulas=(
+            r"P_\text{false}(\tau) = e^{-I_1(\tau)}",
+            r"I_1 = \frac{4\pi}{3}\int_0^\tau\! d\tau'\, a^4\Gamma(\tau')\,(\tau-\tau')^3",
+        ),
+        invitation="See this history in the Explorer",
+        explorer={"view": "history"},
+    ),
+    "slopes": Lesson(
+        question="Why k³ and 1/k?",
+        control="Drag the wavenumber",
+        description="The shape of the spectrum against wavenumber, with its two limits and a tangent.",
+        text=r"""
+The transition lasts a time of about $1/\beta$, so bubbles grow to about $c/\beta$, and the spectrum peaks near
+$k=\beta$. Much longer waves feel only brief, unrelated kicks. That is white noise: every mode gets the same energy,
+and **the number of modes in each $\ln k$ grows as $k^3$**.
+
+Much shorter waves see the thin walls and the sharp edges that collisions cut into them, so the power fades slowly, as
+$1/k$. Causality fixes the first slope. The second belongs to this model, which drops walls where they meet.""",
+        formulas=(
+            r"\Omega_* = \kappa^2\alpha_*^2\left(\frac{H_*}{\beta}\right)^{2}\Delta(k/\beta)",
+            r"\Delta \propto \begin{cases} k^3 & k \ll \beta \\ 1/k & k \gg \beta \end{cases}",
+        ),
+        invitation="See both limits in the Explorer",
+        explorer={"view": "shape"},
+    ),
+    "pairs": Lesson(
+        question="One bubble or two?",
+        control="Drag the wavenumber",
+        description="The single-bubble and double-bubble parts of the spectrum against wavenumber.",
+        text=r"""
+The power in the waves comes from how the stress at one point is related to the stress at another. Both points must lie
+on uncollided walls: either of the same bubble, or of two different ones.
+
+It takes two bubbles to collide, and yet **the one-bubble part is the larger**. That bubble is not alone: its
+neighbours have eaten parts of its wall, and what is left is no sphere. Two different walls know of each other only
+through the space that they compete for, and at short wavelengths their part dies away faster.""",
+        formulas=(
+            r"\Delta = \Delta_\text{single} + \Delta_\text{double}",
+            r"k \gg \beta:\quad \Delta_\text{single} \propto \frac1k,\quad \Delta_\text{double} \propto \frac1{k^2}",
+        ),
+        invitation="See both parts in the Explorer",
+        explorer={"view": "shape"},
+    ),
+    "expansion": Lesson(
+        question="When does the expansion matter?",
+        control="Drag the speed β/H*",
+        description="The shape of the spectrum in the expanding Universe, against the shape in flat space.",
+        text=r"""
+$H_*/\beta$ is the length of the transition in Hubble times. If it is tiny, the Universe stands still while the bubbles
+grow, and the shape is that of flat space. Otherwise the energy that a wall sweeps up is weighted by $a^3$: what it
+gathers early counts for less, and what it gathers late for more.
+
+The first correction is of order $H_*/\beta$, but **its coefficient is large**. With an exponential rate, flat space
+already misses the peak by 10% at $\beta/H_* = 70$. For slower transitions, no single correction will do.""",
+        formulas=(
+            r"\Delta = \Delta_\text{flat}\left[1 - c(k)\,\frac{H_*}{\beta} + \dots\right]",
+            r"\text{weight of the source} = (a/a_*)^3",
+        ),
+        invitation="See it order by order in the Explorer",
+        explorer={"view": "orders"},
+        option="beta_over_h",
+    ),
+    "ceiling": Lesson(
+        question="Why can the signal not grow without bound?",
+        control="Drag the speed β/H*",
+        description="Today's spectrum over the detectors' sensitivities, with the highest possible peak.",
+        text=rf"""
+A slower transition makes larger bubbles, and the signal grows as $(H_*/\beta)^2$. In flat space nothing would stop
+that. But **no bubble is older than the Universe**, so none outgrows the horizon.
+
+In the radiation era, even bubbles that all appear at the Big Bang give $\beta/H_* = 3$, and a constant comoving rate,
+the slowest exponential, gives 4. So at a given strength the peak has a ceiling. Here $\alpha_* = {ALPHA_STAR}$, and
+the bubbles collide at {temperature(T_STAR)}.""",
+        formulas=(
+            r"h^2\Omega \simeq 1.65\times10^{-5}\,\kappa^2\alpha_*^2\left(\frac{H_*}{\beta}\right)^{2}"
+            r"\left(\frac{100}{g_*}\right)^{\frac13}\Delta",
+            r"\beta/H_* > 3",
+        ),
+        invitation="Open this spectrum in the Explorer",
+        explorer={"alpha_star": exact(ALPHA_STAR), "t_star": exact(T_STAR)},
+        option="beta_over_h",
+    ),
+    "detectors": Lesson(
+        question="Which temperature belongs to which detector?",
+        control="Drag the temperature",
+        description="Today's spectrum over the detectors' sensitivities, as the temperature changes.",
+        text=rf"""
+The waves are born with a frequency set by $\beta$, a multiple of the Hubble rate, which grows as $T^2$. The expansion
+has since stretched them by a factor that grows as $T$. So **today's frequency is proportional to the temperature**,
+while the height hardly changes.
+
+For $\beta/H_*$ near 20, pulsar arrays listen to tens of MeV, LISA to a few TeV, and detectors on the ground to
+$10^7$ GeV and more, far beyond any collider. The collisions come at $T_*$, somewhat below the $T_\text{{nuc}}$ of the
+first bubbles. Here $\alpha_* = {ALPHA_STAR}$.""",
+        formulas=(
+            r"f \simeq 16.5\,\mu\text{Hz}\;\frac{k}{2\pi\beta}\,\frac{\beta}{H_*}\,\frac{T_*}{100\,\text{GeV}}"
+            r"\left(\frac{g_*}{100}\right)^{\frac16}",
+        ),
+        invitation="Open this spectrum in the Explorer",
+        explorer={"alpha_star": exact(ALPHA_STAR)},
+        option="t_nuc",
+    ),
+}
