@@ -82,7 +82,7 @@ class Range:
             raise InputError(self.complaint(values)) from None
         if not 0 < given.size <= most:
             raise InputError(
-                f"{self.name} has {given.size:,} values: give from 1 to {most:,} at a time, which bounds time and memory."
+                f"{self.name} has {given.size:,} values: give 1 to {most:,} at a time, which bounds time and memory."
             )
         if given.dtype.kind not in "fiu":
             return np.reshape([self.check(value) for value in given.ravel().tolist()], given.shape)

@@ -1,10 +1,13 @@
 import os
+import shlex
 
 import pytest
 from dashboard import Tab, chromium, find_chromium, serving
+from threadpoolctl import threadpool_limits
 
-# The tests run side by side, so each keeps to one thread.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from bubblegw.cli import main
+
+threadpool_limits(1)  # the tests run side by side
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -38,3 +41,14 @@ def tab(browser, server):
     yield visitor
     visitor.close()
     assert visitor.problems == []
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs a command line, checks its exit code, and returns its `out` and `err`."""
+
+    def run(line, code=0):
+        assert main(shlex.split(line)) == code
+        return capfd.readouterr()
+
+    return run

@@ -127,5 +127,10 @@ class Tab:
     def see(self, text):
         self.page.get_by_text(text).first.wait_for()
 
+    def download(self, button):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=button, exact=True).click()
+        return Path(started.value.path()).read_bytes()
+
     def close(self):
         self.page.context.close()

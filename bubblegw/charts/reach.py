@@ -29,7 +29,8 @@ def _joined(pieces: list[Any]) -> tuple[Floats, Floats]:
 def region(grid: Map, z: Floats, level: float, opacity: float, **style: Any) -> tuple[Area, Line]:
     """Where z is above `level`, and its border."""
     contours = contour_generator(np.log(grid.x), np.log(grid.y), np.log(np.maximum(z, 1e-300)), line_type="Separate")
-    polygons, offsets = contours.filled(np.log(level), np.inf)[:2]
+    filled: Any = contours.filled(np.log(level), np.inf)
+    polygons, offsets = filled
     rings = [ring for points, starts in zip(polygons, offsets, strict=True) for ring in np.split(points, starts[1:-1])]
     return Area(*_joined(rings), opacity, **style), Line(*_joined(list(contours.lines(np.log(level)))), **style)
 
@@ -91,4 +92,4 @@ def _too_slow(grid: Map, x: str, y: str) -> list[Mark]:
     slow = np.repeat([SPANS["beta_over_h"][0], grid.transitions.family.allowed.low], 2)
     across = np.array(SPANS[y if x == "beta_over_h" else x])[[0, 1, 1, 0]]
     corners = (slow, across) if x == "beta_over_h" else (across, slow)
-    return [Area(*corners, 0.75, name="No transition is this slow", colour=GREY)]
+    return [Area(corners[0], corners[1], 0.75, name="No transition is this slow", colour=GREY)]

@@ -20,7 +20,7 @@ def signed(k: Floats, values: Floats, name: str, **style: Any) -> list[Mark]:
     """A line for a logarithmic axis. Where it is negative its size is drawn dotted, and named so."""
     marks: list[Mark] = [Line(k, np.where(values > 0, values, np.nan), name=name, **style)]
     if (values < 0).any():
-        dotted = style | {"dash": "dot"}
+        dotted: dict[str, Any] = style | {"dash": "dot"}
         marks.append(Line(k, np.where(values < 0, -values, np.nan), name=f"{name}, negative", **dotted))
     return marks
 
@@ -47,8 +47,8 @@ def compared(curve: Curve, exact: Curve, name: str, **style: Any) -> list[Mark]:
 
 
 def measured(points: Points, exact: Curve) -> list[Mark]:
-    assert points.error is not None
     total, points = exact.total_at(points.x), replace(points, group=points.name)
+    assert points.error is not None
     return [points, replace(points, y=points.y / total, error=points.error / total, legend=False, lower=True)]
 
 

@@ -30,7 +30,7 @@ COLOURS = {
     "HLVK": PINK,
 }
 CEILING = 1e3  # shading runs up to here, beyond any view
-# Where neighbours would collide, a name stands not under its curve's lowest point but at this multiple of its frequency.
+# A name stands under its curve's lowest point, or at this multiple of that frequency where neighbours would collide.
 _NAME_PLACES: dict[str, tuple[float, Any]] = {
     "DECIGO": (1, "above"),
     "ET": (3.5, "above"),
@@ -83,7 +83,7 @@ def backdrop(names: tuple[str, ...] = PAPER_CURVES, years: float = 1.0, snr: flo
         elif name in LIMITS:
             limit = LIMITS[name]
             marks += sensitivity(name, limit.frequencies(), limit.curve(), RED, opacity=0.3)[:-1]
-            marks.append(Label(80.0, 3e-6 if name == "O3" else 4e-7, name=f"{name} limit", colour=INK))
+            marks.append(Label(80.0, 3e-6 if name == "O3" else 4e-7, name=f"{name} (95%)", colour=INK))
         elif name == "NANOGrav":
             f, low, _, high = nanograv_band()
             marks += [
@@ -91,7 +91,7 @@ def backdrop(names: tuple[str, ...] = PAPER_CURVES, years: float = 1.0, snr: flo
                 Label(f[-1], high[-1], "right", name="NANOGrav 15 yr signal", colour=ORANGE),
             ]
         else:
-            marks += level(MAX_INTEGRATED_OMEGA_H2, "ΔN_eff bound (on the integral)", GREY)
+            marks += level(MAX_INTEGRATED_OMEGA_H2, "ΔN_eff bound", GREY)
     return tuple(marks)
 
 
@@ -99,7 +99,7 @@ def level(omega_h2: float, name: str, colour: str) -> list[Mark]:
     """A named horizontal line."""
     return [
         Line(np.array([1e-20, 1e20]), np.full(2, omega_h2), "dot", 1.5, name=name, colour=colour, legend=False),
-        Label(2e-6, omega_h2, "above", name=name, colour=colour),
+        Label(3e-6, omega_h2, "below", name=name, colour=colour),
     ]
 
 

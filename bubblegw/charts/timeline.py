@@ -16,7 +16,7 @@ def chart(history: History, t_nuc: float | None, t_star: float | None, beside: H
     floor = min(RATE.limits[0], 1e-3 / history.beta_over_h**4)
     marks = _curves(history, start, end, floor)
     if beside:
-        t = np.linspace(start, beside.rate.span[1], 200)
+        t = np.linspace(1.5 * start - 1, beside.rate.span[1], 200)
         marks += [
             Line(t, beside.rate.density(t), "dash", 1.6, name="Exponential model, same β/H*", colour=GREEN),
             Line(t, np.exp(-beside.rate.volume(t)), "dash", 1.6, colour=GREEN, lower=True),

@@ -70,7 +70,7 @@ def shape_command(options: dict[str, str]) -> None:
 
 
 def spectrum_command(options: dict[str, str]) -> None:
-    output, files = Output(options), {}
+    output, files = Output(options), dict[str, bytes]()
     if output.format not in journal.FORMATS and output.format != "json":
         refuse_given("it chooses what a figure shows", curves=options.get("curves"))
     for name in ("bounce", "curve"):

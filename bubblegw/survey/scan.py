@@ -30,8 +30,8 @@ class MissingColumn(InputError):
 
     def __init__(self, quantity: str, names: Sequence[str], aside: str = "") -> None:
         super().__init__(
-            f"The table has no {quantity}{aside}: it needs a column {' or '.join(names)}. Name that column, or give one "
-            f"value for all rows (--{names[0].replace('_', '-')} on the command line)."
+            f"The table has no {quantity}{aside}: it needs a column {' or '.join(names)}. Name that column, or give "
+            f"one value for all rows (--{names[0].replace('_', '-')} on the command line)."
         )
         self.quantity, self.names = quantity, names
 
@@ -140,7 +140,7 @@ def _failures(
     notes = np.full(len(table), "", dtype=object)
     ranges, columns = allowed_ranges(family.allowed), {reading.role: i for i, reading in enumerate(readings)}
     for name, values in inputs.items():
-        if len(bad := np.flatnonzero(~ranges[name].holds(values) & (notes == ""))):
+        if len(bad := np.flatnonzero(~ranges[name].holds(values) & (notes == "")).tolist()):
             cells = table.text(columns[name])
             notes[bad] = [ranges[name].complaint(cells[row] if np.isnan(values[row]) else values[row]) for row in bad]
     if family.w != RADIATION:

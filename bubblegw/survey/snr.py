@@ -31,7 +31,7 @@ def _log_snr(family: Family, detector: Detector) -> Plane:
     weights = sum(
         np.bincount(index + side, detector.weights() * part, bins) for side, part in enumerate((1 - share, share))
     )
-    log_k = STEP * np.arange(-bins + 1 - MARGIN, bins + MARGIN)
+    log_k = STEP * np.arange(-bins + 1 - MARGIN, bins + MARGIN, dtype=float)
     squared = np.exp(2 * log_shapes(family, np.linspace(0, 1, ROWS), log_k))
     by_offset = np.einsum("rob,b->ro", sliding_window_view(squared, bins, axis=1), weights)[:, ::-1]
     return Plane(log_f[0] + STEP * np.arange(-MARGIN, bins + MARGIN), np.log(by_offset) / 2)

@@ -70,7 +70,7 @@ def box(link: Link[Any], name: str, label: str, help: str, placeholder: str = ""
 def choice(
     key: str, label: str, options: Mapping[str, str], now: str | None, change: Change, help: str, widget: Any = None
 ) -> None:
-    (widget or st.selectbox)(label, options, format_func=options.get, help=help, **bound(key, now, change))
+    (widget or st.selectbox)(label, options, format_func=options.__getitem__, help=help, **bound(key, now, change))
 
 
 def option(link: Link[Any], name: str, label: str, options: Mapping[str, str], help: str, widget: Any = None) -> None:

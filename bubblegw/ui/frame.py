@@ -10,6 +10,7 @@ from pathlib import Path
 
 import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
+from threadpoolctl import threadpool_limits
 
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.jobs.dispatch import shared_queue
@@ -30,6 +31,7 @@ def asset(name: str) -> str:
 @cache
 def _start() -> None:
     stay_offline()
+    threadpool_limits(1)  # each visitor has a thread already, and idle BLAS threads spin
     shared_queue().start()
 
 

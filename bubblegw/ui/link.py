@@ -19,7 +19,7 @@ ECHO_SECONDS = 5  # a browser may send an address that was ours a moment ago; af
 
 @dataclass
 class Link(Generic[V]):
-    """`complete` fills in what a set of options leaves open, in place, and returns what the user should know of that."""
+    """`complete` fills in, in place, what options leave open, and returns what the user should know of that."""
 
     build: Callable[[Params, Files], V]
     complete: Complete
@@ -54,10 +54,14 @@ class Link(Generic[V]):
         self._notices += notices
         return True
 
-    def change(self, files: Files | None = None, **changes: str | None) -> bool:
+    def change(self, **changes: str | None) -> None:
         """None takes an option out."""
+        self.attach({}, **changes)
+
+    def attach(self, files: Files, /, **changes: str | None) -> bool:
+        """`change`, with the user's tables. Returns whether it was accepted."""
         params = {name: value for name, value in {**self.params, **changes}.items() if value is not None}
-        return self.open(params, {**self.view.files, **(files or {})})
+        return self.open(params, {**self.view.files, **files})
 
     def refuse(self, message: str) -> None:
         self._errors.append(message)

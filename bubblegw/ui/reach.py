@@ -97,7 +97,7 @@ def _sidebar(link: Link[ReachView], points: Slot) -> None:
 
     def replace_points(source: str | None) -> None:
         points.forget()
-        link.change(None, **_OF_POINTS | {"points": source})
+        link.change(**_OF_POINTS | {"points": source})
 
     if view.table is None:
         st.button("Load an example", on_click=replace_points, args=["example"], help="Ten made-up points.")
@@ -115,11 +115,11 @@ def _choose_axis(link: Link[ReachView], axis: str, name: str) -> None:
     other = "y" if axis == "x" else "x"
     if axes[other] == name:
         axes[other] = axes[axis]
-    link.change(None, **axes | {axis: name, name: None})
+    link.change(**axes | {axis: name, name: None})
 
 
 def _use_points(link: Link[ReachView], draft: Draft) -> None:
-    link.change({"points": draft.content}, **_OF_POINTS | {"points": "upload", "columns": draft.columns})
+    link.attach({"points": draft.content}, **_OF_POINTS | {"points": "upload", "columns": draft.columns})
 
 
 def _question(link: Link[ReachView]) -> None:
@@ -128,7 +128,8 @@ def _question(link: Link[ReachView]) -> None:
     with st.container():
         if isinstance(question, MissingColumn):
             st.warning(
-                f"Your table has no {frame.literal(question.quantity)}. Name its column below the map, or give one value for all rows."
+                f"Your table has no {frame.literal(question.quantity)}. "
+                "Name its column below the map, or give one value for all rows."
             )
             with st.container(horizontal=True):
                 for name in question.names:
@@ -164,8 +165,9 @@ def _points(view: ReachView, points: Scan) -> None:
     failed = int(np.isnan(points.results["peak_omega_h2"]).sum())
     st.subheader("Your points")
     st.caption(
-        f"The map holds {frame.literal(_NAMES[view.third])} at {frame.literal(view.params[view.third])}; each point's peak and SNRs "
-        f"are for its own values. {f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
+        f"The map holds {frame.literal(_NAMES[view.third])} at {frame.literal(view.params[view.third])}; "
+        "each point's peak and SNRs are for its own values. "
+        f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
     )
     plot(
         view.peaks(points),

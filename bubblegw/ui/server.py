@@ -42,7 +42,7 @@ class NameTheServer:
 
 def stay_offline() -> None:
     """Streamlit would look up this machine's addresses outside when a WebSocket comes from an unknown origin."""
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
 def serve(script: Path, address: str, port: int) -> None:

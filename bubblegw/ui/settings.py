@@ -82,10 +82,10 @@ def change_model(link: Link[Any], **changes: str | None) -> None:
         bound = 0  # the change itself will say what is wrong
     if to_float(params.get("beta_over_h")) <= bound:
         raised = controls.speeds(bound)[3]
-        if link.change(None, **changes | {"beta_over_h": exact(raised)}):
+        if link.attach({}, **changes | {"beta_over_h": exact(raised)}):
             link.notice(f"β/H* is now {raised:g}: this history needs it above {pretty(bound, 4)}.")
     else:
-        link.change(None, **changes)
+        link.change(**changes)
 
 
 def plasma(link: Link[Any]) -> None:

@@ -55,10 +55,9 @@ class ExplorerView(SpectrumView):
             last = previews.last_order(ours.history.family)
             ending = "goes on beyond these orders" if last is None else f"ends at order {last}"
             return f"The expansion around flat space {ending}. It leaves out only the start of nucleation at τ = 0."
-        return (
-            f"Exact to {pretty(ours.curve.accuracy, 1)}. "
-            f"The {PREVIEWS[self.preview.method].replace('Asy', 'asy')} preview is within {pretty(100 * self.preview.curve.accuracy, 2)}%."
-        )
+        name = "NLO" if self.preview.method == "nlo" else "asymptotic"
+        within = pretty(100 * np.max(np.abs(self.preview.curve.total / ours.curve.total - 1)), 2)
+        return f"Exact to {pretty(ours.curve.accuracy, 1)}. The {name} preview is within {within}%."
 
     def chart(self) -> Chart:
         ours = self.transition

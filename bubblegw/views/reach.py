@@ -58,11 +58,8 @@ class ReachView(View):
         for name, value in self.fills.items():
             ranges[name].check(value)
         self.map = reach_map(self.x, self.y, self.model | {self.third: params[self.third]})
-        self.warnings = [
-            f"Outside the model where shaded grey ({text})."
-            for text, at in self.map.transitions.caveats.items()
-            if at.any()
-        ]
+        if outside := [text for text, at in self.map.transitions.caveats.items() if at.any()]:
+            self.warnings = [f"Part of the map is outside the model ({'; '.join(outside)})."]
         self.table = self._table()
 
     def _table(self) -> tables.Table | None:
@@ -108,7 +105,12 @@ class ReachView(View):
         """The points' peaks over the detector curves."""
         f, omega = points.results["peak_frequency_hz"], points.results["peak_omega_h2"]
         dots = Points(f, omega, None, points.labels, 9, name="Peaks of your points")
-        return sky.chart([*sky.backdrop((*self.detectors, "O3"), self.years, self.threshold), dots])
+        return sky.chart(
+            [
+                *sky.backdrop(tuple(dict.fromkeys((*sky.PAPER_CURVES, *self.detectors))), self.years, self.threshold),
+                dots,
+            ]
+        )
 
     def columns(self) -> dict[str, Any]:
         points = self.map.transitions
@@ -141,7 +143,8 @@ class ReachView(View):
             f"    {self.x}={x},\n    {self.y}={y}[:, None],\n"
             f"{keywords(self.model | {self.third: self.params[self.third]})})\n"
             f"names = {list(self.detectors)!r}\n"
-            f"snr = {{name: bubblegw.snr(grid, bubblegw.DETECTORS[name].observing({self.years!r})) for name in names}}\n"
+            f"detectors = {{name: bubblegw.DETECTORS[name].observing({self.years!r}) for name in names}}\n"
+            "snr = {name: bubblegw.snr(grid, detector) for name, detector in detectors.items()}\n"
         )
 
     def sources(self) -> Iterable[str]:

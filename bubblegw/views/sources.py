@@ -69,12 +69,15 @@ _PAPERS = {
 }
 
 
+def _entry(kind: str, key: str, **fields: str) -> str:
+    return f"@{kind}{{{key},\n" + "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items()) + "}\n"
+
+
 def bibtex(arxiv_numbers: Iterable[str]) -> str:
-    entries = [
-        f"@article{{arXiv:{number},\n  author = {{{author}}},\n  title = {{{{{title}}}}},\n  year = {{20{number[:2]}}},\n"
-        f"  eprint = {{{number}}},\n  archivePrefix = {{arXiv}},\n}}\n"
-        for number in dict.fromkeys(arxiv_numbers)
-        for author, title in [_PAPERS[number]]
-    ]
-    ours = f"@misc{{bubblegw,\n  author = {{{{The bubblegw developers}}}},\n  title = {{{{bubblegw {__version__}}}}},\n}}\n"
+    entries = []
+    for number in dict.fromkeys(arxiv_numbers):
+        author, title = _PAPERS[number]
+        found_at = {"year": f"20{number[:2]}", "eprint": number, "archivePrefix": "arXiv"}
+        entries.append(_entry("article", f"arXiv:{number}", author=author, title=f"{{{title}}}", **found_at))
+    ours = _entry("misc", "bubblegw", author="{The bubblegw developers}", title=f"{{bubblegw {__version__}}}")
     return "\n".join([*entries, ours])

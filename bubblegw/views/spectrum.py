@@ -61,8 +61,8 @@ def _own_curve(content: bytes, columns: str | None, kind: str, years: float) -> 
     quantities = [name for name in QUANTITIES if name in found]
     if "frequency" not in found or len(quantities) != 1:
         raise InputError(
-            f"The curve's table has {', '.join(found) or 'no column that is known'}, but needs frequency and exactly one "
-            f"of {', '.join(QUANTITIES)}. Name its columns, as in frequency,psd (--curve-columns on the command line)."
+            f"The curve's table has {', '.join(found) or 'no column that is known'}, but needs frequency and "
+            f"exactly one of {', '.join(QUANTITIES)}. Name its columns, as in --curve-columns frequency,psd."
         )
     return own_curve(found["frequency"], found[quantities[0]], quantity=quantities[0], kind=kind, years=years)
 
@@ -126,7 +126,7 @@ class SpectrumView(View):
             return None
         same = {"beta_over_h": ours.beta_over_h, "alpha_star": ours.alpha_star, "t_star": ours.t_star_gev}
         options = {name: self.params[name] for name in ("kappa", "g_star", "g_star_s") if name in self.params}
-        return make_transition(options | {name: repr(value) for name, value in same.items()})
+        return make_transition(options | {name: str(value) for name, value in same.items()})
 
     def marks(self) -> list[Mark]:
         ours = self.transition
@@ -192,7 +192,8 @@ class SpectrumView(View):
             f"import numpy as np\n{imports}\n\ntransition = bubblegw.Transition(\n{call})\n"
             "frequency_hz = transition.peak_frequency_hz * np.logspace(-3, 3, 61)\n"
             "omega_h2 = transition.omega_h2(frequency_hz)\n"
-            f"snr = {{name: d.observing({self.years!r}).snr(transition.omega_h2) for name, d in bubblegw.DETECTORS.items()}}\n"
+            f"detectors = [detector.observing({self.years!r}) for detector in bubblegw.DETECTORS.values()]\n"
+            "snr = {detector.name: detector.snr(transition.omega_h2) for detector in detectors}\n"
         )
 
     def sources(self) -> Iterable[str]:

@@ -94,12 +94,16 @@ def stamped_json(kind: str, record: Mapping[str, Any]) -> str:
 def plain(value: Any) -> Any:
     """`value` in JSON's own types, with null for what is not a finite number."""
     if isinstance(value, np.ndarray):
-        return (np.where(np.isfinite(value), value, None) if value.dtype.kind == "f" else value).tolist()
+        return [plain(item) for item in value.tolist()] if _has_gaps(value) else value.tolist()
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _has_gaps(values: np.ndarray) -> bool:
+    return values.dtype.kind == "f" and not np.isfinite(values).all()
 
 
 def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:

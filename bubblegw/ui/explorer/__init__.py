@@ -73,7 +73,7 @@ def _pins(link: Link[ExplorerView]) -> None:
     def pin() -> None:
         options = {name: link.params[name] for name in TRANSITION if name in link.params}
         name = st.session_state["pin name"].strip() or suggestion
-        link.change(None, **{str(free): urlencode({"name": name} | options)})
+        link.change(**{str(free): urlencode({"name": name} | options)})
         st.session_state["pin name"] = ""
 
     with section:

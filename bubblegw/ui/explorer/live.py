@@ -127,7 +127,8 @@ def _verdict(view: ExplorerView) -> str:
     assert view.vegas
     parts, error = view.vegas.at(VEGAS_K)
     pull = abs(parts.sum(axis=0) - view.transition.curve.total_at(VEGAS_K)) / error
-    verdict = f"Vegas is done, to {_percent(view.goal.reached(view.vegas))}: its points are within {pull.max():.1f}σ of the exact curve."
+    reached = _percent(view.goal.reached(view.vegas))
+    verdict = f"Vegas is done, to {reached}: its points are within {pull.max():.1f}σ of the exact curve."
     return " ".join([verdict, *over_budget(view.vegas, view.goal)])
 
 

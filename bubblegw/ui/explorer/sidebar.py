@@ -58,7 +58,7 @@ def draw(link: Link[ExplorerView]) -> None:
 def _choose_model(link: Link[ExplorerView], bounce: Slot, model: str) -> None:
     bounce.forget()
     if model == "bounce":
-        link.change(**_REPLACED_BY_BOUNCE, files=None, bounce="example", alpha=None, alpha_star=None)
+        link.change(**_REPLACED_BY_BOUNCE, bounce="example", alpha=None, alpha_star=None)
         return
     changes = settings.with_model(link.params, model)
     if "bounce" in link.params:  # go on from the numbers that the table gave
@@ -71,7 +71,7 @@ def _choose_model(link: Link[ExplorerView], bounce: Slot, model: str) -> None:
 def _use_bounce(link: Link[ExplorerView], draft: Draft) -> None:
     files, named = {"bounce": draft.content}, {"columns": draft.columns} if draft.columns else {}
     strength = dict.fromkeys(("alpha", "alpha_star")) if has_vacuum_energy({"bounce": "upload"} | named, files) else {}
-    link.change(files, bounce="upload", columns=draft.columns, **strength)
+    link.attach(files, bounce="upload", columns=draft.columns, **strength)
 
 
 def _transition(link: Link[ExplorerView]) -> None:
@@ -111,7 +111,7 @@ def _transition(link: Link[ExplorerView]) -> None:
 
 def _restate(link: Link[ExplorerView], values: dict[str, float], name: str) -> None:
     """The same transition, given by another option."""
-    link.change(None, **dict.fromkeys(values) | {name: exact(float(f"{values[name]:.6g}"))})
+    link.change(**dict.fromkeys(values) | {name: exact(float(f"{values[name]:.6g}"))})
 
 
 def _change_w(link: Link[ExplorerView], text: str) -> None:
@@ -153,7 +153,7 @@ def _detectors(link: Link[ExplorerView]) -> None:
 
     def use(draft: Draft) -> None:
         if kind := link.drafts.get("curve kind", link.params.get("curve_kind")):
-            link.change({"curve": draft.content}, curve="upload", curve_kind=kind, curve_columns=draft.columns)
+            link.attach({"curve": draft.content}, curve="upload", curve_kind=kind, curve_columns=draft.columns)
 
     def choose_kind(kind: str) -> None:
         link.drafts["curve kind"] = kind

@@ -61,6 +61,6 @@ def _from_command_line(params: dict[str, str]) -> list[str]:
         method = one_of("method", params.pop("method"), METHODS)
         if method in ("nlo", "asymptotic"):
             params.setdefault("preview", method)
-        if method != "vegas" and params.pop("rtol", None):
+        if method != "vegas" and params.pop("rtol", ""):
             notices.append("The page's exact curve has the default accuracy, not that of rtol.")
     return notices

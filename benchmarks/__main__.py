@@ -1,0 +1,34 @@
+"""`make benchmark`. Name parts to run only those: `python -m benchmarks integrals arrays pages`."""
+
+import os
+import sys
+import tempfile
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import arrays, integrals, pages
+from benchmarks.report import header, row, seconds
+from tests.dashboard import ROOT, find_chromium
+from tests.printed import plain_point
+
+parts = sys.argv[1:] or ["integrals", "arrays", "pages"]
+with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
+    os.environ["BUBBLEGW_CACHE"] = cache
+    header()
+    plain = seconds(plain_point, 3)
+    row("One plain point", f"{plain:.2f} s")
+    if "integrals" in parts:
+        integrals.accuracy()
+        integrals.quadrature(plain)
+        integrals.vegas(plain)
+        integrals.command_line()
+        integrals.error_against_time(plain, ROOT / "docs" / "error-against-time.svg")
+    if "arrays" in parts:
+        arrays.spectra()
+        arrays.scans()
+    if "pages" in parts:
+        if find_chromium():
+            pages.latency(plain)
+        else:
+            row("The pages' latency", "not measured: Chromium was not found")
+        pages.memory()

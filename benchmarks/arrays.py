@@ -1,0 +1,81 @@
+"""Many transitions at once, against the Jinno–Takimoto fit in NumPy."""
+
+import tracemalloc
+
+import numpy as np
+
+import bubblegw
+from benchmarks.report import at_most, seconds
+from bubblegw import tables
+from bubblegw.survey.scan import scan
+
+
+def points(n):
+    random = np.random.default_rng(1)
+    spans = {"beta_over_h": (5, 1e4), "alpha_star": (1e-3, 0.1), "t_star": (1, 1e9)}
+    return {name: np.exp(random.uniform(*np.log(span), n)) for name, span in spans.items()}
+
+
+def fit(f, beta_over_h, alpha_star, t_star):
+    x = f / (1.65e-5 * 0.199 * beta_over_h * t_star / 100)
+    return 1.67e-5 * 0.0425 * (alpha_star / beta_over_h) ** 2 / (0.064 / x**3 + 0.456 / x + 0.48 * x)
+
+
+def cost(action):
+    """Seconds, and the most bytes in use."""
+    taken = seconds(action, 5)
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([taken, peak])
+
+
+def growth(what, action, n):
+    time, memory = cost(action(10 * n)) / cost(action(n))
+    at_most(f"Ten times the {what}: time", time, 10, "×")
+    at_most(f"Ten times the {what}: memory", memory, 10, "×")
+
+
+def spectra():
+    f, many = np.geomspace(1e-6, 1e3, 200), points(10_000)
+    ours = bubblegw.Transitions(**many).omega_h2(f)
+    one_by_one = [bubblegw.Transition(**{name: x[i] for name, x in many.items()}).omega_h2(f) for i in range(200)]
+    at_most("Many transitions: worst miss against one at a time", np.max(np.abs(ours[:200] / one_by_one - 1)), 1e-4)
+    taken = seconds(lambda: bubblegw.Transitions(**many).omega_h2(f), 7)
+    fitted = seconds(lambda: fit(f, **{name: x[:, None] for name, x in many.items()}), 7)
+    at_most("10⁴ transitions at 200 frequencies, against the fit", taken / fitted, 5, "×", f"{100 * taken:.2g} µs each")
+    growth("transitions", lambda n: lambda given=points(n): bubblegw.Transitions(**given).omega_h2(f), 10_000)  # noqa: B008
+    growth("k values", lambda n: lambda k=np.geomspace(1e-3, 1e3, n): bubblegw.shape(k, beta_over_h=13), 10_000)  # noqa: B008
+
+
+def scans():
+    def scanning(n):
+        content = tables.write_csv(points(n)).encode()
+
+        def run():
+            table = tables.read_table(content)
+            return scan(table, tables.identify(table, tables.POINTS), {})
+
+        return run
+
+    bands = [
+        (f := d.frequencies(), d.noise_omega_h2(f), d.channels * d.years * 3.156e7) for d in bubblegw.DETECTORS.values()
+    ]
+
+    def fit_and_trapezoid():
+        for point in zip(*points(300).values(), strict=True):
+            for f, noise, exposure in bands:
+                np.sqrt(exposure * np.trapezoid((fit(f, *point) / noise) ** 2, f))
+
+    small, large = cost(scanning(10_000)), cost(scanning(100_000))
+    ratio = small[0] / 10_000 / (seconds(fit_and_trapezoid, 5) / 300)
+    at_most(
+        "A scanned point, read and with ten SNRs, against fit and trapezoid",
+        ratio,
+        0.1,
+        "×",
+        f"{100 * small[0]:.2g} µs",
+    )
+    at_most("10⁵ points against 10⁴: time", large[0] / small[0], 10, "×")
+    at_most("10⁵ points: memory allocated", large[1] / 1e6, 1000, " MB")

@@ -1,0 +1,142 @@
+"""Accuracy and speed of the shape."""
+
+import itertools
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import bubblegw
+from benchmarks.report import at_most, plain_points, row, seconds
+from bubblegw import examples
+from bubblegw.charts import journal
+from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Line, Points
+from bubblegw.history.options import make_history
+from bubblegw.integrals import montecarlo, previews
+from bubblegw.integrals.grid import LEVELS
+from bubblegw.integrals.quadrature import integrate, on_grid
+from bubblegw.today.fits import FITS
+
+K = np.geomspace(1e-3, 1e3, 200)
+VEGAS_K = np.geomspace(0.01, 30, 40)
+SPEEDS = {"exponential": (4.01, 5, 8, 13, 31, 140, 1e4, 1e12), "delta": (3.01, 4, 13, 1e4)}
+_fresh = itertools.count(1)
+
+
+def nudged(beta_over_h):
+    """A value that no cache has seen."""
+    return beta_over_h * (1 + 1e-9 * next(_fresh))
+
+
+def finest(history):
+    return on_grid(history.rate, history.weight, LEVELS[-1])
+
+
+def accuracy():
+    misses, covered = {1e-5: [], 1e-7: []}, True
+    for model, speeds in SPEEDS.items():
+        for speed in speeds:
+            history = make_history(model=model, beta_over_h=speed)
+            truth = finest(history).total_at(K)
+            for rtol, found in misses.items():
+                table = bubblegw.shape(K, model=history, rtol=rtol)
+                parts, error = integrate(history.rate, history.weight, rtol).at(K)
+                for total, claimed in ((table.total, table.error), (parts.sum(axis=0), error)):
+                    found.append(np.max(np.abs(total / truth - 1)))
+                    covered &= bool(np.all(np.abs(total - truth) <= claimed))
+    at_most("Quadrature, default: worst miss against the finest grid", max(misses[1e-5]), 1e-5)
+    at_most("Quadrature, `rtol=1e-7`: the same", max(misses[1e-7]), 1e-7)
+    row("`error` covers the miss at every k", "always" if covered else "not always", "always", covered)
+
+
+def quadrature(plain):
+    def integration(**options):
+        history = make_history(**options)
+        return integrate(history.rate, history.weight, 1e-5).at(K)
+
+    cases = [{"model": model, "beta_over_h": speed} for model, speeds in SPEEDS.items() for speed in speeds]
+    slowest = max(seconds(lambda case=case: integration(**case), 9) for case in cases)
+    plain_points("A new β/H*, 200 k, by integration (slowest of 12)", slowest, plain, 1 / 100)
+    as_users = seconds(lambda: bubblegw.shape(K, beta_over_h=nudged(13)), 51)
+    plain_points("The same as users get it", as_users, plain, 1 / 500)
+    general = [
+        {"model": "gaussian", "width": 2, "beta_over_h": 60},
+        {"beta_over_h": 30, "w": 1},
+        {"beta_over_h": 10, "w": 0},
+        {"bounce": examples.BOUNCE},
+    ]
+    slowest = max(seconds(lambda case=case: integration(**case), 5) for case in general)
+    plain_points("A general history (slowest of gaussian, w = 0, w = 1, bounce)", slowest, plain, 1 / 10)
+
+
+def vegas(plain):
+    def job(model, speed):
+        return seconds(lambda: bubblegw.shape(VEGAS_K, model=model, beta_over_h=nudged(speed), method="vegas"))
+
+    plain_points("A Vegas job at β/H* = 13, starting its workers too", job("exponential", 13), plain, 2)
+    slowest = max(job(model, speed) for model, speeds in SPEEDS.items() for speed in speeds)
+    plain_points("A Vegas job, slowest of 12 β/H*", slowest, plain, 5)
+
+    # The k of one job share their samples, so each job gives one pull.
+    pulls, k = [], VEGAS_K[::4]
+    exact = bubblegw.shape(k, beta_over_h=13).total
+    for seed in range(100):
+        found = bubblegw.shape(k, beta_over_h=13, method="vegas", rtol=0.01, seed=seed)
+        pulls.append(((found.total - exact) / found.error)[seed % len(k)])
+    mean, width = np.mean(pulls), np.std(pulls)
+    row(
+        "Vegas pulls, 100 seeds",
+        f"mean {mean:+.2f}, width {width:.2f}",
+        "0 ± 0.1, 1 ± 0.07",
+        abs(mean) < 0.25 and abs(width - 1) < 0.18,
+    )
+
+
+def command_line():
+    def run(*words):
+        return seconds(lambda: subprocess.run([sys.executable, *words], check=True, capture_output=True))
+
+    imports = min(run("-c", "import numpy, scipy.interpolate, scipy.optimize, scipy.special") for _ in range(3))
+    command = ("-m", "bubblegw", "shape", "--model=gaussian", "--width=1", f"--beta-over-h={nudged(30)}")
+    at_most("`bubblegw shape`, an untabulated history, cold, beyond the imports", run(*command) - imports, 3, " s")
+    at_most("The same again", run(*command) - imports, 1, " s")
+
+
+def error_against_time(plain, path: Path):
+    """Each method's worst miss over k, against its time, for the exponential model at β/H* = 13."""
+    history = make_history(beta_over_h=13)
+    truth = finest(history).total_at(VEGAS_K)
+
+    def tried(compute, repeat=7):
+        return seconds(compute, repeat), np.max(np.abs(compute() / truth - 1))
+
+    transition = bubblegw.Transition(model=history, alpha_star=0.01, t_nuc=100)
+    f, limits = VEGAS_K * transition.unit_frequency_hz, (transition.curve.small_k.sum(), transition.curve.large_k[0])
+    single = {
+        "Jinno–Takimoto fit": lambda: FITS["jinno-takimoto"].omega_h2(transition, f) / transition.amplitude,
+        "NLO": lambda: previews.nlo(history).total_at(VEGAS_K),
+        "asymptotic": lambda: previews.asymptotic(history, *limits).total_at(VEGAS_K),
+    }
+    levels = [tried(lambda n=n: on_grid(history.rate, history.weight, n).total_at(VEGAS_K)) for n in LEVELS[:-1]]
+    rounds, start = [], time.perf_counter()
+    for number, plan in enumerate(montecarlo.ROUNDS[:5]):
+        batches = (montecarlo.Batch(history.rate, history.weight, 1, number, slab) for slab in range(plan.slabs + 1))
+        error = montecarlo.estimate(sum(map(montecarlo.run_batch, batches))).at(VEGAS_K)[1]
+        rounds.append((time.perf_counter() - start, np.max(error / truth)))
+    table = tried(lambda: bubblegw.shape(VEGAS_K, beta_over_h=nudged(13)).total)
+    marks = [
+        Points(
+            *np.transpose([tried(compute) for compute in single.values()]), labels=list(single), colour=GREY, size=9
+        ),
+        Points(*np.transpose([table]), labels=["shipped table (the default)"], colour=GREEN, size=9),
+        Points(np.array([plain]), np.array([3e-3]), labels=["plain Vegas, one k"], colour=ORANGE, size=9),
+    ]
+    for name, colour, points in (
+        ("Quadrature, level by level", RED, levels),
+        ("Vegas, round by round (1σ)", BLUE, rounds),
+    ):
+        marks += [Line(*np.transpose(points), name=name, colour=colour), Points(*np.transpose(points), colour=colour)]
+    chart = Chart(Axis("time on one core [s]", (1e-6, 1e2)), Axis("largest relative error", (1e-10, 30)), marks)
+    path.write_bytes(journal.render(chart, "svg"))

@@ -1,0 +1,182 @@
+"""The Explorer in Chromium."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import bubblegw
+from bubblegw import examples
+
+MARKUP = "<b>x</b> **y** $z$ www.a.invalid"
+
+
+def moved(tab, action):
+    """The peak's frequency and height after `action`, over those before."""
+    before = tab.peak()
+    action()
+    tab.until(lambda: tab.peak() != before)
+    return np.divide(tab.peak(), before)
+
+
+def assert_shows(tab, **options):
+    """The drawn curve comes to be that of these options. It is drawn in single precision."""
+    truth = bubblegw.Transition(**options)
+    tab.until(lambda: abs(tab.peak()[1] / truth.omega_h2(tab.peak()[0]) - 1) < 1e-5)
+    assert_allclose(tab.peak()[0], truth.peak_frequency_hz, rtol=0.07, atol=0)  # half a step of the drawn grid
+
+
+def test_it_opens_on_an_example_that_lisa_sees(tab):
+    tab.open().see("Vegas is done")
+    box = tab.page.locator(".plot").bounding_box()
+    assert box["y"] + box["height"] <= 768
+    assert tab.page.get_by_test_id("stAlert").count() == 0
+    tab.see("LISA ✓")
+    assert {"model", "beta_over_h", "alpha_star", "t_nuc", "w", "kappa", "years", "snr", "seed"} <= set(tab.params)
+
+
+def test_each_slider_moves_the_curve_and_vegas_points_land_on_it(tab):
+    tab.open("/?seed=11")
+    f, height = moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
+    assert_allclose([f, height], [1, (0.055 / 0.05) ** 2], rtol=1e-6, atol=0)
+    f, height = moved(tab, lambda: tab.slider("t_nuc").press("ArrowRight"))
+    assert_allclose([f, height], [1.3, 1], rtol=0.01, atol=0)  # g* changes a little
+    f, height = moved(tab, lambda: tab.slider("beta_over_h").press("ArrowRight"))
+    assert f > 1 > height
+
+    tab.see("Vegas is done")
+    f, omega, error = tab.until(
+        lambda: (points := tab.trace("Vegas")) and max(points[2] / points[1]) <= 3e-3 and points
+    )
+    exact = bubblegw.Transition(beta_over_h=22, alpha_star=0.055, t_nuc=1300).omega_h2(f)
+    assert len(f) == 40
+    assert np.all(np.abs(omega - exact) < 4 * error)
+    assert (tab.params["beta_over_h"], tab.params["t_nuc"]) == ("22", "1300")
+
+
+def test_typed_values_and_quick_keys(tab):
+    tab.open("/?model=delta&vegas=off")
+    tab.type("beta_over_h, exact value", "2.5")
+    tab.see("beta_over_h = 2.5 is not allowed: it must be a number above 3")
+    assert tab.params["beta_over_h"] == "20"
+    tab.type("beta_over_h, exact value", "17.25")
+    assert_shows(tab, model="delta", beta_over_h=17.25, alpha_star=0.05, t_nuc=1000)
+    for _ in range(4):
+        tab.slider("alpha_star").press("ArrowLeft")
+    assert_shows(tab, model="delta", beta_over_h=17.25, alpha_star=0.03, t_nuc=1000)
+    tab.slider("beta_over_h").press("ArrowRight")
+    tab.until(lambda: tab.params["beta_over_h"] == "18")
+    tab.slider("beta_over_h").press("Home")
+    tab.see("too many black holes")
+    assert tab.params["beta_over_h"] == "3.01"
+    tab.page.get_by_text("Exponential", exact=True).click()
+    tab.see("needs it above 4")
+
+
+def test_zoom_and_legend_survive_a_move(tab):
+    tab.open("/?vegas=off")
+    state = """() => { const p = document.querySelector(".plot");
+        return [p._fullLayout.xaxis.range, p._fullData.find((t) => t.name == "Minkowski").visible] }"""
+    whole = tab.page.evaluate(state)
+    tab.page.locator(".legend .traces", has_text="Minkowski").click()
+    tab.until(lambda: tab.page.evaluate(state)[1] == "legendonly")
+    tab.page.mouse.move(700, 300)
+    tab.page.mouse.down()
+    tab.page.mouse.move(1000, 500, steps=5)
+    tab.page.mouse.up()
+    zoomed = tab.until(lambda: (now := tab.page.evaluate(state))[0] != whole[0] and now)
+    moved(tab, lambda: tab.slider("beta_over_h").press("ArrowRight"))
+    assert tab.page.evaluate(state) == zoomed
+
+
+def test_the_other_views(tab):
+    tab.open("/?vegas=off&beta_over_h=100")
+    assert tab.trace("Preview: NLO")
+    for view, trace in (("Shape", "Two bubbles"), ("History", "Nucleation rate"), ("Orders in", "Order 6")):
+        tab.page.get_by_role("radio", name=view).click()
+        tab.until(lambda trace=trace: tab.trace(trace))
+    assert tab.params["view"] == "orders"
+
+
+def test_a_job_is_refined_cancelled_and_found_again(tab):
+    tab.open("/?beta_over_h=4.3&rtol=1e-6").see("Vegas is integrating")
+    tab.page.get_by_role("button", name="Cancel").click()
+    tab.see("The Vegas job was cancelled")
+    tab.open("/?beta_over_h=4.3").page.get_by_role("button", name="Refine").click()
+    tab.until(lambda: float(tab.params["rtol"]) < 3e-3)
+    link, rtol = tab.page.url, float(tab.params["rtol"])
+    tab.page.goto("about:blank")
+    tab.page.goto(link)
+    tab.until(lambda: (points := tab.trace("Vegas")) and max(points[2] / points[1]) <= rtol)
+
+
+def test_a_bounce_table_through_export_and_back(tab, tmp_path):
+    tab.open("/?vegas=off").page.get_by_text("Bounce action").click()
+    assert_shows(tab, bounce=examples.BOUNCE)
+    assert tab.trace("Exponential model")
+    rows = np.loadtxt(examples.BOUNCE, delimiter=",", skiprows=2)[:, :2] * [2, 1]
+    np.savetxt(tmp_path / "mine.dat", rows)
+    tab.page.locator("input[type=file]").set_input_files(tmp_path / "mine.dat")
+    for column, role in (("column 1", "temperature"), ("column 2", "action S₃/T")):
+        tab.page.get_by_role("combobox", name=column).click()
+        tab.page.get_by_role("option", name=role).click()
+        tab.page.get_by_role("combobox", name=f"{column}: not named").wait_for(state="detached")
+    options = {"bounce": {"t": rows[:, 0], "s3_over_t": rows[:, 1]}, "alpha_star": 0.05}
+    assert_shows(tab, **options)
+    tab.see("not part of the link")
+
+    tab.page.get_by_text("Export, reproduce").click()
+    (tmp_path / "saved.json").write_bytes(tab.download("JSON"))
+    tab.page.reload()
+    tab.see("Upload it again")
+    tab.page.get_by_text("Export, reproduce").click()
+    tab.page.locator(".st-key-saved-view input").set_input_files(tmp_path / "saved.json")
+    assert_shows(tab, **options)
+
+
+def test_an_own_curve(tab):
+    lisa, text = bubblegw.DETECTORS["LISA"], io.StringIO()
+    np.savetxt(
+        text, np.c_[lisa.frequencies(), lisa.noise(lisa.frequencies())][::5], header="f [Hz], PSD", delimiter=","
+    )
+    tab.open("/?vegas=off").page.get_by_text("More settings").click()
+    tab.page.get_by_role("textbox", name="Or paste it").fill(text.getvalue())
+    tab.page.keyboard.press("Control+Enter")
+    tab.page.get_by_text("a detector's noise").click()
+    tab.see("Your curve ✓")
+    ours, theirs = (
+        tab.page.locator(".figures.small div", has_text=name).locator("dd").inner_text() for name in ("LISA", "Your")
+    )
+    assert_allclose(float(theirs), float(ours), rtol=0.01, atol=0)  # three digits are shown
+
+
+def test_pins_travel_in_the_link_and_every_format_downloads(tab):
+    tab.open("/?vegas=off").page.get_by_text("Pin spectra").click()
+    tab.page.get_by_role("textbox", name="Name").fill(MARKUP)
+    tab.page.get_by_role("button", name="Pin this").click()
+    pinned = tab.peak("&lt;b&gt;x")
+    remove = tab.page.get_by_role("button", name="Remove")
+    assert remove.inner_text().replace("\u2060", "") == f"Remove {MARKUP}"
+    moved(tab, lambda: tab.slider("t_nuc").press("ArrowRight"))
+    tab.until(lambda: tab.params["t_nuc"] == "1300")
+    tab.page.reload()
+    assert tab.peak("&lt;b&gt;x") == pinned != tab.peak()
+    assert MARKUP in tab.page.locator(".legend").text_content()
+
+    tab.page.get_by_text("Export, reproduce").click()
+    assert json.loads(tab.download("JSON"))["t_nuc_gev"] == 1300
+    for button, start in (("CSV", b"frequency_hz"), ("PDF", b"%PDF"), ("SVG", b"<?xml"), ("PNG", b"\x89PNG")):
+        assert tab.download(button).startswith(start)
+
+
+@pytest.mark.parametrize(
+    "query", ["model=![a](http://127.0.0.1:9/a.png)", "model=<img src=x> :red[a] $a$ me@a.invalid"]
+)
+def test_a_spoilt_link_is_quoted_as_text(tab, query):
+    tab.open(f"/?{query}").see("This link is spoilt")
+    alert = tab.page.get_by_test_id("stAlert")
+    assert query.partition("=")[2] in alert.inner_text().replace("\u2060", "")
+    assert alert.locator("a, img, .katex").count() == 0
+    tab.until(lambda: tab.params["model"] == "exponential")

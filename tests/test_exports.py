@@ -1,0 +1,111 @@
+import io
+import json
+import shlex
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import bubblegw
+from bubblegw import examples
+from bubblegw.charts.sky import CURVES
+from bubblegw.today.fits import FITS
+from bubblegw.views.reach import ReachView
+from bubblegw.views.spectrum import SpectrumView
+from bubblegw.views.view import read_saved
+
+pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")
+
+EXAMPLE = {"beta_over_h": "20", "alpha_star": "0.05", "t_nuc": "1000"}
+PIN = "name=%24%5Cfrac%7B+%3Cb%3E&model=delta&beta_over_h=5&alpha=0.1&t_star=7"
+SPECTRA = [
+    (EXAMPLE | {"w": "1/3", "years": "4", "fits": "jinno-takimoto,sound-waves", "pin1": PIN}, {}),
+    ({"model": "delta", "beta_over_h": "5", "w": "0", "alpha": "0.01", "h_nuc": "1e-10", "t_reheat": "100"}, {}),
+    ({"bounce": "example", "t_ratio": "0.5"}, {}),
+    ({"bounce": "upload", "columns": "t,s3_over_t,-", "alpha": "0.02"}, {"bounce": examples.BOUNCE.read_bytes()}),
+]
+
+
+def run_lines(view):
+    names = {}
+    exec(view.python(), names)
+    return names
+
+
+def run_command(cli, view):
+    return pd.read_csv(io.StringIO(cli(shlex.join(shlex.split(view.command())[1:])).out), float_precision="round_trip")
+
+
+@pytest.mark.parametrize(("params", "files"), SPECTRA)
+def test_the_lines_and_the_command_give_the_same_spectrum(cli, tmp_path, monkeypatch, params, files):
+    monkeypatch.chdir(tmp_path)
+    for name, content in files.items():
+        Path(f"{name}.csv").write_bytes(content)
+    view = SpectrumView(params, files)
+    lines = run_lines(view)
+    assert_array_equal(lines["omega_h2"], view.columns()["omega_h2"])
+    assert lines["snr"] == view.snr
+    assert_array_equal(run_command(cli, view)["omega_h2"], lines["omega_h2"])
+
+
+def test_the_lines_and_the_command_give_the_same_map(cli):
+    view = ReachView({"model": "delta", "x": "alpha_star", "t_nuc": "50", "detectors": "LISA,BBO", "years": "3"}, {})
+    assert_array_equal(run_lines(view)["snr"]["BBO"], view.snr["BBO"])
+    assert_array_equal(run_command(cli, view)["snr_lisa"], view.snr["LISA"].ravel())
+
+
+def test_numpy_and_pandas_read_the_csv_as_it_is():
+    view = SpectrumView(*SPECTRA[0])
+    text = view.export("csv").decode()
+    by_numpy = np.genfromtxt(io.StringIO(text), delimiter=",", names=True)
+    assert_array_equal(by_numpy["omega_h2"], view.transition.omega_h2(by_numpy["frequency_hz"]))
+    first = pd.read_csv(io.StringIO(text)).iloc[0]
+    assert (first["t_nuc"], first["years"], first["method"], first["format_version"]) == (1000, 4, "quadrature", 1)
+    assert 0 < first["error"] < 1e-5 * first["omega_h2"]
+
+
+@pytest.mark.parametrize(("params", "files"), SPECTRA)
+def test_json_brings_the_view_back(params, files):
+    assert read_saved(SpectrumView(params, files).export("json")) == ("spectrum", params, files)
+
+
+def test_a_file_of_format_1_opens():
+    """The file is frozen: every later version must give its numbers."""
+    content = (Path(__file__).parent / "reference" / "saved-format-1.json").read_bytes()
+    view, saved = SpectrumView(*read_saved(content)[1:]), json.loads(content)
+    assert_allclose(view.transition.omega_h2(saved["frequency_hz"]), saved["omega_h2"], rtol=1e-4, atol=0)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "not a saved view"),
+        (b"[1]", "not a saved view"),
+        (b"[" * 10**5, "not a saved"),
+        (b'{"format_version": 2}', "Upgrade"),
+    ],
+    ids=["empty", "list", "deep", "newer"],
+)
+def test_other_files_are_refused(content, message):
+    with pytest.raises(bubblegw.InputError, match=message):
+        read_saved(content)
+
+
+def test_figures_made_at_once_are_whole_and_hold_the_users_text():
+    view = SpectrumView(*SPECTRA[0])
+    with ThreadPoolExecutor(6) as pool:
+        pdf, svg, png, *again = pool.map(view.export, ["pdf", "svg", "png"] * 2)
+    assert again == [pdf, svg, png]
+    assert pdf.startswith(b"%PDF") and png.startswith(b"\x89PNG")
+    assert rb"\$\frac{ &lt;b&gt;" in svg
+    assert rb"$h^2\,\Omega_\mathrm{GW}$" in svg
+
+
+def test_bibtex_names_what_was_used():
+    bare = SpectrumView(EXAMPLE | {"g_star": "100", "curves": ""}, {}).bibtex()
+    full = SpectrumView(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()
+    assert (bare.count("@"), full.count("@"), full.count("{")) == (3, 14, full.count("}"))
+    assert "Yamada" in bare and "Saikawa" in full and "Saikawa" not in bare

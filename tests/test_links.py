@@ -1,0 +1,88 @@
+"""What links mean, without a browser."""
+
+import pytest
+from dashboard import ROOT
+from streamlit.testing.v1 import AppTest
+
+from bubblegw.charts.numbers import exact, pretty
+from bubblegw.history.models import MODELS
+
+
+def opened(**query):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
+    app.query_params.update({"vegas": "off"} | query)
+    assert not app.run().exception
+    return app
+
+
+def state(app):
+    return app.session_state["pages/explorer.py"].params
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        *({"model": name, "beta_over_h": "30"} | ({"width": "1"} if name == "gaussian" else {}) for name in MODELS),
+        {"alpha": "0.1", "t_star": "5", "g_star": "20", "beta_over_h": "1e12", "preview": "nlo"},
+        {"w": "0", "h_nuc": "1e-10", "t_reheat": "100", "vacuum_decay": "2"},
+        {"bounce": "example", "t_ratio": "0.3"},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("view", ["spectrum", "shape", "history", "orders"])
+def test_a_link_is_kept_and_completed(query, view):
+    app = opened(**query, view=view)
+    assert not app.error
+    assert state(app).items() > query.items()
+    assert len(app.get("bidi_component")) == 1
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ({"beta_over_h": "3"}, "above 4"),
+        ({"beta_over_h": "inf"}, "falls as"),
+        ({"t_nuc": "hot"}, "'hot'"),
+        ({"t_nuc": "1", "t_star": "1"}, "conflict"),
+        ({"beta": "13"}, "not known"),
+        ({"width": "1"}, "does not apply"),
+        ({"bounce": "/etc/passwd"}, "example, upload"),
+        ({"curve": "/etc/passwd"}, "upload"),
+        ({"pin1": "bounce=/etc/passwd"}, "example, upload"),
+        ({"pin1": "nonsense"}, "beta_over_h is missing"),
+        ({"view": "3d"}, "history"),
+        ({"seed": "0.5"}, "whole number"),
+        ({"t_nuc": ["1", "2"]}, "more than once"),
+    ],
+    ids=str,
+)
+def test_a_spoilt_link_says_why_and_shows_the_example(query, words):
+    app = opened(**query)
+    (error,) = app.error
+    assert "spoilt" in error.value and words in error.value
+    assert (state(app)["beta_over_h"], state(app)["t_nuc"]) == ("20", "1000")
+
+
+def test_leaving_radiation_and_coming_back():
+    app = opened()
+    app.session_state["section settings"] = True
+    for w, keys in (("0", {"h_nuc", "t_reheat"}), ("1/3", {"h_nuc"})):
+        app.run().text_input(key="box w").set_value(w)
+        app.session_state["section settings"] = True
+        assert not app.run().error
+        assert state(app).keys() & {"t_nuc", "h_nuc", "t_reheat"} == keys
+        app.session_state["section settings"] = True
+
+
+@pytest.mark.parametrize(
+    ("value", "shown", "typed"),
+    [
+        (0.05, "0.05", "0.05"),
+        (1250.0, "1250", "1250"),
+        (1e15, "10¹⁵", "1e15"),
+        (3.2e-12, "3.2×10⁻¹²", "3.2e-12"),
+        (1 / 3, "0.333", repr(1 / 3)),
+    ],
+)
+def test_numbers_as_shown_and_as_typed(value, shown, typed):
+    assert (pretty(value), exact(value)) == (shown, typed)

@@ -1,0 +1,73 @@
+"""The Reach page in Chromium."""
+
+import csv
+import io
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+import bubblegw
+
+TABLE = "name;α;β/H\n=cmd;0,05;40\n<i>b</i>;0,02;900\nfailed;-1;-1\n"
+
+
+def click_at(tab, x, y):
+    pixel = tab.page.evaluate(
+        """([x, y]) => { const p = document.querySelector(".plot"), box = p.getBoundingClientRect();
+            const { xaxis, yaxis } = p._fullLayout;
+            return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)] }""",
+        [x, y],
+    )
+    tab.page.mouse.move(pixel[0] + 1, pixel[1])
+    tab.page.wait_for_selector(".hovertext")
+    tab.page.mouse.click(*pixel)
+
+
+def test_an_uploaded_point_leads_to_its_spectrum(tab):
+    tab.open("/reach").page.locator("input[type=file]").set_input_files(
+        {"name": "points.csv", "mimeType": "text/csv", "buffer": TABLE.encode("utf-16")}
+    )
+    tab.see("Your table has no temperature")
+    tab.page.get_by_role("textbox", name="t_nuc for all rows").fill("300")
+    tab.page.keyboard.press("Enter")
+    tab.until(lambda: tab.trace("Peaks of your points", plot=1))
+    assert "<i>b</i>" in tab.page.locator(".plot").first.text_content()
+    rows = list(csv.DictReader(io.StringIO(tab.download("Download the table").decode())))
+    assert [(row["name"], bool(row["snr_lisa"])) for row in rows] == [
+        ("'=cmd", True),
+        ("<i>b</i>", True),
+        ("failed", False),
+    ]
+
+    tab.page.locator(".plot").first.scroll_into_view_if_needed()
+    click_at(tab, 300, 40)
+    f, omega = tab.peak()
+    assert_allclose(omega, bubblegw.Transition(alpha=0.05, beta_over_h=40, t_nuc=300).omega_h2(f), rtol=1e-5, atol=0)
+
+
+def test_the_contour_is_at_the_threshold_and_a_click_opens_that_place(tab):
+    tab.open("/reach?detectors=LISA&snr=10&years=4&y=alpha_star&beta_over_h=50")
+    t_nuc, alpha_star, _ = tab.trace("LISA: SNR 10")
+    lowest = np.nanargmin(alpha_star)
+    there = bubblegw.Transition(beta_over_h=50, alpha_star=alpha_star[lowest], t_nuc=t_nuc[lowest])
+    assert_allclose(bubblegw.DETECTORS["LISA"].observing(4).snr(there.omega_h2), 10, rtol=0.01, atol=0)
+    assert tab.trace("Outside the model")
+    click_at(tab, 1e6, 0.01)
+    tab.peak()
+    tab.until(lambda: "t_nuc" in tab.params)
+    opened = [float(tab.params[name]) for name in ("t_nuc", "alpha_star", "beta_over_h", "years")]
+    assert_allclose(opened, [1e6, 0.01, 50, 4], rtol=0.2, atol=0)  # half a cell of the map
+
+
+def test_the_example_and_the_downloads(tab):
+    tab.open("/reach").page.get_by_role("button", name="Load an example").click()
+    assert len(tab.until(lambda: tab.trace("Your points"))[0]) == 10
+    tab.page.get_by_text("Export, reproduce").click()
+    for button, start in (
+        ("CSV", b"t_nuc_gev"),
+        ("JSON", b"{"),
+        ("PDF", b"%PDF"),
+        ("SVG", b"<?xml"),
+        ("PNG", b"\x89PNG"),
+    ):
+        assert tab.download(button).startswith(start)
