@@ -191,9 +191,11 @@ def expansion(family: Family, values: Sequence[float]) -> Sweep:
 
 def ceiling(family: Family, values: Sequence[float]) -> Sweep:
     """Today's spectrum at each β/H*, under the highest peak that the model allows."""
-    common = {"model": family.model, "alpha_star": ALPHA_STAR, "t_star": T_STAR}
-    ours = Transitions(beta_over_h=values, **common)  # type: ignore[arg-type]
-    highest = float(Transitions(beta_over_h=family.allowed.low * (1 + 1e-6), **common).peak_omega_h2)  # type: ignore[arg-type]
+    ours, slowest = (
+        Transitions(model=family.model, beta_over_h=speed, alpha_star=ALPHA_STAR, t_star=T_STAR)
+        for speed in (np.array(values), family.allowed.low * (1 + 1e-6))
+    )
+    highest = float(slowest.peak_omega_h2)
     name = f"Highest peak: β/H* → {pretty(family.allowed.low)}"
     marks = [
         Line(np.array(sky.FREQUENCY.limits), np.full(2, highest), "dash", 1.6, colour=INK),

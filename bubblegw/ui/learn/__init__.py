@@ -26,9 +26,10 @@ def page() -> None:
     with st.sidebar:
         _sidebar(link, lesson)
     link.report()
+    frames = _frames(choices)  # before the question, which would otherwise stand over the last lesson meanwhile
     st.html(f'<h2 class="question">{lesson.question}</h2>')
     start = getattr(choices, lesson.option) if lesson.option else _STARTS[choices.lesson]
-    stage(choices.lesson, lesson, _frames(choices), start, lambda value: link.change(**{lesson.option: exact(value)}))
+    stage(choices.lesson, lesson, frames, start, lambda value: link.change(**{lesson.option: exact(value)}))
     words, formulas = st.columns([3, 2], gap="medium")
     words.container(key="answer").markdown(lesson.text)
     for formula in lesson.formulas:
