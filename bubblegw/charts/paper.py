@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw.charts import shape, sky
-from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, SERIES, Axis, Chart, Dash, Line, Mark, Points
+from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, SERIES, Axis, Chart, Dash, Label, Line, Mark, Points
 from bubblegw.charts.numbers import pretty
 from bubblegw.checks import Floats
 from bubblegw.history.custom import exponential_history
@@ -28,6 +28,15 @@ TAU_NUC, GAMMA_0, EXCESS = "β̃τ_nuc", "Γ̃₀/β̃′⁴", "β/H* − 3"
 
 _TAU_NUC_TITLE = "<i>β̃τ</i><sub>nuc</sub>"
 _TAU_STAR_TITLE = "<i>β̃τ</i>* = <i>β</i>/<i>H</i>*"
+# The spectra would cross these detectors' names where they usually stand. Here they are above every peak.
+_NAME_PLACES = {
+    "SKA": (1.5e-8, 1e-6),
+    "LISA": (1e-4, 1e-6),
+    "DECIGO": (0.02, 2e-8),
+    "BBO": (0.02, 1e-6),
+    "HLVK": (1e3, 1e-8),
+    "CE": (1.2e4, 2e-7),
+}
 
 
 def delta(tau_nuc: float) -> History:
@@ -51,7 +60,7 @@ def _key(name: str, dash: Dash) -> Line:
 
 
 def _marked(x: Numbers, y: Sequence[float]) -> Points:
-    return Points(np.array(x), np.array(y), size=9, name="Spectra of the next figure", colour=RED)
+    return Points(np.array(x), np.array(y), size=9, name="In the next figure", colour=RED)
 
 
 @lru_cache(maxsize=8)
@@ -95,7 +104,7 @@ def _spectra(histories: Sequence[History], names: Sequence[str]) -> Chart:
         _key("Two bubbles", "dash"),
         Line(np.r_[low, np.nan, high], limits, "dashdot", 1.5, name="Minkowski limits", colour=GREY),
     ]
-    return Chart(replace(shape.WAVENUMBER, limits=(0.03, 30)), replace(shape.DELTA, limits=(2e-6, 0.2)), marks)
+    return Chart(replace(shape.WAVENUMBER, limits=(0.03, 30)), replace(shape.DELTA, limits=(1e-6, 0.4)), marks)
 
 
 @lru_cache(maxsize=16)
@@ -111,7 +120,7 @@ def delta_amplitude(k: float, small: bool) -> Chart:
     )
     marks = [
         Line(x, full, width=3, name="Exact", colour=BLUE),
-        Line(x, limit, "dot", 3, name=f"{'Small' if small else 'Large'}-k limit", colour=RED),
+        Line(x, limit, "dot", name=f"{'Small' if small else 'Large'}-k limit", colour=INK),
         Line(x, nlo, "dash", name="NLO", colour=GREEN),
         Line(x, flat, "dashdot", 1.5, name="Minkowski", colour=GREY),
     ]
@@ -137,7 +146,7 @@ def exponential_times(gamma_0: Numbers) -> Chart:
         Line(x, np.ones_like(x), "dash", 1.5, name="Limit β̃ = β̃′", colour=GREY),
         _marked(gamma_0, [exponential_history(gamma_0=gamma).beta_over_h for gamma in gamma_0]),
     ]
-    up = Axis("<i>β̃τ</i>* and <i>β̃</i>/<i>β̃</i>′", (0.7, 1.4 * max(speed[0], ratio[-1])))
+    up = Axis("<i>β̃τ</i>* and <i>β̃</i>/<i>β̃</i>′", (0.7, max(100, 1.4 * ratio[-1])))
     return Chart(Axis("Γ̃<sub>0</sub>/<i>β̃</i>′<sup>4</sup>", (x[0], x[-1])), up, marks)
 
 
@@ -147,16 +156,24 @@ def peak_bound(transition: Transition) -> float:
     return transition.dilution * (transition.alpha_star / slowest.beta_over_h) ** 2 * exact(slowest).peak[1]
 
 
+def _detectors() -> list[Mark]:
+    marks = list(sky.backdrop())
+    for n, mark in enumerate(marks):
+        if isinstance(mark, Label) and mark.name in _NAME_PLACES:
+            marks[n] = Label(*_NAME_PLACES[mark.name], name=mark.name, colour=mark.colour)
+    return marks
+
+
 def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
     """fig:spectrum_peak, from transitions by H_nuc and then by β/H* − 3."""
     spectra: list[Mark] = []
-    keys = []
+    keys: list[Mark] = []
     for (h_nuc, row), dash in zip(transitions.items(), DASHES, strict=False):
         names = series_names(EXCESS, tuple(row))
         for transition, name, colour in zip(row.values(), names, COLOURS, strict=False):
-            style = {"name": name, "group": name, "colour": colour, "legend": not keys}
+            style: dict[str, Any] = {"name": name, "group": name, "colour": colour, "legend": not keys}
             spectra.append(sky.spectrum(transition, dash=dash, width=2.4, **style))
-        keys.append(_key(f"H_nuc = {pretty(h_nuc, 6)} GeV", dash))
+        keys.append(_key(f"H(τ_nuc) = {pretty(h_nuc, 6)} GeV", dash))
     every = [transition for row in transitions.values() for transition in row.values()]
     bound = max(map(peak_bound, every))
     peaks_hz = [transition.peak_frequency_hz for transition in every]
@@ -164,5 +181,5 @@ def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
     up = (min(sky.OMEGA.limits[0], min(transition.peak_omega_h2 for transition in every) / 100), sky.OMEGA.limits[1])
     level = Line(np.array(across), np.full(2, bound), "dot", 1.8, name="Bound on the peak")
     return Chart(
-        replace(sky.FREQUENCY, limits=across), replace(sky.OMEGA, limits=up), [*sky.backdrop(), *spectra, *keys, level]
+        replace(sky.FREQUENCY, limits=across), replace(sky.OMEGA, limits=up), [*_detectors(), *spectra, *keys, level]
     )

@@ -130,7 +130,7 @@ def _today() -> list[Number]:
             "Today's h²Ω over Ω*",
             "1.67e-5",
             ours.dilution,
-            "A matter of rounding: we derive it from the temperature of the microwave background.",
+            "Most likely rounding in the constants. We derive it from the temperature of the microwave background.",
         ),
         Number(
             "H*, in GeV",

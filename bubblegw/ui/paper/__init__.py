@@ -15,6 +15,7 @@ _TABLE = "The printed numbers beside ours"
 
 def page() -> None:
     link: Link[Any] = session_link("pages/paper.py", Choices, complete)
+    st.html(f"<style>{frame.asset('paper/style.css')}</style>")
     with st.sidebar:
         _sidebar(link)
     with st.container():
@@ -34,13 +35,12 @@ def page() -> None:
 
 def _sidebar(link: Link[Any]) -> None:
     frame.brand("The paper's figures, computed afresh")
-    for number, (title, _) in FIGURES.items():
-        st.markdown(f"[{title}](#figure-{number})")
-    st.markdown(f"[{_TABLE}](#numbers)")
+    entries = {f"figure-{number}": title for number, (title, _) in FIGURES.items()} | {"numbers": _TABLE}
+    anchors = "".join(f'<a href="#{anchor}">{title}</a>' for anchor, title in entries.items())
+    st.html(f'<nav class="contents" aria-label="Contents">{anchors}</nav>')
     st.button(
         "Back to the paper's values",
-        on_click=link.open,
-        args=({}, {}),
+        on_click=lambda: link.change(**DEFAULTS),
         disabled=link.params == DEFAULTS,
         help="Undo the changes to every figure.",
     )

@@ -4,7 +4,6 @@ from html import escape
 
 import streamlit as st
 
-from bubblegw.ui import frame
 from bubblegw.views.paper import Number, printed_numbers
 
 
@@ -21,7 +20,6 @@ def draw() -> None:
         f'<tbody><tr><th colspan="4" scope="rowgroup">{escape(topic)}</th></tr>{"".join(map(_row, rows))}</tbody>'
         for topic, rows in topics.items()
     )
-    st.html(f"<style>{frame.asset('paper/style.css')}</style>")
     st.html(f'<table class="printed"><thead><tr>{head}</tr></thead>{body}</table>')
     st.caption(
         r"Here $k$ is in units of $\beta$, and $\gamma$ is Euler's constant. $c_1$ and $c_2$ are the paper's "

@@ -16,6 +16,7 @@ from bubblegw.ui.plot import plot
 EDITED = "paper edited"  # in the session: the parameter that was just typed, beside which messages belong
 
 _TAU_NUC, _GAMMA_0 = r"$\tilde\beta\tau_\mathrm{nuc}$", r"$\tilde\Gamma_0/\tilde\beta'^4$"
+_OPEN = "Open in the Explorer:"
 _LIST = "Up to {} numbers, with commas between them."
 _BOXES = {
     "tau_nuc": (f"Nucleation times {_TAU_NUC}", _LIST.format(MOST_CURVES)),
@@ -48,9 +49,9 @@ def _boxes(link: Link[Any], *names: str) -> None:
 
 def _links(lead: str, targets: Mapping[float, dict[str, str]]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(f"Open in the Explorer, {lead} =", width="content")
+        st.markdown(f"{lead}&nbsp;=", width="content")
         for value, params in targets.items():
-            st.page_link(frame.EXPLORER, label=f":primary[**{pretty(value, 6)}**]", query_params=params)
+            st.page_link(frame.EXPLORER, label=pretty(value, 6), query_params=params)
 
 
 def _delta_times(link: Link[Any]) -> None:
@@ -64,12 +65,13 @@ def _delta_times(link: Link[Any]) -> None:
 def _delta_spectra(link: Link[Any]) -> None:
     st.markdown(
         r"With $(H_*/\beta)^2$ taken out, the time of nucleation hardly moves the spectrum. "
-        "Correlations within one bubble give most of it, and those between two bubbles the rest."
+        "Correlations within one bubble give most of it, and those between two bubbles the rest. "
+        "The grey lines are the one-bubble limits without expansion."
     )
     _boxes(link, "tau_nuc")
     times = link.view.tau_nuc
     plot(paper.delta_spectra(times), "paper delta spectra", "Spectra of the delta model.", short=True)
-    _links(_TAU_NUC, {tau: options("delta", paper.delta(tau)) | {"view": "shape"} for tau in times})
+    _links(f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) | {"view": "shape"} for tau in times})
 
 
 def _amplitudes(link: Link[Any]) -> None:
@@ -96,13 +98,14 @@ def _exponential_times(link: Link[Any]) -> None:
 
 def _exponential_spectra(link: Link[Any]) -> None:
     st.markdown(
-        "The expansion holds these spectra below the Minkowski limits, but only by a modest factor, "
-        "even for rates that are many powers of ten apart."
+        "Rates that are many powers of ten apart give much the same spectrum. "
+        "The expansion pulls it away from the one-bubble Minkowski limits, but only by a modest factor."
     )
     _boxes(link, "gamma_0")
     rates = link.view.gamma_0
     plot(paper.exponential_spectra(rates), "paper exponential spectra", "Spectra of the exponential model.", short=True)
-    _links(_GAMMA_0, {x: options("exponential", exponential_history(gamma_0=x)) | {"view": "shape"} for x in rates})
+    targets = {x: options("exponential", exponential_history(gamma_0=x)) | {"view": "shape"} for x in rates}
+    _links(f"{_OPEN} {_GAMMA_0}", targets)
 
 
 def _today(link: Link[Any]) -> None:
@@ -113,11 +116,12 @@ def _today(link: Link[Any]) -> None:
     _boxes(link, "excess", "h_nuc", "alpha_star", "g_star")
     view = link.view
     plot(view.today, "paper today", "Today's spectra over the detectors' sensitivities.")
+    st.markdown(_OPEN)
     for h_nuc in view.h_nuc:
         lead = rf"$H_\mathrm{{nuc}}$ = {pretty(h_nuc, 6)} GeV and $\beta/H_* - 3$"
         _links(lead, {excess: view.today_options(h_nuc, excess) for excess in view.excess})
-    if view.warnings:
-        st.caption(frame.literal("For some of these spectra: " + " ".join(view.warnings)))
+    caveats = f" Some of these spectra leave the model's range ({'; '.join(view.caveats)})." if view.caveats else ""
+    st.caption(frame.literal(f"Sensitivities are for a signal-to-noise ratio of 1 in a year (SKA: 20 years).{caveats}"))
 
 
 # By the paper's numbers; its first three figures are sketches.

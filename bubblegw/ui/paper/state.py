@@ -6,6 +6,7 @@ from bubblegw.errors import InputError
 from bubblegw.history.history import History
 from bubblegw.history.options import G_STAR
 from bubblegw.today.redshift import RANGES
+from bubblegw.today.validity import CAVEATS
 from bubblegw.views.spectrum import make_transition
 from bubblegw.views.view import Files, Params
 
@@ -50,8 +51,10 @@ class Choices:
         self.alpha_star, self.g_star = RANGES["alpha_star"].check(params["alpha_star"]), G_STAR.check(params["g_star"])
         transitions = {h: {x: make_transition(self.today_options(h, x)) for x in self.excess} for h in self.h_nuc}
         self.today = paper.today(transitions)
-        doubts = (doubt for row in transitions.values() for one in row.values() for doubt in one.warnings)
-        self.warnings = list(dict.fromkeys(doubts))
+        drawn = [
+            (one.alpha_star, one.beta_over_h, one.t_star_gev) for row in transitions.values() for one in row.values()
+        ]
+        self.caveats = [caveat.short for caveat in CAVEATS if any(caveat.applies(*one) for one in drawn)]
 
     def _list(self, allowed: Range, most: int) -> paper.Numbers:
         items = self.params[allowed.name].replace(",", " ").split()
