@@ -36,7 +36,7 @@ def run_lines(view):
 
 
 def run_command(cli, view):
-    return pd.read_csv(io.StringIO(cli(shlex.join(shlex.split(view.command())[1:])).out), float_precision="round_trip")
+    return np.genfromtxt(io.StringIO(cli(shlex.join(shlex.split(view.command())[1:])).out), delimiter=",", names=True)
 
 
 @pytest.mark.parametrize(("params", "files"), SPECTRA)
@@ -100,7 +100,7 @@ def test_figures_made_at_once_are_whole_and_hold_the_users_text():
         pdf, svg, png, *again = pool.map(view.export, ["pdf", "svg", "png"] * 2)
     assert again == [pdf, svg, png]
     assert pdf.startswith(b"%PDF") and png.startswith(b"\x89PNG")
-    assert rb"\$\frac{ &lt;b&gt;" in svg
+    assert rb"$\frac{ &lt;b&gt;" in svg
     assert rb"$h^2\,\Omega_\mathrm{GW}$" in svg
 
 

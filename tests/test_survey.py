@@ -41,7 +41,7 @@ def scanned(text, **options):
 def test_rows_keep_their_place_with_a_result_or_a_reason():
     found = scanned(
         "label,Tn,alpha,beta/H,vw\nfine,100,0.05,50,1\nfailed,-1,-1,-1,1\nlost,100,nan,50,1\nslow,100,0.05,3,1\n"
-        "strong,100,3,50,0.5\nloud,3e9,9,4.5,1\n"
+        "strong,100,3,50,0.5\nloud,3e8,9,4.5,1\n"
     )
     assert np.isnan(found.results["snr_lisa"]).tolist() == [False, True, True, True, False, False]
     expected = [

@@ -9,12 +9,16 @@ from collections.abc import Sequence
 from bubblegw.cli import commands
 from bubblegw.cli.arguments import parse
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
+from bubblegw.jobs import settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="%(asctime)s %(name)s: %(message)s")
     try:
         command, options = parse(sys.argv[1:] if argv is None else argv)
+        # A bad setting should stop a command now, not each of a server's pages later.
+        settings.workers()
+        settings.cache_bytes()
         with warnings.catch_warnings():
             for category in (ValidityWarning, AccuracyWarning):  # the commands print them, without a line of code
                 warnings.simplefilter("ignore", category)

@@ -18,7 +18,6 @@ from bubblegw.checks import Range, quoted, refuse_given
 from bubblegw.cli.output import Output, aligned, in_parts, json_rows, tell
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError, JobError
-from bubblegw.jobs import settings
 from bubblegw.jobs.cache import store
 from bubblegw.shapes import Progress
 from bubblegw.shapes import shape as compute_shape
@@ -181,9 +180,6 @@ def cache_command(options: dict[str, str]) -> None:
 
 
 def app_command(options: dict[str, str]) -> None:
-    # A bad setting should stop the server now, not each page later.
-    settings.workers()
-    settings.cache_bytes()
     port = PORT.check_whole(options.get("port") or os.environ.get("STREAMLIT_SERVER_PORT") or 8501)
     address = options.get("address") or os.environ.get("STREAMLIT_SERVER_ADDRESS") or "127.0.0.1"
     try:
