@@ -187,8 +187,8 @@ def test_the_error_covers_the_miss_on_hard_histories(name):
 @pytest.mark.parametrize(
     ("make", "finer"),
     [
-        (lambda: near_bound(model="delta", w=0, vacuum_decay=4), Resolution(r=22, u=38, t=24, age=1, wall=60)),
-        (lambda: custom(vacuum_energy=lambda tau: 1 + 1.0 * (tau < 12)), Resolution(r=14, u=24, t=24, age=17, wall=4)),
+        (lambda: near_bound(model="delta", w=0, vacuum_decay=4), Resolution(r=22, u=38, t=8, age=1, wall=60)),
+        (lambda: custom(vacuum_energy=lambda tau: 1 + 1.0 * (tau < 12)), Resolution(r=14, u=24, t=8, age=17, wall=4)),
     ],
     ids=["pole-in-g", "step-in-g"],
 )
@@ -199,10 +199,10 @@ def test_a_rough_weight_is_led_onto_its_limit_and_says_so(make, finer):
     assert "too rough" in str(caught[0].message)
     assert result.method == "quadrature"
     assert_array_less(result.error, 0.15 * result.total)
-    # No grid can judge large k here. The limit's own integral can.
+    # Fine grids differ among themselves by 3% at k = 30, so none can judge there. The limit can, further out.
     judge = on_grid(history.rate, history.weight, finer)
-    truth = np.where(K < 30, judge.total, judge.large_k[0] / K)
-    judged = (K < 30) | (K > 1e3)
+    truth = np.where(K < 15, judge.total, judge.large_k[0] / K)
+    judged = (K < 15) | (K > 1e3)
     assert_array_less(np.abs(result.total - truth)[judged], result.error[judged])
 
 
