@@ -3,13 +3,13 @@ FROM python:3.11-slim-bookworm AS build
 
 WORKDIR /src
 COPY requirements.txt requirements-dask.txt ./
-# The libraries' own tests and C++ headers are dead weight. Bytecode is made now, as the user cannot write it later.
+# The libraries' tests, C sources, Jupyter extensions and Arrow's RPC are dead weight.
+# Bytecode is made now, as the user cannot write it later.
 RUN python -m venv --without-pip /opt/bubblegw \
     && python -m pip --python /opt/bubblegw/bin/python install \
         --no-cache-dir --no-compile --only-binary :all: --no-deps --requirement requirements-dask.txt \
-    && find /opt/bubblegw/lib -type d \
-        \( -path "*/pandas/tests" -o -path "*/scipy/*/tests" -o -path "*/matplotlib/tests" \
-        -o -path "*/pyarrow/tests" -o -path "*/pyarrow/include" \) -prune -exec rm -r {} + \
+    && find /opt/bubblegw/lib \( -name tests -o -name nbextension -o -name labextension -o -name "*.c" \
+        -o -path "*/pyarrow/include" -o -path "*/pyarrow/lib*flight*" \) -prune -exec rm -r {} + \
     && rm -rf /opt/bubblegw/share \
     && python -m compileall -q -j 0 --invalidation-mode unchecked-hash /opt/bubblegw/lib
 
