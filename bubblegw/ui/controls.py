@@ -1,7 +1,7 @@
 """Widgets that show one option of a link and change it."""
 
 import bisect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,12 +10,11 @@ import streamlit as st
 
 from bubblegw.charts.numbers import exact, pretty
 from bubblegw.checks import to_float
+from bubblegw.ui.binding import Change, bound
 from bubblegw.ui.link import Link
 
 STEPS = (1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9)  # of a decade
 COARSE_STEPS = (1, 1.3, 1.6, 2, 2.5, 3, 4, 5, 6, 8)
-
-Change = Callable[[Any], object]
 
 
 @lru_cache(maxsize=32)
@@ -30,13 +29,6 @@ def speeds(bound: float) -> tuple[float, ...]:
     """Values of β/H* that close in on the model's lower bound."""
     near = [round(bound + gap, 3) for gap in (0.01, 0.02, 0.05, 0.1, 0.2, 0.35)]
     return (*near, *(x for x in ladder(1, 1e3) + ladder(1.1e3, 1e6, COARSE_STEPS) if x > bound + 0.45))
-
-
-def bound(key: str, value: object, change: Change) -> dict[str, Any]:
-    """The arguments that make a widget show `value`, and call `change` with what the user chooses."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
 
 
 def _setter(link: Link[Any], name: str) -> Change:

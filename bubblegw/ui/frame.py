@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.ui.binding import apply_changes
 from bubblegw.ui.server import stay_offline
 
 EXPLORER, REACH = "pages/explorer.py", "pages/reach.py"
@@ -52,6 +53,7 @@ def show(page: Callable[[], None]) -> None:
     if elsewhere := st.session_state.pop("next page", None):
         st.switch_page(elsewhere)
     try:
+        apply_changes()
         page()
     except (InputError, JobError) as error:
         st.error(literal(str(error)))
