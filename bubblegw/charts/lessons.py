@@ -199,7 +199,7 @@ def ceiling(family: Family, values: Sequence[float]) -> Sweep:
     name = f"Highest peak: β/H* → {pretty(family.allowed.low)}"
     marks = [
         Line(np.array(sky.FREQUENCY.limits), np.full(2, highest), "dash", 1.6, colour=INK),
-        Label(1e-4, 1.5 * highest, "above", name=name, colour=INK),
+        Label(1e-4, 2.5 * highest, "above", name=name, colour=INK),
     ]
     return _over_detectors(ours, np.array(values), {"Speed β/H*": [pretty(value, 6) for value in values]}, marks)
 

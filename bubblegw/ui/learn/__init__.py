@@ -9,6 +9,7 @@ from bubblegw.charts import lessons
 from bubblegw.charts.numbers import exact
 from bubblegw.history.history import Family
 from bubblegw.ui import controls, frame, settings
+from bubblegw.ui.explorer import state as explorer_state
 from bubblegw.ui.learn.stage import encode, stage
 from bubblegw.ui.learn.state import Choices, complete
 from bubblegw.ui.learn.texts import LESSONS, Lesson
@@ -54,11 +55,13 @@ def _sidebar(link: Link[Any], lesson: Lesson) -> None:
 def _onwards(link: Link[Any], lesson: Lesson) -> None:
     names = ("model", "width", "beta_over_h", lesson.option)
     options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
+    explorer_state.complete(options, {})  # or the Explorer would rewrite the address, and Back would not lead here
     order = list(LESSONS)
+    following = order[(order.index(link.view.lesson) + 1) % len(order)]
+    label = "Back to the first lesson" if following == order[0] else f"Next: {LESSONS[following].question}"
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center", key="onwards"):
         st.page_link(frame.EXPLORER, label=f"{lesson.invitation} →", query_params=options)
-        for name in order[order.index(link.view.lesson) + 1 :][:1]:
-            st.button(f"Next: {LESSONS[name].question}", key="next", on_click=link.change, kwargs={"lesson": name})
+        st.button(label, key="next", on_click=link.change, kwargs={"lesson": following})
 
 
 def _frames(choices: Choices) -> str:

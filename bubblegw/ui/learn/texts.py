@@ -29,8 +29,8 @@ speed of light. A perfect sphere cannot radiate, but collisions spoil the sphere
 collided are the source**.
 
 On average $I_1$ bubbles have reached a given point, so the chance that none has is $e^{-I_1}$. The picture is a slice
-through space, in coordinates that expand with the Universe. Lower $\beta/H_*$, and the Hubble radius closes in on the
-bubbles.""",
+through space, in coordinates that expand with the Universe; its count strays from the average by chance. Lower
+$\beta/H_*$, and the Hubble radius closes in on the bubbles.""",
         formulas=(
             r"P_\text{false}(\tau) = e^{-I_1(\tau)}",
             r"I_1 = \frac{4\pi}{3}\int_0^\tau\! d\tau'\, a^4\Gamma(\tau')\,(\tau-\tau')^3",
@@ -102,8 +102,8 @@ A slower transition makes larger bubbles, and the signal grows as $(H_*/\beta)^2
 that. But **no bubble is older than the Universe**, so none outgrows the horizon.
 
 In the radiation era, even bubbles that all appear at the Big Bang give $\beta/H_* = 3$, and a constant comoving rate,
-the slowest exponential, gives 4. So at a given strength the peak has a ceiling. Here $\alpha_* = {ALPHA_STAR}$, and
-the bubbles collide at {temperature(T_STAR)}.""",
+the slowest exponential, gives 4. A gaussian rate needs time to rise, so its limit is higher. At a given strength,
+then, the peak has a ceiling. Here $\alpha_* = {ALPHA_STAR}$, and the bubbles collide at {temperature(T_STAR)}.""",
         formulas=(
             r"h^2\Omega \simeq 1.65\times10^{-5}\,\kappa^2\alpha_*^2\left(\frac{H_*}{\beta}\right)^{2}"
             r"\left(\frac{100}{g_*}\right)^{\frac13}\Delta",
@@ -123,8 +123,8 @@ has since stretched them by a factor that grows as $T$. So **today's frequency i
 while the height hardly changes.
 
 For $\beta/H_*$ near 20, pulsar arrays listen to tens of MeV, LISA to a few TeV, and detectors on the ground to
-$10^7$ GeV and more, far beyond any collider. The collisions come at $T_*$, somewhat below the $T_\text{{nuc}}$ of the
-first bubbles. Here $\alpha_* = {ALPHA_STAR}$.""",
+$10^7\,\text{{GeV}}$ and more, far beyond any collider. The collisions come at $T_*$, below the
+$T_\text{{nuc}}$ of the first bubbles. Here $\alpha_* = {ALPHA_STAR}$.""",
         formulas=(
             r"f \simeq 16.5\,\mu\text{Hz}\;\frac{k}{2\pi\beta}\,\frac{\beta}{H_*}\,\frac{T_*}{100\,\text{GeV}}"
             r"\left(\frac{g_*}{100}\right)^{\frac16}",
