@@ -10,11 +10,15 @@ from bubblegw.ui.paper import comparison
 from bubblegw.ui.paper.figures import EDITED, FIGURES
 from bubblegw.ui.paper.state import DEFAULTS, Choices, complete
 
+_PAGE = "pages/paper.py"
 _TABLE = "The printed numbers beside ours"
 
 
 def page() -> None:
-    link: Link[Any] = session_link("pages/paper.py", Choices, complete)
+    # Streamlit writes the Explorer's options into the address before it changes the path, so Back brings them here.
+    if _PAGE in st.session_state and "model" in st.query_params:
+        st.query_params.clear()
+    link: Link[Any] = session_link(_PAGE, Choices, complete)
     st.html(f"<style>{frame.asset('paper/style.css')}</style>")
     with st.sidebar:
         _sidebar(link)
