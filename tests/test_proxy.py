@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from dashboard import ROOT, Tab, eventually, free_port
+from playwright.sync_api import Error as BrowserError
 from test_install import need, run
 from test_server import POINTS, await_vegas, export, offer, upload_points, visiting
 
@@ -88,7 +89,10 @@ def test_the_websocket_needs_the_password(proxy):
 
 def test_a_browser_without_the_password_gets_no_page(browser, proxy):
     with closing(Tab(browser, proxy.url, ignore_https_errors=True)) as stranger:
-        assert stranger.page.request.get(f"{proxy.url}/").status == 401
+        try:
+            assert stranger.page.goto(f"{proxy.url}/").status == 401
+        except BrowserError as error:  # some builds, having nobody to ask for the password, end the visit
+            assert "ERR_INVALID_AUTH_CREDENTIALS" in str(error)
 
 
 @pytest.mark.parametrize(("path", "meant"), [("", "/"), ("/reach/?years=4", "/reach?years=4")])
