@@ -25,8 +25,8 @@ class Link(Generic[V]):
     complete: Complete
     view: V = field(init=False)
     drafts: dict[str, Any] = field(default_factory=dict)  # uploads that are not part of the view yet
-    _errors: list[str] = field(default_factory=list)
-    _notices: list[str] = field(default_factory=list)
+    _messages: list[tuple[Callable[[str], object], str]] = field(default_factory=list)
+    _reported: bool = False
     _replaced: dict[str, float] = field(default_factory=dict)
     _written: str = ""
     _changed: bool = False
@@ -43,6 +43,7 @@ class Link(Generic[V]):
     def open(self, params: Params, files: Files, blame: str = "") -> bool:
         """Show these options, or say what is wrong with them and keep what is shown."""
         self._changed = True
+        self._say(st.info)
         try:
             completed = dict(params)
             notices = self.complete(completed, files)
@@ -51,7 +52,7 @@ class Link(Generic[V]):
         except (InputError, JobError) as error:
             self.refuse(blame + str(error))
             return False
-        self._notices += notices
+        self._say(st.info, *notices)
         return True
 
     def change(self, **changes: str | None) -> None:
@@ -64,10 +65,16 @@ class Link(Generic[V]):
         return self.open(params, {**self.view.files, **files})
 
     def refuse(self, message: str) -> None:
-        self._errors.append(message)
+        self._say(st.error, message)
 
     def notice(self, message: str) -> None:
-        self._notices.append(message)
+        self._say(st.info, message)
+
+    def _say(self, style: Callable[[str], object], *messages: str) -> None:
+        """Messages stay, however often the page is redrawn, until the user next changes something."""
+        if self._reported:
+            self._messages, self._reported = [], False
+        self._messages += [(style, message) for message in messages]
 
     def follow_address(self) -> None:
         """Take up the address bar if it is the user who changed it, then make it show the state."""
@@ -92,15 +99,12 @@ class Link(Generic[V]):
         self.open({}, {})
 
     def report(self) -> None:
-        """Show what the last change had to say, once."""
+        self._reported = True
         with st.container():
-            for error in self._errors:
-                st.error(literal(error))
-            for notice in self._notices:
-                st.info(literal(notice))
+            for style, message in self._messages:
+                style(literal(message))
             if self.view.files:
                 st.caption("Your uploaded table is not part of the link. The JSON export holds it.")
-        self._errors, self._notices = [], []
 
 
 def _key(params: Mapping[str, str]) -> str:

@@ -8,7 +8,7 @@ export default async function ({ parentElement, data, setTriggerValue }) {
   if (!data.clickable || !div.on) return;
   div.removeAllListeners("plotly_click");
   div.on("plotly_click", ({ points: [point] }) => {
-    const row = point.data.type === "scatter" ? point.pointIndex : null;
+    const row = point.fullData.type === "scatter" ? point.pointIndex : null;
     setTriggerValue("click", { x: point.x, y: point.y, row });
   });
 }

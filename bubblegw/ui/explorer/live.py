@@ -85,6 +85,7 @@ def _job(link: Link[ExplorerView], visitor: Visitor, status: Status | None) -> N
         visitor.kept[history.key, view.seed] = history
         st.session_state["refined to"] = exact(rtol)
         link.change(rtol=exact(rtol))
+        link.follow_address()  # only the fragment is run again
 
     def cancel(jobs: dict[tuple[str, int], History]) -> None:
         visitor.cancelled |= visitor.looking_at in jobs
