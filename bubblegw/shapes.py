@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from bubblegw.checks import Floats, Range, one_of, refuse_given
 from bubblegw.errors import AccuracyWarning, JobError, ValidityWarning
 from bubblegw.history.action import Source
-from bubblegw.history.history import Family, History
+from bubblegw.history.history import RADIATION, Family, History
 from bubblegw.history.options import Model, make_history, make_plasma
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve, K
@@ -31,6 +31,7 @@ MAX_POINTS = 1_000_000
 
 K_RANGE = Range("k", 1e-60, 1e60, "it is the wavenumber in units of β")
 RTOL = Range("rtol", 1e-15, 0.5, "it is the relative error to aim for")
+ORDER = Range("order", 0, previews.MAX_ORDER, "the series in H*/β is kept to where it ends in the radiation era")
 SEED = Range("seed", 0, 2**53, "it seeds the random numbers")
 
 Progress = Callable[[float], object]
@@ -47,13 +48,21 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Δ at the wavenumbers `k`, in units of β̃. `error` is the absolute error of `total`; for Vegas, one σ."""
+    """Δ at the wavenumbers `k`, in units of β̃. `error` is the absolute error of `total`; for Vegas, one σ.
+
+    `small_k` holds the limits of single/k³ and double/k³, and `large_k` those of k·single and k²·double. For w ≠ 1/3,
+    k below `untrusted_below` = 𝓗*/β̃ is outside the model.
+    """
 
     k: Floats
     single: Floats
     double: Floats
     total: Floats
     error: Floats
+    small_k: Floats
+    large_k: Floats
+    beta_over_h: float
+    untrusted_below: float
     method: str
     warnings: tuple[str, ...]
 
@@ -74,6 +83,7 @@ def shape(
     method: str = "quadrature",
     rtol: float | str | None = None,
     seed: int | str | None = None,
+    order: int | str | None = None,
     progress: Progress | None = None,
 ) -> Shape:
     """The dimensionless spectrum Δ(k/β̃) of arXiv:2509.16073, eq:Delta, for which Ω* = κ²α*²(H*/β)² Δ.
@@ -96,12 +106,22 @@ def shape(
         t_ratio=t_ratio,
         plasma=make_plasma(g_star, g_star_s),
     )
-    solution = solve(history, method, rtol, seed, (wavenumbers.min(), wavenumbers.max()), progress)
+    solution = solve(history, method, rtol, seed, (wavenumbers.min(), wavenumbers.max()), progress, order)
     announce(history.warnings, solution.warnings)
     parts, error = solution.curve.at(wavenumbers.ravel())
     single, double, error = (values.reshape(wavenumbers.shape) for values in (*parts, error))
     return Shape(
-        wavenumbers, single, double, single + double, error, solution.method, history.warnings + solution.warnings
+        k=wavenumbers,
+        single=single,
+        double=double,
+        total=single + double,
+        error=error,
+        small_k=solution.curve.small_k.copy(),
+        large_k=solution.curve.large_k.copy(),
+        beta_over_h=history.beta_over_h,
+        untrusted_below=0.0 if history.w == RADIATION else 1 / history.beta_over_h,
+        method=solution.method,
+        warnings=history.warnings + solution.warnings,
     )
 
 
@@ -119,14 +139,17 @@ def solve(
     seed: object = None,
     k_range: tuple[float, float] = (1e-3, 1e3),
     progress: Progress | None = None,
+    order: object = None,
 ) -> Solution:
     """Δ by any method. Vegas goes on until it meets `rtol` within `k_range`."""
     method = one_of("method", method, METHODS)
     if method != "vegas":
         refuse_given(f"the method {method} draws no random numbers", seed=seed)
+    if method != "nlo":
+        refuse_given("it carries the method nlo to another order in H*/β", order=order)
     if method in ("nlo", "asymptotic"):
         refuse_given(f"the method {method} is an approximation of fixed accuracy", rtol=rtol)
-        return preview(history, method)
+        return preview(history, method, order=None if order is None else ORDER.check_whole(order))
     target = RTOL.check(rtol) if rtol is not None else VEGAS_RTOL if method == "vegas" else QUADRATURE_RTOL
     if method == "vegas":
         return vegas(
@@ -176,13 +199,17 @@ def minkowski(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
     )
 
 
-def preview(history: History, method: str | None = None, truth: Curve | None = None) -> Solution:
+def preview(
+    history: History, method: str | None = None, truth: Curve | None = None, order: int | None = None
+) -> Solution:
     """NLO or asymptotic; by default NLO where that is good to 5%. The error is the distance from the exact curve."""
     truth = truth or exact(history)
     if method == "asymptotic":
         curve = previews.asymptotic(history, truth.small_k.sum(), truth.large_k[0])
-    else:
+    elif order is None:
         curve = previews.nlo(history)
+    else:
+        curve = previews.partial_sums(history)[: order + 1][-1]  # past its end the series adds nothing
     miss = np.abs(curve.total - truth.total)
     worst = float(np.max(miss / truth.total))
     if method is None and worst > GOOD_PREVIEW:
@@ -190,7 +217,8 @@ def preview(history: History, method: str | None = None, truth: Curve | None = N
     notes: tuple[str, ...] = ()
     if method == "nlo" and worst > GOOD_PREVIEW:
         negative = " It even turns negative." if (curve.total < 0).any() else ""
-        notes = (f"NLO is off by up to {worst:.0%} here: the transition is too slow for it.{negative}",)
+        name = "NLO" if order is None else f"Order {order}"
+        notes = (f"{name} is off by up to {worst:.0%} here: the transition is too slow for it.{negative}",)
     between = np.abs(np.gradient(miss / truth.total)) * truth.total  # the miss may be larger between points of K
     return Solution(replace(curve, error=miss + between + truth.error), method or "nlo", notes)
 

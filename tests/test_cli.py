@@ -23,6 +23,16 @@ def test_shape_as_json(cli):
     assert all(0 < error < 1e-5 * total for error, total in zip(found["error"], found["total"], strict=True))
 
 
+def test_limits_and_orders(cli):
+    flat = json.loads(cli("shape --beta-over-h inf --format json").out)
+    # The paper's eq:deltas-exp-largek and eq:deltas-exp-smallk, which has four digits.
+    assert_allclose(flat["large_k"], [1 / (3 * np.pi), 4 / 35], rtol=1e-6, atol=0)
+    assert_allclose(flat["small_k"], [0.2792, 0.1028], rtol=5e-4, atol=0)
+    last = json.loads(cli("shape --model delta --beta-over-h 3.01 --k 1 --method nlo --order 6 --format json").out)
+    assert_allclose(last["single"], [5.4327890e-02], rtol=1e-5, atol=0)
+    assert "not to be trusted" in cli("shape --beta-over-h 10 --w 0 --k 0.01").err
+
+
 def test_spectrum_as_json(cli):
     flags = "--beta-over-h 140 --alpha-star 0.1 --t-nuc 100 --g-star 106.75 --f 1e-3,1e-2 --years 4 --format json"
     found = json.loads(cli(f"spectrum {flags}").out)
@@ -86,6 +96,8 @@ def test_a_bounce_table_and_an_own_curve(cli, tmp_path):
         ("shape --beta-over-h 9 --seed 1", ["seed", "does not apply"]),
         ("shape --beta-over-h 9 --t-nuc 1", ["--t-nuc", "does not apply to shape"]),
         ("shape --beta-over-h 9 --beta-over-h 10", ["twice"]),
+        ("shape --bounce example --method nlo --order 2", ["Only a named model"]),
+        ("shape --beta-over-h 9 --order 2", ["order", "does not apply"]),
         ("shape", ["beta_over_h is missing"]),
         (f"spectrum {EXAMPLE} --alpha 0.1", ["alpha_star", "conflict"]),
         (f"spectrum {EXAMPLE} --t-star 1", ["t_star", "conflict"]),

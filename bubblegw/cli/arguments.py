@@ -33,6 +33,7 @@ HELP = {
     "method": f"{', '.join(METHODS)} (default quadrature)",
     "rtol": "the relative error to aim for (default 1e-5; for Vegas 3e-3)",
     "seed": "for Vegas (default 1)",
+    "order": "with --method nlo: the order in H*/β, from 0 to 6 (default 1)",
     "k": "wavenumbers in units of β, separated by commas (default 0.01 to 100)",
     "f": "frequencies in Hz, separated by commas (default: six decades around the peak)",
     "years": "the observing time (default 1; pulsar arrays keep their 20)",
@@ -55,7 +56,7 @@ OUTPUT = ("format", "output")
 COMMANDS = {
     "shape": (
         "the dimensionless spectrum Δ(k/β)",
-        (*spectrum.HISTORY, "g_star", "g_star_s", "k", *spectrum.METHOD, *OUTPUT),
+        (*spectrum.HISTORY, "g_star", "g_star_s", "k", *spectrum.METHOD, "order", *OUTPUT),
     ),
     "spectrum": ("today's spectrum h²Ω(f), its peak and its SNRs", (*spectrum.SpectrumView.names, *OUTPUT)),
     "detectors": ("the detectors' noise and sensitivity curves", ("years", "snr", *OUTPUT)),

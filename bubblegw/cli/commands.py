@@ -55,15 +55,17 @@ def shape_command(options: dict[str, str]) -> None:
     with _vegas_bar() as progress:
         result = compute_shape(k, **given, progress=progress)
     tell(result.warnings)
+    if result.k.min() < result.untrusted_below:
+        tell([f"Below k = {result.untrusted_below:.3g} (k < 𝓗*) the shape is not to be trusted, as w is not 1/3."])
     columns = {name: getattr(result, name) for name in ("k", "single", "double", "total", "error")}
     if output.format == "table":
         output.write(aligned(columns))
+        limits = "single → {:.6g} k³ and {:.6g}/k, double → {:.6g} k³ and {:.6g}/k² at small and large k."
+        tell([limits.format(*np.column_stack([result.small_k, result.large_k]).ravel())], "limits")
     elif output.format == "csv":
         output.write([stamped_csv(columns, options | {"method": result.method})])
     elif output.format == "json":
-        output.write(
-            [stamped_json("shape", columns | {"method": result.method, "warnings": result.warnings, "inputs": options})]
-        )
+        output.write([stamped_json("shape", vars(result) | {"inputs": options})])
     else:
         output.write([journal.render(shape.of_values(result.k, result.single, result.double), output.format)])
 

@@ -31,7 +31,13 @@ PINS = ("pin1", "pin2", "pin3", "pin4", "pin5")
 MAX_NAME = 40
 MAX_FREQUENCIES = 100_000
 
-UNITS = {"frequency_hz": "Hz", "omega_h2": "h²Ω_GW per ln f, today", "error": "absolute, of omega_h2", "*_gev": "GeV"}
+UNITS = {
+    "frequency_hz": "Hz",
+    "omega_h2": "h²Ω_GW per ln f, today",
+    "error": "absolute, of omega_h2",
+    "k": "β",
+    "*_gev": "GeV",
+}
 
 
 def make_transition(options: Params, table: bytes | None = None, progress: Progress | None = None) -> Transition:
@@ -99,6 +105,7 @@ class SpectrumView(View):
         if "curve" not in self.params:
             refuse_given("it describes your own curve, and none is given", curve_kind=kind, curve_columns=columns)
             return None
+        one_of("curve", self.params["curve"], ["upload"])
         if "curve" not in self.files:
             raise InputError("curve = upload needs its table, which a link does not hold. Upload the file again.")
         if kind is None:
@@ -158,6 +165,10 @@ class SpectrumView(View):
     def columns(self) -> dict[str, Any]:
         f, ours = self.frequency_hz, self.transition
         columns = {"frequency_hz": f, "omega_h2": ours.omega_h2(f), "error": ours.omega_h2_error(f)}
+        columns["k"] = f / ours.unit_frequency_hz
+        columns["delta_single"], columns["delta_double"] = ours.curve.at(columns["k"])[0]
+        if self.exponential:
+            columns["omega_h2_exponential"] = self.exponential.omega_h2(f)
         columns |= {f"omega_h2_{name.replace('-', '_')}": FITS[name].omega_h2(ours, f) for name in self.fits}
         columns |= {f"omega_h2_{slot}": pinned.omega_h2(f) for slot, (_, pinned) in self.pins.items()}
         return columns | {"method": [ours.method] * len(f)}
