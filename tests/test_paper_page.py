@@ -141,7 +141,7 @@ def test_a_cold_link_an_edit_and_on_to_the_explorer(tab):
     tab.until(lambda: tab.page.locator(".plot.js-plotly-plot").count() == 7)
     tab.until(lambda: tab.params == DEFAULTS | {"alpha_star": "0.05"})
 
-    box = tab.page.locator(".st-key-box-excess input")
+    box = tab.page.get_by_role("textbox", name="Speeds")
     box.fill("7, 0")
     box.press("Enter")
     tab.see("excess = 0 is not allowed")
@@ -156,5 +156,6 @@ def test_a_cold_link_an_edit_and_on_to_the_explorer(tab):
     tab.until(lambda: tab.params.get("beta_over_h") == "10" and tab.page.locator(".plot").count() == 1)
     assert_allclose(tab.peak(), [frequency[omega.argmax()], omega.max()], rtol=1e-5, atol=0)
 
-    tab.page.go_back()
+    while "/paper" not in tab.page.url:  # filling in its defaults may give the Explorer two entries in the history
+        tab.page.go_back()
     tab.until(lambda: tab.params == DEFAULTS | {"alpha_star": "0.05", "excess": "7, 20"})
