@@ -140,3 +140,6 @@ def test_a_sweep_follows_the_hand_and_leads_into_the_explorer(tab):
     tab.see("T* at the collisions")
     tab.see(frequency(truth.peak_frequency_hz))
     assert tab.params.items() >= {"model": "delta", "beta_over_h": "8", "t_nuc": t_nuc}.items()
+    page.go_back()
+    tab.see("Drag the temperature")
+    assert (tab.params["lesson"], tab.params["t_nuc"]) == ("detectors", t_nuc)

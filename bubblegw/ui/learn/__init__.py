@@ -1,7 +1,9 @@
 """The Learn page: from bubbles to detectors, in short lessons."""
 
+import html
 from functools import lru_cache
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -60,7 +62,8 @@ def _onwards(link: Link[Any], lesson: Lesson) -> None:
     following = order[(order.index(link.view.lesson) + 1) % len(order)]
     label = "Back to the first lesson" if following == order[0] else f"Next: {LESSONS[following].question}"
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center", key="onwards"):
-        st.page_link(frame.EXPLORER, label=f"{lesson.invitation} →", query_params=options)
+        # A plain link loads the page afresh, so that Back brings the lesson back just as its address says.
+        st.html(f'<a href="./?{html.escape(urlencode(options))}">{lesson.invitation} →</a>', width="content")
         st.button(label, key="next", on_click=link.change, kwargs={"lesson": following})
 
 
