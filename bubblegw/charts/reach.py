@@ -35,8 +35,8 @@ def region(grid: Map, z: Floats, level: float, opacity: float, **style: Any) -> 
     return Area(*_joined(rings), opacity, **style), Line(*_joined(list(contours.lines(np.log(level)))), **style)
 
 
-def _name_on(line: Line, text: str, x: str, y: str) -> list[Mark]:
-    """A label where the border reaches furthest towards weak signals."""
+def _name_on(line: Line, text: str, x: str, y: str, turn: int = 0) -> list[Mark]:
+    """A label where the border reaches furthest towards weak signals; straight borders take turns along their length."""
     if np.isnan(line.x).all():
         return []
     inward = {"beta_over_h": 1, "alpha_star": -1, "t_nuc": 0}
@@ -49,7 +49,11 @@ def _name_on(line: Line, text: str, x: str, y: str) -> list[Mark]:
         return []
     candidates = np.flatnonzero(inside)
     best = candidates[np.argmax((inward[x] * place[0] + inward[y] * place[1])[inside])]
-    at = best if "t_nuc" in (x, y) else candidates[len(candidates) // 2]
+    at = (
+        best
+        if "t_nuc" in (x, y)
+        else candidates[np.argsort(place[0][inside])[int(len(candidates) * (0.8 - 0.2 * (turn % 4)))]]
+    )
     # DECIGO and ET lie just inside a neighbour, so their names go on the inner side.
     above = (y == "beta_over_h") != (text in ("DECIGO", "ET"))
     return [Label(line.x[at], line.y[at], "above" if above else "below", name=text, colour=line.colour)]
@@ -68,9 +72,9 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
                 *_name_on(line, f"{name} SNR {pretty(level)}" if level == threshold else pretty(level), x, y),
             ]
     else:
-        for name, snr in snrs.items():
+        for turn, (name, snr) in enumerate(snrs.items()):
             area, line = region(grid, snr, threshold, 0.08, name=name, colour=COLOURS.get(name, GREY), legend=False)
-            marks += [area, line, *_name_on(line, name, x, y)]
+            marks += [area, line, *_name_on(line, name, x, y, turn)]
 
     outside = np.any(list(grid.transitions.caveats.values()), axis=0)
     for name, z, colour, opacity in (

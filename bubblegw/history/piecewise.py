@@ -130,8 +130,8 @@ def _narrow(density: Function, start: float, stop: float) -> tuple[float, float]
         if volume[-1] == 0:
             raise Incomplete(0.0)
         # These sums run ahead of I₁ by two cells.
-        last = min(np.searchsorted(volume, 2 * FINAL_VOLUME) + 4, len(tau) - 1)
-        first = max(np.argmax(volume > SMALLEST_RATE * min(volume[-1], 1)) - 2, 0)
+        last = min(int(np.searchsorted(volume, 2 * FINAL_VOLUME)) + 4, len(tau) - 1)
+        first = max(int(np.argmax(volume > SMALLEST_RATE * min(volume[-1], 1))) - 2, 0)
         if last - first < 8 and not _is_rate(values[first:last]).any():
             raise Undefined(tau[first], values[first])
         start, stop = tau[first], tau[last]

@@ -47,7 +47,7 @@ class Rate(ABC):
 
     def births(self, t: Floats, n: int) -> tuple[Floats, Floats]:
         """Ages s and weights w, as [time, node], with ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s) for f of degree below 2n."""
-        oldest = self.edges[max(np.searchsorted(self.edges, 2 * self.span[0] - 10) - 1, 0)]
+        oldest = self.edges[max(int(np.searchsorted(self.edges, 2 * self.span[0] - 10)) - 1, 0)]
         cells = np.union1d(self.edges, t)
         rules, earlier, earlier_weights = [], np.empty(0), np.empty(0)
         # The times rise, so each block's last rule stands in for all births so far, and the cost stays linear.
@@ -55,7 +55,7 @@ class Rate(ABC):
             own = cells[(cells >= oldest) & (cells <= block[-1])]
             born, dt = (a.ravel() for a in gauss_on(own, max(n + 1, 7)))
             age = block[:, None] - np.append(earlier, born)
-            rules.append(condense(age, (age > 0) * np.append(earlier_weights, self.density(born) * dt), n))
+            rules.append(condense(age, np.where(age > 0, np.append(earlier_weights, self.density(born) * dt), 0), n))
             earlier, earlier_weights, oldest = block[-1] - rules[-1][0][-1], rules[-1][1][-1], max(oldest, block[-1])
         ages, weights = np.concatenate(rules, axis=1)
         return ages, weights
@@ -67,7 +67,7 @@ class Rate(ABC):
         t = np.union1d(np.linspace(self.edges[0], end, 800), self.edges[self.edges < end])
         # Early bubbles grow large: their share of Δ at small k carries five more powers of their age.
         share = (self.volume(t) + 8 * np.pi * self.count(t)) * (1 + np.abs(t)) ** 5
-        return float(t[max(np.argmax(share > 1e-8) - 1, 0)]), end
+        return float(t[max(int(np.argmax(share > 1e-8)) - 1, 0)]), end
 
 
 class Burst(Rate):
@@ -84,7 +84,7 @@ class Burst(Rate):
         return np.zeros_like(t)
 
     def count(self, t: Floats) -> Floats:
-        return self.bubbles * (t >= -3)
+        return np.where(t >= -3, self.bubbles, 0)
 
     def volume(self, t: Floats) -> Floats:
         radius = np.maximum(1 + t / 3, 0)

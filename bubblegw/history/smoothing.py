@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.linalg import solve_triangular
+from scipy.linalg import qr, solve_triangular
 
 from bubblegw.checks import Floats
 from bubblegw.rules import gauss_on
@@ -32,7 +32,7 @@ class Smooth:
         rows = np.linalg.qr(np.column_stack([self._basis(unit), y - y.mean()]), mode="r")
 
         def fit(stiffness: float) -> tuple[float, Floats]:
-            r = np.linalg.qr(np.vstack([rows, np.pad(stiffness * roughness, [(0, 0), (0, 1)])]), mode="r")
+            r = qr(np.vstack([rows, np.pad(stiffness * roughness, [(0, 0), (0, 1)])]), mode="r")[0][: size + 1]
             logs = np.log(np.maximum(np.abs(np.diag(r)), 1e-14))  # the last is the residual
             return (len(x) - 3) * logs[-1] + logs[:-1].sum() - (size - 3) * np.log(stiffness), r
 

@@ -70,7 +70,7 @@ class Polynomial(Weight):
     coefficients: tuple[float, ...]
 
     def __call__(self, t: Floats) -> Floats:
-        return polynomial.polyval(t, self.coefficients)
+        return np.asarray(polynomial.polyval(t, self.coefficients))
 
     def numbers(self) -> Floats:
         return np.array(self.coefficients)
@@ -153,7 +153,7 @@ def from_pieces(pieces: PPoly) -> Weight:
     size = np.maximum(np.abs(g), 0.1)
     for degree in range(MAX_DEGREE + 1):
         series, _ = np.polynomial.Chebyshev.fit(t, g, degree, w=1 / size, full=True)
-        weight = Polynomial(tuple(series.convert(kind=np.polynomial.Polynomial).coef.tolist()))
+        weight = Polynomial(tuple(map(float, series.convert(kind=np.polynomial.Polynomial).coef)))
         if np.all(np.abs(weight(t) - g) < 1e-9 * size):
             return weight
     return Tabulated(pieces)

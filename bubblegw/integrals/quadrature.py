@@ -45,7 +45,7 @@ def integrate(rate: Rate, weight: Weight, rtol: float) -> Curve:
         coarse = replace(fine, error=error)
         if coarse.accuracy <= rtol:
             return coarse
-    return min([coarse, *(_onto_limit(coarse, cut) for cut in np.flatnonzero(CORE & (K > 2)))], key=_worst)
+    return min([coarse, *(_onto_limit(coarse, cut) for cut in np.flatnonzero(CORE & (K > 2)).tolist())], key=_worst)
 
 
 def _worst(curve: Curve) -> float:

@@ -26,8 +26,8 @@ def tabulate(family: Family, terms: int, rtol: float) -> Floats:
     x = chebyshev.chebpts1(terms)
     histories = [family.history(2 * family.allowed.low / (1 + at)) for at in x]
     curves = [integrate(history.rate, history.weight, rtol) for history in histories]
-    coefficients = chebyshev.chebfit(x, [curve.pack() for curve in curves], terms - 1)
-    tail = sum(np.abs(Curve.unpack(row).parts).sum(axis=0) for row in coefficients[-3:])
+    coefficients: Floats = np.asarray(chebyshev.chebfit(x, [curve.pack() for curve in curves], terms - 1))
+    tail = np.abs([Curve.unpack(row).parts for row in coefficients[-3:]]).sum(axis=(0, 1))
     # Interpolation can magnify the nodes' errors about three times (its Lebesgue constant).
     error = 3 * np.max([curve.error for curve in curves], axis=0) + 3 * envelope(tail)
     coefficients[:, 2 * len(K) : 3 * len(K)] = np.outer(np.arange(terms) == 0, error)

@@ -17,8 +17,7 @@ from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.ui.binding import apply_changes
 from bubblegw.ui.server import stay_offline
 
-EXPLORER, REACH = "pages/explorer.py", "pages/reach.py"
-PAGES = {EXPLORER: "Explorer", REACH: "Reach", "pages/paper.py": "Paper", "pages/learn.py": "Learn"}
+EXPLORER, REACH, PAPER, LEARN = (f"pages/{name}.py" for name in ("explorer", "reach", "paper", "learn"))
 
 log = logging.getLogger("bubblegw")
 
@@ -42,7 +41,9 @@ def navigate() -> None:
         warnings.simplefilter("ignore", category)
     st.set_page_config(page_icon="🫧", layout="wide")
     st.html(f"<style>{asset('style.css')}</style>")
-    st.navigation([st.Page(path, title=title) for path, title in PAGES.items()], position="top").run()
+    st.navigation(
+        [st.Page(path, title=Path(path).stem.capitalize()) for path in (EXPLORER, REACH, PAPER, LEARN)], position="top"
+    ).run()
 
 
 def show(page: Callable[[], None]) -> None:

@@ -3,15 +3,21 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import streamlit as st
 
 from bubblegw.errors import InputError, JobError
 from bubblegw.ui.frame import literal
-from bubblegw.views.view import Files, Params, View
+from bubblegw.views.view import Files, Params
 
-V = TypeVar("V", bound=View)
+
+class State(Protocol):
+    params: dict[str, str]
+    files: dict[str, bytes]
+
+
+V = TypeVar("V", bound=State)
 Complete = Callable[[dict[str, str], Files], list[str]]
 
 ECHO_SECONDS = 5  # a browser may send an address that was ours a moment ago; after this long it is the Back button
@@ -119,6 +125,13 @@ def session_link(page: str, build: Callable[[Params, Files], V], complete: Compl
     if saved := st.session_state.pop(f"open {page}", None):
         link.drafts.clear()
         link.open(*saved)
+    # A link to another page puts its options into the address before it changes the path, so Back brings them here.
+    came_to, came_with = st.session_state.get("arrival", (None, None))
+    if came_to != page:
+        asked = st.query_params.to_dict()
+        st.session_state["arrival"] = (page, asked)
+        if asked == came_with:
+            st.query_params.clear()
     link.follow_address()
     return link
 

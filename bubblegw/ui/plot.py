@@ -9,6 +9,7 @@ import html
 import importlib.util
 import json
 import math
+import re
 import zlib
 from collections import Counter
 from collections.abc import Callable
@@ -80,9 +81,7 @@ def packed(values: Floats) -> dict[str, str]:
 
 def _text(text: str) -> str:
     safe = html.escape(text, quote=False).replace("%{", "%\u2060{")
-    return (
-        safe.replace("T_nuc", "T<sub>nuc</sub>").replace("τ_nuc", "τ<sub>nuc</sub>").replace("N_eff", "N<sub>eff</sub>")
-    )
+    return re.sub(r"\b([THτN])_(nuc|eff)\b", r"\1<sub>\2</sub>", safe)
 
 
 def _colour(mark: Mark) -> str:

@@ -12,7 +12,7 @@ function loadPlotly(src) {
 async function drawFigure(div, src, json) {
   const Plotly = await loadPlotly(src);
   const style = getComputedStyle(div);
-  const size = div.clientWidth < 520 ? 11 : Math.round(Math.min(Math.max(window.innerWidth / 95, 14), 22));
+  const size = div.clientWidth < 420 ? 11 : Math.round(Math.min(Math.max(window.innerWidth / 95, 14), 22));
   const drawn = style.color + size + json;
   if (div.drawn === drawn) return Plotly;
   div.drawn = drawn;
