@@ -180,3 +180,15 @@ def test_a_spoilt_link_is_quoted_as_text(tab, query):
     assert query.partition("=")[2] in alert.inner_text().replace("\u2060", "")
     assert alert.locator("a, img, .katex").count() == 0
     tab.until(lambda: tab.params["model"] == "exponential")
+
+
+def test_each_page_keeps_its_state_and_back_leaves_the_page(tab):
+    tab.open("/reach?alpha_star=0.02").page.get_by_role("link", name="Explorer").click()
+    moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
+    moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
+    tab.until(lambda: tab.params.get("alpha_star") == "0.06")
+    tab.page.go_back()
+    tab.until(lambda: tab.trace("best SNR") and tab.params.get("alpha_star") == "0.02")
+    tab.page.go_forward()
+    assert_shows(tab, beta_over_h=20, alpha_star=0.06, t_nuc=1000)
+    assert tab.page.get_by_test_id("stAlert").count() == 0

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import psutil
 import pytest
-from dashboard import ROOT, Tab, eventually, serving
+from dashboard import ROOT, Tab, eventually, healthy, serving
 
 from bubblegw.jobs.cache import Store
 
@@ -199,3 +199,9 @@ def test_a_missing_file_names_no_path(server, path):
         answer = connection.getresponse()
         assert answer.status < 500
         assert_discreet(answer.read().decode())
+
+
+def test_streamlits_own_settings_apply(tmp_path):
+    with serving(tmp_path, base="/gw", env={"STREAMLIT_SERVER_BASE_URL_PATH": "gw"}) as process:
+        assert healthy(process.url)
+        assert not healthy(process.url.removesuffix("/gw"))

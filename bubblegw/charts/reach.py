@@ -36,7 +36,7 @@ def region(grid: Map, z: Floats, level: float, opacity: float, **style: Any) -> 
 
 
 def _name_on(line: Line, text: str, x: str, y: str, turn: int = 0) -> list[Mark]:
-    """A label where the border reaches furthest towards weak signals; straight borders take turns along their length."""
+    """A label where the border reaches furthest towards weak signals. Straight borders take turns."""
     if np.isnan(line.x).all():
         return []
     inward = {"beta_over_h": 1, "alpha_star": -1, "t_nuc": 0}

@@ -36,6 +36,15 @@ def bound(name: str, value: object, change: Change) -> dict[str, Any]:
     return {"key": binding.key, "on_change": apply_changes}
 
 
+def enter(page: str) -> None:
+    """At the start of a run. What a browser still says of another page's widgets is not the user's doing."""
+    if st.session_state.get("bound page", page) != page:
+        for binding in st.session_state.get("bindings", {}).values():
+            binding.generation += 1
+    st.session_state["bound page"] = page
+    apply_changes()
+
+
 def apply_changes() -> None:
     for binding in list(st.session_state.get("bindings", {}).values()):
         if (chosen := st.session_state.get(binding.key, binding.value)) != binding.value:

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.jobs.dispatch import shared_queue
-from bubblegw.ui.binding import apply_changes
+from bubblegw.ui.binding import enter
 from bubblegw.ui.server import stay_offline
 
 EXPLORER, REACH, PAPER, LEARN = (f"pages/{name}.py" for name in ("explorer", "reach", "paper", "learn"))
@@ -54,7 +54,7 @@ def show(page: Callable[[], None]) -> None:
     if elsewhere := st.session_state.pop("next page", None):
         st.switch_page(elsewhere)
     try:
-        apply_changes()
+        enter(page.__module__)
         page()
     except (InputError, JobError) as error:
         st.error(literal(str(error)))

@@ -20,7 +20,7 @@ class State(Protocol):
 V = TypeVar("V", bound=State)
 Complete = Callable[[dict[str, str], Files], list[str]]
 
-ECHO_SECONDS = 5  # a browser may send an address that was ours a moment ago; after this long it is the Back button
+ECHO_SECONDS = 5  # a browser may send an address that was ours a moment ago; after this long it is the user's doing
 
 
 @dataclass

@@ -4,18 +4,21 @@ import sys
 from pathlib import Path
 
 import streamlit as st
+from click import ClickException
 from starlette.datastructures import MutableHeaders
 from starlette.middleware import Middleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit import net_util
+from streamlit.web import cli
 
+from bubblegw.errors import InputError
 from bubblegw.jobs.dispatch import shared_queue
 
-_WHERE = b'<head><script>window.__streamlit = { BACKEND_BASE_URL: new URL(".", location).href };</script>'
+_HEAD = Path(__file__).with_name("head.html").read_bytes()
 
 
-class NameTheServer:
-    """Tells each page where its server is. A link to /reach would first try /reach/_stcore and log two errors."""
+class WithOurHead:
+    """Puts head.html into each page, to run before Streamlit's own scripts."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -34,7 +37,7 @@ class NameTheServer:
                 if is_page := headers.get("content-type", "").startswith("text/html"):
                     del headers["content-length"]
             elif is_page and "body" in message:
-                message["body"] = message["body"].replace(b"<head>", _WHERE, 1)
+                message["body"] = message["body"].replace(b"<head>", _HEAD, 1)
             await send(message)
 
         await self.app(scope, receive, amended)
@@ -49,5 +52,14 @@ def serve(script: Path, address: str, port: int) -> None:
     stay_offline()
     shared_queue().start()  # jobs go on, and workers are warm, before the first visitor
     sys.argv = [str(script)]  # Streamlit looks for its settings beside this
-    app = st.App(script, middleware=[Middleware(NameTheServer)])
-    app.run(config={"server.address": address, "server.port": port})
+    app = st.App(script, middleware=[Middleware(WithOurHead)])
+    app.run(config=_from_environment(script) | {"server.address": address, "server.port": port})
+
+
+def _from_environment(script: Path) -> dict[str, object]:
+    """The STREAMLIT_* variables, which only Streamlit's own command reads."""
+    try:
+        given = cli.main_run.make_context("run", [str(script)]).params
+    except ClickException as error:
+        raise InputError(f"A STREAMLIT_ setting cannot be used. {error.format_message()}") from None
+    return {name.replace("_", "."): value for name, value in given.items() if "_" in name and value not in (None, ())}

@@ -43,10 +43,11 @@ def draw(link: Link[ExplorerView]) -> None:
         if name in params:
             settings.slider(link, name)
     if "bounce" in params:
-        if params["bounce"] == "example":
-            st.caption("Showing a made-up example, whose action falls and rises again.")
+        with st.container():
+            if params["bounce"] == "example":
+                st.caption("Showing a made-up example, whose action falls and rises again.")
+            bounce.readings()
         bounce.inputs("Your table", "T in GeV against S₃/T, S₃ or Γ, and ΔV if you have it. CSV, text or xlsx.")
-        bounce.readings()
     section = controls.section("More settings", "settings")
     if section.open:
         with section:

@@ -23,7 +23,7 @@ _STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0}  # of the sliders that 
 
 
 def page() -> None:
-    link: Link[Any] = session_link("pages/learn.py", Choices, complete)
+    link = session_link(frame.LEARN, Choices, complete)
     choices: Choices = link.view
     lesson = LESSONS[choices.lesson]
     with st.sidebar:
@@ -40,7 +40,7 @@ def page() -> None:
     _onwards(link, lesson)
 
 
-def _sidebar(link: Link[Any], lesson: Lesson) -> None:
+def _sidebar(link: Link[Choices], lesson: Lesson) -> None:
     frame.brand("From bubbles to detectors, in short lessons")
     questions = {name: f"{n}\\. {each.question}" for n, (name, each) in enumerate(LESSONS.items(), 1)}
     controls.option(link, "lesson", "Lesson", questions, "Each builds on those before it.", st.radio)
@@ -54,7 +54,7 @@ def _sidebar(link: Link[Any], lesson: Lesson) -> None:
         settings.slider(link, "beta_over_h")
 
 
-def _onwards(link: Link[Any], lesson: Lesson) -> None:
+def _onwards(link: Link[Choices], lesson: Lesson) -> None:
     names = ("model", "width", "beta_over_h", lesson.option)
     options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
     explorer_state.complete(options, {})  # or the Explorer would rewrite the address, and Back would not lead here

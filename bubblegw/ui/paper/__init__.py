@@ -1,7 +1,5 @@
 """The Paper page: the data figures of arXiv:2509.16073 computed afresh, and its printed numbers beside ours."""
 
-from typing import Any
-
 import streamlit as st
 
 from bubblegw.ui import frame
@@ -10,15 +8,11 @@ from bubblegw.ui.paper import comparison
 from bubblegw.ui.paper.figures import EDITED, FIGURES
 from bubblegw.ui.paper.state import DEFAULTS, Choices, complete
 
-_PAGE = "pages/paper.py"
 _TABLE = "The printed numbers beside ours"
 
 
 def page() -> None:
-    # Streamlit writes the Explorer's options into the address before it changes the path, so Back brings them here.
-    if _PAGE in st.session_state and "model" in st.query_params:
-        st.query_params.clear()
-    link: Link[Any] = session_link(_PAGE, Choices, complete)
+    link = session_link(frame.PAPER, Choices, complete)
     st.html(f"<style>{frame.asset('paper/style.css')}</style>")
     with st.sidebar:
         _sidebar(link)
@@ -37,7 +31,7 @@ def page() -> None:
     comparison.draw()
 
 
-def _sidebar(link: Link[Any]) -> None:
+def _sidebar(link: Link[Choices]) -> None:
     frame.brand("The paper's figures, computed afresh")
     entries = {f"figure-{number}": title for number, (title, _) in FIGURES.items()} | {"numbers": _TABLE}
     anchors = "".join(f'<a href="#{anchor}">{title}</a>' for anchor, title in entries.items())

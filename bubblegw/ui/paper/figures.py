@@ -1,7 +1,6 @@
 """The six figures, each with its words, its parameters and its links into the Explorer."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import streamlit as st
 
@@ -10,7 +9,7 @@ from bubblegw.charts.numbers import pretty
 from bubblegw.history.custom import exponential_history
 from bubblegw.ui import controls, frame
 from bubblegw.ui.link import Link
-from bubblegw.ui.paper.state import DEFAULTS, MOST_CURVES, MOST_RATES, options
+from bubblegw.ui.paper.state import DEFAULTS, MOST_CURVES, MOST_RATES, Choices, options
 from bubblegw.ui.plot import plot
 
 EDITED = "paper edited"  # in the session: the parameter that was just typed, beside which messages belong
@@ -30,7 +29,7 @@ _BOXES = {
 }
 
 
-def _boxes(link: Link[Any], *names: str) -> None:
+def _boxes(link: Link[Choices], *names: str) -> None:
     with st.container(horizontal=True):
         for name in names:
 
@@ -54,7 +53,7 @@ def _links(lead: str, targets: Mapping[float, dict[str, str]]) -> None:
             st.page_link(frame.EXPLORER, label=pretty(value, 6), query_params=params)
 
 
-def _delta_times(link: Link[Any]) -> None:
+def _delta_times(link: Link[Choices]) -> None:
     st.markdown(
         r"If all bubbles appear at one instant, they meet a conformal time $3/\tilde\beta$ later. "
         r"So however early that instant is, $\beta/H_*$ stays above 3."
@@ -62,7 +61,7 @@ def _delta_times(link: Link[Any]) -> None:
     plot(paper.delta_times(link.view.tau_nuc), "paper delta times", "Collision time by nucleation time.", short=True)
 
 
-def _delta_spectra(link: Link[Any]) -> None:
+def _delta_spectra(link: Link[Choices]) -> None:
     st.markdown(
         r"With $(H_*/\beta)^2$ taken out, the time of nucleation hardly moves the spectrum. "
         "Correlations within one bubble give most of it, and those between two bubbles the rest. "
@@ -74,7 +73,7 @@ def _delta_spectra(link: Link[Any]) -> None:
     _links(f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) | {"view": "shape"} for tau in times})
 
 
-def _amplitudes(link: Link[Any]) -> None:
+def _amplitudes(link: Link[Choices]) -> None:
     st.markdown(
         "The one-bubble term on either side of the peak. The limits in $k$ follow it at every speed; "
         "their expansion around Minkowski space, to next-to-leading order (NLO), needs a fast transition."
@@ -87,7 +86,7 @@ def _amplitudes(link: Link[Any]) -> None:
         plot(paper.delta_amplitude(link.view.k_large, False), "paper large k", "Amplitude at large k.", short=True)
 
 
-def _exponential_times(link: Link[Any]) -> None:
+def _exponential_times(link: Link[Choices]) -> None:
     st.markdown(
         r"A rate $\tilde\Gamma_0 e^{\tilde\beta'\tau}$ that starts low has time to grow, and $\tilde\beta'$ sets the "
         r"pace. One that starts high ends the transition while still nearly constant, and $\beta/H_*$ settles at 4."
@@ -96,7 +95,7 @@ def _exponential_times(link: Link[Any]) -> None:
     plot(chart, "paper exponential times", "Collision time and speed by initial rate.", short=True)
 
 
-def _exponential_spectra(link: Link[Any]) -> None:
+def _exponential_spectra(link: Link[Choices]) -> None:
     st.markdown(
         "Rates that are many powers of ten apart give much the same spectrum. "
         "The expansion pulls it away from the one-bubble Minkowski limits, but only by a modest factor."
@@ -108,7 +107,7 @@ def _exponential_spectra(link: Link[Any]) -> None:
     _links(f"{_OPEN} {_GAMMA_0}", targets)
 
 
-def _today(link: Link[Any]) -> None:
+def _today(link: Link[Choices]) -> None:
     st.markdown(
         r"The delta model over the detectors' sensitivities. A slower transition is louder and lower in pitch, but "
         r"since $\beta/H_*$ cannot fall below 3, no peak rises above the dotted line."
@@ -125,7 +124,7 @@ def _today(link: Link[Any]) -> None:
 
 
 # By the paper's numbers; its first three figures are sketches.
-FIGURES: dict[int, tuple[str, Callable[[Link[Any]], None]]] = {
+FIGURES: dict[int, tuple[str, Callable[[Link[Choices]], None]]] = {
     4: ("Delta nucleation: timing", _delta_times),
     5: ("Delta nucleation: spectra", _delta_spectra),
     6: ("Testing the approximations", _amplitudes),
