@@ -156,6 +156,5 @@ def test_a_cold_link_an_edit_and_on_to_the_explorer(tab):
     tab.until(lambda: tab.params.get("beta_over_h") == "10" and tab.page.locator(".plot").count() == 1)
     assert_allclose(tab.peak(), [frequency[omega.argmax()], omega.max()], rtol=1e-5, atol=0)
 
-    while "/paper" not in tab.page.url:  # filling in its defaults may give the Explorer two entries in the history
-        tab.page.go_back()
+    tab.page.go_back()
     tab.until(lambda: tab.params == DEFAULTS | {"alpha_star": "0.05", "excess": "7, 20"})

@@ -125,14 +125,14 @@ def session_link(page: str, build: Callable[[Params, Files], V], complete: Compl
     if saved := st.session_state.pop(f"open {page}", None):
         link.drafts.clear()
         link.open(*saved)
-    # A link to another page puts its options into the address before it changes the path, so Back brings them here.
-    came_to, came_with = st.session_state.get("arrival", (None, None))
-    if came_to != page:
-        asked = st.query_params.to_dict()
-        st.session_state["arrival"] = (page, asked)
-        if asked == came_with:
-            st.query_params.clear()
+    # On the way to another page, Streamlit may write that page's options under the old path. Back then brings them here.
+    came_to, *came_with = st.session_state.get("arrival", [None])
+    asked = st.query_params.to_dict()
+    if came_to != page and asked in came_with:
+        st.query_params.clear()
     link.follow_address()
+    if came_to != page:
+        st.session_state["arrival"] = [page, asked, link.params]
     return link
 
 
