@@ -27,7 +27,7 @@ _fresh = itertools.count(1)
 
 def nudged(beta_over_h):
     """A value that no cache has seen."""
-    return beta_over_h * (1 + 1e-9 * next(_fresh))
+    return beta_over_h * (1 - 1e-9 * next(_fresh))
 
 
 def finest(history):

@@ -184,6 +184,7 @@ def test_a_spoilt_link_is_quoted_as_text(tab, query):
 
 def test_each_page_keeps_its_state_and_back_leaves_the_page(tab):
     tab.open("/reach?alpha_star=0.02").page.get_by_role("link", name="Explorer").click()
+    tab.see("Vegas is done")  # Streamlit can lose a change of page that meets one of the plot's own redraws
     moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
     moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
     tab.until(lambda: tab.params.get("alpha_star") == "0.06")

@@ -41,7 +41,9 @@ def integrate(rate: Rate, weight: Weight, rtol: float) -> Curve:
         change, before = np.abs(fine.parts - coarse.parts).sum(axis=0), change
         # On a rough history the levels close in slowly and may agree by chance. So trust no sudden improvement.
         doubt = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
-        error = envelope(2 * doubt + interpolation_error(fine.parts)) + SHARED_ERROR * np.abs(fine.total)
+        # Two levels can also agree over a whole range of k, while both miss by a little of what shows elsewhere.
+        everywhere = SHARED_ERROR + min(0.2 * np.max((change / np.abs(fine.total))[CORE]), 1e-6)
+        error = envelope(2 * doubt + interpolation_error(fine.parts)) + everywhere * np.abs(fine.total)
         coarse = replace(fine, error=error)
         if coarse.accuracy <= rtol:
             return coarse
