@@ -12,7 +12,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
-PATIENCE = 60
+PATIENCE = 30
 
 
 def memory_mb(server):
@@ -80,13 +80,15 @@ class Visitor:
             kind = message.WhichOneof("type")
             if kind == "new_session":
                 self._page = message.new_session.page_script_hash
-                if not message.new_session.fragment_ids_this_run:
+                if not message.metadata.run.fragment_ids:
                     self._stop_ticking()
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
             elif kind == "auto_rerun":
                 self._stop_ticking()
                 self._ticker = asyncio.create_task(self._tick(message.auto_rerun))
+            elif kind == "stop_auto_rerun":
+                self._stop_ticking()
             elif kind == "delta":
                 self._read(message.delta.new_element)
 
@@ -98,8 +100,9 @@ class Visitor:
             self.vegas_done |= element.markdown.body.startswith("Vegas is done")
         elif kind == "slider":
             name = element.slider.id.rpartition("slider ")[2]
-            slider = self.sliders.setdefault(name, _Slider(element.slider))
-            slider.options = element.slider.options
+            if name not in self.sliders:
+                self.sliders[name] = _Slider(element.slider)
+            self.sliders[name].options = element.slider.options
         elif kind == "bidi_component":
             self.figure = json.loads(element.bidi_component.json)["figure"]
             before, arrived = self._wanted

@@ -58,7 +58,8 @@ def _expansion(u_nodes: int, p: int) -> Floats:
     u = half_lobatto(u_nodes)[0]
     orders = range(0, 2 * u_nodes, 2)
     scale = [(-1) ** (n // 2) * math.perm(n + 2 * p, 2 * p) for n in orders]
-    basis = np.array([legendre.Legendre.basis(n + p).deriv(p)(u) for n in orders]).T
+    derivatives = legendre.legder(np.eye(2 * u_nodes + p)[:, p::2], p)
+    basis = legendre.legvander(u, len(derivatives) - 1) @ derivatives
     return np.linalg.inv(basis / scale)
 
 
