@@ -71,7 +71,7 @@ def is_right(shown, params, peak):
 
 def trial(size, seconds):
     with tempfile.TemporaryDirectory() as cache, serving(cache) as server:
-        lone = np.median(asyncio.run(lesson(server, 1, 45, pause=(1, 2)))["times"])
+        lone = np.median(asyncio.run(lesson(server, 1, 30, pause=(1, 2)))["times"])
         seen = {"times": [], "errors": ["the browser did not finish"]}
         browser = threading.Thread(target=in_a_browser, args=(server.url, seconds, seen))
         browser.start()

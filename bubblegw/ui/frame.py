@@ -1,5 +1,6 @@
 """What all pages share: navigation, style, and messages in which users' text stays text."""
 
+import gc
 import html
 import logging
 import re
@@ -33,6 +34,7 @@ def _start() -> None:
     stay_offline()
     threadpool_limits(1)  # each visitor has a thread already, and idle BLAS threads spin
     shared_queue().start()
+    gc.freeze()  # or every full collection walks through all of SciPy and Streamlit while the pages wait
 
 
 def navigate() -> None:
