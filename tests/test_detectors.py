@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import minimize_scalar
 
 from bubblegw.detectors import DETECTORS, LIMITS, MAX_INTEGRATED_OMEGA_H2, excluded_by, nanograv_band, own_curve
 from bubblegw.detectors.overlap import HANFORD, KAGRA, LIVINGSTON, VIRGO, overlap
@@ -50,9 +51,13 @@ def peaked(peak_hz, height=1e-10):
     return lambda f: height * 4 * (f / peak_hz) ** 3 / (1 + 3 * (f / peak_hz) ** 4)
 
 
-def touching(grid, curve, slope):
-    amplitude = np.min(curve / (grid / grid[0]) ** slope)
-    return lambda f: amplitude * (f / grid[0]) ** slope
+def snr_of_tangent(detector, f, omega_h2):
+    """Of the power laws through a point of the curve, the one that only touches it has the least SNR."""
+
+    def log_snr(slope):
+        return np.log(detector.snr(lambda at: omega_h2 * (at / f) ** slope))
+
+    return np.exp(minimize_scalar(log_snr, bounds=(-12, 12), options={"xatol": 1e-8}).fun)
 
 
 def test_order():
@@ -80,8 +85,9 @@ def test_minimum(name):
 def test_touching_power_law_has_the_threshold_snr(name):
     detector = DETECTORS[name].observing(4)
     grid, curve = detector.frequencies(), detector.sensitivity(10)
-    snrs = [detector.snr(touching(grid, curve, slope)) for slope in np.linspace(-8, 8, 132)]
-    assert_allclose(snrs, 10, rtol=2e-3, atol=0)  # a law touches between two grid points, not at one
+    gentle = np.flatnonzero(np.abs(np.gradient(np.log(curve), np.log(grid))) < 8)[::5]
+    assert len(gentle) > 10
+    assert_allclose([snr_of_tangent(detector, grid[i], curve[i]) for i in gentle], 10, rtol=1e-4, atol=0)
 
 
 @pytest.mark.parametrize("name", DETECTORS)
@@ -135,7 +141,7 @@ def test_limit_curve(name, lowest):
     limit = LIMITS[name]
     shape = read_off([20, 25, 40, 100, 200], limit.frequencies(), limit.curve()) / lowest
     assert_allclose(shape, [20.83, 3.185, 1.005, 7.145, 92.1], rtol=0.01, atol=0)
-    assert_allclose(limit.detector.snr(touching(limit.frequencies(), limit.curve(), 2.55)), 1, rtol=1e-3, atol=0)
+    assert_allclose(snr_of_tangent(limit.detector, limit.frequencies()[300], limit.curve()[300]), 1, rtol=1e-4, atol=0)
     assert "95% limit" in limit.label
 
 
@@ -190,8 +196,13 @@ def test_narrow_line_is_not_lost(depth):
     curve = own_curve(f, noise, quantity="omega_h2", kind="noise")
     width_hz = 0.02 + 0.01 / -np.log(depth)  # the floor and two exponential flanks
     assert_allclose(curve.detector.snr(np.ones_like), np.sqrt(YEAR_S * (990 + width_hz / depth**2)), rtol=1e-4, atol=0)
-    law = touching(curve.frequencies(), curve.sensitivity(), 1.0)
-    assert_allclose(curve.detector.snr(law), 1, rtol=0.07, atol=0)  # a corner of slope 30, half a cell from a point
+    # Here the curve is a corner, made by the steepest laws.
+    f, lowest = curve.frequencies(), np.argmin(curve.sensitivity())
+    for i, slope in ((lowest - 3, -30), (lowest + 3, 30)):
+        law = curve.sensitivity()[i] * (f / f[i]) ** slope
+        assert curve.detector.snr(lambda _, law=law: law) >= 1 - 1e-9
+    if depth < 1e-9:  # nothing but the line counts, so those laws touch
+        assert_allclose(curve.detector.snr(lambda _: law), 1, rtol=1e-6, atol=0)
 
 
 def test_untidy_sensitivity_curve():

@@ -15,8 +15,7 @@ from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
 from bubblegw.views.explorer import VEGAS_K, VIEWS, ExplorerView
 
-FINEST_RTOL = 1e-4  # about what the budget reaches
-REFINEMENTS = (1e-3, 3e-4, FINEST_RTOL)
+REFINEMENTS = (1e-3, 3e-4, 1e-4)  # the last is about what the budget reaches
 
 
 @dataclass
@@ -34,7 +33,7 @@ def draw(link: Link[ExplorerView]) -> None:
     visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
     here = (link.view.transition.history.key, link.view.seed)
     if visitor.looking_at != here:
-        moved_on = visitor.looking_at is not None and link.params["rtol"] == st.session_state.get("refined to")
+        moved_on = visitor.looking_at is not None and link.view.goal.rtol < VEGAS_RTOL
         visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
         if moved_on:  # a refinement is for one history; the next starts at the usual accuracy
             link.change(rtol=None)
@@ -83,7 +82,6 @@ def _job(link: Link[ExplorerView], visitor: Visitor, status: Status | None) -> N
     def start(rtol: float) -> None:
         visitor.by_button, visitor.cancelled = True, False
         visitor.kept[history.key, view.seed] = history
-        st.session_state["refined to"] = exact(rtol)
         link.change(rtol=exact(rtol))
         link.follow_address()  # only the fragment is run again
 
