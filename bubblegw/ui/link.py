@@ -125,7 +125,7 @@ def session_link(page: str, build: Callable[[Params, Files], V], complete: Compl
     if saved := st.session_state.pop(f"open {page}", None):
         link.drafts.clear()
         link.open(*saved)
-    # On the way to another page, Streamlit may write that page's options under the old path. Back then brings them here.
+    # Streamlit may write the next page's options under the old path, and Back then brings them here.
     came_to, *came_with = st.session_state.get("arrival", [None])
     asked = st.query_params.to_dict()
     if came_to != page and asked in came_with:
