@@ -216,7 +216,7 @@ def preview(
         return preview(history, "asymptotic", truth)
     notes: tuple[str, ...] = ()
     if method == "nlo" and worst > GOOD_PREVIEW:
-        negative = " It even turns negative." if (curve.total < 0).any() else ""
+        negative = " It even turns negative, so its peak and SNRs mean nothing." if (curve.total < 0).any() else ""
         name = "NLO" if order is None else f"Order {order}"
         notes = (f"{name} is off by up to {worst:.0%} here: the transition is too slow for it.{negative}",)
     between = np.abs(np.gradient(miss / truth.total)) * truth.total  # the miss may be larger between points of K

@@ -110,6 +110,8 @@ def test_a_bounce_table_and_an_own_curve(cli, tmp_path):
         (f"spectrum {EXAMPLE} --output no/such/folder.csv", ["folder"]),
         ("spectrum --bounce nowhere.csv", ["nowhere.csv", "does not exist"]),
         ("reach --x t_nuc --y t_nuc", ["both t_nuc"]),
+        (f"scan {examples.POINTS} --t-nuc 5", ["t_nuc", "conflicts"]),
+        (f"spectrum {EXAMPLE} --pin1 name=A", ["pin 'A'", "missing"]),
         ("detectors --years 0", ["years = 0"]),
         ("app --port 99999", ["port = 99999", "65535"]),
         ("plot", ["plot", "shape"]),

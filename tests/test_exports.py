@@ -104,6 +104,16 @@ def test_figures_made_at_once_are_whole_and_hold_the_users_text():
     assert rb"$h^2\,\Omega_\mathrm{GW}$" in svg
 
 
+def test_a_figure_holds_the_peak_however_faint():
+    view = SpectrumView(
+        {"beta_over_h": "1e6", "alpha_star": "1e-30", "kappa": "1e-30", "t_nuc": "1e15", "fits": ",".join(FITS)}, {}
+    )
+    chart = view.chart_for_print()
+    assert 0 < chart.y.limits[0] < view.transition.peak_omega_h2
+    assert view.transition.peak_frequency_hz < chart.x.limits[1]
+    assert view.export("png").startswith(b"\x89PNG")
+
+
 def test_bibtex_names_what_was_used():
     bare = SpectrumView(EXAMPLE | {"g_star": "100", "curves": ""}, {}).bibtex()
     full = SpectrumView(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()

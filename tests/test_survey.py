@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import bubblegw
-from bubblegw import tables
+from bubblegw import examples, tables
 from bubblegw.survey.scan import scan
 
 PUBLISHED = Path(__file__).parents[2] / "shared" / "points"
@@ -87,6 +87,12 @@ def test_labels_stay_text(cli, tmp_path):
     assert [(row["name"], row["note (input)"]) for row in rows] == [("=1+2", "a"), ("<b>", "b"), ("007", "c")]
     assert rows[1]["snr_lisa"] is None
     assert next(csv.DictReader(io.StringIO(cli(f"scan {tmp_path}/in.csv --format csv").out)))["name"] == "'=1+2"
+
+
+def test_a_scan_of_a_scan_says_what_was_used_this_time(cli, tmp_path):
+    cli(f"scan {examples.POINTS} --model delta --years 4 --output {tmp_path}/first.csv")
+    again = np.genfromtxt(io.StringIO(cli(f"scan {tmp_path}/first.csv --format csv").out), delimiter=",", names=True)
+    assert (len(again), again["years"][0], again["years_input"][0]) == (10, 1, 4)
 
 
 def test_a_long_table_is_written_whole(cli, tmp_path):

@@ -26,11 +26,11 @@ def chart(history: History, t_nuc: float | None, t_star: float | None, beside: H
         marks += [
             Line(np.full(2, time), np.array([floor, RATE.limits[1]]), "dot", 1.4, colour=GREY),
             Line(np.full(2, time), np.array(FRACTION.limits), "dot", 1.4, colour=GREY, lower=True),
-            Label(time, 15, side, name=text, colour=INK),  # type: ignore[arg-type]
+            Label(time, RATE.limits[1] * (floor / RATE.limits[1]) ** 0.08, side, name=text, colour=INK),  # type: ignore[arg-type]
         ]
     time_axis = Axis(
         "conformal time from the collisions, <i>β</i>(<i>τ</i> − <i>τ</i><sub>*</sub>)",
-        (start - 0.12 * (end - start), end),
+        (start - 0.12 * (end - start), max(end, -0.2 * start)),
         log=False,
         tex=r"$\beta\,(\tau-\tau_*)$",
     )

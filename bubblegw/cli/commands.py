@@ -24,7 +24,7 @@ from bubblegw.shapes import shape as compute_shape
 from bubblegw.survey.scan import scan as scan_table
 from bubblegw.views.reach import ReachView
 from bubblegw.views.spectrum import SpectrumView
-from bubblegw.views.view import plain, stamped_csv, stamped_json
+from bubblegw.views.view import STAMPS, plain, stamped_csv, stamped_json
 
 PORT = Range("port", 1, 65535, "it is a TCP port")
 
@@ -135,11 +135,11 @@ def scan_command(options: dict[str, str]) -> None:
     years, threshold = YEARS.check(options.pop("years", 1)), SNR.check(options.pop("snr", 1))
     table = tables.read_table(options.pop("file"))
     readings = tables.identify(table, tables.POINTS, options.pop("columns", None))
-    with tqdm(total=len(table), unit=" points", delay=1e-9) as bar:
+    with tqdm(total=len(table), unit=" points", delay=1e-3, mininterval=0) as bar:
         points = scan_table(table, readings, options, years, bar.update)
-    tell(
-        [*table.notes, *(f"{quoted(r.header)} is {r.description}" for r in readings if r.role or r.candidates)], "note"
-    )
+    tell([*table.notes, *(f"{quoted(r.header)} is {r.description}" for r in readings if r.role)], "note")
+    if unused := [quoted(reading.header) for reading in readings if not reading.role]:
+        tell([f"copied, but not used: {', '.join(unused)}"], "note")
     failed = int(np.isnan(points.results["peak_omega_h2"]).sum())
     tell([f"{failed:,} of {len(table):,} rows have no result; their note says why."] if failed else [])
     seen = {name: int(np.sum(points.results[f"snr_{name.lower()}"] >= threshold)) for name in DETECTORS}
@@ -153,7 +153,7 @@ def scan_command(options: dict[str, str]) -> None:
         output.write(json_rows(points.columns()))
     elif output.format == "csv":
         del inputs["file"]
-        parts = (stamped_csv(part, inputs) for part in in_parts(points.columns()))
+        parts = (stamped_csv(part, inputs) for part in in_parts(points.columns({*inputs, *STAMPS})))
         output.write(text.partition("format_version\n")[2] if i else text for i, text in enumerate(parts))
     else:
         peaks = Points(points.results["peak_frequency_hz"], points.results["peak_omega_h2"], None, points.labels)

@@ -7,11 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from bubblegw.checks import Floats, Range
+from bubblegw.checks import Floats, Range, quoted
 from bubblegw.cosmology import YEAR_S
 from bubblegw.detectors.envelope import power_law_envelope
 from bubblegw.detectors.noise import OMEGA_PER_PSD, Noise
 from bubblegw.detectors.tabulated import TabulatedNoise
+from bubblegw.errors import InputError
 
 YEARS = Range("years", 1e-3, 100, "it is an observing time, from some hours to a century")
 SNR = Range("snr", 1e-3, 1e6, "it is the signal-to-noise ratio that counts as a detection, usually 1 to 10")
@@ -63,6 +64,8 @@ class Detector:
 
     def snr(self, omega_h2: Callable[[Floats], Floats]) -> float:
         """[n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), for a signal h²Ω as a function of frequency in Hz."""
+        if not callable(omega_h2):
+            raise InputError(f"snr needs a function of frequency, such as transition.omega_h2, not {quoted(omega_h2)}.")
         return math.sqrt(np.sum(self.weights() * omega_h2(self.frequencies()) ** 2))
 
     def sensitivity(self, snr: float = 1.0) -> Floats:

@@ -1,7 +1,7 @@
 """A user's table of points: each row's peak and SNRs, or the reason that it has none."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,13 +52,13 @@ class Scan:
         column = next((i for i, reading in enumerate(self.readings) if reading.role == "label"), None)
         return [f"row {row + 1}" for row in range(len(self.table))] if column is None else self.table.text(column)
 
-    def columns(self) -> dict[str, Any]:
-        """The table's own columns, then the results."""
+    def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
+        """The table's own columns, then the results. An own column gives way to a result, or a name `reserved`."""
         added: dict[str, Any] = self.results | {"note": self.notes}
         own: dict[str, Any] = {}
         for i, reading in enumerate(self.readings):
             name = reading.header
-            while name in added or name in own:
+            while name in added or name in own or name in reserved:
                 name += " (input)"
             is_number = reading.role != "label" and self.table.is_numeric(i)
             own[name] = self.table.numbers(i) if is_number else np.array(self.table.text(i), dtype=object)
@@ -142,7 +142,9 @@ def _failures(
     for name, values in inputs.items():
         if len(bad := np.flatnonzero(~ranges[name].holds(values) & (notes == "")).tolist()):
             cells = table.text(columns[name])
-            notes[bad] = [ranges[name].complaint(cells[row] if np.isnan(values[row]) else values[row]) for row in bad]
+            shown = (cells[row] if np.isnan(values[row]) else values[row] for row in bad)
+            # Without commas, or NumPy would split the note when it reads the CSV.
+            notes[bad] = [ranges[name].complaint(value).replace(",", "") for value in shown]
     if family.w != RADIATION:
         rows = np.flatnonzero(notes == "")
         good = {name: values[rows] for name, values in inputs.items()}

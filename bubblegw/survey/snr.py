@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from bubblegw.checks import Floats
 from bubblegw.detectors import LIMITS, MAX_INTEGRATED_OMEGA_H2, Detector
+from bubblegw.errors import InputError
 from bubblegw.history.history import Family
 from bubblegw.today.lookup import Plane, log_shapes
 from bubblegw.today.transitions import Transitions
@@ -39,6 +40,11 @@ def _log_snr(family: Family, detector: Detector) -> Plane:
 
 def snr(transitions: Transitions, detector: Detector) -> Floats:
     """Each transition's SNR in `detector`, to about 0.1%."""
+    if not isinstance(transitions, Transitions) or not isinstance(detector, Detector):
+        raise InputError(
+            "snr takes Transitions and a detector such as DETECTORS['LISA']. "
+            "For one Transition, use detector.snr(transition.omega_h2)."
+        )
     table = _log_snr(transitions.family, replace(detector, years=1.0))
     log_snr = table(transitions.fraction.ravel(), np.log(transitions.unit_frequency_hz).ravel())
     return math.sqrt(detector.years) * transitions.amplitude * np.exp(log_snr).reshape(transitions.fraction.shape)

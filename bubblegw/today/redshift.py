@@ -13,12 +13,13 @@ from bubblegw.history.history import RADIATION
 Numbers = Any  # a float, or an array of them
 
 _RADIATION_ERA = "the transition must come after the Planck time and before the end of the radiation era"
+_FAINTEST = 1e-30  # the spectrum goes as (κα*)², and its square must still be a float
 RANGES = {
     allowed.name: allowed
     for allowed in (
-        Range("alpha_star", 0, 1, "it is the vacuum's share of the total energy", above=True),
-        Range("alpha", 0, 1e15, "it is the vacuum's energy over that of the radiation", above=True),
-        Range("kappa", 0, 1, "it is the share of the vacuum energy that goes into the walls", above=True),
+        Range("alpha_star", _FAINTEST, 1, "it is the vacuum's share of the total energy"),
+        Range("alpha", _FAINTEST, 1e15, "it is the vacuum's energy over that of the radiation"),
+        Range("kappa", _FAINTEST, 1, "it is the share of the vacuum energy that goes into the walls"),
         Range("t_nuc", 1e-9, 1e18, f"it is in GeV, and {_RADIATION_ERA}"),
         Range("t_star", 1e-9, 1e18, f"it is in GeV, and {_RADIATION_ERA}"),
         Range("t_reheat", 1e-9, 1e18, "it is in GeV, and the radiation era must begin before it would end"),

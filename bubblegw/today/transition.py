@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range, refuse_given
+from bubblegw.checks import Floats, Range, quoted, refuse_given
 from bubblegw.errors import InputError
 from bubblegw.history.action import Source
 from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION
@@ -19,6 +19,12 @@ from bubblegw.today.redshift import RANGES
 FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz")
 
 Value = float | str | None
+
+
+def _refuse_arrays(**options: object) -> None:
+    for name, value in options.items():
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+            raise InputError(f"{name} = {quoted(value)} is not allowed: it must be a number. Transitions takes arrays.")
 
 
 class Transition:
@@ -52,6 +58,7 @@ class Transition:
         seed: int | str | None = None,
         progress: Progress | None = None,
     ) -> None:
+        _refuse_arrays(beta_over_h=beta_over_h, alpha_star=alpha_star, alpha=alpha, t_nuc=t_nuc, t_star=t_star)
         self.plasma = make_plasma(g_star, g_star_s)
         self.history = history = make_history(
             model=model,

@@ -18,7 +18,7 @@ from bubblegw.ui.plot import plot
 from bubblegw.ui.takeaway import take_away
 from bubblegw.ui.uploads import Draft, Slot
 from bubblegw.views.reach import FILLS, MAX_POINTS, OUTLINED, ReachView
-from bubblegw.views.view import Files, stamped_csv
+from bubblegw.views.view import STAMPS, Files, stamped_csv
 
 _NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*"}
 _OF_POINTS = dict.fromkeys(("points", "columns", *FILLS))
@@ -186,7 +186,7 @@ def _points(view: ReachView, points: Scan) -> None:
     st.dataframe(columns, column_config=formats, key="points table", on_select=selected, selection_mode="single-row")
     with st.container(horizontal=True, vertical_alignment="center"):
         inputs = _shared(view) | view.fills | {"method": "quadrature"}
-        make = partial(stamped_csv, columns, inputs)
+        make = partial(stamped_csv, points.columns({*inputs, *STAMPS}), inputs)
         st.download_button(
             "Download the table", make, "bubblegw-points.csv", "text/csv", on_click="ignore", help="As CSV."
         )

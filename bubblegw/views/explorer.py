@@ -57,7 +57,7 @@ class ExplorerView(SpectrumView):
             return f"The expansion around flat space {ending}. It leaves out only the start of nucleation at τ = 0."
         name = "NLO" if self.preview.method == "nlo" else "asymptotic"
         within = pretty(100 * np.max(np.abs(self.preview.curve.total / ours.curve.total - 1)), 2)
-        return f"Exact to {pretty(ours.curve.accuracy, 1)}. The {name} preview is within {within}%."
+        return f"Exact to {pretty(ours.curve.accuracy, 1)}. The {name} preview is off by up to {within}%."
 
     def chart(self) -> Chart:
         ours = self.transition

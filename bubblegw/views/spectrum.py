@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 from urllib.parse import parse_qsl
@@ -11,7 +12,7 @@ import numpy as np
 from bubblegw import examples, tables
 from bubblegw.charts import sky
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Line, Mark
-from bubblegw.checks import Floats, one_of, refuse_given
+from bubblegw.checks import Floats, one_of, quoted, refuse_given
 from bubblegw.detectors import DETECTORS, QUANTITIES, SNR, SNR_CONVENTION, YEARS, OwnCurve, excluded_by, own_curve
 from bubblegw.errors import AccuracyWarning, InputError, ValidityWarning
 from bubblegw.history.history import RADIATION, Family
@@ -162,6 +163,15 @@ class SpectrumView(View):
     def chart(self) -> Chart:
         return sky.chart(self.marks())
 
+    def chart_for_print(self) -> Chart:
+        """On paper nothing moves, so the axes can grow to hold the peak."""
+        chart, f, omega = self.chart(), self.transition.peak_frequency_hz, abs(self.transition.peak_omega_h2)
+        if chart.y != sky.OMEGA:
+            return chart
+        (left, right), (bottom, top) = chart.x.limits, chart.y.limits
+        across = replace(chart.x, limits=(min(left, f / 30), max(right, f * 100)))
+        return replace(chart, x=across, y=replace(chart.y, limits=(min(bottom, omega / 1e3), top)))
+
     def columns(self) -> dict[str, Any]:
         f, ours = self.frequency_hz, self.transition
         columns = {"frequency_hz": f, "omega_h2": ours.omega_h2(f), "error": ours.omega_h2_error(f)}
@@ -223,4 +233,7 @@ def _pinned(text: str) -> tuple[str, Transition]:
     name = options.pop("name", "Pinned")
     if len(name) > MAX_NAME:
         raise InputError(f"A pin's name has {len(name)} characters: at most {MAX_NAME} fit in the legend.")
-    return name, _remembered(tuple(options.items()), None)
+    try:
+        return name, _remembered(tuple(options.items()), None)
+    except InputError as error:
+        raise InputError(f"In the pin {quoted(name)}: {error}") from None

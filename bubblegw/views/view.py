@@ -20,6 +20,7 @@ from bubblegw.version import __version__
 from bubblegw.views.sources import bibtex
 
 FORMAT = 1  # of the JSON and CSV files
+STAMPS = {"bubblegw_version": __version__, "format_version": str(FORMAT)}
 FORMATS = {"csv": "text/csv", "json": "application/json"} | journal.FORMATS
 
 Params = Mapping[str, str]
@@ -63,6 +64,9 @@ class View(ABC):
     def sources(self) -> Iterable[str]:
         """The arXiv numbers of what the view uses."""
 
+    def chart_for_print(self) -> Chart:
+        return self.chart()
+
     def command(self) -> str:
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in self.inputs().items()]
         return shlex.join(["bubblegw", self.kind, *flags, "--format=csv"])
@@ -76,14 +80,13 @@ class View(ABC):
         if file_format == "json":
             files = {name: base64.b64encode(content).decode() for name, content in self.files.items()}
             return stamped_json(self.kind, self.record() | {"inputs": self.params, "files": files}).encode()
-        return journal.render(self.chart(), file_format)
+        return journal.render(self.chart_for_print(), file_format)
 
 
 def stamped_csv(columns: Mapping[str, Any], inputs: Params) -> str:
     """Inputs and version are columns too: NumPy and pandas would need telling about comment lines."""
     rows = len(next(iter(columns.values())))
-    stamps: dict[str, Any] = {name: value.replace(",", "+") for name, value in inputs.items() if name not in columns}
-    stamps |= {"bubblegw_version": __version__, "format_version": FORMAT}
+    stamps = {name: value.replace(",", "+") for name, value in inputs.items() if name not in columns} | STAMPS
     return write_csv({**columns, **{name: [value] * rows for name, value in stamps.items()}})
 
 

@@ -49,7 +49,7 @@ def _headline(view: ExplorerView) -> None:
     if ours.history.thermal:
         items += [("β/H*", pretty(ours.beta_over_h)), ("α*", pretty(ours.alpha_star))]
     change = 100 * (ours.curve.peak[1] / view.flat.peak[1] - 1)
-    frame.figures([*items, ("Peak against flat space", f"{change:+.1f}%".replace("-", "−"))])
+    frame.figures([*items, ("Peak against flat space", f"{change:+z.1f}%".replace("-", "−"))])
 
 
 def _detection(view: ExplorerView) -> None:
