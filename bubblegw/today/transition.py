@@ -23,7 +23,7 @@ Value = float | str | None
 
 def _refuse_arrays(**options: object) -> None:
     for name, value in options.items():
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
             raise InputError(f"{name} = {quoted(value)} is not allowed: it must be a number. Transitions takes arrays.")
 
 
