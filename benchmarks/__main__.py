@@ -28,6 +28,7 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         arrays.scans()
     if "pages" in parts:
         if find_chromium():
+            pages.first_plot()
             pages.latency(plain)
         else:
             row("The pages' latency", "not measured: Chromium was not found")

@@ -23,7 +23,7 @@ def fit(f, beta_over_h, alpha_star, t_star):
 
 def cost(action):
     """Seconds, and the most bytes in use."""
-    taken = seconds(action, 5)
+    taken = seconds(action, 9)
     tracemalloc.start()
     action()
     peak = tracemalloc.get_traced_memory()[1]

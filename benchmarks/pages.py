@@ -7,6 +7,8 @@ import tempfile
 import time
 from contextlib import contextmanager
 
+import numpy as np
+
 from benchmarks.client import Visitor, memory_mb
 from benchmarks.report import at_most, plain_points, row
 from tests.dashboard import ROOT, Tab, chromium, serving
@@ -51,16 +53,19 @@ def first_visit(browser, **how):
             tab.close()
 
 
+def first_plot():
+    def start(browser, **how):
+        with first_visit(browser, **how) as (_, taken):
+            return taken
+
+    with chromium() as browser:
+        bare, ours = np.median([(start(browser, command=BARE, cwd=ROOT), start(browser)) for _ in range(3)], axis=0)
+    at_most("First plot, empty cache, later than the bare page", ours - bare, 3, " s", f"{ours:.1f} s in all")
+
+
 def latency(plain):
-    with chromium() as browser, first_visit(browser, command=BARE, cwd=ROOT) as (bare, bare_start):
-        with first_visit(browser) as (tab, start):
-            at_most(
-                "First plot, empty cache, later than the bare page",
-                start - bare_start,
-                3,
-                " s",
-                f"{start:.1f} s in all",
-            )
+    with chromium() as browser, first_visit(browser, command=BARE, cwd=ROOT) as (bare, _):
+        with first_visit(browser) as (tab, _):
             tab.see("Vegas is done")
             yardstick, quiet = [], []
             for _ in range(20):

@@ -23,7 +23,10 @@ def row(what, measured, target="", met=None):
 
 
 def at_most(what, value, limit, unit="", detail=""):
-    shown = (f"1/{1 / x:.0f}" if unit == " plain points" and x < 0.5 else f"{x:.3g}" for x in (value, limit))
+    shown = (
+        f"1/{1 / x:.0f}" if unit == " plain points" and x < 0.21 else f"{x:,.0f}" if x >= 1000 else f"{x:.3g}"
+        for x in (value, limit)
+    )
     measured, target = (text + unit for text in shown)
     row(what, f"{measured} ({detail})" if detail else measured, f"≤ {target}", value <= limit)
 

@@ -1,6 +1,5 @@
 """What all pages share: navigation, style, and messages in which users' text stays text."""
 
-import gc
 import html
 import logging
 import re
@@ -11,12 +10,10 @@ from pathlib import Path
 
 import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
-from threadpoolctl import threadpool_limits
 
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
-from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.ui.binding import enter
-from bubblegw.ui.server import stay_offline
+from bubblegw.ui.server import prepare
 
 EXPLORER, REACH, PAPER, LEARN = (f"pages/{name}.py" for name in ("explorer", "reach", "paper", "learn"))
 
@@ -29,16 +26,8 @@ def asset(name: str) -> str:
     return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
-@cache
-def _start() -> None:
-    stay_offline()
-    threadpool_limits(1)  # each visitor has a thread already, and idle BLAS threads spin
-    shared_queue().start()
-    gc.freeze()  # or every full collection walks through all of SciPy and Streamlit while the pages wait
-
-
 def navigate() -> None:
-    _start()
+    prepare()
     for category in (ValidityWarning, AccuracyWarning):  # the pages show them
         warnings.simplefilter("ignore", category)
     st.set_page_config(page_icon="🫧", layout="wide")

@@ -1,6 +1,8 @@
 """Starting the Streamlit server."""
 
+import gc
 import sys
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -10,8 +12,10 @@ from starlette.middleware import Middleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit import net_util
 from streamlit.web import cli
+from threadpoolctl import threadpool_limits
 
 from bubblegw.errors import InputError
+from bubblegw.jobs import settings
 from bubblegw.jobs.dispatch import shared_queue
 
 _HEAD = Path(__file__).with_name("head.html").read_bytes()
@@ -43,14 +47,19 @@ class WithOurHead:
         await self.app(scope, receive, amended)
 
 
-def stay_offline() -> None:
-    """Streamlit would look up this machine's addresses outside when a WebSocket comes from an unknown origin."""
+@cache
+def prepare() -> None:
+    """Once for a server, however it was started."""
+    # Streamlit would look up this machine's addresses outside when a WebSocket comes from an unknown origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    threadpool_limits(1)  # each visitor has a thread already, and idle BLAS threads spin
+    settings.leave_a_core_free()
+    shared_queue().start()
+    gc.freeze()  # or every full collection walks through all of SciPy and Streamlit while the pages wait
 
 
 def serve(script: Path, address: str, port: int) -> None:
-    stay_offline()
-    shared_queue().start()  # jobs go on, and workers are warm, before the first visitor
+    prepare()  # so jobs go on, and workers are warm, before the first visitor
     sys.argv = [str(script)]  # Streamlit looks for its settings beside this
     app = st.App(script, middleware=[Middleware(WithOurHead)])
     app.run(config=_from_environment(script) | {"server.address": address, "server.port": port})

@@ -40,8 +40,8 @@ def draw(link: Link[ExplorerView]) -> None:
             link.follow_address()
     status = _ask(link.view, visitor)
     running = _is_running(status)
-    # The more jobs there are, the slower each goes, and the less there is to gain by asking often.
-    pause = min(0.15 * max(len(shared_queue().overview(visitor.name)), 1), 3) if running else None
+    # Redraws get in the way of the sliders, and the more jobs there are, the less each one gains between two.
+    pause = min(0.4 + 0.1 * len(shared_queue().overview(visitor.name)), 3) if running else None
     first = [status]
 
     @st.fragment(run_every=pause)
