@@ -21,20 +21,24 @@ def fit(f, beta_over_h, alpha_star, t_star):
     return 1.67e-5 * 0.0425 * (alpha_star / beta_over_h) ** 2 / (0.064 / x**3 + 0.456 / x + 0.48 * x)
 
 
-def cost(action):
-    """Seconds, and the most bytes in use."""
-    taken = seconds(action, 9)
+def peak_bytes(action):
     tracemalloc.start()
     action()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([taken, peak])
+    return peak
+
+
+def in_turns(*actions):
+    """The median seconds of each. They take turns, so that a slow spell of the machine falls on all."""
+    return np.median([[seconds(action) for action in actions] for _ in range(11)], axis=0)
 
 
 def growth(what, action, n):
-    time, memory = cost(action(10 * n)) / cost(action(n))
-    at_most(f"Ten times the {what}: time", time, 10, "×")
-    at_most(f"Ten times the {what}: memory", memory, 10, "×")
+    small, large = action(n), action(10 * n)
+    times = in_turns(small, large)
+    at_most(f"Ten times {n:,} {what}: time", times[1] / times[0], 10, "×")
+    at_most(f"Ten times {n:,} {what}: memory", peak_bytes(large) / peak_bytes(small), 10, "×")
 
 
 def spectra():
@@ -68,14 +72,15 @@ def scans():
             for f, noise, exposure in bands:
                 np.sqrt(exposure * np.trapezoid((fit(f, *point) / noise) ** 2, f))
 
-    small, large = cost(scanning(10_000)), cost(scanning(100_000))
-    ratio = small[0] / 10_000 / (seconds(fit_and_trapezoid, 5) / 300)
+    many = scanning(100_000)
+    small, large, fitted = in_turns(scanning(10_000), many, fit_and_trapezoid)
+    ratio = small / 10_000 / (fitted / 300)
     at_most(
         "A scanned point, read and with ten SNRs, against fit and trapezoid",
         ratio,
         0.1,
         "×",
-        f"{100 * small[0]:.2g} µs",
+        f"{100 * small:.2g} µs",
     )
-    at_most("10⁵ points against 10⁴: time", large[0] / small[0], 10, "×")
-    at_most("10⁵ points: memory allocated", large[1] / 1e6, 1000, " MB")
+    at_most("10⁵ points against 10⁴: time", large / small, 10, "×")
+    at_most("10⁵ points: memory allocated", peak_bytes(many) / 1e6, 1000, " MB")
