@@ -30,6 +30,10 @@ _SIDES = {
     "left": ((-3, 0), "right", "center"),
     "right": ((3, 0), "left", "center"),
     "on": ((0, 0), "center", "center"),
+    "above left": ((-1, 1), "right", "bottom"),
+    "above right": ((1, 1), "left", "bottom"),
+    "below left": ((-1, -1), "right", "top"),
+    "below right": ((1, -1), "left", "top"),
 }
 
 _one_at_a_time = threading.Lock()  # matplotlib's settings and its mathematical type are global

@@ -13,6 +13,7 @@ INK = "ink"  # the colour of text, whichever the theme
 SERIES = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY)
 
 Dash = Literal["solid", "dash", "dot", "dashdot"]
+Side = Literal["on", "above", "below", "left", "right", "above left", "above right", "below left", "below right"]
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Label(Mark):
 
     x: float
     y: float
-    side: Literal["above", "below", "left", "right", "on"] = "on"
+    side: Side = "on"
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 
-from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Label, Line, Mark, Values
+from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Label, Line, Mark, Side, Values
 from bubblegw.charts.numbers import pretty
 from bubblegw.charts.sky import COLOURS
 from bubblegw.checks import Floats
@@ -56,7 +56,20 @@ def _name_on(line: Line, text: str, x: str, y: str, turn: int = 0) -> list[Mark]
     )
     # DECIGO and ET lie just inside a neighbour, so their names go on the inner side.
     above = (y == "beta_over_h") != (text in ("DECIGO", "ET"))
-    return [Label(line.x[at], line.y[at], "above" if above else "below", name=text, colour=line.colour)]
+    run, rise = (np.gradient(along)[at] for along in place)
+    side = _clear_side(run, rise, above)
+    # Under a summit a name needs more room, as the border falls away on both sides of it.
+    drop = (AXES[y].limits[0] / AXES[y].limits[1]) ** 0.02 if side == "below" and y == "beta_over_h" else 1
+    return [Label(line.x[at], line.y[at] * drop, side, name=text, colour=line.colour)]
+
+
+def _clear_side(run: float, rise: float, above: bool) -> Side:
+    """The side of a point on which a line through it, in that direction, does not strike through a label."""
+    if not abs(rise) > 0.5 * abs(run):
+        return "above" if above else "below"
+    if above:
+        return "above left" if rise * run > 0 else "above right"
+    return "below right" if rise * run > 0 else "below left"
 
 
 def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: float, excess: Floats) -> Chart:
@@ -78,7 +91,7 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
 
     outside = np.any(list(grid.transitions.caveats.values()), axis=0)
     for name, z, colour, opacity in (
-        ("Outside the model", np.where(outside, 2, 0.5), GREY, 0.3),
+        ("Outside the model", np.where(outside, 2, 0.5), GREY, 0.38),
         ("Excluded", excess, RED, 0.5),
     ):
         if (z > 1).any():
@@ -96,4 +109,4 @@ def _too_slow(grid: Map, x: str, y: str) -> list[Mark]:
     slow = np.repeat([SPANS["beta_over_h"][0], grid.transitions.family.allowed.low], 2)
     across = np.array(SPANS[y if x == "beta_over_h" else x])[[0, 1, 1, 0]]
     corners = (slow, across) if x == "beta_over_h" else (across, slow)
-    return [Area(corners[0], corners[1], 0.75, name="No transition is this slow", colour=GREY)]
+    return [Area(corners[0], corners[1], 0.85, name="No transition is this slow", colour=GREY)]

@@ -4,7 +4,8 @@ import html
 import logging
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -44,9 +45,16 @@ def show(page: Callable[[], None]) -> None:
         st.rerun()
     if elsewhere := st.session_state.pop("next page", None):
         st.switch_page(elsewhere)
-    try:
+    with guard():
         enter(page.__module__)
         page()
+
+
+@contextmanager
+def guard() -> Iterator[None]:
+    """Turns a failure into a message. A fragment needs its own, since it runs without its page."""
+    try:
+        yield
     except (InputError, JobError) as error:
         st.error(literal(str(error)))
     except Exception:
@@ -61,6 +69,16 @@ def literal(text: str) -> str:
     return re.sub(r"(:(?=\S)|@|www|-(?=-|\\>))", "\\1\u2060", text, flags=re.IGNORECASE)
 
 
+def typeset(text: str) -> str:
+    """HTML that shows `text` as it is, but for the subscripts of our own symbols."""
+    return re.sub(r"(\b[THτNn]|Ω)_(nuc|eff|det|noise)\b", r"\1<sub>\2</sub>", html.escape(text, quote=False))
+
+
+def note(text: str) -> None:
+    """Small print."""
+    st.html(f'<p class="note">{typeset(text)}</p>')
+
+
 def tell(messages: Iterable[str]) -> None:
     for message in messages:
         st.warning(literal(message))
@@ -68,8 +86,8 @@ def tell(messages: Iterable[str]) -> None:
 
 def figures(items: Iterable[tuple[str, str]], style: str = "") -> None:
     """A row of named numbers."""
-    cells = "".join(f"<div><dt>{html.escape(name)}</dt><dd>{html.escape(value)}</dd></div>" for name, value in items)
-    st.html(f'<dl class="figures {style}">{cells}</dl>'.replace("T_nuc", "T<sub>nuc</sub>"))
+    cells = "".join(f"<div><dt>{typeset(name)}</dt><dd>{typeset(value)}</dd></div>" for name, value in items)
+    st.html(f'<dl class="figures {style}">{cells}</dl>')
 
 
 def brand(line: str) -> None:

@@ -5,11 +5,9 @@ This component updates the plot in place, with the copy of plotly.js that the `p
 """
 
 import base64
-import html
 import importlib.util
 import json
 import math
-import re
 import zlib
 from collections import Counter
 from collections.abc import Callable
@@ -23,7 +21,7 @@ from streamlit.components.v1 import declare_component
 
 from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Label, Line, Mark, Points, Values
 from bubblegw.checks import Floats
-from bubblegw.ui.frame import asset
+from bubblegw.ui.frame import asset, typeset
 
 _SIDES = {
     "above": "top center",
@@ -31,6 +29,10 @@ _SIDES = {
     "left": "middle left",
     "right": "middle right",
     "on": "middle center",
+    "above left": "top left",
+    "above right": "top right",
+    "below left": "bottom left",
+    "below right": "bottom right",
 }
 _GRID, _FRAME, _CLEAR = "rgba(128,128,128,0.16)", "rgba(128,128,128,0.6)", "rgba(0,0,0,0)"
 
@@ -80,8 +82,7 @@ def packed(values: Floats) -> dict[str, str]:
 
 
 def _text(text: str) -> str:
-    safe = html.escape(text, quote=False).replace("%{", "%\u2060{")
-    return re.sub(r"\b([THτN])_(nuc|eff)\b", r"\1<sub>\2</sub>", safe)
+    return typeset(text).replace("%{", "%\u2060{")
 
 
 def _colour(mark: Mark) -> str:

@@ -51,7 +51,7 @@ def page() -> None:
     )
     _question(link)
     plot(view.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=partial(_open_click, view))
-    st.caption(frame.literal(f"{SNR_CONVENTION} {' '.join(view.warnings)}"))
+    frame.note(" ".join([SNR_CONVENTION, *view.warnings]))
     points.readings()
     for fill, name in FILLS.items():
         if fill in view.params:
@@ -164,8 +164,8 @@ def _open_click(view: ReachView, key: str = "reach plot") -> None:
 def _points(view: ReachView, points: Scan) -> None:
     failed = int(np.isnan(points.results["peak_omega_h2"]).sum())
     st.subheader("Your points")
-    st.caption(
-        f"The map holds {frame.literal(_NAMES[view.third])} at {frame.literal(view.params[view.third])}; "
+    frame.note(
+        f"The map holds {_NAMES[view.third]} at {view.params[view.third]}; "
         "each point's peak and SNRs are for its own values. "
         f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
     )

@@ -59,7 +59,7 @@ def _detection(view: ExplorerView) -> None:
     frame.figures(
         ((name + " ✓" * (name in seen), pretty(snr, 2 + (snr >= 1))) for name, snr in view.snr.items()), "small"
     )
-    st.caption(frame.literal(SNR_CONVENTION + (f" Your curve: {view.own.convention}" if view.own else "")))
+    frame.note(SNR_CONVENTION + (f" Your curve: {view.own.convention}" if view.own else ""))
 
 
 def _pins(link: Link[ExplorerView]) -> None:

@@ -45,6 +45,7 @@ def draw(link: Link[ExplorerView]) -> None:
     first = [status]
 
     @st.fragment(run_every=pause)
+    @frame.guard()
     def live() -> None:
         status = first.pop() if first else _ask(link.view, visitor)
         if _is_running(status) != running:
