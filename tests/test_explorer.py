@@ -100,6 +100,7 @@ def test_the_other_views(tab):
     assert tab.params["view"] == "orders"
 
 
+@pytest.mark.slow
 def test_a_job_is_refined_cancelled_and_found_again(tab):
     tab.open("/?beta_over_h=4.3&rtol=1e-6").see("Vegas is integrating")
     tab.page.get_by_role("button", name="Cancel").click()
@@ -112,6 +113,7 @@ def test_a_job_is_refined_cancelled_and_found_again(tab):
     tab.until(lambda: (points := tab.trace("Vegas")) and max(points[2] / points[1]) <= rtol)
 
 
+@pytest.mark.slow
 def test_a_bounce_table_through_export_and_back(tab, tmp_path):
     tab.open("/?vegas=off").page.get_by_text("Bounce action").click()
     assert_shows(tab, bounce=examples.BOUNCE)

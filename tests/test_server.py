@@ -15,6 +15,8 @@ from dashboard import ROOT, Tab, eventually, healthy, serving
 
 from bubblegw.jobs.cache import Store
 
+pytestmark = pytest.mark.slow
+
 LABEL = "unpublished-model"
 POINTS = f"label,T_nuc,alpha,beta/H\n{LABEL},100,0.1,50\n".encode()
 STOP_SIGNALS = ["SIGTERM", "SIGKILL"]
