@@ -138,6 +138,7 @@ def test_a_bounce_table_through_export_and_back(tab, tmp_path):
     assert_shows(tab, **options)
 
 
+@pytest.mark.slow
 def test_an_own_curve(tab):
     lisa, text = bubblegw.DETECTORS["LISA"], io.StringIO()
     np.savetxt(
@@ -154,6 +155,7 @@ def test_an_own_curve(tab):
     assert_allclose(float(theirs), float(ours), rtol=0.01, atol=0)  # three digits are shown
 
 
+@pytest.mark.slow
 def test_pins_travel_in_the_link_and_every_format_downloads(tab):
     tab.open("/?vegas=off").page.get_by_text("Pin spectra").click()
     tab.page.get_by_role("textbox", name="Name").fill(MARKUP)

@@ -4,6 +4,7 @@ import csv
 import io
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import bubblegw
@@ -59,6 +60,7 @@ def test_the_contour_is_at_the_threshold_and_a_click_opens_that_place(tab):
     assert_allclose(opened, [1e6, 0.01, 50, 4], rtol=0.2, atol=0)  # half a cell of the map
 
 
+@pytest.mark.slow
 def test_the_example_and_the_downloads(tab):
     tab.open("/reach").page.get_by_role("button", name="Load an example").click()
     assert len(tab.until(lambda: tab.trace("Your points"))[0]) == 10
