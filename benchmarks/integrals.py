@@ -138,5 +138,5 @@ def error_against_time(plain, path: Path):
         ("Vegas, round by round (1σ)", BLUE, rounds),
     ):
         marks += [Line(*np.transpose(points), name=name, colour=colour), Points(*np.transpose(points), colour=colour)]
-    chart = Chart(Axis("time on one core [s]", (1e-6, 1e2)), Axis("largest relative error", (1e-10, 30)), marks)
+    chart = Chart(Axis("time on one core [s]", (3e-7, 1e2)), Axis("largest relative error", (1e-10, 30)), marks)
     path.write_bytes(journal.render(chart, "svg"))
