@@ -188,6 +188,8 @@ def test_paths(tmp_path):
         read_table(path)
     with pytest.raises(InputError, match="is a folder"):
         read_table(tmp_path)
+    with pytest.raises(InputError, match="give a file's path"):
+        read_table("")
     path.write_text(CSV)
     assert len(read_table(str(path))) == 2
     with path.open("wb") as file:

@@ -34,7 +34,7 @@ _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 def load(source: str | os.PathLike[str] | bytes) -> bytes:
     """The content of a file that is given by its path, or as its content already."""
-    if isinstance(source, str | os.PathLike):
+    if isinstance(source, str | os.PathLike) and os.fspath(source):  # Path would take "" for the current folder
         source = _read_file(Path(source))
     if not isinstance(source, bytes | bytearray | memoryview):
         raise InputError(f"{quoted(source)} is not a table: give a file's path, or its content as bytes.")
