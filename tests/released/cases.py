@@ -1,0 +1,216 @@
+"""What is asked of a release, and how its answers are put into plain numbers."""
+
+import base64
+import contextlib
+import csv
+import importlib
+import inspect
+import io
+import json
+import re
+import shlex
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import bubblegw
+import bubblegw.examples
+
+FOLDER = Path(__file__).parent
+INPUTS = FOLDER / "inputs"
+PROSE = {"warnings", "note", "snr_convention", "units", "version", "bubblegw_version", "format_version"}
+MOST = 24  # values that are kept of a long list
+
+NAMES = """
+    bubblegw.DETECTORS bubblegw.AccuracyWarning bubblegw.InputError bubblegw.JobError bubblegw.ValidityWarning
+    bubblegw.Shape bubblegw.Transition bubblegw.Transitions bubblegw.__version__ bubblegw.shape bubblegw.snr
+    bubblegw.custom_history bubblegw.delta_history bubblegw.exponential_history bubblegw.cli.main
+    bubblegw.examples.BOUNCE bubblegw.examples.POINTS bubblegw.version.__version__
+    bubblegw.errors.AccuracyWarning bubblegw.errors.InputError bubblegw.errors.JobError bubblegw.errors.ValidityWarning
+    bubblegw.shapes.Shape bubblegw.shapes.shape bubblegw.survey.snr.snr
+    bubblegw.today.transition.Transition bubblegw.today.transitions.Transitions
+    bubblegw.history.custom.custom_history bubblegw.history.custom.delta_history
+    bubblegw.history.custom.exponential_history bubblegw.history.history.History
+    bubblegw.history.models.MODELS bubblegw.history.models.Nucleation bubblegw.history.piecewise.Piecewise
+    bubblegw.history.rates.LATEST bubblegw.detectors.catalogue.DETECTORS bubblegw.detectors.detector.Detector
+    bubblegw.detectors.own.own_curve bubblegw.detectors.DETECTORS bubblegw.detectors.Detector
+    bubblegw.detectors.LIMITS bubblegw.detectors.excluded_by bubblegw.detectors.nanograv_band
+    bubblegw.detectors.own_curve
+""".split()  # noqa: SIM905
+METHODS = {
+    "bubblegw.Transition": ["omega_h2", "omega_h2_error"],
+    "bubblegw.Transitions": ["omega_h2"],
+    "bubblegw.detectors.Detector": ["observing", "snr", "frequencies", "sensitivity", "noise_omega_h2"],
+}
+ATTRIBUTES = {
+    "Shape": "k single double total error small_k large_k beta_over_h untrusted_below method",
+    "Transition": "peak_frequency_hz peak_omega_h2 integrated_omega_h2 beta_over_h alpha_star kappa t_nuc_gev "
+    "t_star_gev h_nuc_gev h_star_gev hubble_frequency_hz method",
+    "Transitions": "peak_frequency_hz peak_omega_h2 integrated_omega_h2 beta_over_h alpha_star t_nuc_gev t_star_gev",
+}
+WEAK = "beta_over_h=20, alpha_star=0.05, t_nuc=1000"
+CALLS = [
+    "shape(k, beta_over_h=13)",
+    "shape(k, model='Delta', beta_over_h='inf', rtol=1e-7)",
+    "shape(k, model='gaussian', width=2, beta_over_h=60, w='1/3', vacuum_decay=1.5)",
+    "shape(k, beta_over_h=30, w=1)",
+    "shape(k, beta_over_h=100, method='nlo')",
+    "shape(k, beta_over_h=30, method='nlo', order=3)",
+    "shape(k, beta_over_h=13, method='asymptotic')",
+    "shape(k, method='minkowski')",
+    "shape(k, bounce=examples.BOUNCE, g_star=100, g_star_s=90, t_ratio=0.5)",
+    "shape(k, model=exponential_history(gamma_0=1e-7))",
+    "shape(k, model=custom_history(rate=lambda tau: 1e-9 * tau**2 * np.exp(tau), tau_range=(0, 40)))",
+    f"Transition({WEAK})",
+    f"Transition({WEAK}, method='nlo', kappa='0.5', g_star=50, g_star_s=40)",
+    "Transition(model='delta', beta_over_h=3.5, alpha=1, t_star=5e-4)",
+    "Transition(beta_over_h=20, alpha=1e4, t_nuc=1)",
+    "Transition(beta_over_h=20, alpha=1e4, t_nuc=1, vacuum_decay=1)",
+    "Transition(beta_over_h=20, alpha=1e4, t_nuc=1, method='asymptotic')",
+    "Transition(beta_over_h=20, alpha_star=1, t_nuc=1)",
+    "Transition(model='delta', beta_over_h=5, w=0, alpha=10, h_nuc=1e-10, t_reheat=100)",
+    "Transition(model=delta_history(gamma_0=1e-38, h_nuc=1e-13), h_nuc=1e-13, alpha_star=0.1)",
+    "Transition(model=custom_history(rate=lambda tau: 1e-7 * np.exp(tau), tau_range=(0, 99)), alpha=5, t_nuc=100)",
+    "Transition(bounce=examples.BOUNCE)",
+    "Transition(bounce=examples.BOUNCE.read_bytes(), columns=['t', 's3_over_t', '-'], alpha=0.02)",
+    "Transition(bounce={'t': (t := np.linspace(60, 85, 40)), 's3_over_t': 9e4 / (100 - t) ** 2}, alpha=0.02)",
+    "Transitions(beta_over_h=[[5], [500]], alpha_star=0.05, t_nuc=[1, 1e3, 1e6])",
+    "Transitions(model='delta', beta_over_h=[3.1, 90], alpha=[1, 0.01], h_nuc=1e-13, kappa=0.5, g_star=[80, 20])",
+    "Transitions(beta_over_h=20, alpha=[0.1, 100], t_star=7)",
+]
+
+EXAMPLE = "--beta-over-h 20 --alpha-star 0.05 --t-nuc 1000"
+COMMANDS = [
+    "shape --beta-over-h 13 --k 0.1,1,8",
+    "shape --model delta --beta-over-h inf --format json",
+    "shape --model gaussian --width 1 --beta-over-h 30 --w 0 --vacuum-decay 2 --k 0.01,1 --format csv",
+    "shape --beta-over-h 30 --k 0.1,1,8 --method nlo --order 3 --format json",
+    "shape --model delta --beta-over-h 13 --k 0.1,1,8 --method vegas --rtol 0.02 --seed 5 --format json",
+    "shape --bounce example --g-star 100 --k 1 --format csv",
+    "shape --bounce action.csv --columns t,s3_over_t --t-ratio 0.5 --rtol 1e-6 --k 1,3 --format json",
+    f"spectrum {EXAMPLE} --f 1e-3,1e-2",
+    f"spectrum {EXAMPLE} --years 4 --snr 10 --fits jinno-takimoto,sound-waves --curves LISA,O4a --format json",
+    f"spectrum {EXAMPLE} --pin1 'name=A&beta_over_h=9&alpha=0.1&t_nuc=50' --kappa 0.3 --method minkowski --format csv",
+    f"spectrum {EXAMPLE} --curve curve.csv --curve-kind noise --curve-columns frequency,psd --format json",
+    "spectrum --model delta --beta-over-h 5 --w 0 --alpha 0.01 --h-nuc 1e-10 --t-reheat 100 --format json",
+    "spectrum --beta-over-h 1e3 --alpha 1e4 --t-star 2e-2 --g-star 12 --g-star-s 11 --w 1/3 --format json",
+    "spectrum --bounce example --format csv",
+    "spectrum --bounce action.csv --alpha 0.05 --format json",
+    "detectors",
+    "detectors --years 4 --snr 10 --format json",
+    "detectors --format csv",
+    "scan points.csv --format json",
+    "scan points.csv --model delta --years 4 --kappa 0.5 --format csv",
+    "scan strong-points.csv --format json",
+    "scan no-header.txt --columns alpha_star,beta_over_h,- --t-star 50",
+    "scan before-reheating.csv --model delta --w 1 --t-reheat 100 --format json",
+    "reach --alpha-star 0.05 --format csv",
+    "reach --x alpha_star --y t_nuc --beta-over-h 50 --model delta --g-star 100 --detectors LISA,ET --format json",
+    "reach --alpha-star 0.9 --kappa 0.5 --years 4 --snr 10 --detectors BBO --format json",
+]
+REFUSED = [
+    "shape --beta-over-h 4",
+    "shape --beta-over-h 9 --width 1",
+    f"spectrum {EXAMPLE} --alpha 0.1",
+    f"spectrum {EXAMPLE} --t-reheat 5",
+    "scan no-header.txt",
+    "scan points.csv --t-nuc 5",
+]
+
+LINKS = [
+    "/?vegas=off",
+    "/?model=delta&beta_over_h=13&alpha=100&t_star=5&years=4&snr=10&fits=lewicki-vaskonen&curves=LISA,BBO&vegas=off"
+    "&pin1=name%3DA%26beta_over_h%3D9%26alpha%3D30%26t_nuc%3D50",
+    "/?model=gaussian&width=2&beta_over_h=40&view=shape&preview=nlo&vegas=off&rtol=0.01&seed=3",
+    "/?w=1&vacuum_decay=1&h_nuc=1e-10&t_reheat=100&view=orders&vegas=off",
+    "/?bounce=example&t_ratio=0.5&view=history&vegas=off",
+    "/?method=asymptotic&f=1e-3&vegas=off",
+    "/reach?alpha_star=0.9&detectors=LISA&points=example",
+    "/reach?model=delta&x=alpha_star&y=beta_over_h&t_nuc=50&kappa=0.5&g_star=90&years=4&snr=10",
+    "/paper?tau_nuc=1,5&k_small=0.02&k_large=6&gamma_0=1e-9&excess=1,30&h_nuc=1e-10&alpha_star=0.9&g_star=80",
+    "/learn?lesson=slopes&model=gaussian&width=2&beta_over_h=30&t_nuc=50",
+]
+
+
+def plain(value):
+    """Numbers and names in JSON's types. Text that spells a number is that number, and a long list is thinned."""
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items() if name not in PROSE}
+    if isinstance(value, list | tuple):
+        kept = np.unique(np.linspace(0, len(value) - 1, min(len(value), MOST)).astype(int))
+        return [plain(value[i]) for i in kept]
+    with contextlib.suppress(TypeError, ValueError):
+        return number if np.isfinite(number := float(f"{float(value):.10g}")) else str(number)
+    return value
+
+
+def signatures(name):
+    """For a name and for its methods: each argument's name and kind, and whether it must be given."""
+    module, _, last = name.rpartition(".")
+    thing = getattr(importlib.import_module(module), last)
+    is_error = isinstance(thing, type) and issubclass(thing, Exception)
+    if not callable(thing) or is_error or last in ("History", "Shape"):  # users do not call these
+        return {}
+    return {
+        method: [[p.name, p.kind.name, p.default is p.empty] for p in inspect.signature(function).parameters.values()]
+        for method, function in {"": thing, **{m: getattr(thing, m) for m in METHODS.get(name, ())}}.items()
+    }
+
+
+def called(call):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        result = eval(call, vars(bubblegw) | {"np": np, "k": [0.01, 1, 30]})
+    found = {name: getattr(result, name) for name in ATTRIBUTES[type(result).__name__].split()}
+    if hasattr(result, "omega_h2"):
+        found["omega_h2"] = result.omega_h2([1e-9, 1e-3, 25])
+    if hasattr(result, "omega_h2_error"):
+        found["error"] = result.omega_h2_error([1e-9, 1e-3, 25])
+        found["snr"] = bubblegw.DETECTORS["LISA"].observing(4).snr(result.omega_h2)
+    if hasattr(result, "caveats"):
+        found |= {"snr": bubblegw.snr(result, bubblegw.DETECTORS["LISA"]), "caveats": result.caveats}
+    return plain(found)
+
+
+def read_output(text):
+    """JSON as it is, CSV by column, and a table for the terminal as the numbers in each line."""
+    if text[0] in "[{":
+        return plain(json.loads(text))
+    if "format_version" in text.partition("\n")[0]:
+        return plain({name: cells for name, *cells in zip(*csv.reader(io.StringIO(text)), strict=True)})
+    rows = (re.split(r"\s{2,}", line) for line in text.splitlines())
+    return {"lines": [row for cells in rows if (row := [x for x in map(plain, cells) if isinstance(x, float)])]}
+
+
+def run(command):
+    """The exit code and what was printed."""
+    from bubblegw.cli import main
+
+    with contextlib.chdir(INPUTS), contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "utf-8")) as out:
+        return main(shlex.split(command)), out.buffer.getvalue().decode()
+
+
+def opened(link, app):
+    """The address that a link is completed to, and the ends and middle of each named curve that it draws."""
+    from urllib.parse import parse_qsl, urlsplit
+
+    from streamlit.testing.v1 import AppTest
+
+    address, page = urlsplit(link), AppTest.from_file(str(app), default_timeout=120)
+    if address.path != "/":
+        page.switch_page(f"pages{address.path}.py")
+    page.query_params.update(parse_qsl(address.query))
+    assert not page.run().exception and not page.error
+    curves = {}
+    for number, component in enumerate(page.get("bidi_component")):
+        data = json.loads(component.proto.json)
+        for trace in json.loads(json.loads(data["frames"])["figure"] if "frames" in data else data["figure"])["data"]:
+            if trace.get("name"):
+                x, y = (np.frombuffer(base64.b64decode(trace[axis]["bdata"]), "<f4") for axis in "xy")
+                extent = [f(v[np.isfinite(v)]) for v in (x, y) for f in (np.min, np.median, np.max) if (v == v).any()]
+                curves.setdefault(f"{number}: {trace['name']}", extent)
+    params = {name: value[0] if isinstance(value, list) else value for name, value in page.query_params.items()}
+    return plain({"params": {name: text for name, text in params.items() if name[:3] != "pin"}, "curves": curves})
