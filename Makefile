@@ -34,7 +34,7 @@ load: $(DEV)
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 table: $(RUNTIME)
-	$(BIN)/python -c "from bubblegw.integrals.table import write; write()"
+	$(BIN)/python -c "from bubblegw.integrals.shape_table import write; write()"
 
 setup: $(DEV)
 

@@ -11,7 +11,7 @@ import numpy as np
 import bubblegw
 from benchmarks.report import at_most, plain_points, row, seconds
 from bubblegw import examples
-from bubblegw.charts import journal
+from bubblegw.charts import figure_file
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Line, Points
 from bubblegw.history.options import make_history
 from bubblegw.integrals import montecarlo, previews
@@ -139,4 +139,4 @@ def error_against_time(plain, path: Path):
     ):
         marks += [Line(*np.transpose(points), name=name, colour=colour), Points(*np.transpose(points), colour=colour)]
     chart = Chart(Axis("time on one core [s]", (3e-7, 1e2)), Axis("largest relative error", (1e-10, 30)), marks)
-    path.write_bytes(journal.render(chart, "svg"))
+    path.write_bytes(figure_file.render(chart, "svg"))

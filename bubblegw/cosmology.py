@@ -88,7 +88,7 @@ def _hot_dof(t: Floats) -> Floats:
     return np.array([a / b, a / b / (1 + c / d)])
 
 
-class _Table:
+class _Interpolation:
     """Linear interpolation that finds its cell by arithmetic, several times faster than a search on long arrays."""
 
     def __init__(self, x: Floats, y: Floats) -> None:
@@ -110,10 +110,10 @@ class _Table:
 class _StandardModel(NamedTuple):
     """ln g* and ln g*s. Each pair of tables shares its knots, so one undoes the other to rounding error."""
 
-    energy_at_t: _Table  # against ln T
-    entropy_at_t: _Table
-    energy_at_density: _Table  # against ln(g*^(1/4) T)
-    entropy_at_density: _Table  # against ln(g*s^(1/3) T)
+    energy_at_t: _Interpolation  # against ln T
+    entropy_at_t: _Interpolation
+    energy_at_density: _Interpolation  # against ln(g*^(1/4) T)
+    entropy_at_density: _Interpolation  # against ln(g*s^(1/3) T)
 
 
 @cache
@@ -122,14 +122,14 @@ def _standard_model() -> _StandardModel:
     t = np.exp(log_t)
     energy, entropy = np.log(np.hstack([_cold_dof(t[t < _SEAM_GEV]), _hot_dof(t[t >= _SEAM_GEV])]))
     return _StandardModel(
-        _Table(log_t, energy),
-        _Table(log_t, entropy),
-        _Table(log_t + energy / 4, energy),
-        _Table(log_t + entropy / 3, entropy),
+        _Interpolation(log_t, energy),
+        _Interpolation(log_t, entropy),
+        _Interpolation(log_t + energy / 4, energy),
+        _Interpolation(log_t + entropy / 3, entropy),
     )
 
 
-def _look_up(table: _Table, t: Floats | float) -> Floats:
+def _look_up(table: _Interpolation, t: Floats | float) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.exp(table(np.log(t)))
 

@@ -19,7 +19,7 @@ from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve, K
 from bubblegw.integrals.montecarlo import ROUNDS, rule_error
 from bubblegw.integrals.quadrature import integrate
-from bubblegw.integrals.table import Table, shipped, tabulate
+from bubblegw.integrals.shape_table import ShapeTable, shipped, tabulate
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.jobs.rounds import Goal
@@ -157,7 +157,7 @@ def solve(
         )
     if method == "minkowski":
         return Solution(curve := minkowski(history, target), method, missed(curve, target))
-    curve = exact(history, target)
+    curve = by_quadrature(history, target)
     if not is_too_rough(curve, target):
         return Solution(curve, method, missed(curve, target))
     goal = Goal(VEGAS_RTOL, *k_range)
@@ -180,7 +180,7 @@ def missed(curve: Curve, rtol: float) -> tuple[str, ...]:
     return (f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}.",)
 
 
-def exact(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
+def by_quadrature(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
     """The quadrature's Δ, from a shipped table where that is good enough."""
     if history.family in shipped():
         curve = shipped()[history.family].curve(history.beta_over_h)
@@ -193,7 +193,7 @@ def exact(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
 def minkowski(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
     flat = Family(history.family.model) if history.family else None
     return (
-        exact(flat.history(np.inf), rtol)
+        by_quadrature(flat.history(np.inf), rtol)
         if flat in shipped()
         else previews.minkowski(previews.flat_rate(history), rtol)
     )
@@ -203,7 +203,7 @@ def preview(
     history: History, method: str | None = None, truth: Curve | None = None, order: int | None = None
 ) -> Solution:
     """NLO or asymptotic; by default NLO where that is good to 5%. The error is the distance from the exact curve."""
-    truth = truth or exact(history)
+    truth = truth or by_quadrature(history)
     if method == "asymptotic":
         curve = previews.asymptotic(history, truth.small_k.sum(), truth.large_k[0])
     elif order is None:
@@ -250,10 +250,10 @@ def over_budget(curve: Curve, goal: Goal) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=8)
-def family_table(family: Family) -> Table:
+def shape_table(family: Family) -> ShapeTable:
     """Δ at every β/H*. Except for the shipped families this takes a second or two, once."""
     if family in shipped():
         return shipped()[family]
     probe = family.history(2 * family.allowed.low)  # its numbers tell apart models that share a name
     flat = store().remembered(f"table/{family!r}/{probe.key}", lambda: tabulate(family, 32, QUADRATURE_RTOL).ravel())
-    return Table(family, flat.reshape(-1, 3 * len(K) + 4))
+    return ShapeTable(family, flat.reshape(-1, 3 * len(K) + 4))

@@ -9,7 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 from bubblegw import InputError, Transition, ValidityWarning, shape
 from bubblegw.cosmology import Plasma
 from bubblegw.history.options import make_history
-from bubblegw.shapes import exact
+from bubblegw.shapes import by_quadrature
 
 FIXED = Plasma(106.75)
 T = np.geomspace(20, 90, 60)
@@ -79,7 +79,7 @@ def test_against_the_obvious_integration(action, t, options):
     rtol = 1e-3 if options else 1e-5
     assert_allclose(numbers(t=t, s3_over_t=action(t), **options), obvious(action, t[-1], t[0], **options), rtol, atol=0)
     assert history.warnings == ()
-    assert exact(history).accuracy < 1e-5
+    assert by_quadrature(history).accuracy < 1e-5
 
 
 @pytest.mark.parametrize("supercooling", [1e-2, 1e-4, 1e-6])

@@ -11,11 +11,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import bubblegw
 from bubblegw import examples
-from bubblegw.charts.sky import CURVES
+from bubblegw.charts.spectrum import CURVES
+from bubblegw.results.reach import ReachResult
+from bubblegw.results.result import read_saved
+from bubblegw.results.spectrum import SpectrumResult
 from bubblegw.today.fits import FITS
-from bubblegw.views.reach import ReachView
-from bubblegw.views.spectrum import SpectrumView
-from bubblegw.views.view import read_saved
 
 pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")
 
@@ -29,14 +29,14 @@ SPECTRA = [
 ]
 
 
-def run_lines(view):
+def run_lines(result):
     names = {}
-    exec(view.python(), names)
+    exec(result.python(), names)
     return names
 
 
-def run_command(cli, view):
-    return np.genfromtxt(io.StringIO(cli(shlex.join(shlex.split(view.command())[1:])).out), delimiter=",", names=True)
+def run_command(cli, result):
+    return np.genfromtxt(io.StringIO(cli(shlex.join(shlex.split(result.command())[1:])).out), delimiter=",", names=True)
 
 
 @pytest.mark.parametrize(("params", "files"), SPECTRA)
@@ -44,24 +44,26 @@ def test_the_lines_and_the_command_give_the_same_spectrum(cli, tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     for name, content in files.items():
         Path(f"{name}.csv").write_bytes(content)
-    view = SpectrumView(params, files)
-    lines = run_lines(view)
-    assert_array_equal(lines["omega_h2"], view.columns()["omega_h2"])
-    assert lines["snr"] == view.snr
-    assert_array_equal(run_command(cli, view)["omega_h2"], lines["omega_h2"])
+    result = SpectrumResult(params, files)
+    lines = run_lines(result)
+    assert_array_equal(lines["omega_h2"], result.columns()["omega_h2"])
+    assert lines["snr"] == result.snr
+    assert_array_equal(run_command(cli, result)["omega_h2"], lines["omega_h2"])
 
 
 def test_the_lines_and_the_command_give_the_same_map(cli):
-    view = ReachView({"model": "delta", "x": "alpha_star", "t_nuc": "50", "detectors": "LISA,BBO", "years": "3"}, {})
-    assert_array_equal(run_lines(view)["snr"]["BBO"], view.snr["BBO"])
-    assert_array_equal(run_command(cli, view)["snr_lisa"], view.snr["LISA"].ravel())
+    result = ReachResult(
+        {"model": "delta", "x": "alpha_star", "t_nuc": "50", "detectors": "LISA,BBO", "years": "3"}, {}
+    )
+    assert_array_equal(run_lines(result)["snr"]["BBO"], result.snr["BBO"])
+    assert_array_equal(run_command(cli, result)["snr_lisa"], result.snr["LISA"].ravel())
 
 
 def test_numpy_and_pandas_read_the_csv_as_it_is():
-    view = SpectrumView(*SPECTRA[0])
-    text = view.export("csv").decode()
+    result = SpectrumResult(*SPECTRA[0])
+    text = result.export("csv").decode()
     by_numpy = np.genfromtxt(io.StringIO(text), delimiter=",", names=True)
-    assert_array_equal(by_numpy["omega_h2"], view.transition.omega_h2(by_numpy["frequency_hz"]))
+    assert_array_equal(by_numpy["omega_h2"], result.transition.omega_h2(by_numpy["frequency_hz"]))
     first = pd.read_csv(io.StringIO(text)).iloc[0]
     assert (first["t_nuc"], first["years"], first["method"], first["format_version"]) == (1000, 4, "quadrature", 1)
     assert 0 < first["error"] < 1e-5 * first["omega_h2"]
@@ -69,14 +71,14 @@ def test_numpy_and_pandas_read_the_csv_as_it_is():
 
 @pytest.mark.parametrize(("params", "files"), SPECTRA)
 def test_json_brings_the_view_back(params, files):
-    assert read_saved(SpectrumView(params, files).export("json")) == ("spectrum", params, files)
+    assert read_saved(SpectrumResult(params, files).export("json")) == ("spectrum", params, files)
 
 
 def test_a_file_of_format_1_opens():
     """The file is frozen: every later version must give its numbers."""
     content = (Path(__file__).parent / "reference" / "saved-format-1.json").read_bytes()
-    view, saved = SpectrumView(*read_saved(content)[1:]), json.loads(content)
-    assert_allclose(view.transition.omega_h2(saved["frequency_hz"]), saved["omega_h2"], rtol=1e-4, atol=0)
+    result, saved = SpectrumResult(*read_saved(content)[1:]), json.loads(content)
+    assert_allclose(result.transition.omega_h2(saved["frequency_hz"]), saved["omega_h2"], rtol=1e-4, atol=0)
 
 
 @pytest.mark.parametrize(
@@ -95,9 +97,9 @@ def test_other_files_are_refused(content, message):
 
 
 def test_figures_made_at_once_are_whole_and_hold_the_users_text():
-    view = SpectrumView(*SPECTRA[0])
+    result = SpectrumResult(*SPECTRA[0])
     with ThreadPoolExecutor(6) as pool:
-        pdf, svg, png, *again = pool.map(view.export, ["pdf", "svg", "png"] * 2)
+        pdf, svg, png, *again = pool.map(result.export, ["pdf", "svg", "png"] * 2)
     assert again == [pdf, svg, png]
     assert pdf.startswith(b"%PDF") and png.startswith(b"\x89PNG")
     assert rb"$\frac{ &lt;b&gt;" in svg
@@ -105,17 +107,17 @@ def test_figures_made_at_once_are_whole_and_hold_the_users_text():
 
 
 def test_a_figure_holds_the_peak_however_faint():
-    view = SpectrumView(
+    result = SpectrumResult(
         {"beta_over_h": "1e6", "alpha_star": "1e-30", "kappa": "1e-30", "t_nuc": "1e15", "fits": ",".join(FITS)}, {}
     )
-    chart = view.chart_for_print()
-    assert 0 < chart.y.limits[0] < view.transition.peak_omega_h2
-    assert view.transition.peak_frequency_hz < chart.x.limits[1]
-    assert view.export("png").startswith(b"\x89PNG")
+    chart = result.chart_for_print()
+    assert 0 < chart.y.limits[0] < result.transition.peak_omega_h2
+    assert result.transition.peak_frequency_hz < chart.x.limits[1]
+    assert result.export("png").startswith(b"\x89PNG")
 
 
 def test_bibtex_names_what_was_used():
-    bare = SpectrumView(EXAMPLE | {"g_star": "100", "curves": ""}, {}).bibtex()
-    full = SpectrumView(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()
+    bare = SpectrumResult(EXAMPLE | {"g_star": "100", "curves": ""}, {}).bibtex()
+    full = SpectrumResult(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()
     assert (bare.count("@"), full.count("@"), full.count("{")) == (3, 14, full.count("}"))
     assert "Yamada" in bare and "Saikawa" in full and "Saikawa" not in bare

@@ -9,8 +9,8 @@ import bubblegw
 
 PACKAGE = Path(bubblegw.__file__).parent
 LAYERS = [
-    "version", "errors", "checks", "rules", "cosmology", "examples", "tables", "history", "integrals", "jobs",
-    "shapes", "today", "detectors", "survey", "charts", "views", "ui", "cli", "__init__", "__main__",
+    "version", "errors", "checks", "gauss", "cosmology", "examples", "tables", "history", "integrals", "jobs",
+    "shapes", "today", "detectors", "survey", "charts", "results", "ui", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 

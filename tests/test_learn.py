@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bubblegw import InputError, Transition, shape
-from bubblegw.charts import lessons, sky
+from bubblegw.charts import lessons, spectrum
 from bubblegw.charts.numbers import frequency
 from bubblegw.detectors import DETECTORS
 from bubblegw.history import bubbles
@@ -52,20 +52,22 @@ def test_the_plotted_fraction_is_that_of_the_circles(model):
 def test_frames_over_the_detectors_are_the_librarys_spectra(model):
     ours = family(model)
     for sweep, option, fixed in (
-        (lessons.ceiling(ours, lessons.speeds(ours)), "beta_over_h", {"t_star": lessons.T_STAR}),
+        (lessons.ceiling(ours, lessons.beta_over_h_steps(ours)), "beta_over_h", {"t_star": lessons.T_STAR}),
         (lessons.temperatures(ours, 7, lessons.TEMPERATURES), "t_nuc", {"beta_over_h": 7}),
     ):
         line = sweep.tracks[0]
         for frame in (0, 17, 60, -1):
             truth = Transition(model=model, alpha_star=lessons.ALPHA_STAR, **fixed, **{option: sweep.values[frame]})
             np.testing.assert_allclose(line.y[frame], truth.omega_h2(line.x[frame]), rtol=1e-4, atol=0)
-            seen = [name for name in sky.PAPER_CURVES if name in DETECTORS and DETECTORS[name].snr(truth.omega_h2) >= 1]
+            seen = [
+                name for name in spectrum.PAPER_CURVES if name in DETECTORS and DETECTORS[name].snr(truth.omega_h2) >= 1
+            ]
             assert sweep.readings["Signal-to-noise above 1"][frame] == (", ".join(seen) or "nowhere")
 
 
 @pytest.mark.parametrize("model", PAPER_MODELS)
 def test_frames_of_the_shape_are_the_librarys(model):
-    sweep = lessons.expansion(family(model), lessons.speeds(family(model)))
+    sweep = lessons.expansion(family(model), lessons.beta_over_h_steps(family(model)))
     for frame in (0, 40, -1):
         truth = shape(sweep.tracks[0].x[frame], model=model, beta_over_h=sweep.values[frame])
         np.testing.assert_allclose(sweep.tracks[0].y[frame], truth.total, rtol=1e-5, atol=0)

@@ -13,7 +13,7 @@ from bubblegw.history.options import has_width, make_history
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import CORE, K
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
-from bubblegw.shapes import exact, preview
+from bubblegw.shapes import by_quadrature, preview
 
 # Single and double at small k, then at large k: the leading terms, and their slopes in c₂ = −1.5 H*/β.
 LIMITS = {
@@ -44,7 +44,7 @@ def test_the_total_is_positive_and_its_error_finite(history):
 
 
 def test_the_full_integrals_meet_the_limits(history):
-    curve = exact(history)
+    curve = by_quadrature(history)
     assert_allclose(curve.parts[:, 0] / K[0] ** 3, curve.small_k, rtol=1e-5, atol=0)  # the default rtol
     k = np.array([1e3, 1e4])
     single, double = curve.at(k)[0] * [k, k**2] / curve.large_k[:, None] - 1
@@ -66,13 +66,13 @@ def test_vegas_agrees(history):
     batches = (Batch(history.rate, history.weight, 1, 1, slab) for slab in range(ROUNDS[1].slabs + 1))
     curve = estimate(sum(map(run_batch, batches)))
     assert curve.accuracy < 0.01
-    assert_array_less(np.abs(curve.total - exact(history).total)[CORE], 4 * curve.error[CORE])
+    assert_array_less(np.abs(curve.total - by_quadrature(history).total)[CORE], 4 * curve.error[CORE])
 
 
 @pytest.mark.parametrize("model", LIMITS)
 def test_leading_terms_and_slopes(model):
     leading, slopes = LIMITS[model]
-    flat, near = (limits(exact(make_history(model=model, beta_over_h=speed))) for speed in (np.inf, 1e6))
+    flat, near = (limits(by_quadrature(make_history(model=model, beta_over_h=speed))) for speed in (np.inf, 1e6))
     assert_allclose(flat, leading, rtol=1e-6, atol=0)  # seven decimals
     assert_allclose((near / flat - 1) / -1.5e-6, slopes, rtol=2e-4, atol=0)  # the next order is up to 50 H*/β
 
@@ -114,7 +114,9 @@ def test_the_asymptotic_preview(models, speed, percent):
 
 def series_miss(**options):
     history = make_history(**options)
-    return [np.max(np.abs(part.total / exact(history).total - 1)[CORE]) for part in previews.partial_sums(history)]
+    return [
+        np.max(np.abs(part.total / by_quadrature(history).total - 1)[CORE]) for part in previews.partial_sums(history)
+    ]
 
 
 def test_the_series_ends_at_order_six():

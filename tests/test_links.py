@@ -4,7 +4,7 @@ import pytest
 from dashboard import ROOT
 from streamlit.testing.v1 import AppTest
 
-from bubblegw.charts.numbers import exact, pretty
+from bubblegw.charts.numbers import as_typed, pretty
 from bubblegw.history.models import MODELS
 
 
@@ -85,4 +85,4 @@ def test_leaving_radiation_and_coming_back():
     ],
 )
 def test_numbers_as_shown_and_as_typed(value, shown, typed):
-    assert (pretty(value), exact(value)) == (shown, typed)
+    assert (pretty(value), as_typed(value)) == (shown, typed)

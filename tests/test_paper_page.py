@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 from bubblegw.charts import paper
 from bubblegw.charts.marks import Line
 from bubblegw.errors import InputError
+from bubblegw.results.printed_numbers import Number, printed_numbers
 from bubblegw.ui.paper.state import DEFAULTS, Choices
-from bubblegw.views.paper import Number, printed_numbers
 
 with (Path(__file__).parent / "reference" / "shapes.csv").open() as file:
     SHAPES = [row for row in csv.DictReader(file) if row["w"].startswith("0.33") and row["vacuum_decay"] == "0"]

@@ -14,9 +14,9 @@ from released import cases
 import bubblegw
 from bubblegw.jobs.cache import Store, store
 from bubblegw.jobs.dispatch import Queue
-from bubblegw.views.reach import ReachView
-from bubblegw.views.spectrum import SpectrumView
-from bubblegw.views.view import read_saved
+from bubblegw.results.reach import ReachResult
+from bubblegw.results.result import read_saved
+from bubblegw.results.spectrum import SpectrumResult
 
 pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")
 
@@ -119,8 +119,8 @@ def test_a_model_by_the_released_recipe():
 def test_a_saved_view_opens_whole(name):
     content = (SAVED / f"{name}.json").read_bytes()
     kind, params, files = read_saved(content)
-    view = {"spectrum": SpectrumView, "reach": ReachView}[kind](params, files)
-    assert_holds(cases.read_output(view.export("json").decode()), cases.read_output(content.decode()))
+    result = {"spectrum": SpectrumResult, "reach": ReachResult}[kind](params, files)
+    assert_holds(cases.read_output(result.export("json").decode()), cases.read_output(content.decode()))
 
 
 @pytest.mark.parametrize("name", ["shape.json", "shape.csv", "spectrum.csv"])

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_less
 from bubblegw import AccuracyWarning, InputError, custom_history, shape
 from bubblegw.history.models import MODELS
 from bubblegw.history.options import has_width, make_family, make_history
-from bubblegw.integrals import NUMERICS, table
+from bubblegw.integrals import NUMERICS, shape_table
 from bubblegw.integrals.curve import CORE, K
 from bubblegw.integrals.grid import Resolution
 from bubblegw.integrals.quadrature import integrate, on_grid
@@ -59,7 +59,7 @@ def test_reference_shapes(options, columns, direct):
     ],
 )
 def test_reference_peaks(model, beta_over_h, k, height):
-    found = table.shipped()[make_family(model)].curve(beta_over_h).peak
+    found = shape_table.shipped()[make_family(model)].curve(beta_over_h).peak
     assert_allclose(found, [k, height], rtol=5e-5, atol=0)  # five digits
 
 
@@ -133,14 +133,14 @@ def test_k_keeps_its_shape():
 
 @pytest.mark.slow
 def test_the_shipped_table_is_what_the_code_makes():
-    with np.load(table.FILE) as stored:
+    with np.load(shape_table.FILE) as stored:
         assert stored["numerics"] == NUMERICS
-    for name, coefficients in table.remake().items():
-        family = table.SHIPPED[name][0]
+    for name, coefficients in shape_table.remake().items():
+        family = shape_table.SHIPPED[name][0]
         for fraction in np.linspace(0, 1, 9):
             old, new = (
-                table.shipped()[family].at_fraction(fraction),
-                table.Table(family, coefficients).at_fraction(fraction),
+                shape_table.shipped()[family].at_fraction(fraction),
+                shape_table.ShapeTable(family, coefficients).at_fraction(fraction),
             )
             # Rounding differs between platforms, and the cancellation at large k magnifies it.
             assert np.max(np.abs(old.parts - new.parts)[:, CORE] / new.total[CORE]) < 1e-8
@@ -149,11 +149,11 @@ def test_the_shipped_table_is_what_the_code_makes():
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=10)
-@given(model=st.sampled_from(list(table.SHIPPED)), fraction=st.floats(1e-6, 1 - 1e-9))
+@given(model=st.sampled_from(list(shape_table.SHIPPED)), fraction=st.floats(1e-6, 1 - 1e-9))
 def test_the_shipped_error_covers_the_miss_between_nodes(model, fraction):
     family = make_family(model)
     history = family.history(family.allowed.low / fraction)
-    curve = table.shipped()[family].curve(history.beta_over_h)
+    curve = shape_table.shipped()[family].curve(history.beta_over_h)
     assert_array_less(np.abs(curve.total - on_grid(history.rate, history.weight, FINE).total)[CORE], curve.error[CORE])
     assert curve.accuracy < 1e-5
 

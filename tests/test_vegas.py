@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal, assert_array_less
 from bubblegw import shape
 from bubblegw.history.options import make_history
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
-from bubblegw.shapes import exact
+from bubblegw.shapes import by_quadrature
 
 K = np.array([0.01, 1, 30])
 
@@ -18,7 +18,7 @@ def pulls(history, round_, seeds):
     def batch(seed, slab):
         return run_batch(Batch(history.rate, history.weight, seed, round_, slab))
 
-    slabs, truth = ROUNDS[round_].slabs, exact(history).total_at(K)
+    slabs, truth = ROUNDS[round_].slabs, by_quadrature(history).total_at(K)
     rule = batch(0, slabs)
     results = (estimate(rule + sum(batch(seed, slab) for slab in range(slabs))).at(K) for seed in range(seeds))
     return np.array([(parts.sum(axis=0) - truth) / error for parts, error in results])

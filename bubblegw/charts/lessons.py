@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from bubblegw.charts import shape, sky
+from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Area, Axis, Chart, Label, Line, Mark
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.checks import Floats
 from bubblegw.detectors import DETECTORS
 from bubblegw.history import bubbles
 from bubblegw.history.history import Family
-from bubblegw.shapes import exact, family_table
+from bubblegw.shapes import by_quadrature, shape_table
 from bubblegw.today.transitions import Transitions
 
 ALPHA_STAR = 0.1  # the strongest transition that the model is trusted for
@@ -22,7 +22,7 @@ T_STAR = 1000.0  # GeV, while β/H* is swept
 SEED = 1
 
 SHAPE_K = np.geomspace(0.04, 40, 73)
-SKY_K = 10 ** np.concatenate([[-12, -4, -2, -1.5], np.linspace(-1, 1.5, 41), [2, 3, 16]])
+WIDE_K = 10 ** np.concatenate([[-12, -4, -2, -1.5], np.linspace(-1, 1.5, 41), [2, 3, 16]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ def _rounded(values: Floats, digits: int) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def speeds(family: Family) -> tuple[float, ...]:
+def beta_over_h_steps(family: Family) -> tuple[float, ...]:
     """Values of β/H*, from just above the model's bound."""
     return tuple(np.union1d(_rounded(np.geomspace(1.006 * family.allowed.low, 1000, 120), 3), [20]).tolist())
 
@@ -123,7 +123,7 @@ def collisions(family: Family, beta_over_h: float) -> Sweep:
 
 def slopes(family: Family, beta_over_h: float) -> Sweep:
     """A tangent slides along Δ."""
-    curve, k = exact(family.history(beta_over_h)), WAVENUMBERS
+    curve, k = by_quadrature(family.history(beta_over_h)), WAVENUMBERS
     total, step, arms = curve.total_at(k), 1.001, np.array([0.4, 2.5])
     slope = np.log(curve.total_at(k * step) / curve.total_at(k / step)) / (2 * np.log(step))
     low, high = np.array([1e-3, 1.2]), np.array([0.4, 1e3])
@@ -148,7 +148,7 @@ def slopes(family: Family, beta_over_h: float) -> Sweep:
 
 def pairs(family: Family, beta_over_h: float) -> Sweep:
     """The single- and double-bubble parts, read off at one k."""
-    curve, k = exact(family.history(beta_over_h)), WAVENUMBERS
+    curve, k = by_quadrature(family.history(beta_over_h)), WAVENUMBERS
     (single, double), drawn = curve.at(k)[0], curve.at(shape.DRAWN_K)[0]
     marks = [
         Line(shape.DRAWN_K, drawn.sum(axis=0), width=4, name="Both", colour=RED),
@@ -170,7 +170,7 @@ def pairs(family: Family, beta_over_h: float) -> Sweep:
 
 def expansion(family: Family, values: Sequence[float]) -> Sweep:
     """Δ at each β/H*, against flat space."""
-    table, speed = family_table(family), np.array(values)
+    table, beta_over_h = shape_table(family), np.array(values)
     flat, curves = table.curve(np.inf), [table.curve(value) for value in values]
     k, height = np.array([curve.peak for curve in curves]).T
     small_k = np.array([curve.small_k.sum() for curve in curves])
@@ -178,7 +178,7 @@ def expansion(family: Family, values: Sequence[float]) -> Sweep:
     across = replace(shape.WAVENUMBER, limits=(SHAPE_K[0], SHAPE_K[-1]))
     return Sweep(
         Chart(across, Axis("Δ", (0, 1.12 * max(height.max(), flat.peak[1])), log=False), marks),
-        speed,
+        beta_over_h,
         [Track(np.tile(SHAPE_K, (len(k), 1)), np.array([c.total_at(SHAPE_K) for c in curves])), _dots(k, height)],
         {
             "Speed β/H*": [pretty(value, 6) for value in values],
@@ -192,13 +192,13 @@ def expansion(family: Family, values: Sequence[float]) -> Sweep:
 def ceiling(family: Family, values: Sequence[float]) -> Sweep:
     """Today's spectrum at each β/H*, under the highest peak that the model allows."""
     ours, slowest = (
-        Transitions(model=family.model, beta_over_h=speed, alpha_star=ALPHA_STAR, t_star=T_STAR)
-        for speed in (np.array(values), family.allowed.low * (1 + 1e-6))
+        Transitions(model=family.model, beta_over_h=beta_over_h, alpha_star=ALPHA_STAR, t_star=T_STAR)
+        for beta_over_h in (np.array(values), family.allowed.low * (1 + 1e-6))
     )
     highest = float(slowest.peak_omega_h2)
     name = f"Highest peak: β/H* → {pretty(family.allowed.low)}"
     marks = [
-        Line(np.array(sky.FREQUENCY.limits), np.full(2, highest), "dash", 1.6, colour=INK),
+        Line(np.array(spectrum.FREQUENCY.limits), np.full(2, highest), "dash", 1.6, colour=INK),
         Label(1e-4, 2.5 * highest, "above", name=name, colour=INK),
     ]
     return _over_detectors(ours, np.array(values), {"Speed β/H*": [pretty(value, 6) for value in values]}, marks)
@@ -211,18 +211,18 @@ def temperatures(family: Family, beta_over_h: float, values: Sequence[float]) ->
 
 
 def _over_detectors(ours: Transitions, values: Floats, control: dict[str, list[str]], marks: Sequence[Mark]) -> Sweep:
-    table = family_table(ours.family)
-    shapes = {speed: table.curve(speed).total_at(SKY_K) for speed in np.unique(ours.beta_over_h)}
-    omega = ours.amplitude[:, None] * np.array([shapes[speed] for speed in ours.beta_over_h])
+    table = shape_table(ours.family)
+    shapes = {beta_over_h: table.curve(beta_over_h).total_at(WIDE_K) for beta_over_h in np.unique(ours.beta_over_h)}
+    omega = ours.amplitude[:, None] * np.array([shapes[beta_over_h] for beta_over_h in ours.beta_over_h])
     f, height = ours.peak_frequency_hz, ours.peak_omega_h2
-    shown = {name: DETECTORS[name] for name in sky.PAPER_CURVES if name in DETECTORS}
+    shown = {name: DETECTORS[name] for name in spectrum.PAPER_CURVES if name in DETECTORS}
     seen = {name: ours.omega_h2(d.frequencies()) ** 2 @ d.weights() >= 1 for name, d in shown.items()}
     frames = range(len(values))
     path = Line(f, height, "dot", 1.6, name="Path of the peak", colour=RED)
     return Sweep(
-        sky.chart([*sky.backdrop(), _in_legend("Exact"), path, *marks]),
+        spectrum.chart([*spectrum.detector_curves(), _in_legend("Exact"), path, *marks]),
         values,
-        [Track(ours.unit_frequency_hz[:, None] * SKY_K, omega), _dots(f, height)],
+        [Track(ours.unit_frequency_hz[:, None] * WIDE_K, omega), _dots(f, height)],
         control
         | {
             "Peak frequency": [frequency(hz) for hz in f],

@@ -30,7 +30,7 @@ def frequency(hz: float) -> str:
     return f"{pretty(hz)} Hz"
 
 
-def exact(value: float) -> str:
+def as_typed(value: float) -> str:
     """The shortest text that gives the same float back."""
     short = f"{value:.15g}" if 1e-4 <= abs(value) < 1e6 or value == 0 else f"{value:.6g}"
     return (short if float(short) == value else repr(value)).replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw.charts import shape, sky
+from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, SERIES, Axis, Chart, Dash, Label, Line, Mark, Points
 from bubblegw.charts.numbers import pretty
 from bubblegw.checks import Floats
@@ -17,7 +17,7 @@ from bubblegw.history.history import Family, History
 from bubblegw.history.models import Delta
 from bubblegw.history.rates import Growth
 from bubblegw.integrals import previews
-from bubblegw.shapes import exact, minkowski
+from bubblegw.shapes import by_quadrature, minkowski
 from bubblegw.today.transition import Transition
 
 Numbers = tuple[float, ...]
@@ -67,14 +67,14 @@ def _marked(x: Numbers, y: Sequence[float]) -> Points:
 def delta_times(tau_nuc: Numbers) -> Chart:
     """fig:betaH."""
     x = _covering(0.01, 100, tau_nuc)
-    speed = np.array([delta(tau).beta_over_h for tau in x])
+    beta_over_h = np.array([delta(tau).beta_over_h for tau in x])
     marks = [
-        Line(x, speed, width=3, name="Exact", colour=BLUE),
+        Line(x, beta_over_h, width=3, name="Exact", colour=BLUE),
         Line(x, x, "dash", 1.5, name=f"Late limit: {TAU_NUC}", colour=GREY),
         Line(x, np.full_like(x, Delta.least_tau_star), "dashdot", 1.5, name="Early limit: 3", colour=GREY),
         _marked(tau_nuc, [delta(tau).beta_over_h for tau in tau_nuc]),
     ]
-    return Chart(Axis(_TAU_NUC_TITLE, (x[0], x[-1])), Axis(_TAU_STAR_TITLE, (0.9, 1.5 * speed[-1])), marks)
+    return Chart(Axis(_TAU_NUC_TITLE, (x[0], x[-1])), Axis(_TAU_STAR_TITLE, (0.9, 1.5 * beta_over_h[-1])), marks)
 
 
 @lru_cache(maxsize=8)
@@ -93,7 +93,7 @@ def _spectra(histories: Sequence[History], names: Sequence[str]) -> Chart:
     k = shape.DRAWN_K
     marks: list[Mark] = []
     for history, name, colour in zip(histories, names, COLOURS, strict=False):
-        single, double = exact(history).at(k)[0]
+        single, double = by_quadrature(history).at(k)[0]
         style: dict[str, Any] = {"colour": colour, "group": name}
         marks += shape.signed(k, single, name, width=2, **style)
         marks += shape.signed(k, double, f"{name}, two bubbles", dash="dash", width=1.5, legend=False, **style)
@@ -112,7 +112,7 @@ def delta_amplitude(k: float, small: bool) -> Chart:
     """fig:delta3: Δ_single at one k, beside its limit for small or for large k."""
     x = np.geomspace(0.1, 1e3, 81)
     histories = [delta(tau) for tau in x]
-    curves = [exact(history) for history in histories]
+    curves = [by_quadrature(history) for history in histories]
     full = np.array([curve.at(np.array([k]))[0][0, 0] for curve in curves])
     limit, nlo, flat = (
         np.array([curve.small_k[0] * k**3 if small else curve.large_k[0] / k for curve in some])
@@ -135,11 +135,11 @@ def delta_amplitude(k: float, small: bool) -> Chart:
 def exponential_times(gamma_0: Numbers) -> Chart:
     """fig:betatau, with the approximation eq:approxbetatau."""
     x = _covering(1e-16, 1e4, gamma_0)
-    speed = np.array([exponential_history(gamma_0=gamma).beta_over_h for gamma in x])
-    ratio = np.array([1 / Growth(tau_star).slope for tau_star in speed])
+    beta_over_h = np.array([exponential_history(gamma_0=gamma).beta_over_h for gamma in x])
+    ratio = np.array([1 / Growth(tau_star).slope for tau_star in beta_over_h])
     logarithm = -np.log(8 * math.pi * x)
     marks = [
-        Line(x, speed, width=3, name="β̃τ*", colour=BLUE),
+        Line(x, beta_over_h, width=3, name="β̃τ*", colour=BLUE),
         Line(x, ratio, width=3, name="β̃/β̃′", colour=COLOURS[1]),
         Line(x, np.where(logarithm > 0, logarithm, np.nan), "dot", name="ln(β̃′⁴/8πΓ̃₀)", colour=INK),
         Line(x, np.full_like(x, 4), "dashdot", 1.5, name="Limit β̃τ* = 4", colour=GREY),
@@ -153,11 +153,11 @@ def exponential_times(gamma_0: Numbers) -> Chart:
 def peak_bound(transition: Transition) -> float:
     """The peak h²Ω of the delta model as β/H* → 3, at this transition's strength and dilution."""
     slowest = delta(1e-12)
-    return transition.dilution * (transition.alpha_star / slowest.beta_over_h) ** 2 * exact(slowest).peak[1]
+    return transition.dilution * (transition.alpha_star / slowest.beta_over_h) ** 2 * by_quadrature(slowest).peak[1]
 
 
 def _detectors() -> list[Mark]:
-    marks = list(sky.backdrop())
+    marks = list(spectrum.detector_curves())
     for n, mark in enumerate(marks):
         if isinstance(mark, Label) and mark.name in _NAME_PLACES:
             marks[n] = Label(*_NAME_PLACES[mark.name], name=mark.name, colour=mark.colour)
@@ -172,14 +172,19 @@ def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
         names = series_names(EXCESS, tuple(row))
         for transition, name, colour in zip(row.values(), names, COLOURS, strict=False):
             style: dict[str, Any] = {"name": name, "group": name, "colour": colour, "legend": not keys}
-            spectra.append(sky.spectrum(transition, dash=dash, width=2.4, **style))
+            spectra.append(spectrum.signal(transition, dash=dash, width=2.4, **style))
         keys.append(_key(f"H(τ_nuc) = {pretty(h_nuc, 6)} GeV", dash))
     every = [transition for row in transitions.values() for transition in row.values()]
     bound = max(map(peak_bound, every))
     peaks_hz = [transition.peak_frequency_hz for transition in every]
-    across = (min(sky.FREQUENCY.limits[0], min(peaks_hz) / 100), max(1e7, max(peaks_hz) * 100))
-    up = (min(sky.OMEGA.limits[0], min(transition.peak_omega_h2 for transition in every) / 100), sky.OMEGA.limits[1])
+    across = (min(spectrum.FREQUENCY.limits[0], min(peaks_hz) / 100), max(1e7, max(peaks_hz) * 100))
+    up = (
+        min(spectrum.OMEGA.limits[0], min(transition.peak_omega_h2 for transition in every) / 100),
+        spectrum.OMEGA.limits[1],
+    )
     level = Line(np.array(across), np.full(2, bound), "dot", 1.8, name="Bound on the peak")
     return Chart(
-        replace(sky.FREQUENCY, limits=across), replace(sky.OMEGA, limits=up), [*_detectors(), *spectra, *keys, level]
+        replace(spectrum.FREQUENCY, limits=across),
+        replace(spectrum.OMEGA, limits=up),
+        [*_detectors(), *spectra, *keys, level],
     )

@@ -8,7 +8,7 @@ from contourpy import contour_generator
 
 from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Label, Line, Mark, Side, Values
 from bubblegw.charts.numbers import pretty
-from bubblegw.charts.sky import COLOURS
+from bubblegw.charts.spectrum import COLOURS
 from bubblegw.checks import Floats
 from bubblegw.survey.maps import SPANS, Map
 

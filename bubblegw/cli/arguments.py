@@ -4,13 +4,13 @@ import argparse
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from bubblegw.charts.sky import CURVES
+from bubblegw.charts.spectrum import CURVES
 from bubblegw.errors import InputError
 from bubblegw.history.models import MODELS
+from bubblegw.results import reach, spectrum
 from bubblegw.shapes import METHODS
 from bubblegw.today.fits import FITS
 from bubblegw.version import __version__
-from bubblegw.views import reach, spectrum
 
 HELP = {
     "model": f"how bubbles nucleate: {', '.join(MODELS)} (default exponential)",
@@ -58,7 +58,7 @@ COMMANDS = {
         "the dimensionless spectrum Δ(k/β)",
         (*spectrum.HISTORY, "g_star", "g_star_s", "k", *spectrum.METHOD, "order", *OUTPUT),
     ),
-    "spectrum": ("today's spectrum h²Ω(f), its peak and its SNRs", (*spectrum.SpectrumView.names, *OUTPUT)),
+    "spectrum": ("today's spectrum h²Ω(f), its peak and its SNRs", (*spectrum.SpectrumResult.names, *OUTPUT)),
     "detectors": ("the detectors' noise and sensitivity curves", ("years", "snr", *OUTPUT)),
     "scan": (
         "the peak and SNRs of each row of a table; options stand in for columns that it lacks",

@@ -12,19 +12,19 @@ import numpy as np
 from tqdm import tqdm
 
 from bubblegw import examples, tables
-from bubblegw.charts import journal, shape, sky
+from bubblegw.charts import figure_file, shape, spectrum
 from bubblegw.charts.marks import Points
 from bubblegw.checks import Range, quoted, refuse_given
 from bubblegw.cli.output import Output, aligned, in_parts, json_rows, tell
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs.cache import store
+from bubblegw.results.reach import ReachResult
+from bubblegw.results.result import STAMPS, plain, stamped_csv, stamped_json
+from bubblegw.results.spectrum import SpectrumResult
 from bubblegw.shapes import Progress
 from bubblegw.shapes import shape as compute_shape
 from bubblegw.survey.scan import scan as scan_table
-from bubblegw.views.reach import ReachView
-from bubblegw.views.spectrum import SpectrumView
-from bubblegw.views.view import STAMPS, plain, stamped_csv, stamped_json
 
 PORT = Range("port", 1, 65535, "it is a TCP port")
 
@@ -67,36 +67,38 @@ def shape_command(options: dict[str, str]) -> None:
     elif output.format == "json":
         output.write([stamped_json("shape", vars(result) | {"inputs": options})])
     else:
-        output.write([journal.render(shape.of_values(result.k, result.single, result.double), output.format)])
+        output.write([figure_file.render(shape.of_values(result.k, result.single, result.double), output.format)])
 
 
 def spectrum_command(options: dict[str, str]) -> None:
     output, files = Output(options), dict[str, bytes]()
-    if output.format not in journal.FORMATS and output.format != "json":
+    if output.format not in figure_file.FORMATS and output.format != "json":
         refuse_given("it chooses what a figure shows", curves=options.get("curves"))
     for name in ("bounce", "curve"):
         if name in options and (name, options[name]) != ("bounce", "example"):
             files[name], options[name] = tables.load(options[name]), "upload"
     with _vegas_bar() as progress:
-        view = SpectrumView(options, files, progress)
-    tell(view.warnings)
-    tell([view.own.convention] if view.own else [], "note")
+        result = SpectrumResult(options, files, progress)
+    tell(result.warnings)
+    tell([result.own.convention] if result.own else [], "note")
     if output.format != "table":
-        output.write([view.export(output.format)])
+        output.write([result.export(output.format)])
         return
-    record = view.record()
+    record = result.record()
     summary = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha_star", "t_nuc_gev", "t_star_gev", "method")
     rows = {name: record[name] for name in summary} | {
         f"{n} peak / ours": x for n, x in record["fit_peak_ratio"].items()
     }
-    seen = ["yes" if name in record["detected"] else "no" for name in view.snr]
+    seen = ["yes" if name in record["detected"] else "no" for name in result.snr]
     output.write(
         [
             *aligned({"quantity": list(rows), "value": list(rows.values())}),
             "\n",
-            *aligned({"detector": list(view.snr), "snr": list(view.snr.values()), f"above {view.threshold:g}": seen}),
-            f"T = {view.years:g} yr, for pulsar arrays 20 yr. {SNR_CONVENTION}\n\n",
-            *aligned({name: values for name, values in view.columns().items() if name != "method"}),
+            *aligned(
+                {"detector": list(result.snr), "snr": list(result.snr.values()), f"above {result.threshold:g}": seen}
+            ),
+            f"T = {result.years:g} yr, for pulsar arrays 20 yr. {SNR_CONVENTION}\n\n",
+            *aligned({name: values for name, values in result.columns().items() if name != "method"}),
         ]
     )
 
@@ -126,7 +128,13 @@ def detectors_command(options: dict[str, str]) -> None:
         output.write(aligned({"detector": list(curves)} | at_best | {"what it is": about}))
         tell(["each detector at its most sensitive; --format csv or json gives the whole curves."], "note")
     else:
-        output.write([journal.render(sky.chart(sky.backdrop(tuple(DETECTORS), years, threshold)), output.format)])
+        output.write(
+            [
+                figure_file.render(
+                    spectrum.chart(spectrum.detector_curves(tuple(DETECTORS), years, threshold)), output.format
+                )
+            ]
+        )
 
 
 def scan_command(options: dict[str, str]) -> None:
@@ -158,15 +166,20 @@ def scan_command(options: dict[str, str]) -> None:
     else:
         peaks = Points(points.results["peak_frequency_hz"], points.results["peak_omega_h2"], None, points.labels)
         output.write(
-            [journal.render(sky.chart([*sky.backdrop(sky.PAPER_CURVES, years, threshold), peaks]), output.format)]
+            [
+                figure_file.render(
+                    spectrum.chart([*spectrum.detector_curves(spectrum.PAPER_CURVES, years, threshold), peaks]),
+                    output.format,
+                )
+            ]
         )
 
 
 def reach_command(options: dict[str, str]) -> None:
     output = Output(options)
-    view = ReachView(options, {})
-    tell(view.warnings)
-    output.write(aligned(view.columns()) if output.format == "table" else [view.export(output.format)])
+    result = ReachResult(options, {})
+    tell(result.warnings)
+    output.write(aligned(result.columns()) if output.format == "table" else [result.export(output.format)])
 
 
 def cache_command(options: dict[str, str]) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from bubblegw.checks import one_of, quoted
 from bubblegw.errors import InputError
-from bubblegw.views.view import FORMATS, plain
+from bubblegw.results.result import FORMATS, plain
 
 ROWS_AT_A_TIME = 10_000
 

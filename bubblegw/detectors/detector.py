@@ -9,8 +9,8 @@ import numpy as np
 
 from bubblegw.checks import Floats, Range, quoted
 from bubblegw.cosmology import YEAR_S
-from bubblegw.detectors.envelope import power_law_envelope
 from bubblegw.detectors.noise import OMEGA_PER_PSD, Noise
+from bubblegw.detectors.sensitivity import power_law_integrated
 from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import InputError
 
@@ -70,7 +70,7 @@ class Detector:
 
     def sensitivity(self, snr: float = 1.0) -> Floats:
         """The power-law-integrated h²Ω at `frequencies()`: a power law that touches it has this `snr`."""
-        return SNR.check(snr) / math.sqrt(self._exposure_s) * _envelope(self.noise, self.band_hz, self.steepest)
+        return SNR.check(snr) / math.sqrt(self._exposure_s) * _sensitivity(self.noise, self.band_hz, self.steepest)
 
     def observing(self, years: float) -> "Detector":
         """The same detector with another observing time. Pulsar arrays keep theirs."""
@@ -109,5 +109,5 @@ def _weights(noise: Noise, band_hz: Band, exposure_s: float) -> Floats:
 
 
 @lru_cache(_CACHED)
-def _envelope(noise: Noise, band_hz: Band, steepest: float) -> Floats:
-    return power_law_envelope(_grid(band_hz), _shares(noise, band_hz), steepest)
+def _sensitivity(noise: Noise, band_hz: Band, steepest: float) -> Floats:
+    return power_law_integrated(_grid(band_hz), _shares(noise, band_hz), steepest)

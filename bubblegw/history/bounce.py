@@ -8,15 +8,15 @@ from scipy.interpolate import make_interp_spline
 from bubblegw.checks import Floats
 from bubblegw.cosmology import Plasma
 from bubblegw.errors import InputError
+from bubblegw.gauss import gauss_on
 from bubblegw.history.action import Action, log_rate
 from bubblegw.history.history import RADIATION, History, Thermal, tabulated_history
 from bubblegw.history.piecewise import Incomplete, locate
 from bubblegw.history.smoothing import Smooth
-from bubblegw.rules import gauss_on
 
 MAX_STEP = 25.0  # in ln(Γ/H⁴), between the two rows around T*
 MAX_MISSED_BUBBLES = 1e-3  # per Hubble sphere at T*, born before the table begins
-DOUBTFUL, UNUSABLE = 0.02, 0.1  # uncertainty of β/H*
+UNCERTAIN, UNUSABLE = 0.02, 0.1  # uncertainty of β/H*
 
 
 class Clock:
@@ -84,9 +84,9 @@ def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
     time, dt = (a.ravel() for a in gauss_on(np.append(rate.edges[rate.edges < 0], 0), 4))
     born = 4 * np.pi * rate.density(time) * dt
     response = born * (time**2 - time**3 / 3 * 2 * np.sum(born * time)) * np.exp(log_action(log_t(time)))
-    doubt = _check_doubt(log_action.uncertainty(log_t(time), response), history.beta_over_h, t_star)
+    uncertain = _check_uncertainty(log_action.uncertainty(log_t(time), response), history.beta_over_h, t_star)
     return replace(
-        history, thermal=Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha_star), warnings=action.notes + doubt
+        history, thermal=Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha_star), warnings=action.notes + uncertain
     )
 
 
@@ -122,17 +122,15 @@ def _check_step(t_star: float, t: Floats, per_hubble: Floats) -> None:
         )
 
 
-def _check_doubt(doubt: float, beta_over_h: float, t_star: float) -> tuple[str, ...]:
+def _check_uncertainty(uncertainty: float, beta_over_h: float, t_star: float) -> tuple[str, ...]:
     advice = f"Add rows, or more accurate ones, around T = {t_star:.5g} GeV."
-    if doubt > UNUSABLE:
+    if uncertainty > UNUSABLE:
         raise InputError(
-            f"The bounce table is too coarse or too noisy: it leaves β/H* uncertain by {doubt:.0%}, and at most "
+            f"The bounce table is too coarse or too noisy: it leaves β/H* uncertain by {uncertainty:.0%}, and at most "
             f"{UNUSABLE:.0%} is accepted. {advice}"
         )
-    message = (
-        f"The gaps and noise in the bounce table leave β/H* = {beta_over_h:.3g} uncertain by {doubt:.0%}. {advice}"
-    )
-    return (message,) if doubt > DOUBTFUL else ()
+    message = f"The gaps and noise in the bounce table leave β/H* = {beta_over_h:.3g} uncertain by {uncertainty:.0%}."
+    return (f"{message} {advice}",) if uncertainty > UNCERTAIN else ()
 
 
 def _vacuum(

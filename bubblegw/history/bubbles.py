@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bubblegw.checks import Floats
+from bubblegw.gauss import gauss_on
 from bubblegw.history.rates import LATEST, Rate
-from bubblegw.rules import gauss_on
 
 SIDE = 48.0
 GRID = (np.arange(256) + 0.5) * SIDE / 256  # the false vacuum is counted at these x and y

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bubblegw.checks import Floats, Range
+from bubblegw.gauss import gauss_on
 from bubblegw.history.piecewise import Piecewise
 from bubblegw.history.rates import LATEST, Burst, Growth, Rate
-from bubblegw.rules import gauss_on
 
 WIDTH = Range("width", 0.05, 20, "beyond these the gaussian model is as good as the delta or the exponential one")
 

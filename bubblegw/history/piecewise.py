@@ -8,8 +8,8 @@ from scipy.optimize import brentq
 
 from bubblegw.checks import Floats
 from bubblegw.errors import InputError
+from bubblegw.gauss import gauss
 from bubblegw.history.rates import FINAL_VOLUME, LATEST, Rate
-from bubblegw.rules import gauss
 
 Function = Callable[[Floats], Floats]
 

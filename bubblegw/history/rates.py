@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from scipy.special import gammainc, hyp1f1
 
 from bubblegw.checks import Floats
-from bubblegw.rules import condense, gauss_on
+from bubblegw.gauss import condense, gauss_on
 
 FINAL_VOLUME = 36.0  # the integrals stop where e^(−I₁) has fallen to rounding
 LATEST = 9.0  # I₁^(1/3) is convex, so every transition reaches FINAL_VOLUME before this time

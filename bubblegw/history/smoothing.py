@@ -5,7 +5,7 @@ from scipy.interpolate import BSpline
 from scipy.linalg import qr, solve_triangular
 
 from bubblegw.checks import Floats
-from bubblegw.rules import gauss_on
+from bubblegw.gauss import gauss_on
 
 DEGREE = 5
 MAX_KNOTS = 60

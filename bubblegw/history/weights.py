@@ -11,7 +11,7 @@ from numpy.polynomial import polynomial
 from scipy.interpolate import PPoly
 
 from bubblegw.checks import Floats
-from bubblegw.rules import gauss, gauss_on
+from bubblegw.gauss import gauss, gauss_on
 
 Walls = Callable[[int, Floats], Floats]
 

@@ -19,7 +19,7 @@ def outline(k: Floats) -> Floats:
     return k**3 / (1 + k * k) ** 2
 
 
-def envelope(error: Floats) -> Floats:
+def widened(error: Floats) -> Floats:
     """An error on `K`, raised to its largest value nearby: it does not vanish where an estimate changes sign."""
     return maximum_filter1d(error / outline(K), 13) * outline(K)
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from bubblegw.checks import Floats
 from bubblegw.errors import InputError
+from bubblegw.gauss import gauss, half_lobatto
 from bubblegw.history.rates import Rate
 from bubblegw.history.weights import Weight
-from bubblegw.rules import gauss, half_lobatto
 
 R_EDGES = (0, 0.4, 1.4, 3.2, 6, 10, 15, 22, 32, 48, 80, 120, 180, 270, 400, 600, 900, 1350, 2000)
 # Large k sees the kernels at r ≈ 1/k. A rough weight gives them structure there, so the first panel is cut finer.

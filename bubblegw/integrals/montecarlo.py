@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 from bubblegw.checks import Floats
 from bubblegw.history.rates import Growth, Rate
 from bubblegw.history.weights import FLAT, Weight
-from bubblegw.integrals.curve import Curve, K, envelope, outline
+from bubblegw.integrals.curve import Curve, K, outline, widened
 from bubblegw.integrals.grid import LEVELS, Resolution
 from bubblegw.integrals.kernel import Bubbles, Integrand
 from bubblegw.integrals.quadrature import on_grid
@@ -160,7 +160,7 @@ def _rule_check(batch: Batch) -> Floats:
 def rule_error(rate: Rate, weight: Weight, plan: Round) -> Floats:
     """The part of a round's error that more samples do not lower."""
     rules = (replace(LEVELS[2], r=level.r, u=level.u) for level in LEVELS[plan.level :][:2])
-    return envelope(np.abs(np.subtract(*(on_grid(rate, weight, rule).total for rule in rules))))
+    return widened(np.abs(np.subtract(*(on_grid(rate, weight, rule).total for rule in rules))))
 
 
 def estimate(sums: Floats) -> Curve:

@@ -7,7 +7,7 @@ import numpy as np
 from bubblegw.history.rates import Rate
 from bubblegw.history.weights import Weight
 from bubblegw.integrals import limits
-from bubblegw.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, envelope, interpolation_error
+from bubblegw.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, interpolation_error, widened
 from bubblegw.integrals.grid import LEVELS, Resolution
 from bubblegw.integrals.kernel import Bubbles, Integrand
 from bubblegw.integrals.transform import spectrum
@@ -40,10 +40,10 @@ def integrate(rate: Rate, weight: Weight, rtol: float) -> Curve:
         fine = on_grid(rate, weight, level)
         change, before = np.abs(fine.parts - coarse.parts).sum(axis=0), change
         # On a rough history the levels close in slowly and may agree by chance. So trust no sudden improvement.
-        doubt = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
+        miss = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
         # Two levels can also agree over a whole range of k, while both miss by a little of what shows elsewhere.
         everywhere = SHARED_ERROR + min(0.2 * np.max((change / np.abs(fine.total))[CORE]), 1e-6)
-        error = envelope(2 * doubt + interpolation_error(fine.parts)) + everywhere * np.abs(fine.total)
+        error = widened(2 * miss + interpolation_error(fine.parts)) + everywhere * np.abs(fine.total)
         coarse = replace(fine, error=error)
         if coarse.accuracy <= rtol:
             return coarse
@@ -62,4 +62,4 @@ def _onto_limit(curve: Curve, cut: int) -> Curve:
     parts, error = curve.parts.copy(), curve.error.copy()
     parts[:, cut:] = limit + gap * near
     error[cut:] = error[cut] * near + 2 * np.abs(gap).sum(axis=0) * np.sqrt(near) * (1 - near)
-    return replace(curve, parts=parts, error=envelope(error))
+    return replace(curve, parts=parts, error=widened(error))

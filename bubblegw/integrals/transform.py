@@ -15,10 +15,10 @@ from numpy.polynomial import legendre
 from scipy.special import erfc
 
 from bubblegw.checks import Floats
+from bubblegw.gauss import gauss, half_lobatto
 from bubblegw.integrals.curve import K
 from bubblegw.integrals.grid import Panel
 from bubblegw.integrals.kernel import ZEROS
-from bubblegw.rules import gauss, half_lobatto
 
 BESSEL_ORDERS = (0, 1, 2, 2)
 # Once z is past every order in use, j_l j_i is the calm (j_l j_i + y_l y_i)/2 plus a part that oscillates as e^(2iz).

@@ -8,7 +8,7 @@ import numpy as np
 
 from bubblegw.checks import Floats
 from bubblegw.history.options import make_family
-from bubblegw.survey.scan import quietly
+from bubblegw.survey.scan import without_warnings
 from bubblegw.today.transitions import Transitions
 
 POINTS = 150
@@ -30,4 +30,4 @@ def reach_map(x: str, y: str, options: Mapping[str, Any]) -> Map:
     spans = SPANS | {"beta_over_h": (1.001 * bound, SPANS["beta_over_h"][1])}
     across, up = (np.geomspace(*spans[name], POINTS) for name in (x, y))
     grid: dict[str, Any] = {x: across, y: up[:, None]}
-    return Map(across, up, quietly(**options, **grid))
+    return Map(across, up, without_warnings(**options, **grid))

@@ -86,7 +86,7 @@ def scan(
         rows = start + np.flatnonzero(notes[start : start + CHUNK] == "")
         if len(rows):
             chunk: dict[str, Any] = {name: values[rows] for name, values in inputs.items()}
-            points = quietly(**model, **chunk)
+            points = without_warnings(**model, **chunk)
             results["peak_frequency_hz"][rows] = points.peak_frequency_hz
             results["peak_omega_h2"][rows] = points.peak_omega_h2
             for name, detector in detectors.items():
@@ -101,7 +101,7 @@ def scan(
     return Scan(table, readings, inputs, results, places, notes)
 
 
-def quietly(**options: Any) -> Transitions:
+def without_warnings(**options: Any) -> Transitions:
     """Transitions whose caveats the caller shows point by point."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ValidityWarning)

@@ -124,11 +124,11 @@ def _recognised(header: str, role: Role, parts: Parts, inverse: bool) -> Reading
     if role.name == "label":
         return _reading(header, role, None, "", False)
     if parts.unit and not unit:
-        doubt = f"ambiguous: it looks like {role.name}, but its unit is none of {_unit_names(role)}"
-        return Reading(header, None, (role.name,), doubt, log=parts.log)
+        ambiguity = f"ambiguous: it looks like {role.name}, but its unit is none of {_unit_names(role)}"
+        return Reading(header, None, (role.name,), ambiguity, log=parts.log)
     if parts.log == "log":
-        doubt = f"ambiguous: it may be log10({role.name}) or ln({role.name})"
-        return Reading(header, None, (role.name,), doubt, log=parts.log)
+        ambiguity = f"ambiguous: it may be log10({role.name}) or ln({role.name})"
+        return Reading(header, None, (role.name,), ambiguity, log=parts.log)
     return _reading(header, role, unit, parts.log, inverse)
 
 

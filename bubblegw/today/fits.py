@@ -38,11 +38,11 @@ def _sound_waves(transition: Transition) -> tuple[float, float]:
     That is for a source that lasts a Hubble time, so it is cut by H*τ_shock = (8π)^(1/3) (H*/β)/√(3κ_v α*/4) if that
     is below 1. The redshift is ours: 1.653·10⁻⁵ and 1.650·10⁻⁵ Hz at g* = 100 and T* = 100 GeV.
     """
-    alpha_star, speed = transition.alpha_star, transition.beta_over_h
+    alpha_star, beta_over_h = transition.alpha_star, transition.beta_over_h
     inverse = (1 - alpha_star) / alpha_star  # 1/α
     kinetic = alpha_star / (0.73 * inverse + 0.083 * math.sqrt(inverse) + 1)  # κ_v α*
-    lifetime = min(1, (8 * math.pi) ** (1 / 3) / speed / math.sqrt(0.75 * kinetic))
-    height = 2.65e-6 / 1.653e-5 * transition.dilution * kinetic**2 / speed * lifetime
+    lifetime = min(1, (8 * math.pi) ** (1 / 3) / beta_over_h / math.sqrt(0.75 * kinetic))
+    height = 2.65e-6 / 1.653e-5 * transition.dilution * kinetic**2 / beta_over_h * lifetime
     return 1.9 / 1.65 * 2 * math.pi * transition.unit_frequency_hz, height
 
 

@@ -8,7 +8,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 
 from bubblegw.checks import Floats
 from bubblegw.history.history import MAX_BETA_OVER_H, Family
-from bubblegw.shapes import family_table
+from bubblegw.shapes import shape_table
 
 LOG_K = np.arange(-1200, 1801) / 128  # at both ends Δ is a pure power law
 ROWS = 513
@@ -51,7 +51,7 @@ class Lookup:
 
 def log_shapes(family: Family, fractions: Floats, log_k: Floats) -> Floats:
     """ln Δ as [fraction, k]. Δ is linear in the table's coefficients, so only those are interpolated in k."""
-    table = family_table(family)
+    table = shape_table(family)
     nodes = (1 + np.polynomial.chebyshev.chebpts1(len(table.coefficients))) / 2
     at_nodes = [table.at_fraction(node).total_at(np.exp(log_k)) for node in nodes]
     series = np.polynomial.chebyshev.chebfit(2 * nodes - 1, at_nodes, len(nodes) - 1)
@@ -61,7 +61,7 @@ def log_shapes(family: Family, fractions: Floats, log_k: Floats) -> Floats:
 @lru_cache(maxsize=4)
 def lookup(family: Family) -> Lookup:
     coarse = np.linspace(0, 1, 65)
-    curves = [family_table(family).at_fraction(fraction) for fraction in coarse]
+    curves = [shape_table(family).at_fraction(fraction) for fraction in coarse]
     return Lookup(
         Plane(LOG_K, log_shapes(family, np.linspace(0, 1, ROWS), LOG_K)),
         make_interp_spline(coarse, [(*curve.peak, curve.area) for curve in curves], k=5),

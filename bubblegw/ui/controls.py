@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from bubblegw.charts.numbers import exact, pretty
+from bubblegw.charts.numbers import as_typed, pretty
 from bubblegw.checks import to_float
 from bubblegw.ui.binding import Change, bound
 from bubblegw.ui.link import Link
@@ -25,7 +25,7 @@ def ladder(low: float, high: float, steps: tuple[float, ...] = STEPS) -> tuple[f
 
 
 @lru_cache(maxsize=32)
-def speeds(bound: float) -> tuple[float, ...]:
+def beta_over_h_steps(bound: float) -> tuple[float, ...]:
     """Values of β/H* that close in on the model's lower bound."""
     near = [round(bound + gap, 3) for gap in (0.01, 0.02, 0.05, 0.1, 0.2, 0.35)]
     return (*near, *(x for x in ladder(1, 1e3) + ladder(1.1e3, 1e6, COARSE_STEPS) if x > bound + 0.45))
@@ -46,7 +46,7 @@ def log_slider(link: Link[Any], name: str, label: str, values: Sequence[float], 
     if _label(now, unit) not in (labels := {_label(value, unit): value for value in options}):
         bisect.insort(options, now)
         labels = {_label(value, unit): value for value in options}
-    slide = bound(f"slider {name}", _label(now, unit), lambda shown: link.change(**{name: exact(labels[shown])}))
+    slide = bound(f"slider {name}", _label(now, unit), lambda shown: link.change(**{name: as_typed(labels[shown])}))
     typed = bound(f"box {name}", link.params[name], lambda text: link.change(**{name: text.strip()}))
     with st.container(key=f"logslider_{name}"):  # the style sheet puts the box in line with the label
         st.select_slider(label, labels, help=help, **slide)

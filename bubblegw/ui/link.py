@@ -8,8 +8,8 @@ from typing import Any, Generic, Protocol, TypeVar
 import streamlit as st
 
 from bubblegw.errors import InputError, JobError
+from bubblegw.results.result import Files, Params
 from bubblegw.ui.frame import literal
-from bubblegw.views.view import Files, Params
 
 
 class State(Protocol):
@@ -29,7 +29,7 @@ class Link(Generic[V]):
 
     build: Callable[[Params, Files], V]
     complete: Complete
-    view: V = field(init=False)
+    result: V = field(init=False)
     drafts: dict[str, Any] = field(default_factory=dict)  # uploads that are not part of the view yet
     _messages: list[tuple[Callable[[str], object], str]] = field(default_factory=list)
     _reported: bool = False
@@ -40,11 +40,11 @@ class Link(Generic[V]):
     def __post_init__(self) -> None:
         example: dict[str, str] = {}
         self.complete(example, {})
-        self.view = self.build(example, {})
+        self.result = self.build(example, {})
 
     @property
     def params(self) -> dict[str, str]:
-        return self.view.params
+        return self.result.params
 
     def open(self, params: Params, files: Files, blame: str = "") -> bool:
         """Show these options, or say what is wrong with them and keep what is shown."""
@@ -54,7 +54,7 @@ class Link(Generic[V]):
             completed = dict(params)
             notices = self.complete(completed, files)
             used = {name: content for name, content in files.items() if completed.get(name) == "upload"}
-            self.view = self.build(completed, used)
+            self.result = self.build(completed, used)
         except (InputError, JobError) as error:
             self.refuse(blame + str(error))
             return False
@@ -68,7 +68,7 @@ class Link(Generic[V]):
     def attach(self, files: Files, /, **changes: str | None) -> bool:
         """`change`, with the user's tables. Returns whether it was accepted."""
         params = {name: value for name, value in {**self.params, **changes}.items() if value is not None}
-        return self.open(params, {**self.view.files, **files})
+        return self.open(params, {**self.result.files, **files})
 
     def refuse(self, message: str) -> None:
         self._say(st.error, message)
@@ -100,7 +100,7 @@ class Link(Generic[V]):
         blame = "This link is spoilt, so the example is shown. "
         if repeated := [name for name in asked if len(st.query_params.get_all(name)) > 1]:
             self.refuse(f"{blame}It gives {repeated[0][:40]} more than once.")
-        elif self.open(asked, self.view.files, blame):
+        elif self.open(asked, self.result.files, blame):
             return
         self.open({}, {})
 
@@ -109,7 +109,7 @@ class Link(Generic[V]):
         with st.container():
             for style, message in self._messages:
                 style(literal(message))
-            if self.view.files:
+            if self.result.files:
                 st.caption("Your uploaded table is not part of the link. The JSON export holds it.")
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bubblegw.charts.numbers import exact, pretty
+from bubblegw.charts.numbers import as_typed, pretty
 from bubblegw.checks import to_float
 from bubblegw.history.models import MODELS, WIDTH
 from bubblegw.history.options import has_width, make_family
@@ -58,7 +58,7 @@ _SLIDERS = {
 
 def slider(link: Link[Any], name: str) -> None:
     if name == "beta_over_h":
-        values = controls.speeds(_bound(link.params))
+        values = controls.beta_over_h_steps(_bound(link.params))
         help = "How fast the transition is, compared with the expansion. The smaller, the more the expansion matters."
         controls.log_slider(link, name, r"Speed $\beta/H_*$", values, help)
     else:
@@ -81,8 +81,8 @@ def change_model(link: Link[Any], **changes: str | None) -> None:
     except ValueError:
         bound = 0  # the change itself will say what is wrong
     if to_float(params.get("beta_over_h")) <= bound:
-        raised = controls.speeds(bound)[3]
-        if link.attach({}, **changes | {"beta_over_h": exact(raised)}):
+        raised = controls.beta_over_h_steps(bound)[3]
+        if link.attach({}, **changes | {"beta_over_h": as_typed(raised)}):
             link.notice(f"β/H* is now {raised:g}: this history needs it above {pretty(bound, 4)}.")
     else:
         link.change(**changes)

@@ -39,7 +39,7 @@ class Slot:
 
     @property
     def draft(self) -> Draft | None:
-        drafts, content = self.link.drafts, self.link.view.files.get(self.name)
+        drafts, content = self.link.drafts, self.link.result.files.get(self.name)
         if self.name not in drafts and content:  # it came with a saved view
             drafts[self.name] = Draft(content, tables.read_table(content), self.link.params.get(self.columns))
         return drafts.get(self.name)

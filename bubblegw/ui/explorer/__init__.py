@@ -6,69 +6,71 @@ import streamlit as st
 
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.detectors import SNR_CONVENTION
+from bubblegw.results.explorer import VIEWS, ExplorerResult
+from bubblegw.results.spectrum import MAX_NAME, PINS, TRANSITION
 from bubblegw.today.validity import STANDING_NOTE
 from bubblegw.ui import controls, frame
 from bubblegw.ui.explorer import live, sidebar
 from bubblegw.ui.explorer.state import complete
+from bubblegw.ui.export import export_section
 from bubblegw.ui.link import Link, session_link
-from bubblegw.ui.takeaway import take_away
-from bubblegw.views.explorer import VIEWS, ExplorerView
-from bubblegw.views.spectrum import MAX_NAME, PINS, TRANSITION
 
 
 def page() -> None:
-    link = session_link(frame.EXPLORER, ExplorerView, complete)
+    link = session_link(frame.EXPLORER, ExplorerResult, complete)
     with st.sidebar:
         sidebar.draw(link)
     link.report()
-    _headline(link.view)
+    _headline(link.result)
     with st.container(horizontal=True, vertical_alignment="center"):
-        shown = controls.bound("view", link.view.shown, lambda name: link.change(view=name))
+        shown = controls.bound("view", link.result.shown, lambda name: link.change(view=name))
         st.segmented_control(
             "View", VIEWS, format_func=VIEWS.__getitem__, required=True, label_visibility="collapsed", **shown
         )
-        st.caption(link.view.caption())
+        st.caption(link.result.caption())
     live.draw(link)
-    _detection(link.view)
+    _detection(link.result)
     _pins(link)
-    take_away(link)
+    export_section(link)
     st.caption(f"{STANDING_NOTE} The integrals are those of M. Yamada, arXiv:2509.16073.")
 
 
-def _headline(view: ExplorerView) -> None:
-    ours = view.transition
+def _headline(result: ExplorerResult) -> None:
+    ours = result.transition
     items = [("Peak frequency", frequency(ours.peak_frequency_hz)), ("Peak h²Ω", pretty(ours.peak_omega_h2))]
     if ours.t_nuc_gev is None or ours.t_star_gev is None:
         items.append(("H* at the collisions", f"{pretty(ours.h_star_gev)} GeV"))
     else:
         items.append(("T* at the collisions", temperature(ours.t_star_gev)))
-        if "t_nuc" in view.params:
+        if "t_nuc" in result.params:
             items.append(("Hubble rate at T_nuc", f"{pretty(ours.h_nuc_gev, 2)} GeV"))
         else:
             items.append(("T_nuc", temperature(ours.t_nuc_gev)))
     if ours.history.thermal:
         items += [("β/H*", pretty(ours.beta_over_h)), ("α*", pretty(ours.alpha_star))]
-    change = 100 * (ours.curve.peak[1] / view.flat.peak[1] - 1)
+    change = 100 * (ours.curve.peak[1] / result.flat.peak[1] - 1)
     frame.figures([*items, ("Peak against flat space", f"{change:+z.1f}%".replace("-", "−"))])
 
 
-def _detection(view: ExplorerView) -> None:
-    seen = [name for name, snr in view.snr.items() if snr >= view.threshold]
-    verdict = f"above the threshold of {view.threshold:g} in {', '.join(seen) or 'no detector'}"
-    st.markdown(f"**Signal-to-noise ratio** in {view.years:g} yr (pulsar arrays: 20 yr): {verdict}.")
+def _detection(result: ExplorerResult) -> None:
+    seen = [name for name, snr in result.snr.items() if snr >= result.threshold]
+    verdict = f"above the threshold of {result.threshold:g} in {', '.join(seen) or 'no detector'}"
+    st.markdown(f"**Signal-to-noise ratio** in {result.years:g} yr (pulsar arrays: 20 yr): {verdict}.")
     frame.figures(
-        ((name + " ✓" * (name in seen), pretty(snr, 2 + (snr >= 1))) for name, snr in view.snr.items()), "small"
+        ((name + " ✓" * (name in seen), pretty(snr, 2 + (snr >= 1))) for name, snr in result.snr.items()), "small"
     )
-    frame.note(SNR_CONVENTION + (f" Your curve: {view.own.convention}" if view.own else ""))
+    frame.note(SNR_CONVENTION + (f" Your curve: {result.own.convention}" if result.own else ""))
 
 
-def _pins(link: Link[ExplorerView]) -> None:
+def _pins(link: Link[ExplorerResult]) -> None:
     section = controls.section("Pin spectra to compare", "pins")
     if not section.open:
         return
     free = next((slot for slot in PINS if slot not in link.params), None)
     uploaded = link.params.get("bounce") == "upload"
-    suggestion = f"β/H* = {pretty(link.view.transition.beta_over_h)}, α* = {pretty(link.view.transition.alpha_star)}"
+    suggestion = (
+        f"β/H* = {pretty(link.result.transition.beta_over_h)}, α* = {pretty(link.result.transition.alpha_star)}"
+    )
 
     def pin() -> None:
         options = {name: link.params[name] for name in TRANSITION if name in link.params}
@@ -90,7 +92,7 @@ def _pins(link: Link[ExplorerView]) -> None:
                 else f"{len(PINS)} pins is the limit."
             )
         with st.container(horizontal=True):
-            for slot, (name, _) in link.view.pins.items():
+            for slot, (name, _) in link.result.pins.items():
                 st.button(
                     f"Remove {frame.literal(name)}", key=f"remove {slot}", on_click=link.change, kwargs={slot: None}
                 )

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from bubblegw.charts.numbers import exact, pretty
+from bubblegw.charts.numbers import as_typed, pretty
 from bubblegw.errors import JobError
 from bubblegw.history.history import History
 from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
+from bubblegw.results.explorer import VEGAS_K, VIEWS, ExplorerResult
 from bubblegw.shapes import VEGAS_RTOL, over_budget
 from bubblegw.ui import frame
 from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
-from bubblegw.views.explorer import VEGAS_K, VIEWS, ExplorerView
 
 REFINEMENTS = (1e-3, 3e-4, 1e-4)  # the last is about what the budget reaches
 
@@ -29,16 +29,16 @@ class Visitor:
     kept: dict[tuple[str, int], History] = field(default_factory=dict)
 
 
-def draw(link: Link[ExplorerView]) -> None:
+def draw(link: Link[ExplorerResult]) -> None:
     visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
-    here = (link.view.transition.history.key, link.view.seed)
+    here = (link.result.transition.history.key, link.result.seed)
     if visitor.looking_at != here:
-        moved_on = visitor.looking_at is not None and link.view.goal.rtol < VEGAS_RTOL
+        moved_on = visitor.looking_at is not None and link.result.goal.rtol < VEGAS_RTOL
         visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
         if moved_on:  # a refinement is for one history; the next starts at the usual accuracy
             link.change(rtol=None)
             link.follow_address()
-    status = _ask(link.view, visitor)
+    status = _ask(link.result, visitor)
     running = _is_running(status)
     # Redraws get in the way of the sliders, and the more jobs there are, the less each one gains between two.
     pause = min(0.4 + 0.1 * len(shared_queue().overview(visitor.name)), 3) if running else None
@@ -47,14 +47,20 @@ def draw(link: Link[ExplorerView]) -> None:
     @st.fragment(run_every=pause)
     @frame.guard()
     def live() -> None:
-        status = first.pop() if first else _ask(link.view, visitor)
+        status = first.pop() if first else _ask(link.result, visitor)
         if _is_running(status) != running:
             st.rerun()
-        view = link.view
-        view.vegas = status.curve if status else shared_queue().peek(view.transition.history, view.seed, view.goal)
-        plot(view.chart(), "explorer plot", f"{VIEWS[view.shown]} of the transition. The figures above give its peak.")
+        result = link.result
+        result.vegas = (
+            status.curve if status else shared_queue().peek(result.transition.history, result.seed, result.goal)
+        )
+        plot(
+            result.chart(),
+            "explorer plot",
+            f"{VIEWS[result.shown]} of the transition. The figures above give its peak.",
+        )
         with st.container():
-            frame.tell(view.warnings)
+            frame.tell(result.warnings)
         _job(link, visitor, status)
 
     live()
@@ -64,26 +70,26 @@ def _is_running(status: Status | None) -> bool:
     return status is not None and not status.done and not status.error
 
 
-def _ask(view: ExplorerView, visitor: Visitor) -> Status | None:
+def _ask(result: ExplorerResult, visitor: Visitor) -> Status | None:
     """None if no job is wanted."""
-    if visitor.cancelled or not (view.automatic or visitor.by_button):
+    if visitor.cancelled or not (result.automatic or visitor.by_button):
         shared_queue().move_on(visitor.name)
         return None
-    keep = visitor.by_button and view.goal.rtol < VEGAS_RTOL
+    keep = visitor.by_button and result.goal.rtol < VEGAS_RTOL
     try:
-        return shared_queue().ask(visitor.name, view.transition.history, view.seed, view.goal, keep=keep)
+        return shared_queue().ask(visitor.name, result.transition.history, result.seed, result.goal, keep=keep)
     except JobError as refusal:
-        return Status(view.vegas, done=False, progress=0, error=str(refusal))
+        return Status(result.vegas, done=False, progress=0, error=str(refusal))
 
 
-def _job(link: Link[ExplorerView], visitor: Visitor, status: Status | None) -> None:
-    view, queue = link.view, shared_queue()
-    history = view.transition.history
+def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) -> None:
+    result, queue = link.result, shared_queue()
+    history = result.transition.history
 
     def start(rtol: float) -> None:
         visitor.by_button, visitor.cancelled = True, False
-        visitor.kept[history.key, view.seed] = history
-        link.change(rtol=exact(rtol))
+        visitor.kept[history.key, result.seed] = history
+        link.change(rtol=as_typed(rtol))
         link.follow_address()  # only the fragment is run again
 
     def cancel(jobs: dict[tuple[str, int], History]) -> None:
@@ -94,24 +100,26 @@ def _job(link: Link[ExplorerView], visitor: Visitor, status: Status | None) -> N
     jobs = queue.overview(visitor.name)
     with st.container(horizontal=True, vertical_alignment="center"):
         if status and _is_running(status):
-            lasting = " It goes on if you close the tab." if visitor.by_button and view.goal.rtol < VEGAS_RTOL else ""
-            st.progress(min(status.progress, 1.0), f"Vegas is integrating, to {_percent(view.goal.rtol)}.{lasting}")
+            lasting = " It goes on if you close the tab." if visitor.by_button and result.goal.rtol < VEGAS_RTOL else ""
+            st.progress(min(status.progress, 1.0), f"Vegas is integrating, to {_percent(result.goal.rtol)}.{lasting}")
             st.button(
-                "Cancel", on_click=cancel, args=[{(history.key, view.seed): history}], help="Stop this Vegas job."
+                "Cancel", on_click=cancel, args=[{(history.key, result.seed): history}], help="Stop this Vegas job."
             )
         elif status and status.error:
             st.error(frame.literal(status.error))
         elif status and status.curve:
-            st.caption(_verdict(view))
-            reached = view.goal.reached(status.curve)
-            if reached <= view.goal.rtol and (
+            st.caption(_verdict(result))
+            reached = result.goal.reached(status.curve)
+            if reached <= result.goal.rtol and (
                 finer := next((rtol for rtol in REFINEMENTS if rtol < reached / 2), None)
             ):
                 help = "Go on from the rounds so far. The job outlives this tab, and this link shows its result."
                 st.button(f"Refine to {_percent(finer)}", on_click=start, args=[finer], help=help)
         else:
             st.caption("The Vegas job was cancelled." if visitor.cancelled else "Automatic Vegas jobs are off.")
-            st.button("Run Vegas", on_click=start, args=[view.goal.rtol], help="Check the exact curve by Monte Carlo.")
+            st.button(
+                "Run Vegas", on_click=start, args=[result.goal.rtol], help="Check the exact curve by Monte Carlo."
+            )
         if sum(mine for mine, _, _ in jobs) > _is_running(status):
             help = "Stop the refining jobs that you left running for other histories."
             others = {key: of for key, of in visitor.kept.items() if key != visitor.looking_at}
@@ -123,13 +131,13 @@ def _percent(share: float) -> str:
     return f"{pretty(100 * share, 2)}%"
 
 
-def _verdict(view: ExplorerView) -> str:
-    assert view.vegas
-    parts, error = view.vegas.at(VEGAS_K)
-    pull = abs(parts.sum(axis=0) - view.transition.curve.total_at(VEGAS_K)) / error
-    reached = _percent(view.goal.reached(view.vegas))
+def _verdict(result: ExplorerResult) -> str:
+    assert result.vegas
+    parts, error = result.vegas.at(VEGAS_K)
+    pull = abs(parts.sum(axis=0) - result.transition.curve.total_at(VEGAS_K)) / error
+    reached = _percent(result.goal.reached(result.vegas))
     verdict = f"Vegas is done, to {reached}: its points are within {pull.max():.1f}σ of the exact curve."
-    return " ".join([verdict, *over_budget(view.vegas, view.goal)])
+    return " ".join([verdict, *over_budget(result.vegas, result.goal)])
 
 
 def _queue_line(jobs: list[tuple[bool, float, float]]) -> str:

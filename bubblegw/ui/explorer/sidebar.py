@@ -5,19 +5,19 @@ from functools import partial
 import streamlit as st
 
 from bubblegw import tables
-from bubblegw.charts.numbers import exact
-from bubblegw.charts.sky import CURVES
+from bubblegw.charts.numbers import as_typed
+from bubblegw.charts.spectrum import CURVES
 from bubblegw.checks import to_float
 from bubblegw.detectors import KINDS, LIMITS
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.history.options import make_family
+from bubblegw.results.explorer import PREVIEWS, ExplorerResult
 from bubblegw.today.fits import FITS
 from bubblegw.ui import controls, frame, settings
 from bubblegw.ui.explorer.state import TIMES, has_vacuum_energy
 from bubblegw.ui.link import Link
 from bubblegw.ui.uploads import Draft, Slot
-from bubblegw.views.explorer import PREVIEWS, ExplorerView
 
 _REPLACED_BY_BOUNCE = dict.fromkeys(("model", "beta_over_h", "width", "w", "vacuum_decay", "t_reheat", *TIMES))
 _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in CURVES} | {
@@ -26,7 +26,7 @@ _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in
 }
 
 
-def draw(link: Link[ExplorerView]) -> None:
+def draw(link: Link[ExplorerResult]) -> None:
     frame.brand("Gravitational waves from bubble collisions, in an expanding Universe")
     params = link.params
     bounce = Slot(link, "bounce", tables.BOUNCE, "columns", partial(_use_bounce, link))
@@ -56,27 +56,27 @@ def draw(link: Link[ExplorerView]) -> None:
             _detectors(link)
 
 
-def _choose_model(link: Link[ExplorerView], bounce: Slot, model: str) -> None:
+def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
     bounce.forget()
     if model == "bounce":
         link.change(**_REPLACED_BY_BOUNCE, bounce="example", alpha=None, alpha_star=None)
         return
     changes = settings.with_model(link.params, model)
     if "bounce" in link.params:  # go on from the numbers that the table gave
-        ours = link.view.transition
+        ours = link.result.transition
         kept = {"beta_over_h": ours.beta_over_h, "alpha_star": ours.alpha_star, "t_nuc": ours.t_nuc_gev}
         changes |= dict.fromkeys(("bounce", "columns", "t_ratio", "alpha")) | {n: f"{x:.4g}" for n, x in kept.items()}
     settings.change_model(link, **changes)
 
 
-def _use_bounce(link: Link[ExplorerView], draft: Draft) -> None:
+def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
     files, named = {"bounce": draft.content}, {"columns": draft.columns} if draft.columns else {}
     strength = dict.fromkeys(("alpha", "alpha_star")) if has_vacuum_energy({"bounce": "upload"} | named, files) else {}
     link.attach(files, bounce="upload", columns=draft.columns, **strength)
 
 
-def _transition(link: Link[ExplorerView]) -> None:
-    params, ours = link.params, link.view.transition
+def _transition(link: Link[ExplorerResult]) -> None:
+    params, ours = link.params, link.result.transition
     if strength := next((name for name in ("alpha_star", "alpha") if name in params), None):
         values = {"alpha_star": ours.alpha_star, "alpha": ours.alpha_star / max(1 - ours.alpha_star, 1e-15)}
         controls.choice(
@@ -110,14 +110,14 @@ def _transition(link: Link[ExplorerView]) -> None:
         )
 
 
-def _restate(link: Link[ExplorerView], values: dict[str, float], name: str) -> None:
+def _restate(link: Link[ExplorerResult], values: dict[str, float], name: str) -> None:
     """The same transition, given by another option."""
-    link.change(**dict.fromkeys(values) | {name: exact(float(f"{values[name]:.6g}"))})
+    link.change(**dict.fromkeys(values) | {name: as_typed(float(f"{values[name]:.6g}"))})
 
 
-def _change_w(link: Link[ExplorerView], text: str) -> None:
+def _change_w(link: Link[ExplorerResult], text: str) -> None:
     """Away from radiation the time is given by H_nuc and the reheating temperature."""
-    ours, w = link.view.transition, text.strip() or None
+    ours, w = link.result.transition, text.strip() or None
     try:
         is_radiation = make_family(w=w).w == RADIATION
     except InputError as error:
@@ -128,29 +128,29 @@ def _change_w(link: Link[ExplorerView], text: str) -> None:
         changes["t_reheat"] = None
     elif ours.t_star_gev:
         reheating = f"{max(ours.t_star_gev / 10, 1e-9):.1g}"
-        changes |= dict.fromkeys(TIMES) | {"h_nuc": f"{ours.h_nuc_gev:.3g}", "t_reheat": exact(to_float(reheating))}
+        changes |= dict.fromkeys(TIMES) | {"h_nuc": f"{ours.h_nuc_gev:.3g}", "t_reheat": as_typed(to_float(reheating))}
         link.notice(
             "Without radiation a temperature does not fix the expansion rate. Set H_nuc and the reheating temperature."
         )
     settings.change_model(link, **changes)
 
 
-def _methods(link: Link[ExplorerView]) -> None:
+def _methods(link: Link[ExplorerResult]) -> None:
     help = "The dashed curve. Best of the two takes NLO where it is good to 5%, and else the asymptotic form."
     controls.option(link, "preview", "Preview", PREVIEWS, help)
     st.toggle(
         "Check with Vegas automatically",
         help="Start a Monte-Carlo job in the background whenever the history changes.",
-        **controls.bound("vegas", link.view.automatic, lambda on: link.change(vegas="on" if on else "off")),
+        **controls.bound("vegas", link.result.automatic, lambda on: link.change(vegas="on" if on else "off")),
     )
     controls.box(link, "seed", "Vegas seed", "Another seed gives other random points.", "1")
 
 
-def _detectors(link: Link[ExplorerView]) -> None:
+def _detectors(link: Link[ExplorerResult]) -> None:
     settings.observation(link)
-    controls.several(link, "curves", "Curves", _CURVE_NAMES, link.view.curves, "The detectors and limits to draw.")
+    controls.several(link, "curves", "Curves", _CURVE_NAMES, link.result.curves, "The detectors and limits to draw.")
     help = "Flat-space fits from the literature. Sound waves are another source: they are never added to the spectrum."
-    controls.several(link, "fits", "Published fits", {n: fit.label for n, fit in FITS.items()}, link.view.fits, help)
+    controls.several(link, "fits", "Published fits", {n: fit.label for n, fit in FITS.items()}, link.result.fits, help)
 
     def use(draft: Draft) -> None:
         if kind := link.drafts.get("curve kind", link.params.get("curve_kind")):

@@ -1,14 +1,14 @@
 """The Explorer's example, and how a partial link is filled in from it."""
 
 from bubblegw import examples, tables
-from bubblegw.charts.sky import PAPER_CURVES
+from bubblegw.charts.spectrum import PAPER_CURVES
 from bubblegw.checks import one_of
 from bubblegw.history.action import MAX_ROWS
 from bubblegw.history.history import RADIATION
 from bubblegw.history.options import make_family
+from bubblegw.results.result import Files
 from bubblegw.shapes import DEFAULT_SEED, METHODS, VEGAS_RTOL
 from bubblegw.ui.link import without_missing_upload
-from bubblegw.views.view import Files
 
 EXAMPLE = {"beta_over_h": "20", "alpha_star": "0.05", "t_nuc": "1000"}
 DEFAULTS = {

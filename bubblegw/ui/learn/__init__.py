@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from bubblegw.charts import lessons
-from bubblegw.charts.numbers import exact
+from bubblegw.charts.numbers import as_typed
 from bubblegw.history.history import Family
 from bubblegw.ui import controls, frame, settings
 from bubblegw.ui.explorer import state as explorer_state
@@ -17,14 +17,14 @@ from bubblegw.ui.learn.state import Choices, complete
 from bubblegw.ui.learn.texts import LESSONS, Lesson
 from bubblegw.ui.link import Link, session_link
 
-_AT_ONE_SPEED = {"bubbles": lessons.collisions, "slopes": lessons.slopes, "pairs": lessons.pairs}
-_OVER_SPEEDS = {"expansion": lessons.expansion, "ceiling": lessons.ceiling}
+_AT_ONE_BETA_OVER_H = {"bubbles": lessons.collisions, "slopes": lessons.slopes, "pairs": lessons.pairs}
+_OVER_BETA_OVER_H = {"expansion": lessons.expansion, "ceiling": lessons.ceiling}
 _STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0}  # of the sliders that set no option
 
 
 def page() -> None:
     link = session_link(frame.LEARN, Choices, complete)
-    choices: Choices = link.view
+    choices: Choices = link.result
     lesson = LESSONS[choices.lesson]
     with st.sidebar:
         _sidebar(link, lesson)
@@ -32,7 +32,7 @@ def page() -> None:
     frames = _frames(choices)  # before the question, which would otherwise stand over the last lesson meanwhile
     st.html(f'<h2 class="question">{lesson.question}</h2>')
     start = getattr(choices, lesson.option) if lesson.option else _STARTS[choices.lesson]
-    stage(choices.lesson, lesson, frames, start, lambda value: link.change(**{lesson.option: exact(value)}))
+    stage(choices.lesson, lesson, frames, start, lambda value: link.change(**{lesson.option: as_typed(value)}))
     words, formulas = st.columns([3, 2], gap="medium")
     words.container(key="answer").markdown(lesson.text)
     for formula in lesson.formulas:
@@ -59,7 +59,7 @@ def _onwards(link: Link[Choices], lesson: Lesson) -> None:
     options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
     explorer_state.complete(options, {})  # or the Explorer would rewrite the address, and Back would not lead here
     order = list(LESSONS)
-    following = order[(order.index(link.view.lesson) + 1) % len(order)]
+    following = order[(order.index(link.result.lesson) + 1) % len(order)]
     label = "Back to the first lesson" if following == order[0] else f"Next: {LESSONS[following].question}"
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center", key="onwards"):
         # A plain link loads the page afresh, so that Back brings the lesson back just as its address says.
@@ -69,11 +69,11 @@ def _onwards(link: Link[Choices], lesson: Lesson) -> None:
 
 def _frames(choices: Choices) -> str:
     """A slider's own value is among its positions, but does not otherwise change the frames."""
-    if choices.lesson in _OVER_SPEEDS:
-        speeds = tuple(sorted({*lessons.speeds(choices.family), choices.beta_over_h}))
-        return _encoded(_OVER_SPEEDS[choices.lesson], choices.family, speeds)
-    if choices.lesson in _AT_ONE_SPEED:
-        return _encoded(_AT_ONE_SPEED[choices.lesson], choices.family, choices.beta_over_h)
+    if choices.lesson in _OVER_BETA_OVER_H:
+        values = tuple(sorted({*lessons.beta_over_h_steps(choices.family), choices.beta_over_h}))
+        return _encoded(_OVER_BETA_OVER_H[choices.lesson], choices.family, values)
+    if choices.lesson in _AT_ONE_BETA_OVER_H:
+        return _encoded(_AT_ONE_BETA_OVER_H[choices.lesson], choices.family, choices.beta_over_h)
     temperatures = tuple(sorted({*lessons.TEMPERATURES, choices.t_nuc}))
     return _encoded(lessons.temperatures, choices.family, choices.beta_over_h, temperatures)
 

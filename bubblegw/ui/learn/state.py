@@ -5,8 +5,8 @@ from dataclasses import replace
 from bubblegw.checks import Range, one_of
 from bubblegw.history.models import MODELS
 from bubblegw.history.options import has_width, make_family
+from bubblegw.results.result import Files, Params
 from bubblegw.ui.learn.texts import LESSONS
-from bubblegw.views.view import Files, Params
 
 DEFAULTS = {"lesson": "bubbles", "model": "exponential", "beta_over_h": "20", "t_nuc": "1000"}
 T_NUC = Range("t_nuc", 1e-3, 1e15, "it is the temperature in GeV at which the first bubbles appear")

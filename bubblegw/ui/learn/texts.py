@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from bubblegw.charts.lessons import ALPHA_STAR, T_STAR
-from bubblegw.charts.numbers import exact, temperature
+from bubblegw.charts.numbers import as_typed, temperature
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +110,7 @@ then, the peak has a ceiling. Here $\alpha_* = {ALPHA_STAR}$, and the bubbles co
             r"\beta/H_* > 3",
         ),
         invitation="Open this spectrum in the Explorer",
-        explorer={"alpha_star": exact(ALPHA_STAR), "t_star": exact(T_STAR)},
+        explorer={"alpha_star": as_typed(ALPHA_STAR), "t_star": as_typed(T_STAR)},
         option="beta_over_h",
     ),
     "detectors": Lesson(
@@ -130,7 +130,7 @@ $T_\text{{nuc}}$ of the first bubbles. Here $\alpha_* = {ALPHA_STAR}$.""",
             r"\left(\frac{g_*}{100}\right)^{\frac16}",
         ),
         invitation="Open this spectrum in the Explorer",
-        explorer={"alpha_star": exact(ALPHA_STAR)},
+        explorer={"alpha_star": as_typed(ALPHA_STAR)},
         option="t_nuc",
     ),
 }

@@ -4,7 +4,7 @@ from html import escape
 
 import streamlit as st
 
-from bubblegw.views.paper import Number, printed_numbers
+from bubblegw.results.printed_numbers import Number, printed_numbers
 
 
 def draw() -> None:

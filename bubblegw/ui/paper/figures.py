@@ -58,7 +58,7 @@ def _delta_times(link: Link[Choices]) -> None:
         r"If all bubbles appear at one instant, they meet a conformal time $3/\tilde\beta$ later. "
         r"So however early that instant is, $\beta/H_*$ stays above 3."
     )
-    plot(paper.delta_times(link.view.tau_nuc), "paper delta times", "Collision time by nucleation time.", short=True)
+    plot(paper.delta_times(link.result.tau_nuc), "paper delta times", "Collision time by nucleation time.", short=True)
 
 
 def _delta_spectra(link: Link[Choices]) -> None:
@@ -68,7 +68,7 @@ def _delta_spectra(link: Link[Choices]) -> None:
         "The grey lines are the one-bubble limits without expansion."
     )
     _boxes(link, "tau_nuc")
-    times = link.view.tau_nuc
+    times = link.result.tau_nuc
     plot(paper.delta_spectra(times), "paper delta spectra", "Spectra of the delta model.", short=True)
     _links(f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) | {"view": "shape"} for tau in times})
 
@@ -81,9 +81,9 @@ def _amplitudes(link: Link[Choices]) -> None:
     _boxes(link, "k_small", "k_large")
     left, right = st.columns(2)
     with left:
-        plot(paper.delta_amplitude(link.view.k_small, True), "paper small k", "Amplitude at small k.", short=True)
+        plot(paper.delta_amplitude(link.result.k_small, True), "paper small k", "Amplitude at small k.", short=True)
     with right:
-        plot(paper.delta_amplitude(link.view.k_large, False), "paper large k", "Amplitude at large k.", short=True)
+        plot(paper.delta_amplitude(link.result.k_large, False), "paper large k", "Amplitude at large k.", short=True)
 
 
 def _exponential_times(link: Link[Choices]) -> None:
@@ -91,7 +91,7 @@ def _exponential_times(link: Link[Choices]) -> None:
         r"A rate $\tilde\Gamma_0 e^{\tilde\beta'\tau}$ that starts low has time to grow, and $\tilde\beta'$ sets the "
         r"pace. One that starts high ends the transition while still nearly constant, and $\beta/H_*$ settles at 4."
     )
-    chart = paper.exponential_times(link.view.gamma_0)
+    chart = paper.exponential_times(link.result.gamma_0)
     plot(chart, "paper exponential times", "Collision time and speed by initial rate.", short=True)
 
 
@@ -101,7 +101,7 @@ def _exponential_spectra(link: Link[Choices]) -> None:
         "The expansion pulls it away from the one-bubble Minkowski limits, but only by a modest factor."
     )
     _boxes(link, "gamma_0")
-    rates = link.view.gamma_0
+    rates = link.result.gamma_0
     plot(paper.exponential_spectra(rates), "paper exponential spectra", "Spectra of the exponential model.", short=True)
     targets = {x: options("exponential", exponential_history(gamma_0=x)) | {"view": "shape"} for x in rates}
     _links(f"{_OPEN} {_GAMMA_0}", targets)
@@ -113,13 +113,13 @@ def _today(link: Link[Choices]) -> None:
         r"since $\beta/H_*$ cannot fall below 3, no peak rises above the dotted line."
     )
     _boxes(link, "excess", "h_nuc", "alpha_star", "g_star")
-    view = link.view
-    plot(view.today, "paper today", "Today's spectra over the detectors' sensitivities.")
+    result = link.result
+    plot(result.today, "paper today", "Today's spectra over the detectors' sensitivities.")
     st.markdown(_OPEN)
-    for h_nuc in view.h_nuc:
+    for h_nuc in result.h_nuc:
         lead = rf"$H_\mathrm{{nuc}}$ = {pretty(h_nuc, 6)} GeV and $\beta/H_* - 3$"
-        _links(lead, {excess: view.today_options(h_nuc, excess) for excess in view.excess})
-    caveats = f" Some of these spectra leave the model's range ({'; '.join(view.caveats)})." if view.caveats else ""
+        _links(lead, {excess: result.today_options(h_nuc, excess) for excess in result.excess})
+    caveats = f" Some of these spectra leave the model's range ({'; '.join(result.caveats)})." if result.caveats else ""
     st.caption(frame.literal(f"Sensitivities are for a signal-to-noise ratio of 1 in a year (SKA: 20 years).{caveats}"))
 
 

@@ -5,10 +5,10 @@ from bubblegw.checks import Range, one_of, quoted
 from bubblegw.errors import InputError
 from bubblegw.history.history import History
 from bubblegw.history.options import G_STAR
+from bubblegw.results.result import Files, Params
+from bubblegw.results.spectrum import make_transition
 from bubblegw.today.redshift import RANGES
 from bubblegw.today.validity import CAVEATS
-from bubblegw.views.spectrum import make_transition
-from bubblegw.views.view import Files, Params
 
 DEFAULTS = {
     "tau_nuc": "0.1,0.5,1,2,10",

@@ -14,10 +14,10 @@ from bubblegw.checks import Floats
 from bubblegw.history.history import Family
 from bubblegw.history.models import Delta, Exponential
 from bubblegw.integrals import NUMERICS
-from bubblegw.integrals.curve import Curve, K, envelope
+from bubblegw.integrals.curve import Curve, K, widened
 from bubblegw.integrals.quadrature import integrate
 
-FILE = Path(__file__).with_name("table.npz")
+FILE = Path(__file__).with_name("paper.npz")
 SHIPPED = {"exponential": (Family(Exponential()), 40), "delta": (Family(Delta()), 10)}  # and their numbers of terms
 
 
@@ -29,13 +29,13 @@ def tabulate(family: Family, terms: int, rtol: float) -> Floats:
     coefficients: Floats = np.asarray(chebyshev.chebfit(x, [curve.pack() for curve in curves], terms - 1))
     tail = np.abs([Curve.unpack(row).parts for row in coefficients[-3:]]).sum(axis=(0, 1))
     # Interpolation can magnify the nodes' errors about three times (its Lebesgue constant).
-    error = 3 * np.max([curve.error for curve in curves], axis=0) + 3 * envelope(tail)
+    error = 3 * np.max([curve.error for curve in curves], axis=0) + 3 * widened(tail)
     coefficients[:, 2 * len(K) : 3 * len(K)] = np.outer(np.arange(terms) == 0, error)
     return coefficients
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ShapeTable:
     family: Family
     coefficients: Floats
 
@@ -49,9 +49,9 @@ class Table:
 
 
 @cache
-def shipped() -> dict[Family, Table]:
+def shipped() -> dict[Family, ShapeTable]:
     with np.load(FILE) as stored:
-        return {family: Table(family, stored[name]) for name, (family, _) in SHIPPED.items()}
+        return {family: ShapeTable(family, stored[name]) for name, (family, _) in SHIPPED.items()}
 
 
 def remake() -> dict[str, Floats]:

@@ -8,7 +8,7 @@ _SLOPE_STEP = 0.1
 _NEGLIGIBLE = -100.0  # a floor on logarithms, since exp is slow where it underflows
 
 
-def power_law_envelope(frequency_hz: Floats, weights: Floats, steepest: float) -> Floats:
+def power_law_integrated(frequency_hz: Floats, weights: Floats, steepest: float) -> Floats:
     """The upper envelope of all power laws h²Ω ∝ f^β with |β| ≤ `steepest` and Σ weights (h²Ω)² = 1.
 
     With x = ln f and L(β) = ½ ln Σ weights exp(2βx), such a law is ln h²Ω = βx − L(β), and the highest one at x

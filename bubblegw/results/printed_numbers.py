@@ -14,7 +14,7 @@ from bubblegw.history.history import Family
 from bubblegw.history.models import Delta, Exponential, Nucleation
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
-from bubblegw.shapes import exact, minkowski
+from bubblegw.shapes import by_quadrature, minkowski
 from bubblegw.today.transition import Transition
 
 _LIMITS = ("one bubble, small k", "two bubbles, small k", "one bubble, large k", "two bubbles, large k")
@@ -77,7 +77,7 @@ def _delta() -> list[Number]:
 def _exponential() -> list[Number]:
     flat, slope = _expansion(Exponential())
     electroweak = Family(Exponential()).history(140)
-    curve, unexpanded = exact(electroweak), minkowski(electroweak)
+    curve, unexpanded = by_quadrature(electroweak), minkowski(electroweak)
     tail = 100 * (1 - curve.small_k.sum() / unexpanded.small_k.sum())
     return [
         *(

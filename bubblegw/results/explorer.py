@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bubblegw.charts import shape, sky, timeline
+from bubblegw.charts import shape, spectrum, timeline
 from bubblegw.charts.marks import BLUE, GREY, INK, PINK, RED, Chart, Label, Mark, Points
 from bubblegw.charts.numbers import frequency, pretty
 from bubblegw.checks import one_of
@@ -14,20 +14,20 @@ from bubblegw.history.history import RADIATION
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
 from bubblegw.jobs.rounds import Goal
+from bubblegw.results import citations
+from bubblegw.results.result import Files, Params
+from bubblegw.results.spectrum import TRANSITION, SpectrumResult
 from bubblegw.shapes import RTOL, SEED, Solution, preview
-from bubblegw.views import sources
-from bubblegw.views.spectrum import TRANSITION, SpectrumView
-from bubblegw.views.view import Files, Params
 
 VIEWS = {"spectrum": "Spectrum", "shape": "Shape", "history": "History", "orders": "Orders in H∗/β"}
 PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
 VEGAS_K = np.geomspace(0.01, 30, 40)
 
 
-class ExplorerView(SpectrumView):
+class ExplorerResult(SpectrumResult):
     """Here `rtol` and `seed` are those of the Vegas job."""
 
-    names = (*(name for name in SpectrumView.names if name not in ("f", "method")), "view", "preview", "vegas")
+    names = (*(name for name in SpectrumResult.names if name not in ("f", "method")), "view", "preview", "vegas")
     computed_from = TRANSITION
 
     def __init__(self, params: Params, files: Files) -> None:
@@ -82,19 +82,19 @@ class ExplorerView(SpectrumView):
         ours = self.transition
         marks = self.marks()
         marks.append(
-            sky.spectrum(ours, self.preview.curve, name=self._preview_name, group="Preview", dash="dash", width=1.5)
+            spectrum.signal(ours, self.preview.curve, name=self._preview_name, group="Preview", dash="dash", width=1.5)
         )
         if (points := self._vegas_points()) and points.error is not None:
             scale = ours.amplitude
             marks.append(
                 replace(points, x=ours.unit_frequency_hz * VEGAS_K, y=scale * points.y, error=scale * points.error)
             )
-        return sky.chart([*marks, *self._pointer()])
+        return spectrum.chart([*marks, *self._pointer()])
 
     def _pointer(self) -> list[Mark]:
         """The axes stay still, so a peak beyond them is pointed to."""
         f, omega = self.transition.peak_frequency_hz, self.transition.peak_omega_h2
-        (left, right), (bottom, top) = sky.FREQUENCY.limits, sky.OMEGA.limits
+        (left, right), (bottom, top) = spectrum.FREQUENCY.limits, spectrum.OMEGA.limits
         arrow = "→" if f > right else "←" if f < left else "↓" if omega < bottom else ""
         x, y = float(np.clip(f, 2 * left, right / 2)), float(np.clip(omega, 3 * bottom, top / 3))
         text = f"peak: {pretty(omega, 2)} at {frequency(f)} {arrow}"
@@ -104,7 +104,7 @@ class ExplorerView(SpectrumView):
         ours = self.transition
         marks: list[Mark] = []
         if ours.history.w != RADIATION:
-            marks.append(sky.untrusted(1 / ours.beta_over_h, shape.DELTA))
+            marks.append(spectrum.untrusted(1 / ours.beta_over_h, shape.DELTA))
         marks += shape.compared(self.flat, ours.curve, "Minkowski", colour=GREY, width=1.3)
         if self.exponential:
             marks += shape.compared(self.exponential.curve, ours.curve, "Exponential model", colour=PINK, dash="dot")
@@ -115,4 +115,4 @@ class ExplorerView(SpectrumView):
         return shape.chart(marks)
 
     def sources(self) -> Iterable[str]:
-        return [*super().sources(), *([sources.VEGAS] if self.vegas else [])]
+        return [*super().sources(), *([citations.VEGAS] if self.vegas else [])]

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from bubblegw import examples, tables
-from bubblegw.charts import sky
+from bubblegw.charts import spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Line, Mark
 from bubblegw.checks import Floats, one_of, quoted, refuse_given
 from bubblegw.detectors import DETECTORS, QUANTITIES, SNR, SNR_CONVENTION, YEARS, OwnCurve, excluded_by, own_curve
@@ -18,11 +18,11 @@ from bubblegw.errors import AccuracyWarning, InputError, ValidityWarning
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Exponential
 from bubblegw.integrals.curve import Curve
+from bubblegw.results import citations
+from bubblegw.results.result import Files, Params, Result, chosen, keywords
 from bubblegw.shapes import Progress, minkowski
 from bubblegw.today.fits import FITS
 from bubblegw.today.transition import FREQUENCY, Transition
-from bubblegw.views import sources
-from bubblegw.views.view import Files, Params, View, chosen, keywords
 
 HISTORY = ("model", "beta_over_h", "width", "w", "vacuum_decay", "bounce", "columns", "t_ratio")
 TRANSITION = (*HISTORY, "alpha_star", "alpha", "t_nuc", "t_star", "h_nuc", "kappa", "g_star", "g_star_s", "t_reheat")
@@ -74,7 +74,7 @@ def _own_curve(content: bytes, columns: str | None, kind: str, years: float) -> 
     return own_curve(found["frequency"], found[quantities[0]], quantity=quantities[0], kind=kind, years=years)
 
 
-class SpectrumView(View):
+class SpectrumResult(Result):
     kind = "spectrum"
     names: ClassVar[tuple[str, ...]] = (*TRANSITION, *METHOD, "f", "years", "snr", "curves", "fits", *OWN_CURVE, *PINS)
     computed_from: ClassVar[tuple[str, ...]] = (*TRANSITION, *METHOD)
@@ -82,7 +82,7 @@ class SpectrumView(View):
     def __init__(self, params: Params, files: Files, progress: Progress | None = None) -> None:
         super().__init__(params, files)
         self.years, self.threshold = YEARS.check(params.get("years", 1)), SNR.check(params.get("snr", 1))
-        self.curves = chosen("curves", params.get("curves", ",".join(sky.PAPER_CURVES)), sky.CURVES)
+        self.curves = chosen("curves", params.get("curves", ",".join(spectrum.PAPER_CURVES)), spectrum.CURVES)
         self.fits = chosen("fits", params.get("fits", ""), FITS)
         self.own = self._own()
         self.pins = {slot: _pinned(params[slot]) for slot in PINS if slot in params}
@@ -138,35 +138,35 @@ class SpectrumView(View):
 
     def marks(self) -> list[Mark]:
         ours = self.transition
-        marks = list(sky.backdrop(self.curves, self.years, self.threshold))
+        marks = list(spectrum.detector_curves(self.curves, self.years, self.threshold))
         if self.own:
-            marks += sky.own_sensitivity(self.own, self.threshold)
+            marks += spectrum.own_sensitivity(self.own, self.threshold)
         if ours.history.w != RADIATION:
-            marks.append(sky.untrusted(ours.hubble_frequency_hz))
+            marks.append(spectrum.untrusted(ours.hubble_frequency_hz))
         for colour, (name, pinned) in zip(SERIES, self.pins.values(), strict=False):
-            marks.append(sky.spectrum(pinned, name=name, colour=colour, width=2))
-        f = ours.unit_frequency_hz * sky.DRAWN_K
+            marks.append(spectrum.signal(pinned, name=name, colour=colour, width=2))
+        f = ours.unit_frequency_hz * spectrum.DRAWN_K
         for colour, (name, fit) in zip((BLUE, ORANGE, GREEN, PINK, SKY), FITS.items(), strict=False):
             if name in self.fits:
                 label = f"{fit.label}: {fit.peak_ratio(ours):.3g} × the exact peak"
                 marks.append(Line(f, fit.omega_h2(ours, f), "dashdot", 1.6, name=label, group=name, colour=colour))
         if self.exponential:
             name = "Exponential model, same β/H*"
-            marks.append(sky.spectrum(self.exponential, name=name, colour=GREEN, dash="dot", width=2))
+            marks.append(spectrum.signal(self.exponential, name=name, colour=GREEN, dash="dot", width=2))
         name = "Exact" if ours.method == "quadrature" else ours.method
         return [
             *marks,
-            sky.spectrum(ours, self.flat, name="Minkowski", colour=GREY, width=1.3),
-            sky.spectrum(ours, name=name, colour=RED, width=3.2),
+            spectrum.signal(ours, self.flat, name="Minkowski", colour=GREY, width=1.3),
+            spectrum.signal(ours, name=name, colour=RED, width=3.2),
         ]
 
     def chart(self) -> Chart:
-        return sky.chart(self.marks())
+        return spectrum.chart(self.marks())
 
     def chart_for_print(self) -> Chart:
         """On paper nothing moves, so the axes can grow to hold the peak."""
         chart, f, omega = self.chart(), self.transition.peak_frequency_hz, abs(self.transition.peak_omega_h2)
-        if chart.y != sky.OMEGA:
+        if chart.y != spectrum.OMEGA:
             return chart
         (left, right), (bottom, top) = chart.x.limits, chart.y.limits
         across = replace(chart.x, limits=(min(left, f / 30), max(right, f * 100)))
@@ -218,13 +218,13 @@ class SpectrumView(View):
         )
 
     def sources(self) -> Iterable[str]:
-        yield from (sources.PAPER, sources.SENSITIVITY)
+        yield from (citations.PAPER, citations.SENSITIVITY)
         if "g_star" not in self.params:
-            yield sources.DEGREES_OF_FREEDOM
-        yield from (sources.OF_CURVES[name] for name in self.curves if name in sources.OF_CURVES)
+            yield citations.DEGREES_OF_FREEDOM
+        yield from (citations.OF_CURVES[name] for name in self.curves if name in citations.OF_CURVES)
         yield from (FITS[name].arxiv for name in self.fits)
         if self.transition.method == "vegas":
-            yield sources.VEGAS
+            yield citations.VEGAS
 
 
 def _pinned(text: str) -> tuple[str, Transition]:

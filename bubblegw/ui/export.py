@@ -7,10 +7,10 @@ import streamlit as st
 
 from bubblegw.checks import one_of
 from bubblegw.errors import InputError
+from bubblegw.results.result import FORMATS, read_saved
 from bubblegw.ui import controls
 from bubblegw.ui.frame import EXPLORER, REACH
 from bubblegw.ui.link import Link, go_to
-from bubblegw.views.view import FORMATS, read_saved
 
 _PAGES = {"spectrum": EXPLORER, "reach": REACH}
 _HELP = {
@@ -22,20 +22,20 @@ _HELP = {
 }
 
 
-def take_away(link: Link[Any]) -> None:
-    view, section = link.view, controls.section("Export, reproduce and cite", "export")
+def export_section(link: Link[Any]) -> None:
+    result, section = link.result, controls.section("Export, reproduce and cite", "export")
     if not section.open:
         return
     with section:
         with st.container(horizontal=True):
             for ending, mime in FORMATS.items():
-                make, name = partial(view.export, ending), f"bubblegw-{view.kind}.{ending}"
+                make, name = partial(result.export, ending), f"bubblegw-{result.kind}.{ending}"
                 st.download_button(ending.upper(), make, name, mime, help=_HELP[ending], on_click="ignore")
         python, command, cite = st.tabs(["Python", "Command", "BibTeX"])
-        python.code(view.python(), "python")
-        command.code(view.command(), "bash", wrap_lines=True)
-        cite.code(view.bibtex(), "latex", wrap_lines=True)
-        if needed := [name for name in view.inputs().values() if name.endswith(".csv")]:
+        python.code(result.python(), "python")
+        command.code(result.command(), "bash", wrap_lines=True)
+        cite.code(result.bibtex(), "latex", wrap_lines=True)
+        if needed := [name for name in result.inputs().values() if name.endswith(".csv")]:
             st.caption(f"Your uploaded file goes by the name {' and '.join(needed)} here.")
         help = "A JSON file exported from here, or written by the command line."
         st.file_uploader("Open a saved view", "json", key="saved view", help=help, on_change=partial(_open, link))

@@ -48,7 +48,7 @@ def chart(marks: Sequence[Mark]) -> Chart:
     return Chart(FREQUENCY, OMEGA, marks)
 
 
-def spectrum(transition: Transition, curve: Curve | None = None, **style: Any) -> Line:
+def signal(transition: Transition, curve: Curve | None = None, **style: Any) -> Line:
     """The transition's spectrum, or that of another shape redshifted as its own is."""
     shape = (curve or transition.curve).total_at(DRAWN_K)
     return Line(transition.unit_frequency_hz * DRAWN_K, transition.amplitude * shape, **style)
@@ -73,7 +73,7 @@ def own_sensitivity(own: OwnCurve, snr: float) -> list[Mark]:
 
 
 @lru_cache(maxsize=32)
-def backdrop(names: tuple[str, ...] = PAPER_CURVES, years: float = 1.0, snr: float = 1.0) -> tuple[Mark, ...]:
+def detector_curves(names: tuple[str, ...] = PAPER_CURVES, years: float = 1.0, snr: float = 1.0) -> tuple[Mark, ...]:
     """The detectors' sensitivity curves and the existing limits, by their names in CURVES."""
     marks: list[Mark] = []
     for name in names:

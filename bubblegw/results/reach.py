@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from bubblegw import examples, tables
-from bubblegw.charts import reach, sky
+from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
 from bubblegw.checks import Floats, one_of, refuse_given
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError
 from bubblegw.history.options import make_family
+from bubblegw.results import citations
+from bubblegw.results.result import Files, Params, Result, chosen, keywords
 from bubblegw.survey.maps import POINTS, SPANS, reach_map
 from bubblegw.survey.scan import NEEDED, Scan, scan
 from bubblegw.survey.snr import excess, snr
 from bubblegw.today.transitions import allowed_ranges
-from bubblegw.views import sources
-from bubblegw.views.view import Files, Params, View, chosen, keywords
 
 MODEL = ("model", "width", "kappa", "g_star")
 FILLS = {f"all_{name}": name for names in NEEDED.values() for name in names}  # for columns that the points lack
@@ -32,7 +32,7 @@ def read_points(content: bytes) -> tables.Table:
     return tables.read_table(content, max_rows=MAX_POINTS)
 
 
-class ReachView(View):
+class ReachResult(Result):
     kind = "reach"
     names = ("x", "y", *SPANS, *MODEL, "detectors", "years", "snr", "points", "columns", *FILLS)
 
@@ -105,9 +105,11 @@ class ReachView(View):
         """The points' peaks over the detector curves."""
         f, omega = points.results["peak_frequency_hz"], points.results["peak_omega_h2"]
         dots = Points(f, omega, None, points.labels, 9, name="Peaks of your points")
-        return sky.chart(
+        return spectrum.chart(
             [
-                *sky.backdrop(tuple(dict.fromkeys((*sky.PAPER_CURVES, *self.detectors))), self.years, self.threshold),
+                *spectrum.detector_curves(
+                    tuple(dict.fromkeys((*spectrum.PAPER_CURVES, *self.detectors))), self.years, self.threshold
+                ),
                 dots,
             ]
         )
@@ -148,7 +150,7 @@ class ReachView(View):
         )
 
     def sources(self) -> Iterable[str]:
-        yield from (sources.PAPER, sources.SENSITIVITY)
+        yield from (citations.PAPER, citations.SENSITIVITY)
         if "g_star" not in self.params:
-            yield sources.DEGREES_OF_FREEDOM
-        yield from (sources.OF_CURVES[n] for n in (*self.detectors, "O3", "O4a", "N_eff") if n in sources.OF_CURVES)
+            yield citations.DEGREES_OF_FREEDOM
+        yield from (citations.OF_CURVES[n] for n in (*self.detectors, "O3", "O4a", "N_eff") if n in citations.OF_CURVES)

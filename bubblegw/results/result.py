@@ -11,23 +11,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bubblegw.charts import journal
+from bubblegw.charts import figure_file
 from bubblegw.charts.marks import Chart
 from bubblegw.checks import one_of, quoted, to_float
 from bubblegw.errors import InputError
+from bubblegw.results.citations import bibtex
 from bubblegw.tables import write_csv
 from bubblegw.version import __version__
-from bubblegw.views.sources import bibtex
 
 FORMAT = 1  # of the JSON and CSV files
 STAMPS = {"bubblegw_version": __version__, "format_version": str(FORMAT)}
-FORMATS = {"csv": "text/csv", "json": "application/json"} | journal.FORMATS
+FORMATS = {"csv": "text/csv", "json": "application/json"} | figure_file.FORMATS
 
 Params = Mapping[str, str]
 Files = Mapping[str, bytes]
 
 
-class View(ABC):
+class Result(ABC):
     """`params` are options as text, by the names that links and flags use. `files` are the user's tables."""
 
     kind: ClassVar[str]  # also the command that makes it
@@ -80,7 +80,7 @@ class View(ABC):
         if file_format == "json":
             files = {name: base64.b64encode(content).decode() for name, content in self.files.items()}
             return stamped_json(self.kind, self.record() | {"inputs": self.params, "files": files}).encode()
-        return journal.render(self.chart_for_print(), file_format)
+        return figure_file.render(self.chart_for_print(), file_format)
 
 
 def stamped_csv(columns: Mapping[str, Any], inputs: Params) -> str:
