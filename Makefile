@@ -11,7 +11,7 @@ CREATED := $(VENV)/.created
 RUNTIME := $(VENV)/.runtime
 DEV := $(VENV)/.dev
 
-.PHONY: run test test-slow lint benchmark load table setup
+.PHONY: run test test-slow lint benchmark load table options setup
 
 run: $(RUNTIME)
 	$(BIN)/python -m bubblegw app $(ARGS)
@@ -35,6 +35,9 @@ load: $(DEV)
 
 table: $(RUNTIME)
 	$(BIN)/python -c "from bubblegw.integrals.shape_table import write; write()"
+
+options: $(RUNTIME)
+	$(BIN)/python docs/options.py
 
 setup: $(DEV)
 

@@ -7,6 +7,7 @@ import numpy as np
 import bubblegw
 from benchmarks.report import at_most, seconds
 from bubblegw import tables
+from bubblegw.survey.points import Points, points_kind
 from bubblegw.survey.scan import scan
 
 
@@ -59,7 +60,7 @@ def scans():
 
         def run():
             table = tables.read_table(content)
-            return scan(table, tables.identify(table, tables.POINTS), {})
+            return scan(Points(table, tables.identify(table, points_kind())))
 
         return run
 

@@ -10,13 +10,13 @@ import numpy as np
 
 import bubblegw
 from benchmarks.report import at_most, plain_points, row, seconds
-from bubblegw import examples
+from bubblegw import description, examples
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Line, Points
-from bubblegw.history.options import make_history
 from bubblegw.integrals import montecarlo, previews
 from bubblegw.integrals.grid import LEVELS
 from bubblegw.integrals.quadrature import integrate, on_grid
+from bubblegw.options import read
 from bubblegw.today.fits import FITS
 
 K = np.geomspace(1e-3, 1e3, 200)
@@ -25,13 +25,17 @@ SPEEDS = {"exponential": (4.01, 5, 8, 13, 31, 140, 1e4, 1e12), "delta": (3.01, 4
 _fresh = itertools.count(1)
 
 
+def make_history(**keywords):
+    return description.make_history(read(description.shape_options(), keywords))
+
+
 def nudged(beta_over_h):
     """A value that no cache has seen."""
     return beta_over_h * (1 - 1e-9 * next(_fresh))
 
 
 def finest(history):
-    return on_grid(history.rate, history.weight, LEVELS[-1])
+    return on_grid(history.problem, LEVELS[-1])
 
 
 def accuracy():
@@ -42,7 +46,7 @@ def accuracy():
             truth = finest(history).total_at(K)
             for rtol, found in misses.items():
                 table = bubblegw.shape(K, model=history, rtol=rtol)
-                parts, error = integrate(history.rate, history.weight, rtol).at(K)
+                parts, error = integrate(history.problem, rtol).at(K)
                 for total, claimed in ((table.total, table.error), (parts.sum(axis=0), error)):
                     found.append(np.max(np.abs(total / truth - 1)))
                     covered &= bool(np.all(np.abs(total - truth) <= claimed))
@@ -54,7 +58,7 @@ def accuracy():
 def quadrature(plain):
     def integration(**options):
         history = make_history(**options)
-        return integrate(history.rate, history.weight, 1e-5).at(K)
+        return integrate(history.problem, 1e-5).at(K)
 
     cases = [{"model": model, "beta_over_h": speed} for model, speeds in SPEEDS.items() for speed in speeds]
     slowest = max(seconds(lambda case=case: integration(**case), 9) for case in cases)
@@ -119,10 +123,10 @@ def error_against_time(plain, path: Path):
         "NLO": lambda: previews.nlo(history).total_at(VEGAS_K),
         "asymptotic": lambda: previews.asymptotic(history, *limits).total_at(VEGAS_K),
     }
-    levels = [tried(lambda n=n: on_grid(history.rate, history.weight, n).total_at(VEGAS_K)) for n in LEVELS[:-1]]
+    levels = [tried(lambda n=n: on_grid(history.problem, n).total_at(VEGAS_K)) for n in LEVELS[:-1]]
     rounds, start = [], time.perf_counter()
     for number, plan in enumerate(montecarlo.ROUNDS[:5]):
-        batches = (montecarlo.Batch(history.rate, history.weight, 1, number, slab) for slab in range(plan.slabs + 1))
+        batches = (montecarlo.Batch(history.problem, 1, number, slab) for slab in range(plan.slabs + 1))
         error = montecarlo.estimate(sum(map(montecarlo.run_batch, batches))).at(VEGAS_K)[1]
         rounds.append((time.perf_counter() - start, np.max(error / truth)))
     table = tried(lambda: bubblegw.shape(VEGAS_K, beta_over_h=nudged(13)).total)

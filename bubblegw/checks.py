@@ -34,6 +34,12 @@ def to_float(value: object) -> float:
         return math.nan
 
 
+def as_typed(value: float) -> str:
+    """The shortest text that gives the same float back."""
+    short = f"{value:.15g}" if 1e-4 <= abs(value) < 1e6 or value == 0 else f"{value:.6g}"
+    return (short if float(short) == value else repr(value)).replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
 @dataclass(frozen=True)
 class Range:
     """The values that one input may take, and why."""
@@ -57,21 +63,23 @@ class Range:
         inside = (values > self.low if self.above else values >= self.low) & (values <= self.high)
         return inside | (values == math.inf) if self.or_inf else inside
 
-    def complaint(self, value: object) -> str:
-        return f"{self.name} = {quoted(value)} is not allowed: it must be a number {self}, because {self.why}."
+    def error(self, value: object) -> InputError:
+        cause = f"{self.name} = {quoted(value)} is not allowed: it must be a number {self}, because {self.why}."
+        return InputError(cause, option=self.name, value=value)
 
     def check(self, value: object) -> float:
         """`value` as a float, or an InputError."""
         number = to_float(value)
         if not self.holds(number):
-            raise InputError(self.complaint(value if math.isnan(number) else number))
+            raise self.error(value if math.isnan(number) else number)
         return number
 
     def check_whole(self, value: object) -> int:
         """`value` as an integer, or an InputError."""
         number = self.check(value)
         if not number.is_integer():
-            raise InputError(f"{self.name} = {quoted(number)} is not allowed: it must be a whole number {self}.")
+            cause = f"{self.name} = {quoted(number)} is not allowed: it must be a whole number {self}."
+            raise InputError(cause, option=self.name, value=number)
         return int(number)
 
     def check_all(self, values: object, *, most: int) -> Floats:
@@ -79,16 +87,17 @@ class Range:
         try:
             given = np.asarray(values)
         except ValueError:
-            raise InputError(self.complaint(values)) from None
+            raise self.error(values) from None
         if not 0 < given.size <= most:
-            raise InputError(
+            cause = (
                 f"{self.name} has {given.size:,} values: give 1 to {most:,} at a time, which bounds time and memory."
             )
+            raise InputError(cause, option=self.name, value=values)
         if given.dtype.kind not in "fiu":
             return np.reshape([self.check(value) for value in given.ravel().tolist()], given.shape)
         numbers = given.astype(float)
         if not (inside := self.holds(numbers)).all():
-            raise InputError(self.complaint(numbers[~inside].flat[0]))
+            raise self.error(numbers[~inside].flat[0])
         return numbers
 
 
@@ -98,23 +107,5 @@ def one_of(name: str, value: object, allowed: Iterable[str]) -> str:
     if isinstance(value, str) and value.lower() in names:
         return names[value.lower()]
     close = difflib.get_close_matches(str(value)[:60].lower(), names, n=1)
-    hint = f" Did you mean {names[close[0]]}?" if close else ""
-    raise InputError(f"{name} = {quoted(value)} is not known: it must be one of {', '.join(names.values())}.{hint}")
-
-
-def refuse_given(why: str, **options: object) -> None:
-    """Raise if any of `options` was given: an option that does not apply is never ignored."""
-    for name, value in options.items():
-        if value is not None:
-            shown = f" = {quoted(value)}" if isinstance(value, str | float | int) else ""
-            raise InputError(f"{name}{shown} does not apply here, because {why}. Leave it out.")
-
-
-def exactly_one(why: str, **options: object) -> str:
-    """The name of the one option that was given."""
-    given = [name for name, value in options.items() if value is not None]
-    if len(given) != 1:
-        shown = [f"{name} = {quoted(options[name])}" for name in given]
-        found = f"{' and '.join(shown)} conflict" if given else "A value is missing"
-        raise InputError(f"{found}: give exactly one of {', '.join(options)}, because {why}.")
-    return given[0]
+    cause = f"{name} = {quoted(value)} is not known: it must be one of {', '.join(names.values())}."
+    raise InputError(cause, f"Did you mean {names[close[0]]}?" if close else "", option=name, value=value)

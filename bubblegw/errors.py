@@ -1,8 +1,30 @@
 """What bubblegw raises and warns with."""
 
+from typing import Any
+
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the value, what is allowed and why, and is fit to show to a user."""
+    """Input that cannot be used. The message names the value, what is allowed and why, and is fit to show to a user.
+
+    The message is the `cause`, then any `advice`, which a page may replace by its own. Where one option is at fault,
+    `option` is its name and `value` what it was given.
+    """
+
+    where: Any = None
+    note = ""
+
+    def __init__(self, cause: str = "", advice: str = "", *, option: str | None = None, value: object = None) -> None:
+        super().__init__(f"{cause} {advice}" if advice else cause)
+        self.cause, self.advice, self.option, self.value = cause, advice, option, value
+
+    def among(self, where: Any, note: str) -> "InputError":
+        """For many transitions: `where` marks all that are at fault, and `note` is true of each."""
+        self.where, self.note = where, note
+        return self
+
+
+class UnknownOption(InputError, TypeError):
+    """A name that is no option. In a call it is a TypeError too, as for any Python function."""
 
 
 class JobError(RuntimeError):

@@ -3,36 +3,76 @@
 import time
 import uuid
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range, one_of, refuse_given
+from bubblegw.checks import Floats, Range
+from bubblegw.description import BETA_OVER_H, Model, make_history, shape_options
 from bubblegw.errors import AccuracyWarning, JobError, ValidityWarning
 from bubblegw.history.action import Source
 from bubblegw.history.history import RADIATION, Family, History
-from bubblegw.history.options import Model, make_history, make_plasma
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve, K
 from bubblegw.integrals.montecarlo import ROUNDS, rule_error
-from bubblegw.integrals.quadrature import integrate
 from bubblegw.integrals.shape_table import ShapeTable, shipped, tabulate
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.jobs.rounds import Goal
+from bubblegw.options import Choice, Given, Number, read_call
+from bubblegw.theories import PAPER, THEORIES
 
-METHODS = ("quadrature", "vegas", "nlo", "asymptotic", "minkowski")
-QUADRATURE_RTOL, VEGAS_RTOL, DEFAULT_SEED = 1e-5, 3e-3, 1
-GOOD_PREVIEW = 0.05
+QUADRATURE = "quadrature"
+VEGAS_RTOL = 3e-3  # the paper's own
+GOOD_PREVIEW = 0.05  # about what the eye can tell on the plot
 MAX_POINTS = 1_000_000
 
 K_RANGE = Range("k", 1e-60, 1e60, "it is the wavenumber in units of β")
-RTOL = Range("rtol", 1e-15, 0.5, "it is the relative error to aim for")
-ORDER = Range("order", 0, previews.MAX_ORDER, "the series in H*/β is kept to where it ends in the radiation era")
-SEED = Range("seed", 0, 2**53, "it seeds the random numbers")
+
+
+def _only_for(methods: tuple[str, ...], why: str) -> Callable[[Given], str]:
+    return lambda given: "" if given[METHOD] in methods else why.format(given[METHOD])
+
+
+METHOD = Choice("method", "Method", "How Δ is computed.", names=PAPER.methods, default=QUADRATURE)
+RTOL = Number(
+    "rtol",
+    "Accuracy",
+    "The relative error to aim for.",
+    low=1e-15,
+    high=0.5,
+    why="it is the relative error to aim for",
+    unset=f"the theory's accuracy; for Vegas {VEGAS_RTOL}",
+    unless=_only_for((QUADRATURE, "vegas", "minkowski"), "the method {} is an approximation of fixed accuracy"),
+)
+SEED = Number(
+    "seed",
+    "Vegas seed",
+    "Another seed gives other random points.",
+    low=0,
+    high=2**53,
+    whole=True,
+    why="it seeds the random numbers",
+    default=1,
+    unless=_only_for(("vegas",), "the method {} draws no random numbers"),
+)
+ORDER = Number(
+    "order",
+    "Order",
+    "For a shape by nlo: the order in H*/β.",
+    low=0,
+    high=previews.MAX_ORDER,
+    whole=True,
+    why="the series in H*/β is kept to where it ends in the radiation era",
+    unset="1",
+    unless=_only_for(("nlo",), "it carries the method nlo to another order in H*/β"),
+)
+OF_METHOD = (METHOD, RTOL, SEED)
 
 Progress = Callable[[float], object]
 
@@ -65,11 +105,13 @@ class Shape:
     untrusted_below: float
     method: str
     warnings: tuple[str, ...]
+    theory: str = PAPER.name
 
 
 def shape(
     k: ArrayLike,
     *,
+    theory: str | None = None,
     model: Model = None,
     beta_over_h: float | str | None = None,
     width: float | str | None = None,
@@ -80,33 +122,24 @@ def shape(
     t_ratio: float | str | None = None,
     g_star: float | str | None = None,
     g_star_s: float | str | None = None,
-    method: str = "quadrature",
+    method: str = QUADRATURE,
     rtol: float | str | None = None,
     seed: int | str | None = None,
     order: int | str | None = None,
     progress: Progress | None = None,
+    **parameters: Any,
 ) -> Shape:
     """The dimensionless spectrum Δ(k/β̃) of arXiv:2509.16073, eq:Delta, for which Ω* = κ²α*²(H*/β)² Δ.
 
-    docs/library.md lists the options. `progress` is called with the share of a Vegas job that is done.
+    docs/library.md lists the options; `parameters` are a model's own. `progress` hears the share of a job that is done.
     """
     wavenumbers = np.atleast_1d(K_RANGE.check_all(k, most=MAX_POINTS))
-    if bounce is None:
-        refuse_given("only a bounce table's shape depends on the plasma", g_star=g_star, g_star_s=g_star_s)
-        if beta_over_h is None and method == "minkowski" and not isinstance(model, History):
-            beta_over_h = np.inf
-    history = make_history(
-        model=model,
-        beta_over_h=beta_over_h,
-        width=width,
-        w=w,
-        vacuum_decay=vacuum_decay,
-        bounce=bounce,
-        columns=columns,
-        t_ratio=t_ratio,
-        plasma=make_plasma(g_star, g_star_s),
-    )
-    solution = solve(history, method, rtol, seed, (wavenumbers.min(), wavenumbers.max()), progress, order)
+    options = (*shape_options(), *OF_METHOD, ORDER)
+    given = read_call(options, locals()).checked(options)
+    if given[METHOD] == "minkowski" and BETA_OVER_H not in given and not BETA_OVER_H.unless(given):
+        given = given.plus({BETA_OVER_H: np.inf})
+    history = make_history(given)
+    solution = solve(history, given, (wavenumbers.min(), wavenumbers.max()), progress)
     announce(history.warnings, solution.warnings)
     parts, error = solution.curve.at(wavenumbers.ravel())
     single, double, error = (values.reshape(wavenumbers.shape) for values in (*parts, error))
@@ -122,53 +155,50 @@ def shape(
         untrusted_below=0.0 if history.w == RADIATION else 1 / history.beta_over_h,
         method=solution.method,
         warnings=history.warnings + solution.warnings,
+        theory=history.problem.theory,
     )
 
 
-def announce(validity: Sequence[str], accuracy: Sequence[str]) -> None:
-    """Raise Python's warnings, at the line of the user's call."""
+def announce(validity: Sequence[str], accuracy: Sequence[str], depth: int = 1) -> None:
+    """Raise Python's warnings, at the line of the user's call, which is `depth` calls further out."""
     for messages, category in ((validity, ValidityWarning), (accuracy, AccuracyWarning)):
         for message in messages:
-            warnings.warn(message, category, stacklevel=3)
+            warnings.warn(message, category, stacklevel=2 + depth)
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """For whoever shows a result's `warnings` or `caveats` in its own way."""
+    with warnings.catch_warnings():
+        for category in (ValidityWarning, AccuracyWarning):
+            warnings.simplefilter("ignore", category)
+        yield
 
 
 def solve(
-    history: History,
-    method: object = "quadrature",
-    rtol: object = None,
-    seed: object = None,
-    k_range: tuple[float, float] = (1e-3, 1e3),
-    progress: Progress | None = None,
-    order: object = None,
+    history: History, given: Given, k_range: tuple[float, float] = (1e-3, 1e3), progress: Progress | None = None
 ) -> Solution:
     """Δ by any method. Vegas goes on until it meets `rtol` within `k_range`."""
-    method = one_of("method", method, METHODS)
-    if method != "vegas":
-        refuse_given(f"the method {method} draws no random numbers", seed=seed)
-    if method != "nlo":
-        refuse_given("it carries the method nlo to another order in H*/β", order=order)
+    method = given[METHOD]
     if method in ("nlo", "asymptotic"):
-        refuse_given(f"the method {method} is an approximation of fixed accuracy", rtol=rtol)
-        return preview(history, method, order=None if order is None else ORDER.check_whole(order))
-    target = RTOL.check(rtol) if rtol is not None else VEGAS_RTOL if method == "vegas" else QUADRATURE_RTOL
+        return preview(history, method, order=given.get(ORDER))
     if method == "vegas":
-        return vegas(
-            history, Goal(target, *k_range), DEFAULT_SEED if seed is None else SEED.check_whole(seed), progress
-        )
+        return vegas(history, Goal(given.get(RTOL) or VEGAS_RTOL, *k_range), given[SEED], progress)
+    target = given.get(RTOL) or THEORIES[history.problem.theory].rtol
     if method == "minkowski":
         return Solution(curve := minkowski(history, target), method, missed(curve, target))
     curve = by_quadrature(history, target)
     if not is_too_rough(curve, target):
         return Solution(curve, method, missed(curve, target))
     goal = Goal(VEGAS_RTOL, *k_range)
-    if goal.reached(replace(curve, error=rule_error(history.rate, history.weight, ROUNDS[-1]))) > goal.rtol / 2:
+    if goal.reached(replace(curve, error=rule_error(history.problem, ROUNDS[-1]))) > goal.rtol / 2:
         shared = "Vegas shares the grid in space that sets this limit. `error` shows which k are affected."
         return Solution(curve, method, (*missed(curve, target), shared))
-    second = vegas(history, goal, DEFAULT_SEED, progress)
+    second = vegas(history, goal, given[SEED], progress)
     return replace(second, warnings=(*missed(curve, target), "So Vegas gives the answer.", *second.warnings))
 
 
-def is_too_rough(curve: Curve, rtol: float = QUADRATURE_RTOL) -> bool:
+def is_too_rough(curve: Curve, rtol: float) -> bool:
     """Whether the quadrature has done so badly that Vegas' honest error bars are the better answer."""
     return curve.accuracy > max(rtol, VEGAS_RTOL / 3)
 
@@ -180,17 +210,18 @@ def missed(curve: Curve, rtol: float) -> tuple[str, ...]:
     return (f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}.",)
 
 
-def by_quadrature(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
+def by_quadrature(history: History, rtol: float = PAPER.rtol) -> Curve:
     """The quadrature's Δ, from a shipped table where that is good enough."""
     if history.family in shipped():
         curve = shipped()[history.family].curve(history.beta_over_h)
         if curve.accuracy <= rtol:
             return curve
-    key = f"quadrature/{history.key}/rtol {rtol!r}"
-    return Curve.unpack(store().remembered(key, lambda: integrate(history.rate, history.weight, rtol).pack()))
+    key = f"quadrature/{history.problem.key}/rtol {rtol!r}"
+    integrate = THEORIES[history.problem.theory].integrate
+    return Curve.unpack(store().remembered(key, lambda: integrate(history.problem, rtol).pack()))
 
 
-def minkowski(history: History, rtol: float = QUADRATURE_RTOL) -> Curve:
+def minkowski(history: History, rtol: float = PAPER.rtol) -> Curve:
     flat = Family(history.family.model) if history.family else None
     return (
         by_quadrature(flat.history(np.inf), rtol)
@@ -255,5 +286,5 @@ def shape_table(family: Family) -> ShapeTable:
     if family in shipped():
         return shipped()[family]
     probe = family.history(2 * family.allowed.low)  # its numbers tell apart models that share a name
-    flat = store().remembered(f"table/{family!r}/{probe.key}", lambda: tabulate(family, 32, QUADRATURE_RTOL).ravel())
+    flat = store().remembered(f"table/{family!r}/{probe.problem.key}", lambda: tabulate(family, 32, PAPER.rtol).ravel())
     return ShapeTable(family, flat.reshape(-1, 3 * len(K) + 4))

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from described import make_history
 from expected import FOLDER, curves, label
 from numpy.testing import assert_allclose
 from scipy.integrate import cumulative_trapezoid
 
 from bubblegw import InputError, Transition, ValidityWarning, shape
 from bubblegw.cosmology import Plasma
-from bubblegw.history.options import make_history
 from bubblegw.shapes import by_quadrature
 
 FIXED = Plasma(106.75)
@@ -28,7 +28,7 @@ def gamma(t, action):
 
 
 def numbers(plasma=FIXED, t_ratio=None, **columns):
-    history = make_history(bounce=columns, plasma=plasma, t_ratio=t_ratio)
+    history = make_history(bounce=columns, g_star=plasma.g_star, t_ratio=t_ratio)
     return np.array([history.thermal.t_nuc_gev, history.thermal.t_star_gev, history.beta_over_h])
 
 
@@ -74,7 +74,11 @@ def test_reference_tables(row, columns):
     ids=["falling", "uneven", "wide", "dip", "shallow-dip", "past-the-dip", "below-qcd", "qcd", "hidden"],
 )
 def test_against_the_obvious_integration(action, t, options):
-    history = make_history(bounce={"t": t, "s3_over_t": action(t)}, **{"plasma": FIXED} | options)
+    history = make_history(
+        bounce={"t": t, "s3_over_t": action(t)},
+        g_star=options.get("plasma", FIXED).g_star,
+        t_ratio=options.get("t_ratio"),
+    )
     # The Standard Model's g*(T) has a step of 1e-3 where its two fits meet, which bubblegw smooths.
     rtol = 1e-3 if options else 1e-5
     assert_allclose(numbers(t=t, s3_over_t=action(t), **options), obvious(action, t[-1], t[0], **options), rtol, atol=0)
@@ -129,7 +133,7 @@ def test_the_vacuum_energy_sets_the_strength_and_the_weight():
     alpha = 500 / (np.pi**2 / 30 * 106.75 * found.t_star_gev**2)
     assert_allclose(found.alpha_star, alpha / (1 + alpha), rtol=1e-8, atol=0)
     t = np.array([-10.0, -1, 2])  # ΔV ∝ a⁻² makes g = a
-    assert_allclose(found.history.weight(t), 1 + t / found.beta_over_h, rtol=1e-7, atol=0)
+    assert_allclose(found.history.problem.weight(t), 1 + t / found.beta_over_h, rtol=1e-7, atol=0)
     with pytest.raises(InputError, match="ΔV fixes the strength"):
         Transition(bounce=table | {"delta_v": 500 * T**2}, alpha=0.1)
 

@@ -7,10 +7,10 @@ import sys
 import threading
 
 import pytest
+from described import make_history
 from test_jobs import ENDLESS, HISTORY, finish, goal_of, outcome, reference, same, until
 
 import bubblegw
-from bubblegw.history.options import make_history
 from bubblegw.jobs import pools, runner
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.dispatch import Queue

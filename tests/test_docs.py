@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import runpy
 
 import pytest
 from dashboard import ROOT
@@ -35,3 +36,8 @@ def test_commands(command, cli, tmp_path, monkeypatch):
 def test_links(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_page_of_options_is_that_of_the_declarations():
+    made = runpy.run_path(str(ROOT / "docs" / "options.py"))
+    assert made["PAGE"].read_text(encoding="utf-8") == made["page"](), "run `make options`"

@@ -44,7 +44,7 @@ def test_the_lines_and_the_command_give_the_same_spectrum(cli, tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     for name, content in files.items():
         Path(f"{name}.csv").write_bytes(content)
-    result = SpectrumResult(params, files)
+    result = SpectrumResult.from_text(params, files)
     lines = run_lines(result)
     assert_array_equal(lines["omega_h2"], result.columns()["omega_h2"])
     assert lines["snr"] == result.snr
@@ -52,7 +52,7 @@ def test_the_lines_and_the_command_give_the_same_spectrum(cli, tmp_path, monkeyp
 
 
 def test_the_lines_and_the_command_give_the_same_map(cli):
-    result = ReachResult(
+    result = ReachResult.from_text(
         {"model": "delta", "x": "alpha_star", "t_nuc": "50", "detectors": "LISA,BBO", "years": "3"}, {}
     )
     assert_array_equal(run_lines(result)["snr"]["BBO"], result.snr["BBO"])
@@ -60,7 +60,7 @@ def test_the_lines_and_the_command_give_the_same_map(cli):
 
 
 def test_numpy_and_pandas_read_the_csv_as_it_is():
-    result = SpectrumResult(*SPECTRA[0])
+    result = SpectrumResult.from_text(*SPECTRA[0])
     text = result.export("csv").decode()
     by_numpy = np.genfromtxt(io.StringIO(text), delimiter=",", names=True)
     assert_array_equal(by_numpy["omega_h2"], result.transition.omega_h2(by_numpy["frequency_hz"]))
@@ -71,13 +71,13 @@ def test_numpy_and_pandas_read_the_csv_as_it_is():
 
 @pytest.mark.parametrize(("params", "files"), SPECTRA)
 def test_json_brings_the_view_back(params, files):
-    assert read_saved(SpectrumResult(params, files).export("json")) == ("spectrum", params, files)
+    assert read_saved(SpectrumResult.from_text(params, files).export("json")) == ("spectrum", params, files)
 
 
 def test_a_file_of_format_1_opens():
     """The file is frozen: every later version must give its numbers."""
     content = (Path(__file__).parent / "reference" / "saved-format-1.json").read_bytes()
-    result, saved = SpectrumResult(*read_saved(content)[1:]), json.loads(content)
+    result, saved = SpectrumResult.from_text(*read_saved(content)[1:]), json.loads(content)
     assert_allclose(result.transition.omega_h2(saved["frequency_hz"]), saved["omega_h2"], rtol=1e-4, atol=0)
 
 
@@ -97,7 +97,7 @@ def test_other_files_are_refused(content, message):
 
 
 def test_figures_made_at_once_are_whole_and_hold_the_users_text():
-    result = SpectrumResult(*SPECTRA[0])
+    result = SpectrumResult.from_text(*SPECTRA[0])
     with ThreadPoolExecutor(6) as pool:
         pdf, svg, png, *again = pool.map(result.export, ["pdf", "svg", "png"] * 2)
     assert again == [pdf, svg, png]
@@ -107,7 +107,7 @@ def test_figures_made_at_once_are_whole_and_hold_the_users_text():
 
 
 def test_a_figure_holds_the_peak_however_faint():
-    result = SpectrumResult(
+    result = SpectrumResult.from_text(
         {"beta_over_h": "1e6", "alpha_star": "1e-30", "kappa": "1e-30", "t_nuc": "1e15", "fits": ",".join(FITS)}, {}
     )
     chart = result.chart_for_print()
@@ -117,7 +117,7 @@ def test_a_figure_holds_the_peak_however_faint():
 
 
 def test_bibtex_names_what_was_used():
-    bare = SpectrumResult(EXAMPLE | {"g_star": "100", "curves": ""}, {}).bibtex()
-    full = SpectrumResult(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()
+    bare = SpectrumResult.from_text(EXAMPLE | {"g_star": "100", "curves": ""}, {}).bibtex()
+    full = SpectrumResult.from_text(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()
     assert (bare.count("@"), full.count("@"), full.count("{")) == (3, 14, full.count("}"))
     assert "Yamada" in bare and "Saikawa" in full and "Saikawa" not in bare

@@ -5,13 +5,13 @@ import math
 import numpy as np
 import printed
 import pytest
+from described import make_family, make_history
 from expected import curves, label
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 from bubblegw import InputError, ValidityWarning, custom_history, delta_history, exponential_history, shape
 from bubblegw.history.models import Gaussian
-from bubblegw.history.options import make_family, make_history
 from bubblegw.history.weights import Polynomial
 
 EXPONENTIAL = [case for case in curves("shapes", "k", "single", "double") if case[0]["model"] == "exponential"]
@@ -92,13 +92,15 @@ def test_a_rate_may_diverge_at_the_start():
 
 
 def test_a_smooth_weight_becomes_a_polynomial():
-    weight = custom_history(rate=growing, tau_range=(0, 99)).weight
+    weight = custom_history(rate=growing, tau_range=(0, 99)).problem.weight
     assert isinstance(weight, Polynomial)
     assert_allclose(weight.coefficients, [1, 3 / 12.9066, 3 / 12.9066**2, 1 / 12.9066**3], rtol=2e-5, atol=0)
 
 
 def test_walls_are_exact_across_a_step():
-    weight = custom_history(rate=growing, tau_range=(0, 99), vacuum_energy=lambda tau: 1 + 1.0 * (tau < 12)).weight
+    weight = custom_history(
+        rate=growing, tau_range=(0, 99), vacuum_energy=lambda tau: 1 + 1.0 * (tau < 12)
+    ).problem.weight
     step = weight.pieces.x[np.argmin(np.diff(weight.pieces.x))]
     t, s, a = np.array([-2.0, 0.5]), np.array([[1e-3, 3.0], [1e-3, 3.0]]), np.array([0, 1e-3, 2.5])
     for (i, j, n), found in np.ndenumerate(weight.walls(t, s, 4)(2, a)):

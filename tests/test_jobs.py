@@ -17,10 +17,10 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from described import make_history
 
 import bubblegw
 from bubblegw import shapes
-from bubblegw.history.options import make_history
 from bubblegw.integrals import NUMERICS
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
 from bubblegw.jobs import dispatch, ledger, pools, rounds, runner
@@ -37,7 +37,7 @@ ENDLESS = Goal(1e-15, 0.01, 30)
 @cache
 def reference(now, seed=1, history=HISTORY):
     """A round, computed with no queue, pool or cache."""
-    return estimate(sum(run_batch(Batch(history.rate, history.weight, seed, *batch)) for batch in batches(now)))
+    return estimate(sum(run_batch(Batch(history.problem, seed, *batch)) for batch in batches(now)))
 
 
 def goal_of(now, seed=1, history=HISTORY):
@@ -417,7 +417,7 @@ def test_only_open_kept_jobs_of_named_models_come_back(make_queue, store, caplog
     before.ask("cancelled", HISTORY, 2, ENDLESS, keep=True)
     before.cancel("cancelled", HISTORY, 2)
     before.ask("not kept", HISTORY, 3, ENDLESS)
-    before.ask("not named", replace(HISTORY, family=None), 4, ENDLESS, keep=True)
+    before.ask("not named", replace(HISTORY, given=None), 4, ENDLESS, keep=True)
     before.close()
     finish(make_queue(Tap()), goal_of(0))
     store.put(ledger.PREFIX + '{"model": "os.system"}', np.empty(0))

@@ -1,6 +1,7 @@
 """Imports run one way."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,8 +10,9 @@ import bubblegw
 
 PACKAGE = Path(bubblegw.__file__).parent
 LAYERS = [
-    "version", "errors", "checks", "gauss", "cosmology", "examples", "tables", "history", "integrals", "jobs",
-    "shapes", "today", "detectors", "survey", "charts", "results", "ui", "cli", "__init__", "__main__",
+    "version", "errors", "checks", "gauss", "cosmology", "examples", "tables", "options", "history", "integrals",
+    "theories", "description", "jobs", "shapes", "today", "detectors", "survey", "charts", "results", "ui", "cli",
+    "__init__", "__main__",
 ]  # fmt: skip
 
 
@@ -32,6 +34,15 @@ def test_each_layer_imports_only_earlier_ones():
 
 def test_only_the_ui_knows_streamlit():
     assert {layer for layer, name in imports() if name[0] in ("streamlit", "plotly")} == {"ui"}
+
+
+def test_one_module_leans_on_streamlits_internals():
+    public = re.compile(r"import streamlit as st$|from streamlit\.components\.v1 import ")
+    lines = (
+        (path.name, line) for path in PACKAGE.rglob("*.py") for line in path.read_text(encoding="utf-8").split("\n")
+    )
+    found = {name for name, line in lines if re.match(r"\s*(from|import) streamlit", line) and not public.match(line)}
+    assert found == {"internals.py"}
 
 
 def test_the_library_and_the_command_line_start_light():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from described import example, make_family
 
 from bubblegw import InputError, Transition, shape
 from bubblegw.charts import lessons, spectrum
@@ -9,7 +10,6 @@ from bubblegw.charts.numbers import frequency
 from bubblegw.detectors import DETECTORS
 from bubblegw.history import bubbles
 from bubblegw.history.models import MODELS
-from bubblegw.history.options import has_width, make_family
 from bubblegw.ui.learn.state import Choices, complete
 
 pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")  # the sweeps show them instead
@@ -22,7 +22,7 @@ CLEAR_SHARE = """(canvas) => {
 
 
 def family(model):
-    return make_family(model, 1 if has_width(model) else None)
+    return make_family(**example(model))
 
 
 @pytest.mark.parametrize("slow", [False, True])
@@ -87,7 +87,7 @@ def test_a_spoilt_option_is_named(spoilt):
     params = dict(spoilt)
     with pytest.raises(InputError, match=next(iter(spoilt))):
         complete(params, {})
-        Choices(params, {})
+        Choices.from_text(params, {})
 
 
 def reading(tab, n):

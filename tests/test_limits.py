@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from described import example, make_history
 from expected import FOLDER, curves, label
 from numpy.testing import assert_allclose, assert_array_less
 
 from bubblegw import AccuracyWarning, InputError, custom_history, shape
 from bubblegw.history.models import MODELS
-from bubblegw.history.options import has_width, make_history
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import CORE, K
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
@@ -34,7 +34,7 @@ def history(request):
         )
     if request.param == "bounce":
         return make_history(bounce=FOLDER / "bounce-supercooled.csv")
-    return make_history(model=request.param, beta_over_h=20, width=1 if has_width(request.param) else None)
+    return make_history(beta_over_h=20, **example(request.param))
 
 
 def test_the_total_is_positive_and_its_error_finite(history):
@@ -63,7 +63,7 @@ def test_the_curve_is_continuous_at_the_ends_of_the_grid(history, edge):
 
 
 def test_vegas_agrees(history):
-    batches = (Batch(history.rate, history.weight, 1, 1, slab) for slab in range(ROUNDS[1].slabs + 1))
+    batches = (Batch(history.problem, 1, 1, slab) for slab in range(ROUNDS[1].slabs + 1))
     curve = estimate(sum(map(run_batch, batches)))
     assert curve.accuracy < 0.01
     assert_array_less(np.abs(curve.total - by_quadrature(history).total)[CORE], 4 * curve.error[CORE])

@@ -4,7 +4,8 @@ import pytest
 from dashboard import ROOT
 from streamlit.testing.v1 import AppTest
 
-from bubblegw.charts.numbers import as_typed, pretty
+from bubblegw.charts.numbers import pretty
+from bubblegw.checks import as_typed
 from bubblegw.history.models import MODELS
 
 
@@ -22,7 +23,7 @@ def state(app):
 @pytest.mark.parametrize(
     "query",
     [
-        *({"model": name, "beta_over_h": "30"} | ({"width": "1"} if name == "gaussian" else {}) for name in MODELS),
+        *({"model": name, "beta_over_h": "30"} for name in MODELS),
         {"alpha": "0.1", "t_star": "5", "g_star": "20", "beta_over_h": "1e12", "preview": "nlo"},
         {"w": "0", "h_nuc": "1e-10", "t_reheat": "100", "vacuum_decay": "2"},
         {"bounce": "example", "t_ratio": "0.3"},

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import printed
 import pytest
+from described import make_history
 from numpy.testing import assert_allclose
 from scipy.special import spherical_jn
 
 from bubblegw import Transition, shape
-from bubblegw.history.options import make_history
 
 GAMMA = np.euler_gamma
 SPEED = 1e6  # β/H*: the next order is then below 1e-4 of the first

@@ -12,14 +12,17 @@ from bubblegw.charts import paper
 from bubblegw.charts.marks import Line
 from bubblegw.errors import InputError
 from bubblegw.results.printed_numbers import Number, printed_numbers
-from bubblegw.ui.paper.state import DEFAULTS, Choices
+from bubblegw.ui.paper.state import Choices, complete
+
+DEFAULTS = {}
+complete(DEFAULTS, {})
 
 with (Path(__file__).parent / "reference" / "shapes.csv").open() as file:
     SHAPES = [row for row in csv.DictReader(file) if row["w"].startswith("0.33") and row["vacuum_decay"] == "0"]
 
 
 def choices(**changes):
-    return Choices(DEFAULTS | changes, {})
+    return Choices.from_text(DEFAULTS | changes, {})
 
 
 def marks(chart, name):

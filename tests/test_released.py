@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 from dataclasses import dataclass
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -34,6 +35,8 @@ def assert_holds(now, then, path="", rtol=RTOL):
             assert name in now, f"{path}/{name} is gone"
             # An error estimate is a small difference, whose later digits are the platform's rounding.
             assert_holds(now[name], value, f"{path}/{name}", 0.1 if name == "error" else rtol)
+    elif path.startswith("/inputs/pin"):  # a link within the link
+        assert_holds(dict(parse_qsl(now)), dict(parse_qsl(then)))
     elif path == "/lines":  # a table for the terminal may gain lines and columns
         assert [line for line in then if not any(_among(line, other) for other in now)] == []
     elif isinstance(then, list):
@@ -119,7 +122,7 @@ def test_a_model_by_the_released_recipe():
 def test_a_saved_view_opens_whole(name):
     content = (SAVED / f"{name}.json").read_bytes()
     kind, params, files = read_saved(content)
-    result = {"spectrum": SpectrumResult, "reach": ReachResult}[kind](params, files)
+    result = {"spectrum": SpectrumResult, "reach": ReachResult}[kind].from_text(params, files)
     assert_holds(cases.read_output(result.export("json").decode()), cases.read_output(content.decode()))
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from described import example, make_family, make_history
 from expected import curves, label
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,7 +10,6 @@ from numpy.testing import assert_allclose, assert_array_less
 
 from bubblegw import AccuracyWarning, InputError, custom_history, shape
 from bubblegw.history.models import MODELS
-from bubblegw.history.options import has_width, make_family, make_history
 from bubblegw.integrals import NUMERICS, shape_table
 from bubblegw.integrals.curve import CORE, K
 from bubblegw.integrals.grid import Resolution
@@ -34,7 +34,7 @@ def test_reference_shapes(options, columns, direct):
     k, *parts = columns
     if direct:
         history = make_history(**options)
-        found, error = integrate(history.rate, history.weight, 1e-5).at(k)
+        found, error = integrate(history.problem, 1e-5).at(k)
     else:
         result = shape(k, **options)
         found, error = np.array([result.single, result.double]), result.error
@@ -71,9 +71,7 @@ def test_the_double_bubble_term_can_be_negative():
 def test_a_smaller_rtol_gives_more(model):
     result, history = shape(K, model=model, beta_over_h=13, rtol=1e-7), make_history(model=model, beta_over_h=13)
     assert_array_less(result.error[CORE], 1e-7 * result.total[CORE])
-    assert_array_less(
-        np.abs(result.total - on_grid(history.rate, history.weight, FINE).total)[CORE], result.error[CORE]
-    )
+    assert_array_less(np.abs(result.total - on_grid(history.problem, FINE).total)[CORE], result.error[CORE])
 
 
 @pytest.mark.slow
@@ -101,9 +99,9 @@ def test_the_ends_of_beta_over_h(model):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_the_integration_works_at_the_last_float_above_the_bound(name):
-    family = make_family(name, 1 if has_width(name) else None)
+    family = make_family(**example(name))
     histories = (family.history(speed) for speed in (np.nextafter(family.allowed.low, 99), family.allowed.low + 1e-7))
-    last, near = (integrate(history.rate, history.weight, 1e-5).total[CORE] for history in histories)
+    last, near = (integrate(history.problem, 1e-5).total[CORE] for history in histories)
     assert_allclose(last, near, rtol=1e-5, atol=0)  # the rtol of both
 
 
@@ -154,7 +152,7 @@ def test_the_shipped_error_covers_the_miss_between_nodes(model, fraction):
     family = make_family(model)
     history = family.history(family.allowed.low / fraction)
     curve = shape_table.shipped()[family].curve(history.beta_over_h)
-    assert_array_less(np.abs(curve.total - on_grid(history.rate, history.weight, FINE).total)[CORE], curve.error[CORE])
+    assert_array_less(np.abs(curve.total - on_grid(history.problem, FINE).total)[CORE], curve.error[CORE])
     assert curve.accuracy < 1e-5
 
 
@@ -177,8 +175,8 @@ HARD = {
 def test_the_error_covers_the_miss_on_hard_histories(name):
     make, accuracy = HARD[name]
     history = make()
-    curve = integrate(history.rate, history.weight, 1e-5)
-    judge = on_grid(history.rate, history.weight, Resolution(r=17, u=30, t=9, age=14, wall=30))
+    curve = integrate(history.problem, 1e-5)
+    judge = on_grid(history.problem, Resolution(r=17, u=30, t=9, age=14, wall=30))
     assert curve.accuracy < accuracy
     assert_array_less(np.abs(curve.total - judge.total)[CORE], curve.error[CORE])
 
@@ -200,7 +198,7 @@ def test_a_rough_weight_is_led_onto_its_limit_and_says_so(make, finer):
     assert result.method == "quadrature"
     assert_array_less(result.error, 0.15 * result.total)
     # Fine grids differ among themselves by 3% at k = 30, so none can judge there. The limit can, further out.
-    judge = on_grid(history.rate, history.weight, finer)
+    judge = on_grid(history.problem, finer)
     truth = np.where(K < 15, judge.total, judge.large_k[0] / K)
     judged = (K < 15) | (K > 1e3)
     assert_array_less(np.abs(result.total - truth)[judged], result.error[judged])
@@ -214,5 +212,5 @@ def test_vegas_answers_where_the_rate_is_too_rough():
     assert "too rough" in str(caught[0].message)
     assert result.method == "vegas"
     assert_array_less(result.error, 3e-3 * result.total)
-    judge = on_grid(history.rate, history.weight, FINE).total_at(result.k)  # the roughness only spoils small k
+    judge = on_grid(history.problem, FINE).total_at(result.k)  # the roughness only spoils small k
     assert_array_less(np.abs(result.total - judge), 4 * result.error)

@@ -11,9 +11,11 @@ from numpy.testing import assert_allclose
 
 import bubblegw
 from bubblegw import examples, tables
+from bubblegw.options import read
+from bubblegw.survey.points import Points, point_options, points_kind
 from bubblegw.survey.scan import scan
 
-PUBLISHED = Path(__file__).parents[2] / "shared" / "points"
+FILES = Path(__file__).parent / "files"
 pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")
 
 
@@ -35,7 +37,7 @@ def test_fast_snr_is_the_direct_integral(model, log_above, log_t, years):
 
 def scanned(text, **options):
     table = tables.read_table(text.encode())
-    return scan(table, tables.identify(table, tables.POINTS), options)
+    return scan(Points(table, tables.identify(table, points_kind()), read(point_options(), options)))
 
 
 def test_rows_keep_their_place_with_a_result_or_a_reason():
@@ -103,20 +105,70 @@ def test_a_long_table_is_written_whole(cli, tmp_path):
     assert "25000/25000" in done.err
 
 
-@pytest.mark.skipif(not PUBLISHED.is_dir(), reason="PTPlot's benchmark points are not part of this project")
 @pytest.mark.parametrize(
-    ("name", "flags", "rows"),
+    ("name", "flags", "first"),
     [
-        ("gauged-lepton-number.csv", "", 540),
-        ("singlet-z2.dat", "", 152),
-        ("singlet-portal.txt", "", 213),
-        ("two-higgs-doublets.txt", "", 35),
-        ("effective-theory-no-temperature.txt", "--t-star 100", 234),
-        ("singlet-no-header.dat", "--t-star 50 --columns alpha,beta_over_h,-", 860),
+        ("padded-header.csv", "", {"t_nuc": 210, "alpha": 0.18, "beta_over_h": 480, "g_star": 125}),
+        ("commas.dat", "", {"t_star": 71.5, "alpha": 0.058, "beta_over_h": 310.2}),
+        ("spaces.txt", "", {"t_star": 44.1, "alpha": 0.039, "beta_over_h": 1420.5}),
+        ("two-temperatures.txt", "", {"t_nuc": 119.2, "alpha": 5.1e-3, "beta_over_h": 40210.4}),
+        ("no-temperature.txt", "--t-star 100", {"t_star": 100, "alpha": 0.0121, "beta_over_h": 36500.7}),
+        (
+            "no-header.dat",
+            "--t-star 50 --columns alpha,beta_over_h,-",
+            {"t_star": 50, "alpha": 0.0072, "beta_over_h": 1500.3},
+        ),
     ],
 )
-def test_published_tables(cli, name, flags, rows):
-    found = json.loads(cli(f"scan {PUBLISHED / name} {flags} --format json").out)
-    assert len(found) == rows
-    assert all(row["note"] if row["snr_lisa"] is None else row["snr_lisa"] > 0 for row in found)
-    assert sum(row["snr_lisa"] is None for row in found) < 0.05 * rows
+def test_tables_in_the_forms_that_are_published(cli, name, flags, first):
+    found = json.loads(cli(f"scan {FILES / name} {flags} --format json").out)
+    assert [row["snr_lisa"] is None and "above 4" in row["note"] for row in found] == [False, False, True]
+    assert_allclose(found[0]["peak_omega_h2"], bubblegw.Transition(**first).peak_omega_h2, rtol=1e-4, atol=0)
+
+
+def peaks(*transitions):
+    return [bubblegw.Transition(**options).peak_omega_h2 for options in transitions]
+
+
+def test_w_and_the_reheating_temperature_act_as_columns(cli):
+    done = cli(f"scan {FILES / 'option-as-column.csv'} --format json")
+    assert_allclose(json.loads(done.out)[0]["peak_omega_h2"], 4.84e-16, rtol=2e-3, atol=0)
+    assert "not used" not in done.err
+
+
+def test_each_row_has_its_own_history():
+    found = scanned(
+        "Tn,alpha,beta/H,model,width,vacuum_decay\n"
+        "9,0.1,3.5,Delta,7,\n9,0.1,20,gaussian,1.5,1\n9,0.1,20,,,0\n9,0.1,20,gaussian,,\n9,0.1,3.5,exponential,,\n"
+    )
+    same = {"t_nuc": 9, "alpha": 0.1, "beta_over_h": 20}
+    rows = (
+        same | {"model": "delta", "beta_over_h": 3.5},
+        same | {"model": "gaussian", "width": 1.5, "vacuum_decay": 1},
+        same,
+    )
+    assert_allclose(found.results["peak_omega_h2"], [*peaks(*rows), np.nan, np.nan], rtol=1e-4, atol=0)
+    assert ["width is missing" in found.notes[3], "above 4" in found.notes[4]] == [True, True]
+    assert found.points.row(1).keywords() == rows[1]
+    direct = bubblegw.DETECTORS["LISA"].snr(bubblegw.Transition(**rows[1]).omega_h2)
+    assert_allclose(found.results["snr_lisa"][1], direct, rtol=1e-9, atol=0)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "flags", "remark"),
+    [
+        ("model", "2HDM", {}, "it holds '2HDM'"),
+        ("w", "246", {}, "it holds '246'"),
+        ("model", "delta", {"model": "exponential"}, "overrides"),
+        ("width", "1", {}, "the exponential model has no width"),
+        ("Treh", "5", {}, "already in the radiation era"),
+        ("seed", "5", {}, ""),
+    ],
+)
+def test_a_column_that_cannot_be_its_option_is_copied(column, cell, flags, remark):
+    found = scanned(f"Tn,alpha,beta/H,{column}\n9,0.1,20,{cell}\n", **flags)
+    assert_allclose(
+        found.results["peak_omega_h2"], peaks({"t_nuc": 9, "alpha": 0.1, "beta_over_h": 20}), rtol=1e-4, atol=0
+    )
+    assert remark in " ".join(found.points.remarks) and bool(remark) == bool(found.points.remarks)
+    assert column in found.columns()

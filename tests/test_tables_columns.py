@@ -6,9 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bubblegw.errors import InputError
-from bubblegw.tables import BOUNCE, CURVE, POINTS, extract, identify, read_table, write_csv
+from bubblegw.survey.points import points_kind
+from bubblegw.tables import BOUNCE, CURVE, extract, identify, read_table, write_csv
 
-PUBLISHED = Path(__file__).parents[2] / "shared" / "points"
+POINTS = points_kind()
 
 
 def table_of(*headers):
@@ -127,20 +128,19 @@ def test_bad_corrections(columns, words):
         values(read_table(b"0.1,100\n"), columns=columns)
 
 
-@pytest.mark.skipif(not PUBLISHED.is_dir(), reason="the published benchmark points are not part of the project")
 @pytest.mark.parametrize(
-    ("name", "columns", "rows", "first"),
+    ("name", "columns", "first"),
     [
-        ("gauged-lepton-number.csv", None, 540, {"t_nuc": 198, "alpha": 0.22, "v_wall": 1, "g_star": 130}),
-        ("singlet-z2.dat", None, 152, {"alpha": 0.0652, "t_star": 69.05}),
-        ("singlet-portal.txt", None, 213, {"alpha": 0.0438, "t_star": 46.42}),
-        ("two-higgs-doublets.txt", None, 35, {"alpha": 4.848e-3, "t_nuc": 117.078, "t_crit": 117.714}),
-        ("effective-theory-no-temperature.txt", None, 234, {"alpha": 0.0113}),
-        ("singlet-no-header.dat", "alpha,beta_over_h,-", 860, {"alpha": 0.006705}),
+        ("padded-header.csv", None, {"t_nuc": 210, "alpha": 0.18, "v_wall": 1, "g_star": 125}),
+        ("commas.dat", None, {"alpha": 0.058, "t_star": 71.5}),
+        ("spaces.txt", None, {"alpha": 0.039, "t_star": 44.1}),
+        ("two-temperatures.txt", None, {"alpha": 5.1e-3, "t_nuc": 119.2, "t_crit": 119.9}),
+        ("no-temperature.txt", None, {"alpha": 0.0121}),
+        ("no-header.dat", "alpha,beta_over_h,-", {"alpha": 0.0072}),
     ],
 )
-def test_published_points(name, columns, rows, first):
-    table = read_table(PUBLISHED / name)
+def test_tables_in_the_forms_that_are_published(name, columns, first):
+    table = read_table(Path(__file__).parent / "files" / name)
     found = values(table, columns=columns)
-    assert (len(table), set(found)) == (rows, {*first, "beta_over_h"})
-    assert_allclose([found[role] for role in first], list(first.values()), rtol=2e-4, atol=0)  # as rounded above
+    assert (len(table), set(found)) == (3, {*first, "beta_over_h"})
+    assert_allclose([found[role] for role in first], list(first.values()), rtol=1e-12, atol=0)

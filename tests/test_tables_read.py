@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from bubblegw.errors import InputError
-from bubblegw.tables import MAX_BYTES, POINTS, extract, identify, read_table, write_csv
+from bubblegw.survey.points import points_kind
+from bubblegw.tables import MAX_BYTES, extract, identify, read_table, write_csv
 
 NAN = np.nan
 DATA = {"alpha": [0.001, 0.25], "beta_over_h": [1200.5, 30], "t_nuc": [100, 62.5]}
@@ -98,7 +99,7 @@ SAME_DATA = {
 @pytest.mark.parametrize("form", SAME_DATA)
 def test_every_form_gives_the_same_numbers(form):
     table = read(SAME_DATA[form])
-    assert {role: list(values) for role, values in extract(table, identify(table, POINTS)).items()} == DATA
+    assert {role: list(values) for role, values in extract(table, identify(table, points_kind())).items()} == DATA
 
 
 @pytest.mark.parametrize(
@@ -213,7 +214,7 @@ def test_limit_on_what_a_workbook_unpacks_to(monkeypatch):
 
 def test_written_text_is_no_formula():
     columns = {"=x": [-1.5, NAN, 0.1], "label": ["=1+1", "-2e3", "@a"], "n": [None, -3, "-a"]}
-    assert write_csv(columns, comments=["a\nb,=1"]) == "# a\n# b,'=1\n'=x,label,n\n-1.5,'=1+1,\n,-2e3,-3\n0.1,'@a,'-a\n"
+    assert write_csv(columns) == "'=x,label,n\n-1.5,'=1+1,\n,-2e3,-3\n0.1,'@a,'-a\n"
 
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=120)
@@ -224,7 +225,7 @@ LABELS = st.text("ab1α =+-@'\",;|#%{}\t\n", max_size=8).map(lambda text: text.s
 @given(st.lists(st.tuples(LABELS, st.floats(allow_nan=False, allow_infinity=False), st.floats()), min_size=1))
 def test_round_trip(rows):
     labels, alphas, temperatures = zip(*rows, strict=True)
-    table = read(write_csv({"label": labels, "alpha": np.array(alphas), "Tn": temperatures}, comments=["a, b, c"]))
+    table = read(write_csv({"label": labels, "alpha": np.array(alphas), "Tn": temperatures}))
     assert table.headers == ("label", "alpha", "Tn")
     assert tuple(table.text(0)) == labels
     assert_array_equal([table.numbers(1), table.numbers(2)], [alphas, temperatures])
@@ -235,7 +236,7 @@ def test_round_trip(rows):
 def test_any_text_gives_a_table_or_an_input_error(text):
     try:
         table = read(text)
-        extract(table, identify(table, POINTS))
+        extract(table, identify(table, points_kind()))
     except InputError:
         return
     assert {len(table.numbers(i)) for i in range(len(table.headers))} == {len(table)}

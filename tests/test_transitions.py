@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from described import make_family
 from numpy.testing import assert_allclose
 
 from bubblegw import InputError, Transition, Transitions, ValidityWarning
-from bubblegw.history.options import make_family
 
 F = np.geomspace(1e-14, 1e6, 41)
 

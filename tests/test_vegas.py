@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from described import make_history
 from numpy.testing import assert_array_equal, assert_array_less
 
 from bubblegw import shape
-from bubblegw.history.options import make_history
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
 from bubblegw.shapes import by_quadrature
 
@@ -16,7 +16,7 @@ def pulls(history, round_, seeds):
     """As [seed, k]."""
 
     def batch(seed, slab):
-        return run_batch(Batch(history.rate, history.weight, seed, round_, slab))
+        return run_batch(Batch(history.problem, seed, round_, slab))
 
     slabs, truth = ROUNDS[round_].slabs, by_quadrature(history).total_at(K)
     rule = batch(0, slabs)
@@ -39,7 +39,7 @@ def test_pulls_have_mean_zero_and_width_one(model, beta_over_h, round_, seeds):
 
 def test_a_batch_depends_on_its_seed_and_nothing_else():
     history = make_history(model="delta", beta_over_h=13)
-    first, other, again = (run_batch(Batch(history.rate, history.weight, seed, 0, 0)) for seed in (1, 2, 1))
+    first, other, again = (run_batch(Batch(history.problem, seed, 0, 0)) for seed in (1, 2, 1))
     assert_array_equal(first, again)
     assert np.all(first[0] != other[0])
 

@@ -28,9 +28,3 @@ def frequency(hz: float) -> str:
         if scale <= hz < 1e3 * scale:
             return f"{pretty(hz / scale)} {unit}"
     return f"{pretty(hz)} Hz"
-
-
-def as_typed(value: float) -> str:
-    """The shortest text that gives the same float back."""
-    short = f"{value:.15g}" if 1e-4 <= abs(value) < 1e6 or value == 0 else f"{value:.6g}"
-    return (short if float(short) == value else repr(value)).replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")

@@ -65,7 +65,12 @@ def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:
     names = ["Minkowski", "NLO", *(f"Order {n}" for n in range(2, len(partial_sums)))]
     marks: list[Mark] = [Line(DRAWN_K, exact.total_at(DRAWN_K), width=3, name="Exact")]
     for n, curve in enumerate(partial_sums):
-        style: dict[str, Any] = {"colour": SERIES[n - 1], "width": 1.8, "group": names[n], "name": names[n]}
+        style: dict[str, Any] = {
+            "colour": SERIES[(n - 1) % len(SERIES)],
+            "width": 1.8,
+            "group": names[n],
+            "name": names[n],
+        }
         total = curve.total_at(DRAWN_K)
         miss = np.maximum(np.abs(total / exact.total_at(DRAWN_K) - 1), 1e-9)
         marks += [*signed(DRAWN_K, total, **style), Line(DRAWN_K, miss, legend=False, lower=True, **style)]

@@ -8,7 +8,15 @@ import numpy as np
 
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, Area, Axis, Chart, Label, Line, Mark
 from bubblegw.checks import Floats
-from bubblegw.detectors import DETECTORS, LIMITS, MAX_INTEGRATED_OMEGA_H2, OwnCurve, nanograv_band
+from bubblegw.detectors import (
+    DEFAULT_SNR,
+    DEFAULT_YEARS,
+    DETECTORS,
+    LIMITS,
+    MAX_INTEGRATED_OMEGA_H2,
+    OwnCurve,
+    nanograv_band,
+)
 from bubblegw.integrals.curve import Curve
 from bubblegw.today.transition import Transition
 
@@ -73,7 +81,9 @@ def own_sensitivity(own: OwnCurve, snr: float) -> list[Mark]:
 
 
 @lru_cache(maxsize=32)
-def detector_curves(names: tuple[str, ...] = PAPER_CURVES, years: float = 1.0, snr: float = 1.0) -> tuple[Mark, ...]:
+def detector_curves(
+    names: tuple[str, ...] = PAPER_CURVES, years: float = DEFAULT_YEARS, snr: float = DEFAULT_SNR
+) -> tuple[Mark, ...]:
     """The detectors' sensitivity curves and the existing limits, by their names in CURVES."""
     marks: list[Mark] = []
     for name in names:

@@ -3,26 +3,24 @@
 import logging
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 
-from bubblegw.cli import commands
 from bubblegw.cli.arguments import parse
-from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
+from bubblegw.cli.commands import COMMANDS
+from bubblegw.errors import InputError, JobError
 from bubblegw.jobs import settings
+from bubblegw.shapes import without_warnings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="%(asctime)s %(name)s: %(message)s")
     try:
-        command, options = parse(sys.argv[1:] if argv is None else argv)
+        command, given = parse(sys.argv[1:] if argv is None else argv, COMMANDS)
         # A bad setting should stop a command now, not each of a server's pages later.
         settings.workers()
         settings.cache_bytes()
-        with warnings.catch_warnings():
-            for category in (ValidityWarning, AccuracyWarning):  # the commands print them, without a line of code
-                warnings.simplefilter("ignore", category)
-            commands.BY_NAME[command](options)
+        with without_warnings():  # the commands print them, without a line of code
+            command.run(given)
         sys.stdout.flush()
     except (InputError, JobError) as error:
         print(f"bubblegw: {error}", file=sys.stderr)

@@ -3,30 +3,43 @@
 import json
 import os
 import socket
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
-from bubblegw import examples, tables
+from bubblegw import tables
 from bubblegw.charts import figure_file, shape, spectrum
 from bubblegw.charts.marks import Points
-from bubblegw.checks import Range, quoted, refuse_given
-from bubblegw.cli.output import Output, aligned, in_parts, json_rows, tell
+from bubblegw.checks import quoted
+from bubblegw.cli.arguments import CLEAR, TABLE, Command
+from bubblegw.cli.output import WHERE, Output, aligned, in_parts, json_rows, tell
+from bubblegw.description import BOUNCE, COLUMNS, MODEL, shape_options
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs.cache import store
-from bubblegw.results.reach import ReachResult
+from bubblegw.options import Given, Number, Numbers, Option, Options, read
+from bubblegw.results.reach import ReachResult, map_options
 from bubblegw.results.result import STAMPS, plain, stamped_csv, stamped_json
-from bubblegw.results.spectrum import SpectrumResult
-from bubblegw.shapes import Progress
+from bubblegw.results.spectrum import CURVES, SpectrumResult
+from bubblegw.shapes import K_RANGE, MAX_POINTS, OF_METHOD, ORDER, QUADRATURE, Progress
 from bubblegw.shapes import shape as compute_shape
+from bubblegw.survey.points import Points as TablePoints
+from bubblegw.survey.points import point_options, points_kind
 from bubblegw.survey.scan import scan as scan_table
 
-PORT = Range("port", 1, 65535, "it is a TCP port")
+K = Numbers(
+    "k", "Wavenumbers", "In units of β, with commas between them.", each=K_RANGE, most=MAX_POINTS, unset="0.01 to 100"
+)
+PORT = Number(
+    "port", "Port", "The port to serve on.", low=1, high=65535, whole=True, why="it is a TCP port", default=8501
+)
+ADDRESS: Option[str] = Option(
+    "address", "Address", "The address to listen on; 0.0.0.0 lets other machines in.", default="127.0.0.1"
+)
 
 
 @contextmanager
@@ -47,13 +60,13 @@ def _vegas_bar() -> Iterator[Progress]:
             bar.close()
 
 
-def shape_command(options: dict[str, str]) -> None:
-    output, given = Output(options), dict[str, Any](options)
-    k = given.pop("k").split(",") if "k" in given else np.logspace(-2, 2, 41)
-    if given.get("bounce") == "example":
-        given["bounce"] = examples.BOUNCE
+def shape_command(given: Given) -> None:
+    output, inputs = Output(given), given.without(*WHERE).text()
+    if BOUNCE in given:
+        inputs[BOUNCE.name] = given[BOUNCE].path or inputs[BOUNCE.name]
     with _vegas_bar() as progress:
-        result = compute_shape(k, **given, progress=progress)
+        k = given.get(K) or np.logspace(-2, 2, 41)
+        result = compute_shape(k, **given.without(K, *WHERE).keywords(), progress=progress)
     tell(result.warnings)
     if result.k.min() < result.untrusted_below:
         tell([f"Below k = {result.untrusted_below:.3g} (k < 𝓗*) the shape is not to be trusted, as w is not 1/3."])
@@ -63,29 +76,36 @@ def shape_command(options: dict[str, str]) -> None:
         limits = "single → {:.6g} k³ and {:.6g}/k, double → {:.6g} k³ and {:.6g}/k² at small and large k."
         tell([limits.format(*np.column_stack([result.small_k, result.large_k]).ravel())], "limits")
     elif output.format == "csv":
-        output.write([stamped_csv(columns, options | {"method": result.method})])
+        output.write([stamped_csv(columns, inputs | {"method": result.method, "theory": result.theory})])
     elif output.format == "json":
-        output.write([stamped_json("shape", vars(result) | {"inputs": options})])
+        output.write([stamped_json("shape", vars(result) | {"inputs": inputs})])
     else:
         output.write([figure_file.render(shape.of_values(result.k, result.single, result.double), output.format)])
 
 
-def spectrum_command(options: dict[str, str]) -> None:
-    output, files = Output(options), dict[str, bytes]()
-    if output.format not in figure_file.FORMATS and output.format != "json":
-        refuse_given("it chooses what a figure shows", curves=options.get("curves"))
-    for name in ("bounce", "curve"):
-        if name in options and (name, options[name]) != ("bounce", "example"):
-            files[name], options[name] = tables.load(options[name]), "upload"
+def spectrum_command(given: Given) -> None:
+    output = Output(given)
+    if output.format in ("table", "csv"):
+        given.checked([replace(CURVES, unless=lambda given: "it chooses what a figure shows")])
     with _vegas_bar() as progress:
-        result = SpectrumResult(options, files, progress)
+        result = SpectrumResult(given.without(*WHERE), progress)
     tell(result.warnings)
     tell([result.own.convention] if result.own else [], "note")
     if output.format != "table":
         output.write([result.export(output.format)])
         return
     record = result.record()
-    summary = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha_star", "t_nuc_gev", "t_star_gev", "method")
+    summary = (
+        "peak_frequency_hz",
+        "peak_omega_h2",
+        "beta_over_h",
+        "alpha_star",
+        "t_nuc_gev",
+        "t_star_gev",
+        "t_reheat_gev",
+        "method",
+        "theory",
+    )
     rows = {name: record[name] for name in summary} | {
         f"{n} peak / ours": x for n, x in record["fit_peak_ratio"].items()
     }
@@ -98,14 +118,14 @@ def spectrum_command(options: dict[str, str]) -> None:
                 {"detector": list(result.snr), "snr": list(result.snr.values()), f"above {result.threshold:g}": seen}
             ),
             f"T = {result.years:g} yr, for pulsar arrays 20 yr. {SNR_CONVENTION}\n\n",
-            *aligned({name: values for name, values in result.columns().items() if name != "method"}),
+            *aligned({name: values for name, values in result.columns().items() if name not in summary}),
         ]
     )
 
 
-def detectors_command(options: dict[str, str]) -> None:
-    output = Output(options)
-    years, threshold = YEARS.check(options.get("years", 1)), SNR.check(options.get("snr", 1))
+def detectors_command(given: Given) -> None:
+    output = Output(given)
+    years, threshold = given[YEARS], given[SNR]
     curves = {
         name: {
             "frequency_hz": f,
@@ -137,18 +157,17 @@ def detectors_command(options: dict[str, str]) -> None:
         )
 
 
-def scan_command(options: dict[str, str]) -> None:
-    output = Output(options)
-    inputs = {"model": "exponential", "years": "1"} | options | {"method": "quadrature"}
-    years, threshold = YEARS.check(options.pop("years", 1)), SNR.check(options.pop("snr", 1))
-    table = tables.read_table(options.pop("file"))
-    readings = tables.identify(table, tables.POINTS, options.pop("columns", None))
+def scan_command(given: Given) -> None:
+    output = Output(given)
+    years, threshold, table = given[YEARS], given[SNR], tables.read_table(given[TABLE])
+    rows = TablePoints(table, tables.identify(table, points_kind(), given.get(COLUMNS)), given.only(point_options()))
     with tqdm(total=len(table), unit=" points", delay=1e-3, mininterval=0) as bar:
-        points = scan_table(table, readings, options, years, bar.update)
-    tell([*table.notes, *(f"{quoted(r.header)} is {r.description}" for r in readings if r.role)], "note")
-    if unused := [quoted(reading.header) for reading in readings if not reading.role]:
+        points = scan_table(rows, years, bar.update)
+    used = (f"{quoted(reading.header)} is {reading.description}" for reading in rows.readings if reading.role)
+    tell([*table.notes, *used, *rows.remarks], "note")
+    if unused := [quoted(reading.header) for reading in rows.readings if not reading.role]:
         tell([f"copied, but not used: {', '.join(unused)}"], "note")
-    failed = int(np.isnan(points.results["peak_omega_h2"]).sum())
+    failed = int(points.failed.sum())
     tell([f"{failed:,} of {len(table):,} rows have no result; their note says why."] if failed else [])
     seen = {name: int(np.sum(points.results[f"snr_{name.lower()}"] >= threshold)) for name in DETECTORS}
     tell(
@@ -160,7 +179,9 @@ def scan_command(options: dict[str, str]) -> None:
     elif output.format == "json":
         output.write(json_rows(points.columns()))
     elif output.format == "csv":
-        del inputs["file"]
+        inputs = points.stamps(given.without(TABLE, *WHERE).with_defaults((MODEL, YEARS)).text()) | {
+            "method": QUADRATURE
+        }
         parts = (stamped_csv(part, inputs) for part in in_parts(points.columns({*inputs, *STAMPS})))
         output.write(text.partition("format_version\n")[2] if i else text for i, text in enumerate(parts))
     else:
@@ -175,16 +196,16 @@ def scan_command(options: dict[str, str]) -> None:
         )
 
 
-def reach_command(options: dict[str, str]) -> None:
-    output = Output(options)
-    result = ReachResult(options, {})
+def reach_command(given: Given) -> None:
+    output = Output(given)
+    result = ReachResult(given.without(*WHERE))
     tell(result.warnings)
     output.write(aligned(result.columns()) if output.format == "table" else [result.export(output.format)])
 
 
-def cache_command(options: dict[str, str]) -> None:
+def cache_command(given: Given) -> None:
     cache = store()
-    if "clear" in options:
+    if given[CLEAR]:
         cache.clear()
     entries, size = cache.usage()
     if cache.problem:
@@ -194,9 +215,12 @@ def cache_command(options: dict[str, str]) -> None:
     )
 
 
-def app_command(options: dict[str, str]) -> None:
-    port = PORT.check_whole(options.get("port") or os.environ.get("STREAMLIT_SERVER_PORT") or 8501)
-    address = options.get("address") or os.environ.get("STREAMLIT_SERVER_ADDRESS") or "127.0.0.1"
+def app_command(given: Given) -> None:
+    settings = {
+        o.name: os.environ.get(f"STREAMLIT_SERVER_{o.name.upper()}") or None for o in (PORT, ADDRESS) if o not in given
+    }
+    given |= read((PORT, ADDRESS), settings)
+    port, address = given[PORT], given[ADDRESS]
     try:
         socket.create_server((address, port), family=socket.AF_INET6 if ":" in address else socket.AF_INET).close()
     except (OSError, UnicodeError, TypeError) as error:
@@ -211,12 +235,28 @@ def app_command(options: dict[str, str]) -> None:
     serve(installed if installed.exists() else package.parent / "app.py", address, port)
 
 
-BY_NAME: dict[str, Callable[[dict[str, str]], None]] = {
-    "shape": shape_command,
-    "spectrum": spectrum_command,
-    "detectors": detectors_command,
-    "scan": scan_command,
-    "reach": reach_command,
-    "cache": cache_command,
-    "app": app_command,
+def _scan_options() -> Options:
+    """Rows can have models of their own, so a range that depends on the model is checked row by row."""
+    loose = (replace(o, narrowed=lambda earlier: None) if isinstance(o, Number) else o for o in point_options())
+    return (TABLE, COLUMNS, *loose, YEARS, SNR, *WHERE)
+
+
+COMMANDS = {
+    "shape": Command(
+        "the dimensionless spectrum Δ(k/β)", lambda: (*shape_options(), K, *OF_METHOD, ORDER, *WHERE), shape_command
+    ),
+    "spectrum": Command(
+        "today's spectrum h²Ω(f), its peak and its SNRs", lambda: (*SpectrumResult.options(), *WHERE), spectrum_command
+    ),
+    "detectors": Command(
+        "the detectors' noise and sensitivity curves", lambda: (YEARS, SNR, *WHERE), detectors_command
+    ),
+    "scan": Command(
+        "the peak and SNRs of each row of a table; options stand in for columns that it lacks",
+        _scan_options,
+        scan_command,
+    ),
+    "reach": Command("SNRs over a plane of two parameters", lambda: (*map_options(), *WHERE), reach_command),
+    "cache": Command("show or clear the cache", lambda: (CLEAR,), cache_command),
+    "app": Command("serve the dashboard", lambda: (PORT, ADDRESS), app_command),
 }

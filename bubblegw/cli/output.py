@@ -10,23 +10,27 @@ from typing import Any
 
 from bubblegw.checks import one_of, quoted
 from bubblegw.errors import InputError
+from bubblegw.options import Choice, Given, Option
 from bubblegw.results.result import FORMATS, plain
 
 ROWS_AT_A_TIME = 10_000
 
+FORMAT = Choice("format", "Format", "How the result is printed.", names=("table", "csv", "json"), default="table")
+OUTPUT: Option[str] = Option("output", "Output", "Write to this file: .csv, .json, or a figure as .pdf, .svg or .png.")
+WHERE = (FORMAT, OUTPUT)
+
 
 class Output:
-    """Takes --format and --output out of the options, and checks them before any work is done."""
+    """Checks --format and --output before any work is done."""
 
-    def __init__(self, options: dict[str, str]) -> None:
-        asked, name = options.pop("format", None), options.pop("output", None)
-        self.format = one_of("format", asked or "table", ("table", "csv", "json"))
+    def __init__(self, given: Given) -> None:
+        self.format, name = given[FORMAT], given.get(OUTPUT)
         self.path = None if name is None else Path(name)
         if self.path is not None:
             ending = one_of("the ending of output", self.path.suffix[1:], FORMATS)
-            if asked and self.format != ending:
+            if FORMAT in given and self.format != ending:
                 raise InputError(
-                    f"format = {asked} conflicts with output = {quoted(name)}, whose ending sets the format."
+                    f"format = {self.format} conflicts with output = {quoted(name)}, whose ending sets the format."
                 )
             if not self.path.parent.is_dir() or self.path.is_dir():
                 raise InputError(

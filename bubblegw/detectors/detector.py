@@ -7,15 +7,34 @@ from functools import lru_cache
 
 import numpy as np
 
-from bubblegw.checks import Floats, Range, quoted
+from bubblegw.checks import Floats, quoted
 from bubblegw.cosmology import YEAR_S
 from bubblegw.detectors.noise import OMEGA_PER_PSD, Noise
 from bubblegw.detectors.sensitivity import power_law_integrated
 from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import InputError
+from bubblegw.options import Number
 
-YEARS = Range("years", 1e-3, 100, "it is an observing time, from some hours to a century")
-SNR = Range("snr", 1e-3, 1e6, "it is the signal-to-noise ratio that counts as a detection, usually 1 to 10")
+DEFAULT_YEARS, DEFAULT_SNR = 1.0, 1.0  # those of Schmitz's curves, which the paper plots
+YEARS = Number(
+    "years",
+    "Observing time [yr]",
+    "The observing time of the interferometers. Pulsar arrays keep their 20 years.",
+    low=1e-3,
+    high=100,
+    why="it is an observing time, from some hours to a century",
+    default=DEFAULT_YEARS,
+    unit="yr",
+)
+SNR = Number(
+    "snr",
+    "SNR threshold",
+    "The signal-to-noise ratio that counts as a detection, and sets the sensitivity curves.",
+    low=1e-3,
+    high=1e6,
+    why="it is the signal-to-noise ratio that counts as a detection, usually 1 to 10",
+    default=DEFAULT_SNR,
+)
 
 SNR_CONVENTION = (
     "SNR² = n_det T ∫ df (h²Ω / h²Ω_noise)² over the detector's band, for observing time T, with n_det = 1 for a "
@@ -23,7 +42,7 @@ SNR_CONVENTION = (
     "It assumes a weak signal and no astrophysical foreground."
 )
 
-_MIN_POINTS = 1000
+_MIN_POINTS = 1000  # the trapezoid rule is then good to 10⁻⁴
 _POINTS_PER_DECADE = 200
 _CACHED = 64
 
@@ -46,7 +65,7 @@ class Detector:
     band_hz: Band
     channels: int  # n_det: 1 for auto-correlation, 2 for cross-correlation in a network of any size
     noise: Noise  # the effective one-sided strain noise S(f) in 1/Hz
-    years: float = 1.0
+    years: float = DEFAULT_YEARS
     fixed_years: bool = False  # the time is part of the instrument, as when it sets the band
     steepest: float = 30.0  # the sensitivity curve covers power laws f^β up to this |β|
 
@@ -68,13 +87,13 @@ class Detector:
             raise InputError(f"snr needs a function of frequency, such as transition.omega_h2, not {quoted(omega_h2)}.")
         return math.sqrt(np.sum(self.weights() * omega_h2(self.frequencies()) ** 2))
 
-    def sensitivity(self, snr: float = 1.0) -> Floats:
+    def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
         """The power-law-integrated h²Ω at `frequencies()`: a power law that touches it has this `snr`."""
-        return SNR.check(snr) / math.sqrt(self._exposure_s) * _sensitivity(self.noise, self.band_hz, self.steepest)
+        return SNR.read(snr) / math.sqrt(self._exposure_s) * _sensitivity(self.noise, self.band_hz, self.steepest)
 
     def observing(self, years: float) -> "Detector":
         """The same detector with another observing time. Pulsar arrays keep theirs."""
-        years = YEARS.check(years)
+        years = YEARS.read(years)
         return self if self.fixed_years else replace(self, years=years)
 
     @property

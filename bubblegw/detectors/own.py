@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bubblegw.checks import Floats, Range, one_of, quoted, to_float
-from bubblegw.detectors.detector import SNR, YEARS, Detector, read_only
+from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, SNR, YEARS, Detector, read_only
 from bubblegw.detectors.noise import OMEGA_PER_PSD
 from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import InputError
@@ -59,9 +59,9 @@ class OwnCurve:
         """The frequencies of `sensitivity`, in Hz."""
         return self.given_hz if self.detector is None else self.detector.frequencies()
 
-    def sensitivity(self, snr: float = 1.0) -> Floats:
+    def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
         """The h²Ω to draw: the power-law-integrated curve of noise, or a sensitivity curve as given, whatever `snr`."""
-        snr = SNR.check(snr)
+        snr = SNR.read(snr)
         return self.given_omega_h2 if self.detector is None else self.detector.sensitivity(snr)
 
 
@@ -72,7 +72,7 @@ def own_curve(
     quantity: str,
     kind: str,
     name: str = "Your curve",
-    years: float = 1.0,
+    years: float = DEFAULT_YEARS,
 ) -> OwnCurve:
     """A curve from two columns, in any order of rows. `quantity` is one of QUANTITIES, and `kind` one of KINDS.
 
@@ -80,7 +80,7 @@ def own_curve(
     """
     unit = _QUANTITIES[one_of("quantity", quantity, QUANTITIES)]
     kind = one_of("kind", kind, KINDS)
-    years = YEARS.check(years)
+    years = YEARS.read(years)
     f, given, notes = _tidy(_column("frequency_hz", frequency_hz), _column("values", values))
     omega_h2 = _to_omega_h2(f, given, unit)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from bubblegw.checks import Floats
 
-_SLOPE_STEP = 0.1
+_SLOPE_STEP = 0.1  # with the cubic below, a touching power law meets the threshold to 10⁻⁴
 _NEGLIGIBLE = -100.0  # a floor on logarithms, since exp is slow where it underflows
 
 

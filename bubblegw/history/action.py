@@ -1,8 +1,9 @@
 """A model builder's table of the bounce action: its columns, and which of its rows can be used."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from bubblegw.errors import InputError
 
 Source = str | os.PathLike[str] | bytes | Mapping[str, Any]
 
-MAX_ROWS = 100_000
-MIN_ROWS = 8
+MAX_ROWS = 100_000  # bounds the time of the fit
+MIN_ROWS = 8  # a quintic spline has six coefficients, and two more rows tell its noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +33,13 @@ def log_rate(t: Floats, s3_over_t: Floats) -> Floats:
     return 4 * np.log(t) + 1.5 * np.log(s3_over_t / (2 * np.pi)) - s3_over_t
 
 
-def read_action(source: Source, columns: str | Sequence[str] | None = None) -> Action:
-    """From a file, its content, or arrays by column name."""
-    found = _columns(source, columns)
+@lru_cache(maxsize=4)  # every run of a page asks again
+def action_of_file(content: bytes, columns: str | tuple[str, ...] | None) -> Action:
+    table = tables.read_table(content, max_rows=MAX_ROWS)
+    return _action(tables.extract(table, tables.identify(table, tables.BOUNCE, columns)))
+
+
+def _action(found: Mapping[str, Floats]) -> Action:
     actions = [name for name in ("s3_over_t", "s3", "gamma") if name in found]
     if "t" not in found or not actions:
         raise InputError(
@@ -57,15 +62,12 @@ def read_action(source: Source, columns: str | Sequence[str] | None = None) -> A
     return Action(t, values, vacuum, tuple(notes))
 
 
-def _columns(source: Source, columns: str | Sequence[str] | None) -> dict[str, Floats]:
-    if isinstance(source, str | os.PathLike | bytes):
-        table = tables.read_table(source, max_rows=MAX_ROWS)
-        return tables.extract(table, tables.identify(table, tables.BOUNCE, columns))
+def action_of_arrays(source: Any, columns: object) -> Action:
     try:
         arrays = {name: np.asarray(source[name], dtype=float) for name in source.keys()}  # noqa: SIM118
         (length,) = {array.shape for array in arrays.values()}.pop()
         if all(array.shape == (length,) for array in arrays.values()) and length <= MAX_ROWS and columns is None:
-            return {one_of("column", name, tables.BOUNCE.roles): array for name, array in arrays.items()}
+            return _action({one_of("column", name, tables.BOUNCE.roles): array for name, array in arrays.items()})
     except InputError:
         raise
     except (AttributeError, KeyError, TypeError, ValueError):

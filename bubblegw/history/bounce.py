@@ -72,12 +72,12 @@ def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
         return clock.log_t(tau_star + time / beta)
 
     log_vacuum, alpha_star = _vacuum(action, t, t_star, plasma, t_ratio)
-    weight, expansion = tabulated_history(
+    problem, expansion = tabulated_history(
         rate,
         scale=lambda time: np.exp(clock.log_a(tau_star + time / beta)),
         energy=lambda time: np.exp(log_vacuum(log_t(time))) if log_vacuum else np.ones_like(time),
     )
-    history = History(rate, weight, expansion, beta * hubble_radius, RADIATION)
+    history = History(problem, expansion, beta * hubble_radius, RADIATION)
     t_nuc = float(np.exp(log_t(np.array(history.nucleation_time))))
 
     # How β̃ = I₁′(τ*) answers a small change of the action, which also moves τ*.

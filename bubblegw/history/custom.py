@@ -37,7 +37,7 @@ def custom_history(
     try:
         located, tau_star, beta = locate(_for_arrays("rate", rate), start, stop)
     except Undefined as bad:
-        raise InputError(_complaint("rate", *bad.args)) from None
+        raise InputError(_complaint("rate", bad.tau, bad.rate)) from None
     except Incomplete as reached:
         raise InputError(
             f"The transition does not complete within tau_range = ({start:g}, {stop:g}): by its end {reached}. "
@@ -46,7 +46,7 @@ def custom_history(
     scale, energy = _checked("scale_factor", scale_factor), _checked("vacuum_energy", vacuum_energy)
     if not scale(np.array([tau_star])) * energy(np.array([tau_star])) > 0:
         raise InputError(f"scale_factor and vacuum_energy must be above 0 at τ* = {tau_star:.6g}: Δ is scaled to them.")
-    weight, expansion = tabulated_history(
+    problem, expansion = tabulated_history(
         located,
         lambda t: scale(conformal_time(t, start, tau_star, beta)),
         lambda t: energy(conformal_time(t, start, tau_star, beta)),
@@ -55,7 +55,7 @@ def custom_history(
     if slope < -1e-10:
         raise InputError(f"scale_factor falls at τ* = {tau_star:.6g}: it must not, because the Universe expands.")
     if slope < 1e-10:
-        return History(located, weight, expansion, math.inf, RADIATION)
+        return History(problem, expansion, math.inf, RADIATION)
 
     def equation_of_state(low: float, high: float) -> float:
         """From d(1/𝓗)/dτ = (1 + 3w)/2."""
@@ -66,7 +66,7 @@ def custom_history(
     noise = 1e-5 + 1e-12 / slope**2
     changing = (f"The equation of state is not constant. Today's spectrum takes its value at τ*, w = {w:.4g}.",)
     w = RADIATION if abs(w - RADIATION) < noise else w
-    return History(located, weight, expansion, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
+    return History(problem, expansion, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
 
 
 def _for_arrays(name: str, function: Callable[[Any], Any]) -> Function:

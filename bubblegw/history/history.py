@@ -1,6 +1,5 @@
 """A history: how bubbles nucleate and how the Universe expands. It alone fixes the shape Δ(k)."""
 
-import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,11 +11,13 @@ from scipy.optimize import brentq
 from bubblegw.checks import Floats, Range
 from bubblegw.history.models import Nucleation
 from bubblegw.history.piecewise import Function, approximate
+from bubblegw.history.problem import Problem
 from bubblegw.history.rates import LATEST, Rate
-from bubblegw.history.weights import Weight, from_pieces, power_law
+from bubblegw.history.weights import from_pieces, power_law
+from bubblegw.options import Given
 
 RADIATION = 1 / 3
-MAX_BETA_OVER_H = 1e12
+MAX_BETA_OVER_H = 1e12  # far past any model; the rates keep their early tails for T_nuc up to here
 
 
 @dataclass(frozen=True)
@@ -58,22 +59,18 @@ class Thermal:
 class History:
     """Γ̃ and g, and what today's spectrum needs to know of the expansion. Pass one as `model`."""
 
-    rate: Rate
-    weight: Weight
+    problem: Problem
     expansion: PowerLaw | TabulatedExpansion
     beta_over_h: float
     w: float
     family: "Family | None" = None
     thermal: Thermal | None = None
     warnings: tuple[str, ...] = ()
+    given: Given | None = None  # the options that make it again
 
-    @cached_property
-    def key(self) -> str:
-        """Equal for two histories exactly when they have the same Γ̃ and g."""
-        digest = hashlib.sha256()
-        for part in (self.rate, self.weight):
-            digest.update(f"{type(part).__name__}{part.numbers().size}".encode() + part.numbers().tobytes())
-        return digest.hexdigest()[:32]
+    @property
+    def rate(self) -> Rate:
+        return self.problem.rate
 
     @cached_property
     def first_bubble(self) -> float:
@@ -103,14 +100,15 @@ class History:
         return float(self.expansion.scale(np.array(self.nucleation_time)))
 
 
-def tabulated_history(rate: Rate, scale: Function, energy: Function) -> tuple[Weight, TabulatedExpansion]:
-    """g and the expansion, from a and κρ₀ in any units as functions of the time from τ*."""
+def tabulated_history(rate: Rate, scale: Function, energy: Function) -> tuple[Problem, TabulatedExpansion]:
+    """The problem and the expansion, from a and κρ₀ in any units as functions of the time from τ*."""
     now = np.zeros(1)
     end = rate.span[1] + 0.01
     edges = np.union1d(np.linspace(rate.edges[0], end, 24), np.linspace(max(rate.span[0], -10), end, 100)[1:-1])
     a_star, energy_star = scale(now), energy(now)
     weight = approximate(lambda t: (scale(t) / a_star) ** 3 * energy(t) / energy_star, edges, floor=1e-9)
-    return from_pieces(weight), TabulatedExpansion(approximate(lambda t: scale(t) / a_star, edges, floor=1e-10))
+    expansion = TabulatedExpansion(approximate(lambda t: scale(t) / a_star, edges, floor=1e-10))
+    return Problem(rate, from_pieces(weight)), expansion
 
 
 @dataclass(frozen=True)
@@ -136,8 +134,8 @@ class Family:
         low = self.model.least_tau_star / self.p
         return Range("beta_over_h", low, MAX_BETA_OVER_H, self.model.why_bounded, above=True, or_inf=True)
 
-    def history(self, beta_over_h: object) -> History:
-        speed = self.allowed.check(beta_over_h)
-        tau_star = max(self.p * speed, math.nextafter(self.model.least_tau_star, math.inf))
-        expansion = PowerLaw(self.p, tau_star)
-        return History(self.model.rate(tau_star), power_law(self.exponent, tau_star), expansion, speed, self.w, self)
+    def history(self, beta_over_h: float) -> History:
+        """In the paper's theory."""
+        tau_star = max(self.p * self.allowed.check(beta_over_h), math.nextafter(self.model.least_tau_star, math.inf))
+        problem = Problem(self.model.rate(tau_star), power_law(self.exponent, tau_star))
+        return History(problem, PowerLaw(self.p, tau_star), float(beta_over_h), self.w, self)

@@ -2,19 +2,23 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import ClassVar
+from dataclasses import MISSING, dataclass, field, fields
+from functools import cache, lru_cache
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.optimize import brentq
 
-from bubblegw.checks import Floats, Range
+from bubblegw.checks import Floats
 from bubblegw.gauss import gauss_on
 from bubblegw.history.piecewise import Piecewise
 from bubblegw.history.rates import LATEST, Burst, Growth, Rate
+from bubblegw.options import Number
 
-WIDTH = Range("width", 0.05, 20, "beyond these the gaussian model is as good as the delta or the exponential one")
+
+def parameter(label: str, help: str, *, default: Any = MISSING, **declaration: Any) -> Any:
+    """A model's own parameter: a field of its class, declared as a `Number` is."""
+    return field(default=default, metadata={"option": {"label": label, "help": help, **declaration}})
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,19 @@ class Nucleation(ABC):
 
     summary: ClassVar[str]
     why_bounded: ClassVar[str]
+
+    @classmethod
+    @cache
+    def options(cls) -> tuple[Number, ...]:
+        """One for each field. A field that is not declared by `parameter` takes any finite number."""
+        plain = {"help": "A parameter of the model.", "low": -1e300, "high": 1e300, "why": "it must be finite"}
+        declared = ((f, {"label": f.name} | plain | f.metadata.get("option", {})) for f in fields(cls) if f.init)
+        return tuple(Number(f.name, default=None if f.default is MISSING else f.default, **own) for f, own in declared)
+
+    def __post_init__(self) -> None:
+        for option in self.options():
+            if self.__dataclass_fields__[option.name].metadata:
+                object.__setattr__(self, option.name, option.read(getattr(self, option.name)))
 
     @property
     @abstractmethod
@@ -65,10 +82,15 @@ class Gaussian(Nucleation):
     summary = "The rate rises and falls again, as when the action has a minimum."
     why_bounded = "in a slower transition the gaussian rate would already be under way at the Big Bang"
 
-    width: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "width", WIDTH.check(self.width))
+    width: float = parameter(
+        r"Width $\beta\sigma$",
+        "How long the gaussian model's nucleation lasts, in units of 1/β.",
+        low=0.05,
+        high=20,
+        why="beyond these the gaussian model is as good as the delta or the exponential one",
+        example=1.0,
+        slider=(0.05, 20),
+    )
 
     @property
     def least_tau_star(self) -> float:
@@ -76,7 +98,9 @@ class Gaussian(Nucleation):
 
     def rate(self, tau_star: float) -> Rate:
         middle, height = _fit_gaussian(self.width, tau_star)
-        first, last = _gaussian_support(self.width, middle, tau_star, depth=125)
+        first, last = _gaussian_support(
+            self.width, middle, tau_star, depth=125
+        )  # down to one bubble per Hubble sphere at β/H* = 10¹²
         edges = np.linspace(first, min(last, LATEST), 65)
         return Piecewise(lambda t: height * _gaussian(t, self.width, middle), edges)
 
@@ -96,7 +120,7 @@ def _fit_gaussian(width: float, tau_star: float) -> tuple[float, float]:
     """The bell's middle, measured from τ*, and its height, such that I₁(τ*) = I₁′(τ*) = 1."""
 
     def volume_and_growth(middle: float) -> tuple[float, float]:
-        first, last = _gaussian_support(width, middle, tau_star, depth=45)
+        first, last = _gaussian_support(width, middle, tau_star, depth=45)  # down to rounding
         t, dt = gauss_on(np.linspace(first, min(last, 0), 5), 24)
         born = _gaussian(t, width, middle) * dt
         return -4 * np.pi / 3 * np.sum(born * t**3), 4 * np.pi * np.sum(born * t**2)

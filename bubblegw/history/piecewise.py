@@ -13,8 +13,8 @@ from bubblegw.history.rates import FINAL_VOLUME, LATEST, Rate
 
 Function = Callable[[Floats], Floats]
 
-NODES = 8
-MAX_CELLS = 2000
+NODES = 8  # a cell: ten digits of an exponential over one e-fold
+MAX_CELLS = 2000  # bounds the time that a wildly rough function takes
 COMPLETE = np.log(100)  # I₁ when 1% of the false vacuum is left; bubbles born later change Δ by about 10⁻⁴
 SMALLEST_RATE = 1e-60  # in units of β̃⁴: one bubble per Hubble sphere at β/H* = 10¹² is still far above it
 
@@ -27,7 +27,9 @@ class Incomplete(InputError):
 
 
 class Undefined(InputError):
-    """The rate is negative or not finite before the transition is over. The arguments are the time and the value."""
+    def __init__(self, tau: float, rate: float) -> None:
+        super().__init__("The nucleation rate is negative or not finite before the transition is over.")
+        self.tau, self.rate = tau, rate
 
 
 def _polynomials(edges: Floats, values: Floats) -> PPoly:

@@ -15,7 +15,7 @@ from bubblegw.gauss import gauss, gauss_on
 
 Walls = Callable[[int, Floats], Floats]
 
-SHORT = 0.02
+SHORT = 0.02  # below this length two Gauss nodes do better than the rounding of a triple antiderivative
 
 
 class Weight(ABC):
@@ -143,7 +143,7 @@ class Tabulated(Weight):
 
 
 FLAT = Polynomial((1.0,))
-MAX_DEGREE = 12
+MAX_DEGREE = 12  # powers of t lose their digits beyond it
 
 
 def from_pieces(pieces: PPoly) -> Weight:

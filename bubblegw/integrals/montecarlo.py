@@ -14,8 +14,9 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from bubblegw.checks import Floats
+from bubblegw.history.problem import Problem
 from bubblegw.history.rates import Growth, Rate
-from bubblegw.history.weights import FLAT, Weight
+from bubblegw.history.weights import FLAT
 from bubblegw.integrals.curve import Curve, K, outline, widened
 from bubblegw.integrals.grid import LEVELS, Resolution
 from bubblegw.integrals.kernel import Bubbles, Integrand
@@ -36,6 +37,7 @@ class Round:
         return 2 * self.strata[0] * self.strata[1] * self.strata[2]
 
 
+# Each round is about five times the last, and a slab takes about a second. The error falls fastest with these ratios.
 ROUNDS = (
     Round((120, 1, 1), slabs=1, level=0),
     Round((300, 2, 1), slabs=2, level=1),
@@ -53,8 +55,7 @@ CHUNK = 96  # samples at a time, so that their arrays stay in the processor's ca
 class Batch:
     """One slab of one round. The slab after the last is the round's check on its rule."""
 
-    rate: Rate
-    weight: Weight
+    problem: Problem
     seed: int
     round: int
     slab: int
@@ -101,14 +102,14 @@ def _invert(x: Floats, y: Floats, wanted: Floats) -> tuple[Floats, Floats]:
     return x[i] - slope * (y[i] - wanted), slope
 
 
-def _samples(sampler: Sampler, weight: Weight, level: Resolution, x: Floats) -> Floats:
+def _samples(sampler: Sampler, problem: Problem, level: Resolution, x: Floats) -> Floats:
     """Δ_total and Δ_double, over `outline`, from each point x of the unit cube: [sample, part, k]."""
     result = np.zeros((len(x), 2, len(K)))
     order = np.argsort(x[:, 0], kind="stable")
-    panels = level.panels(sampler.rate, weight)
+    panels = level.panels(problem)
     for chunk in np.array_split(order, -(-len(x) // CHUNK)):
         t, dt = sampler.times(x[chunk, 0])
-        first, second = (Bubbles(weight, t, *sampler.bubbles(t, x[chunk, axis]), level.wall) for axis in (1, 2))
+        first, second = (Bubbles(problem.weight, t, *sampler.bubbles(t, x[chunk, axis]), level.wall) for axis in (1, 2))
         integrand = Integrand(sampler.rate, t, first, second)
         parts = np.zeros((2, len(t), len(K)))
         for panel in panels:
@@ -134,12 +135,12 @@ def _slab(batch: Batch) -> Floats:
     import gvar
     import vegas
 
-    plan, sampler = ROUNDS[batch.round], Sampler(batch.rate)
+    plan, sampler = ROUNDS[batch.round], Sampler(batch.problem.rate)
     region = [[batch.slab / plan.slabs, (batch.slab + 1) / plan.slabs], [0, 1], [0, 1]]
     strata = [plan.strata[0] // plan.slabs, *plan.strata[1:]]
-    if batch.rate.is_burst:  # there are no births to sample, so all strata go to t
+    if batch.problem.rate.is_burst:  # there are no births to sample, so all strata go to t
         strata = [math.prod(strata), 1, 1]
-    integrand = vegas.lbatchintegrand(lambda x: _samples(sampler, batch.weight, LEVELS[plan.level], np.asarray(x)))
+    integrand = vegas.lbatchintegrand(lambda x: _samples(sampler, batch.problem, LEVELS[plan.level], np.asarray(x)))
     random = np.random.default_rng([batch.seed, batch.round, batch.slab])
     gvar.switch_gvar()  # its table of covariances would only grow
     try:
@@ -154,13 +155,13 @@ def _slab(batch: Batch) -> Floats:
 
 def _rule_check(batch: Batch) -> Floats:
     """Adds nothing to Δ, and to its variance the square of what a finer rule in u and r changes at fixed times."""
-    return np.array([0 * K, 0 * K, (rule_error(batch.rate, batch.weight, ROUNDS[batch.round]) / outline(K)) ** 2])
+    return np.array([0 * K, 0 * K, (rule_error(batch.problem, ROUNDS[batch.round]) / outline(K)) ** 2])
 
 
-def rule_error(rate: Rate, weight: Weight, plan: Round) -> Floats:
+def rule_error(problem: Problem, plan: Round) -> Floats:
     """The part of a round's error that more samples do not lower."""
     rules = (replace(LEVELS[2], r=level.r, u=level.u) for level in LEVELS[plan.level :][:2])
-    return widened(np.abs(np.subtract(*(on_grid(rate, weight, rule).total for rule in rules))))
+    return widened(np.abs(np.subtract(*(on_grid(problem, rule).total for rule in rules))))
 
 
 def estimate(sums: Floats) -> Curve:
@@ -172,4 +173,4 @@ def estimate(sums: Floats) -> Curve:
 def warm_up() -> None:
     """Import and build what every job needs, before the first one comes."""
     for slab in (0, ROUNDS[0].slabs):
-        run_batch(Batch(Growth(100), FLAT, seed=0, round=0, slab=slab))
+        run_batch(Batch(Problem(Growth(100), FLAT), seed=0, round=0, slab=slab))

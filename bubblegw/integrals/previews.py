@@ -9,13 +9,14 @@ from numpy.polynomial import polynomial
 from bubblegw.errors import InputError
 from bubblegw.history.history import Family, History
 from bubblegw.history.models import Nucleation
+from bubblegw.history.problem import Problem
 from bubblegw.history.rates import Rate
 from bubblegw.history.weights import FLAT, Polynomial, Weight, binomial_series
 from bubblegw.integrals.curve import Curve, K
 from bubblegw.integrals.grid import LEVELS
 from bubblegw.integrals.quadrature import integrate, on_grid
 
-MAX_ORDER = 6
+MAX_ORDER = 6  # where the series ends in the radiation era
 
 
 @lru_cache(maxsize=32)
@@ -31,11 +32,11 @@ def flat_rate(history: History) -> Rate:
 @lru_cache(maxsize=32)
 def minkowski(rate: Rate, rtol: float = 1e-5) -> Curve:
     """Δ with g = 1: no expansion, and a constant vacuum energy."""
-    return integrate(rate, FLAT, rtol)
+    return integrate(Problem(rate, FLAT), rtol)
 
 
 def _packed(rate: Rate, weight: Weight) -> np.ndarray:
-    return on_grid(rate, weight, LEVELS[2]).pack()
+    return on_grid(Problem(rate, weight), LEVELS[2]).pack()
 
 
 @lru_cache(maxsize=32)
@@ -50,7 +51,7 @@ def nlo(history: History) -> Curve:
     It is taken from the full integrals, and so holds the corrections listed in docs/paper.md.
     """
     rate = flat_rate(history)
-    return Curve.unpack(minkowski(rate).pack() - history.weight.slope / 2 * per_c2(rate).pack())
+    return Curve.unpack(minkowski(rate).pack() - history.problem.weight.slope / 2 * per_c2(rate).pack())
 
 
 def asymptotic(history: History, small_k: float, large_k: float) -> Curve:

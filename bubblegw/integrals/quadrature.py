@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bubblegw.history.rates import Rate
-from bubblegw.history.weights import Weight
+from bubblegw.history.problem import Problem
 from bubblegw.integrals import limits
 from bubblegw.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, interpolation_error, widened
 from bubblegw.integrals.grid import LEVELS, Resolution
@@ -16,9 +15,10 @@ from bubblegw.integrals.transform import spectrum
 SHARED_ERROR = 3e-8
 
 
-def on_grid(rate: Rate, weight: Weight, level: Resolution) -> Curve:
+def on_grid(problem: Problem, level: Resolution) -> Curve:
     """Δ at one resolution, with no estimate of its error."""
-    panels = level.panels(rate, weight)
+    rate, weight = problem.rate, problem.weight
+    panels = level.panels(problem)
     # A kink in g meets each point of a panel at another time, so no edge in t can be put on it.
     t, dt = (replace(level, t=3 * level.t) if weight.is_rough else level).times(rate)
     integrand = Integrand(rate, t, Bubbles(weight, t, *rate.births(t, level.age), level.wall))
@@ -30,14 +30,14 @@ def on_grid(rate: Rate, weight: Weight, level: Resolution) -> Curve:
     return Curve(parts, np.zeros(len(K)), small_k, limits.large_k(integrand, dt))
 
 
-def integrate(rate: Rate, weight: Weight, rtol: float) -> Curve:
+def integrate(problem: Problem, rtol: float) -> Curve:
     """Δ at the first level whose error is within `rtol`, or else at the last.
 
     The error is the change from the level before, which for a smooth history is far more than the true miss.
     """
-    coarse, change = on_grid(rate, weight, LEVELS[1]), np.zeros(len(K))
+    coarse, change = on_grid(problem, LEVELS[1]), np.zeros(len(K))
     for level in LEVELS[2:]:
-        fine = on_grid(rate, weight, level)
+        fine = on_grid(problem, level)
         change, before = np.abs(fine.parts - coarse.parts).sum(axis=0), change
         # On a rough history the levels close in slowly and may agree by chance. So trust no sudden improvement.
         miss = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))

@@ -25,7 +25,7 @@ def tabulate(family: Family, terms: int, rtol: float) -> Floats:
     """The coefficients of packed curves. Their error holds the quadrature's and that of the interpolation."""
     x = chebyshev.chebpts1(terms)
     histories = [family.history(2 * family.allowed.low / (1 + at)) for at in x]
-    curves = [integrate(history.rate, history.weight, rtol) for history in histories]
+    curves = [integrate(history.problem, rtol) for history in histories]
     coefficients: Floats = np.asarray(chebyshev.chebfit(x, [curve.pack() for curve in curves], terms - 1))
     tail = np.abs([Curve.unpack(row).parts for row in coefficients[-3:]]).sum(axis=(0, 1))
     # Interpolation can magnify the nodes' errors about three times (its Lebesgue constant).

@@ -83,7 +83,7 @@ class Queue:
 
         Raises JobError past one of the queue's limits.
         """
-        key = (history.key, seed)
+        key = (history.problem.key, seed)
         found = self._find(history, seed)
         with self._lock:
             self.move_on(user, but=key)
@@ -115,7 +115,7 @@ class Queue:
     def cancel(self, user: str, history: History, seed: int) -> None:
         """Withdraw one user's wish, kept or not. The job goes on if someone else wants it."""
         with self._lock:
-            if not (job := self._jobs.get((history.key, seed))):
+            if not (job := self._jobs.get((history.problem.key, seed))):
                 return
             job.leases.pop(user, None)
             order = job.orders.pop(user, None)
@@ -154,12 +154,12 @@ class Queue:
         self._runner.close()
 
     def _find(self, history: History, seed: int) -> _Job:
-        return self._jobs.get((history.key, seed)) or _Job(Rounds(history, seed, self._store()))
+        return self._jobs.get((history.problem.key, seed)) or _Job(Rounds(history, seed, self._store()))
 
     def _resume(self, user: str, history: History, seed: int, goal: Goal) -> None:
         found = self._find(history, seed)
         with self._lock:
-            job = self._jobs.setdefault((history.key, seed), found)
+            job = self._jobs.setdefault((history.problem.key, seed), found)
             resumed = job.is_short_of(goal) and self._order(job, user, goal)
         if resumed:
             log.info("A kept Vegas job goes on from its finished batches.")

@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bubblegw.description import MODEL, make_history, shape_options
 from bubblegw.history.history import History
-from bubblegw.history.models import MODELS
-from bubblegw.history.options import make_family
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.rounds import Goal
+from bubblegw.options import read_text
 
 PREFIX = "kept/"
 
@@ -20,28 +20,19 @@ log = logging.getLogger("bubblegw")
 
 
 def describe(user: str, history: History, seed: int, goal: Goal) -> str | None:
-    """The note for a job, or None if its history cannot be made again from names and numbers."""
-    names = {model: name for name, model in MODELS.items()}
-    if (family := history.family) is None or type(family.model) not in names:
+    """The note for a job, or None if its history cannot be made again from text."""
+    if history.given is None or history.given.files() or not isinstance(history.given[MODEL], str):
         return None
-    fields = {
-        "user": user,
-        "model": names[type(family.model)],
-        "parameters": dataclasses.asdict(family.model),
-        "w": family.w,
-        "vacuum_decay": family.vacuum_decay,
-        "beta_over_h": history.beta_over_h,
-        "seed": int(seed),
-        "goal": dataclasses.astuple(goal),
-    }
+    fields = {"user": user, "options": history.given.text(), "seed": int(seed), "goal": dataclasses.astuple(goal)}
     return PREFIX + json.dumps(fields, default=float)
 
 
 def _read(note: str) -> tuple[str, History, int, Goal]:
     fields = json.loads(note.removeprefix(PREFIX))
-    family = make_family(MODELS[fields["model"]](**fields["parameters"]), None, fields["w"], fields["vacuum_decay"])
-    goal = Goal(*map(float, fields["goal"]))
-    return str(fields["user"]), family.history(fields["beta_over_h"]), int(fields["seed"]), goal
+    user, seed, goal = str(fields.pop("user")), int(fields.pop("seed")), Goal(*map(float, fields.pop("goal")))
+    # Release 0.1.0 wrote the options beside the rest, and a model's own under "parameters".
+    options = fields.pop("options", None) or fields.pop("parameters") | fields
+    return user, make_history(read_text(shape_options(), options)), seed, goal
 
 
 class Ledger:

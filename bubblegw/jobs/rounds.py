@@ -75,8 +75,7 @@ class Rounds:
             self._slabs[now] = {slab: sums for slab, sums in stored.items() if sums is not None}
         have = self._slabs[now]
         self._close_round(now)
-        rate, weight = self.history.rate, self.history.weight
-        return [Batch(rate, weight, self.seed, now, slab) for slab in _slabs_of(now) if slab not in have]
+        return [Batch(self.history.problem, self.seed, now, slab) for slab in _slabs_of(now) if slab not in have]
 
     def add(self, batch: Batch, sums: Floats) -> None:
         if batch.round == len(self.finished):
@@ -104,7 +103,7 @@ class Rounds:
         return sums.reshape(3, len(K)) if sums is not None and sums.size == 3 * len(K) else None
 
     def _key(self, now: int, slab: int | str) -> str:
-        return f"vegas/{self.history.key}/seed {self.seed}/round {now}/{slab}"
+        return f"vegas/{self.history.problem.key}/seed {self.seed}/round {now}/{slab}"
 
 
 def _slabs_of(now: int) -> range:

@@ -9,40 +9,59 @@ import numpy as np
 from bubblegw.charts import shape, spectrum, timeline
 from bubblegw.charts.marks import BLUE, GREY, INK, PINK, RED, Chart, Label, Mark, Points
 from bubblegw.charts.numbers import frequency, pretty
-from bubblegw.checks import one_of
 from bubblegw.history.history import RADIATION
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
 from bubblegw.jobs.rounds import Goal
+from bubblegw.options import Choice, Given, Options
 from bubblegw.results import citations
-from bubblegw.results.result import Files, Params
-from bubblegw.results.spectrum import TRANSITION, SpectrumResult
-from bubblegw.shapes import RTOL, SEED, Solution, preview
+from bubblegw.results.spectrum import BESIDE, SpectrumResult
+from bubblegw.shapes import RTOL, SEED, VEGAS_RTOL, Solution, preview
+from bubblegw.today.transition import transition_options
 
 VIEWS = {"spectrum": "Spectrum", "shape": "Shape", "history": "History", "orders": "Orders in H∗/β"}
 PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
 VEGAS_K = np.geomspace(0.01, 30, 40)
 
+VIEW = Choice("view", "View", "What the plot shows.", names=VIEWS, default="spectrum")
+PREVIEW = Choice(
+    "preview",
+    "Preview",
+    "The dashed curve. Best of the two takes NLO where it is good to 5%, and else the asymptotic form.",
+    names=PREVIEWS,
+    default="auto",
+)
+VEGAS = Choice(
+    "vegas",
+    "Check with Vegas automatically",
+    "Start a Monte-Carlo job in the background whenever the history changes.",
+    names=("on", "off"),
+    default="on",
+)
+# The page shows every method at once, so these belong to its job.
+JOB_RTOL = replace(RTOL, default=VEGAS_RTOL, unset="", unless=lambda given: "")
+JOB_SEED = replace(SEED, unless=lambda given: "")
+
 
 class ExplorerResult(SpectrumResult):
-    """Here `rtol` and `seed` are those of the Vegas job."""
-
-    names = (*(name for name in SpectrumResult.names if name not in ("f", "method")), "view", "preview", "vegas")
-    computed_from = TRANSITION
-
-    def __init__(self, params: Params, files: Files) -> None:
-        self.shown = one_of("view", params["view"], VIEWS)
-        self.asked_preview = one_of("preview", params["preview"], PREVIEWS)
-        self.automatic = one_of("vegas", params["vegas"], ("on", "off")) == "on"
-        self.goal = Goal(RTOL.check(params["rtol"]), VEGAS_K[0], VEGAS_K[-1])
-        self.seed = SEED.check_whole(params["seed"])
+    def __init__(self, given: Given) -> None:
+        self.shown, self.automatic = given[VIEW], given[VEGAS] == "on"
+        self.goal, self.seed = Goal(given[JOB_RTOL], VEGAS_K[0], VEGAS_K[-1]), given[JOB_SEED]
         self.vegas: Curve | None = None  # the page sets it as rounds come in
-        super().__init__(params, files)
+        super().__init__(given)
         self.warnings += self.preview.warnings
+
+    @staticmethod
+    def options() -> Options:
+        return (*transition_options(), *BESIDE, VIEW, PREVIEW, VEGAS, JOB_RTOL, JOB_SEED)
+
+    @property
+    def physics(self) -> Given:
+        return self.given.only(transition_options())
 
     @cached_property
     def preview(self) -> Solution:
-        method = None if self.asked_preview == "auto" else self.asked_preview
+        method = None if self.given[PREVIEW] == "auto" else self.given[PREVIEW]
         return preview(self.transition.history, method, self.transition.curve)
 
     def caption(self) -> str:

@@ -10,21 +10,73 @@ import numpy as np
 from bubblegw import examples, tables
 from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
-from bubblegw.checks import Floats, one_of, refuse_given
+from bubblegw.checks import Floats
+from bubblegw.description import ALPHA, COLUMNS, G_STAR, THEORY, VACUUM_DECAY, W, theory
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError
-from bubblegw.history.options import make_family
+from bubblegw.options import Choice, FileOption, Given, Number, Options
 from bubblegw.results import citations
-from bubblegw.results.result import Files, Params, Result, chosen, keywords
+from bubblegw.results.result import Result, keywords
+from bubblegw.survey import points as user
 from bubblegw.survey.maps import POINTS, SPANS, reach_map
-from bubblegw.survey.scan import NEEDED, Scan, scan
+from bubblegw.survey.scan import Scan, integrations, scan
 from bubblegw.survey.snr import excess, snr
-from bubblegw.today.transitions import allowed_ranges
+from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
+from bubblegw.today.transitions import PER_POINT
 
-MODEL = ("model", "width", "kappa", "g_star")
-FILLS = {f"all_{name}": name for names in NEEDED.values() for name in names}  # for columns that the points lack
 OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
 MAX_POINTS = 20_000  # more would make the page slow; the command line takes far more
+MAX_INTEGRATIONS = 100  # some seconds
+SNR_ERROR = 0.005  # of the fast SNR, as tests/test_survey.py holds it
+
+
+def _no_points(given: Given) -> str:
+    return "it belongs to a table of points" * (TABLE not in given)
+
+
+def _on_map(option: Number) -> Number:
+    return replace(option, unless=lambda given: "the map runs over it" * (option.name in (given[X], given[Y])))
+
+
+X = Choice("x", "Across", "The parameter along the map.", names=SPANS, default="t_nuc")
+Y = replace(X, name="y", label="Up", help="The parameter up the map.", default="beta_over_h")
+AXES = {option.name: _on_map(option) for option in PER_POINT if option.name in SPANS}
+SHOWN = Choice(
+    "detectors",
+    "Detector",
+    "One detector shows its contours, a factor of ten apart; several show their outlines.",
+    names=DETECTORS,
+    several=True,
+    default=OUTLINED,
+)
+TABLE = FileOption(
+    "points",
+    "Your points",
+    f"A row for each point, with α, β/H* and a temperature; at most {MAX_POINTS:,}.",
+    sample=examples.POINTS,
+)
+FILLS = {
+    replace(
+        option,
+        name=f"all_{option.name}",
+        label=f"{option.name} for all rows" + f" [{option.unit}]" * bool(option.unit),
+        help="Stands in for a column that the table lacks.",
+        unless=_no_points,
+    ): option
+    for options in user.NEEDED.values()
+    for option in options
+}
+OF_POINTS = (TABLE, replace(COLUMNS, unless=_no_points), *FILLS)
+
+
+def shared_options() -> Options:
+    """Those that hold for the whole map, and for points that do not say otherwise."""
+    left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, ALPHA, T_STAR, H_NUC, T_REHEAT)))
+    return tuple(option for option in user.point_options() if option.name not in left_out)
+
+
+def map_options() -> Options:
+    return (X, Y, *shared_options(), *AXES.values(), SHOWN, YEARS, SNR)
 
 
 @lru_cache(maxsize=8)
@@ -34,43 +86,30 @@ def read_points(content: bytes) -> tables.Table:
 
 class ReachResult(Result):
     kind = "reach"
-    names = ("x", "y", *SPANS, *MODEL, "detectors", "years", "snr", "points", "columns", *FILLS)
 
-    def __init__(self, params: Params, files: Files) -> None:
-        super().__init__(params, files)
-        self.x, self.y = (
-            one_of("x", params.get("x", "t_nuc"), SPANS),
-            one_of("y", params.get("y", "beta_over_h"), SPANS),
-        )
+    def __init__(self, given: Given) -> None:
+        self.x, self.y = given[X], given[Y]
         if self.x == self.y:
-            raise InputError(f"x and y are both {self.x}: they must be two different ones of {', '.join(SPANS)}.")
-        refuse_given("the map runs over it", **{name: params.get(name) for name in (self.x, self.y)})
-        (self.third,) = set(SPANS) - {self.x, self.y}
-        if self.third not in params:
-            raise InputError(f"{self.third} is missing: a map over {self.x} and {self.y} needs one value for it.")
-        self.years, self.threshold = YEARS.check(params.get("years", 1)), SNR.check(params.get("snr", 1))
-        self.detectors = chosen("detectors", params.get("detectors", ",".join(OUTLINED)), DETECTORS)
+            cause = f"x and y are both {self.x}: they must be two different ones of {', '.join(SPANS)}."
+            raise InputError(cause, option=Y.name, value=self.y)
+        super().__init__(given)
+        (self.third,) = (option for name, option in AXES.items() if name not in (self.x, self.y))
+        if self.third not in given:
+            cause = f"{self.third.name} is missing: a map over {self.x} and {self.y} needs one value for it."
+            raise InputError(cause, option=self.third.name)
+        self.years, self.threshold, self.detectors = given[YEARS], given[SNR], given[SHOWN]
         if not self.detectors:
             raise InputError(f"detectors is empty: a map needs at least one of {', '.join(DETECTORS)}.")
-        self.model = {name: params[name] for name in MODEL if name in params}
-        self.fills = {name: params[fill] for fill, name in FILLS.items() if fill in params}
-        ranges = allowed_ranges(make_family(params.get("model"), params.get("width")).allowed)
-        for name, value in self.fills.items():
-            ranges[name].check(value)
-        self.map = reach_map(self.x, self.y, self.model | {self.third: params[self.third]})
-        if outside := [text for text, at in self.map.transitions.caveats.items() if at.any()]:
-            self.warnings = [f"Part of the map is outside the model ({'; '.join(outside)})."]
-        self.table = self._table()
+        self.shared, self.fixed = given.only(shared_options()), given.only((*shared_options(), self.third))
+        self.fills = Given().plus({option: given[fill] for fill, option in FILLS.items() if fill in given})
+        self.map = reach_map(self.x, self.y, self.fixed)
+        outside = [text for text, at in self.map.transitions.caveats.items() if at.any()]
+        self.warnings = [f"Part of the map is outside the model ({'; '.join(outside)})."] if outside else []
+        self.table = read_points(given[TABLE].content) if TABLE in given else None
 
-    def _table(self) -> tables.Table | None:
-        if "points" not in self.params:
-            refuse_given("it belongs to a table of points", **{n: self.params.get(n) for n in ("columns", *FILLS)})
-            return None
-        if one_of("points", self.params["points"], ("example", "upload")) == "example":
-            return read_points(examples.POINTS.read_bytes())
-        if "points" not in self.files:
-            raise InputError("points = upload needs its table, which a link does not hold. Upload the file again.")
-        return read_points(self.files["points"])
+    @staticmethod
+    def options() -> Options:
+        return (*map_options(), *OF_POINTS)
 
     @cached_property
     def points(self) -> Scan | InputError | None:
@@ -78,11 +117,14 @@ class ReachResult(Result):
         if self.table is None:
             return None
         try:
-            readings = tables.identify(self.table, tables.POINTS, self.params.get("columns"))
-            roles = {reading.role for reading in readings}
-            # The table's own κ and g* come first; the map's stand in where it has none.
-            model = {name: value for name, value in self.model.items() if name not in roles}
-            return scan(self.table, readings, model | self.fills, self.years)
+            readings = tables.identify(self.table, user.points_kind(), self.given.get(COLUMNS))
+            points = user.Points(self.table, readings, self.fills, fallback=self.shared)
+            if (needed := integrations(points)) > MAX_INTEGRATIONS:
+                raise InputError(
+                    f"The table's rows have so many different histories that they need {needed:,} integrations. A page "
+                    f"does at most {MAX_INTEGRATIONS}, so that nobody has to wait; `bubblegw scan` has no such limit."
+                )
+            return scan(points, self.years)
         except InputError as question:
             return question
 
@@ -121,36 +163,36 @@ class ReachResult(Result):
         grids["excluded"] = (self.excess > 1).astype(int)
         grids["outside_model"] = np.any(list(points.caveats.values()), axis=0).astype(int)
         columns = {name: np.ravel(np.asarray(values)) for name, values in grids.items()}
-        return columns | {"method": ["quadrature"] * POINTS**2, "snr_relative_error": [0.005] * POINTS**2}
+        return columns | {"method": [points.method] * POINTS**2, "snr_relative_error": [SNR_ERROR] * POINTS**2}
 
     def record(self) -> dict[str, Any]:
         return {
             **self.columns(),
-            "method": "quadrature",
-            "snr_relative_error": 0.005,
+            "method": self.map.transitions.method,
+            "theory": theory(self.given).name,
+            "snr_relative_error": SNR_ERROR,
             "points": self.points.columns() if isinstance(self.points, Scan) else None,
             "snr_convention": SNR_CONVENTION,
             "warnings": self.warnings,
             "units": {"*_gev": "GeV", "*_hz": "Hz"},
         }
 
-    def inputs(self) -> dict[str, str]:
-        axes = {"x": self.x, "y": self.y, self.third: self.params[self.third], "detectors": ",".join(self.detectors)}
-        return axes | self.model | {name: self.params.get(name, "1") for name in ("years", "snr")}
+    def inputs(self) -> Given:
+        return self.given.only(map_options()).with_defaults((THEORY, X, Y, SHOWN, YEARS, SNR))
 
     def python(self) -> str:
         x, y = (f"np.geomspace({float(at[0])!r}, {float(at[-1])!r}, {POINTS})" for at in (self.map.x, self.map.y))
         return (
             "import numpy as np\nimport bubblegw\n\ngrid = bubblegw.Transitions(\n"
             f"    {self.x}={x},\n    {self.y}={y}[:, None],\n"
-            f"{keywords(self.model | {self.third: self.params[self.third]})})\n"
+            f"{keywords(self.fixed)})\n"
             f"names = {list(self.detectors)!r}\n"
             f"detectors = {{name: bubblegw.DETECTORS[name].observing({self.years!r}) for name in names}}\n"
             "snr = {name: bubblegw.snr(grid, detector) for name, detector in detectors.items()}\n"
         )
 
     def sources(self) -> Iterable[str]:
-        yield from (citations.PAPER, citations.SENSITIVITY)
-        if "g_star" not in self.params:
+        yield from (*theory(self.given).sources, citations.SENSITIVITY)
+        if G_STAR not in self.given:
             yield citations.DEGREES_OF_FREEDOM
         yield from (citations.OF_CURVES[n] for n in (*self.detectors, "O3", "O4a", "N_eff") if n in citations.OF_CURVES)

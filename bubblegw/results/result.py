@@ -1,4 +1,4 @@
-"""What every view can do: be saved, exported and reproduced."""
+"""What every result can do: be saved, exported and reproduced."""
 
 import base64
 import binascii
@@ -7,14 +7,15 @@ import math
 import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import Chart
-from bubblegw.checks import one_of, quoted, to_float
+from bubblegw.checks import quoted
 from bubblegw.errors import InputError
+from bubblegw.options import File, Given, Options, read_text
 from bubblegw.results.citations import bibtex
 from bubblegw.tables import write_csv
 from bubblegw.version import __version__
@@ -27,19 +28,25 @@ Params = Mapping[str, str]
 Files = Mapping[str, bytes]
 
 
-class Result(ABC):
-    """`params` are options as text, by the names that links and flags use. `files` are the user's tables."""
+class State(ABC):
+    """What a link or a command says, checked."""
 
+    def __init__(self, given: Given) -> None:
+        self.given = given.checked(self.options())
+
+    @staticmethod
+    @abstractmethod
+    def options() -> Options: ...
+
+    @classmethod
+    def from_text(cls, params: Params, files: Files) -> Self:
+        """`params` are options as text, by the names that links and flags use. `files` are the user's tables."""
+        return cls(read_text(cls.options(), params, files))
+
+
+class Result(State):
     kind: ClassVar[str]  # also the command that makes it
-    names: ClassVar[tuple[str, ...]]
-
-    def __init__(self, params: Params, files: Files) -> None:
-        for name in params:
-            if name not in self.names:
-                one_of("option", name, self.names)
-                raise InputError(f"option = {quoted(name)} is not known: names are in lower case.")
-        self.params, self.files = dict(params), dict(files)
-        self.warnings: list[str] = []
+    warnings: list[str]
 
     @abstractmethod
     def chart(self) -> Chart: ...
@@ -53,8 +60,8 @@ class Result(ABC):
         """The data and all that goes with it, for JSON."""
 
     @abstractmethod
-    def inputs(self) -> dict[str, str]:
-        """The options that the data depend on, with a file's name in place of the file."""
+    def inputs(self) -> Given:
+        """The options that the data depend on."""
 
     @abstractmethod
     def python(self) -> str:
@@ -68,7 +75,7 @@ class Result(ABC):
         return self.chart()
 
     def command(self) -> str:
-        flags = [f"--{name.replace('_', '-')}={value}" for name, value in self.inputs().items()]
+        flags = [f"--{name.replace('_', '-')}={value}" for name, value in with_file_names(self.inputs()).items()]
         return shlex.join(["bubblegw", self.kind, *flags, "--format=csv"])
 
     def bibtex(self) -> str:
@@ -76,10 +83,10 @@ class Result(ABC):
 
     def export(self, file_format: str) -> bytes:
         if file_format == "csv":
-            return stamped_csv(self.columns(), self.inputs()).encode()
+            return stamped_csv(self.columns(), with_file_names(self.inputs())).encode()
         if file_format == "json":
-            files = {name: base64.b64encode(content).decode() for name, content in self.files.items()}
-            return stamped_json(self.kind, self.record() | {"inputs": self.params, "files": files}).encode()
+            files = {name: base64.b64encode(content).decode() for name, content in self.given.files().items()}
+            return stamped_json(self.kind, self.record() | {"inputs": self.given.text(), "files": files}).encode()
         return figure_file.render(self.chart_for_print(), file_format)
 
 
@@ -130,12 +137,13 @@ def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
         ) from None
 
 
-def chosen(name: str, text: str, allowed: Iterable[str]) -> tuple[str, ...]:
-    """The names in a comma-separated list."""
-    return tuple(dict.fromkeys(one_of(name, item.strip(), allowed) for item in text.split(",") if item.strip()))
+def with_file_names(given: Given) -> dict[str, str]:
+    """As text for use elsewhere, where an upload is a file of that option's name."""
+    return given.text() | {name: f"{name}.csv" for name in given.files()}
 
 
-def keywords(options: Params) -> str:
+def keywords(given: Given) -> str:
     """Options as the lines of a Python call."""
-    numbers = {name: to_float(text) for name, text in options.items()}
-    return "".join(f"    {name}={options[name] if math.isnan(x) else x!r},\n" for name, x in numbers.items())
+    files = {name: f"bubblegw.examples.{name.upper()}" for name, x in given.keywords().items() if isinstance(x, File)}
+    files |= {name: repr(f"{name}.csv") for name in given.files()}
+    return "".join(f"    {name}={files.get(name, repr(value))},\n" for name, value in given.keywords().items())

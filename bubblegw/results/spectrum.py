@@ -1,36 +1,120 @@
 """One transition's spectrum, with the detectors, fits and pinned spectra beside it."""
 
-import warnings
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar
-from urllib.parse import parse_qsl
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 
-from bubblegw import examples, tables
+from bubblegw import tables
 from bubblegw.charts import spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Line, Mark
-from bubblegw.checks import Floats, one_of, quoted, refuse_given
-from bubblegw.detectors import DETECTORS, QUANTITIES, SNR, SNR_CONVENTION, YEARS, OwnCurve, excluded_by, own_curve
-from bubblegw.errors import AccuracyWarning, InputError, ValidityWarning
+from bubblegw.checks import Floats, quoted
+from bubblegw.description import ALPHA_STAR, BETA_OVER_H, G_STAR, STRENGTHS, THEORY, theory
+from bubblegw.detectors import (
+    DETECTORS,
+    KINDS,
+    QUANTITIES,
+    SNR,
+    SNR_CONVENTION,
+    YEARS,
+    OwnCurve,
+    excluded_by,
+    own_curve,
+)
+from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Exponential
 from bubblegw.integrals.curve import Curve
+from bubblegw.options import Choice, FileOption, Given, Numbers, Option, Options, read_text
 from bubblegw.results import citations
-from bubblegw.results.result import Files, Params, Result, chosen, keywords
-from bubblegw.shapes import Progress, minkowski
+from bubblegw.results.result import Result, keywords
+from bubblegw.shapes import Progress, minkowski, without_warnings
 from bubblegw.today.fits import FITS
-from bubblegw.today.transition import FREQUENCY, Transition
+from bubblegw.today.redshift import KAPPA, OF_TODAY, T_STAR
+from bubblegw.today.transition import FREQUENCY, Transition, transition_options
 
-HISTORY = ("model", "beta_over_h", "width", "w", "vacuum_decay", "bounce", "columns", "t_ratio")
-TRANSITION = (*HISTORY, "alpha_star", "alpha", "t_nuc", "t_star", "h_nuc", "kappa", "g_star", "g_star_s", "t_reheat")
-METHOD = ("method", "rtol", "seed")
-OWN_CURVE = ("curve", "curve_kind", "curve_columns")
-PINS = ("pin1", "pin2", "pin3", "pin4", "pin5")
 MAX_NAME = 40
-MAX_FREQUENCIES = 100_000
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A spectrum that is kept for comparison. Its text is a link within the link: `name=…&model=…`."""
+
+    name: str
+    given: Given
+
+    def __str__(self) -> str:
+        return urlencode({"name": self.name} | self.given.text())
+
+
+@dataclass(frozen=True, eq=False)
+class _PinOption(Option[Pin]):
+    def read(self, value: str, earlier: Given) -> Pin:
+        params = {name.lower(): text for name, text in parse_qsl(value)}
+        if len(name := params.pop("name", "Pinned")) > MAX_NAME:
+            cause = f"A pin's name has {len(name)} characters: at most {MAX_NAME} fit in the legend."
+            raise InputError(cause, option=self.name, value=value)
+        try:
+            given = read_text(transition_options(), params)
+            _remembered(given)
+        except InputError as error:
+            raise InputError(f"In the pin {quoted(name)}: {error}", option=self.name, value=value) from None
+        return Pin(name, given)
+
+
+def _no_curve(given: Given) -> str:
+    return "it describes your own curve, and none is given" * (CURVE not in given)
+
+
+F = Numbers(
+    "f",
+    "Frequencies",
+    "Frequencies, with commas between them.",
+    unit="Hz",
+    each=FREQUENCY,
+    most=100_000,
+    unset="six decades around the peak",
+)
+CURVES = Choice(
+    "curves",
+    "Curves",
+    "The detectors and limits that a figure shows.",
+    names=spectrum.CURVES,
+    several=True,
+    default=spectrum.PAPER_CURVES,
+)
+SHOWN_FITS = Choice(
+    "fits",
+    "Published fits",
+    "Flat-space fits from the literature. Sound waves are another source: they are never added to the spectrum.",
+    names=FITS,
+    several=True,
+)
+CURVE = FileOption(
+    "curve", "Your own detector", "A table of frequency against h²Ω, characteristic strain or noise spectral density."
+)
+CURVE_KIND = Choice(
+    "curve_kind",
+    "What is this curve?",
+    "Noise lies orders of magnitude above the sensitivity curve made from it, so nothing is guessed.",
+    names=KINDS,
+    unless=_no_curve,
+)
+CURVE_COLUMNS: Option[str] = Option(
+    "curve_columns",
+    "Columns",
+    f"That table's columns: frequency, and one of {', '.join(QUANTITIES)}.",
+    unless=_no_curve,
+)
+OWN_CURVE = (CURVE, CURVE_KIND, CURVE_COLUMNS)
+PINS = tuple(
+    _PinOption(f"pin{n}", "Pin", "Another spectrum to compare with, as 'name=A&beta_over_h=9&alpha=0.1&t_nuc=50'.")
+    for n in range(1, 6)
+)
+BESIDE = (YEARS, SNR, CURVES, SHOWN_FITS, *OWN_CURVE, *PINS)
 
 UNITS = {
     "frequency_hz": "Hz",
@@ -41,24 +125,13 @@ UNITS = {
 }
 
 
-def make_transition(options: Params, table: bytes | None = None, progress: Progress | None = None) -> Transition:
-    """From options as text. Whoever shows the result also shows its `warnings`."""
-    given: dict[str, Any] = dict(options)
-    if "bounce" in given:
-        if one_of("bounce", given["bounce"], ("example", "upload")) == "example":
-            table = examples.BOUNCE.read_bytes()
-        if table is None:
-            raise InputError("bounce = upload needs its table, which a link does not hold. Upload the file again.")
-        given["bounce"] = table
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ValidityWarning)
-        warnings.simplefilter("ignore", AccuracyWarning)
-        return Transition(**given, progress=progress)
+def make_transition(given: Given, progress: Progress | None = None) -> Transition:
+    """Whoever shows the result also shows its `warnings`."""
+    with without_warnings():
+        return Transition(**given.keywords(), progress=progress)
 
 
-@lru_cache(maxsize=64)
-def _remembered(options: tuple[tuple[str, str], ...], table: bytes | None) -> Transition:
-    return make_transition(dict(options), table)
+_remembered = lru_cache(maxsize=64)(make_transition)
 
 
 @lru_cache(maxsize=8)
@@ -69,51 +142,41 @@ def _own_curve(content: bytes, columns: str | None, kind: str, years: float) -> 
     if "frequency" not in found or len(quantities) != 1:
         raise InputError(
             f"The curve's table has {', '.join(found) or 'no column that is known'}, but needs frequency and "
-            f"exactly one of {', '.join(QUANTITIES)}. Name its columns, as in --curve-columns frequency,psd."
+            f"exactly one of {', '.join(QUANTITIES)}.",
+            "Name its columns, as in --curve-columns frequency,psd.",
         )
     return own_curve(found["frequency"], found[quantities[0]], quantity=quantities[0], kind=kind, years=years)
 
 
 class SpectrumResult(Result):
     kind = "spectrum"
-    names: ClassVar[tuple[str, ...]] = (*TRANSITION, *METHOD, "f", "years", "snr", "curves", "fits", *OWN_CURVE, *PINS)
-    computed_from: ClassVar[tuple[str, ...]] = (*TRANSITION, *METHOD)
 
-    def __init__(self, params: Params, files: Files, progress: Progress | None = None) -> None:
-        super().__init__(params, files)
-        self.years, self.threshold = YEARS.check(params.get("years", 1)), SNR.check(params.get("snr", 1))
-        self.curves = chosen("curves", params.get("curves", ",".join(spectrum.PAPER_CURVES)), spectrum.CURVES)
-        self.fits = chosen("fits", params.get("fits", ""), FITS)
+    def __init__(self, given: Given, progress: Progress | None = None) -> None:
+        super().__init__(given)
+        self.years, self.threshold = given[YEARS], given[SNR]
+        self.curves, self.fits = given[CURVES], given.get(SHOWN_FITS) or ()
         self.own = self._own()
-        self.pins = {slot: _pinned(params[slot]) for slot in PINS if slot in params}
-        asked = FREQUENCY.check_all(params["f"].split(","), most=MAX_FREQUENCIES) if "f" in params else None
-        options, table = self.options(), files.get("bounce")
-        self.transition = (
-            make_transition(options, table, progress) if progress else _remembered(tuple(options.items()), table)
-        )
+        self.pins = {slot: (given[slot].name, _remembered(given[slot].given)) for slot in PINS if slot in given}
+        self.transition = ours = make_transition(self.physics, progress) if progress else _remembered(self.physics)
         self.frequency_hz: Floats = (
-            self.transition.peak_frequency_hz * np.logspace(-3, 3, 61) if asked is None else asked
+            np.array(given[F]) if F in given else ours.peak_frequency_hz * np.logspace(-3, 3, 61)
         )
-        self.excluded = excluded_by(self.transition.omega_h2, self.transition.integrated_omega_h2)
-        self.warnings = [*self.transition.warnings, *self.excluded, *(self.own.notes if self.own else ())]
+        self.excluded = excluded_by(ours.omega_h2, ours.integrated_omega_h2)
+        self.warnings = [*ours.warnings, *self.excluded, *(self.own.notes if self.own else ())]
 
-    def options(self) -> dict[str, str]:
-        """Those of `Transition`."""
-        return {name: self.params[name] for name in self.computed_from if name in self.params}
+    @staticmethod
+    def options() -> Options:
+        return (*Transition.options(), F, *BESIDE)
+
+    @property
+    def physics(self) -> Given:
+        """The options of `transition`."""
+        return self.given.only(Transition.options())
 
     def _own(self) -> OwnCurve | None:
-        kind, columns = self.params.get("curve_kind"), self.params.get("curve_columns")
-        if "curve" not in self.params:
-            refuse_given("it describes your own curve, and none is given", curve_kind=kind, curve_columns=columns)
+        if CURVE not in self.given:
             return None
-        one_of("curve", self.params["curve"], ["upload"])
-        if "curve" not in self.files:
-            raise InputError("curve = upload needs its table, which a link does not hold. Upload the file again.")
-        if kind is None:
-            raise InputError(
-                "curve_kind is missing: say whether your curve is noise or sensitivity, as they differ a lot."
-            )
-        return _own_curve(self.files["curve"], columns, kind, self.years)
+        return _own_curve(self.given[CURVE].content, self.given.get(CURVE_COLUMNS), self.given[CURVE_KIND], self.years)
 
     @cached_property
     def snr(self) -> dict[str, float]:
@@ -132,9 +195,8 @@ class SpectrumResult(Result):
         ours = self.transition
         if not ours.history.thermal or not Family(Exponential()).allowed.holds(ours.beta_over_h):
             return None
-        same = {"beta_over_h": ours.beta_over_h, "alpha_star": ours.alpha_star, "t_star": ours.t_star_gev}
-        options = {name: self.params[name] for name in ("kappa", "g_star", "g_star_s") if name in self.params}
-        return make_transition(options | {name: str(value) for name, value in same.items()})
+        same = {BETA_OVER_H: ours.beta_over_h, ALPHA_STAR: ours.alpha_star, T_STAR: ours.t_star_gev}
+        return _remembered(self.given.only((THEORY, *OF_TODAY)).without(*STRENGTHS).plus(same))
 
     def marks(self) -> list[Mark]:
         ours = self.transition
@@ -180,15 +242,18 @@ class SpectrumResult(Result):
         if self.exponential:
             columns["omega_h2_exponential"] = self.exponential.omega_h2(f)
         columns |= {f"omega_h2_{name.replace('-', '_')}": FITS[name].omega_h2(ours, f) for name in self.fits}
-        columns |= {f"omega_h2_{slot}": pinned.omega_h2(f) for slot, (_, pinned) in self.pins.items()}
-        return columns | {"method": [ours.method] * len(f)}
+        columns |= {f"omega_h2_{slot.name}": pinned.omega_h2(f) for slot, (_, pinned) in self.pins.items()}
+        return columns | {"method": [ours.method] * len(f), "theory": [ours.theory] * len(f)}
 
     def record(self) -> dict[str, Any]:
         ours = self.transition
         attributes = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha_star", "t_nuc_gev", "t_star_gev")
         return {
             **self.columns(),
-            **{name: getattr(ours, name) for name in (*attributes, "h_nuc_gev", "h_star_gev", "method")},
+            **{
+                name: getattr(ours, name)
+                for name in (*attributes, "h_nuc_gev", "h_star_gev", "t_reheat_gev", "method", "theory")
+            },
             "snr": self.snr,
             "detected": [name for name, snr in self.snr.items() if snr >= self.threshold],
             "snr_convention": SNR_CONVENTION,
@@ -197,18 +262,13 @@ class SpectrumResult(Result):
             "units": UNITS,
         }
 
-    def inputs(self) -> dict[str, str]:
-        listed = {
-            name: self.params[name] for name in ("years", "snr", "fits", *OWN_CURVE, *PINS) if self.params.get(name)
-        }
-        inputs = {"kappa": "1"} | self.options() | {"years": "1", "snr": "1"} | listed
-        return inputs | {name: f"{name}.csv" for name in ("bounce", "curve") if inputs.get(name) == "upload"}
+    def inputs(self) -> Given:
+        beside = self.given.only(option for option in BESIDE if option is not CURVES and self.given.get(option))
+        return (self.physics | beside).with_defaults((KAPPA, YEARS, SNR))
 
     def python(self) -> str:
-        options = {name: value for name, value in self.inputs().items() if name in (*TRANSITION, *METHOD)}
-        call, imports = keywords(options), "import bubblegw"
-        if options.get("bounce") == "example":
-            call, imports = call.replace("'example'", "bubblegw.examples.BOUNCE"), "import bubblegw.examples"
+        call = keywords(self.inputs().only(Transition.options()))
+        imports = "import bubblegw.examples" if "bubblegw.examples" in call else "import bubblegw"
         return (
             f"import numpy as np\n{imports}\n\ntransition = bubblegw.Transition(\n{call})\n"
             "frequency_hz = transition.peak_frequency_hz * np.logspace(-3, 3, 61)\n"
@@ -218,22 +278,10 @@ class SpectrumResult(Result):
         )
 
     def sources(self) -> Iterable[str]:
-        yield from (citations.PAPER, citations.SENSITIVITY)
-        if "g_star" not in self.params:
+        yield from (*theory(self.given).sources, citations.SENSITIVITY)
+        if G_STAR not in self.given:
             yield citations.DEGREES_OF_FREEDOM
         yield from (citations.OF_CURVES[name] for name in self.curves if name in citations.OF_CURVES)
         yield from (FITS[name].arxiv for name in self.fits)
         if self.transition.method == "vegas":
             yield citations.VEGAS
-
-
-def _pinned(text: str) -> tuple[str, Transition]:
-    """A pin is a link within the link: `name=…&model=…`."""
-    options = {one_of("a pin's option", name, ("name", *TRANSITION)): value for name, value in parse_qsl(text)}
-    name = options.pop("name", "Pinned")
-    if len(name) > MAX_NAME:
-        raise InputError(f"A pin's name has {len(name)} characters: at most {MAX_NAME} fit in the legend.")
-    try:
-        return name, _remembered(tuple(options.items()), None)
-    except InputError as error:
-        raise InputError(f"In the pin {quoted(name)}: {error}") from None

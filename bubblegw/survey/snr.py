@@ -7,6 +7,7 @@ for each detector, as the correlation of Δ² with the detector's weights.
 import math
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,6 +17,7 @@ from bubblegw.detectors import LIMITS, MAX_INTEGRATED_OMEGA_H2, Detector
 from bubblegw.errors import InputError
 from bubblegw.history.history import Family
 from bubblegw.today.lookup import Plane, log_shapes
+from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
 
 STEP = 1 / 24  # in ln f
@@ -50,7 +52,11 @@ def snr(transitions: Transitions, detector: Detector) -> Floats:
     return math.sqrt(detector.years) * transitions.amplitude * np.exp(log_snr).reshape(transitions.fraction.shape)
 
 
-def excess(transitions: Transitions) -> dict[str, Floats]:
+def snr_of(transitions: Transition | Transitions, detector: Detector) -> Any:
+    return snr(transitions, detector) if isinstance(transitions, Transitions) else detector.snr(transitions.omega_h2)
+
+
+def excess(transitions: Transition | Transitions) -> dict[str, Floats]:
     """How many times each existing limit the transitions are. Above 1 they are excluded."""
-    ratios = {f"LVK {name}": snr(transitions, limit.detector) for name, limit in LIMITS.items()}
+    ratios = {f"LVK {name}": snr_of(transitions, limit.detector) for name, limit in LIMITS.items()}
     return ratios | {"ΔN_eff": transitions.integrated_omega_h2 / MAX_INTEGRATED_OMEGA_H2}

@@ -1,7 +1,8 @@
 """Reading users' tables (points, detector curves, bounce actions) and writing results. Holds no physics."""
 
+from bubblegw.tables.cells import is_blank
 from bubblegw.tables.columns import Reading, extract, identify
-from bubblegw.tables.kinds import BOUNCE, CURVE, POINTS, Kind
+from bubblegw.tables.kinds import BOUNCE, CURVE, Kind, points_kind
 from bubblegw.tables.limits import MAX_BYTES, MAX_ROWS
 from bubblegw.tables.read import read_table
 from bubblegw.tables.source import load
@@ -13,13 +14,14 @@ __all__ = [
     "CURVE",
     "MAX_BYTES",
     "MAX_ROWS",
-    "POINTS",
     "Kind",
     "Reading",
     "Table",
     "extract",
     "identify",
+    "is_blank",
     "load",
+    "points_kind",
     "read_table",
     "write_csv",
 ]

@@ -76,6 +76,10 @@ def _single(cell: str) -> float:
     return float(f"1e{power[1]}") if power else math.nan
 
 
+def is_blank(cell: str) -> bool:
+    return not cell or is_missing(cell)
+
+
 def is_missing(cell: str) -> bool:
     """Whether a cell is what a program writes in place of a number."""
     return bool(_MISSING.fullmatch(cell))

@@ -37,7 +37,7 @@ def identify(table: Table, kind: Kind, columns: str | Sequence[str] | None = Non
     if columns is None:
         if not table.has_header:
             return tuple(Reading(header, None, description="not named") for header in table.headers)
-        return _one_label([_from_header(header, kind) for header in table.headers])
+        return _one_each([_from_header(header, kind) for header in table.headers], kind)
     names = columns.split(",") if isinstance(columns, str) else list(columns)
     if len(names) != len(table.headers):
         raise InputError(
@@ -53,28 +53,30 @@ def extract(table: Table, readings: Sequence[Reading]) -> dict[str, Floats]:
         raise InputError(f"There are {len(readings)} readings for {len(table.headers)} columns: give one for each.")
     if not table.has_header and not any(reading.role for reading in readings):
         raise InputError(
-            f"The table has no header, and nothing is guessed. Name its {len(readings)} columns in their order, "
-            f"separated by commas and with {SKIP} for a column to skip (--columns on the command line)."
+            "The table has no header, and nothing is guessed.",
+            f"Name its {len(readings)} columns in their order, "
+            f"separated by commas and with {SKIP} for a column to skip (--columns on the command line).",
         )
     places: dict[str, int] = {}
     for i, reading in enumerate(readings):
         if reading.role in places:
             raise InputError(
                 f"The columns {quoted(readings[places[reading.role]].header)} and {quoted(reading.header)} are both "
-                f"read as {reading.role}. Skip one. {_how_to_name(readings, i, SKIP)}"
+                f"read as {reading.role}.",
+                f"Skip one. {_how_to_name(readings, i, SKIP)}",
             )
         if reading.role:
             places[reading.role] = i
     for i, reading in enumerate(readings):
         if reading.log == "log" and reading.role:
             raise InputError(
-                f"The column {quoted(reading.header)} is a logarithm of unknown base. Write log10 or ln in its header. "
-                f"{_how_to_name(readings, i, f'log10({reading.role})')}"
+                f"The column {quoted(reading.header)} is a logarithm of unknown base. Write log10 or ln in its header.",
+                _how_to_name(readings, i, f"log10({reading.role})"),
             )
         if reading.candidates and not reading.role and places.keys().isdisjoint(reading.candidates):
             example = f"log10({reading.candidates[0]})" if reading.log else reading.candidates[0]
             raise InputError(
-                f"The column {quoted(reading.header)} is {reading.description}. {_how_to_name(readings, i, example)}"
+                f"The column {quoted(reading.header)} is {reading.description}.", _how_to_name(readings, i, example)
             )
     return {role: _values(table.numbers(i), readings[i]) for role, i in places.items() if role != "label"}
 
@@ -123,6 +125,8 @@ def _recognised(header: str, role: Role, parts: Parts, inverse: bool) -> Reading
     unit = find_unit(parts.unit, role.units)
     if role.name == "label":
         return _reading(header, role, None, "", False)
+    if role.optional and ((parts.unit and not unit) or parts.log == "log"):
+        return Reading(header, None)
     if parts.unit and not unit:
         ambiguity = f"ambiguous: it looks like {role.name}, but its unit is none of {_unit_names(role)}"
         return Reading(header, None, (role.name,), ambiguity, log=parts.log)
@@ -180,12 +184,11 @@ def _unit_names(role: Role) -> str:
     return ", ".join(unit.name for unit in role.units)
 
 
-def _one_label(readings: list[Reading]) -> tuple[Reading, ...]:
-    """A label changes no result, so of several (id, name) one is chosen and the table still reads."""
-    labels = [reading for reading in readings if reading.role == "label"]
-    chosen = min(labels, key=lambda one: (one.header.lower() != "label", one.header.lower() != "name"), default=None)
-    spare = "not used: another column is the label"
-    return tuple(
-        Reading(one.header, None, description=spare) if one.role == "label" and one is not chosen else one
-        for one in readings
-    )
+def _one_each(readings: list[Reading], kind: Kind) -> tuple[Reading, ...]:
+    """A table reads without its optional columns, so of several for one role (id, name) the plainest is chosen."""
+    for role in (role.name for role in kind.columns if role.optional):
+        rivals = [i for i, reading in enumerate(readings) if reading.role == role]
+        rivals.sort(key=lambda i: (readings[i].header.lower() != role, readings[i].header.lower() != "name"))
+        for i in rivals[1:]:
+            readings[i] = Reading(readings[i].header, None, description=f"not used: another column is the {role}")
+    return tuple(readings)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from bubblegw.tables import units
 from bubblegw.tables.header import parses
+from bubblegw.tables.spelling import flat
 from bubblegw.tables.units import Units
 
 
@@ -19,6 +20,7 @@ class Role:
     units: Units = units.NUMBER
     vague_names: str = ""  # may mean this, or something else
     inverse_names: str = ""
+    optional: bool = False  # a column that only looks like this one is left alone, and never stops the table
 
 
 @dataclass(frozen=True)
@@ -42,35 +44,41 @@ _S = "s(?:n|h|eff|noise)"
 _ACTION = "(?:s3|se|se3|s3e|s|sb|action|bounceaction)"
 _VAGUE_CURVE = "strain|h|noise|sensitivity|strainnoise|strainsensitivity|spectraldensity"
 
-POINTS = Kind(
-    "points",
-    (
-        Role("alpha", "α = ρ₀/ρ_radiation", f"alpha(?:t?{_NUC}|t?{_PERC}|theta|rad)?|strength"),
-        Role("alpha_star", "α* = ρ₀/ρ_total", "alphastar"),
-        Role(
-            "beta_over_h",
-            "β/H*",
-            f"{_BETA}(?:over|on|by|per|to)?{_H}(?:star|{_NUC}|{_PERC})?|boverh|boh",
-            vague_names=f"{_BETA}|betatilde|tildebeta|betabar|barbeta",
-            inverse_names=f"{_H}over{_BETA}|{_BETA}over{_H}inv1",
-        ),
-        Role("t_nuc", "nucleation temperature [GeV]", f"{_T}{_NUC}|{_NUC}{_T}", units.ENERGY, _T),
-        Role(
-            "t_star",
-            "transition temperature T* [GeV]",
-            f"{_T}(?:star|{_PERC})|percolation{_T}",
-            units.ENERGY,
-            f"{_T}|transition{_T}",
-        ),
-        Role("t_crit", "critical temperature (not used)", f"{_T}(?:c|cr|crit|critical)|critical{_T}", units.ENERGY),
-        Role("h_nuc", "Hubble rate at nucleation [GeV]", f"(?:h|hubble){_NUC}", units.ENERGY),
-        Role("kappa", "efficiency κ", "kappa(?:phi|φ|col|coll|wall|b|bubble)?|efficiency"),
-        Role("g_star", "degrees of freedom g*", "gstar(?:rho|ρ|eff)?|geff|grho|gρ|dof|ndof"),
-        Role("g_star_s", "entropy degrees of freedom g*s", "gstars|gsstar|geffs|heff"),
-        Role("v_wall", "wall speed", "(?:v|xi)(?:w|wall)|vb|(?:bubble)?wall(?:speed|velocity)", units.SPEED),
-        Role("label", "label", "labels?|names?|(?:benchmark|point)(?:name|point)?|bm|bp|tag|id"),
+# What the field calls the options of a transition: `names`, `vague_names` and `inverse_names`. Such a column is always
+# that option. Any other option goes by its own name, and its column is optional.
+SPELLINGS = {
+    "alpha": (f"alpha(?:t?{_NUC}|t?{_PERC}|theta|rad)?|strength", "", ""),
+    "alpha_star": ("alphastar", "", ""),
+    "beta_over_h": (
+        f"{_BETA}(?:over|on|by|per|to)?{_H}(?:star|{_NUC}|{_PERC})?|boverh|boh",
+        f"{_BETA}|betatilde|tildebeta|betabar|barbeta",
+        f"{_H}over{_BETA}|{_BETA}over{_H}inv1",
     ),
+    "t_nuc": (f"{_T}{_NUC}|{_NUC}{_T}", _T, ""),
+    "t_star": (f"{_T}(?:star|{_PERC})|percolation{_T}", f"{_T}|transition{_T}", ""),
+    "h_nuc": (f"(?:h|hubble){_NUC}", "", ""),
+    "kappa": ("kappa(?:phi|φ|col|coll|wall|b|bubble)?|efficiency", "", ""),
+    "g_star": ("gstar(?:rho|ρ|eff)?|geff|grho|gρ|dof|ndof", "", ""),
+    "g_star_s": ("gstars|gsstar|geffs|heff", "", ""),
+}
+_OPTIONAL_SPELLINGS = {"t_reheat": f"{_T}(?:reheat|reheating|reh|rh)|reheat(?:ing)?{_T}"}
+_BESIDE_OPTIONS = (
+    Role("t_crit", "critical temperature (not used)", f"{_T}(?:c|cr|crit|critical)|critical{_T}", units.ENERGY),
+    Role("v_wall", "wall speed", "(?:v|xi)(?:w|wall)|vb|(?:bubble)?wall(?:speed|velocity)", units.SPEED),
+    Role("label", "label", "labels?|names?|(?:benchmark|point)(?:name|point)?|bm|bp|tag|id", optional=True),
 )
+
+
+def points_kind(options: Mapping[str, str]) -> Kind:
+    """A table of points, from the unit of each option that a column can give."""
+    roles = []
+    for name, unit in options.items():
+        own = _OPTIONAL_SPELLINGS.get(name) or re.escape(flat(name).lower())
+        names, vague, inverse = SPELLINGS.get(name, (own, "", ""))
+        known, description = units.ENERGY if unit == "GeV" else units.NUMBER, f"{name} [{unit}]" if unit else name
+        roles.append(Role(name, description, names, known, vague, inverse, optional=name not in SPELLINGS))
+    return Kind("points", (*roles, *_BESIDE_OPTIONS))
+
 
 CURVE = Kind(
     "curve",
@@ -120,7 +128,7 @@ BOUNCE = Kind(
 _ANY_NAME = re.compile(
     "|".join(
         pattern
-        for kind in (POINTS, CURVE, BOUNCE)
+        for kind in (points_kind(dict.fromkeys(SPELLINGS, "")), CURVE, BOUNCE)
         for role in kind.columns
         for pattern in (role.names, role.vague_names, role.inverse_names)
         if pattern

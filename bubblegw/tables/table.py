@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bubblegw.checks import Floats
-from bubblegw.tables.cells import Cells, is_missing, to_numbers
+from bubblegw.tables.cells import Cells, is_blank, to_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,4 +37,4 @@ class Table:
         """Whether column `i` holds numbers, and no more words than numbers. Blanks, `nan` and `NA` count as neither."""
         failed = np.isnan(self.numbers(i))
         count = np.count_nonzero(~failed)
-        return bool(count and count >= sum(not is_missing(cell) for cell in self._columns[i][failed].tolist() if cell))
+        return bool(count and count >= sum(not is_blank(cell) for cell in self._columns[i][failed].tolist()))

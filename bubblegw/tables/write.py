@@ -14,15 +14,14 @@ _NUMBER = re.compile(r"[-+](?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,;|"#\s]|^(?:[%!{\[<]|//|\(\*|___)')
 
 
-def write_csv(columns: Mapping[str, Sequence[object] | np.ndarray], *, comments: Sequence[str] = ()) -> str:
-    """CSV text with `comments` as leading `# ` lines. Floats keep every digit; NaN and None are empty.
+def write_csv(columns: Mapping[str, Sequence[object] | np.ndarray]) -> str:
+    """CSV text. Floats keep every digit; NaN and None are empty.
 
     Text that a spreadsheet would evaluate gets an apostrophe in front, which `read_table` takes off again.
     """
     if len(lengths := {len(column) for column in columns.values()}) > 1:
         raise InputError(f"The columns must be equally long, but have from {min(lengths)} to {max(lengths)} rows.")
-    lines = [_comment(line) for comment in comments for line in comment.splitlines() or [""]]
-    lines.append(",".join(map(_cell, columns)))
+    lines = [",".join(map(_cell, columns))]
     cells = [map(_cell, values.tolist() if isinstance(values, np.ndarray) else values) for values in columns.values()]
     lines.extend(",".join(row) or '""' for row in zip(*cells, strict=True))
     return "\n".join(lines) + "\n"
@@ -31,11 +30,6 @@ def write_csv(columns: Mapping[str, Sequence[object] | np.ndarray], *, comments:
 def unguarded(cell: str) -> str:
     """A cell without the apostrophe that keeps a spreadsheet from evaluating it."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
-
-
-def _comment(line: str) -> str:
-    # A spreadsheet splits a comment into cells like any other line.
-    return "# " + re.sub(r'([,;\t][ "]*)(?=[=@]|[-+](?![\d.]+(?:[eE][-+]?\d+)?(?:[,;\t]|$)))', r"\1'", line)
 
 
 def _cell(value: object) -> str:

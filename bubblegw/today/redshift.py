@@ -1,91 +1,199 @@
-"""From the time of the transition to today, for one transition or for arrays of them. Energies are in GeV."""
+"""From the time of the transition to today, for one transition or for arrays of them. Energies are in GeV.
 
-from dataclasses import dataclass
+A new option of the transition is declared here, listed in OF_TODAY and used in `redshift`. Then it is a keyword of
+`Transition` and `Transitions`.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from bubblegw.checks import Range, exactly_one, refuse_given
+from bubblegw.checks import Range
 from bubblegw.cosmology import GEV_TO_HZ, Plasma
+from bubblegw.description import BOUNCE, FAINTEST, PLASMA, STRENGTHS, equation_of_state, plasma, strength
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
+from bubblegw.options import Given, Number, Options, read
 
-Numbers = Any  # a float, or an array of them
+Values = Any  # a float, or an array of them
 
-_RADIATION_ERA = "the transition must come after the Planck time and before the end of the radiation era"
-_FAINTEST = 1e-30  # the spectrum goes as (κα*)², and its square must still be a float
-RANGES = {
-    allowed.name: allowed
-    for allowed in (
-        Range("alpha_star", _FAINTEST, 1, "it is the vacuum's share of the total energy"),
-        Range("alpha", _FAINTEST, 1e15, "it is the vacuum's energy over that of the radiation"),
-        Range("kappa", _FAINTEST, 1, "it is the share of the vacuum energy that goes into the walls"),
-        Range("t_nuc", 1e-9, 1e18, f"it is in GeV, and {_RADIATION_ERA}"),
-        Range("t_star", 1e-9, 1e18, f"it is in GeV, and {_RADIATION_ERA}"),
-        Range("t_reheat", 1e-9, 1e18, "it is in GeV, and the radiation era must begin before it would end"),
-        Range("h_nuc", 1e-36, 1e18, f"it is in GeV, and {_RADIATION_ERA}"),
-    )
-}
+_RADIATION_ERA = (
+    "it is in GeV, and the transition must come after the Planck time and before the end of the radiation era"
+)
+_NO_TEMPERATURE = "with w = {:.4g} a temperature does not fix the expansion rate"
+_HZ = GEV_TO_HZ / (2 * np.pi)  # a wavenumber in GeV, as a frequency
+
+
+def _table_fixes(given: Given) -> str:
+    return "the bounce table fixes the temperature" * (BOUNCE in given)
+
+
+def _no_temperature(given: Given) -> str:
+    w = equation_of_state(given)
+    return _table_fixes(given) or f"{_NO_TEMPERATURE.format(w)}: give h_nuc and t_reheat" * (w != RADIATION)
+
+
+def _already_hot(given: Given) -> str:
+    return "with w = 1/3 the transition is already in the radiation era" * (equation_of_state(given) == RADIATION)
+
+
+T_NUC = Number(
+    "t_nuc",
+    r"Temperature $T_\text{nuc}$",
+    "The nucleation temperature, when there is one bubble in each Hubble sphere.",
+    low=1e-9,
+    high=1e18,
+    why=_RADIATION_ERA,
+    unit="GeV",
+    example=1000.0,
+    slider=(1e-3, 1e15),
+    unless=_no_temperature,
+)
+T_STAR = replace(
+    T_NUC,
+    name="t_star",
+    label="Temperature $T_*$",
+    help="The temperature when the bubbles collide, and 1/e of space is still false vacuum.",
+    example=None,
+)
+H_NUC = replace(
+    T_STAR,
+    name="h_nuc",
+    label=r"Hubble rate $H_\text{nuc}$",
+    help="The expansion rate when the first bubbles appear.",
+    low=1e-36,
+    slider=(1e-25, 1e13),
+    unless=_table_fixes,
+)
+T_REHEAT = replace(
+    T_STAR,
+    name="t_reheat",
+    label=r"Reheating $T_\text{rh}$",
+    help="The temperature at which the radiation era begins, after the transition.",
+    why="it is in GeV, and the radiation era must begin before it would end",
+    unless=_already_hot,
+)
+KAPPA = Number(
+    "kappa",
+    r"Efficiency $\kappa$",
+    "The share of the vacuum energy that goes into the walls.",
+    low=FAINTEST,
+    high=1,
+    why="it is the share of the vacuum energy that goes into the walls",
+    default=1.0,
+)
+TIMES = (T_NUC, T_STAR, H_NUC)
+OF_TODAY = (*STRENGTHS, *TIMES, T_REHEAT, KAPPA, *PLASMA)
 
 
 @dataclass(frozen=True)
 class Epoch:
     """When a transition happened, and what that does to its waves. Before reheating there are no temperatures."""
 
-    t_nuc: Numbers | None
-    t_star: Numbers | None
-    h_nuc: Numbers
-    h_star: Numbers
-    hubble_hz: Numbers  # today's frequency of the mode k = 𝓗*
-    dilution: Numbers  # today's h²Ω over Ω at τ*
+    t_nuc_gev: Values
+    t_star_gev: Values
+    t_reheat_gev: Values
+    h_nuc_gev: Values
+    h_star_gev: Values
+    hubble_frequency_hz: Values  # today's frequency of the mode k = 𝓗*
+    dilution: Values  # today's h²Ω over Ω at τ*
 
 
-def strength_option(alpha_star: object, alpha: object) -> str:
-    return exactly_one("each sets the strength of the transition", alpha_star=alpha_star, alpha=alpha)
-
-
-def as_alpha_star(name: str, value: Numbers) -> Numbers:
-    """α* = ρ₀/ρ_total, from itself or from α = ρ₀/ρ_radiation."""
-    return value if name == "alpha_star" else value / (1 + value)
-
-
-def time_option(w: float, t_nuc: object, t_star: object, h_nuc: object, t_reheat: object) -> str:
+def time_option(given: Given) -> Number:
     """Which option says when the transition happened."""
+    if (w := equation_of_state(given)) == RADIATION:
+        return given.the_one(TIMES, "each sets the time of the transition")
+    for option in (H_NUC, T_REHEAT):
+        if option not in given:
+            cause = f"{option.name} is missing: give h_nuc and t_reheat, because {_NO_TEMPERATURE.format(w)}."
+            raise InputError(cause, option=option.name)
+    return H_NUC
+
+
+def redshift(given: Given, beta_over_h: Values, nucleation_scale: Values) -> dict[str, Values]:
+    """The attributes that `Redshifted` lists, from the options, β/H* and a_nuc/a*."""
+    alpha_star, when, w = strength(given), time_option(given), equation_of_state(given)
     if w == RADIATION:
-        refuse_given("with w = 1/3 the transition is already in the radiation era", t_reheat=t_reheat)
-        return exactly_one("each sets the time of the transition", t_nuc=t_nuc, t_star=t_star, h_nuc=h_nuc)
-    why = f"with w = {w:.4g} a temperature does not fix the expansion rate"
-    refuse_given(f"{why}: give h_nuc and t_reheat", t_nuc=t_nuc, t_star=t_star)
-    if h_nuc is None or t_reheat is None:
-        raise InputError(
-            f"{'h_nuc' if h_nuc is None else 't_reheat'} is missing: give h_nuc and t_reheat, because {why}."
-        )
-    return "h_nuc"
+        epoch = _in_radiation(plasma(given), when, given[when], nucleation_scale)
+    else:
+        epoch = _before_reheating(plasma(given), w, given[H_NUC], given[T_REHEAT], nucleation_scale)
+    return vars(epoch) | {
+        "beta_over_h": beta_over_h,
+        "alpha_star": alpha_star,
+        "kappa": given[KAPPA],
+        "unit_frequency_hz": epoch.hubble_frequency_hz * beta_over_h,
+        "amplitude": epoch.dilution * (given[KAPPA] * alpha_star / beta_over_h) ** 2,
+    }
 
 
-def in_radiation(plasma: Plasma, name: str, value: Numbers, nucleation_scale: Numbers) -> Epoch:
-    """From `t_nuc`, `t_star` or `h_nuc`, and a_nuc/a* (arXiv:2509.16073, eq:f_present and eq:Omega_present).
+def _in_radiation(plasma: Plasma, when: Number, value: Values, nucleation_scale: Values) -> Epoch:
+    """arXiv:2509.16073, eq:f_present and eq:Omega_present.
 
     Entropy leads from one temperature to the other, and each H follows from its own temperature.
     """
-    if name == "t_star":
+    if when is T_STAR:
         t_nuc, t_star = plasma.temperature_at_scale(plasma.scale_factor(value) * nucleation_scale), value
     else:
-        t_nuc = value if name == "t_nuc" else plasma.temperature_at_hubble(value)
+        t_nuc = value if when is T_NUC else plasma.temperature_at_hubble(value)
         t_star = plasma.temperature_at_scale(plasma.scale_factor(t_nuc) / nucleation_scale)
     h_star = plasma.hubble(t_star)
-    h_nuc = value if name == "h_nuc" else plasma.hubble(t_nuc)
-    hubble_hz = h_star * plasma.scale_factor(t_star) * (GEV_TO_HZ / (2 * np.pi))
-    return Epoch(t_nuc, t_star, h_nuc, h_star, hubble_hz, plasma.dilution(t_star))
+    h_nuc = value if when is H_NUC else plasma.hubble(t_nuc)
+    hubble_hz = h_star * plasma.scale_factor(t_star) * _HZ
+    return Epoch(t_nuc, t_star, None, h_nuc, h_star, hubble_hz, plasma.dilution(t_star))
 
 
-def before_reheating(plasma: Plasma, w: float, h_nuc: Numbers, t_reheat: Numbers, nucleation_scale: Numbers) -> Epoch:
-    """H ∝ a^(−3(1+w)/2) until sudden reheating, during which Ω ∝ a^(3w−1). Reheating must come after τ*."""
+def _before_reheating(plasma: Plasma, w: float, h_nuc: Values, t_reheat: Values, nucleation_scale: Values) -> Epoch:
+    """H ∝ a^(−3(1+w)/2) until sudden reheating, during which Ω ∝ a^(3w−1)."""
     h_star = h_nuc * nucleation_scale ** (1.5 * (1 + w))
+    hottest = np.asarray(plasma.temperature_at_hubble(h_star))
+    if (early := np.asarray(t_reheat > hottest)).any():
+        why = "it is in GeV, and reheating must come after the transition"
+        error = Range(T_REHEAT.name, 0, hottest[early][0], why, above=True).error(np.asarray(t_reheat)[early][0])
+        raise error.among(early, "t_reheat is too high for this row: reheating must come after the transition.")
     growth = (plasma.hubble(t_reheat) / h_star) ** (2 / (3 * (1 + w)))  # a*/a_rh
-    hubble_hz = h_star * growth * plasma.scale_factor(t_reheat) * (GEV_TO_HZ / (2 * np.pi))
-    return Epoch(None, None, h_nuc, h_star, hubble_hz, plasma.dilution(t_reheat) * growth ** (1 - 3 * w))
+    hubble_hz = h_star * growth * plasma.scale_factor(t_reheat) * _HZ
+    return Epoch(None, None, t_reheat, h_nuc, h_star, hubble_hz, plasma.dilution(t_reheat) * growth ** (1 - 3 * w))
 
 
-def reheating_range(hottest: float) -> Range:
-    return Range("t_reheat", 0, hottest, "it is in GeV, and reheating must come after the transition", above=True)
+class Redshifted(ABC):
+    """What one transition and many share. Setting an option's attribute computes the rest again; a result refuses."""
+
+    given: Given
+    theory: Any
+    method: str
+    warnings: tuple[str, ...]
+    beta_over_h: Values
+    alpha_star: Values
+    kappa: Values
+    t_nuc_gev: Values
+    t_star_gev: Values
+    t_reheat_gev: Values
+    h_nuc_gev: Values
+    h_star_gev: Values
+    hubble_frequency_hz: Values
+    dilution: Values
+    unit_frequency_hz: Values  # today's frequency of k = β̃
+    amplitude: Values  # h²Ω/Δ
+    caveats: dict[str, Values]  # for each validity warning, whether it applies
+
+    @staticmethod
+    @abstractmethod
+    def options() -> Options: ...
+
+    @abstractmethod
+    def _become(self, given: Given) -> None:
+        """Replace every attribute, or raise and change none."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        options = self.options()
+        if option := next((o for o in options if name in (o.name, f"{o.name}_{o.unit.lower()}")), None):
+            same = next((ways for ways in (STRENGTHS, TIMES) if option.name in (o.name for o in ways)), ())
+            given = read(options, self.given.without(*same).keywords() | {option.name: value})
+            # A bounce table's ΔV fixes the strength at first, but a strength that is set later scales the result.
+            self._become(given.checked([o for o in options if o not in STRENGTHS]))
+        elif not name.startswith("_") and (name in vars(self) or hasattr(type(self), name)):
+            raise AttributeError(f"{name} is a result, and cannot be set. Set an option, such as kappa or t_nuc_gev.")
+        else:
+            super().__setattr__(name, value)

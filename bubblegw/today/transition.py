@@ -2,40 +2,56 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range, quoted, refuse_given
+from bubblegw.checks import Floats, Range
+from bubblegw.cosmology import Plasma
+from bubblegw.description import (
+    ALPHA_STAR,
+    BETA_OVER_H,
+    STRENGTHS,
+    Model,
+    history_options,
+    make_history,
+    of_shape,
+    plasma,
+)
 from bubblegw.errors import InputError
 from bubblegw.history.action import Source
-from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION
-from bubblegw.history.options import Model, make_history, make_plasma
+from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, History
 from bubblegw.integrals.curve import Curve
-from bubblegw.shapes import MAX_POINTS, Progress, announce, solve
-from bubblegw.today import redshift, validity
-from bubblegw.today.redshift import RANGES
+from bubblegw.options import Given, Options, read_call
+from bubblegw.shapes import MAX_POINTS, OF_METHOD, QUADRATURE, Progress, Solution, announce, solve
+from bubblegw.today import validity
+from bubblegw.today.redshift import OF_TODAY, T_STAR, Redshifted, redshift
 
 FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz")
 
 Value = float | str | None
 
 
-def _refuse_arrays(**options: object) -> None:
-    for name, value in options.items():
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
-            raise InputError(f"{name} = {quoted(value)} is not allowed: it must be a number. Transitions takes arrays.")
+def transition_options() -> Options:
+    """Those that describe the physics."""
+    return (*history_options(), *OF_TODAY)
 
 
-class Transition:
+class Transition(Redshifted):
     """A history, a strength and a time: h²Ω(f) = dilution · κ²α*²(H*/β)² Δ(k), with f/f_Hubble = k β/H*.
 
     docs/library.md lists the options and the attributes. Temperatures and H are in GeV.
     """
 
+    history: History
+    curve: Curve
+    plasma: Plasma
+
     def __init__(
         self,
         *,
+        theory: str | None = None,
         model: Model = None,
         beta_over_h: Value = None,
         width: Value = None,
@@ -53,75 +69,45 @@ class Transition:
         g_star: Value = None,
         g_star_s: Value = None,
         t_reheat: Value = None,
-        method: str = "quadrature",
+        method: str = QUADRATURE,
         rtol: Value = None,
         seed: int | str | None = None,
         progress: Progress | None = None,
+        **parameters: Any,
     ) -> None:
-        _refuse_arrays(beta_over_h=beta_over_h, alpha_star=alpha_star, alpha=alpha, t_nuc=t_nuc, t_star=t_star)
-        self.plasma = make_plasma(g_star, g_star_s)
-        self.history = history = make_history(
-            model=model,
-            beta_over_h=beta_over_h,
-            width=width,
-            w=w,
-            vacuum_decay=vacuum_decay,
-            bounce=bounce,
-            columns=columns,
-            t_ratio=t_ratio,
-            plasma=self.plasma,
-        )
-        self.beta_over_h = history.beta_over_h
-        if math.isinf(self.beta_over_h):
-            raise InputError(
+        self._become(read_call(self.options(), locals()).checked(self.options()), progress)
+
+    @staticmethod
+    def options() -> Options:
+        return (*transition_options(), *OF_METHOD)
+
+    def _become(self, given: Given, progress: Progress | None = None) -> None:
+        before = vars(self)
+        shape = of_shape(given) | given.only(OF_METHOD)
+        same_shape = shape == before.get("_shape")
+        history = self.history if same_shape else make_history(given)
+        if math.isinf(history.beta_over_h):
+            cause = (
                 f"beta_over_h = inf is not allowed for today's spectrum: it must be at most {MAX_BETA_OVER_H:g}, "
-                "because the signal falls as (H*/β)² to nothing. For the flat-space result use method = minkowski."
+                "because the signal falls as (H*/β)² to nothing."
             )
-        if history.thermal:
-            refuse_given("the bounce table fixes the temperature", t_nuc=t_nuc, t_star=t_star, h_nuc=h_nuc)
-            t_star = history.thermal.t_star_gev
-            if history.thermal.alpha_star is not None:
-                refuse_given("the bounce table's ΔV fixes the strength", alpha_star=alpha_star, alpha=alpha)
-                alpha_star = history.thermal.alpha_star
-
-        strength = redshift.strength_option(alpha_star, alpha)
-        given = RANGES[strength].check(alpha if alpha_star is None else alpha_star)
-        self.alpha_star: float = redshift.as_alpha_star(strength, given)
-        self.kappa = 1.0 if kappa is None else RANGES["kappa"].check(kappa)
-
-        when = redshift.time_option(history.w, t_nuc, t_star, h_nuc, t_reheat)
-        value = RANGES[when].check({"t_nuc": t_nuc, "t_star": t_star, "h_nuc": h_nuc}[when])
-        if history.w == RADIATION:
-            epoch = redshift.in_radiation(self.plasma, when, value, history.nucleation_scale)
-            last_temperature = epoch.t_star
-        else:
-            last_temperature = RANGES["t_reheat"].check(t_reheat)
-            epoch = redshift.before_reheating(self.plasma, history.w, value, last_temperature, history.nucleation_scale)
-            redshift.reheating_range(float(self.plasma.temperature_at_hubble(epoch.h_star))).check(last_temperature)
-        self.t_nuc_gev = None if epoch.t_nuc is None else float(epoch.t_nuc)
-        self.t_star_gev = None if epoch.t_star is None else float(epoch.t_star)
-        self.h_nuc_gev, self.h_star_gev = float(epoch.h_nuc), float(epoch.h_star)
-        self.hubble_frequency_hz = float(epoch.hubble_hz)
-        self.dilution = float(epoch.dilution)
-
-        doubts = history.warnings + validity.caveats(self.alpha_star, self.beta_over_h, float(last_temperature or 0))
+            advice = "For the flat-space result use method = minkowski."
+            raise InputError(cause, advice, option=BETA_OVER_H.name, value=math.inf)
+        today = redshift(_with_table(given, history), history.beta_over_h, history.nucleation_scale)
+        now: dict[str, Any] = {name: None if value is None else float(value) for name, value in today.items()}
+        now["caveats"] = validity.caveats(now)
+        outside = history.warnings + validity.messages(now)
         if history.w != RADIATION:
-            doubts += (validity.beyond_horizon(self.hubble_frequency_hz),)
-        solution = solve(history, method, rtol, seed, progress=progress)
-        self.curve: Curve = solution.curve
-        self.method = solution.method
-        self.warnings = doubts + solution.warnings
-        announce(doubts, solution.warnings)
-
-    @property
-    def unit_frequency_hz(self) -> float:
-        """Today's frequency of k = β̃."""
-        return self.hubble_frequency_hz * self.beta_over_h
-
-    @property
-    def amplitude(self) -> float:
-        """h²Ω/Δ."""
-        return self.dilution * (self.kappa * self.alpha_star / self.beta_over_h) ** 2
+            outside += (validity.beyond_horizon(now["hubble_frequency_hz"]),)
+        solution: Solution = before["_solution"] if same_shape else solve(history, given, progress=progress)
+        fresh = [text for text in outside if text not in before.get("warnings", ())]
+        announce(fresh, () if same_shape else solution.warnings, depth=2)
+        before.update(
+            now, given=given, history=history, theory=history.problem.theory, _shape=shape, _solution=solution
+        )
+        before.update(
+            plasma=plasma(given), curve=solution.curve, method=solution.method, warnings=outside + solution.warnings
+        )
 
     @property
     def peak_frequency_hz(self) -> float:
@@ -151,3 +137,13 @@ class Transition:
             f"<Transition β/H* = {self.beta_over_h:.6g}, α* = {self.alpha_star:.3g}: "
             f"peak h²Ω = {self.peak_omega_h2:.3g} at {self.peak_frequency_hz:.3g} Hz>"
         )
+
+
+def _with_table(given: Given, history: History) -> Given:
+    """With the time and the strength that a bounce table fixes."""
+    if history.thermal is None:
+        return given
+    fixed = {T_STAR: T_STAR.read(history.thermal.t_star_gev)}
+    if history.thermal.alpha_star is not None and not any(option in given for option in STRENGTHS):
+        fixed[ALPHA_STAR] = ALPHA_STAR.read(history.thermal.alpha_star)
+    return given.plus(fixed)

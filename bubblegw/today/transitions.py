@@ -1,21 +1,22 @@
 """Many transitions at once."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range
-from bubblegw.cosmology import Plasma
+from bubblegw.checks import Floats
+from bubblegw.description import BETA_OVER_H, FINITE_BETA_OVER_H, MODEL, THEORY, family, family_options
 from bubblegw.errors import InputError
-from bubblegw.history.history import RADIATION
+from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Nucleation
-from bubblegw.history.options import G_STAR, G_STAR_S, make_family
-from bubblegw.shapes import MAX_POINTS, announce
-from bubblegw.today import redshift
+from bubblegw.options import Given, Number, Options, read_call
+from bubblegw.shapes import MAX_POINTS, QUADRATURE, announce
+from bubblegw.today import validity
 from bubblegw.today.lookup import lookup, nucleation_scale
+from bubblegw.today.redshift import OF_TODAY, Redshifted, redshift
 from bubblegw.today.transition import FREQUENCY, Value
-from bubblegw.today.validity import CAVEATS
 
 ACCURACY = 1e-4
 MAX_TRANSITIONS = 10_000_000
@@ -23,16 +24,19 @@ MAX_VALUES = 200_000_000  # transitions times frequencies: 1.6 GB
 CHUNK = 16_384  # values at a time, which stay in the processor's cache
 
 
-def allowed_ranges(beta_over_h: Range) -> dict[str, Range]:
-    """The range of every option that may be an array, given the model's for β/H*."""
-    return redshift.RANGES | {"beta_over_h": replace(beta_over_h, or_inf=False), "g_star": G_STAR, "g_star_s": G_STAR_S}
+PER_POINT = (FINITE_BETA_OVER_H, *OF_TODAY)  # the options that may be arrays
+_ARRAYS: tuple[Number, ...] = tuple(replace(option, many=MAX_TRANSITIONS) for option in PER_POINT)
+_ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no tables over β/H*
 
 
-class Transitions:
+class Transitions(Redshifted):
     """Transitions of one model, with `Transition`'s options and attributes as arrays that broadcast together.
 
     The shape is interpolated in β/H*, to 10⁻⁴. `caveats` maps each validity warning to where it applies.
     """
+
+    family: Family
+    fraction: Floats  # where each stands in the tables over β/H*
 
     def __init__(
         self,
@@ -47,52 +51,33 @@ class Transitions:
         g_star: ArrayLike | None = None,
         g_star_s: ArrayLike | None = None,
         t_reheat: ArrayLike | None = None,
+        theory: str | None = None,
         model: str | Nucleation | None = None,
         width: Value = None,
         w: Value = None,
         vacuum_decay: Value = None,
+        **parameters: Any,
     ) -> None:
-        self.family = family = make_family(model, width, w, vacuum_decay)
-        strength = redshift.strength_option(alpha_star, alpha)
-        when = redshift.time_option(family.w, t_nuc, t_star, h_nuc, t_reheat)
-        given = _arrays(
-            allowed_ranges(family.allowed),
-            beta_over_h=beta_over_h,
-            alpha_star=alpha_star,
-            alpha=alpha,
-            t_nuc=t_nuc,
-            t_star=t_star,
-            h_nuc=h_nuc,
-            kappa=kappa,
-            g_star=g_star,
-            g_star_s=g_star_s,
-            t_reheat=t_reheat,
-        )
-        self.beta_over_h = given["beta_over_h"]
-        self.alpha_star: Floats = redshift.as_alpha_star(strength, given[strength])
-        plasma = Plasma(given.get("g_star"), given.get("g_star_s"))
-        scale = nucleation_scale(family, self.beta_over_h)
-        if family.w == RADIATION:
-            epoch = redshift.in_radiation(plasma, when, given[when], scale)
-        else:
-            epoch = redshift.before_reheating(plasma, family.w, given[when], given["t_reheat"], scale)
-            _check_reheating(given["t_reheat"], plasma.temperature_at_hubble(epoch.h_star))
-        self.t_nuc_gev, self.t_star_gev = epoch.t_nuc, epoch.t_star
-        self.unit_frequency_hz: Floats = epoch.hubble_hz * self.beta_over_h
-        self.amplitude: Floats = epoch.dilution * (given.get("kappa", 1) * self.alpha_star / self.beta_over_h) ** 2
-        self.fraction = family.allowed.low / self.beta_over_h  # where each stands in the tables over β/H*
+        self._become(read_call(self.options(), locals()).checked(self.options()))
 
-        last_temperature = given.get("t_reheat", epoch.t_star)
-        self.caveats = {c.short: c.applies(self.alpha_star, self.beta_over_h, last_temperature) for c in CAVEATS}
-        doubts = [
-            f"{np.sum(at):,} of {at.size:,} transitions: {short}." for short, at in self.caveats.items() if at.any()
-        ]
-        if family.w != RADIATION:
-            doubts.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
-        reached = lookup(family).accuracy
+    @staticmethod
+    def options() -> Options:
+        return (*(_ANY_FAMILY if option is MODEL else option for option in family_options()), *_ARRAYS)
+
+    def _become(self, given: Given) -> None:
+        arrays, shapes = _broadcast(given), family(given)
+        beta_over_h = arrays[BETA_OVER_H]
+        now = redshift(arrays, beta_over_h, nucleation_scale(shapes, beta_over_h))
+        now |= {name: np.broadcast_to(x, beta_over_h.shape) for name, x in now.items() if isinstance(x, float)}
+        now["caveats"] = caveats = validity.caveats(now)
+        outside = [f"{np.sum(at):,} of {at.size:,} transitions: {text}." for text, at in caveats.items() if at.any()]
+        if shapes.w != RADIATION:
+            outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
+        reached = lookup(shapes).accuracy
         rough = [f"The shape is interpolated to {reached:.1e} here, not {ACCURACY:.0e}."] if reached > ACCURACY else []
-        self.warnings = (*doubts, *rough)
-        announce(doubts, rough)
+        announce(outside, rough, depth=2)
+        now |= {"theory": np.broadcast_to(given[THEORY], beta_over_h.shape), "warnings": (*outside, *rough)}
+        vars(self).update(now, given=given, method=QUADRATURE, family=shapes, fraction=shapes.allowed.low / beta_over_h)
 
     @property
     def peak_frequency_hz(self) -> Floats:
@@ -126,20 +111,19 @@ class Transitions:
             )
         return spectra.reshape(self.fraction.shape + log_f.shape)
 
+    def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
+        """A bound on the absolute numerical error of `omega_h2`."""
+        return max(ACCURACY, lookup(self.family).accuracy) * self.omega_h2(frequency_hz)
 
-def _arrays(ranges: dict[str, Range], **options: object) -> dict[str, Floats]:
-    """The options that were given, checked and broadcast to one shape."""
-    given = {name: ranges[name].check_all(x, most=MAX_TRANSITIONS) for name, x in options.items() if x is not None}
-    shapes = ", ".join(f"{name} {values.shape}" for name, values in given.items())
+
+def _broadcast(given: Given) -> Given:
+    """With all arrays in one shape."""
+    arrays = {option: given[option] for option in PER_POINT if option in given or option is FINITE_BETA_OVER_H}
+    shapes = ", ".join(f"{option.name} {values.shape}" for option, values in arrays.items())
     try:
-        size = np.broadcast(*given.values()).size
+        size = np.broadcast(*arrays.values()).size
     except ValueError:
         raise InputError(f"The arrays do not fit together: {shapes}. They must have one shape, or broadcast.") from None
     if size > MAX_TRANSITIONS:
         raise InputError(f"{shapes} make {size:,} transitions: at most {MAX_TRANSITIONS:,} fit in memory at a time.")
-    return dict(zip(given, np.broadcast_arrays(*given.values()), strict=True))
-
-
-def _check_reheating(t_reheat: Floats, hottest: Floats) -> None:
-    if (early := t_reheat > hottest).any():
-        raise InputError(redshift.reheating_range(hottest[early].flat[0]).complaint(t_reheat[early].flat[0]))
+    return given.plus(dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True)))

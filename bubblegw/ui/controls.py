@@ -1,38 +1,39 @@
-"""Widgets that show one option of a link and change it."""
+"""Widgets that show one option of a link and change it. Their words and ranges come from its declaration."""
 
 import bisect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from bubblegw.charts.numbers import as_typed, pretty
-from bubblegw.checks import to_float
+from bubblegw.charts.numbers import pretty
+from bubblegw.checks import as_typed
+from bubblegw.options import Choice, Number, Option
 from bubblegw.ui.binding import Change, bound
+from bubblegw.ui.frame import literal
 from bubblegw.ui.link import Link
 
 STEPS = (1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9)  # of a decade
 COARSE_STEPS = (1, 1.3, 1.6, 2, 2.5, 3, 4, 5, 6, 8)
+MOST_STEPS = 200  # of a stretch: about one to a pixel
 
 
-@lru_cache(maxsize=32)
-def ladder(low: float, high: float, steps: tuple[float, ...] = STEPS) -> tuple[float, ...]:
-    """Round numbers from `low` to `high`, about evenly spaced in their logarithm."""
+def _ladder(low: float, high: float, most: float) -> list[float]:
+    """Round numbers from `low` to `high`, about evenly spaced in their logarithm, and as fine as `most` allows."""
     decades = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
-    return tuple(x for n in decades for step in steps if low <= (x := float(f"{step}e{n}")) <= high)
+    steps = next((s for s in (STEPS, COARSE_STEPS, (1, 2, 5), (1, 3)) if len(s) * np.log10(high / low) <= most), (1,))
+    return [x for n in decades for step in steps if low <= (x := float(f"{step}e{n}")) <= high]
 
 
 @lru_cache(maxsize=32)
-def beta_over_h_steps(bound: float) -> tuple[float, ...]:
-    """Values of β/H* that close in on the model's lower bound."""
+def positions(ends: tuple[float, ...], bound: float = 0) -> tuple[float, ...]:
+    """Where a slider stops. A second stretch is coarser, and a lower `bound` is closed in on."""
+    values = sorted({x for n, stretch in enumerate(pairwise(ends)) for x in _ladder(*stretch, MOST_STEPS / 5**n)})
     near = [round(bound + gap, 3) for gap in (0.01, 0.02, 0.05, 0.1, 0.2, 0.35)]
-    return (*near, *(x for x in ladder(1, 1e3) + ladder(1.1e3, 1e6, COARSE_STEPS) if x > bound + 0.45))
-
-
-def _setter(link: Link[Any], name: str) -> Change:
-    return lambda text: link.change(**{name: text.strip() or None})
+    return (*near, *(x for x in values if x > bound + 0.45)) if bound else tuple(values)
 
 
 @lru_cache(maxsize=4096)
@@ -40,23 +41,33 @@ def _label(value: float, unit: str) -> str:
     return pretty(value, 12) + unit
 
 
-def log_slider(link: Link[Any], name: str, label: str, values: Sequence[float], help: str, unit: str = "") -> None:
-    """A slider over `values`, and a box for any other."""
-    now, options = to_float(link.params[name]), list(values)
-    if _label(now, unit) not in (labels := {_label(value, unit): value for value in options}):
-        bisect.insort(options, now)
-        labels = {_label(value, unit): value for value in options}
+def _setter(link: Link[Any], option: Option[Any]) -> Change:
+    return lambda text: link.change(**{option.name: text.strip() or None})
+
+
+def slider(link: Link[Any], option: Number) -> None:
+    """A logarithmic slider, and a box for any other value."""
+    allowed, name, unit = option.range(link.given), option.name, f" {option.unit}".rstrip()
+    now, values = link.given[option], list(positions(option.slider, allowed.low if allowed.above else 0))
+    if _label(now, unit) not in (labels := {_label(value, unit): value for value in values}):
+        bisect.insort(values, now)
+        labels = {_label(value, unit): value for value in values}
     slide = bound(f"slider {name}", _label(now, unit), lambda shown: link.change(**{name: as_typed(labels[shown])}))
     typed = bound(f"box {name}", link.params[name], lambda text: link.change(**{name: text.strip()}))
     with st.container(key=f"logslider_{name}"):  # the style sheet puts the box in line with the label
-        st.select_slider(label, labels, help=help, **slide)
+        st.select_slider(option.label, labels, help=_help(option), **slide)
         st.text_input(f"{name}, exact value", label_visibility="collapsed", **typed)
 
 
-def box(link: Link[Any], name: str, label: str, help: str, placeholder: str = "", change: Change | None = None) -> None:
+def box(link: Link[Any], option: Option[Any], change: Change | None = None) -> None:
     """A typed value; empty leaves the option out."""
-    typed = bound(f"box {name}", link.params.get(name, ""), change or _setter(link, name))
-    st.text_input(label, help=help, placeholder=placeholder, **typed)
+    typed = bound(f"box {option.name}", link.params.get(option.name, ""), change or _setter(link, option))
+    help = _help(option) + f" Empty: {option.when_unset}." * bool(option.when_unset)
+    st.text_input(option.label, help=help, placeholder=option.when_unset, **typed)
+
+
+def _help(option: Option[Any]) -> str:
+    return literal(option.help)
 
 
 def choice(
@@ -65,14 +76,17 @@ def choice(
     (widget or st.selectbox)(label, options, format_func=options.__getitem__, help=help, **bound(key, now, change))
 
 
-def option(link: Link[Any], name: str, label: str, options: Mapping[str, str], help: str, widget: Any = None) -> None:
-    """One of a few values of an option."""
-    choice(f"choice {name}", label, options, link.params[name].lower(), _setter(link, name), help, widget)
+def one(
+    link: Link[Any], option: Choice, labels: Mapping[str, str], widget: Any = None, change: Change | None = None
+) -> None:
+    now, change = link.given[option], change or _setter(link, option)
+    choice(f"choice {option.name}", option.label, labels, now, change, _help(option), widget)
 
 
-def several(link: Link[Any], name: str, label: str, options: Mapping[str, str], now: Iterable[str], help: str) -> None:
-    picked = bound(f"several {name}", list(now), lambda names: link.change(**{name: ",".join(names)}))
-    st.multiselect(label, options, format_func=options.__getitem__, help=help, **picked)
+def several(link: Link[Any], option: Choice, labels: Mapping[str, str]) -> None:
+    now = list(link.given.get(option) or ())
+    picked = bound(f"several {option.name}", now, lambda names: link.change(**{option.name: ",".join(names)}))
+    st.multiselect(option.label, labels, format_func=labels.__getitem__, help=_help(option), **picked)
 
 
 def section(label: str, key: str) -> Any:

@@ -35,7 +35,7 @@ def export_section(link: Link[Any]) -> None:
         python.code(result.python(), "python")
         command.code(result.command(), "bash", wrap_lines=True)
         cite.code(result.bibtex(), "latex", wrap_lines=True)
-        if needed := [name for name in result.inputs().values() if name.endswith(".csv")]:
+        if needed := [f"{name}.csv" for name in result.inputs().files()]:
             st.caption(f"Your uploaded file goes by the name {' and '.join(needed)} here.")
         help = "A JSON file exported from here, or written by the command line."
         st.file_uploader("Open a saved view", "json", key="saved view", help=help, on_change=partial(_open, link))

@@ -10,9 +10,9 @@ from functools import cache
 from pathlib import Path
 
 import streamlit as st
-from streamlit.runtime.pages_manager import PagesManager
 
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
+from bubblegw.ui import internals
 from bubblegw.ui.binding import enter
 from bubblegw.ui.server import prepare
 
@@ -39,9 +39,7 @@ def navigate() -> None:
 
 
 def show(page: Callable[[], None]) -> None:
-    # Until one visitor has come through app.py, Streamlit would answer a link to a page by running that page alone.
-    if PagesManager.uses_pages_directory:
-        PagesManager.uses_pages_directory = False
+    if internals.stop_routing_by_folder():
         st.rerun()
     if elsewhere := st.session_state.pop("next page", None):
         st.switch_page(elsewhere)

@@ -1,21 +1,17 @@
 """A page's state, which is its link. Widgets only show the state and ask for changes to it."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from bubblegw.description import BOUNCE, MODEL, example_parameters
 from bubblegw.errors import InputError, JobError
-from bubblegw.results.result import Files, Params
+from bubblegw.options import Given, Option, Options, read_text
+from bubblegw.results.result import Files, Params, State
 from bubblegw.ui.frame import literal
-
-
-class State(Protocol):
-    params: dict[str, str]
-    files: dict[str, bytes]
-
 
 V = TypeVar("V", bound=State)
 Complete = Callable[[dict[str, str], Files], list[str]]
@@ -27,7 +23,7 @@ ECHO_SECONDS = 5  # a browser may send an address that was ours a moment ago; af
 class Link(Generic[V]):
     """`complete` fills in, in place, what options leave open, and returns what the user should know of that."""
 
-    build: Callable[[Params, Files], V]
+    kind: type[V]
     complete: Complete
     result: V = field(init=False)
     drafts: dict[str, Any] = field(default_factory=dict)  # uploads that are not part of the view yet
@@ -40,11 +36,15 @@ class Link(Generic[V]):
     def __post_init__(self) -> None:
         example: dict[str, str] = {}
         self.complete(example, {})
-        self.result = self.build(example, {})
+        self.result = self.kind.from_text(example, {})
+
+    @property
+    def given(self) -> Given:
+        return self.result.given
 
     @property
     def params(self) -> dict[str, str]:
-        return self.result.params
+        return self.given.text()
 
     def open(self, params: Params, files: Files, blame: str = "") -> bool:
         """Show these options, or say what is wrong with them and keep what is shown."""
@@ -53,8 +53,7 @@ class Link(Generic[V]):
         try:
             completed = dict(params)
             notices = self.complete(completed, files)
-            used = {name: content for name, content in files.items() if completed.get(name) == "upload"}
-            self.result = self.build(completed, used)
+            self.result = self.kind.from_text(completed, files)
         except (InputError, JobError) as error:
             self.refuse(blame + str(error))
             return False
@@ -68,7 +67,7 @@ class Link(Generic[V]):
     def attach(self, files: Files, /, **changes: str | None) -> bool:
         """`change`, with the user's tables. Returns whether it was accepted."""
         params = {name: value for name, value in {**self.params, **changes}.items() if value is not None}
-        return self.open(params, {**self.result.files, **files})
+        return self.open(params, {**self.given.files(), **files})
 
     def refuse(self, message: str) -> None:
         self._say(st.error, message)
@@ -100,7 +99,7 @@ class Link(Generic[V]):
         blame = "This link is spoilt, so the example is shown. "
         if repeated := [name for name in asked if len(st.query_params.get_all(name)) > 1]:
             self.refuse(f"{blame}It gives {repeated[0][:40]} more than once.")
-        elif self.open(asked, self.result.files, blame):
+        elif self.open(asked, self.given.files(), blame):
             return
         self.open({}, {})
 
@@ -109,7 +108,7 @@ class Link(Generic[V]):
         with st.container():
             for style, message in self._messages:
                 style(literal(message))
-            if self.result.files:
+            if self.given.files():
                 st.caption("Your uploaded table is not part of the link. The JSON export holds it.")
 
 
@@ -117,10 +116,10 @@ def _key(params: Mapping[str, str]) -> str:
     return str(sorted(params.items()))
 
 
-def session_link(page: str, build: Callable[[Params, Files], V], complete: Complete) -> Link[V]:
+def session_link(page: str, kind: type[V], complete: Complete) -> Link[V]:
     """This visitor's state of a page, brought in line with the address bar."""
     if page not in st.session_state:
-        st.session_state[page] = Link(build, complete)
+        st.session_state[page] = Link(kind, complete)
     link: Link[V] = st.session_state[page]
     if saved := st.session_state.pop(f"open {page}", None):
         link.drafts.clear()
@@ -142,10 +141,31 @@ def go_to(page: str, params: Params, files: Files | None = None) -> None:
     st.session_state[f"open {page}"] = (params, files or {})
 
 
-def without_missing_upload(params: dict[str, str], files: Files, name: str, *belonging: str) -> list[str]:
+def left_out(*options: Option[Any]) -> dict[str, str | None]:
+    """The change that takes these out of a link."""
+    return dict.fromkeys(option.name for option in options)
+
+
+def without_missing_upload(
+    params: dict[str, str], files: Files, table: Option[Any], *belonging: Option[Any]
+) -> list[str]:
     """Takes a table that a link only mentions out of `params`, with the options that go with it."""
-    if params.get(name) != "upload" or name in files:
+    if params.get(table.name) != "upload" or table.name in files:
         return []
-    for option in (name, *belonging):
-        params.pop(option, None)
-    return [f"This link was made with an uploaded table ({name}), which links do not hold. Upload it again to see it."]
+    for option in (table, *belonging):
+        params.pop(option.name, None)
+    return [f"This link was made with an upload ({table.name}), which links do not hold. Upload it again to see it."]
+
+
+def fill_in(
+    options: Options, params: dict[str, str], files: Files, needed: Callable[[Given], Iterable[Option[Any]]]
+) -> None:
+    """Write out examples for what is `needed`, and every default, so that the link keeps its meaning."""
+    if MODEL in options and BOUNCE.name not in params:
+        own = example_parameters(MODEL.read(params.get(MODEL.name, MODEL.default)))
+        params.update(own.text() | params)
+    given = read_text(options, params, files)
+    given = given.plus(
+        {option: option.example for option in needed(given) if option not in given and not option.unless(given)}
+    )
+    params.update(given.with_defaults(options).text())

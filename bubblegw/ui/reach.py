@@ -3,40 +3,36 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
-from bubblegw import tables
-from bubblegw.charts.numbers import as_typed
-from bubblegw.detectors import DETECTORS, SNR_CONVENTION
-from bubblegw.results.reach import FILLS, MAX_POINTS, OUTLINED, ReachResult
+from bubblegw.checks import as_typed
+from bubblegw.description import COLUMNS, model_parameters
+from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
+from bubblegw.errors import InputError
+from bubblegw.options import Given
+from bubblegw.results.reach import AXES, FILLS, OF_POINTS, OUTLINED, SHOWN, TABLE, ReachResult, X, Y, shared_options
 from bubblegw.results.result import STAMPS, Files, stamped_csv
-from bubblegw.survey.maps import SPANS
-from bubblegw.survey.scan import MissingColumn, Scan
+from bubblegw.shapes import QUADRATURE
+from bubblegw.survey.points import MissingColumn, points_kind
+from bubblegw.survey.scan import Scan
 from bubblegw.ui import controls, frame, settings
-from bubblegw.ui.explorer.state import EXAMPLE
 from bubblegw.ui.export import export_section
-from bubblegw.ui.link import Link, go_to, session_link, without_missing_upload
+from bubblegw.ui.link import Link, fill_in, go_to, left_out, session_link, without_missing_upload
 from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Draft, Slot
 
 _NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*"}
-_OF_POINTS = dict.fromkeys(("points", "columns", *FILLS))
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
-    notices = without_missing_upload(params, files, *_OF_POINTS)
-    defaults = {"model": "exponential", "x": "t_nuc", "y": "beta_over_h", "kappa": "1", "years": "1", "snr": "1"}
-    for name, value in (defaults | {"detectors": ",".join(OUTLINED)}).items():
-        params.setdefault(name, value)
-    for name in set(SPANS) - {params["x"].lower(), params["y"].lower()}:
-        params.setdefault(name, EXAMPLE[name])
+    notices = without_missing_upload(params, files, *OF_POINTS)
+    fill_in(ReachResult.options(), params, files, lambda given: AXES.values())
     return notices
 
 
 def page() -> None:
     link = session_link(frame.REACH, ReachResult, complete)
-    points = Slot(link, "points", tables.POINTS, "columns", partial(_use_points, link))
+    points = Slot(link, TABLE, points_kind(), COLUMNS, partial(_use_points, link))
     with st.sidebar:
         _sidebar(link, points)
     link.report()
@@ -53,9 +49,9 @@ def page() -> None:
     plot(result.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=partial(_open_click, result))
     frame.note(" ".join([SNR_CONVENTION, *result.warnings]))
     points.readings()
-    for fill, name in FILLS.items():
-        if fill in result.params:
-            controls.box(link, fill, f"{name} for all rows", "The table has no such column, so this stands in.")
+    for fill in FILLS:
+        if fill in result.given:
+            controls.box(link, fill)
     if isinstance(result.points, Scan):
         _points(result, result.points)
     export_section(link)
@@ -64,42 +60,28 @@ def page() -> None:
 def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     frame.brand("Which transitions would each detector see?")
     result = link.result
-    controls.choice(
-        "reach model",
-        "Nucleation",
-        settings.MODEL_NAMES,
-        result.params["model"].lower(),
-        lambda model: settings.change_model(link, **settings.with_model(link.params, model)),
-        settings.MODEL_HELP,
-    )
+    settings.model(link)
     with st.container(horizontal=True, wrap=False):
-        for axis, label in (("x", "Across"), ("y", "Up")):
-            help = "A parameter that the map runs over."
-            controls.choice(
-                f"axis {axis}", label, _NAMES, getattr(result, axis), partial(_choose_axis, link, axis), help
-            )
-    for name in (result.third, "width"):
-        if name in result.params:
-            settings.slider(link, name)
+        for axis in (X, Y):
+            controls.one(link, axis, _NAMES, change=partial(_choose_axis, link, axis.name))
+    settings.sliders(link, (result.third, *model_parameters()))
     shown = ",".join(result.detectors)
     options = {",".join(OUTLINED): "Outlines of the main ones", ",".join(DETECTORS): "Outlines of all"}
     options |= {name: name for name in DETECTORS}
-    help = "One detector shows its contours, a factor of ten apart."
     controls.choice(
         "detectors",
-        "Detector",
+        SHOWN.label,
         {**options, shown: options.get(shown, shown)},
         shown,
         lambda names: link.change(detectors=names),
-        help,
+        SHOWN.help,
     )
 
-    help = f"A row for each point, with α, β/H* and a temperature; at most {MAX_POINTS:,}. CSV, text or xlsx."
-    points.inputs("Your points", help)
+    points.inputs()
 
     def replace_points(source: str | None) -> None:
         points.forget()
-        link.change(**_OF_POINTS | {"points": source})
+        link.change(**left_out(*OF_POINTS) | {"points": source})
 
     if result.table is None:
         st.button("Load an example", on_click=replace_points, args=["example"], help="Ten made-up points.")
@@ -108,8 +90,7 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     section = controls.section("More settings", "reach settings")
     if section.open:
         with section:
-            settings.plasma(link)
-            settings.observation(link)
+            settings.boxes(link, (*shared_options(), YEARS, SNR))
 
 
 def _choose_axis(link: Link[ReachResult], axis: str, name: str) -> None:
@@ -121,7 +102,7 @@ def _choose_axis(link: Link[ReachResult], axis: str, name: str) -> None:
 
 
 def _use_points(link: Link[ReachResult], draft: Draft) -> None:
-    link.attach({"points": draft.content}, **_OF_POINTS | {"points": "upload", "columns": draft.columns})
+    link.attach({"points": draft.content}, **left_out(*OF_POINTS) | {"points": "upload", "columns": draft.columns})
 
 
 def _question(link: Link[ReachResult]) -> None:
@@ -134,25 +115,22 @@ def _question(link: Link[ReachResult]) -> None:
                 "Name its column below the map, or give one value for all rows."
             )
             with st.container(horizontal=True):
-                for name in question.names:
-                    unit = " [GeV]" if question.quantity == "temperature" else ""
-                    controls.box(link, f"all_{name}", f"{name} for all rows{unit}", "Fill in one of these.")
-        elif isinstance(question, Exception):
-            cause = str(question).partition(" Name ")[0].partition(" Skip ")[0]
-            st.warning(frame.literal(f"{cause} Say what each column is, below the map."))
+                for fill, option in FILLS.items():
+                    if option in question.options:
+                        controls.box(link, fill)
+        elif isinstance(question, InputError):
+            advice = " Say what each column is, below the map." * bool(question.advice)
+            st.warning(frame.literal(question.cause + advice))
 
 
-def _shared(result: ReachResult) -> dict[str, str]:
-    return result.model | {name: result.params[name] for name in ("years", "snr")}
+def _observation(result: ReachResult) -> Given:
+    return result.given.only((YEARS, SNR))
 
 
 def _open_row(result: ReachResult, row: int) -> None:
     assert isinstance(result.points, Scan)
-    if np.isfinite(result.points.results["peak_omega_h2"][row]):
-        go_to(
-            frame.EXPLORER,
-            _shared(result) | {name: as_typed(float(x[row])) for name, x in result.points.inputs.items()},
-        )
+    if not result.points.failed[row]:
+        go_to(frame.EXPLORER, (result.points.points.row(row) | _observation(result)).text())
 
 
 def _open_click(result: ReachResult, key: str = "reach plot") -> None:
@@ -163,15 +141,15 @@ def _open_click(result: ReachResult, key: str = "reach plot") -> None:
         return
     place = {result.x: click["x"], result.y: click["y"]}
     digits = {name: as_typed(float(f"{value:.{3 + (value < 10)}g}")) for name, value in place.items()}
-    go_to(frame.EXPLORER, _shared(result) | digits | {result.third: result.params[result.third]})
+    go_to(frame.EXPLORER, (result.fixed | _observation(result)).text() | digits)
 
 
 def _points(result: ReachResult, points: Scan) -> None:
-    failed = int(np.isnan(points.results["peak_omega_h2"]).sum())
+    failed = int(points.failed.sum())
     st.subheader("Your points")
     frame.note(
-        f"The map holds {_NAMES[result.third]} at {result.params[result.third]}; "
-        "each point's peak and SNRs are for its own values. "
+        f"The map holds {_NAMES[result.third.name]} at {result.given.text()[result.third.name]}; "
+        f"each point's peak and SNRs are for its own values. {' '.join(points.points.remarks)} "
         f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
     )
     plot(
@@ -190,7 +168,7 @@ def _points(result: ReachResult, points: Scan) -> None:
 
     st.dataframe(columns, column_config=formats, key="points table", on_select=selected, selection_mode="single-row")
     with st.container(horizontal=True, vertical_alignment="center"):
-        inputs = _shared(result) | result.fills | {"method": "quadrature"}
+        inputs = points.stamps((result.shared | _observation(result) | result.fills).text()) | {"method": QUADRATURE}
         make = partial(stamped_csv, points.columns({*inputs, *STAMPS}), inputs)
         st.download_button(
             "Download the table", make, "bubblegw-points.csv", "text/csv", on_click="ignore", help="As CSV."

@@ -10,13 +10,12 @@ from click import ClickException
 from starlette.datastructures import MutableHeaders
 from starlette.middleware import Middleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-from streamlit import net_util
-from streamlit.web import cli
 from threadpoolctl import threadpool_limits
 
 from bubblegw.errors import InputError
 from bubblegw.jobs import settings
 from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.ui import internals
 
 _HEAD = Path(__file__).with_name("head.html").read_bytes()
 
@@ -50,8 +49,7 @@ class WithOurHead:
 @cache
 def prepare() -> None:
     """Once for a server, however it was started."""
-    # Streamlit would look up this machine's addresses outside when a WebSocket comes from an unknown origin.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    internals.stop_address_lookups()
     threadpool_limits(1)  # each visitor has a thread already, and idle BLAS threads spin
     settings.leave_a_core_free()
     shared_queue().start()
@@ -62,13 +60,8 @@ def serve(script: Path, address: str, port: int) -> None:
     prepare()  # so jobs go on, and workers are warm, before the first visitor
     sys.argv = [str(script)]  # Streamlit looks for its settings beside this
     app = st.App(script, middleware=[Middleware(WithOurHead)])
-    app.run(config=_from_environment(script) | {"server.address": address, "server.port": port})
-
-
-def _from_environment(script: Path) -> dict[str, object]:
-    """The STREAMLIT_* variables, which only Streamlit's own command reads."""
     try:
-        given = cli.main_run.make_context("run", [str(script)]).params
+        config = internals.settings_from_environment(script)
     except ClickException as error:
         raise InputError(f"A STREAMLIT_ setting cannot be used. {error.format_message()}") from None
-    return {name.replace("_", "."): value for name, value in given.items() if "_" in name and value not in (None, ())}
+    app.run(config=config | {"server.address": address, "server.port": port})

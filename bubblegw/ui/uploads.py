@@ -9,6 +9,7 @@ import streamlit as st
 
 from bubblegw import tables
 from bubblegw.errors import InputError
+from bubblegw.options import FileOption, Option
 from bubblegw.ui import controls
 from bubblegw.ui.frame import literal
 from bubblegw.ui.link import Link
@@ -29,19 +30,23 @@ class Draft:
 
 @dataclass(frozen=True)
 class Slot:
-    """Where a table goes: `name` and `columns` are the link's options, and `use` puts a draft into the view."""
+    """Where a table goes: `option` and `columns` are the link's options, and `use` puts a draft into the view."""
 
     link: Link[Any]
-    name: str
+    option: FileOption
     kind: tables.Kind
-    columns: str
+    columns: Option[Any]
     use: Callable[[Draft], object]
 
     @property
+    def name(self) -> str:
+        return self.option.name
+
+    @property
     def draft(self) -> Draft | None:
-        drafts, content = self.link.drafts, self.link.result.files.get(self.name)
+        drafts, content = self.link.drafts, self.link.given.files().get(self.name)
         if self.name not in drafts and content:  # it came with a saved view
-            drafts[self.name] = Draft(content, tables.read_table(content), self.link.params.get(self.columns))
+            drafts[self.name] = Draft(content, tables.read_table(content), self.link.given.get(self.columns))
         return drafts.get(self.name)
 
     def receive(self, content: bytes) -> None:
@@ -52,12 +57,15 @@ class Slot:
 
     def _keep(self, draft: Draft) -> None:
         self.link.drafts[self.name] = draft
-        self.use(draft)
+        try:
+            self.use(draft)
+        except InputError as error:
+            self.link.refuse(str(error))
 
     def forget(self) -> None:
         self.link.drafts.pop(self.name, None)
 
-    def inputs(self, label: str, help: str) -> None:
+    def inputs(self) -> None:
         upload, paste = f"upload {self.name}", f"paste {self.name}"
 
         def uploaded() -> None:
@@ -68,7 +76,9 @@ class Slot:
             if text := st.session_state[paste].strip():
                 self.receive(text.encode(errors="replace"))
 
-        st.file_uploader(label, help=help, key=upload, on_change=uploaded)
+        st.file_uploader(
+            self.option.label, help=f"{literal(self.option.help)} CSV, text or xlsx.", key=upload, on_change=uploaded
+        )
         st.text_area(
             "Or paste it",
             help="With its header, as text.",

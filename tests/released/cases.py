@@ -167,10 +167,10 @@ def called(call):
     found = {name: getattr(result, name) for name in ATTRIBUTES[type(result).__name__].split()}
     if hasattr(result, "omega_h2"):
         found["omega_h2"] = result.omega_h2([1e-9, 1e-3, 25])
-    if hasattr(result, "omega_h2_error"):
+    if isinstance(result, bubblegw.Transition):
         found["error"] = result.omega_h2_error([1e-9, 1e-3, 25])
         found["snr"] = bubblegw.DETECTORS["LISA"].observing(4).snr(result.omega_h2)
-    if hasattr(result, "caveats"):
+    if isinstance(result, bubblegw.Transitions):
         found |= {"snr": bubblegw.snr(result, bubblegw.DETECTORS["LISA"]), "caveats": result.caveats}
     return plain(found)
 

@@ -10,14 +10,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import cases
+from bubblegw.history.options import make_history
+from bubblegw.views.reach import ReachView
 
 import bubblegw
-from bubblegw.history.options import make_history
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import Queue
 from bubblegw.jobs.pools import Pool
 from bubblegw.jobs.rounds import Goal
-from bubblegw.views.reach import ReachView
 
 assert bubblegw.__version__ == "0.1.0"
 warnings.simplefilter("ignore")

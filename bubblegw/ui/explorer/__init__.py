@@ -1,14 +1,13 @@
 """The Explorer: one transition, and who would see it."""
 
-from urllib.parse import urlencode
-
 import streamlit as st
 
 from bubblegw.charts.numbers import frequency, pretty, temperature
+from bubblegw.description import BOUNCE, theory
 from bubblegw.detectors import SNR_CONVENTION
 from bubblegw.results.explorer import VIEWS, ExplorerResult
-from bubblegw.results.spectrum import MAX_NAME, PINS, TRANSITION
-from bubblegw.today.validity import STANDING_NOTE
+from bubblegw.results.spectrum import MAX_NAME, PINS, Pin
+from bubblegw.today.redshift import T_NUC
 from bubblegw.ui import controls, frame
 from bubblegw.ui.explorer import live, sidebar
 from bubblegw.ui.explorer.state import complete
@@ -32,7 +31,7 @@ def page() -> None:
     _detection(link.result)
     _pins(link)
     export_section(link)
-    st.caption(f"{STANDING_NOTE} The integrals are those of M. Yamada, arXiv:2509.16073.")
+    st.caption(theory(link.given).limits)
 
 
 def _headline(result: ExplorerResult) -> None:
@@ -42,7 +41,7 @@ def _headline(result: ExplorerResult) -> None:
         items.append(("H* at the collisions", f"{pretty(ours.h_star_gev)} GeV"))
     else:
         items.append(("T* at the collisions", temperature(ours.t_star_gev)))
-        if "t_nuc" in result.params:
+        if T_NUC in result.given:
             items.append(("Hubble rate at T_nuc", f"{pretty(ours.h_nuc_gev, 2)} GeV"))
         else:
             items.append(("T_nuc", temperature(ours.t_nuc_gev)))
@@ -66,16 +65,16 @@ def _pins(link: Link[ExplorerResult]) -> None:
     section = controls.section("Pin spectra to compare", "pins")
     if not section.open:
         return
-    free = next((slot for slot in PINS if slot not in link.params), None)
-    uploaded = link.params.get("bounce") == "upload"
+    free = next((slot for slot in PINS if slot not in link.given), None)
+    uploaded = BOUNCE.name in link.given.files()
     suggestion = (
         f"β/H* = {pretty(link.result.transition.beta_over_h)}, α* = {pretty(link.result.transition.alpha_star)}"
     )
 
     def pin() -> None:
-        options = {name: link.params[name] for name in TRANSITION if name in link.params}
+        assert free
         name = st.session_state["pin name"].strip() or suggestion
-        link.change(**{str(free): urlencode({"name": name} | options)})
+        link.change(**{free.name: str(Pin(name, link.result.physics))})
         st.session_state["pin name"] = ""
 
     with section:
@@ -94,5 +93,8 @@ def _pins(link: Link[ExplorerResult]) -> None:
         with st.container(horizontal=True):
             for slot, (name, _) in link.result.pins.items():
                 st.button(
-                    f"Remove {frame.literal(name)}", key=f"remove {slot}", on_click=link.change, kwargs={slot: None}
+                    f"Remove {frame.literal(name)}",
+                    key=f"remove {slot.name}",
+                    on_click=link.change,
+                    kwargs={slot.name: None},
                 )

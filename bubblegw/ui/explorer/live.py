@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from bubblegw.charts.numbers import as_typed, pretty
+from bubblegw.charts.numbers import pretty
+from bubblegw.checks import as_typed
 from bubblegw.errors import JobError
 from bubblegw.history.history import History
 from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
@@ -31,7 +32,7 @@ class Visitor:
 
 def draw(link: Link[ExplorerResult]) -> None:
     visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
-    here = (link.result.transition.history.key, link.result.seed)
+    here = (link.result.transition.history.problem.key, link.result.seed)
     if visitor.looking_at != here:
         moved_on = visitor.looking_at is not None and link.result.goal.rtol < VEGAS_RTOL
         visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
@@ -88,7 +89,7 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
 
     def start(rtol: float) -> None:
         visitor.by_button, visitor.cancelled = True, False
-        visitor.kept[history.key, result.seed] = history
+        visitor.kept[history.problem.key, result.seed] = history
         link.change(rtol=as_typed(rtol))
         link.follow_address()  # only the fragment is run again
 
@@ -103,7 +104,10 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
             lasting = " It goes on if you close the tab." if visitor.by_button and result.goal.rtol < VEGAS_RTOL else ""
             st.progress(min(status.progress, 1.0), f"Vegas is integrating, to {_percent(result.goal.rtol)}.{lasting}")
             st.button(
-                "Cancel", on_click=cancel, args=[{(history.key, result.seed): history}], help="Stop this Vegas job."
+                "Cancel",
+                on_click=cancel,
+                args=[{(history.problem.key, result.seed): history}],
+                help="Stop this Vegas job.",
             )
         elif status and status.error:
             st.error(frame.literal(status.error))

@@ -8,12 +8,13 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from bubblegw.charts import lessons
-from bubblegw.charts.numbers import as_typed
+from bubblegw.checks import as_typed
+from bubblegw.description import FINITE_BETA_OVER_H, history_options
 from bubblegw.history.history import Family
 from bubblegw.ui import controls, frame, settings
 from bubblegw.ui.explorer import state as explorer_state
 from bubblegw.ui.learn.stage import encode, stage
-from bubblegw.ui.learn.state import Choices, complete
+from bubblegw.ui.learn.state import LESSON, Choices, complete
 from bubblegw.ui.learn.texts import LESSONS, Lesson
 from bubblegw.ui.link import Link, session_link
 
@@ -43,19 +44,14 @@ def page() -> None:
 def _sidebar(link: Link[Choices], lesson: Lesson) -> None:
     frame.brand("From bubbles to detectors, in short lessons")
     questions = {name: f"{n}\\. {each.question}" for n, (name, each) in enumerate(LESSONS.items(), 1)}
-    controls.option(link, "lesson", "Lesson", questions, "Each builds on those before it.", st.radio)
-
-    def choose(model: str) -> None:
-        settings.change_model(link, **settings.with_model(link.params, model))
-
-    model = link.params["model"].lower()
-    controls.choice("model", "Nucleation", settings.MODEL_NAMES, model, choose, settings.MODEL_HELP, st.radio)
-    if lesson.option != "beta_over_h":
-        settings.slider(link, "beta_over_h")
+    controls.one(link, LESSON, questions, st.radio)
+    settings.model(link, widget=st.radio)
+    if lesson.option != FINITE_BETA_OVER_H.name:
+        controls.slider(link, FINITE_BETA_OVER_H)
 
 
 def _onwards(link: Link[Choices], lesson: Lesson) -> None:
-    names = ("model", "width", "beta_over_h", lesson.option)
+    names = (*(option.name for option in history_options()), lesson.option)
     options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
     explorer_state.complete(options, {})  # or the Explorer would rewrite the address, and Back would not lead here
     order = list(LESSONS)

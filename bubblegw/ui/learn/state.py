@@ -2,32 +2,32 @@
 
 from dataclasses import replace
 
-from bubblegw.checks import Range, one_of
-from bubblegw.history.models import MODELS
-from bubblegw.history.options import has_width, make_family
-from bubblegw.results.result import Files, Params
+from bubblegw.description import FINITE_BETA_OVER_H, MODEL, family, model_parameters
+from bubblegw.options import Choice, Given, Options
+from bubblegw.results.result import Files, State
+from bubblegw.today.redshift import T_NUC
 from bubblegw.ui.learn.texts import LESSONS
+from bubblegw.ui.link import fill_in
 
-DEFAULTS = {"lesson": "bubbles", "model": "exponential", "beta_over_h": "20", "t_nuc": "1000"}
-T_NUC = Range("t_nuc", 1e-3, 1e15, "it is the temperature in GeV at which the first bubbles appear")
+LESSON = Choice("lesson", "Lesson", "Each builds on those before it.", names=LESSONS, default="bubbles")
+TEMPERATURE = replace(
+    T_NUC, low=T_NUC.slider[0], high=T_NUC.slider[1], why="it is in GeV, and the lesson's slider ends there"
+)
 
 
-class Choices:
-    def __init__(self, params: Params, files: Files) -> None:
-        for name in params:
-            one_of("option", name, (*DEFAULTS, "width"))
-        self.params, self.files = dict(params), dict(files)
-        self.lesson = one_of("lesson", params["lesson"], LESSONS)
-        self.family = make_family(params["model"], params.get("width"))
-        self.beta_over_h = replace(self.family.allowed, or_inf=False).check(params["beta_over_h"])
-        self.t_nuc = T_NUC.check(params["t_nuc"])
+class Choices(State):
+    def __init__(self, given: Given) -> None:
+        super().__init__(given)
+        self.lesson, self.family = given[LESSON], family(given)
+        self.beta_over_h, self.t_nuc = given[FINITE_BETA_OVER_H], given[TEMPERATURE]
+
+    @staticmethod
+    def options() -> Options:
+        return (LESSON, MODEL, *model_parameters(), FINITE_BETA_OVER_H, TEMPERATURE)
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
-    """Write out every default, so that the link means the same lesson in any later version."""
-    given = {name.lower(): value for name, value in params.items()}
-    params.clear()
-    params.update(DEFAULTS | given)
-    if has_width(one_of("model", params["model"], MODELS)):
-        params.setdefault("width", "1")
+    for name in list(params):
+        params[name.lower()] = params.pop(name)
+    fill_in(Choices.options(), params, files, lambda given: (FINITE_BETA_OVER_H, TEMPERATURE))
     return []

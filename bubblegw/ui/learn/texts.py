@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from bubblegw.charts.lessons import ALPHA_STAR, T_STAR
-from bubblegw.charts.numbers import as_typed, temperature
+from bubblegw.charts.numbers import temperature
+from bubblegw.checks import as_typed
 
 
 @dataclass(frozen=True, kw_only=True)

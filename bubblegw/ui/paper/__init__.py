@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from bubblegw.options import Given
 from bubblegw.ui import frame
-from bubblegw.ui.link import Link, session_link
+from bubblegw.ui.link import Link, left_out, session_link
 from bubblegw.ui.paper import comparison
 from bubblegw.ui.paper.figures import EDITED, FIGURES
-from bubblegw.ui.paper.state import DEFAULTS, Choices, complete
+from bubblegw.ui.paper.state import Choices, complete
 
 _TABLE = "The printed numbers beside ours"
 
@@ -38,8 +39,8 @@ def _sidebar(link: Link[Choices]) -> None:
     st.html(f'<nav class="contents" aria-label="Contents">{anchors}</nav>')
     st.button(
         "Back to the paper's values",
-        on_click=lambda: link.change(**DEFAULTS),
-        disabled=link.params == DEFAULTS,
+        on_click=lambda: link.change(**left_out(*Choices.options())),
+        disabled=link.given == Given().with_defaults(Choices.options()),
         help="Undo the changes to every figure.",
     )
     st.caption("The numbers in the boxes can be changed, and the page's address keeps them.")

@@ -1,56 +1,57 @@
 """The six figures, each with its words, its parameters and its links into the Explorer."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import streamlit as st
 
 from bubblegw.charts import paper
 from bubblegw.charts.numbers import pretty
 from bubblegw.history.custom import exponential_history
+from bubblegw.options import Given, Numbers, Option
 from bubblegw.ui import controls, frame
 from bubblegw.ui.link import Link
-from bubblegw.ui.paper.state import DEFAULTS, MOST_CURVES, MOST_RATES, Choices, options
+from bubblegw.ui.paper.state import (
+    EXCESS,
+    GAMMA_0,
+    H_NUCS,
+    K_LARGE,
+    K_SMALL,
+    PLASMA,
+    STRENGTH,
+    TAU_NUC,
+    Choices,
+    options,
+)
 from bubblegw.ui.plot import plot
 
 EDITED = "paper edited"  # in the session: the parameter that was just typed, beside which messages belong
 
 _TAU_NUC, _GAMMA_0 = r"$\tilde\beta\tau_\mathrm{nuc}$", r"$\tilde\Gamma_0/\tilde\beta'^4$"
 _OPEN = "Open in the Explorer:"
-_LIST = "Up to {} numbers, with commas between them."
-_BOXES = {
-    "tau_nuc": (f"Nucleation times {_TAU_NUC}", _LIST.format(MOST_CURVES)),
-    "k_small": (r"Small $k/\beta$", "A wavenumber below the peak."),
-    "k_large": (r"Large $k/\beta$", "A wavenumber above the peak."),
-    "gamma_0": (f"Initial rates {_GAMMA_0}", _LIST.format(MOST_CURVES)),
-    "excess": (r"Speeds $\beta/H_* - 3$", _LIST.format(MOST_CURVES)),
-    "h_nuc": (r"$H_\mathrm{nuc}$ [GeV]", f"The Hubble rate at nucleation. {_LIST.format(MOST_RATES)}"),
-    "alpha_star": (r"Strength $\alpha_*$", "The vacuum's share of the total energy at the collisions."),
-    "g_star": (r"Plasma $g_*$", "Relativistic degrees of freedom. The paper scales its formulas to 100."),
-}
 
 
-def _boxes(link: Link[Choices], *names: str) -> None:
+def _boxes(link: Link[Choices], *shown: Option[Any]) -> None:
     with st.container(horizontal=True):
-        for name in names:
+        for option in shown:
 
-            def change(text: str, name: str = name) -> None:
+            def change(text: str, name: str = option.name) -> None:
                 st.session_state[EDITED] = name
                 link.change(**{name: text.strip() or None})
 
-            label, help = _BOXES[name]
-            with st.container(width=260 if "," in DEFAULTS[name] else 150):
-                controls.box(link, name, label, f"{help} Empty it to get back {DEFAULTS[name]}.", change=change)
+            with st.container(width=260 if isinstance(option, Numbers) else 150):
+                controls.box(link, option, change)
     with st.container():
-        if st.session_state.get(EDITED) in names:
+        if st.session_state.get(EDITED) in [option.name for option in shown]:
             del st.session_state[EDITED]
             link.report()
 
 
-def _links(lead: str, targets: Mapping[float, dict[str, str]]) -> None:
+def _links(lead: str, targets: Mapping[float, Given], **more: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(f"{lead}&nbsp;=", width="content")
-        for value, params in targets.items():
-            st.page_link(frame.EXPLORER, label=pretty(value, 6), query_params=params)
+        for value, given in targets.items():
+            st.page_link(frame.EXPLORER, label=pretty(value, 6), query_params=given.text() | more)
 
 
 def _delta_times(link: Link[Choices]) -> None:
@@ -67,10 +68,10 @@ def _delta_spectra(link: Link[Choices]) -> None:
         "Correlations within one bubble give most of it, and those between two bubbles the rest. "
         "The grey lines are the one-bubble limits without expansion."
     )
-    _boxes(link, "tau_nuc")
+    _boxes(link, TAU_NUC)
     times = link.result.tau_nuc
     plot(paper.delta_spectra(times), "paper delta spectra", "Spectra of the delta model.", short=True)
-    _links(f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) | {"view": "shape"} for tau in times})
+    _links(f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) for tau in times}, view="shape")
 
 
 def _amplitudes(link: Link[Choices]) -> None:
@@ -78,12 +79,12 @@ def _amplitudes(link: Link[Choices]) -> None:
         "The one-bubble term on either side of the peak. The limits in $k$ follow it at every speed; "
         "their expansion around Minkowski space, to next-to-leading order (NLO), needs a fast transition."
     )
-    _boxes(link, "k_small", "k_large")
+    _boxes(link, K_SMALL, K_LARGE)
     left, right = st.columns(2)
     with left:
-        plot(paper.delta_amplitude(link.result.k_small, True), "paper small k", "Amplitude at small k.", short=True)
+        plot(paper.delta_amplitude(link.given[K_SMALL], True), "paper small k", "Amplitude at small k.", short=True)
     with right:
-        plot(paper.delta_amplitude(link.result.k_large, False), "paper large k", "Amplitude at large k.", short=True)
+        plot(paper.delta_amplitude(link.given[K_LARGE], False), "paper large k", "Amplitude at large k.", short=True)
 
 
 def _exponential_times(link: Link[Choices]) -> None:
@@ -100,11 +101,11 @@ def _exponential_spectra(link: Link[Choices]) -> None:
         "Rates that are many powers of ten apart give much the same spectrum. "
         "The expansion pulls it away from the one-bubble Minkowski limits, but only by a modest factor."
     )
-    _boxes(link, "gamma_0")
+    _boxes(link, GAMMA_0)
     rates = link.result.gamma_0
     plot(paper.exponential_spectra(rates), "paper exponential spectra", "Spectra of the exponential model.", short=True)
-    targets = {x: options("exponential", exponential_history(gamma_0=x)) | {"view": "shape"} for x in rates}
-    _links(f"{_OPEN} {_GAMMA_0}", targets)
+    targets = {x: options("exponential", exponential_history(gamma_0=x)) for x in rates}
+    _links(f"{_OPEN} {_GAMMA_0}", targets, view="shape")
 
 
 def _today(link: Link[Choices]) -> None:
@@ -112,7 +113,7 @@ def _today(link: Link[Choices]) -> None:
         r"The delta model over the detectors' sensitivities. A slower transition is louder and lower in pitch, but "
         r"since $\beta/H_*$ cannot fall below 3, no peak rises above the dotted line."
     )
-    _boxes(link, "excess", "h_nuc", "alpha_star", "g_star")
+    _boxes(link, EXCESS, H_NUCS, STRENGTH, PLASMA)
     result = link.result
     plot(result.today, "paper today", "Today's spectra over the detectors' sensitivities.")
     st.markdown(_OPEN)

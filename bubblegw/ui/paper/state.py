@@ -1,74 +1,91 @@
 """The Paper page's parameters, and the Explorer's options for each of its spectra."""
 
+from dataclasses import replace
+
 from bubblegw.charts import paper
-from bubblegw.checks import Range, one_of, quoted
-from bubblegw.errors import InputError
+from bubblegw.checks import Range
+from bubblegw.description import ALPHA_STAR, BETA_OVER_H, G_STAR, MODEL
 from bubblegw.history.history import History
-from bubblegw.history.options import G_STAR
-from bubblegw.results.result import Files, Params
+from bubblegw.options import Given, Number, Numbers, Options
+from bubblegw.results.result import Files, State
 from bubblegw.results.spectrum import make_transition
-from bubblegw.today.redshift import RANGES
-from bubblegw.today.validity import CAVEATS
+from bubblegw.today.redshift import H_NUC
+from bubblegw.ui.link import fill_in
 
-DEFAULTS = {
-    "tau_nuc": "0.1,0.5,1,2,10",
-    "k_small": "0.01",
-    "k_large": "8",
-    "gamma_0": "1e-15,1e-11,1e-7,10",
-    "excess": "0.01,0.1,1,10,100",
-    "h_nuc": "1e-13,1000",
-    "alpha_star": "0.1",
-    "g_star": "100",
-}
-MOST_CURVES, MOST_RATES = len(paper.COLOURS), len(paper.DASHES)
 
-TAU_NUC = Range("tau_nuc", 1e-4, 1e6, "it is β̃τ_nuc, and the spectrum hardly changes beyond these")
-K_SMALL = Range("k_small", 1e-4, 1, "it is a k/β below the peak")
-K_LARGE = Range("k_large", 1, 1e4, "it is a k/β above the peak")
-GAMMA_0 = Range("gamma_0", 1e-35, 1e10, "it is Γ̃₀/β̃′⁴, and the figure reaches no further")
-EXCESS = Range("excess", 1e-4, 1e6, "it is β/H* − 3, and the figure reaches no further")
+def _curves(label: str, each: Range, default: tuple[float, ...], most: int = len(paper.COLOURS)) -> Numbers:
+    help, why = f"Up to {most} numbers, with commas between them.", "so that the curves can be told apart"
+    return Numbers(each.name, label, help, each=each, most=most, why=why, default=default)
+
+
+TAU_NUC = _curves(
+    r"Nucleation times $\tilde\beta\tau_\mathrm{nuc}$",
+    Range("tau_nuc", 1e-4, 1e6, "it is β̃τ_nuc, and the spectrum hardly changes beyond these"),
+    (0.1, 0.5, 1.0, 2.0, 10.0),
+)
+K_SMALL = Number(
+    "k_small",
+    r"Small $k/\beta$",
+    "A wavenumber below the peak.",
+    low=1e-4,
+    high=1,
+    why="it is a k/β below the peak",
+    default=0.01,
+)
+K_LARGE = Number(
+    "k_large",
+    r"Large $k/\beta$",
+    "A wavenumber above the peak.",
+    low=1,
+    high=1e4,
+    why="it is a k/β above the peak",
+    default=8.0,
+)
+GAMMA_0 = _curves(
+    r"Initial rates $\tilde\Gamma_0/\tilde\beta'^4$",
+    Range("gamma_0", 1e-35, 1e10, "it is Γ̃₀/β̃′⁴, and the figure reaches no further"),
+    (1e-15, 1e-11, 1e-7, 10.0),
+)
+EXCESS = _curves(
+    r"Speeds $\beta/H_* - 3$",
+    Range("excess", 1e-4, 1e6, "it is β/H* − 3, and the figure reaches no further"),
+    (0.01, 0.1, 1.0, 10.0, 100.0),
+)
+H_NUCS = _curves(r"$H_\mathrm{nuc}$ [GeV]", H_NUC.range(), (1e-13, 1000.0), len(paper.DASHES))
+STRENGTH = replace(ALPHA_STAR, default=0.1)
+PLASMA = replace(
+    G_STAR,
+    label="Plasma $g_*$",
+    default=100.0,
+    unset="",
+    help="Relativistic degrees of freedom. The paper scales its formulas to 100.",
+)
+
+
+class Choices(State):
+    def __init__(self, given: Given) -> None:
+        super().__init__(given)
+        self.tau_nuc, self.gamma_0, self.excess, self.h_nuc = (
+            tuple(dict.fromkeys(given[option])) for option in (TAU_NUC, GAMMA_0, EXCESS, H_NUCS)
+        )
+        transitions = {h: {x: make_transition(self.today_options(h, x)) for x in self.excess} for h in self.h_nuc}
+        self.today = paper.today(transitions)
+        drawn = [one.caveats for row in transitions.values() for one in row.values()]
+        self.caveats = [text for text in drawn[0] if any(caveats[text] for caveats in drawn)]
+
+    @staticmethod
+    def options() -> Options:
+        return (TAU_NUC, K_SMALL, K_LARGE, GAMMA_0, EXCESS, H_NUCS, STRENGTH, PLASMA)
+
+    def today_options(self, h_nuc: float, excess: float) -> Given:
+        numbers = {H_NUC: h_nuc, ALPHA_STAR: self.given[STRENGTH], G_STAR: self.given[PLASMA]}
+        return options("delta", paper.delta(excess)).plus(numbers)
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
-    for name, value in DEFAULTS.items():
-        params.setdefault(name, value)
+    fill_in(Choices.options(), params, files, lambda given: ())
     return []
 
 
-class Choices:
-    """The checked parameters. A `Link` holds it as it would a view."""
-
-    def __init__(self, params: Params, files: Files) -> None:
-        for name in params.keys() - DEFAULTS.keys():
-            one_of("option", name, DEFAULTS)
-            raise InputError(f"option = {quoted(name)} is not known: names are in lower case.")
-        self.params, self.files = dict(params), dict(files)
-        self.tau_nuc = self._list(TAU_NUC, MOST_CURVES)
-        self.k_small, self.k_large = K_SMALL.check(params["k_small"]), K_LARGE.check(params["k_large"])
-        self.gamma_0 = self._list(GAMMA_0, MOST_CURVES)
-        self.excess = self._list(EXCESS, MOST_CURVES)
-        self.h_nuc = self._list(RANGES["h_nuc"], MOST_RATES)
-        self.alpha_star, self.g_star = RANGES["alpha_star"].check(params["alpha_star"]), G_STAR.check(params["g_star"])
-        transitions = {h: {x: make_transition(self.today_options(h, x)) for x in self.excess} for h in self.h_nuc}
-        self.today = paper.today(transitions)
-        drawn = [
-            (one.alpha_star, one.beta_over_h, one.t_star_gev) for row in transitions.values() for one in row.values()
-        ]
-        self.caveats = [caveat.short for caveat in CAVEATS if any(caveat.applies(*one) for one in drawn)]
-
-    def _list(self, allowed: Range, most: int) -> paper.Numbers:
-        items = self.params[allowed.name].replace(",", " ").split()
-        if not 0 < len(items) <= most:
-            raise InputError(
-                f"{allowed.name} has {len(items):,} values: give 1 to {most}, with commas between them, "
-                "so that the curves can be told apart."
-            )
-        return tuple(dict.fromkeys(map(allowed.check, items)))
-
-    def today_options(self, h_nuc: float, excess: float) -> dict[str, str]:
-        numbers = {"h_nuc": h_nuc, "alpha_star": self.alpha_star, "g_star": self.g_star}
-        return options("delta", paper.delta(excess)) | {name: f"{value:.10g}" for name, value in numbers.items()}
-
-
-def options(model: str, history: History) -> dict[str, str]:
-    return {"model": model, "beta_over_h": f"{history.beta_over_h:.10g}"}
+def options(model: str, history: History) -> Given:
+    return Given().plus({MODEL: model, BETA_OVER_H: float(f"{history.beta_over_h:.10g}")})

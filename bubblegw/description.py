@@ -1,0 +1,276 @@
+"""The options that describe a history, and the way from them to that history."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import Any
+
+from bubblegw import examples
+from bubblegw.checks import Range
+from bubblegw.cosmology import Plasma
+from bubblegw.errors import InputError
+from bubblegw.history.action import Action, action_of_arrays, action_of_file
+from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, Family, History
+from bubblegw.history.models import MODELS, Nucleation
+from bubblegw.options import Choice, File, FileOption, Given, Number, Option, Options
+from bubblegw.theories import PAPER, THEORIES, Theory
+
+Model = str | Nucleation | History | None
+
+FAINTEST = 1e-30  # the spectrum goes as (κα*)², and its square must still be a float
+
+
+@dataclass(frozen=True, eq=False)
+class _Bounce(FileOption):
+    """In Python also arrays by name."""
+
+    def read(self, value: Any, earlier: Given) -> File | Action:
+        if isinstance(value, Action):
+            return value
+        if isinstance(value, str | bytes | File) or hasattr(value, "__fspath__"):
+            return super().read(value, earlier)
+        return action_of_arrays(value, earlier.get(COLUMNS))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _EquationOfState(Number):
+    def read(self, value: Any, earlier: Given | None = None) -> float:
+        w = super().read(value, earlier)
+        return RADIATION if abs(w - RADIATION) <= 1e-6 else w  # so that 0.333333 is radiation
+
+
+def _table_fixes(given: Given) -> str:
+    return "a bounce table fixes the whole history" * (BOUNCE in given)
+
+
+def _fixed(given: Given) -> str:
+    return _table_fixes(given) or "the model given is a whole history" * isinstance(given[MODEL], History)
+
+
+def _no_table(given: Given) -> str:
+    return "it belongs to a bounce table" * (BOUNCE not in given)
+
+
+def _has_vacuum_energy(given: Given) -> str:
+    return "the bounce table's ΔV fixes the strength" if BOUNCE in given and action(given).vacuum else ""
+
+
+THEORY = Choice(
+    "theory",
+    "Theory",
+    "What drives the expansion, and what becomes of the walls.",
+    names=THEORIES,
+    default=PAPER.name,
+)
+COLUMNS: Option[Any] = Option(
+    "columns", "Columns", "What the table's columns are, in order; - skips one.", unless=_no_table
+)
+BOUNCE = _Bounce(
+    "bounce",
+    "Your table",
+    "A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the temperature.",
+    sample=examples.BOUNCE,
+)
+T_RATIO = Number(
+    "t_ratio",
+    r"Sector's $T/T_\text{SM}$",
+    "The bounce table's temperature over the Standard Model's, for a hidden sector.",
+    low=1e-6,
+    high=1,
+    why="a hidden sector must be colder than the Standard Model, which drives the expansion",
+    default=1.0,
+    slider=(1e-3, 1),
+    unless=_no_table,
+)
+MODEL = Choice(
+    "model",
+    "Nucleation",
+    "How bubbles appear.",
+    names=MODELS,
+    objects=(Nucleation, History),
+    default="exponential",
+    unless=_table_fixes,
+)
+W = _EquationOfState(
+    "w",
+    "Equation of state $w$",
+    "Pressure over density during the transition.",
+    low=0,
+    high=1,
+    why="the equation of state runs from matter (0) through radiation (1/3) to kination (1)",
+    default=RADIATION,
+    unless=_fixed,
+)
+VACUUM_DECAY = Number(
+    "vacuum_decay",
+    "Vacuum decay $m$",
+    "The vacuum energy falls as a⁻ᵐ.",
+    low=0,
+    high=4,
+    why="κρ₀ ∝ a^(−vacuum_decay) runs from a constant to radiation",
+    default=0.0,
+    unless=_fixed,
+)
+BETA_OVER_H = Number(
+    "beta_over_h",
+    r"Speed $\beta/H_*$",
+    "β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is flat space.",
+    low=0,
+    high=MAX_BETA_OVER_H,
+    or_inf=True,
+    why="it is a rate over the Hubble rate",
+    narrowed=lambda earlier: None if _fixed(earlier) else family(earlier).allowed,
+    example=20.0,
+    slider=(1, 1e3, 1e6),
+    unless=_fixed,
+)
+FINITE_BETA_OVER_H = replace(
+    BETA_OVER_H,
+    help="β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound.",
+    or_inf=False,
+    narrowed=lambda earlier: (allowed := BETA_OVER_H.narrowed(earlier)) and replace(allowed, or_inf=False),
+)
+ALPHA_STAR = Number(
+    "alpha_star",
+    r"Strength $\alpha_*$",
+    "α*: the vacuum energy over the total energy at the collisions, as in the paper.",
+    low=FAINTEST,
+    high=1,
+    why="it is the vacuum's share of the total energy",
+    example=0.05,
+    slider=(1e-4, 1),
+    unless=_has_vacuum_energy,
+)
+ALPHA = Number(
+    "alpha",
+    r"Strength $\alpha$",
+    "α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α).",
+    low=FAINTEST,
+    high=1e15,
+    why="it is the vacuum's energy over that of the radiation",
+    slider=(1e-4, 100),
+    unless=_has_vacuum_energy,
+)
+G_STAR = Number(
+    "g_star",
+    "Degrees of freedom $g_*$",
+    "Relativistic degrees of freedom.",
+    low=1,
+    high=1e5,
+    why="it counts the relativistic degrees of freedom",
+    unset="the Standard Model's",
+)
+G_STAR_S = replace(
+    G_STAR,
+    name="g_star_s",
+    label="Entropy degrees of freedom $g_{*s}$",
+    help="The same for the entropy.",
+    unset="as g_star",
+)
+
+OF_TABLE = (COLUMNS, BOUNCE, T_RATIO)
+STRENGTHS = (ALPHA_STAR, ALPHA)
+PLASMA = (G_STAR, G_STAR_S)
+
+
+def own_parameters(given: Given) -> tuple[Number, ...]:
+    """Those of the model that is named."""
+    return MODELS[given[MODEL]].options() if isinstance(given[MODEL], str) and BOUNCE not in given else ()
+
+
+def example_parameters(model: str) -> Given:
+    """Values of a model's own parameters, for a page to start from."""
+    values = {o: (o.example, o.default, min(max(1.0, o.low), o.high)) for o in MODELS[model].options()}
+    return Given().plus({option: next(x for x in tried if x is not None) for option, tried in values.items()})
+
+
+def model_parameters() -> tuple[Number, ...]:
+    """Those of all models. Each applies to the models that have it, in the range that the named one declares."""
+    return _parameters(tuple(MODELS.values()))
+
+
+@lru_cache(maxsize=1)
+def _parameters(models: tuple[type[Nucleation], ...]) -> tuple[Number, ...]:
+    def own_range(name: str, given: Given) -> Range | None:
+        return next((option.range() for option in own_parameters(given) if option.name == name), None)
+
+    def foreign(name: str, given: Given) -> str:
+        if isinstance(given[MODEL], Nucleation):
+            return "the model object has its own parameters"
+        return _fixed(given) or ("" if own_range(name, given) else f"the {given[MODEL]} model has no {name}")
+
+    declared = {option.name: option for model in models for option in model.options()}
+    return tuple(
+        replace(option, default=None, narrowed=partial(own_range, name), unless=partial(foreign, name))
+        for name, option in declared.items()
+    )
+
+
+def family_options() -> Options:
+    """Those that many transitions share."""
+    return (THEORY, MODEL, *model_parameters(), W, VACUUM_DECAY)
+
+
+def history_options() -> Options:
+    return (*OF_TABLE, *family_options(), BETA_OVER_H)
+
+
+def theory(given: Given) -> Theory:
+    return THEORIES[given[THEORY]]
+
+
+def plasma(given: Given) -> Plasma:
+    return Plasma(given.get(G_STAR), given.get(G_STAR_S))
+
+
+def strength(given: Given) -> Any:
+    """α* = ρ₀/ρ_total, from itself or from α = ρ₀/ρ_radiation."""
+    option = given.the_one(STRENGTHS, "each sets the strength of the transition")
+    return given[option] if option is ALPHA_STAR else given[option] / (1 + given[option])
+
+
+def action(given: Given) -> Action:
+    table, columns = given[BOUNCE], given.get(COLUMNS)
+    if isinstance(table, Action):
+        return table
+    return action_of_file(table.content, columns if columns is None or isinstance(columns, str) else tuple(columns))
+
+
+def equation_of_state(given: Given) -> float:
+    return given[MODEL].w if isinstance(given[MODEL], History) else given[W]
+
+
+def family(given: Given) -> Family:
+    model = given[MODEL]
+    if isinstance(model, str):
+        model = MODELS[model](**{option.name: given[option] for option in own_parameters(given)})
+    return Family(model, given[W], given[VACUUM_DECAY])
+
+
+def make_history(given: Given) -> History:
+    """From options that are known to apply."""
+    if BOUNCE in given:
+        history = theory(given).bounce_history(action(given), plasma(given), given[T_RATIO])
+    elif isinstance(given[MODEL], History):
+        return given[MODEL]
+    elif BETA_OVER_H in given:
+        history = theory(given).history(family(given), given[BETA_OVER_H])
+    else:
+        cause = f"beta_over_h is missing: give β/H*, the speed of the transition, as a number {family(given).allowed}."
+        raise InputError(cause, option=BETA_OVER_H.name)
+    return replace(history, given=of_shape(given))
+
+
+def shape_options() -> Options:
+    """All that Δ can depend on."""
+    return (*history_options(), *_PLASMA_OF_SHAPE)
+
+
+def of_shape(given: Given) -> Given:
+    """The part of a description that this Δ depends on."""
+    return given.only(option for option in shape_options() if option in given and not option.unless(given))
+
+
+_PLASMA_OF_SHAPE = tuple(
+    replace(option, unless=lambda given: "only a bounce table's shape depends on the plasma" * (BOUNCE not in given))
+    for option in PLASMA
+)

@@ -1,0 +1,34 @@
+"""What the integrals take: all that Δ(k) depends on, and nothing else."""
+
+import hashlib
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from bubblegw.history.rates import Rate
+from bubblegw.history.weights import Weight
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Plain numbers, so that it can be sent to a worker that knows nothing of the user's classes."""
+
+    rate: Rate
+    weight: Weight
+    theory: str = "paper"
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for two problems exactly when all their fields are, so that the cache can forget none.
+
+        A field at its default adds nothing, which keeps the keys that were stored before that field existed.
+        """
+        digest = hashlib.sha256()
+        for field in fields(self):
+            if (part := getattr(self, field.name)) != field.default:
+                numbers = part.numbers() if isinstance(part, Rate | Weight) else np.empty(0)
+                kind = type(part).__name__ if numbers.size else repr(part)
+                name = "" if field.name in ("rate", "weight") else field.name
+                digest.update(f"{name}{kind}{numbers.size}".encode() + numbers.tobytes())
+        return digest.hexdigest()[:32]

@@ -1,0 +1,159 @@
+"""A user's table of points as transitions: which columns act as options, and which rows share a family."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from bubblegw import tables
+from bubblegw.checks import Floats, quoted
+from bubblegw.description import BETA_OVER_H, STRENGTHS, family_options
+from bubblegw.errors import InputError
+from bubblegw.options import Given, Number, Option, Options, read
+from bubblegw.today.redshift import T_REHEAT, TIMES, time_option
+from bubblegw.today.transitions import PER_POINT
+
+NEEDED: dict[str, Sequence[Number]] = {"strength": STRENGTHS[::-1], "β/H*": (BETA_OVER_H,), "temperature": TIMES}
+
+Rows = np.ndarray  # indices
+
+
+class MissingColumn(InputError):
+    """The table lacks a quantity, which any one of `options` would give."""
+
+    def __init__(self, quantity: str, options: Sequence[Number], aside: str = "") -> None:
+        names = [option.name for option in options]
+        super().__init__(
+            f"The table has no {quantity}{aside}: it needs a column {' or '.join(names)}.",
+            f"Name that column, or give one value for all rows (--{names[0].replace('_', '-')} on the command line).",
+            option=names[0],
+        )
+        self.quantity, self.options = quantity, options
+
+
+def point_options() -> Options:
+    """The physical options, each of which a column can give."""
+    return (*family_options(), *PER_POINT)
+
+
+def points_kind() -> tables.Kind:
+    return tables.points_kind({option.name: option.unit for option in (*PER_POINT, *family_options())})
+
+
+@dataclass(eq=False)
+class Points:
+    """`fixed` holds values for all rows, and `fallback` those that give way to a column."""
+
+    table: tables.Table
+    readings: Sequence[tables.Reading]
+    fixed: Given = field(default_factory=Given)
+    fallback: Given = field(default_factory=Given)
+
+    def __post_init__(self) -> None:
+        self.readings, self.remarks = list(self.readings), list[str]()
+        self.found = tables.extract(self.table, self.readings)
+        self.notes = np.full(len(self.table), "", dtype=object)  # why a row cannot be computed
+        self._columns = {reading.role: i for i, reading in enumerate(self.readings)}
+        optional = {role.name for role in points_kind().columns if role.optional}
+        for option in point_options():
+            if option in self.fixed and option.name in self.found:
+                if option.name not in optional:
+                    cause = f"{option.name} = {quoted(self.fixed[option])} conflicts with the table's own column."
+                    raise InputError(cause, "Leave the value out, or skip the column.", option=option.name)
+                self._leave(option, "the value that was given for all rows overrides it")
+        self._choices = {o: cells for o in family_options() if o.name in self.found and (cells := self._cells(o))}
+        self._per_row = [option for name in self.found for option in PER_POINT if option.name == name]
+        self._check_quantities()
+        self._used: set[str] = set()
+        self.groups = [group for rows, shared in self._families() for group in self._group(rows, shared)]
+        for option in (*self._choices, *self._per_row):
+            if option.name in optional - self._used and self.groups:
+                self._leave(option, option.unless(self.groups[0][1]) or "it is empty")
+
+    def row(self, row: int) -> Given:
+        """The options of a row that has a result."""
+        return next(self.of(shared, row) for rows, shared in self.groups if row in rows)
+
+    def of(self, shared: Given, rows: Rows | int) -> Given:
+        """A group's options for some of its rows."""
+        own = (option for option in self._per_row if isinstance(shared.get(option), np.ndarray))
+        return shared.plus({option: shared[option][rows] for option in own})
+
+    def _leave(self, option: Option[Any], why: str) -> None:
+        place = self._columns.pop(option.name)
+        header = self.readings[place].header
+        self.remarks.append(f"{quoted(header)} is copied, and does not act as {option.name}: {why}.")
+        self.readings = [tables.Reading(header, None) if i == place else old for i, old in enumerate(self.readings)]
+        del self.found[option.name]
+
+    def _cells(self, option: Option[Any]) -> tuple[list[Any], Rows] | None:
+        """A column's distinct values, with None for a blank, and each row's place among them.
+
+        Many tables have a `model` or a `w` that means something else, so a column counts only if all its values do.
+        """
+        texts = np.array(self.table.text(self._columns[option.name]), dtype=object)
+        _, first, places = np.unique(texts, return_index=True, return_inverse=True)
+        numbers, values = self.found[option.name], []
+        for row in first:
+            try:
+                cell = texts[row] if np.isnan(numbers[row]) else numbers[row]
+                values.append(None if tables.is_blank(texts[row]) else option.read(cell, Given()))
+            except InputError:
+                self._leave(option, f"it holds {quoted(texts[row])}, which is not {option.allowed.replace(', ', '/')}")
+                return None
+        return values, places
+
+    def _check_quantities(self) -> None:
+        for quantity, options in NEEDED.items():
+            given = [option.name for option in options if option in self.fixed or option.name in self.found]
+            if not given:
+                critical = quantity == "temperature" and "t_crit" in self.found
+                raise MissingColumn(quantity, options, " but the critical one, which is too early" * critical)
+            if given[1:]:
+                raise InputError(
+                    f"{' and '.join(given)} both give the {quantity}, and only one can be used.",
+                    "Skip a column (- in --columns on the command line), or leave out the value.",
+                    option=given[1],
+                )
+
+    def _families(self) -> Iterator[tuple[Rows, Given]]:
+        """The rows that agree in every column that chooses a family, with those columns' values."""
+        if not self._choices:
+            yield np.arange(len(self.table)), Given()
+            return
+        places = np.column_stack([places for _, places in self._choices.values()])
+        kinds, which, counts = np.unique(places, axis=0, return_inverse=True, return_counts=True)
+        for kind, rows in zip(kinds, np.split(np.argsort(which, kind="stable"), np.cumsum(counts)), strict=False):
+            chosen = {option: values[i] for (option, (values, _)), i in zip(self._choices.items(), kind, strict=True)}
+            yield rows, Given().plus({option: value for option, value in chosen.items() if value is not None})
+
+    def _group(self, rows: Rows, own: Given) -> Iterator[tuple[Rows, Given]]:
+        """A family's rows that can be computed, and their options, with whole columns as arrays."""
+        given = (self.fallback | own | self.fixed).plus({o: self.found[o.name] for o in self._per_row})
+        # A column that is left alone where it does not apply, and a flag that is meant for other rows.
+        idle = [o for o in (*family_options(), T_REHEAT) if o not in self.fixed or self._choices]
+        given = given.without(*(option for option in idle if option in given and option.unless(given)))
+        try:
+            scalars = given.without(*self._per_row)
+            given = (given | read(point_options(), scalars.keywords())).checked(point_options())
+            time_option(given)
+            ranges = {option: option.range(given) for option in self._per_row if option in given}
+        except InputError as error:
+            if not self._choices:
+                raise
+            self._used |= own.keywords().keys()
+            self.notes[rows] = as_note(error)
+            return
+        self._used |= given.keywords().keys()
+        for option, allowed in ranges.items():
+            values: Floats = given[option]
+            if len(bad := rows[~allowed.holds(values[rows])]):
+                cells = self.table.text(self._columns[option.name])
+                self.notes[bad] = [as_note(allowed.error(cells[i] if np.isnan(values[i]) else values[i])) for i in bad]
+                rows = np.setdiff1d(rows, bad, assume_unique=True)
+        yield rows, given
+
+
+def as_note(error: InputError) -> str:
+    return error.cause.replace(",", "")  # or NumPy would split the note when it reads the CSV

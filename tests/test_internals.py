@@ -1,0 +1,30 @@
+"""The parts of Streamlit that ui/internals.py leans on are where it expects them, and do what it expects."""
+
+import inspect
+
+from dashboard import ROOT
+from streamlit import net_util
+from streamlit.runtime.pages_manager import PagesManager
+from streamlit.runtime.scriptrunner import script_runner
+from streamlit.web.server import server_util
+
+from bubblegw.ui import internals
+
+
+def test_routing_by_folder(monkeypatch):
+    assert "PagesManager.uses_pages_directory" in inspect.getsource(script_runner)
+    monkeypatch.setattr(PagesManager, "uses_pages_directory", True)
+    assert [internals.stop_routing_by_folder(), internals.stop_routing_by_folder()] == [True, False]
+
+
+def test_address_lookups(monkeypatch):
+    for name in ("get_external_ip", "get_internal_ip"):
+        assert f"net_util.{name}" in inspect.getsource(server_util)
+        monkeypatch.setattr(net_util, name, lambda: "looked up")
+    internals.stop_address_lookups()
+    assert net_util.get_external_ip() is net_util.get_internal_ip() is None
+
+
+def test_settings_from_the_environment(monkeypatch):
+    monkeypatch.setenv("STREAMLIT_SERVER_BASE_URL_PATH", "gw")
+    assert internals.settings_from_environment(ROOT / "app.py")["server.baseUrlPath"] == "gw"
