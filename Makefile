@@ -11,7 +11,7 @@ CREATED := $(VENV)/.created
 RUNTIME := $(VENV)/.runtime
 DEV := $(VENV)/.dev
 
-.PHONY: run test test-slow lint benchmark load table options setup
+.PHONY: run test test-slow lint benchmark load table options figures setup
 
 run: $(RUNTIME)
 	$(BIN)/python -m bubblegw app $(ARGS)
@@ -34,10 +34,13 @@ load: $(DEV)
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 table: $(RUNTIME)
-	$(BIN)/python -c "from bubblegw.integrals.shape_table import write; write()"
+	$(BIN)/python -c "from bubblegw.theories import THEORIES; [THEORIES[name].write() for name in '$(ARGS)'.split() or THEORIES]"
 
 options: $(RUNTIME)
 	$(BIN)/python docs/options.py
+
+figures: $(RUNTIME)
+	$(BIN)/python docs/strong.py
 
 setup: $(DEV)
 

@@ -17,6 +17,11 @@ def points(n):
     return {name: np.exp(random.uniform(*np.log(span), n)) for name, span in spans.items()}
 
 
+def strong(n):
+    """Each with its own α, up to 10⁸."""
+    return points(n) | {"alpha_star": 1 / (1 + np.geomspace(1e-8, 0.9, n))}
+
+
 def fit(f, beta_over_h, alpha_star, t_star):
     x = f / (1.65e-5 * 0.199 * beta_over_h * t_star / 100)
     return 1.67e-5 * 0.0425 * (alpha_star / beta_over_h) ** 2 / (0.064 / x**3 + 0.456 / x + 0.48 * x)
@@ -50,12 +55,18 @@ def spectra():
     taken = seconds(lambda: bubblegw.Transitions(**many).omega_h2(f), 7)
     fitted = seconds(lambda: fit(f, **{name: x[:, None] for name, x in many.items()}), 7)
     at_most("10⁴ transitions at 200 frequencies, against the fit", taken / fitted, 5, "×", f"{100 * taken:.2g} µs each")
+    each = strong(10_000)
+    taken, fitted = in_turns(
+        lambda: bubblegw.Transitions(theory="envelope", **each).omega_h2(f),
+        lambda: fit(f, **{name: x[:, None] for name, x in each.items()}),
+    )
+    at_most("The same in `envelope`, each with its own α", taken / fitted, 3, "×", f"{100 * taken:.2g} µs each")
     growth("transitions", lambda n: lambda given=points(n): bubblegw.Transitions(**given).omega_h2(f), 10_000)  # noqa: B008
     growth("k values", lambda n: lambda k=np.geomspace(1e-3, 1e3, n): bubblegw.shape(k, beta_over_h=13), 10_000)  # noqa: B008
 
 
 def scans():
-    def scanning(n):
+    def scanning(n, points=points):
         content = tables.write_csv(points(n)).encode()
 
         def run():
@@ -83,5 +94,7 @@ def scans():
         "×",
         f"{100 * small:.2g} µs",
     )
+    taken, fitted = in_turns(scanning(10_000, strong), fit_and_trapezoid)
+    at_most("The same in `envelope`", taken / 10_000 / (fitted / 300), 3, "×", f"{100 * taken:.2g} µs")
     at_most("10⁵ points against 10⁴: time", large / small, 10, "×")
     at_most("10⁵ points: memory allocated", peak_bytes(many) / 1e6, 1000, " MB")

@@ -57,7 +57,7 @@ def accuracy():
 
 def quadrature(plain):
     def integration(**options):
-        history = make_history(**options)
+        history = make_history(**options, **{"t_ratio": nudged(1)} if "bounce" in options else {})
         return integrate(history.problem, 1e-5).at(K)
 
     cases = [{"model": model, "beta_over_h": speed} for model, speeds in SPEEDS.items() for speed in speeds]
@@ -73,6 +73,24 @@ def quadrature(plain):
     ]
     slowest = max(seconds(lambda case=case: integration(**case), 5) for case in general)
     plain_points("A general history (slowest of gaussian, w = 0, w = 1, bounce)", slowest, plain, 1 / 10)
+
+
+def envelope(plain):
+    def new(model):
+        return bubblegw.shape(K, theory="envelope", model=model, beta_over_h=nudged(13), alpha=nudged(100))
+
+    slowest = max(seconds(lambda model=model: new(model), 51) for model in SPEEDS)
+    plain_points("`envelope`: a new β/H* and α, 200 k", slowest, plain, 1 / 1000)
+    gaussian = seconds(
+        lambda: bubblegw.shape(K, theory="envelope", model="gaussian", width=2, beta_over_h=nudged(20), alpha=100), 5
+    )
+    plain_points("`envelope`: a gaussian rate", gaussian, plain, 1 / 10)
+    action = Path(__file__).parents[1] / "tests" / "reference" / "strong-bounce.csv"
+    for what, options in (("ΔV", {}), ("a given α", {"columns": "t,s3_over_t,-", "alpha": 3e4})):
+        taken = seconds(
+            lambda o=options: bubblegw.shape(K, theory="envelope", bounce=action, g_star=nudged(100), **o), 5
+        )
+        plain_points(f"`envelope`: a supercooled bounce table, with {what}", taken, plain, 1 / 10)
 
 
 def vegas(plain):

@@ -165,6 +165,10 @@ class Plasma:
             return _look_up(_standard_model().entropy_at_t, t)
         return _constant(g, t)
 
+    def energy(self, t: Floats | float) -> Floats:
+        """ρ in GeV⁴."""
+        return math.pi**2 / 30 * self.energy_dof(t) * np.power(t, 4)
+
     def hubble(self, t: Floats | float) -> Floats:
         """H = π √(g*/90) T²/M_Pl in GeV, in the radiation era, with the reduced Planck mass."""
         return np.sqrt(self.energy_dof(t)) * t * t * (math.pi / math.sqrt(90) / PLANCK_MASS_GEV)

@@ -1,21 +1,29 @@
 """The options that describe a history, and the way from them to that history."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
+
 from bubblegw import examples
-from bubblegw.checks import Range
+from bubblegw.checks import Range, quoted
 from bubblegw.cosmology import Plasma
 from bubblegw.errors import InputError
 from bubblegw.history.action import Action, action_of_arrays, action_of_file
-from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, Family, History
+from bubblegw.history.bounce import TooStrong, bounce_history
+from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, Family, History, vacuum_share
 from bubblegw.history.models import MODELS, Nucleation
-from bubblegw.options import Choice, File, FileOption, Given, Number, Option, Options
-from bubblegw.theories import PAPER, THEORIES, Theory
+from bubblegw.options import Choice, File, FileOption, Given, Number, Option, Options, Rule
+from bubblegw.theories import ENVELOPE, PAPER, THEORIES, Theory
 
 Model = str | Nucleation | History | None
 
+QUADRATURE = "quadrature"
+BY_DEFAULT = (
+    "α is above 1, where the paper's theory fails, so the theory is envelope. To choose for yourself, name a theory."
+)
 FAINTEST = 1e-30  # the spectrum goes as (κα*)², and its square must still be a float
 
 
@@ -51,7 +59,33 @@ def _no_table(given: Given) -> str:
 
 
 def _has_vacuum_energy(given: Given) -> str:
+    if isinstance(given[MODEL], History) and THEORIES[given[MODEL].theory].driven:
+        return "the history that is the model has its own α"
     return "the bounce table's ΔV fixes the strength" if BOUNCE in given and action(given).vacuum else ""
+
+
+def _another_theory(given: Given) -> str:
+    model = given[MODEL]
+    differs = isinstance(model, History) and THEORY in given and model.theory != given[THEORY]
+    return f"the history that is the model belongs to the theory {model.theory}" if differs else ""
+
+
+def _only_paper(name: str, neutral: float) -> Rule:
+    def rule(given: Given) -> str:
+        applies = THEORY not in given or given.keywords().get(name, neutral) == neutral or not theory(given).driven
+        return _fixed(given) or (
+            ""
+            if applies
+            else f"the theory {given[THEORY]} has radiation and a constant vacuum energy; only paper has more"
+        )
+
+    return rule
+
+
+def _not_of_theory(given: Given) -> str:
+    if THEORY not in given or given[METHOD] in theory(given).methods:
+        return ""
+    return f"the theory {given[THEORY]} has only the methods {' and '.join(theory(given).methods)}"
 
 
 THEORY = Choice(
@@ -59,7 +93,8 @@ THEORY = Choice(
     "Theory",
     "What drives the expansion, and what becomes of the walls.",
     names=THEORIES,
-    default=PAPER.name,
+    unset="paper, but envelope where α is above 1",
+    unless=_another_theory,
 )
 COLUMNS: Option[Any] = Option(
     "columns", "Columns", "What the table's columns are, in order; - skips one.", unless=_no_table
@@ -98,7 +133,7 @@ W = _EquationOfState(
     high=1,
     why="the equation of state runs from matter (0) through radiation (1/3) to kination (1)",
     default=RADIATION,
-    unless=_fixed,
+    unless=_only_paper("w", RADIATION),
 )
 VACUUM_DECAY = Number(
     "vacuum_decay",
@@ -108,7 +143,7 @@ VACUUM_DECAY = Number(
     high=4,
     why="κρ₀ ∝ a^(−vacuum_decay) runs from a constant to radiation",
     default=0.0,
-    unless=_fixed,
+    unless=_only_paper("vacuum_decay", 0),
 )
 BETA_OVER_H = Number(
     "beta_over_h",
@@ -145,9 +180,11 @@ ALPHA = Number(
     r"Strength $\alpha$",
     "α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α).",
     low=FAINTEST,
-    high=1e15,
+    high=1e30,
+    or_inf=True,
     why="it is the vacuum's energy over that of the radiation",
-    slider=(1e-4, 100),
+    example=0.05,
+    slider=(1e-4, 100, 1e20),
     unless=_has_vacuum_energy,
 )
 G_STAR = Number(
@@ -165,6 +202,9 @@ G_STAR_S = replace(
     label="Entropy degrees of freedom $g_{*s}$",
     help="The same for the entropy.",
     unset="as g_star",
+)
+METHOD = Choice(
+    "method", "Method", "How Δ is computed.", names=PAPER.methods, default=QUADRATURE, unless=_not_of_theory
 )
 
 OF_TABLE = (COLUMNS, BOUNCE, T_RATIO)
@@ -215,17 +255,46 @@ def history_options() -> Options:
 
 
 def theory(given: Given) -> Theory:
-    return THEORIES[given[THEORY]]
+    """For arrays that name none, envelope only if it is that of them all."""
+    if THEORY in given:
+        return THEORIES[given[THEORY]]
+    if isinstance(given[MODEL], History):
+        return THEORIES[given[MODEL].theory]
+    return ENVELOPE if np.all(too_strong(given)) else PAPER
+
+
+def too_strong(given: Given) -> Any:
+    """Whether the default theory is envelope, element by element: α is above 1, and no option is the paper's own."""
+    papers = given[W] != RADIATION or given[VACUUM_DECAY] or given[METHOD] not in ENVELOPE.methods
+    if THEORY in given or papers or isinstance(given[MODEL], History):
+        return False
+    if BOUNCE in given and action(given).vacuum:
+        return _vacuum_takes_over(action(given), plasma(given), given[T_RATIO])
+    if ALPHA_STAR not in given:
+        return ALPHA in given and given[ALPHA] > 1
+    has_plasma = not given.keywords().keys().isdisjoint({"t_nuc", "t_star"})  # at α* = 1 only the paper has one
+    return (given[ALPHA_STAR] > 0.5) & ((given[ALPHA_STAR] < 1) | (not has_plasma))
+
+
+@lru_cache(maxsize=4)
+def _vacuum_takes_over(action: Action, plasma: Plasma, t_ratio: float) -> bool:
+    try:
+        bounce_history(action, plasma, t_ratio)
+    except InputError as error:
+        return isinstance(error, TooStrong)
+    return False
 
 
 def plasma(given: Given) -> Plasma:
     return Plasma(given.get(G_STAR), given.get(G_STAR_S))
 
 
-def strength(given: Given) -> Any:
-    """α* = ρ₀/ρ_total, from itself or from α = ρ₀/ρ_radiation."""
-    option = given.the_one(STRENGTHS, "each sets the strength of the transition")
-    return given[option] if option is ALPHA_STAR else given[option] / (1 + given[option])
+def strength(given: Given) -> tuple[Any, Any]:
+    """α = ρ₀/ρ_radiation and α* = ρ₀/ρ_total, from either."""
+    if given.the_one(STRENGTHS, "each sets the strength of the transition") is ALPHA:
+        return given[ALPHA], vacuum_share(given[ALPHA])
+    with np.errstate(divide="ignore"):
+        return np.divide(given[ALPHA_STAR], 1 - given[ALPHA_STAR]), given[ALPHA_STAR]
 
 
 def action(given: Given) -> Action:
@@ -248,28 +317,51 @@ def family(given: Given) -> Family:
 
 def make_history(given: Given) -> History:
     """From options that are known to apply."""
-    if BOUNCE in given:
-        history = theory(given).bounce_history(action(given), plasma(given), given[T_RATIO])
-    elif isinstance(given[MODEL], History):
+    if isinstance(given[MODEL], History):
         return given[MODEL]
-    elif BETA_OVER_H in given:
-        history = theory(given).history(family(given), given[BETA_OVER_H])
-    else:
+    if BOUNCE not in given and BETA_OVER_H not in given:
         cause = f"beta_over_h is missing: give β/H*, the speed of the transition, as a number {family(given).allowed}."
         raise InputError(cause, option=BETA_OVER_H.name)
-    return replace(history, given=of_shape(given))
+    ours, alpha = theory(given), _driving_alpha(given)
+    if BOUNCE in given:
+        history = ours.bounce_history(action(given), plasma(given), given[T_RATIO], alpha)
+    else:
+        history = ours.history(family(given), given[BETA_OVER_H], alpha or 0.0)
+    return replace(history, given=of_shape(given), warnings=history.warnings + (BY_DEFAULT,) * bool(too_strong(given)))
+
+
+def _driving_alpha(given: Given) -> float | None:
+    """None where the history needs none."""
+    named = [option for option in STRENGTHS if option in given]
+    if not theory(given).driven or (not named and (given.get(BETA_OVER_H) == math.inf or _has_vacuum_energy(given))):
+        return None
+    alpha = float(strength(given.checked(STRENGTHS))[0])
+    if BOUNCE in given and math.isinf(alpha):
+        cause = f"{named[0].name} = {quoted(given[named[0]])} is not allowed with a bounce table: α must be finite, "
+        raise InputError(
+            cause + "because the table's temperature is that of a plasma.", option=named[0].name, value=given[named[0]]
+        )
+    return alpha
 
 
 def shape_options() -> Options:
     """All that Δ can depend on."""
-    return (*history_options(), *_PLASMA_OF_SHAPE)
+    return (*history_options(), *_STRENGTHS_OF_SHAPE, *_PLASMA_OF_SHAPE)
 
 
 def of_shape(given: Given) -> Given:
     """The part of a description that this Δ depends on."""
-    return given.only(option for option in shape_options() if option in given and not option.unless(given))
+    own = given.only(option for option in shape_options() if option in given and not option.unless(given))
+    return own.plus({THEORY: theory(given).name})
 
 
+def _weak(given: Given) -> str:
+    return _has_vacuum_energy(
+        given
+    ) or "in the theory paper, unlike envelope, the shape does not depend on the strength" * (not theory(given).driven)
+
+
+_STRENGTHS_OF_SHAPE = tuple(replace(option, low=0, unless=_weak) for option in STRENGTHS)
 _PLASMA_OF_SHAPE = tuple(
     replace(option, unless=lambda given: "only a bounce table's shape depends on the plasma" * (BOUNCE not in given))
     for option in PLASMA

@@ -22,6 +22,12 @@ def gauss_on(edges: Floats, n: int) -> tuple[Floats, Floats]:
     return edges[:-1, None] + width * x, width * w
 
 
+def integration_matrix(x: Floats) -> Floats:
+    """From a polynomial's values at `x`, within [0, 1], to its integrals from 0 to each of them."""
+    integrals = legendre.legvander(2 * x - 1, len(x)) @ legendre.legint(np.eye(len(x)), lbnd=-1, scl=0.5)
+    return integrals @ np.linalg.inv(legendre.legvander(2 * x - 1, len(x) - 1))
+
+
 @cache
 def half_lobatto(n: int) -> tuple[Floats, Floats]:
     """The n positive nodes of the 2n-point Gauss–Lobatto rule, for even functions on [0, 1]. The last is 1."""

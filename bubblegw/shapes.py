@@ -11,23 +11,22 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from tqdm import tqdm
 
 from bubblegw.checks import Floats, Range
-from bubblegw.description import BETA_OVER_H, Model, make_history, shape_options
+from bubblegw.description import BETA_OVER_H, METHOD, QUADRATURE, Model, make_history, shape_options
 from bubblegw.errors import AccuracyWarning, JobError, ValidityWarning
 from bubblegw.history.action import Source
 from bubblegw.history.history import RADIATION, Family, History
 from bubblegw.integrals import previews
-from bubblegw.integrals.curve import Curve, K
+from bubblegw.integrals.curve import Curve
 from bubblegw.integrals.montecarlo import ROUNDS, rule_error
-from bubblegw.integrals.shape_table import ShapeTable, shipped, tabulate
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.jobs.rounds import Goal
-from bubblegw.options import Choice, Given, Number, read_call
-from bubblegw.theories import PAPER, THEORIES
+from bubblegw.options import Given, Number, read_call
+from bubblegw.theories import PAPER, THEORIES, Progress, Table, Theory
 
-QUADRATURE = "quadrature"
 VEGAS_RTOL = 3e-3  # the paper's own
 GOOD_PREVIEW = 0.05  # about what the eye can tell on the plot
 MAX_POINTS = 1_000_000
@@ -39,7 +38,6 @@ def _only_for(methods: tuple[str, ...], why: str) -> Callable[[Given], str]:
     return lambda given: "" if given[METHOD] in methods else why.format(given[METHOD])
 
 
-METHOD = Choice("method", "Method", "How Δ is computed.", names=PAPER.methods, default=QUADRATURE)
 RTOL = Number(
     "rtol",
     "Accuracy",
@@ -73,8 +71,6 @@ ORDER = Number(
     unless=_only_for(("nlo",), "it carries the method nlo to another order in H*/β"),
 )
 OF_METHOD = (METHOD, RTOL, SEED)
-
-Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True)
@@ -120,6 +116,8 @@ def shape(
     bounce: Source | None = None,
     columns: str | Sequence[str] | None = None,
     t_ratio: float | str | None = None,
+    alpha_star: float | str | None = None,
+    alpha: float | str | None = None,
     g_star: float | str | None = None,
     g_star_s: float | str | None = None,
     method: str = QUADRATURE,
@@ -155,7 +153,7 @@ def shape(
         untrusted_below=0.0 if history.w == RADIATION else 1 / history.beta_over_h,
         method=solution.method,
         warnings=history.warnings + solution.warnings,
-        theory=history.problem.theory,
+        theory=history.theory,
     )
 
 
@@ -184,11 +182,11 @@ def solve(
         return preview(history, method, order=given.get(ORDER))
     if method == "vegas":
         return vegas(history, Goal(given.get(RTOL) or VEGAS_RTOL, *k_range), given[SEED], progress)
-    target = given.get(RTOL) or THEORIES[history.problem.theory].rtol
+    target = given.get(RTOL) or THEORIES[history.theory].rtol
     if method == "minkowski":
         return Solution(curve := minkowski(history, target), method, missed(curve, target))
     curve = by_quadrature(history, target)
-    if not is_too_rough(curve, target):
+    if not is_too_rough(curve, target) or "vegas" not in THEORIES[history.theory].methods:
         return Solution(curve, method, missed(curve, target))
     goal = Goal(VEGAS_RTOL, *k_range)
     if goal.reached(replace(curve, error=rule_error(history.problem, ROUNDS[-1]))) > goal.rtol / 2:
@@ -210,22 +208,32 @@ def missed(curve: Curve, rtol: float) -> tuple[str, ...]:
     return (f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}.",)
 
 
-def by_quadrature(history: History, rtol: float = PAPER.rtol) -> Curve:
+def by_quadrature(history: History, rtol: float | None = None) -> Curve:
     """The quadrature's Δ, from a shipped table where that is good enough."""
-    if history.family in shipped():
-        curve = shipped()[history.family].curve(history.beta_over_h)
+    theory = THEORIES[history.theory]
+    rtol = rtol or theory.rtol
+    if history.family in theory.shipped:
+        curve = theory.shipped[history.family].curve(history.beta_over_h, history.alpha)
         if curve.accuracy <= rtol:
             return curve
     key = f"quadrature/{history.problem.key}/rtol {rtol!r}"
-    integrate = THEORIES[history.problem.theory].integrate
-    return Curve.unpack(store().remembered(key, lambda: integrate(history.problem, rtol).pack()))
+    return Curve.unpack(store().remembered(key, lambda: theory.integrate(history.problem, rtol).pack()))
+
+
+def expansion(history: History) -> tuple[float, float]:
+    """a_nuc/a* and E, from a shipped table where that saves solving for them."""
+    theory = THEORIES[history.theory]
+    if not theory.driven or history.family not in theory.shipped:
+        return history.nucleation_scale, history.background.energy
+    energy, gain = theory.shipped[history.family].background(history.beta_over_h, history.alpha)
+    return history.family.history(history.beta_over_h).nucleation_scale + gain, energy
 
 
 def minkowski(history: History, rtol: float = PAPER.rtol) -> Curve:
     flat = Family(history.family.model) if history.family else None
     return (
         by_quadrature(flat.history(np.inf), rtol)
-        if flat in shipped()
+        if flat in PAPER.shipped
         else previews.minkowski(previews.flat_rate(history), rtol)
     )
 
@@ -281,10 +289,15 @@ def over_budget(curve: Curve, goal: Goal) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=8)
-def shape_table(family: Family) -> ShapeTable:
-    """Δ at every β/H*. Except for the shipped families this takes a second or two, once."""
-    if family in shipped():
-        return shipped()[family]
-    probe = family.history(2 * family.allowed.low)  # its numbers tell apart models that share a name
-    flat = store().remembered(f"table/{family!r}/{probe.problem.key}", lambda: tabulate(family, 32, PAPER.rtol).ravel())
-    return ShapeTable(family, flat.reshape(-1, 3 * len(K) + 4))
+def shape_table(family: Family, theory: Theory = PAPER) -> Table:
+    """Δ at every β/H* and α. Except for the shipped families this takes some seconds, once."""
+    if family in theory.shipped:
+        return theory.shipped[family]
+    probe = theory.history(family, 2 * family.allowed.low, 1.0)  # its numbers tell apart models that share a name
+
+    def tabulate() -> Floats:
+        form = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+        with tqdm(total=1, desc="Tabulating the shape, once", bar_format=form, delay=2, leave=False) as bar:
+            return theory.tabulate(family, lambda share: bar.update(share - bar.n))
+
+    return theory.table(family, store().remembered(f"table/{family!r}/{probe.problem.key}", tabulate))

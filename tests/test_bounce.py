@@ -148,7 +148,6 @@ def test_the_vacuum_energy_sets_the_strength_and_the_weight():
         (np.geomspace(20, 90, 5), falling, {}, "too coarse"),
         (np.geomspace(1, 1e4, 9), falling, {}, "too coarse"),
         (T, lambda t: falling(t) * np.where(np.arange(60) == 50, 0.01, 1), {}, "too coarse|too late"),
-        (T, falling, {"delta_v": np.full(60, 1e9)}, "vacuum energy takes over"),
         (T, falling, {"delta_v": np.where(T > 50, 1e3, np.nan)}, "lacks ΔV"),
         (T, falling, {"action": T}, "column = 'action' is not known"),
         (T, lambda t: t[1:], {}, "arrays of one length"),
@@ -157,6 +156,11 @@ def test_the_vacuum_energy_sets_the_strength_and_the_weight():
 def test_a_table_that_cannot_give_an_answer_says_why(t, action, more, message):
     with pytest.raises(InputError, match=message):
         numbers(t=t, s3_over_t=action(t), **more)
+
+
+def test_the_paper_refuses_a_vacuum_that_drives_the_expansion():
+    with pytest.raises(InputError, match=r"vacuum energy takes over.*theory = envelope"):
+        Transition(theory="paper", bounce={"t": T, "s3_over_t": falling(T), "delta_v": np.full(60, 1e9)})
 
 
 @pytest.mark.parametrize("option", [{"model": "delta"}, {"beta_over_h": 9}, {"w": 0}, {"t_nuc": 9}, {"t_ratio": 2}])

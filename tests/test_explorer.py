@@ -197,3 +197,27 @@ def test_each_page_keeps_its_state_and_back_leaves_the_page(tab):
     tab.page.go_forward()
     assert_shows(tab, beta_over_h=20, alpha_star=0.06, t_nuc=1000)
     assert tab.page.get_by_test_id("stAlert").count() == 0
+
+
+@pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")
+def test_from_a_weak_transition_to_a_supercooled_one(tab):
+    same = {"beta_over_h": 20, "t_nuc": 1000}
+    tab.open("/?alpha=0.01&vegas=off")
+    assert_shows(tab, alpha=0.01, **same)
+    faint = bubblegw.Transition(theory="envelope", alpha=0.01, **same)
+    assert_allclose(tab.peak("Theory envelope")[1], faint.peak_omega_h2, rtol=5e-3, atol=0)
+    tab.type("alpha, exact value", "100")
+    tab.see("times the frequency")
+    tab.page.get_by_role("button", name="use the envelope").click()
+    assert_shows(tab, alpha=100, **same)
+    for step in ("300", "1000", "3000"):
+        tab.slider("alpha").press("ArrowRight")
+        tab.until(lambda step=step: tab.params["alpha"] == step)
+    tab.type("alpha, exact value", "1e10")
+    assert_shows(tab, alpha=1e10, **same)
+    tab.see("Reheating to")
+    assert tab.params["theory"] == "envelope" and not tab.trace("Preview")
+    assert tab.page.get_by_test_id("stAlert").count() == 0
+    tab.page.get_by_text("History", exact=True).click()
+    _, share, _ = tab.until(lambda: tab.trace("Vacuum", plot=1))
+    assert share[0] > 0.999 and share[-1] < 1e-9

@@ -24,6 +24,7 @@ PIN = "name=%24%5Cfrac%7B+%3Cb%3E&model=delta&beta_over_h=5&alpha=0.1&t_star=7"
 SPECTRA = [
     (EXAMPLE | {"w": "1/3", "years": "4", "fits": "jinno-takimoto,sound-waves", "pin1": PIN}, {}),
     ({"model": "delta", "beta_over_h": "5", "w": "0", "alpha": "0.01", "h_nuc": "1e-10", "t_reheat": "100"}, {}),
+    ({"beta_over_h": "9", "alpha": "inf", "t_reheat": "5", "pin1": "beta_over_h=9&alpha=30&t_nuc=50"}, {}),
     ({"bounce": "example", "t_ratio": "0.5"}, {}),
     ({"bounce": "upload", "columns": "t,s3_over_t,-", "alpha": "0.02"}, {"bounce": examples.BOUNCE.read_bytes()}),
 ]
@@ -71,7 +72,10 @@ def test_numpy_and_pandas_read_the_csv_as_it_is():
 
 @pytest.mark.parametrize(("params", "files"), SPECTRA)
 def test_json_brings_the_view_back(params, files):
-    assert read_saved(SpectrumResult.from_text(params, files).export("json")) == ("spectrum", params, files)
+    result = SpectrumResult.from_text(params, files)
+    kind, saved, uploads = read_saved(result.export("json"))
+    assert (kind, saved.keys(), uploads) == ("spectrum", {"theory", *params}, files)
+    assert SpectrumResult.from_text(saved, uploads).given == result.given
 
 
 def test_a_file_of_format_1_opens():

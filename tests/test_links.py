@@ -2,6 +2,7 @@
 
 import pytest
 from dashboard import ROOT
+from numpy.testing import assert_allclose
 from streamlit.testing.v1 import AppTest
 
 from bubblegw.charts.numbers import pretty
@@ -27,6 +28,8 @@ def state(app):
         {"alpha": "0.1", "t_star": "5", "g_star": "20", "beta_over_h": "1e12", "preview": "nlo"},
         {"w": "0", "h_nuc": "1e-10", "t_reheat": "100", "vacuum_decay": "2"},
         {"bounce": "example", "t_ratio": "0.3"},
+        {"bounce": "example", "theory": "envelope"},
+        {"theory": "envelope", "alpha": "inf", "t_reheat": "5"},
     ],
     ids=str,
 )
@@ -35,7 +38,7 @@ def test_a_link_is_kept_and_completed(query, view):
     app = opened(**query, view=view)
     assert not app.error
     assert state(app).items() > query.items()
-    assert len(app.get("bidi_component")) == 1
+    assert len(app.get("bidi_component")) == 1 + (view == "history")
 
 
 @pytest.mark.parametrize(
@@ -87,3 +90,16 @@ def test_leaving_radiation_and_coming_back():
 )
 def test_numbers_as_shown_and_as_typed(value, shown, typed):
     assert (pretty(value), as_typed(value)) == (shown, typed)
+
+
+def test_links_and_pins_that_name_no_theory_are_the_papers():
+    app = opened(alpha="100", pin1="beta_over_h=9&alpha=30&t_nuc=50")
+    assert state(app)["theory"] == "paper" and "theory=paper" in state(app)["pin1"]
+    assert "theory = envelope" in app.warning[0].value
+
+
+def test_changing_the_theory_keeps_the_transition():
+    app = opened(theory="envelope", alpha="1e8", t_reheat="100", g_star="100")
+    assert not app.radio(key="theory").set_value("paper").run().error
+    assert_allclose(float(state(app)["t_star"]), 1, rtol=0.03, atol=0)
+    assert "t_reheat" not in state(app)

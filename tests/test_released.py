@@ -25,6 +25,8 @@ LIBRARY, COMMANDS, LINKS = (
     json.loads((cases.FOLDER / f"{name}.json").read_text(encoding="utf-8")) for name in ("library", "commands", "links")
 )
 SAVED = cases.FOLDER / "saved"
+# Above α = 1 the default theory is envelope, a correction. These cases name the paper's, to get its numbers.
+STRONG = ("alpha=1e4, t_nuc=1)", "alpha=[0.1, 100]", "--alpha 1e4", "strong-points.csv", "--alpha-star 0.9")
 RTOL = 1e-5  # the default accuracy, and six printed digits
 
 
@@ -35,7 +37,7 @@ def assert_holds(now, then, path="", rtol=RTOL):
             assert name in now, f"{path}/{name} is gone"
             # An error estimate is a small difference, whose later digits are the platform's rounding.
             assert_holds(now[name], value, f"{path}/{name}", 0.1 if name == "error" else rtol)
-    elif path.startswith("/inputs/pin"):  # a link within the link
+    elif path.startswith(("/inputs/pin", "/pin")):  # a link within the link
         assert_holds(dict(parse_qsl(now)), dict(parse_qsl(then)))
     elif path == "/lines":  # a table for the terminal may gain lines and columns
         assert [line for line in then if not any(_among(line, other) for other in now)] == []
@@ -72,12 +74,14 @@ def test_names_keep_their_homes_and_their_arguments(name):
 
 @pytest.mark.parametrize("call", cases.CALLS)
 def test_calls(call):
-    assert_holds(cases.called(call), LIBRARY[call])
+    assert_holds(
+        cases.called(call[:-1] + ", theory='paper')" if any(x in call for x in STRONG) else call), LIBRARY[call]
+    )
 
 
 @pytest.mark.parametrize("command", cases.COMMANDS)
 def test_commands(command):
-    code, out = cases.run(command)
+    code, out = cases.run(command + " --theory paper" * any(x in command for x in STRONG))
     assert code == 0
     assert_holds(cases.read_output(out), COMMANDS[command])
 

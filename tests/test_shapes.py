@@ -1,5 +1,7 @@
 """The quadrature, its error estimate and the shipped table."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from described import example, make_family, make_history
@@ -14,6 +16,7 @@ from bubblegw.integrals import NUMERICS, shape_table
 from bubblegw.integrals.curve import CORE, K
 from bubblegw.integrals.grid import Resolution
 from bubblegw.integrals.quadrature import integrate, on_grid
+from bubblegw.theories import PAPER
 
 REFERENCE = curves("shapes", "k", "single", "double")
 FINE = Resolution(r=14, u=24, t=7, age=11, wall=30)  # not one of the levels, so it shares no node with them
@@ -59,7 +62,7 @@ def test_reference_shapes(options, columns, direct):
     ],
 )
 def test_reference_peaks(model, beta_over_h, k, height):
-    found = shape_table.shipped()[make_family(model)].curve(beta_over_h).peak
+    found = PAPER.shipped[make_family(model)].curve(beta_over_h).peak
     assert_allclose(found, [k, height], rtol=5e-5, atol=0)  # five digits
 
 
@@ -131,13 +134,13 @@ def test_k_keeps_its_shape():
 
 @pytest.mark.slow
 def test_the_shipped_table_is_what_the_code_makes():
-    with np.load(shape_table.FILE) as stored:
+    with np.load(Path(shape_table.__file__).with_name("paper.npz")) as stored:
         assert stored["numerics"] == NUMERICS
-    for name, coefficients in shape_table.remake().items():
-        family = shape_table.SHIPPED[name][0]
+    for name, coefficients in PAPER.remake().items():
+        family = make_family(name)
         for fraction in np.linspace(0, 1, 9):
             old, new = (
-                shape_table.shipped()[family].at_fraction(fraction),
+                PAPER.shipped[family].at_fraction(fraction),
                 shape_table.ShapeTable(family, coefficients).at_fraction(fraction),
             )
             # Rounding differs between platforms, and the cancellation at large k magnifies it.
@@ -147,11 +150,11 @@ def test_the_shipped_table_is_what_the_code_makes():
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=10)
-@given(model=st.sampled_from(list(shape_table.SHIPPED)), fraction=st.floats(1e-6, 1 - 1e-9))
+@given(model=st.sampled_from(["exponential", "delta"]), fraction=st.floats(1e-6, 1 - 1e-9))
 def test_the_shipped_error_covers_the_miss_between_nodes(model, fraction):
     family = make_family(model)
     history = family.history(family.allowed.low / fraction)
-    curve = shape_table.shipped()[family].curve(history.beta_over_h)
+    curve = PAPER.shipped[family].curve(history.beta_over_h)
     assert_array_less(np.abs(curve.total - on_grid(history.problem, FINE).total)[CORE], curve.error[CORE])
     assert curve.accuracy < 1e-5
 

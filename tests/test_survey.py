@@ -51,7 +51,7 @@ def test_rows_keep_their_place_with_a_result_or_a_reason():
         "t_nuc = -1",
         "alpha = 'nan'",
         "above 4",
-        "back-reaction is neglected; wall speed",
+        "the theory is envelope; wall speed",
         "excluded by LVK O4a",
     ]
     assert all(words in note for words, note in zip(expected, found.notes, strict=True))
@@ -149,7 +149,7 @@ def test_each_row_has_its_own_history():
     )
     assert_allclose(found.results["peak_omega_h2"], [*peaks(*rows), np.nan, np.nan], rtol=1e-4, atol=0)
     assert ["width is missing" in found.notes[3], "above 4" in found.notes[4]] == [True, True]
-    assert found.points.row(1).keywords() == rows[1]
+    assert found.points.row(1).keywords() == rows[1] | {"theory": "paper"}
     direct = bubblegw.DETECTORS["LISA"].snr(bubblegw.Transition(**rows[1]).omega_h2)
     assert_allclose(found.results["snr_lisa"][1], direct, rtol=1e-9, atol=0)
 
@@ -172,3 +172,31 @@ def test_a_column_that_cannot_be_its_option_is_copied(column, cell, flags, remar
     )
     assert remark in " ".join(found.points.remarks) and bool(remark) == bool(found.points.remarks)
     assert column in found.columns()
+
+
+def test_supercooled_points_go_by_their_reheating_temperature(cli):
+    rows = json.loads(cli(f"scan {FILES / 'supercooled.csv'} --format json").out)
+    assert [(row["theory"], row["t_reheat_gev"]) for row in rows] == [("envelope", 0.2), ("envelope", 0.15)]
+    assert_allclose([row["peak_frequency_hz"] for row in rows], [1.8e-7, 1.1e-7], rtol=0.05, atol=0)
+    assert 45 < rows[0]["snr_ska"] < 55 and "nucleosynthesis" not in rows[1]["note"]
+    paper = cli(f"scan {FILES / 'supercooled.csv'} --theory paper --format json")
+    assert_allclose(json.loads(paper.out)[0]["snr_ska"], 137_500, rtol=5e-3, atol=0)
+    assert "does not act as t_reheat" in paper.err
+
+
+def test_each_row_has_its_own_theory_and_temperature():
+    text = "Tn,Treh,alpha,beta/H\n9,20,0.05,20\n9,20,5,20\n9,nan,5,20\n9,20,inf,20\n9,,inf,20\n"
+    found = scanned(text)
+    assert found.theories.tolist() == ["paper", "envelope", "envelope", "envelope", None]
+    rows = [
+        {"t_nuc": 9, "alpha": 0.05},
+        {"t_reheat": 20, "alpha": 5},
+        {"t_nuc": 9, "alpha": 5},
+        {"t_reheat": 20, "alpha": "inf"},
+    ]
+    truth = [bubblegw.Transition(beta_over_h=20, **row).peak_frequency_hz for row in rows]
+    assert_allclose(found.results["peak_frequency_hz"], [*truth, np.nan], rtol=1e-4, atol=0)
+    assert "no plasma" in found.notes[4]
+    only = scanned("Treh,alpha,beta/H\n20,0.05,20\n20,5,20\n")
+    assert only.failed.tolist() == [True, False] and "t_nuc" in only.notes[0]
+    assert not scanned("Treh,alpha,beta/H\n20,0.05,20\n", theory="envelope").failed.any()

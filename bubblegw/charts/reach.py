@@ -16,6 +16,8 @@ AXES = {
     "t_nuc": Axis("<i>T</i><sub>nuc</sub> [GeV]", SPANS["t_nuc"], tex=r"$T_\mathrm{nuc}\ [\mathrm{GeV}]$"),
     "beta_over_h": Axis("<i>β</i>/<i>H</i><sub>*</sub>", SPANS["beta_over_h"], tex=r"$\beta/H_*$"),
     "alpha_star": Axis("<i>α</i><sub>*</sub>", SPANS["alpha_star"], tex=r"$\alpha_*$"),
+    "alpha": Axis("<i>α</i>", SPANS["alpha"], tex=r"$\alpha$"),
+    "t_reheat": Axis("<i>T</i><sub>rh</sub> [GeV]", SPANS["t_reheat"], tex=r"$T_\mathrm{rh}\ [\mathrm{GeV}]$"),
 }
 
 
@@ -39,7 +41,7 @@ def _name_on(line: Line, text: str, x: str, y: str, turn: int = 0) -> list[Mark]
     """A label where the border reaches furthest towards weak signals. Straight borders take turns."""
     if np.isnan(line.x).all():
         return []
-    inward = {"beta_over_h": 1, "alpha_star": -1, "t_nuc": 0}
+    inward = {"beta_over_h": 1, "alpha_star": -1, "alpha": -1, "t_nuc": 0, "t_reheat": 0}
     place = [
         np.log(v / AXES[n].limits[0]) / np.log(AXES[n].limits[1] / AXES[n].limits[0])
         for v, n in ((line.x, x), (line.y, y))
@@ -51,9 +53,15 @@ def _name_on(line: Line, text: str, x: str, y: str, turn: int = 0) -> list[Mark]
     best = candidates[np.argmax((inward[x] * place[0] + inward[y] * place[1])[inside])]
     at = (
         best
-        if "t_nuc" in (x, y)
+        if not inward[x] * inward[y]
         else candidates[np.argsort(place[0][inside])[int(len(candidates) * (0.8 - 0.2 * (turn % 4)))]]
     )
+    if "alpha" in (x, y) and "beta_over_h" not in (
+        x,
+        y,
+    ):  # at small α the borders crowd, so names climb their hot sides
+        along, across = place if x == "alpha" else place[::-1]
+        at = candidates[np.argmax((across - 5 * np.abs(along - 0.3 - 0.06 * turn))[inside])]
     # DECIGO and ET lie just inside a neighbour, so their names go on the inner side.
     above = (y == "beta_over_h") != (text in ("DECIGO", "ET"))
     run, rise = (np.gradient(along)[at] for along in place)

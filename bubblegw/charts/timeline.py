@@ -1,4 +1,7 @@
-"""A history against time: the nucleation rate, and the share of space still in the false vacuum."""
+"""A history against time: the nucleation rate and the false vacuum, or the expansion rate and the energies."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -28,13 +31,39 @@ def chart(history: History, t_nuc: float | None, t_star: float | None, beside: H
             Line(np.full(2, time), np.array(FRACTION.limits), "dot", 1.4, colour=GREY, lower=True),
             Label(time, RATE.limits[1] * (floor / RATE.limits[1]) ** 0.08, side, name=text, colour=INK),  # type: ignore[arg-type]
         ]
-    time_axis = Axis(
-        "conformal time from the collisions, <i>β</i>(<i>τ</i> − <i>τ</i><sub>*</sub>)",
-        (start - 0.12 * (end - start), max(end, -0.2 * start)),
-        log=False,
-        tex=r"$\beta\,(\tau-\tau_*)$",
-    )
+    time_axis = _time_axis(start - 0.12 * (end - start), max(end, -0.2 * start))
     return Chart(time_axis, Axis(RATE.title, (floor, RATE.limits[1]), tex=RATE.tex), marks, FRACTION, lower_share=0.4)
+
+
+def _time_axis(start: float, end: float) -> Axis:
+    title = "conformal time from the collisions, <i>β</i>(<i>τ</i> − <i>τ</i><sub>*</sub>)"
+    return Axis(title, (start, end), log=False, tex=r"$\beta\,(\tau-\tau_*)$")
+
+
+def expansion(history: History, alpha: float, others: Sequence[tuple[History, dict[str, Any]]]) -> Chart:
+    """H over the false vacuum's at τ*, and each energy's share. `others` are drawn beside it, each in its style."""
+    start, end = max(min(history.nucleation_time - 2, -6), history.rate.edges[0]), history.rate.span[1]
+    t = np.linspace(start, end, 301)[1:]
+    hubble, (plasma, vacuum, released) = history.hubble(t), history.energy_shares(t, alpha)
+    marks: list[Mark] = []
+    for other, style in others:
+        known = t[(t > other.rate.edges[0]) & (t < other.rate.span[1])]
+        marks.append(Line(known, other.hubble(known), **style))
+    marks += [
+        Line(t, hubble, width=3, name="Expansion rate", colour=RED),
+        Line(t, plasma, width=2.4, name="Plasma", colour=GREY, lower=True),
+        Line(t, vacuum, width=2.4, name="Vacuum", colour=BLUE, lower=True),
+        Line(t, released, width=2.4, name="Released", colour=GREEN, lower=True),
+    ]
+    top = min(max(np.max(mark.y, initial=1) for mark in marks if isinstance(mark, Line)), 6)
+    rate = Axis(
+        "<i>H</i>/<i>H</i><sub>*</sub>",
+        (hubble[-1] - 0.1 * (top - hubble[-1]), top + 0.1 * (top - hubble[-1])),
+        log=False,
+    )
+    return Chart(
+        _time_axis(start, end), rate, marks, Axis("share of energy", FRACTION.limits, log=False), lower_share=0.4
+    )
 
 
 def _curves(history: History, start: float, end: float, floor: float) -> list[Mark]:

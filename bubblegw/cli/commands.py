@@ -17,7 +17,7 @@ from bubblegw.charts.marks import Points
 from bubblegw.checks import quoted
 from bubblegw.cli.arguments import CLEAR, TABLE, Command
 from bubblegw.cli.output import WHERE, Output, aligned, in_parts, json_rows, tell
-from bubblegw.description import BOUNCE, COLUMNS, MODEL, shape_options
+from bubblegw.description import BOUNCE, COLUMNS, MODEL, THEORY, shape_options
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs.cache import store
@@ -74,11 +74,12 @@ def shape_command(given: Given) -> None:
     if output.format == "table":
         output.write(aligned(columns))
         limits = "single → {:.6g} k³ and {:.6g}/k, double → {:.6g} k³ and {:.6g}/k² at small and large k."
+        tell([result.theory], "theory")
         tell([limits.format(*np.column_stack([result.small_k, result.large_k]).ravel())], "limits")
     elif output.format == "csv":
         output.write([stamped_csv(columns, inputs | {"method": result.method, "theory": result.theory})])
     elif output.format == "json":
-        output.write([stamped_json("shape", vars(result) | {"inputs": inputs})])
+        output.write([stamped_json("shape", vars(result) | {"inputs": inputs | {"theory": result.theory}})])
     else:
         output.write([figure_file.render(shape.of_values(result.k, result.single, result.double), output.format)])
 
@@ -99,6 +100,7 @@ def spectrum_command(given: Given) -> None:
         "peak_frequency_hz",
         "peak_omega_h2",
         "beta_over_h",
+        "alpha",
         "alpha_star",
         "t_nuc_gev",
         "t_star_gev",
@@ -200,6 +202,7 @@ def reach_command(given: Given) -> None:
     output = Output(given)
     result = ReachResult(given.without(*WHERE))
     tell(result.warnings)
+    tell([result.given[THEORY]], "theory")
     output.write(aligned(result.columns()) if output.format == "table" else [result.export(output.format)])
 
 

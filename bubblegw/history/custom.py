@@ -10,7 +10,7 @@ from scipy.special import gammainc
 
 from bubblegw.checks import Floats, Range, quoted, to_float
 from bubblegw.errors import InputError
-from bubblegw.history.history import RADIATION, Family, History, tabulated_history
+from bubblegw.history.history import RADIATION, Family, History, TabulatedExpansion, tabulated_background
 from bubblegw.history.models import Delta, Exponential
 from bubblegw.history.piecewise import Function, Incomplete, Undefined, conformal_time, locate
 from bubblegw.history.rates import exponential_tau_star
@@ -46,16 +46,18 @@ def custom_history(
     scale, energy = _checked("scale_factor", scale_factor), _checked("vacuum_energy", vacuum_energy)
     if not scale(np.array([tau_star])) * energy(np.array([tau_star])) > 0:
         raise InputError(f"scale_factor and vacuum_energy must be above 0 at τ* = {tau_star:.6g}: Δ is scaled to them.")
-    problem, expansion = tabulated_history(
+    background = tabulated_background(
         located,
         lambda t: scale(conformal_time(t, start, tau_star, beta)),
         lambda t: energy(conformal_time(t, start, tau_star, beta)),
     )
+    expansion = background.expansion
+    assert isinstance(expansion, TabulatedExpansion)
     slope = float(expansion.scale(0.0, 1))
     if slope < -1e-10:
         raise InputError(f"scale_factor falls at τ* = {tau_star:.6g}: it must not, because the Universe expands.")
     if slope < 1e-10:
-        return History(problem, expansion, math.inf, RADIATION)
+        return History(background, math.inf, RADIATION)
 
     def equation_of_state(low: float, high: float) -> float:
         """From d(1/𝓗)/dτ = (1 + 3w)/2."""
@@ -66,7 +68,7 @@ def custom_history(
     noise = 1e-5 + 1e-12 / slope**2
     changing = (f"The equation of state is not constant. Today's spectrum takes its value at τ*, w = {w:.4g}.",)
     w = RADIATION if abs(w - RADIATION) < noise else w
-    return History(problem, expansion, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
+    return History(background, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
 
 
 def _for_arrays(name: str, function: Callable[[Any], Any]) -> Function:

@@ -1,8 +1,10 @@
 """A history: how bubbles nucleate and how the Universe expands. It alone fixes the shape Δ(k)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -18,6 +20,12 @@ from bubblegw.options import Given
 
 RADIATION = 1 / 3
 MAX_BETA_OVER_H = 1e12  # far past any model; the rates keep their early tails for T_nuc up to here
+
+
+def vacuum_share(alpha: Any) -> Any:
+    """α* = α/(1 + α), for numbers or arrays from 0 to ∞."""
+    finite = np.minimum(alpha, 1e300)
+    return finite / (1 + finite)
 
 
 @dataclass(frozen=True)
@@ -52,21 +60,43 @@ class Thermal:
 
     t_nuc_gev: float
     t_star_gev: float
-    alpha_star: float | None
+    alpha: float | None  # if it has ΔV
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    """`energy` is E: a⁴ρ after the transition, over ρ₀ + ρ_radiation at τ*."""
+
+    problem: Problem
+    expansion: PowerLaw | TabulatedExpansion
+    energy: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class History:
     """Γ̃ and g, and what today's spectrum needs to know of the expansion. Pass one as `model`."""
 
-    problem: Problem
-    expansion: PowerLaw | TabulatedExpansion
+    source: Background | Callable[[], Background]  # or a way to it, since a shipped table needs none
     beta_over_h: float
     w: float
     family: "Family | None" = None
     thermal: Thermal | None = None
     warnings: tuple[str, ...] = ()
     given: Given | None = None  # the options that make it again
+    theory: str = Problem.theory
+    alpha: float = 0.0  # as far as the vacuum energy drives the expansion
+
+    @cached_property
+    def background(self) -> Background:
+        return self.source() if callable(self.source) else self.source
+
+    @property
+    def problem(self) -> Problem:
+        return self.background.problem
+
+    @property
+    def expansion(self) -> PowerLaw | TabulatedExpansion:
+        return self.background.expansion
 
     @property
     def rate(self) -> Rate:
@@ -99,16 +129,28 @@ class History:
         """a_nuc/a*."""
         return float(self.expansion.scale(np.array(self.nucleation_time)))
 
+    def hubble(self, t: Floats) -> Floats:
+        """H over the false vacuum's at τ*."""
+        return self.beta_over_h / (self.expansion.hubble_radius(t) * self.expansion.scale(t))
 
-def tabulated_history(rate: Rate, scale: Function, energy: Function) -> tuple[Problem, TabulatedExpansion]:
-    """The problem and the expansion, from a and κρ₀ in any units as functions of the time from τ*."""
+    def energy_shares(self, t: Floats, alpha: float) -> Floats:
+        """Of the plasma, the vacuum, and what that has released, at close times that start early."""
+        a, false = self.expansion.scale(t), np.exp(-self.rate.volume(t))
+        vacuum = vacuum_share(alpha) * self.problem.weight(t) * (1 if self.problem.redshift else a)
+        released = -np.cumsum(vacuum * np.gradient(false))
+        energies = np.array([a ** (1 - 3 * self.w) / (1 + alpha), vacuum * false, released])  # each times a⁴
+        return energies / energies.sum(axis=0)
+
+
+def tabulated_background(rate: Rate, scale: Function, energy: Function) -> Background:
+    """In the paper's theory, from a and κρ₀ in any units as functions of the time from τ*."""
     now = np.zeros(1)
     end = rate.span[1] + 0.01
     edges = np.union1d(np.linspace(rate.edges[0], end, 24), np.linspace(max(rate.span[0], -10), end, 100)[1:-1])
     a_star, energy_star = scale(now), energy(now)
     weight = approximate(lambda t: (scale(t) / a_star) ** 3 * energy(t) / energy_star, edges, floor=1e-9)
     expansion = TabulatedExpansion(approximate(lambda t: scale(t) / a_star, edges, floor=1e-10))
-    return Problem(rate, from_pieces(weight)), expansion
+    return Background(Problem(rate, from_pieces(weight)), expansion)
 
 
 @dataclass(frozen=True)
@@ -138,4 +180,4 @@ class Family:
         """In the paper's theory."""
         tau_star = max(self.p * self.allowed.check(beta_over_h), math.nextafter(self.model.least_tau_star, math.inf))
         problem = Problem(self.model.rate(tau_star), power_law(self.exponent, tau_star))
-        return History(problem, PowerLaw(self.p, tau_star), float(beta_over_h), self.w, self)
+        return History(Background(problem, PowerLaw(self.p, tau_star)), float(beta_over_h), self.w, self)

@@ -1,6 +1,8 @@
 """Any nucleation rate that can be evaluated, as piecewise polynomials, and the search for its τ* and β̃."""
 
+import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -8,7 +10,7 @@ from scipy.optimize import brentq
 
 from bubblegw.checks import Floats
 from bubblegw.errors import InputError
-from bubblegw.gauss import gauss
+from bubblegw.gauss import gauss, gauss_on, integration_matrix
 from bubblegw.history.rates import FINAL_VOLUME, LATEST, Rate
 
 Function = Callable[[Floats], Floats]
@@ -36,6 +38,35 @@ def _polynomials(edges: Floats, values: Floats) -> PPoly:
     """The polynomials through `values`, which stand at each cell's Gauss nodes."""
     coefficients = np.linalg.solve(np.vander(gauss(NODES)[0]), values.T)
     return PPoly(coefficients / np.diff(edges) ** np.arange(NODES)[::-1, None], edges)
+
+
+class Cells:
+    """Functions as their values at each cell's Gauss nodes, [cell, node], for equations solved by iteration."""
+
+    def __init__(self, edges: Floats) -> None:
+        self.edges, self._widths = edges, np.diff(edges)[:, None]
+        self.nodes, self._weights = gauss_on(edges, NODES)
+
+    def integral(self, values: Floats, start: int = 0) -> Floats:
+        """From the edge number `start` to each node. The sums run outwards, so nothing cancels close to that edge."""
+        whole = np.vecdot(values, self._weights)
+        at_edges = np.concatenate([-np.cumsum(whole[:start][::-1])[::-1], [0], np.cumsum(whole[start:-1])])
+        return at_edges[:, None] + self._widths * (values @ _partial_integrals())
+
+    def polynomials(self, values: Floats) -> PPoly:
+        return _polynomials(self.edges, values)
+
+
+@cache
+def _partial_integrals() -> Floats:
+    return integration_matrix(gauss(NODES)[0]).T
+
+
+def stretched(start: float, stop: float, step: float = 0.09) -> Floats:
+    """Edges in t, one of them at τ*. They lie 3·`step` apart there, and further out in proportion to the distance."""
+    ends = np.arcsinh(np.array([start, stop]) / 3)
+    before, after = (np.linspace(0, end, math.ceil(abs(end) / step) + 1)[1:-1] for end in ends)
+    return np.concatenate([[start], 3 * np.sinh(before[::-1]), [0], 3 * np.sinh(after), [stop]])
 
 
 def _sample(function: Function, edges: Floats, x: Floats) -> Floats:

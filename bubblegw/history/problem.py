@@ -12,11 +12,17 @@ from bubblegw.history.weights import Weight
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Plain numbers, so that it can be sent to a worker that knows nothing of the user's classes."""
+    """Plain numbers, so that it can be sent to a worker that knows nothing of the user's classes.
+
+    A wall gains energy at the rate `weight`, and that energy is divided by `redshift` when it radiates. `curvature`
+    is the a″/a of the wave equation. The paper has neither of the two.
+    """
 
     rate: Rate
     weight: Weight
     theory: str = "paper"
+    redshift: Weight | None = None
+    curvature: Weight | None = None
 
     @cached_property
     def key(self) -> str:

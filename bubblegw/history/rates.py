@@ -24,6 +24,7 @@ class Rate(ABC):
 
     edges: Floats  # cells on each of which the rate is smooth; no bubble that matters is born outside them
     is_burst = False  # all bubbles are born at edges[0]
+    horizon = math.inf  # walls lose to the expansion what they gained longer ago than this
 
     @abstractmethod
     def numbers(self) -> Floats:
@@ -47,8 +48,7 @@ class Rate(ABC):
 
     def births(self, t: Floats, n: int) -> tuple[Floats, Floats]:
         """Ages s and weights w, as [time, node], with ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s) for f of degree below 2n."""
-        oldest = self.edges[max(int(np.searchsorted(self.edges, 2 * self.span[0] - 10)) - 1, 0)]
-        cells = np.union1d(self.edges, t)
+        oldest, cells = self.oldest, np.union1d(self.edges, t)
         rules, earlier, earlier_weights = [], np.empty(0), np.empty(0)
         # The times rise, so each block's last rule stands in for all births so far, and the cost stays linear.
         for block in np.array_split(t, -(-len(t) // 40)):
@@ -60,14 +60,23 @@ class Rate(ABC):
         ages, weights = np.concatenate(rules, axis=1)
         return ages, weights
 
+    @property
+    def oldest(self) -> float:
+        """The first birth that the integrals count."""
+        return float(self.edges[max(int(np.searchsorted(self.edges, 2 * self.span[0] - 10)) - 1, 0)])
+
+    def share(self, t: Floats) -> Floats:
+        """A generous guess at how much of Δ the bubbles born before t make, at the k where that is most."""
+        # Early bubbles grow large: their share at small k carries five more powers of their age.
+        age = 1 + np.abs(t)
+        return (self.volume(t) + 8 * np.pi * self.count(t)) * age**5 / np.maximum(age / self.horizon, 1) ** 4
+
     @cached_property
     def span(self) -> tuple[float, float]:
         """From the first time that adds to the spectrum to the end of the transition."""
         end = brentq(lambda t: self.volume(np.array(t)) - FINAL_VOLUME, 0, LATEST, xtol=1e-3)
         t = np.union1d(np.linspace(self.edges[0], end, 800), self.edges[self.edges < end])
-        # Early bubbles grow large: their share of Δ at small k carries five more powers of their age.
-        share = (self.volume(t) + 8 * np.pi * self.count(t)) * (1 + np.abs(t)) ** 5
-        return float(t[max(int(np.argmax(share > 1e-8)) - 1, 0)]), end
+        return float(t[max(int(np.argmax(self.share(t) > 1e-8)) - 1, 0)]), end
 
 
 class Burst(Rate):

@@ -47,6 +47,9 @@ class Smooth:
     def __call__(self, x: Floats) -> Floats:
         return self._spline(self._unit(x))
 
+    def slope(self, x: Floats) -> Floats:
+        return self._spline(self._unit(x), 1) / (self.high - self.low) * ((x > self.low) & (x < self.high))
+
     def uncertainty(self, x: Floats, weights: Floats) -> float:
         """One σ of Σ weights · f(x)."""
         return float(self.noise * np.linalg.norm(solve_triangular(self._r, weights @ self._basis(self._unit(x)), "T")))

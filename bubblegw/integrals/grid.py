@@ -69,6 +69,11 @@ class Resolution:
     age: int
     wall: int
 
+    @property
+    def mode_tolerance(self) -> float:
+        """Where the modes' expansion is cut off. Δ then misses by up to 30 times this."""
+        return max(10 ** (-2.8 * self.t), 1e-10)
+
     @cache  # noqa: B019  (there are only the few LEVELS)
     def _panels(self, rough: bool) -> list[Panel]:
         edges = pairwise(NEAR_EDGES + R_EDGES[1:] if rough else R_EDGES)

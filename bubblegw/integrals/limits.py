@@ -19,14 +19,16 @@ def small_k(panel: Panel, kernels: Floats) -> Floats:
     return np.array([single, double]) @ panel.area
 
 
-def large_k(integrand: Integrand, dt: Floats) -> Floats:
+def large_k(integrand: Integrand, dt: Floats, redshift: Floats | float = 1.0) -> Floats:
     """kΔ_single and k²Δ_double as k → ∞ (arXiv:2509.16073, eq:largekresult and eq:largekresultdouble).
 
     kΔ_single  = ∫dt e^(−I₁) I₁′ ∫dτ_n Γ̃ s⁴ W²
     k²Δ_double = (32π²/35) ∫dt e^(−I₁) I₁′ (∫dτ_n Γ̃ s³ W)²
+
+    Waves this short do not feel a″/a, so beyond the paper only the `redshift` of W at each time comes in.
     """
     rate, t, bubbles = integrand.rate, integrand.t, integrand.first
-    wall = bubbles.wall(len(t), np.zeros(1))[..., 0]
+    wall = bubbles.wall(len(t), np.zeros(1))[..., 0] / np.reshape(redshift, (-1, 1))
     single = np.vecdot(bubbles.powers[:, 4], wall * wall)
     double = 32 * np.pi**2 / 35 * np.vecdot(bubbles.powers[:, 3], wall) ** 2
     return np.array([single, double]) @ (np.exp(-rate.volume(t)) * rate.growth(t) * dt)

@@ -1,15 +1,18 @@
 """The full integrals by quadrature, on finer and finer grids until two agree."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from bubblegw.checks import Floats
 from bubblegw.history.problem import Problem
 from bubblegw.integrals import limits
 from bubblegw.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, interpolation_error, widened
-from bubblegw.integrals.grid import LEVELS, Resolution
+from bubblegw.integrals.grid import LEVELS, Panel, Resolution
 from bubblegw.integrals.kernel import Bubbles, Integrand
-from bubblegw.integrals.transform import spectrum
+from bubblegw.integrals.modes import Basis, Modes
+from bubblegw.integrals.transform import spectrum, transform
 
 # What all levels share and so cannot show: the ends of the time range, the fade of the transform, and rounding.
 SHARED_ERROR = 3e-8
@@ -21,13 +24,34 @@ def on_grid(problem: Problem, level: Resolution) -> Curve:
     panels = level.panels(problem)
     # A kink in g meets each point of a panel at another time, so no edge in t can be put on it.
     t, dt = (replace(level, t=3 * level.t) if weight.is_rough else level).times(rate)
-    integrand = Integrand(rate, t, Bubbles(weight, t, *rate.births(t, level.age), level.wall))
+    ages = level.age + 3 * bool(problem.redshift)  # a redshifted wall's energy is further from a polynomial in its age
+    integrand = Integrand(rate, t, Bubbles(weight, t, *rate.births(t, ages), level.wall))
+    basis = _modes(problem).basis(level.mode_tolerance) if problem.curvature else None
     parts, small_k = np.zeros((2, len(K))), np.zeros(2)
     for panel in panels:
-        kernels = integrand.kernels(panel, dt)
-        parts += spectrum(panel, kernels)
+        if basis:
+            part, kernels = _with_modes(panel, integrand, dt, basis)
+        else:
+            part = spectrum(panel, kernels := integrand.kernels(panel, dt))
+        parts += part
         small_k += limits.small_k(panel, kernels)
-    return Curve(parts, np.zeros(len(K)), small_k, limits.large_k(integrand, dt))
+    large_k = limits.large_k(integrand, dt, problem.redshift(t) if problem.redshift else 1.0)
+    return Curve(parts, np.zeros(len(K)), small_k, large_k)
+
+
+_modes = lru_cache(maxsize=2)(Modes)  # all levels share them
+
+
+def _with_modes(panel: Panel, integrand: Integrand, dt: Floats, basis: Basis) -> tuple[Floats, Floats]:
+    """A panel's part of Δ, and its kernels at k = 0, where cos(kru) is Re[e^(ikru) m(τ_x) m*(τ_y)]/a(τ_x)a(τ_y)."""
+    kernels = integrand.kernels(panel)
+    t, dt = integrand.t[: kernels.shape[1]], dt[: kernels.shape[1]]
+    at_x, at_y = basis(panel.a[:, None] + t), basis(panel.b[:, None] + t)  # [point, time, term]
+    weighted = (kernels.swapaxes(1, 2) * dt)[..., None] * at_x
+    by_pair = (weighted.swapaxes(2, 3) @ at_y).reshape(len(kernels), len(panel.r), -1)  # [kernel, point, pair]
+    even, odd = (transform(panel, is_odd) @ by_pair for is_odd in (False, True))
+    parts = np.vecdot(even, basis.products.real) - np.vecdot(odd, basis.products.imag)
+    return np.array([parts[:3].sum(axis=0), parts[3]]), by_pair @ basis.at_zero
 
 
 def integrate(problem: Problem, rtol: float) -> Curve:

@@ -1,24 +1,15 @@
-"""A family's Δ at every β/H*, as a Chebyshev series in (lowest β/H*)/(β/H*), which runs from 0 to 1.
-
-The tables of the paper's two models ship with the package. `make table` remakes them.
-"""
+"""A family's Δ at every β/H*, in the paper's theory: a Chebyshev series in (lowest β/H*)/(β/H*)."""
 
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from bubblegw.checks import Floats
 from bubblegw.history.history import Family
-from bubblegw.history.models import Delta, Exponential
-from bubblegw.integrals import NUMERICS
 from bubblegw.integrals.curve import Curve, K, widened
 from bubblegw.integrals.quadrature import integrate
-
-FILE = Path(__file__).with_name("paper.npz")
-SHIPPED = {"exponential": (Family(Exponential()), 40), "delta": (Family(Delta()), 10)}  # and their numbers of terms
 
 
 def tabulate(family: Family, terms: int, rtol: float) -> Floats:
@@ -44,19 +35,9 @@ class ShapeTable:
         terms = np.cos(np.arange(len(self.coefficients)) * np.arccos(2 * fraction - 1))
         return Curve.unpack(terms @ self.coefficients)
 
-    def curve(self, beta_over_h: float) -> Curve:
+    def curve(self, beta_over_h: float, alpha: float = 0.0) -> Curve:
         return self.at_fraction(self.family.allowed.low / beta_over_h)
 
-
-@cache
-def shipped() -> dict[Family, ShapeTable]:
-    with np.load(FILE) as stored:
-        return {family: ShapeTable(family, stored[name]) for name, (family, _) in SHIPPED.items()}
-
-
-def remake() -> dict[str, Floats]:
-    return {name: tabulate(family, terms, rtol=1e-7) for name, (family, terms) in SHIPPED.items()}
-
-
-def write() -> None:
-    np.savez_compressed(FILE, allow_pickle=False, numerics=NUMERICS, **remake())
+    def background(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
+        """As `AlphaTable.background`."""
+        return 1.0, 0.0

@@ -4,7 +4,8 @@ A kernel, less its factor (1 − u²)^p, is expanded in the p-th derivatives of 
 
     ∫₀¹ (1 − u²)^p P⁽ᵖ⁾_{n+p}(u) cos(zu) du = (−1)^(n/2) (n + 2p)!/n! · j_{n+p}(z)/z^p        (n even),
 
-and in polynomials of r. What remains is ∫dr (polynomial) j_l(kr) j_i(kr), the same for every history.
+or the same with sin(zu) and (−1)^((n−1)/2) for odd n, and in polynomials of r.
+What remains is ∫dr (polynomial) j_l(kr) j_i(kr), the same for every history.
 """
 
 import math
@@ -53,20 +54,22 @@ def spherical_y(top: int, z: Floats) -> Floats:
 
 
 @cache
-def _expansion(u_nodes: int, p: int) -> Floats:
+def _expansion(u_nodes: int, p: int, odd: bool) -> Floats:
     """From values at the nodes in u to the coefficients of j_{n+p}(z)/z^p, as [n, node]."""
     u = half_lobatto(u_nodes)[0]
-    orders = range(0, 2 * u_nodes, 2)
+    orders = range(odd, 2 * u_nodes, 2)
     scale = [(-1) ** (n // 2) * math.perm(n + 2 * p, 2 * p) for n in orders]
-    derivatives = legendre.legder(np.eye(2 * u_nodes + p)[:, p::2], p)
+    derivatives = legendre.legder(np.eye(2 * u_nodes + p)[:, p + odd :: 2], p)
     basis = legendre.legvander(u, len(derivatives) - 1) @ derivatives
     return np.linalg.inv(basis / scale)
 
 
-def _resampling(panel: Panel, dense: int) -> Floats:
+def _resampling(panel: Panel, dense: int, odd: bool) -> Floats:
     """From values at the panel's own nodes in u to values at `dense` plain Lobatto nodes."""
     x = np.arcsinh(half_lobatto(dense)[0] * np.sinh(panel.squeeze)) / panel.squeeze
-    own, wanted = (legendre.legvander(at, 2 * panel.u_nodes - 2)[:, ::2] for at in (half_lobatto(panel.u_nodes)[0], x))
+    own, wanted = (
+        legendre.legvander(at, 2 * panel.u_nodes - 1)[:, odd::2] for at in (half_lobatto(panel.u_nodes)[0], x)
+    )
     return wanted @ np.linalg.inv(own)
 
 
@@ -82,11 +85,14 @@ def _cells(panel: Panel) -> tuple[Floats, Floats, np.ndarray]:
     return low[used], high[used], np.nonzero(used)[0]
 
 
-@lru_cache(maxsize=80)
-def transform(panel: Panel) -> Floats:
-    """The map as [kernel, k, point]. The first three kernels add up to Δ_single; the last gives Δ_double."""
+@lru_cache(maxsize=120)
+def transform(panel: Panel, odd: bool) -> Floats:
+    """The map as [kernel, k, point]. The first three kernels add up to Δ_single; the last gives Δ_double.
+
+    It integrates against cos(kru), or a kernel that is `odd` in u against sin(kru).
+    """
     dense = min(panel.u_nodes + math.ceil(9 * math.sqrt(panel.low)), 58)
-    top, resampling = 2 * dense, _resampling(panel, dense)
+    top, resampling = 2 * dense + odd, _resampling(panel, dense, odd)
     low, high, owner = _cells(panel)
     x, w = gauss(max(14, panel.r_nodes + 4))
     z = low[:, None] + (high - low)[:, None] * x
@@ -104,14 +110,14 @@ def transform(panel: Panel) -> Floats:
 
     maps = []
     for p, i, factor in zip(ZEROS, BESSEL_ORDERS, (6, 6, 6, 24 / np.pi * r / z**2), strict=True):
-        orders = slice(p, p + top, 2)
+        orders = slice(p + odd, p + top, 2)
         product = j[orders] * (j[i] * (1 - faded) * factor * dz) + y[orders] * (y[i] * faded * factor * dz)
         by_order = np.add.reduceat(lagrange.swapaxes(1, 2) @ product.transpose(1, 2, 0), starts)
-        maps.append((by_order @ (_expansion(dense, p) @ resampling)).reshape(len(K), -1))
+        maps.append((by_order @ (_expansion(dense, p, odd) @ resampling)).reshape(len(K), -1))
     return np.array(maps)
 
 
 def spectrum(panel: Panel, kernels: Floats) -> Floats:
     """A panel's part of Δ_single and Δ_double, as [part, …, k], from its kernels as [kernel, …, point]."""
-    parts = [kernel @ matrix.T for kernel, matrix in zip(kernels, transform(panel), strict=True)]
+    parts = [kernel @ matrix.T for kernel, matrix in zip(kernels, transform(panel, False), strict=True)]
     return np.array([parts[0] + parts[1] + parts[2], parts[3]])

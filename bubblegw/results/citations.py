@@ -16,6 +16,11 @@ OF_CURVES = {
 _LVK = "{LIGO Scientific, Virgo and KAGRA Collaborations}"
 _PAPERS = {
     PAPER: ("Yamada, Masaki", "Analytic derivation of GW spectrum from bubble collisions in FLRW Universe"),
+    "2511.15687": (
+        "Lewicki, Marek and Vaskonen, Ville",
+        "Impact of cosmic expansion on gravitational wave spectra from strongly supercooled first-order phase "
+        "transitions",
+    ),
     SENSITIVITY: (
         "Schmitz, Kai",
         "New sensitivity curves for gravitational-wave signals from cosmological phase transitions",

@@ -1,25 +1,32 @@
 """A spectrum as the Explorer shows it: every method at once, in one of four views."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bubblegw.charts import shape, spectrum, timeline
-from bubblegw.charts.marks import BLUE, GREY, INK, PINK, RED, Chart, Label, Mark, Points
+from bubblegw.charts.marks import BLUE, GREY, INK, ORANGE, PINK, RED, Chart, Label, Mark, Points
 from bubblegw.charts.numbers import frequency, pretty
+from bubblegw.description import THEORY, theory
+from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
 from bubblegw.jobs.rounds import Goal
 from bubblegw.options import Choice, Given, Options
 from bubblegw.results import citations
-from bubblegw.results.spectrum import BESIDE, SpectrumResult
+from bubblegw.results.spectrum import BESIDE, SpectrumResult, remembered
 from bubblegw.shapes import RTOL, SEED, VEGAS_RTOL, Solution, preview
-from bubblegw.today.transition import transition_options
+from bubblegw.theories import THEORIES, Theory
+from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
+from bubblegw.today.transition import Transition, transition_options
 
 VIEWS = {"spectrum": "Spectrum", "shape": "Shape", "history": "History", "orders": "Orders in H∗/β"}
+FAINT = {name: f"{colour}80" for name, colour in zip(THEORIES, (BLUE, ORANGE, PINK), strict=False)}
 PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
 VEGAS_K = np.geomspace(0.01, 30, 40)
 
@@ -49,7 +56,8 @@ class ExplorerResult(SpectrumResult):
         self.goal, self.seed = Goal(given[JOB_RTOL], VEGAS_K[0], VEGAS_K[-1]), given[JOB_SEED]
         self.vegas: Curve | None = None  # the page sets it as rounds come in
         super().__init__(given)
-        self.warnings += self.preview.warnings
+        self.theory = theory(self.given)
+        self.warnings += self.preview.warnings if self.preview else ()
 
     @staticmethod
     def options() -> Options:
@@ -60,7 +68,35 @@ class ExplorerResult(SpectrumResult):
         return self.given.only(transition_options())
 
     @cached_property
-    def preview(self) -> Solution:
+    def others(self) -> dict[Theory, Transition]:
+        """The same transition in each other theory that has it."""
+        found = {}
+        for other in THEORIES.values():
+            with suppress(InputError):
+                if other is not self.theory:
+                    found[other] = remembered(self.restated(other))
+        return found
+
+    def restated(self, other: Theory) -> Given:
+        """Only a theory that reheats can start from the reheating temperature."""
+        ours, given = self.transition, self.physics.plus({THEORY: other.name})
+        if T_REHEAT in given and self.theory.driven and not other.driven:
+            option, value = (T_STAR, ours.t_star_gev) if ours.t_star_gev else (H_NUC, ours.h_nuc_gev)
+            return given.without(T_REHEAT).plus({option: float(f"{value:.6g}")})
+        return given
+
+    @property
+    def has_vegas(self) -> bool:
+        return "vegas" in self.theory.methods
+
+    @property
+    def views(self) -> dict[str, str]:
+        return {name: label for name, label in VIEWS.items() if name != "orders" or self.preview or name == self.shown}
+
+    @cached_property
+    def preview(self) -> Solution | None:
+        if "nlo" not in self.theory.methods:
+            return None
         method = None if self.given[PREVIEW] == "auto" else self.given[PREVIEW]
         return preview(self.transition.history, method, self.transition.curve)
 
@@ -68,6 +104,8 @@ class ExplorerResult(SpectrumResult):
         ours = self.transition
         if self.shown == "history":
             return "The spectrum comes from the time when the false vacuum disappears."
+        if self.preview is None:
+            return f"Exact to {pretty(ours.curve.accuracy, 1)}. Previews and Vegas exist only for the paper."
         if self.shown == "orders":
             if ours.history.family is None:
                 return "A bounce action fixes its own β/H∗, so it has no expansion in H∗/β. This is its shape."
@@ -83,9 +121,14 @@ class ExplorerResult(SpectrumResult):
         if self.shown == "history":
             beside = self.exponential.history if self.exponential else None
             return timeline.chart(ours.history, ours.t_nuc_gev, ours.t_star_gev, beside)
-        if self.shown == "orders" and ours.history.family:
+        if self.shown == "orders" and ours.history.family and self.preview:
             return shape.orders(previews.partial_sums(ours.history), ours.curve)
         return self._spectrum() if self.shown == "spectrum" else self._shape()
+
+    def expansion_chart(self) -> Chart:
+        """Beside the History view."""
+        others = [(other.history, _faint(named)) for named, other in self.others.items()]
+        return timeline.expansion(self.transition.history, self.transition.alpha, others)
 
     def _vegas_points(self) -> Points | None:
         if self.vegas is None:
@@ -95,14 +138,15 @@ class ExplorerResult(SpectrumResult):
 
     @property
     def _preview_name(self) -> str:
-        return "Preview: NLO" if self.preview.method == "nlo" else "Preview: asymptotic"
+        return "Preview: NLO" if self.preview and self.preview.method == "nlo" else "Preview: asymptotic"
 
     def _spectrum(self) -> Chart:
         ours = self.transition
-        marks = self.marks()
-        marks.append(
-            spectrum.signal(ours, self.preview.curve, name=self._preview_name, group="Preview", dash="dash", width=1.5)
-        )
+        marks: list[Mark] = [spectrum.signal(other, **_faint(named)) for named, other in self.others.items()]
+        marks += self.marks()
+        if self.preview:
+            style: dict[str, Any] = {"name": self._preview_name, "group": "Preview", "dash": "dash", "width": 1.5}
+            marks.append(spectrum.signal(ours, self.preview.curve, **style))
         if (points := self._vegas_points()) and points.error is not None:
             scale = ours.amplitude
             marks.append(
@@ -127,11 +171,20 @@ class ExplorerResult(SpectrumResult):
         marks += shape.compared(self.flat, ours.curve, "Minkowski", colour=GREY, width=1.3)
         if self.exponential:
             marks += shape.compared(self.exponential.curve, ours.curve, "Exponential model", colour=PINK, dash="dot")
+        for named, other in self.others.items():
+            marks += shape.compared(other.curve, ours.curve, **_faint(named))
         marks += shape.parts(ours.curve)
-        marks += shape.compared(self.preview.curve, ours.curve, self._preview_name, colour=INK, dash="dash", width=1.5)
+        if self.preview:
+            marks += shape.compared(
+                self.preview.curve, ours.curve, self._preview_name, colour=INK, dash="dash", width=1.5
+            )
         if points := self._vegas_points():
             marks += shape.measured(points, ours.curve)
         return shape.chart(marks)
 
     def sources(self) -> Iterable[str]:
         return [*super().sources(), *([citations.VEGAS] if self.vegas else [])]
+
+
+def _faint(other: Theory) -> dict[str, Any]:
+    return {"name": f"Theory {other.name}", "colour": FAINT[other.name], "width": 1.6}

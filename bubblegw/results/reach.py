@@ -11,17 +11,18 @@ from bubblegw import examples, tables
 from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
 from bubblegw.checks import Floats
-from bubblegw.description import ALPHA, COLUMNS, G_STAR, THEORY, VACUUM_DECAY, W, theory
+from bubblegw.description import BY_DEFAULT, COLUMNS, G_STAR, THEORY, VACUUM_DECAY, W, theory, too_strong
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError
 from bubblegw.options import Choice, FileOption, Given, Number, Options
 from bubblegw.results import citations
 from bubblegw.results.result import Result, keywords
 from bubblegw.survey import points as user
-from bubblegw.survey.maps import POINTS, SPANS, reach_map
+from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, reach_map
 from bubblegw.survey.scan import Scan, integrations, scan
 from bubblegw.survey.snr import excess, snr
-from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
+from bubblegw.theories import ENVELOPE, PAPER
+from bubblegw.today.redshift import H_NUC, T_NUC, T_STAR
 from bubblegw.today.transitions import PER_POINT
 
 OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
@@ -34,8 +35,17 @@ def _no_points(given: Given) -> str:
     return "it belongs to a table of points" * (TABLE not in given)
 
 
+def quantity(name: str) -> tuple[str, ...]:
+    """All ways to say what this option says."""
+    return next(ways for ways in QUANTITIES if name in ways)
+
+
 def _on_map(option: Number) -> Number:
-    return replace(option, unless=lambda given: "the map runs over it" * (option.name in (given[X], given[Y])))
+    ways = quantity(option.name)
+    return replace(
+        option,
+        unless=lambda given: "the map runs over it" * (given[X] in ways or given[Y] in ways) or option.unless(given),
+    )
 
 
 X = Choice("x", "Across", "The parameter along the map.", names=SPANS, default="t_nuc")
@@ -69,9 +79,14 @@ FILLS = {
 OF_POINTS = (TABLE, replace(COLUMNS, unless=_no_points), *FILLS)
 
 
+def attribute(name: str) -> str:
+    """What a transition calls an axis."""
+    return name + "_gev" * bool(AXES[name].unit)
+
+
 def shared_options() -> Options:
     """Those that hold for the whole map, and for points that do not say otherwise."""
-    left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, ALPHA, T_STAR, H_NUC, T_REHEAT)))
+    left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, T_STAR, H_NUC)))
     return tuple(option for option in user.point_options() if option.name not in left_out)
 
 
@@ -89,14 +104,23 @@ class ReachResult(Result):
 
     def __init__(self, given: Given) -> None:
         self.x, self.y = given[X], given[Y]
-        if self.x == self.y:
-            cause = f"x and y are both {self.x}: they must be two different ones of {', '.join(SPANS)}."
-            raise InputError(cause, option=Y.name, value=self.y)
+        if self.y in quantity(self.x):
+            both = self.x if self.x == self.y else f"one quantity, as {self.x} and {self.y}"
+            kinds = "; ".join(" or ".join(ways) for ways in QUANTITIES)
+            raise InputError(
+                f"x and y are both {both}: they must be two different ones of {kinds}.", option=Y.name, value=self.y
+            )
+        (ways,) = (ways for ways in QUANTITIES if self.x not in ways and self.y not in ways)
+        if not any(AXES[name] in given for name in ways):
+            cause = f"{' or '.join(ways)} is missing: a map over {self.x} and {self.y} needs one value for it."
+            raise InputError(cause, option=ways[0])
+        self.third = given.the_one([AXES[name] for name in ways], "each says the same")
+        # A map has one theory, which its fixed strength decides if none is named.
+        by_default = [BY_DEFAULT] * bool(
+            too_strong(given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given)
+        )
+        given = given.plus({THEORY: ENVELOPE.name if by_default else given.get(THEORY) or PAPER.name})
         super().__init__(given)
-        (self.third,) = (option for name, option in AXES.items() if name not in (self.x, self.y))
-        if self.third not in given:
-            cause = f"{self.third.name} is missing: a map over {self.x} and {self.y} needs one value for it."
-            raise InputError(cause, option=self.third.name)
         self.years, self.threshold, self.detectors = given[YEARS], given[SNR], given[SHOWN]
         if not self.detectors:
             raise InputError(f"detectors is empty: a map needs at least one of {', '.join(DETECTORS)}.")
@@ -105,6 +129,7 @@ class ReachResult(Result):
         self.map = reach_map(self.x, self.y, self.fixed)
         outside = [text for text, at in self.map.transitions.caveats.items() if at.any()]
         self.warnings = [f"Part of the map is outside the model ({'; '.join(outside)})."] if outside else []
+        self.warnings += by_default
         self.table = read_points(given[TABLE].content) if TABLE in given else None
 
     @staticmethod
@@ -140,7 +165,14 @@ class ReachResult(Result):
         chart = reach.chart(self.map, self.x, self.y, self.snr, self.threshold, self.excess)
         if not isinstance(points := self.points, Scan):
             return chart
-        dots = Points(points.places[self.x], points.places[self.y], None, points.labels, 9, name="Your points")
+        dots = Points(
+            points.places[attribute(self.x)],
+            points.places[attribute(self.y)],
+            None,
+            points.labels,
+            9,
+            name="Your points",
+        )
         return replace(chart, marks=[*chart.marks, dots])
 
     def peaks(self, points: Scan) -> Chart:
@@ -158,7 +190,7 @@ class ReachResult(Result):
 
     def columns(self) -> dict[str, Any]:
         points = self.map.transitions
-        grids = {"t_nuc_gev": points.t_nuc_gev, "beta_over_h": points.beta_over_h, "alpha_star": points.alpha_star}
+        grids = {name: values for name in map(attribute, SPANS) if (values := getattr(points, name)) is not None}
         grids |= {f"snr_{name.lower()}": values for name, values in self.snr.items()}
         grids["excluded"] = (self.excess > 1).astype(int)
         grids["outside_model"] = np.any(list(points.caveats.values()), axis=0).astype(int)

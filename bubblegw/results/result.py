@@ -8,16 +8,19 @@ import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
+from urllib.parse import parse_qsl
 
 import numpy as np
 
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import Chart
 from bubblegw.checks import quoted
+from bubblegw.description import THEORY
 from bubblegw.errors import InputError
 from bubblegw.options import File, Given, Options, read_text
 from bubblegw.results.citations import bibtex
 from bubblegw.tables import write_csv
+from bubblegw.theories import PAPER
 from bubblegw.version import __version__
 
 FORMAT = 1  # of the JSON and CSV files
@@ -127,6 +130,7 @@ def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
             )
         params = {name: str(value) for name, value in saved["inputs"].items()}
         files = {name: base64.b64decode(text, validate=True) for name, text in saved["files"].items()}
+        name_the_theory(params)
         return str(saved["kind"]), params, files
     except InputError:
         raise
@@ -137,6 +141,14 @@ def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
         ) from None
 
 
+def name_the_theory(params: dict[str, str]) -> None:
+    """A link or a saved view that names no theory means the paper's, at any strength. So does each of its pins."""
+    params.setdefault(THEORY.name, PAPER.name)
+    for name, text in params.items():
+        if name.startswith("pin") and THEORY.name not in (key.lower() for key, _ in parse_qsl(text)):
+            params[name] = f"{text}&{THEORY.name}={PAPER.name}"
+
+
 def with_file_names(given: Given) -> dict[str, str]:
     """As text for use elsewhere, where an upload is a file of that option's name."""
     return given.text() | {name: f"{name}.csv" for name in given.files()}
@@ -144,6 +156,10 @@ def with_file_names(given: Given) -> dict[str, str]:
 
 def keywords(given: Given) -> str:
     """Options as the lines of a Python call."""
-    files = {name: f"bubblegw.examples.{name.upper()}" for name, x in given.keywords().items() if isinstance(x, File)}
-    files |= {name: repr(f"{name}.csv") for name in given.files()}
-    return "".join(f"    {name}={files.get(name, repr(value))},\n" for name, value in given.keywords().items())
+
+    def literal(name: str, value: Any) -> str:
+        if isinstance(value, File):
+            return f"bubblegw.examples.{name.upper()}" if value.name == "example" else repr(f"{name}.csv")
+        return "np.inf" if value == math.inf else repr(value)
+
+    return "".join(f"    {name}={literal(name, value)},\n" for name, value in given.keywords().items())

@@ -12,7 +12,7 @@ from bubblegw import tables
 from bubblegw.charts import spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Line, Mark
 from bubblegw.checks import Floats, quoted
-from bubblegw.description import ALPHA_STAR, BETA_OVER_H, G_STAR, STRENGTHS, THEORY, theory
+from bubblegw.description import ALPHA, BETA_OVER_H, G_STAR, STRENGTHS, THEORY, theory
 from bubblegw.detectors import (
     DETECTORS,
     KINDS,
@@ -59,7 +59,7 @@ class _PinOption(Option[Pin]):
             raise InputError(cause, option=self.name, value=value)
         try:
             given = read_text(transition_options(), params)
-            _remembered(given)
+            given = given.plus({THEORY: remembered(given).theory})
         except InputError as error:
             raise InputError(f"In the pin {quoted(name)}: {error}", option=self.name, value=value) from None
         return Pin(name, given)
@@ -131,7 +131,7 @@ def make_transition(given: Given, progress: Progress | None = None) -> Transitio
         return Transition(**given.keywords(), progress=progress)
 
 
-_remembered = lru_cache(maxsize=64)(make_transition)
+remembered = lru_cache(maxsize=64)(make_transition)
 
 
 @lru_cache(maxsize=8)
@@ -156,8 +156,9 @@ class SpectrumResult(Result):
         self.years, self.threshold = given[YEARS], given[SNR]
         self.curves, self.fits = given[CURVES], given.get(SHOWN_FITS) or ()
         self.own = self._own()
-        self.pins = {slot: (given[slot].name, _remembered(given[slot].given)) for slot in PINS if slot in given}
-        self.transition = ours = make_transition(self.physics, progress) if progress else _remembered(self.physics)
+        self.pins = {slot: (given[slot].name, remembered(given[slot].given)) for slot in PINS if slot in given}
+        self.transition = ours = make_transition(self.physics, progress) if progress else remembered(self.physics)
+        self.given = given.plus({THEORY: ours.theory})
         self.frequency_hz: Floats = (
             np.array(given[F]) if F in given else ours.peak_frequency_hz * np.logspace(-3, 3, 61)
         )
@@ -195,8 +196,8 @@ class SpectrumResult(Result):
         ours = self.transition
         if not ours.history.thermal or not Family(Exponential()).allowed.holds(ours.beta_over_h):
             return None
-        same = {BETA_OVER_H: ours.beta_over_h, ALPHA_STAR: ours.alpha_star, T_STAR: ours.t_star_gev}
-        return _remembered(self.given.only((THEORY, *OF_TODAY)).without(*STRENGTHS).plus(same))
+        same = {BETA_OVER_H: ours.beta_over_h, ALPHA: ours.alpha, T_STAR: ours.t_star_gev}
+        return remembered(self.given.only((THEORY, *OF_TODAY)).without(*STRENGTHS).plus(same))
 
     def marks(self) -> list[Mark]:
         ours = self.transition
@@ -247,7 +248,15 @@ class SpectrumResult(Result):
 
     def record(self) -> dict[str, Any]:
         ours = self.transition
-        attributes = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha_star", "t_nuc_gev", "t_star_gev")
+        attributes = (
+            "peak_frequency_hz",
+            "peak_omega_h2",
+            "beta_over_h",
+            "alpha",
+            "alpha_star",
+            "t_nuc_gev",
+            "t_star_gev",
+        )
         return {
             **self.columns(),
             **{

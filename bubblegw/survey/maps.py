@@ -1,4 +1,4 @@
-"""Transitions on a grid over two of T_nuc, β/H* and α*."""
+"""Transitions on a grid over two of a temperature, β/H* and a strength."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,13 +6,20 @@ from typing import Any
 import numpy as np
 
 from bubblegw.checks import Floats
-from bubblegw.description import family
+from bubblegw.description import family, theory
 from bubblegw.options import Given
 from bubblegw.shapes import without_warnings
 from bubblegw.today.transitions import Transitions
 
 POINTS = 150  # a side: about four pixels each, on a laptop
-SPANS = {"t_nuc": (1e-3, 1e15), "beta_over_h": (2.0, 1e5), "alpha_star": (1e-4, 1.0)}
+SPANS = {
+    "t_nuc": (1e-3, 1e15),
+    "beta_over_h": (2.0, 1e5),
+    "alpha_star": (1e-4, 1.0),
+    "alpha": (1e-4, 1e20),
+    "t_reheat": (1e-3, 1e15),
+}
+QUANTITIES = (("t_nuc", "t_reheat"), ("beta_over_h",), ("alpha_star", "alpha"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +32,11 @@ class Map:
 
 
 def reach_map(x: str, y: str, given: Given) -> Map:
-    """`given` holds options of `Transitions`, without the two that are mapped."""
+    """`given` holds the theory and the other options of `Transitions`, without the two that are mapped."""
     bound = family(given).allowed.low
     spans = SPANS | {"beta_over_h": (1.001 * bound, SPANS["beta_over_h"][1])}
+    if theory(given).driven:
+        spans["alpha_star"] = (SPANS["alpha_star"][0], 0.999)  # at 1 there is no plasma, and so no T_nuc
     across, up = (np.geomspace(*spans[name], POINTS) for name in (x, y))
     grid: dict[str, Any] = {x: across, y: up[:, None]}
     with without_warnings():

@@ -8,9 +8,10 @@ import numpy as np
 
 from bubblegw import tables
 from bubblegw.checks import Floats, quoted
-from bubblegw.description import BETA_OVER_H, STRENGTHS, family_options
+from bubblegw.description import BETA_OVER_H, STRENGTHS, THEORY, family_options, model_parameters, theory, too_strong
 from bubblegw.errors import InputError
 from bubblegw.options import Given, Number, Option, Options, read
+from bubblegw.theories import ENVELOPE, PAPER, THEORIES
 from bubblegw.today.redshift import T_REHEAT, TIMES, time_option
 from bubblegw.today.transitions import PER_POINT
 
@@ -66,7 +67,12 @@ class Points:
         self._per_row = [option for name in self.found for option in PER_POINT if option.name == name]
         self._check_quantities()
         self._used: set[str] = set()
-        self.groups = [group for rows, shared in self._families() for group in self._group(rows, shared)]
+        self.by_default = np.zeros(len(self.table), dtype=bool)  # the theory is envelope, though none was named
+        parts = [part for rows, own in self._families() for part in self._by_theory(rows, own)]
+        self.groups = [
+            group for part in parts for group in self._group(*part, alone=len(parts) == 1 and not self._choices)
+        ]
+        self._remark_on_reheating()
         for option in (*self._choices, *self._per_row):
             if option.name in optional - self._used and self.groups:
                 self._leave(option, option.unless(self.groups[0][1]) or "it is empty")
@@ -107,7 +113,7 @@ class Points:
     def _check_quantities(self) -> None:
         for quantity, options in NEEDED.items():
             given = [option.name for option in options if option in self.fixed or option.name in self.found]
-            if not given:
+            if not given and not (options is TIMES and (T_REHEAT in self.fixed or T_REHEAT.name in self.found)):
                 critical = quantity == "temperature" and "t_crit" in self.found
                 raise MissingColumn(quantity, options, " but the critical one, which is too early" * critical)
             if given[1:]:
@@ -128,11 +134,32 @@ class Points:
             chosen = {option: values[i] for (option, (values, _)), i in zip(self._choices.items(), kind, strict=True)}
             yield rows, Given().plus({option: value for option, value in chosen.items() if value is not None})
 
-    def _group(self, rows: Rows, own: Given) -> Iterator[tuple[Rows, Given]]:
-        """A family's rows that can be computed, and their options, with whole columns as arrays."""
+    def _by_theory(self, rows: Rows, own: Given) -> Iterator[tuple[Rows, Given, Given]]:
+        """A family's rows by their theory and their temperature, with all their options and the family's own."""
         given = (self.fallback | own | self.fixed).plus({o: self.found[o.name] for o in self._per_row})
+        others = [option for option in TIMES if option in given]
+        overridden = T_REHEAT not in self.fixed and any(option in self.fixed for option in others)
+        reheats = T_REHEAT in given and not overridden and (T_REHEAT.range().holds(given[T_REHEAT]) | (not others))
+        strong = np.where(reheats, too_strong(given.without(*TIMES)), too_strong(given))
+        strong, reheats = (np.broadcast_to(mask, len(self.table))[rows] for mask in (strong, reheats))
+        self.by_default[rows] = strong
+        named = THEORIES[given.get(THEORY) or PAPER.name]
+        for which, ours in ((~strong, named), (strong, ENVELOPE)):
+            choices = [(which & reheats, TIMES), (which & ~reheats, (T_REHEAT,))] if ours.driven else [(which, ())]
+            for part, unused in choices:
+                if part.any():
+                    yield rows[part], given.plus({THEORY: ours.name}).without(*unused), own
+
+    def _remark_on_reheating(self) -> None:
+        used = sum(len(rows) for rows, given in self.groups if T_REHEAT in given and theory(given).driven)
+        if used and (others := [option.name for option in TIMES if option.name in self.found]):
+            rest = f"; the other rows use {others[0]}" * (used < sum(len(rows) for rows, _ in self.groups))
+            self.remarks.append(f"In the {used:,} rows that reheat, t_reheat says when, in place of {others[0]}{rest}.")
+
+    def _group(self, rows: Rows, given: Given, own: Given, alone: bool) -> Iterator[tuple[Rows, Given]]:
+        """The rows that can be computed, and their options, with whole columns as arrays."""
         # A column that is left alone where it does not apply, and a flag that is meant for other rows.
-        idle = [o for o in (*family_options(), T_REHEAT) if o not in self.fixed or self._choices]
+        idle = [o for o in (*model_parameters(), T_REHEAT) if o not in self.fixed or not alone]
         given = given.without(*(option for option in idle if option in given and option.unless(given)))
         try:
             scalars = given.without(*self._per_row)
@@ -140,7 +167,7 @@ class Points:
             time_option(given)
             ranges = {option: option.range(given) for option in self._per_row if option in given}
         except InputError as error:
-            if not self._choices:
+            if alone:
                 raise
             self._used |= own.keywords().keys()
             self.notes[rows] = as_note(error)

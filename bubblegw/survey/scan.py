@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from bubblegw.checks import Floats
-from bubblegw.description import family
+from bubblegw.description import family, theory
 from bubblegw.detectors import DEFAULT_YEARS, DETECTORS
 from bubblegw.errors import InputError
-from bubblegw.integrals.shape_table import shipped
 from bubblegw.options import Given
 from bubblegw.shapes import without_warnings
 from bubblegw.survey.points import Points, Rows, as_note
@@ -20,9 +19,9 @@ from bubblegw.today.transitions import Transitions
 
 RUNAWAY = 0.9  # walls slower than this are not those of the model
 CHUNK = 20_000  # rows at a time, which bounds memory and paces the progress bar
-FEW = 30  # a family's table costs about as many integrations
+FEW = {False: 30, True: 110}  # a family's table costs about as many integrations, without and with α
 PEAK = ("peak_frequency_hz", "peak_omega_h2")
-PLACES = {"t_nuc": "t_nuc_gev", "beta_over_h": "beta_over_h", "alpha_star": "alpha_star"}
+PLACES = ("t_nuc_gev", "t_reheat_gev", "beta_over_h", "alpha_star", "alpha")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,7 @@ class Scan:
     points: Points
     results: dict[str, Floats]
     places: dict[str, Floats]
+    theories: np.ndarray
     notes: np.ndarray
 
     @property
@@ -49,7 +49,12 @@ class Scan:
 
     def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
         """The table's own columns, then the results. An own column gives way to a result, or a name `reserved`."""
-        table, added = self.points.table, self.results | {"note": self.notes}
+        table = self.points.table
+        added = self.results | {
+            "t_reheat_gev": self.places["t_reheat_gev"],
+            "theory": self.theories,
+            "note": self.notes,
+        }
         own: dict[str, Any] = {}
         for i, reading in enumerate(self.points.readings):
             name = reading.header
@@ -63,7 +68,7 @@ class Scan:
 def scan(points: Points, years: float = DEFAULT_YEARS, progress: Callable[[int], object] = lambda rows: None) -> Scan:
     """`progress` hears how many more rows are done."""
     detectors = {f"snr_{name.lower()}": detector.observing(years) for name, detector in DETECTORS.items()}
-    notes = points.notes.copy()
+    notes, theories = points.notes.copy(), np.full(len(points.notes), None)
     results, places = ({n: np.full(len(notes), np.nan) for n in names} for names in ((*PEAK, *detectors), PLACES))
     progress(int(np.sum(notes != "")))
     for rows, found in _transitions(points, notes, progress):
@@ -71,18 +76,24 @@ def scan(points: Points, years: float = DEFAULT_YEARS, progress: Callable[[int],
             results[name][rows] = getattr(found, name)
         for name, detector in detectors.items():
             results[name][rows] = snr_of(found, detector)
-        for name, attribute in PLACES.items():
-            places[name][rows] = getattr(found, attribute)
+        for name in PLACES:
+            places[name][rows] = getattr(found, name)
+        theories[rows] = found.theory
         flags = found.caveats | {f"excluded by {name}": ratio > 1 for name, ratio in excess(found).items()}
+        flags["α above 1: the theory is envelope"] = points.by_default[rows]
         if "v_wall" in points.found:
             flags[f"wall speed below {RUNAWAY}: the model has runaway walls"] = points.found["v_wall"][rows] < RUNAWAY
         notes[rows] = _joined(flags)
-    return Scan(points, results, places, notes)
+    return Scan(points, results, places, theories, notes)
 
 
 def integrations(points: Points) -> int:
     """About how many a scan needs."""
-    return sum(min(len(rows), FEW) for rows, shared in points.groups if family(shared) not in shipped())
+    return sum(min(len(rows), _table_cost(shared)) for rows, shared in points.groups)
+
+
+def _table_cost(shared: Given) -> int:
+    return FEW[theory(shared).driven] * (family(shared) not in theory(shared).shipped)
 
 
 def _transitions(
@@ -90,7 +101,7 @@ def _transitions(
 ) -> Iterator[tuple[Any, Transition | Transitions]]:
     """Rows and their transitions. Those that the physics refuses get a note instead."""
     for group, shared in points.groups:
-        singly = len(group) < FEW and len(points.groups) > 1 and family(shared) not in shipped()
+        singly = len(group) < _table_cost(shared) and (len(points.groups) > 1 or theory(shared).driven)
         for rows in group.tolist() if singly else np.split(group, range(CHUNK, len(group), CHUNK)):
             yield from _accepted(points, shared, rows, notes)
             progress(np.size(rows))

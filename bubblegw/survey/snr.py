@@ -1,7 +1,7 @@
 """SNRs of arrays of transitions.
 
-A spectrum is amplitude · Δ(f/f₁), so SNR/amplitude depends on β/H* and the frequency f₁ alone. It is tabulated once
-for each detector, as the correlation of Δ² with the detector's weights.
+A spectrum is amplitude · Δ(f/f₁), so SNR/amplitude depends on the shape and the frequency f₁ alone. It is tabulated
+once for each detector, as the correlation of Δ² with the detector's weights.
 """
 
 import math
@@ -10,23 +10,20 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from bubblegw.checks import Floats
 from bubblegw.detectors import LIMITS, MAX_INTEGRATED_OMEGA_H2, Detector
 from bubblegw.errors import InputError
-from bubblegw.history.history import Family
-from bubblegw.today.lookup import Plane, log_shapes
+from bubblegw.today.lookup import Lookup, Surface
 from bubblegw.today.transition import Transition
-from bubblegw.today.transitions import Transitions
+from bubblegw.today.transitions import Transitions, scaled
 
 STEP = 1 / 24  # in ln f
 MARGIN = 300  # steps beyond the band, after which the SNR is a pure power of f₁
-ROWS = 65
 
 
 @lru_cache(maxsize=64)
-def _log_snr(family: Family, detector: Detector) -> Plane:
+def _log_snr(tables: Lookup, detector: Detector) -> Surface:
     log_f = np.log(detector.frequencies())
     # Each weight is shared between its two neighbours on the even grid.
     place, share = np.divmod((log_f - log_f[0]) / STEP, 1)
@@ -35,9 +32,9 @@ def _log_snr(family: Family, detector: Detector) -> Plane:
         np.bincount(index + side, detector.weights() * part, bins) for side, part in enumerate((1 - share, share))
     )
     log_k = STEP * np.arange(-bins + 1 - MARGIN, bins + MARGIN, dtype=float)
-    squared = np.exp(2 * log_shapes(family, np.linspace(0, 1, ROWS), log_k))
-    by_offset = np.einsum("rob,b->ro", sliding_window_view(squared, bins, axis=1), weights)[:, ::-1]
-    return Plane(log_f[0] + STEP * np.arange(-MARGIN, bins + MARGIN), np.log(by_offset) / 2)
+    squared = np.exp(2 * tables.log_shapes(log_k))
+    by_offset = np.array([np.correlate(row, np.asarray(weights, float)) for row in squared])[:, ::-1]
+    return tables.surface(log_f[0] + STEP * np.arange(-MARGIN, bins + MARGIN), np.log(by_offset) / 2)
 
 
 def snr(transitions: Transitions, detector: Detector) -> Floats:
@@ -47,9 +44,8 @@ def snr(transitions: Transitions, detector: Detector) -> Floats:
             "snr takes Transitions and a detector such as DETECTORS['LISA']. "
             "For one Transition, use detector.snr(transition.omega_h2)."
         )
-    table = _log_snr(transitions.family, replace(detector, years=1.0))
-    log_snr = table(transitions.fraction.ravel(), np.log(transitions.unit_frequency_hz).ravel())
-    return math.sqrt(detector.years) * transitions.amplitude * np.exp(log_snr).reshape(transitions.fraction.shape)
+    in_a_year = replace(detector, years=1.0)
+    return math.sqrt(detector.years) * scaled(transitions, lambda tables: _log_snr(tables, in_a_year), np.zeros(()), -1)
 
 
 def snr_of(transitions: Transition | Transitions, detector: Detector) -> Any:

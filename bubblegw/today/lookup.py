@@ -1,17 +1,27 @@
-"""Dense tables over β/H*, from which arrays of transitions are read at the price of a fitting formula."""
+"""Dense tables over β/H* and α, from which arrays of transitions are read at the price of a fitting formula."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
+from numpy.polynomial import chebyshev
+from scipy.interpolate import BSpline, CubicSpline, make_interp_spline
 
 from bubblegw.checks import Floats
 from bubblegw.history.history import MAX_BETA_OVER_H, Family
+from bubblegw.integrals.alpha_table import AlphaTable, nodes, series, summed
+from bubblegw.integrals.curve import Curve
+from bubblegw.integrals.shape_table import ShapeTable
 from bubblegw.shapes import shape_table
+from bubblegw.theories import Table, Theory
 
 LOG_K = np.arange(-1200, 1801) / 128  # at both ends Δ is a pure power law
-ROWS = 513
+ROWS, COARSE_ROWS = 513, 65  # of a Plane, for 10⁻⁵ and 10⁻³
+CUBIC_STEP = 16  # of LOG_K, at which cubics hold ln Δ to 5·10⁻⁵
+TERMS, SMALLEST_TERM = (20, 14), 3e-8  # of a Sheet: in β/H* and α, and the root mean square of its last function
+
+Surface = Callable[[Floats, Floats], Floats]  # of places [n, …] and x [n, m]
 
 
 class Plane:
@@ -40,33 +50,128 @@ class Plane:
         return across
 
 
-@dataclass(frozen=True, eq=False)
-class Lookup:
-    """A family's ln Δ against ln k, and its peak and area, for any β/H*."""
+class Sheet:
+    """A sum of functions of x, with a place's numbers as their weights. Cubic on an even grid, and linear beyond."""
 
-    log_shape: Plane
-    summary: BSpline  # k and Δ at the peak, and ∫Δ d ln k
+    def __init__(self, x: Floats, functions: Floats) -> None:
+        self._per_x = 1 / (x[1] - x[0])
+        self._start, spline = x[0] - (x[1] - x[0]), CubicSpline(np.arange(len(x)), functions.T)
+        ends = [
+            [0 * spline(0), 0 * spline(0), spline(at, 1), spline(at) + shift * spline(at, 1)]
+            for at, shift in ((0, -1), (len(x) - 1, 0))
+        ]
+        self._cells = np.concatenate([ends[:1], spline.c.swapaxes(0, 1), ends[1:]]).astype(
+            np.float32
+        )  # [cell, power, term]
+        self._by_term = np.ascontiguousarray(self._cells.reshape(-1, len(functions)).T)
+
+    def __call__(self, place: Floats, x: Floats) -> Floats:
+        across = (x - self._start) * self._per_x
+        cell = np.clip(across, 0, len(self._cells) - 1).astype(np.intp)
+        within = (across - cell).astype(np.float32)
+        if x.shape[1] < len(self._cells) / 20:  # too few to pay for summing every cell
+            cubics = np.einsum("nmpt,nt->nmp", self._cells[cell], place)
+        else:
+            cell += np.arange(len(x))[:, None] * len(self._cells)
+            cubics = (place @ self._by_term).reshape(-1, 4).take(cell, axis=0)
+        cube, square, slope, value = np.moveaxis(cubics, -1, 0)
+        return (((cube * within + square) * within + slope) * within + value).astype(float)
+
+
+class Lookup(ABC):
+    """A family in one theory. Each transition has a `place` in it, a row of numbers."""
+
+    table: Table
     accuracy: float
+    log_shape: Surface  # ln Δ against ln k
+
+    @abstractmethod
+    def place(self, beta_over_h: Floats, alpha: Floats) -> Floats: ...
+
+    @abstractmethod
+    def summary(self, place: Floats) -> Floats:
+        """k and Δ at the peak, and ∫Δ d ln k, as [place, 3]."""
+
+    @abstractmethod
+    def log_shapes(self, log_k: Floats) -> Floats:
+        """ln Δ at some places, as [place, k]."""
+
+    @abstractmethod
+    def surface(self, x: Floats, values: Floats) -> Surface:
+        """Through `values` at those places, to 10⁻³."""
 
 
-def log_shapes(family: Family, fractions: Floats, log_k: Floats) -> Floats:
-    """ln Δ as [fraction, k]. Δ is linear in the table's coefficients, so only those are interpolated in k."""
-    table = shape_table(family)
-    nodes = (1 + np.polynomial.chebyshev.chebpts1(len(table.coefficients))) / 2
-    at_nodes = [table.at_fraction(node).total_at(np.exp(log_k)) for node in nodes]
-    series = np.polynomial.chebyshev.chebfit(2 * nodes - 1, at_nodes, len(nodes) - 1)
-    return np.log(np.polynomial.chebyshev.chebvander(2 * fractions - 1, len(nodes) - 1) @ series)
+class OverBeta(Lookup):
+    def __init__(self, table: ShapeTable) -> None:
+        self.table: ShapeTable = table
+        coarse = np.linspace(0, 1, COARSE_ROWS)
+        curves = [table.at_fraction(fraction) for fraction in coarse]
+        self.log_shape = Plane(LOG_K, self.log_shapes(LOG_K, ROWS))
+        self._summary = make_interp_spline(coarse, [(*curve.peak, curve.area) for curve in curves], k=5)
+        self.accuracy = max(curve.accuracy for curve in curves)
+
+    def place(self, beta_over_h: Floats, alpha: Floats) -> Floats:
+        return self.table.family.allowed.low / beta_over_h[:, None]
+
+    def summary(self, place: Floats) -> Floats:
+        return self._summary(place[:, 0])
+
+    def log_shapes(self, log_k: Floats, rows: int = COARSE_ROWS) -> Floats:
+        """Δ is linear in the table's coefficients, so only those are interpolated in k."""
+        nodes = (1 + chebyshev.chebpts1(len(self.table.coefficients))) / 2
+        at_nodes = [self.table.at_fraction(node).total_at(np.exp(log_k)) for node in nodes]
+        series = chebyshev.chebfit(2 * nodes - 1, at_nodes, len(nodes) - 1)
+        return np.log(chebyshev.chebvander(np.linspace(-1, 1, rows), len(nodes) - 1) @ series)
+
+    def surface(self, x: Floats, values: Floats) -> Surface:
+        return Plane(x, values)
 
 
-@lru_cache(maxsize=4)
-def lookup(family: Family) -> Lookup:
-    coarse = np.linspace(0, 1, 65)
-    curves = [shape_table(family).at_fraction(fraction) for fraction in coarse]
-    return Lookup(
-        Plane(LOG_K, log_shapes(family, np.linspace(0, 1, ROWS), LOG_K)),
-        make_interp_spline(coarse, [(*curve.peak, curve.area) for curve in curves], k=5),
-        max(curve.accuracy for curve in curves),
-    )
+class OverBetaAndAlpha(Lookup):
+    """A place is the summary, then the weights of a dozen principal components of ln Δ. A surface is linear in them."""
+
+    def __init__(self, table: AlphaTable) -> None:
+        self.table: AlphaTable = table
+        self.accuracy = table.at_place(0.5, 0.5).accuracy
+        packed = summed(table.coefficients, *nodes(TERMS))[:, :-2]
+        # Δ is linear in a packed curve, so a few curves are interpolated in k, not each node's.
+        unit = np.abs(packed).max(axis=0)
+        mixture, sizes, curves = np.linalg.svd(packed / unit, full_matrices=False)
+        used = sizes > 1e-8 * sizes[0]
+        self._mixture, self._curves = (mixture * sizes)[:, used], [Curve.unpack(row * unit) for row in curves[used]]
+        log_k = LOG_K[::CUBIC_STEP]
+        logs = self.log_shapes(log_k)
+        weights, sizes, _ = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
+        self._places = np.column_stack([np.ones(len(logs)), weights[:, sizes > SMALLEST_TERM * np.sqrt(logs.size)]])
+        summary = np.column_stack([*self._peaks(), self._mixture @ [curve.area for curve in self._curves]])
+        self._series = series(np.hstack([summary, self._places]), TERMS)
+        self.log_shape = self.surface(log_k, logs)
+
+    def _peaks(self) -> tuple[Floats, Floats]:
+        log_k, step = np.linspace(-2, 2, 2001, retstep=True)
+        logs = self.log_shapes(log_k)
+        top = np.argmax(logs, axis=1)
+        left, middle, right = (logs[np.arange(len(logs)), top + side] for side in (-1, 0, 1))
+        shift = (right - left) / (2 * (2 * middle - left - right))
+        return np.exp(log_k[top] + step * shift), np.exp(middle + (right - left) * shift / 4)
+
+    def place(self, beta_over_h: Floats, alpha: Floats) -> Floats:
+        return summed(self._series, *self.table.place(beta_over_h, alpha)).astype(np.float32)
+
+    def summary(self, place: Floats) -> Floats:
+        return place[:, :3].astype(float)
+
+    def log_shapes(self, log_k: Floats) -> Floats:
+        return np.log(self._mixture @ [curve.total_at(np.exp(log_k)) for curve in self._curves])
+
+    def surface(self, x: Floats, values: Floats) -> Surface:
+        return Sheet(x, np.pad(np.linalg.lstsq(self._places, values)[0], [(3, 0), (0, 0)]))
+
+
+@lru_cache(maxsize=8)
+def lookup(family: Family, theory: Theory) -> Lookup:
+    table = shape_table(family, theory)
+    return OverBeta(table) if isinstance(table, ShapeTable) else OverBetaAndAlpha(table)
 
 
 @lru_cache(maxsize=8)
@@ -79,7 +184,7 @@ def _first_bubble(family: Family) -> BSpline:
 
 
 def nucleation_scale(family: Family, beta_over_h: Floats) -> Floats:
-    """a_nuc/a*."""
+    """a_nuc/a* in the paper's theory."""
     spline, log_above = _first_bubble(family), np.log(beta_over_h - family.allowed.low)
     inside = np.maximum(log_above, spline.t[0])
     scaled = spline(inside) + spline(spline.t[0], 1) * (log_above - inside)

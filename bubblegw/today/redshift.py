@@ -12,7 +12,7 @@ import numpy as np
 
 from bubblegw.checks import Range
 from bubblegw.cosmology import GEV_TO_HZ, Plasma
-from bubblegw.description import BOUNCE, FAINTEST, PLASMA, STRENGTHS, equation_of_state, plasma, strength
+from bubblegw.description import ALPHA, BOUNCE, FAINTEST, PLASMA, STRENGTHS, equation_of_state, plasma, strength, theory
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.options import Given, Number, Options, read
@@ -36,7 +36,10 @@ def _no_temperature(given: Given) -> str:
 
 
 def _already_hot(given: Given) -> str:
-    return "with w = 1/3 the transition is already in the radiation era" * (equation_of_state(given) == RADIATION)
+    if theory(given).driven:
+        return _table_fixes(given)
+    why = "with w = 1/3 the theory paper has the transition already in the radiation era; the theory envelope reheats"
+    return why * (equation_of_state(given) == RADIATION)
 
 
 T_NUC = Number(
@@ -71,7 +74,7 @@ T_REHEAT = replace(
     T_STAR,
     name="t_reheat",
     label=r"Reheating $T_\text{rh}$",
-    help="The temperature at which the radiation era begins, after the transition.",
+    help="The temperature at which the radiation era begins. In paper it needs a w other than 1/3.",
     why="it is in GeV, and the radiation era must begin before it would end",
     unless=_already_hot,
 )
@@ -85,6 +88,7 @@ KAPPA = Number(
     default=1.0,
 )
 TIMES = (T_NUC, T_STAR, H_NUC)
+NO_PLASMA = 1e40  # an α that stands in for ∞
 OF_TODAY = (*STRENGTHS, *TIMES, T_REHEAT, KAPPA, *PLASMA)
 
 
@@ -98,13 +102,18 @@ class Epoch:
     h_nuc_gev: Values
     h_star_gev: Values
     hubble_frequency_hz: Values  # today's frequency of the mode k = 𝓗*
-    dilution: Values  # today's h²Ω over Ω at τ*
+    dilution: Values  # today's h²Ω over κ²α*²(H*/β)²Δ
+
+
+def times(given: Given) -> tuple[Number, ...]:
+    """The ways to say when a transition happened."""
+    return (*TIMES, T_REHEAT) if theory(given).driven else TIMES
 
 
 def time_option(given: Given) -> Number:
     """Which option says when the transition happened."""
     if (w := equation_of_state(given)) == RADIATION:
-        return given.the_one(TIMES, "each sets the time of the transition")
+        return given.the_one(times(given), "each sets the time of the transition")
     for option in (H_NUC, T_REHEAT):
         if option not in given:
             cause = f"{option.name} is missing: give h_nuc and t_reheat, because {_NO_TEMPERATURE.format(w)}."
@@ -112,15 +121,24 @@ def time_option(given: Given) -> Number:
     return H_NUC
 
 
-def redshift(given: Given, beta_over_h: Values, nucleation_scale: Values) -> dict[str, Values]:
-    """The attributes that `Redshifted` lists, from the options, β/H* and a_nuc/a*."""
-    alpha_star, when, w = strength(given), time_option(given), equation_of_state(given)
+def redshift(
+    given: Given, beta_over_h: Values, nucleation_scale: Values, energy: Values, driven: Values
+) -> dict[str, Values]:
+    """The attributes of `Redshifted`, from the options, β/H*, a_nuc/a*, E, and whether α drives the expansion."""
+    (alpha, alpha_star), when, w = strength(given), time_option(given), equation_of_state(given)
+    if when in (T_NUC, T_STAR) and np.any(empty := np.isinf(alpha) & (driven | (ALPHA in given))):
+        cause = f"{when.name} does not apply at α = ∞, because there is no plasma before the transition."
+        error = InputError(cause, "Give t_reheat or h_nuc.", option=when.name, value=given[when])
+        raise error.among(empty, cause.replace(",", ""))
     if w == RADIATION:
-        epoch = _in_radiation(plasma(given), when, given[when], nucleation_scale)
+        epoch = _in_radiation(
+            plasma(given), when, given[when], nucleation_scale, np.where(driven, alpha, 0), energy, driven
+        )
     else:
         epoch = _before_reheating(plasma(given), w, given[H_NUC], given[T_REHEAT], nucleation_scale)
     return vars(epoch) | {
         "beta_over_h": beta_over_h,
+        "alpha": alpha,
         "alpha_star": alpha_star,
         "kappa": given[KAPPA],
         "unit_frequency_hz": epoch.hubble_frequency_hz * beta_over_h,
@@ -128,20 +146,47 @@ def redshift(given: Given, beta_over_h: Values, nucleation_scale: Values) -> dic
     }
 
 
-def _in_radiation(plasma: Plasma, when: Number, value: Values, nucleation_scale: Values) -> Epoch:
-    """arXiv:2509.16073, eq:f_present and eq:Omega_present.
+def _in_radiation(
+    plasma: Plasma, when: Number, value: Values, nucleation_scale: Values, alpha: Values, energy: Values, driven: Values
+) -> Epoch:
+    """arXiv:2509.16073, eq:f_present and eq:Omega_present, with the reheating of docs/strong.md where `driven`.
 
-    Entropy leads from one temperature to the other, and each H follows from its own temperature.
+    Entropy leads from T_nuc to T*. Each H is the false vacuum's: H² = H_radiation²(T) + α H_radiation²(T*).
     """
-    if when is T_STAR:
-        t_nuc, t_star = plasma.temperature_at_scale(plasma.scale_factor(value) * nucleation_scale), value
+    has_plasma, alpha = np.isfinite(alpha), np.minimum(alpha, NO_PLASMA)
+    if when in (T_NUC, H_NUC):
+        t_nuc = value if when is T_NUC else _temperature_at_hubble(plasma, value, nucleation_scale, alpha)
+        t_star = _later(plasma, t_nuc, nucleation_scale)
     else:
-        t_nuc = value if when is T_NUC else plasma.temperature_at_hubble(value)
-        t_star = plasma.temperature_at_scale(plasma.scale_factor(t_nuc) / nucleation_scale)
-    h_star = plasma.hubble(t_star)
-    h_nuc = value if when is H_NUC else plasma.hubble(t_nuc)
-    hubble_hz = h_star * plasma.scale_factor(t_star) * _HZ
-    return Epoch(t_nuc, t_star, None, h_nuc, h_star, hubble_hz, plasma.dilution(t_star))
+        t_star = (
+            value
+            if when is T_STAR
+            else plasma.temperature_at_hubble(plasma.hubble(value) / np.sqrt(energy * (1 + alpha)))
+        )
+        t_nuc = plasma.temperature_at_scale(plasma.scale_factor(t_star) * nucleation_scale)
+    of_plasma = plasma.hubble(t_star)
+    h_star = of_plasma * np.sqrt(1 + alpha)
+    h_nuc = value if when is H_NUC else np.hypot(plasma.hubble(t_nuc), of_plasma * np.sqrt(alpha))
+    hot, t_reheat = t_star, None
+    if np.any(driven):
+        reheated = value if when is T_REHEAT else plasma.temperature_at_hubble(h_star * np.sqrt(energy))
+        hot, t_reheat = np.where(driven, reheated, t_star), np.where(driven, reheated, np.nan)
+        t_nuc, t_star = (np.where(has_plasma, t, np.nan) for t in (t_nuc, t_star))
+    hubble_hz = h_star * plasma.scale_factor(hot) * _HZ
+    return Epoch(t_nuc, t_star, t_reheat, h_nuc, h_star, hubble_hz, plasma.dilution(hot) / energy)
+
+
+def _later(plasma: Plasma, t_nuc: Values, nucleation_scale: Values) -> Values:
+    return plasma.temperature_at_scale(plasma.scale_factor(t_nuc) / nucleation_scale)
+
+
+def _temperature_at_hubble(plasma: Plasma, h_nuc: Values, nucleation_scale: Values, alpha: Values) -> Values:
+    """T_nuc. The plasma's share of H_nuc depends on it only through g*, so a few rounds settle that."""
+    cooling = nucleation_scale**4  # ρ_radiation at τ* over that at nucleation
+    for _ in range(12 if np.any(alpha) else 1):
+        t_nuc = plasma.temperature_at_hubble(h_nuc / np.sqrt(1 + alpha * cooling))
+        cooling = (plasma.hubble(_later(plasma, t_nuc, nucleation_scale)) / plasma.hubble(t_nuc)) ** 2
+    return t_nuc
 
 
 def _before_reheating(plasma: Plasma, w: float, h_nuc: Values, t_reheat: Values, nucleation_scale: Values) -> Epoch:
@@ -165,6 +210,7 @@ class Redshifted(ABC):
     method: str
     warnings: tuple[str, ...]
     beta_over_h: Values
+    alpha: Values
     alpha_star: Values
     kappa: Values
     t_nuc_gev: Values
@@ -189,7 +235,8 @@ class Redshifted(ABC):
     def __setattr__(self, name: str, value: Any) -> None:
         options = self.options()
         if option := next((o for o in options if name in (o.name, f"{o.name}_{o.unit.lower()}")), None):
-            same = next((ways for ways in (STRENGTHS, TIMES) if option.name in (o.name for o in ways)), ())
+            ways = (STRENGTHS, times(self.given))
+            same = next((rivals for rivals in ways if option.name in (o.name for o in rivals)), ())
             given = read(options, self.given.without(*same).keywords() | {option.name: value})
             # A bounce table's ΔV fixes the strength at first, but a strength that is set later scales the result.
             self._become(given.checked([o for o in options if o not in STRENGTHS]))

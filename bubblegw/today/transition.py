@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from bubblegw.checks import Floats, Range
 from bubblegw.cosmology import Plasma
 from bubblegw.description import (
-    ALPHA_STAR,
+    ALPHA,
     BETA_OVER_H,
     STRENGTHS,
+    THEORY,
     Model,
     history_options,
     make_history,
@@ -24,9 +25,20 @@ from bubblegw.history.action import Source
 from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, History
 from bubblegw.integrals.curve import Curve
 from bubblegw.options import Given, Options, read_call
-from bubblegw.shapes import MAX_POINTS, OF_METHOD, QUADRATURE, Progress, Solution, announce, solve
+from bubblegw.shapes import (
+    MAX_POINTS,
+    OF_METHOD,
+    QUADRATURE,
+    Progress,
+    Solution,
+    announce,
+    by_quadrature,
+    expansion,
+    solve,
+)
+from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today import validity
-from bubblegw.today.redshift import OF_TODAY, T_STAR, Redshifted, redshift
+from bubblegw.today.redshift import H_NUC, OF_TODAY, T_STAR, Redshifted, redshift
 
 FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz")
 
@@ -83,7 +95,7 @@ class Transition(Redshifted):
 
     def _become(self, given: Given, progress: Progress | None = None) -> None:
         before = vars(self)
-        shape = of_shape(given) | given.only(OF_METHOD)
+        shape = of_shape(given) | given.only((THEORY, *OF_METHOD))
         same_shape = shape == before.get("_shape")
         history = self.history if same_shape else make_history(given)
         if math.isinf(history.beta_over_h):
@@ -93,18 +105,18 @@ class Transition(Redshifted):
             )
             advice = "For the flat-space result use method = minkowski."
             raise InputError(cause, advice, option=BETA_OVER_H.name, value=math.inf)
-        today = redshift(_with_table(given, history), history.beta_over_h, history.nucleation_scale)
-        now: dict[str, Any] = {name: None if value is None else float(value) for name, value in today.items()}
-        now["caveats"] = validity.caveats(now)
-        outside = history.warnings + validity.messages(now)
+        driven, whole = THEORIES[history.theory].driven, _with_history(given, history)
+        today = redshift(whole, history.beta_over_h, *expansion(history), driven)
+        now: dict[str, Any] = {name: None if x is None or np.isnan(x) else float(x) for name, x in today.items()}
+        now["caveats"] = validity.caveats(now, driven)
+        solution: Solution = before["_solution"] if same_shape else solve(history, given, progress=progress)
+        offset = _offset(whole, history, now, solution.curve) if now["caveats"][validity.STRONG] else ""
+        outside = history.warnings + validity.messages(now, driven, offset)
         if history.w != RADIATION:
             outside += (validity.beyond_horizon(now["hubble_frequency_hz"]),)
-        solution: Solution = before["_solution"] if same_shape else solve(history, given, progress=progress)
         fresh = [text for text in outside if text not in before.get("warnings", ())]
         announce(fresh, () if same_shape else solution.warnings, depth=2)
-        before.update(
-            now, given=given, history=history, theory=history.problem.theory, _shape=shape, _solution=solution
-        )
+        before.update(now, given=given, history=history, theory=history.theory, _shape=shape, _solution=solution)
         before.update(
             plasma=plasma(given), curve=solution.curve, method=solution.method, warnings=outside + solution.warnings
         )
@@ -139,11 +151,26 @@ class Transition(Redshifted):
         )
 
 
-def _with_table(given: Given, history: History) -> Given:
-    """With the time and the strength that a bounce table fixes."""
-    if history.thermal is None:
-        return given
-    fixed = {T_STAR: T_STAR.read(history.thermal.t_star_gev)}
-    if history.thermal.alpha_star is not None and not any(option in given for option in STRENGTHS):
-        fixed[ALPHA_STAR] = ALPHA_STAR.read(history.thermal.alpha_star)
+def _with_history(given: Given, history: History) -> Given:
+    """With the theory, and the time and the strength where the history fixes them."""
+    fixed: dict[Any, Any] = {THEORY: history.theory}
+    if history.thermal:
+        fixed[T_STAR] = T_STAR.read(history.thermal.t_star_gev)
+    alpha = history.alpha or (history.thermal and history.thermal.alpha)
+    if alpha and not any(option in given for option in STRENGTHS):
+        fixed[ALPHA] = ALPHA.read(alpha)
     return given.plus(fixed)
+
+
+def _offset(given: Given, history: History, ours: dict[str, Any], curve: Curve) -> str:
+    """How far the paper's peak is from that of the theory envelope, where a shipped table tells at once."""
+    if history.family not in ENVELOPE.shipped or (math.isinf(ours["alpha"]) and H_NUC not in given):
+        return ""
+    strong = ENVELOPE.history(history.family, history.beta_over_h, ours["alpha"])
+    right = redshift(given, history.beta_over_h, *expansion(strong), True)
+    frequency, height = np.divide(by_quadrature(strong).peak, curve.peak)
+    frequency, height = (
+        frequency * right["unit_frequency_hz"] / ours["unit_frequency_hz"],
+        height * right["amplitude"] / ours["amplitude"],
+    )
+    return f" There the peak is {height:.3g} times as high, at {frequency:.3g} times the frequency."

@@ -1,5 +1,6 @@
 """Many transitions at once."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,14 +8,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bubblegw.checks import Floats
-from bubblegw.description import BETA_OVER_H, FINITE_BETA_OVER_H, MODEL, THEORY, family, family_options
+from bubblegw.description import (
+    BETA_OVER_H,
+    BY_DEFAULT,
+    FINITE_BETA_OVER_H,
+    MODEL,
+    family,
+    family_options,
+    strength,
+    theory,
+    too_strong,
+)
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Nucleation
 from bubblegw.options import Given, Number, Options, read_call
 from bubblegw.shapes import MAX_POINTS, QUADRATURE, announce
+from bubblegw.theories import ENVELOPE, PAPER, Theory
 from bubblegw.today import validity
-from bubblegw.today.lookup import lookup, nucleation_scale
+from bubblegw.today.lookup import Lookup, Surface, lookup, nucleation_scale
 from bubblegw.today.redshift import OF_TODAY, Redshifted, redshift
 from bubblegw.today.transition import FREQUENCY, Value
 
@@ -32,11 +44,13 @@ _ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no ta
 class Transitions(Redshifted):
     """Transitions of one model, with `Transition`'s options and attributes as arrays that broadcast together.
 
-    The shape is interpolated in β/H*, to 10⁻⁴. `caveats` maps each validity warning to where it applies.
+    The shape is interpolated in β/H* and α, to 10⁻⁴. `caveats` maps each validity warning to where it applies, and
+    `theory` names each one's own.
     """
 
     family: Family
-    fraction: Floats  # where each stands in the tables over β/H*
+    _accuracy: float
+    _parts: list[tuple[Any, Theory, Floats]]  # of the flat transitions: which, their theory, and their places
 
     def __init__(
         self,
@@ -67,53 +81,86 @@ class Transitions(Redshifted):
     def _become(self, given: Given) -> None:
         arrays, shapes = _broadcast(given), family(given)
         beta_over_h = arrays[BETA_OVER_H]
-        now = redshift(arrays, beta_over_h, nucleation_scale(shapes, beta_over_h))
-        now |= {name: np.broadcast_to(x, beta_over_h.shape) for name, x in now.items() if isinstance(x, float)}
-        now["caveats"] = caveats = validity.caveats(now)
+        size, alpha = beta_over_h.shape, np.ravel(strength(arrays)[0])
+        by_default = np.broadcast_to(too_strong(arrays), size)
+        mixed = by_default.any() and not by_default.all()
+        groups: dict[Theory, Any] = (
+            {PAPER: ~by_default.ravel(), ENVELOPE: by_default.ravel()} if mixed else {theory(given): slice(None)}
+        )
+        scale, energy, parts = nucleation_scale(shapes, beta_over_h.ravel()), np.ones(len(alpha)), []
+        for ours, which in groups.items():
+            tables, at = lookup(shapes, ours), (beta_over_h.ravel()[which], alpha[which])
+            energy[which], gain = tables.table.background(*at)
+            scale[which] += gain
+            parts.append((which, ours, tables.place(*at)))
+        driven = by_default if mixed else theory(given).driven
+        now = redshift(arrays, beta_over_h, scale.reshape(size), energy.reshape(size), driven)
+        now |= {name: np.broadcast_to(x, size) for name, x in now.items() if isinstance(x, float)}
+        now["caveats"] = caveats = validity.caveats(now, driven)
         outside = [f"{np.sum(at):,} of {at.size:,} transitions: {text}." for text, at in caveats.items() if at.any()]
+        if by_default.any():
+            outside.append(f"{by_default.sum():,} of {by_default.size:,} transitions: {BY_DEFAULT}")
         if shapes.w != RADIATION:
             outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
-        reached = lookup(shapes).accuracy
+        reached = max(lookup(shapes, ours).accuracy for ours in groups)
         rough = [f"The shape is interpolated to {reached:.1e} here, not {ACCURACY:.0e}."] if reached > ACCURACY else []
         announce(outside, rough, depth=2)
-        now |= {"theory": np.broadcast_to(given[THEORY], beta_over_h.shape), "warnings": (*outside, *rough)}
-        vars(self).update(now, given=given, method=QUADRATURE, family=shapes, fraction=shapes.allowed.low / beta_over_h)
+        names = np.where(by_default, ENVELOPE.name, PAPER.name) if mixed else np.broadcast_to(theory(given).name, size)
+        now |= {"theory": names, "warnings": (*outside, *rough), "_accuracy": max(ACCURACY, reached)}
+        vars(self).update(now, given=given, method=QUADRATURE, family=shapes, _parts=parts)
+
+    def _summary(self, column: int) -> Floats:
+        found = np.empty(np.size(self.amplitude))
+        for which, ours, place in self._parts:
+            found[which] = lookup(self.family, ours).summary(place)[:, column]
+        return found.reshape(np.shape(self.amplitude))
 
     @property
     def peak_frequency_hz(self) -> Floats:
-        return self.unit_frequency_hz * lookup(self.family).summary(self.fraction)[..., 0]
+        return self.unit_frequency_hz * self._summary(0)
 
     @property
     def peak_omega_h2(self) -> Floats:
-        return self.amplitude * lookup(self.family).summary(self.fraction)[..., 1]
+        return self.amplitude * self._summary(1)
 
     @property
     def integrated_omega_h2(self) -> Floats:
-        return self.amplitude * lookup(self.family).summary(self.fraction)[..., 2]
+        return self.amplitude * self._summary(2)
 
     def omega_h2(self, frequency_hz: ArrayLike) -> Floats:
         """Today's h²Ω, with the frequencies along the last axis."""
-        log_f = np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
-        if self.fraction.size * log_f.size > MAX_VALUES:
+        log_f, count = np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS)), np.size(self.amplitude)
+        if count * log_f.size > MAX_VALUES:
             raise InputError(
-                f"{self.fraction.size:,} transitions at {log_f.size:,} frequencies are too many: at most "
+                f"{count:,} transitions at {log_f.size:,} frequencies are too many: at most "
                 f"{MAX_VALUES:,} values fit in one call, which bounds its memory. Split the transitions."
             )
-        fraction, log_unit, amplitude = (
-            np.reshape(values, (-1, 1)) for values in (self.fraction, np.log(self.unit_frequency_hz), self.amplitude)
-        )
-        log_shape, spectra = lookup(self.family).log_shape, np.empty((len(fraction), log_f.size))
-        step = max(CHUNK // log_f.size, 1)
-        for start in range(0, len(spectra), step):
-            rows = slice(start, start + step)
-            np.multiply(
-                np.exp(log_shape(fraction[rows], log_f.ravel() - log_unit[rows])), amplitude[rows], spectra[rows]
-            )
-        return spectra.reshape(self.fraction.shape + log_f.shape)
+        return scaled(self, lambda tables: tables.log_shape, log_f)
 
     def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
         """A bound on the absolute numerical error of `omega_h2`."""
-        return max(ACCURACY, lookup(self.family).accuracy) * self.omega_h2(frequency_hz)
+        return self._accuracy * self.omega_h2(frequency_hz)
+
+
+def scaled(transitions: Transitions, surface: Callable[[Lookup], Surface], log_f: Floats, sign: int = 1) -> Floats:
+    """Each one's amplitude times e^surface, at `sign` times ln(f/f₁), where f₁ is its frequency of k = β̃."""
+    log_units, amplitudes = (
+        np.reshape(x, (-1, 1)) for x in (np.log(transitions.unit_frequency_hz), transitions.amplitude)
+    )
+    found, step = np.empty((len(amplitudes), log_f.size)), max(CHUNK // log_f.size, 1)
+    for which, ours, place in transitions._parts:
+        log_of, log_unit, amplitude = (
+            surface(lookup(transitions.family, ours)),
+            sign * log_units[which],
+            amplitudes[which],
+        )
+        part = found[which]
+        for start in range(0, len(part), step):
+            rows = slice(start, start + step)
+            np.multiply(np.exp(log_of(place[rows], sign * log_f.ravel() - log_unit[rows])), amplitude[rows], part[rows])
+        if part.base is not found:
+            found[which] = part
+    return found.reshape(np.shape(transitions.amplitude) + log_f.shape)
 
 
 def _broadcast(given: Given) -> Given:

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
+from bubblegw.cosmology import PLANCK_MASS_GEV
+
 
 @dataclass(frozen=True)
 class Caveat:
-    """`applies` and `message` take the attributes of a transition, and `hot_mev`: its temperature when all is over."""
+    """`applies` and `message` take the attributes of a transition, `hot_mev` when all is over, and `driven`."""
 
     short: str
     message: str
@@ -19,8 +23,8 @@ CAVEATS = (
     Caveat(
         "α* above 0.1: back-reaction is neglected",
         "α* = {alpha_star:.3g} is above 0.1. So much vacuum energy changes the expansion itself, and from α* = 0.5 "
-        "on it takes over; the model leaves that out.",
-        lambda it: it.alpha_star > 0.1,
+        "on it takes over. The paper's theory leaves that out; theory = envelope includes it.{offset}",
+        lambda it: (it.alpha_star > 0.1) & np.logical_not(it.driven),
     ),
     Caveat(
         "α* ≥ 0.01 with β/H* below 4: too many black holes",
@@ -35,22 +39,35 @@ CAVEATS = (
         lambda it: it.hot_mev < 1,
     ),
 )
+STRONG = CAVEATS[0].short
+PLANCK = Caveat(
+    "reheats above the Planck scale",
+    "The Universe reheats to {t_reheat_gev:.3g} GeV. Above the Planck mass, gravity is not classical.",
+    lambda it: it.t_reheat_gev > PLANCK_MASS_GEV,
+)
 
 
-def _with_temperature(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    reheated = attributes["t_reheat_gev"]
-    return {**attributes, "hot_mev": 1e3 * (attributes["t_star_gev"] if reheated is None else reheated)}
+def _facts(attributes: Mapping[str, Any], driven: Any) -> dict[str, Any]:
+    known = (attributes[name] for name in ("t_star_gev", "t_reheat_gev") if attributes[name] is not None)
+    first, *other = known
+    hot = np.where(np.isnan(other[0]), first, other[0]) if other else first
+    return {**attributes, "driven": driven, "hot_mev": 1e3 * hot}
 
 
-def caveats(attributes: Mapping[str, Any]) -> dict[str, Any]:
+def _of(driven: Any) -> tuple[Caveat, ...]:
+    return (*CAVEATS, PLANCK) if np.any(driven) else CAVEATS
+
+
+def caveats(attributes: Mapping[str, Any], driven: Any) -> dict[str, Any]:
     """Whether each applies, by its short text."""
-    values = SimpleNamespace(**_with_temperature(attributes))
-    return {caveat.short: caveat.applies(values) for caveat in CAVEATS}
+    facts = SimpleNamespace(**_facts(attributes, driven))
+    return {caveat.short: caveat.applies(facts) for caveat in _of(driven)}
 
 
-def messages(attributes: Mapping[str, Any]) -> tuple[str, ...]:
-    """For one transition."""
-    return tuple(c.message.format(**_with_temperature(attributes)) for c in CAVEATS if attributes["caveats"][c.short])
+def messages(attributes: Mapping[str, Any], driven: bool, offset: str) -> tuple[str, ...]:
+    """For one transition. `offset` says how far the paper's peak is off, if that is known."""
+    facts = _facts(attributes, driven) | {"offset": offset}
+    return tuple(caveat.message.format(**facts) for caveat in _of(driven) if attributes["caveats"][caveat.short])
 
 
 def beyond_horizon(hubble_hz: float) -> str:

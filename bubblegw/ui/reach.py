@@ -3,31 +3,52 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from bubblegw.checks import as_typed
-from bubblegw.description import COLUMNS, model_parameters
+from bubblegw.description import COLUMNS, model_parameters, theory
 from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.errors import InputError
-from bubblegw.options import Given
-from bubblegw.results.reach import AXES, FILLS, OF_POINTS, OUTLINED, SHOWN, TABLE, ReachResult, X, Y, shared_options
-from bubblegw.results.result import STAMPS, Files, stamped_csv
+from bubblegw.options import Given, Number
+from bubblegw.results.reach import (
+    AXES,
+    FILLS,
+    OF_POINTS,
+    OUTLINED,
+    SHOWN,
+    TABLE,
+    ReachResult,
+    X,
+    Y,
+    attribute,
+    quantity,
+    shared_options,
+)
+from bubblegw.results.result import STAMPS, Files, name_the_theory, stamped_csv
 from bubblegw.shapes import QUADRATURE
 from bubblegw.survey.points import MissingColumn, points_kind
 from bubblegw.survey.scan import Scan
+from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.ui import controls, frame, settings
 from bubblegw.ui.export import export_section
 from bubblegw.ui.link import Link, fill_in, go_to, left_out, session_link, without_missing_upload
 from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Draft, Slot
 
-_NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*"}
+_NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*", "alpha": "α", "t_reheat": "T_reheat"}
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
     notices = without_missing_upload(params, files, *OF_POINTS)
-    fill_in(ReachResult.options(), params, files, lambda given: AXES.values())
+    name_the_theory(params)
+    fill_in(ReachResult.options(), params, files, _needed)
     return notices
+
+
+def _needed(given: Given) -> list[Number]:
+    preferred = ("t_nuc", "beta_over_h", "alpha" if theory(given).driven else "alpha_star")
+    return [AXES[name] for name in preferred if not any(AXES[way] in given for way in quantity(name))]
 
 
 def page() -> None:
@@ -53,6 +74,10 @@ def page() -> None:
         if fill in result.given:
             controls.box(link, fill)
     if isinstance(result.points, Scan):
+        if not theory(link.given).driven and (strong := int(np.sum(result.points.places["alpha"] > 1))):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.warning(f"Points with α above 1, where the paper's theory fails: {strong:,}.")
+                st.button("Use the envelope", type="primary", on_click=_choose_theory, args=[link, ENVELOPE.name])
         _points(result, result.points)
     export_section(link)
 
@@ -60,10 +85,12 @@ def page() -> None:
 def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     frame.brand("Which transitions would each detector see?")
     result = link.result
+    settings.theory(link, partial(_choose_theory, link))
     settings.model(link)
+    names = {name: label for name, label in _NAMES.items() if name != "t_reheat" or theory(link.given).driven}
     with st.container(horizontal=True, wrap=False):
         for axis in (X, Y):
-            controls.one(link, axis, _NAMES, change=partial(_choose_axis, link, axis.name))
+            controls.one(link, axis, names, change=partial(_choose_axis, link, axis.name))
     settings.sliders(link, (result.third, *model_parameters()))
     shown = ",".join(result.detectors)
     options = {",".join(OUTLINED): "Outlines of the main ones", ",".join(DETECTORS): "Outlines of all"}
@@ -93,12 +120,22 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
             settings.boxes(link, (*shared_options(), YEARS, SNR))
 
 
+def _choose_theory(link: Link[ReachResult], name: str) -> None:
+    """With the strength and the temperature that suit it."""
+    old, new = ("alpha_star", "alpha") if THEORIES[name].driven else ("t_reheat", "t_nuc")
+    changes: dict[str, str | None] = {axis.name: new for axis in (X, Y) if link.given[axis] == old}
+    if AXES[old] in link.given:
+        value = np.median(getattr(link.result.map.transitions, attribute(new)))
+        changes |= {old: None, new: f"{min(value, 1e15):.4g}"}
+    link.change(theory=name, **changes)
+
+
 def _choose_axis(link: Link[ReachResult], axis: str, name: str) -> None:
     axes = {"x": link.result.x, "y": link.result.y}
     other = "y" if axis == "x" else "x"
-    if axes[other] == name:
+    if axes[other] in quantity(name):
         axes[other] = axes[axis]
-    link.change(**axes | {axis: name, name: None})
+    link.change(**axes | dict.fromkeys(quantity(name)) | {axis: name})
 
 
 def _use_points(link: Link[ReachResult], draft: Draft) -> None:

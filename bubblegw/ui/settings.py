@@ -1,13 +1,17 @@
 """The controls of a transition, which several pages share."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
+
+import streamlit as st
 
 from bubblegw.charts.numbers import pretty
 from bubblegw.checks import as_typed, to_float
 from bubblegw.description import (
     BETA_OVER_H,
     MODEL,
+    THEORY,
     example_parameters,
     family,
     family_options,
@@ -17,9 +21,18 @@ from bubblegw.description import (
 from bubblegw.errors import InputError
 from bubblegw.history.models import MODELS
 from bubblegw.options import Number, Option, read_text
+from bubblegw.theories import THEORIES
 from bubblegw.ui import controls
 from bubblegw.ui.binding import Change
 from bubblegw.ui.link import Link, left_out
+
+
+def theory(link: Link[Any], change: Change) -> None:
+    labels = {name: each.label for name, each in THEORIES.items()}
+    help = " ".join(f"**{each.label}**: {each.summary}" for each in THEORIES.values())
+    controls.choice(
+        "theory", THEORY.label, labels, link.given[THEORY], change, help, partial(st.radio, horizontal=True)
+    )
 
 
 def model(link: Link[Any], change: Change | None = None, more: Mapping[str, str] = {}, widget: Any = None) -> None:

@@ -7,7 +7,9 @@ from bubblegw.description import BOUNCE, theory
 from bubblegw.detectors import SNR_CONVENTION
 from bubblegw.results.explorer import VIEWS, ExplorerResult
 from bubblegw.results.spectrum import MAX_NAME, PINS, Pin
+from bubblegw.theories import ENVELOPE
 from bubblegw.today.redshift import T_NUC
+from bubblegw.today.validity import STRONG
 from bubblegw.ui import controls, frame
 from bubblegw.ui.explorer import live, sidebar
 from bubblegw.ui.explorer.state import complete
@@ -24,9 +26,24 @@ def page() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         shown = controls.bound("view", link.result.shown, lambda name: link.change(view=name))
         st.segmented_control(
-            "View", VIEWS, format_func=VIEWS.__getitem__, required=True, label_visibility="collapsed", **shown
+            "View",
+            link.result.views,
+            format_func=VIEWS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **shown,
         )
-        st.caption(link.result.caption())
+        if link.result.transition.caveats[STRONG] and ENVELOPE in link.result.others:
+            help = "The vacuum energy changes the expansion here, which the paper's theory leaves out."
+            st.button(
+                "Too strong for the paper: use the envelope",
+                type="primary",
+                help=help,
+                on_click=sidebar.choose_theory,
+                args=[link, ENVELOPE.name],
+            )
+        else:
+            st.caption(link.result.caption())
     live.draw(link)
     _detection(link.result)
     _pins(link)
@@ -37,18 +54,25 @@ def page() -> None:
 def _headline(result: ExplorerResult) -> None:
     ours = result.transition
     items = [("Peak frequency", frequency(ours.peak_frequency_hz)), ("Peak h²Ω", pretty(ours.peak_omega_h2))]
+    if result.theory.driven:
+        items.append(("Reheating to", temperature(ours.t_reheat_gev)))
     if ours.t_nuc_gev is None or ours.t_star_gev is None:
         items.append(("H* at the collisions", f"{pretty(ours.h_star_gev)} GeV"))
     else:
         items.append(("T* at the collisions", temperature(ours.t_star_gev)))
-        if T_NUC in result.given:
+        if T_NUC in result.given and not result.theory.driven:
             items.append(("Hubble rate at T_nuc", f"{pretty(ours.h_nuc_gev, 2)} GeV"))
-        else:
+        elif T_NUC not in result.given:
             items.append(("T_nuc", temperature(ours.t_nuc_gev)))
     if ours.history.thermal:
-        items += [("β/H*", pretty(ours.beta_over_h)), ("α*", pretty(ours.alpha_star))]
+        items += [("β/H*", pretty(ours.beta_over_h)), _strength(result)]
     change = 100 * (ours.curve.peak[1] / result.flat.peak[1] - 1)
     frame.figures([*items, ("Peak against flat space", f"{change:+z.1f}%".replace("-", "−"))])
+
+
+def _strength(result: ExplorerResult) -> tuple[str, str]:
+    ours = result.transition
+    return ("α", pretty(ours.alpha)) if result.theory.driven else ("α*", pretty(ours.alpha_star))
 
 
 def _detection(result: ExplorerResult) -> None:
@@ -67,9 +91,7 @@ def _pins(link: Link[ExplorerResult]) -> None:
         return
     free = next((slot for slot in PINS if slot not in link.given), None)
     uploaded = BOUNCE.name in link.given.files()
-    suggestion = (
-        f"β/H* = {pretty(link.result.transition.beta_over_h)}, α* = {pretty(link.result.transition.alpha_star)}"
-    )
+    suggestion = f"β/H* = {pretty(link.result.transition.beta_over_h)}, {' = '.join(_strength(link.result))}"
 
     def pin() -> None:
         assert free

@@ -32,6 +32,10 @@ class Visitor:
 
 def draw(link: Link[ExplorerResult]) -> None:
     visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
+    if not link.result.has_vegas:
+        shared_queue().move_on(visitor.name)
+        _plots(link)
+        return
     here = (link.result.transition.history.problem.key, link.result.seed)
     if visitor.looking_at != here:
         moved_on = visitor.looking_at is not None and link.result.goal.rtol < VEGAS_RTOL
@@ -55,16 +59,30 @@ def draw(link: Link[ExplorerResult]) -> None:
         result.vegas = (
             status.curve if status else shared_queue().peek(result.transition.history, result.seed, result.goal)
         )
+        _plots(link)
+        _job(link, visitor, status)
+
+    live()
+
+
+def _plots(link: Link[ExplorerResult]) -> None:
+    result = link.result
+    left, right = st.columns(2) if result.shown == "history" else (st.container(), None)
+    with left:
         plot(
             result.chart(),
             "explorer plot",
             f"{VIEWS[result.shown]} of the transition. The figures above give its peak.",
         )
-        with st.container():
-            frame.tell(result.warnings)
-        _job(link, visitor, status)
-
-    live()
+    if right:
+        with right:
+            plot(
+                result.expansion_chart(),
+                "expansion plot",
+                "The expansion rate and the energies through the transition.",
+            )
+    with st.container():
+        frame.tell(result.warnings)
 
 
 def _is_running(status: Status | None) -> bool:

@@ -8,6 +8,8 @@ from bubblegw import tables
 from bubblegw.charts import spectrum
 from bubblegw.checks import as_typed, to_float
 from bubblegw.description import (
+    ALPHA,
+    ALPHA_STAR,
     BETA_OVER_H,
     BOUNCE,
     COLUMNS,
@@ -20,20 +22,29 @@ from bubblegw.description import (
     family_options,
     history_options,
     model_parameters,
+    too_strong,
 )
 from bubblegw.detectors import KINDS, LIMITS, SNR, YEARS
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
-from bubblegw.options import File, Given
+from bubblegw.options import File
 from bubblegw.results.explorer import JOB_SEED, PREVIEW, PREVIEWS, VEGAS, ExplorerResult
 from bubblegw.results.spectrum import CURVE, CURVE_COLUMNS, CURVE_KIND, CURVES, OWN_CURVE, SHOWN_FITS
+from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today.fits import FITS
-from bubblegw.today.redshift import OF_TODAY, T_REHEAT, TIMES
+from bubblegw.today.redshift import OF_TODAY, T_REHEAT, TIMES, time_option, times
 from bubblegw.ui import controls, frame, settings
 from bubblegw.ui.link import Link, left_out
 from bubblegw.ui.uploads import Draft, Slot
 
 _TABLE = "bounce action"
+_NEARLY_ALL = 1e15  # the largest α that α* can tell from ∞
+_TIMES = {
+    "t_nuc": "Nucleation temperature",
+    "t_star": "Temperature T* at collision",
+    "h_nuc": "Hubble rate at nucleation",
+    "t_reheat": "Reheating temperature",
+}
 _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in spectrum.CURVES} | {
     "NANOGrav": "NANOGrav signal",
     "N_eff": "ΔN_eff bound",
@@ -44,6 +55,7 @@ def draw(link: Link[ExplorerResult]) -> None:
     frame.brand("Gravitational waves from bubble collisions, in an expanding Universe")
     bounce = Slot(link, BOUNCE, tables.BOUNCE, COLUMNS, partial(_use_bounce, link))
     more = {_TABLE: "your model's own table; it opens on an example."}
+    settings.theory(link, partial(choose_theory, link))
     settings.model(link, partial(_choose_model, link, bounce), more, partial(st.radio, horizontal=True))
     settings.sliders(link, (BETA_OVER_H, *model_parameters(), *OF_TODAY, T_RATIO))
     if BOUNCE in link.given:
@@ -60,6 +72,23 @@ def draw(link: Link[ExplorerResult]) -> None:
             _detectors(link)
 
 
+def choose_theory(link: Link[ExplorerResult], name: str) -> None:
+    """Where α may be large, the strength is given as α."""
+    ours, other = link.result.transition, THEORIES[name]
+    changes = left_out(T_REHEAT) | link.result.restated(other).text()
+    if not other.driven or ALPHA_STAR not in link.given:
+        link.change(**changes)
+    elif (
+        link.attach({}, **changes | left_out(ALPHA_STAR) | {ALPHA.name: _rounded(min(ours.alpha, _NEARLY_ALL))})
+        and ours.alpha > _NEARLY_ALL
+    ):
+        link.notice(f"α is now {_NEARLY_ALL:g}: at α* = 1 there would be no plasma, and so no temperature.")
+
+
+def _rounded(value: float, digits: int = 4) -> str:
+    return as_typed(float(f"{value:.{digits}g}"))
+
+
 def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
     bounce.forget()
     if model == _TABLE:
@@ -69,21 +98,27 @@ def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
     changes = settings.with_model(model)
     if BOUNCE in link.given:  # go on from the numbers that the table gave
         ours = link.result.transition
-        kept = {"beta_over_h": ours.beta_over_h, "alpha_star": ours.alpha_star, "t_nuc": ours.t_nuc_gev}
+        strength = {"alpha": ours.alpha} if link.result.theory.driven else {"alpha_star": ours.alpha_star}
+        kept = {"beta_over_h": ours.beta_over_h, "t_nuc": ours.t_nuc_gev} | strength
         changes |= left_out(*OF_TABLE, *STRENGTHS) | {name: f"{value:.4g}" for name, value in kept.items()}
     settings.change_model(link, **changes)
 
 
 def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
-    has_vacuum_energy = action(Given().plus({BOUNCE: File(draft.content), COLUMNS: draft.columns})).vacuum
-    strength = left_out(*STRENGTHS) if has_vacuum_energy else {}
-    link.attach({BOUNCE.name: draft.content}, bounce="upload", columns=draft.columns, **strength)
+    given = link.result.physics.without(THEORY).plus({BOUNCE: File(draft.content), COLUMNS: draft.columns})
+    changes = left_out(*STRENGTHS) if action(given).vacuum else {}
+    if switch := changes and not link.result.theory.driven and too_strong(given):
+        changes[THEORY.name] = ENVELOPE.name
+    if link.attach({BOUNCE.name: draft.content}, bounce="upload", columns=draft.columns, **changes) and switch:
+        link.notice(
+            "The table's ΔV makes α larger than 1, where the paper's theory fails, so the theory is now envelope."
+        )
 
 
 def _transition(link: Link[ExplorerResult]) -> None:
     given, ours = link.given, link.result.transition
     if strength := next((option.name for option in STRENGTHS if option in given), None):
-        values = {"alpha_star": ours.alpha_star, "alpha": ours.alpha_star / max(1 - ours.alpha_star, 1e-15)}
+        values = {"alpha_star": ours.alpha_star, "alpha": min(ours.alpha, _NEARLY_ALL)}
         controls.choice(
             "strength",
             "Give the strength as",
@@ -93,19 +128,15 @@ def _transition(link: Link[ExplorerResult]) -> None:
             "The paper uses α*; most other codes use α.",
         )
     if BOUNCE not in given and ours.history.w == RADIATION:
+        known = {option.name: value for option in times(given) if (value := getattr(ours, f"{option.name}_gev"))}
+        labels, help = {name: _TIMES[name] for name in known}, "Any one of them fixes the others."
         controls.choice(
-            "time",
-            "Give the time as",
-            {
-                "t_nuc": "Nucleation temperature",
-                "t_star": "Temperature T* at collision",
-                "h_nuc": "Hubble rate at nucleation",
-            },
-            next(option.name for option in TIMES if option in given),
-            partial(_restate, link, {option.name: getattr(ours, f"{option.name}_gev") for option in TIMES}),
-            "Any one of them fixes the others.",
+            "time", "Give the time as", labels, time_option(given).name, partial(_restate, link, known), help
         )
     settings.boxes(link, OF_TODAY)
+    if link.result.theory.driven:
+        st.caption("The equation of state and the vacuum's decay are not choices here: the energies fix the expansion.")
+        return
     if not W.unless(given):
         controls.box(link, W, partial(_change_w, link))
     settings.boxes(link, (option for option in family_options() if option is not W))
@@ -113,7 +144,7 @@ def _transition(link: Link[ExplorerResult]) -> None:
 
 def _restate(link: Link[ExplorerResult], values: dict[str, float], name: str) -> None:
     """The same transition, given by another option."""
-    link.change(**dict.fromkeys(values) | {name: as_typed(float(f"{values[name]:.6g}"))})
+    link.change(**dict.fromkeys(values) | {name: _rounded(values[name], 6)})
 
 
 def _change_w(link: Link[ExplorerResult], text: str) -> None:
@@ -137,6 +168,9 @@ def _change_w(link: Link[ExplorerResult], text: str) -> None:
 
 
 def _methods(link: Link[ExplorerResult]) -> None:
+    if not link.result.has_vegas:
+        st.caption("The previews and Vegas rest on the paper's kernel, so only that theory has them.")
+        return
     controls.one(link, PREVIEW, PREVIEWS)
     toggled = controls.bound("vegas", link.result.automatic, lambda on: link.change(vegas="on" if on else "off"))
     st.toggle(VEGAS.label, help=VEGAS.help, **toggled)

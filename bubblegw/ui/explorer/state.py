@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from bubblegw.description import ALPHA, ALPHA_STAR, BETA_OVER_H, BOUNCE, COLUMNS, T_RATIO
+from bubblegw.description import BETA_OVER_H, BOUNCE, COLUMNS, STRENGTHS, T_RATIO, theory
 from bubblegw.options import Given, Option
 from bubblegw.results.explorer import PREVIEW, PREVIEWS, ExplorerResult
-from bubblegw.results.result import Files
+from bubblegw.results.result import Files, name_the_theory
 from bubblegw.results.spectrum import OWN_CURVE, SHOWN_FITS, F
 from bubblegw.shapes import METHOD, RTOL
-from bubblegw.today.redshift import T_NUC, TIMES
+from bubblegw.today.redshift import times
 from bubblegw.ui.link import fill_in, without_missing_upload
 
 
@@ -18,12 +18,14 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
     notices += _from_command_line(params)
     if params.get(SHOWN_FITS.name) == "":
         del params[SHOWN_FITS.name]
+    name_the_theory(params)
     fill_in(ExplorerResult.options(), params, files, _needed)
     return notices
 
 
 def _needed(given: Given) -> list[Option[Any]]:
-    return [BETA_OVER_H, *[ALPHA_STAR] * (ALPHA not in given), *[T_NUC] * all(time not in given for time in TIMES)]
+    ways = (STRENGTHS[::-1] if theory(given).driven else STRENGTHS, times(given))
+    return [BETA_OVER_H, *(options[0] for options in ways if not any(option in given for option in options))]
 
 
 def _from_command_line(params: dict[str, str]) -> list[str]:

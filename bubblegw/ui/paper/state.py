@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from bubblegw.charts import paper
 from bubblegw.checks import Range
-from bubblegw.description import ALPHA_STAR, BETA_OVER_H, G_STAR, MODEL
+from bubblegw.description import ALPHA_STAR, BETA_OVER_H, G_STAR, MODEL, THEORY
 from bubblegw.history.history import History
 from bubblegw.options import Given, Number, Numbers, Options
 from bubblegw.results.result import Files, State
 from bubblegw.results.spectrum import make_transition
+from bubblegw.theories import PAPER
 from bubblegw.today.redshift import H_NUC
 from bubblegw.ui.link import fill_in
 
@@ -88,4 +89,4 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
 
 
 def options(model: str, history: History) -> Given:
-    return Given().plus({MODEL: model, BETA_OVER_H: float(f"{history.beta_over_h:.10g}")})
+    return Given().plus({THEORY: PAPER.name, MODEL: model, BETA_OVER_H: float(f"{history.beta_over_h:.10g}")})

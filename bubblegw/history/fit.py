@@ -1,0 +1,128 @@
+"""Smooth curves through the rows of a bounce table, and the checks that those rows can carry the result."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bubblegw.checks import Floats
+from bubblegw.cosmology import Plasma
+from bubblegw.errors import InputError
+from bubblegw.gauss import gauss_on
+from bubblegw.history.action import Action, log_rate
+from bubblegw.history.history import History
+from bubblegw.history.piecewise import Function
+from bubblegw.history.smoothing import Smooth
+
+MAX_STEP = 25.0  # in ln(Γ/H⁴), between the two rows around T*
+MAX_MISSED_BUBBLES = 1e-3  # per Hubble sphere at T*, born before the table begins
+UNCERTAIN, UNUSABLE = 0.02, 0.1  # uncertainty of β/H*
+DEPTH = 90.0  # in ln(Γ/H⁴): beyond this a row is long before or after any transition
+
+
+class Fit:
+    """ln(S₃/T) and ln ΔV against ln T, the table's own temperature, which is `t_ratio` times the Standard Model's.
+
+    `boost` gives ln(H²) over the radiation's at each temperature, and `margin` how much that may be too large.
+    """
+
+    def __init__(
+        self,
+        action: Action,
+        plasma: Plasma,
+        t_ratio: float,
+        boost: Callable[[Floats], Floats | float] = lambda t: 0,
+        margin: float = 0,
+    ) -> None:
+        if not 1e-12 < action.t[0] / t_ratio < action.t[-1] / t_ratio < 1e19:
+            raise InputError(
+                f"The bounce table runs from T = {action.t[0]:.4g} to {action.t[-1]:.4g} GeV. The Standard Model's "
+                "temperature must stay between 1e-12 and 1e19 GeV, where the expansion rate is known."
+            )
+        per_hubble = log_rate(action.t, action.s3_over_t) - 4 * np.log(plasma.hubble(action.t / t_ratio))
+        per_hubble -= 2 * boost(action.t)
+        rows = _rows_that_matter(per_hubble, 2 * margin)
+        self.t, self._per_hubble, self._notes = action.t[rows], per_hubble[rows], action.notes
+        self.log_action = Smooth(np.log(self.t), np.log(action.s3_over_t[rows]))
+        self.log_vacuum, self._has_vacuum = None, None
+        if action.vacuum:
+            inside = (action.vacuum[0] >= self.t[0]) & (action.vacuum[0] <= self.t[-1])
+            at, delta_v = (column[inside] for column in action.vacuum)
+            self._has_vacuum = at
+            self.log_vacuum = Smooth(np.log(at), np.log(delta_v)) if len(at) >= 5 else None
+
+    def log_rate(self, log_t: Floats) -> Floats:
+        """ln Γ, in GeV⁴."""
+        return log_rate(np.exp(log_t), np.exp(self.log_action(log_t)))
+
+    def incomplete(self, reached: object) -> InputError:
+        return InputError(
+            f"The transition does not complete within the bounce table: by T = {self.t[0]:.4g} GeV {reached}. "
+            "Add rows at lower temperatures; if the rate stays this low, the model has no such transition."
+        )
+
+    def check_vacuum(self, t_star: float | None = None) -> None:
+        at = self._has_vacuum
+        if at is not None and (self.log_vacuum is None or (t_star and not at[0] < t_star < at[-1])):
+            around = f"T* = {t_star:.5g} GeV" if t_star else "the transition"
+            raise InputError(
+                f"The bounce table lacks ΔV around {around}: it needs five positive values, with some on either side, "
+                "because ΔV sets the energy in the walls."
+            )
+
+    def check_rows(self, t_star: float, first_density: float, radius: float) -> None:
+        """The comoving rate at the hottest row and the largest bubbles' radius are in units of H and 1/H there."""
+        _check_start(first_density, radius, self.t, self._per_hubble)
+        _check_step(t_star, self.t, self._per_hubble)
+
+    def warnings(self, history: History, log_t: Function) -> tuple[str, ...]:
+        """`log_t` is ln T against the history's time. Raises if β/H* is too uncertain."""
+        # How β̃ = I₁′(τ*) answers a small change of the action, which also moves τ*.
+        rate = history.rate
+        time, dt = (a.ravel() for a in gauss_on(np.append(rate.edges[rate.edges < 0], 0), 4))
+        born = 4 * np.pi * rate.density(time) * dt
+        response = born * (time**2 - time**3 / 3 * 2 * np.sum(born * time)) * np.exp(self.log_action(log_t(time)))
+        uncertainty, t_star = self.log_action.uncertainty(log_t(time), response), float(np.exp(log_t(np.array(0.0))))
+        return self._notes + _check_uncertainty(uncertainty, history.beta_over_h, t_star)
+
+
+def _rows_that_matter(per_hubble: Floats, deeper: float) -> slice:
+    """Leaves out rows long before and after the transition, where an action that diverges would spoil the fit."""
+    hottest = np.flatnonzero(per_hubble > min(per_hubble.max(), 0) - DEPTH - deeper)[-1]
+    coldest = max([0, *np.flatnonzero(per_hubble > DEPTH)])
+    margin = max(2, (13 - hottest + coldest) // 2)
+    return slice(max(coldest - margin, 0), hottest + margin + 1)
+
+
+def _check_start(first_density: float, hubble_radius: float, t: Floats, per_hubble: Floats) -> None:
+    """Estimates the bubbles born before the table begins, from the rate there and the speed of its rise."""
+    within = np.flatnonzero(per_hubble > per_hubble[-1] + 3)
+    row = within[-1] if len(within) else 0
+    rise = (per_hubble[row] - per_hubble[-1]) / np.log(t[-1] / t[row])
+    if 4 * np.pi / 3 * hubble_radius**3 * first_density / max(rise, 1) > MAX_MISSED_BUBBLES:
+        raise InputError(
+            f"The bounce table starts too late: at its highest temperature, {t[-1]:.5g} GeV, bubbles already nucleate "
+            f"(Γ/H⁴ = 10^{per_hubble[-1] / np.log(10):.1f}), so the first and largest ones are missing. "
+            "Add rows at higher temperatures, where the rate is far lower."
+        )
+
+
+def _check_step(t_star: float, t: Floats, per_hubble: Floats) -> None:
+    above = int(np.clip(np.searchsorted(t, t_star), 1, len(t) - 1))
+    step = abs(per_hubble[above] - per_hubble[above - 1])
+    if step > MAX_STEP or t[above] > 2 * t[above - 1]:
+        raise InputError(
+            f"The bounce table is too coarse: the transition falls between its rows at {t[above - 1]:.5g} and "
+            f"{t[above]:.5g} GeV, where ln(Γ/H⁴) differs by {step:.3g}. Add rows there, until neighbours differ by "
+            f"less than {MAX_STEP:g} and by less than a factor 2 in temperature."
+        )
+
+
+def _check_uncertainty(uncertainty: float, beta_over_h: float, t_star: float) -> tuple[str, ...]:
+    advice = f"Add rows, or more accurate ones, around T = {t_star:.5g} GeV."
+    if uncertainty > UNUSABLE:
+        raise InputError(
+            f"The bounce table is too coarse or too noisy: it leaves β/H* uncertain by {uncertainty:.0%}, and at most "
+            f"{UNUSABLE:.0%} is accepted. {advice}"
+        )
+    message = f"The gaps and noise in the bounce table leave β/H* = {beta_over_h:.3g} uncertain by {uncertainty:.0%}."
+    return (f"{message} {advice}",) if uncertainty > UNCERTAIN else ()

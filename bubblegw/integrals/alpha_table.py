@@ -1,0 +1,99 @@
+"""A family's Δ at every β/H* and α, for a theory in which the vacuum energy drives the expansion.
+
+It is a Chebyshev series in x = (lowest β/H*)/(β/H*) and z = (1 + α)^(−1/4), which both run from 0 to 1. The Universe's
+age at the transition goes as 1/z, so the series follows the start of nucleation as well as α* = 1 − z⁴.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from bubblegw.checks import Floats
+from bubblegw.history.history import Family, History, vacuum_share
+from bubblegw.integrals.curve import Curve, K, widened
+
+_AT_A_TIME = 1024  # places, whose partial sums then stay in the processor's cache
+_ERROR = slice(2 * len(K), 3 * len(K))  # in a packed curve; here it is relative
+
+
+def nodes(terms: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """x and z, flat, at which a series of that many terms is fixed."""
+    x, z = np.transpose(list(product(*((1 + chebyshev.chebpts1(n)) / 2 for n in terms))))
+    return x, z
+
+
+def series(values: Floats, terms: tuple[int, ...]) -> Floats:
+    """From values at the `nodes`, as [node, …], to coefficients [x, z, …]."""
+    by_x, by_z = (np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(n), n - 1)) for n in terms)
+    return np.einsum("ia,jb,ab...->ij...", by_x, by_z, values.reshape(*terms, *values.shape[1:]), optimize=True)
+
+
+def summed(coefficients: Floats, x: Any, z: Any) -> Floats:
+    """A series [x, z, value] at numbers or flat arrays, as […, value]."""
+    if np.size(x) > _AT_A_TIME:
+        cuts = range(_AT_A_TIME, len(x), _AT_A_TIME)
+        return np.concatenate(
+            [summed(coefficients, *at) for at in zip(np.split(x, cuts), np.split(z, cuts), strict=True)]
+        )
+    rows, columns, size = coefficients.shape
+    by_z = chebyshev.chebvander(2 * x - 1, rows - 1) @ coefficients.reshape(rows, -1)
+    found = chebyshev.chebvander(2 * z - 1, columns - 1)[:, None] @ by_z.reshape(-1, columns, size)
+    return found.reshape(*np.shape(x), size)
+
+
+def entry(history: History, curve: Curve) -> Floats:
+    """What the table holds of one history: Δ, then E and a_nuc/a* as their change from the paper's, over α*."""
+    assert history.family
+    weak = history.family.history(history.beta_over_h)
+    change = np.array([history.background.energy - 1, history.nucleation_scale - weak.nucleation_scale])
+    packed = curve.pack()
+    packed[_ERROR] = curve.relative_error
+    return np.append(packed, change / vacuum_share(history.alpha))
+
+
+def tabulate(family: Family, terms: tuple[int, int], entries: Callable[[Floats, Floats], Iterable[Floats]]) -> Floats:
+    """The coefficients, from the `entries` at arrays of β/H* and α."""
+    x, z = nodes(terms)
+    values = np.array(list(entries(family.allowed.low / x, z**-4 - 1)))
+    coefficients = series(values, terms)
+    parts = np.abs(coefficients[..., : _ERROR.start].reshape(*terms, 2, -1).sum(axis=2))
+    least = values[:, : _ERROR.start].reshape(len(x), 2, -1).sum(axis=1).min(axis=0)
+    tail = widened(parts[-2:].sum(axis=(0, 1)) + parts[:, -2:].sum(axis=(0, 1))) / least
+    # The nodes' errors are bounds, some ten times the true misses, which covers what interpolation makes of those.
+    coefficients[..., _ERROR] = 0
+    coefficients[0, 0, _ERROR] = values[:, _ERROR].max(axis=0) + tail
+    return coefficients
+
+
+@dataclass(frozen=True, eq=False)
+class AlphaTable:
+    family: Family
+    coefficients: Floats
+
+    def place(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
+        return self.family.allowed.low / beta_over_h, (1 + alpha) ** -0.25
+
+    def at_place(self, x: float, z: float) -> Curve:
+        curve = Curve.unpack(summed(self.coefficients, x, z)[:-2])
+        return Curve(curve.parts, curve.error * curve.total, curve.small_k, curve.large_k)
+
+    def curve(self, beta_over_h: float, alpha: float = 0.0) -> Curve:
+        return self.at_place(*self.place(beta_over_h, alpha))
+
+    @cached_property
+    def _background(self) -> Floats:
+        return np.ascontiguousarray(self.coefficients[..., -2:])
+
+    def background(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
+        """E, and what a_nuc/a* gains over the paper's."""
+        x, z = self.place(beta_over_h, alpha)
+        # Both changes vanish in flat space. Short of its first node the series is led to that, or T_nuc could pass T*.
+        at_flat = chebyshev.chebval(2 * z - 1, chebyshev.chebval(-1, self._background))
+        fade = np.exp(-4 * len(self.coefficients) ** 2 * x)
+        energy, gain = (summed(self._background, x, z).T - fade * at_flat) * vacuum_share(alpha)
+        return 1 + energy, gain
