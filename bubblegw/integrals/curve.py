@@ -32,6 +32,11 @@ def _spline_change() -> Floats:
     return np.subtract(*(make_interp_spline(x, np.eye(len(K)), k=degree)(between) for degree in (7, 9))).T
 
 
+@cache
+def _cardinal_splines() -> BSpline:
+    return make_interp_spline(np.log(K), np.eye(len(K)), k=7)
+
+
 def interpolation_error(parts: Floats) -> Floats:
     """The error of `Curve.at` between the points of `K`."""
     return 2 * np.abs(parts / outline(K) @ _spline_change()).sum(axis=0) * outline(K)
@@ -77,7 +82,8 @@ class Curve:
 
     @cached_property
     def _spline(self) -> BSpline:
-        return make_interp_spline(np.log(K), self.parts / outline(K), k=7, axis=1, check_finite=False)
+        cardinal = _cardinal_splines()
+        return BSpline.construct_fast(cardinal.t, cardinal.c @ (self.parts / outline(K)).T, cardinal.k, axis=1)
 
     def at(self, k: Floats) -> tuple[Floats, Floats]:
         """The parts and the error at a flat array of k. Beyond `K` the parts close in on their limits."""

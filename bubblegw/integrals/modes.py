@@ -69,8 +69,10 @@ class Modes:
 class Basis:
     def __init__(self, functions: CubicSpline, redshift: Weight, coefficients: np.ndarray) -> None:
         self._functions, self._redshift = functions, redshift
-        products = (coefficients[:, :, None] * coefficients[:, None, :].conj()).reshape(len(coefficients), -1)
-        self.at_zero, self.products = products[0].real, products[1:]  # c_j c_l*, as [k, jl]
+        # Re c_j c_l* is symmetric and Im c_j c_l* antisymmetric, so pairs with j ≤ l suffice.
+        self.pairs = first, second = np.triu_indices(coefficients.shape[1])
+        products = coefficients[:, first] * coefficients[:, second].conj() / (1 + (first == second))
+        self.at_zero, self.real, self.imaginary = products[0].real, products[1:].real.copy(), products[1:].imag.copy()
 
     def __call__(self, t: Floats) -> Floats:
         """V along a new last axis."""

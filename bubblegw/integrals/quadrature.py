@@ -47,11 +47,16 @@ def _with_modes(panel: Panel, integrand: Integrand, dt: Floats, basis: Basis) ->
     kernels = integrand.kernels(panel)
     t, dt = integrand.t[: kernels.shape[1]], dt[: kernels.shape[1]]
     at_x, at_y = basis(panel.a[:, None] + t), basis(panel.b[:, None] + t)  # [point, time, term]
-    weighted = (kernels.swapaxes(1, 2) * dt)[..., None] * at_x
-    by_pair = (weighted.swapaxes(2, 3) @ at_y).reshape(len(kernels), len(panel.r), -1)  # [kernel, point, pair]
-    even, odd = (transform(panel, is_odd) @ by_pair for is_odd in (False, True))
-    parts = np.vecdot(even, basis.products.real) - np.vecdot(odd, basis.products.imag)
-    return np.array([parts[:3].sum(axis=0), parts[3]]), by_pair @ basis.at_zero
+    at_x, (first, second) = np.multiply(at_x.swapaxes(1, 2), dt, order="C"), basis.pairs
+    parts, at_zero = np.zeros((2, len(K))), []
+    for n, (kernel, even, odd) in enumerate(zip(kernels, transform(panel, False), transform(panel, True), strict=True)):
+        by_pair = (at_x * kernel.T.copy()[:, None]) @ at_y
+        forth, back = by_pair[:, first, second], by_pair[:, second, first]
+        parts[n // 3] += np.vecdot(even @ (both := forth + back), basis.real) - np.vecdot(
+            odd @ (forth - back), basis.imaginary
+        )
+        at_zero.append(both @ basis.at_zero)
+    return parts, np.array(at_zero)
 
 
 def integrate(problem: Problem, rtol: float) -> Curve:
