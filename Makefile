@@ -1,6 +1,10 @@
-# Needs only Python 3.11+ and make. To choose the Python: make run PYTHON=python3.12
-# ARGS goes to the command:                               make run ARGS="--port 8600"
-PYTHON ?= python3
+# Needs only Python 3.11 to 3.14 and make. To choose the Python: make run PYTHON=python3.12
+# ARGS goes to the command:                                      make run ARGS="--port 8600"
+
+# The pinned libraries have wheels for these versions. The first such Python on the PATH is taken.
+FITS := -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))"
+PYTHON ?= $(or $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+    $$p $(FITS) 2>/dev/null && echo $$p && break; done),python3)
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
@@ -45,9 +49,9 @@ figures: $(RUNTIME)
 setup: $(DEV)
 
 $(CREATED):
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" 2>/dev/null || { \
-	    echo "bubblegw needs Python 3.11 or newer, but $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo 'older or missing')." >&2; \
-	    echo "Install a newer one and name it, for example: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; exit 1; }
+	@$(PYTHON) $(FITS) 2>/dev/null || { \
+	    echo "bubblegw needs Python 3.11 to 3.14, but $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo missing)." >&2; \
+	    echo "Install one of those and name it, for example: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 	@touch $@
 

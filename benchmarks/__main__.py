@@ -6,7 +6,7 @@ import tempfile
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import arrays, integrals, pages
+from benchmarks import arrays, freezes, integrals, pages
 from benchmarks.report import header, row, seconds
 from tests.dashboard import ROOT, find_chromium
 from tests.printed import plain_point
@@ -28,6 +28,8 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         arrays.spectra()
         arrays.scans()
     if "pages" in parts:
+        freezes.files()
+        freezes.links()
         if find_chromium():
             pages.first_plot()
             pages.latency(plain)

@@ -7,6 +7,8 @@ import numpy as np
 import bubblegw
 from benchmarks.report import at_most, seconds
 from bubblegw import tables
+from bubblegw.detectors.observation import Observation
+from bubblegw.options import Given
 from bubblegw.survey.points import Points, points_kind
 from bubblegw.survey.scan import scan
 
@@ -71,7 +73,7 @@ def scans():
 
         def run():
             table = tables.read_table(content)
-            return scan(Points(table, tables.identify(table, points_kind())))
+            return scan(Points(table, tables.identify(table, points_kind())), Observation(Given()))
 
         return run
 

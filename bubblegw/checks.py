@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,21 @@ def to_float(value: object) -> float:
         return math.nan
 
 
+def in_unit(name: str, value: Any, unit: str) -> Any:
+    """`value` without the unit that astropy or pint has given it, converted to `unit`. NumPy would just drop that."""
+    if isinstance(value, list | tuple):
+        return value if set(map(type, value)) <= {float, int, str} else [in_unit(name, item, unit) for item in value]
+    if not hasattr(value, "to") or (own := getattr(value, "unit", getattr(value, "units", None))) is None:
+        return value
+    try:
+        converted = value.to(unit)
+        return converted.value if hasattr(converted, "value") else converted.magnitude
+    except (TypeError, ValueError, AttributeError):
+        wanted = f"convertible to {unit}" if unit else "a pure number"
+        cause = f"{name} is given in {quoted(str(own))}, which is not allowed: it must be {wanted}."
+        raise InputError(cause, option=name, value=value) from None
+
+
 def as_typed(value: float) -> str:
     """The shortest text that gives the same float back."""
     short = f"{value:.15g}" if 1e-4 <= abs(value) < 1e6 or value == 0 else f"{value:.6g}"
@@ -50,6 +66,7 @@ class Range:
     why: str
     above: bool = False  # the lower end itself is not allowed
     or_inf: bool = False
+    unit: str = ""
 
     def __str__(self) -> str:
         if self.above:
@@ -69,7 +86,7 @@ class Range:
 
     def check(self, value: object) -> float:
         """`value` as a float, or an InputError."""
-        number = to_float(value)
+        number = to_float(in_unit(self.name, value, self.unit))
         if not self.holds(number):
             raise self.error(value if math.isnan(number) else number)
         return number
@@ -84,6 +101,7 @@ class Range:
 
     def check_all(self, values: object, *, most: int) -> Floats:
         """`values` as an array of at most `most` floats, or an InputError that names the first bad one."""
+        values = in_unit(self.name, values, self.unit)
         try:
             given = np.asarray(values)
         except ValueError:

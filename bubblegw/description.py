@@ -1,6 +1,7 @@
 """The options that describe a history, and the way from them to that history."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -15,6 +16,7 @@ from bubblegw.history.action import Action, action_of_arrays, action_of_file
 from bubblegw.history.bounce import TooStrong, bounce_history
 from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, Family, History, vacuum_share
 from bubblegw.history.models import MODELS, Nucleation
+from bubblegw.memory import owned_cache
 from bubblegw.options import Choice, File, FileOption, Given, Number, Option, Options, Rule
 from bubblegw.theories import ENVELOPE, PAPER, THEORIES, Theory
 
@@ -97,7 +99,10 @@ THEORY = Choice(
     unless=_another_theory,
 )
 COLUMNS: Option[Any] = Option(
-    "columns", "Columns", "What the table's columns are, in order; - skips one.", unless=_no_table
+    "columns",
+    "Columns",
+    "What the table's columns are: all in order, with - to skip one, or some as role=header.",
+    unless=_no_table,
 )
 BOUNCE = _Bounce(
     "bounce",
@@ -276,7 +281,7 @@ def too_strong(given: Given) -> Any:
     return (given[ALPHA_STAR] > 0.5) & ((given[ALPHA_STAR] < 1) | (not has_plasma))
 
 
-@lru_cache(maxsize=4)
+@owned_cache
 def _vacuum_takes_over(action: Action, plasma: Plasma, t_ratio: float) -> bool:
     try:
         bounce_history(action, plasma, t_ratio)
@@ -301,7 +306,9 @@ def action(given: Given) -> Action:
     table, columns = given[BOUNCE], given.get(COLUMNS)
     if isinstance(table, Action):
         return table
-    return action_of_file(table.content, columns if columns is None or isinstance(columns, str) else tuple(columns))
+    if isinstance(columns, Mapping):
+        columns = [f"{role}={header}" for role, header in columns.items()]
+    return action_of_file(table, columns if columns is None or isinstance(columns, str) else tuple(columns))
 
 
 def equation_of_state(given: Given) -> float:

@@ -31,6 +31,18 @@ class JobError(RuntimeError):
     """A Vegas job that was refused or could not run. The message is fit to show to a user."""
 
 
+class Remark(str):
+    """A warning's text with its figures. Python's warning has only `brief`, so that a loop shows each kind once."""
+
+    brief: str
+
+    @classmethod
+    def of(cls, brief: str, text: str) -> "Remark":
+        remark = cls(text)
+        remark.brief = f"{brief} The result's `warnings` has the figures."
+        return remark
+
+
 class ValidityWarning(UserWarning):
     """The result lies outside the assumptions of the model."""
 

@@ -5,12 +5,15 @@ Flags, links, table columns, widgets, exports and the manual's tables are all ma
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
+from weakref import WeakValueDictionary
 
 from bubblegw import tables
 from bubblegw.checks import Range, as_typed, one_of, quoted
 from bubblegw.errors import InputError, UnknownOption
+from bubblegw.memory import owned_cache
 
 T = TypeVar("T")
 
@@ -71,7 +74,7 @@ class Number(Option[Any]):
         return str(self.range())
 
     def range(self, earlier: "Given | None" = None) -> Range:
-        own = Range(self.name, self.low, self.high, self.why, or_inf=self.or_inf)
+        own = Range(self.name, self.low, self.high, self.why, or_inf=self.or_inf, unit=self.unit)
         return own if earlier is None else self.narrowed(earlier) or own
 
     def read(self, value: Any, earlier: "Given | None" = None) -> Any:
@@ -133,6 +136,24 @@ class File:
         return self.name
 
 
+@owned_cache
+def table_of(file: File, max_rows: int) -> tables.Table:
+    return tables.read_table(file.content, max_rows=max_rows)
+
+
+_uploads: WeakValueDictionary[bytes, File] = WeakValueDictionary()
+
+
+def upload(content: bytes) -> File:
+    """One object for as long as any page holds it, so that what was read from it is kept just that long."""
+    return _uploads.setdefault(content, File(content))
+
+
+@cache
+def _example(path: Path) -> File:
+    return File(path.read_bytes(), "example")
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FileOption(Option[Any]):
     """A path or a file's content."""
@@ -145,11 +166,11 @@ class FileOption(Option[Any]):
     def attached(self, text: str, files: Mapping[str, bytes]) -> File:
         """The file that a link names. Its text is never taken for a path."""
         if one_of(self.name, text, ("example", "upload") if self.sample else ("upload",)) == "example" and self.sample:
-            return File(self.sample.read_bytes(), "example")
+            return _example(self.sample)
         if self.name not in files:
             cause = f"{self.name} = upload needs its table, which a link does not hold."
             raise InputError(cause, "Upload the file again.", option=self.name, value=text)
-        return File(files[self.name])
+        return upload(files[self.name])
 
 
 Options = Sequence[Option[Any]]

@@ -3,7 +3,7 @@
 import time
 import uuid
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
+from bubblegw import budget
 from bubblegw.checks import Floats, Range
 from bubblegw.description import BETA_OVER_H, METHOD, QUADRATURE, Model, make_history, shape_options
-from bubblegw.errors import AccuracyWarning, JobError, ValidityWarning
+from bubblegw.errors import AccuracyWarning, JobError, Remark, ValidityWarning
 from bubblegw.history.action import Source
 from bubblegw.history.history import RADIATION, Family, History
 from bubblegw.integrals import previews
@@ -23,7 +24,8 @@ from bubblegw.integrals.curve import Curve
 from bubblegw.integrals.montecarlo import ROUNDS, rule_error
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import shared_queue
-from bubblegw.jobs.rounds import Goal
+from bubblegw.jobs.kinds import Pieces, Quadrature, Vegas
+from bubblegw.jobs.rounds import Goal, Rounds
 from bubblegw.options import Given, Number, read_call
 from bubblegw.theories import PAPER, THEORIES, Progress, Table, Theory
 
@@ -73,6 +75,16 @@ ORDER = Number(
 OF_METHOD = (METHOD, RTOL, SEED)
 
 
+ANY = Goal(1, 1, 1)  # for a job that knows by itself when it is done
+
+
+class Pending(Exception):
+    """Raised on a page's thread, for a result that the job queue must compute first."""
+
+    def __init__(self, job: Rounds[Any]) -> None:
+        self.job = job
+
+
 @dataclass(frozen=True)
 class Solution:
     """A curve, the method that gave it in the end, and what the user should know about its accuracy."""
@@ -114,7 +126,7 @@ def shape(
     w: float | str | None = None,
     vacuum_decay: float | str | None = None,
     bounce: Source | None = None,
-    columns: str | Sequence[str] | None = None,
+    columns: str | Sequence[str] | Mapping[str, str] | None = None,
     t_ratio: float | str | None = None,
     alpha_star: float | str | None = None,
     alpha: float | str | None = None,
@@ -161,7 +173,7 @@ def announce(validity: Sequence[str], accuracy: Sequence[str], depth: int = 1) -
     """Raise Python's warnings, at the line of the user's call, which is `depth` calls further out."""
     for messages, category in ((validity, ValidityWarning), (accuracy, AccuracyWarning)):
         for message in messages:
-            warnings.warn(message, category, stacklevel=2 + depth)
+            warnings.warn(getattr(message, "brief", message), category, stacklevel=2 + depth)
 
 
 @contextmanager
@@ -186,7 +198,11 @@ def solve(
     if method == "minkowski":
         return Solution(curve := minkowski(history, target), method, missed(curve, target))
     curve = by_quadrature(history, target)
-    if not is_too_rough(curve, target) or "vegas" not in THEORIES[history.theory].methods:
+    if not curve.final:
+        return Solution(
+            curve, method, (f"This is a first answer, to {curve.accuracy:.1e}. The job queue is refining it.",)
+        )
+    if not is_too_rough(curve, target) or "vegas" not in THEORIES[history.theory].methods or budget.current():
         return Solution(curve, method, missed(curve, target))
     goal = Goal(VEGAS_RTOL, *k_range)
     if goal.reached(replace(curve, error=rule_error(history.problem, ROUNDS[-1]))) > goal.rtol / 2:
@@ -205,7 +221,8 @@ def missed(curve: Curve, rtol: float) -> tuple[str, ...]:
     if curve.accuracy <= rtol:
         return ()
     cause = "it can do no better" if curve.accuracy < 1e-7 else "the history is too rough for its finest grid"
-    return (f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}.",)
+    text = f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}."
+    return (Remark.of(f"The quadrature reached less than rtol: {cause}.", text),)
 
 
 def by_quadrature(history: History, rtol: float | None = None) -> Curve:
@@ -217,7 +234,19 @@ def by_quadrature(history: History, rtol: float | None = None) -> Curve:
         if curve.accuracy <= rtol:
             return curve
     key = f"quadrature/{history.problem.key}/rtol {rtol!r}"
-    return Curve.unpack(store().remembered(key, lambda: theory.integrate(history.problem, rtol).pack()))
+    if not budget.current():
+        return Curve.unpack(store().remembered(key, lambda: theory.integrate(history.problem, rtol).pack()))
+    if (known := store().get(key)) is not None:
+        return Curve.unpack(known)
+    so_far = shared_queue().peek(refinement(history), ANY)
+    if (curve := so_far or theory.integrate(history.problem, rtol)).final:
+        store().put(key, curve.pack())
+    return curve
+
+
+def refinement(history: History) -> Rounds[Curve]:
+    """The job that finishes what a page's budget did not."""
+    return Quadrature(history.problem, THEORIES[history.theory].rtol)
 
 
 def expansion(history: History) -> tuple[float, float]:
@@ -257,7 +286,8 @@ def preview(
     if method == "nlo" and worst > GOOD_PREVIEW:
         negative = " It even turns negative, so its peak and SNRs mean nothing." if (curve.total < 0).any() else ""
         name = "NLO" if order is None else f"Order {order}"
-        notes = (f"{name} is off by up to {worst:.0%} here: the transition is too slow for it.{negative}",)
+        cause = f"the transition is too slow for it.{negative}"
+        notes = (Remark.of(f"{name} is off: {cause}", f"{name} is off by up to {worst:.0%} here: {cause}"),)
     between = np.abs(np.gradient(miss / truth.total)) * truth.total  # the miss may be larger between points of K
     return Solution(replace(curve, error=miss + between + truth.error), method or "nlo", notes)
 
@@ -265,7 +295,7 @@ def preview(
 def vegas(history: History, goal: Goal, seed: int, progress: Progress | None) -> Solution:
     queue, user = shared_queue(), uuid.uuid4().hex
     try:
-        while not (status := queue.ask(user, history, seed, goal)).done:
+        while not (status := queue.ask(user, Vegas(history, seed), goal)).done:
             if status.error:
                 raise JobError(status.error)
             if progress:
@@ -283,9 +313,8 @@ def over_budget(curve: Curve, goal: Goal) -> tuple[str, ...]:
     if (reached := goal.reached(curve)) <= goal.rtol:
         return ()
     budget = sum(plan.samples for plan in ROUNDS)
-    return (
-        f"Vegas reached a relative error of {reached:.1e}, not {goal.rtol:.1e}, in its budget of {budget:,} samples.",
-    )
+    text = f"Vegas reached a relative error of {reached:.1e}, not {goal.rtol:.1e}, in its budget of {budget:,} samples."
+    return (Remark.of("Vegas reached less than rtol in its budget of samples.", text),)
 
 
 @lru_cache(maxsize=8)
@@ -295,9 +324,16 @@ def shape_table(family: Family, theory: Theory = PAPER) -> Table:
         return theory.shipped[family]
     probe = theory.history(family, 2 * family.allowed.low, 1.0)  # its numbers tell apart models that share a name
 
-    def tabulate() -> Floats:
-        form = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
-        with tqdm(total=1, desc="Tabulating the shape, once", bar_format=form, delay=2, leave=False) as bar:
-            return theory.tabulate(family, lambda share: bar.update(share - bar.n))
+    key = f"table/{family!r}/{probe.problem.key}"
 
-    return theory.table(family, store().remembered(f"table/{family!r}/{probe.problem.key}", tabulate))
+    def tabulate() -> Floats:
+        calls = theory.entries(family)
+        if not budget.current():
+            return theory.tabulate(
+                np.array([call() for call in tqdm(calls, "Tabulating the shape, once", delay=2, leave=False)])
+            )
+        if (entries := shared_queue().peek(job := Pieces(key, calls), ANY)) is None:
+            raise Pending(job)
+        return theory.tabulate(entries)
+
+    return theory.table(family, store().remembered(key, tabulate))

@@ -1,9 +1,10 @@
 """What drives the expansion, and what becomes of the walls. Each theory is a class and a line in THEORIES."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cached_property, partial
+from operator import call
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -28,6 +29,7 @@ from bubblegw.integrals.shape_table import ShapeTable
 Table = ShapeTable | AlphaTable
 Progress = Callable[[float], object]
 
+SHIPPED = ("exponential", "delta")
 _RUNAWAY = "If friction holds the walls back, sound waves dominate instead."
 
 
@@ -56,12 +58,18 @@ class Theory(ABC):
     def table(self, family: Family, coefficients: Floats) -> Table: ...
 
     @abstractmethod
-    def tabulate(self, family: Family, progress: Progress) -> Floats:
-        """Flat coefficients for any family, good to `rtol`."""
+    def entries(self, family: Family, shipped: str = "") -> list[Callable[[], Floats]]:
+        """The integrations that a table needs, to `rtol`; or further, for the model that is `shipped` by that name."""
 
     @abstractmethod
+    def tabulate(self, entries: Floats, shipped: str = "") -> Floats:
+        """From their results to the coefficients, which are flat unless they are to be `shipped`."""
+
     def remake(self) -> dict[str, Floats]:
         """The coefficients that ship, by the model's name."""
+        with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
+            made = {name: pool.map(call, self.entries(Family(MODELS[name]()), name)) for name in SHIPPED}
+            return {name: self.tabulate(np.array(list(entries)), name) for name, entries in made.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _named, (self.name,)  # a pickled result must not carry the tables
@@ -105,12 +113,18 @@ class Paper(Theory):
     def table(self, family: Family, coefficients: Floats) -> Table:
         return ShapeTable(family, coefficients.reshape(-1, 3 * len(K) + 4))
 
-    def tabulate(self, family: Family, progress: Progress) -> Floats:
-        return shape_table.tabulate(family, 32, self.rtol).ravel()
+    def entry(self, family: Family, rtol: float, beta_over_h: float) -> Floats:
+        return self.integrate(family.history(beta_over_h).problem, rtol).pack()
 
-    def remake(self) -> dict[str, Floats]:
-        terms = {"exponential": 40, "delta": 10}  # where the series reach the quadrature's own error
-        return {name: shape_table.tabulate(Family(MODELS[name]()), n, rtol=1e-7) for name, n in terms.items()}
+    def entries(self, family: Family, shipped: str = "") -> list[Callable[[], Floats]]:
+        terms = {"exponential": 40, "delta": 10, "": 32}[shipped]  # where the series reach the quadrature's own error
+        return [
+            partial(self.entry, family, 1e-7 if shipped else self.rtol, at) for at in shape_table.speeds(family, terms)
+        ]
+
+    def tabulate(self, entries: Floats, shipped: str = "") -> Floats:
+        coefficients = shape_table.tabulate(entries)
+        return coefficients if shipped else coefficients.ravel()
 
 
 class Envelope(Theory):
@@ -127,14 +141,14 @@ class Envelope(Theory):
     rtol = 1e-4
     driven = True
     # Terms in β/H* and in α, at which the series reach the quadrature's own error.
-    terms: ClassVar[dict[str, tuple[int, int]]] = {"exponential": (24, 16), "delta": (12, 14)}
+    terms: ClassVar[dict[str, tuple[int, int]]] = {"exponential": (24, 16), "delta": (12, 14), "": (10, 11)}
 
     def history(self, family: Family, beta_over_h: float, alpha: float) -> History:
         solve = partial(driven_background, self.name, family.model, family.allowed.check(beta_over_h), alpha)
         return History(solve, float(beta_over_h), RADIATION, family, theory=self.name, alpha=alpha)
 
     def bounce_history(self, action: Action, plasma: Plasma, t_ratio: float, alpha: float | None) -> History:
-        return driven_bounce_history(self.name, action, plasma, t_ratio, alpha)
+        return driven_bounce_history(action, plasma, t_ratio, alpha, self.name)
 
     def table(self, family: Family, coefficients: Floats) -> Table:
         flat = coefficients.ndim == 1
@@ -144,22 +158,17 @@ class Envelope(Theory):
         history = self.history(family, beta_over_h, alpha)
         return alpha_table.entry(history, self.integrate(history.problem, rtol))
 
-    def tabulate(self, family: Family, progress: Progress) -> Floats:
-        def entries(beta_over_h: Floats, alpha: Floats) -> Iterator[Floats]:
-            for done, place in enumerate(zip(beta_over_h.tolist(), alpha.tolist(), strict=True), 1):
-                yield self.entry(family, 0.8 * self.rtol, *place)  # the rest is the series' own
-                progress(done / len(alpha))
+    def entries(self, family: Family, shipped: str = "") -> list[Callable[[], Floats]]:
+        x, z = alpha_table.nodes(self.terms[shipped])
+        rtol = self.rtol / 7 if shipped else 0.8 * self.rtol  # the rest is the series' own
+        return [
+            partial(self.entry, family, rtol, *at)
+            for at in zip((family.allowed.low / x).tolist(), (z**-4 - 1).tolist(), strict=True)
+        ]
 
-        terms = (10, 11)  # enough for a rate that starts well after the Big Bang
-        return np.append(terms, alpha_table.tabulate(family, terms, entries))
-
-    def remake(self) -> dict[str, Floats]:
-        def made(family: Family, terms: tuple[int, int]) -> Floats:
-            entries = partial(pool.map, partial(self.entry, family, self.rtol / 7))
-            return alpha_table.tabulate(family, terms, entries).astype(np.float32)
-
-        with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
-            return {name: made(Family(MODELS[name]()), terms) for name, terms in self.terms.items()}
+    def tabulate(self, entries: Floats, shipped: str = "") -> Floats:
+        coefficients = alpha_table.tabulate(entries, self.terms[shipped])
+        return coefficients.astype(np.float32) if shipped else np.append(self.terms[shipped], coefficients)
 
 
 def _named(name: str) -> Theory:

@@ -112,10 +112,10 @@ def test_shuffled_repeated_and_failed_rows():
     t, action = np.append(T, T[20:25]), falling(np.append(T, T[20:25]))
     action[[18, 26, 30, 35]] = np.nan, np.inf, 0, -1
     order = np.random.default_rng(2).permutation(len(t))
-    with pytest.warns(ValidityWarning) as caught:
+    with pytest.warns(ValidityWarning, match="left out"):
         found = Transition(bounce={"t": t[order], "s3_over_t": action[order]}, g_star=106.75, alpha=0.01)
-    assert "Left out 4 of 65 rows" in str(caught[0].message)
-    assert "5 repeated" in str(caught[1].message)
+    assert "Left out 4 of 65 rows" in found.warnings[0]
+    assert "5 repeated" in found.warnings[1]
     assert_allclose(found.beta_over_h, obvious(falling, 90, 20)[2], rtol=1e-5, atol=0)
 
 

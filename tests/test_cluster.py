@@ -14,6 +14,7 @@ import bubblegw
 from bubblegw.jobs import pools, runner
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.dispatch import Queue
+from bubblegw.jobs.kinds import Vegas
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -85,7 +86,7 @@ def test_the_same_bytes_on_dask_also_when_a_worker_is_lost(dask, queue):
     dask.start_workers("survivor")
     goal = goal_of(2)
     victim.send_signal(signal.SIGSTOP)  # so that it is sure to hold a batch when it dies
-    queue.ask("ann", HISTORY, 1, goal, keep=True)
+    queue.ask("ann", Vegas(HISTORY, 1), goal, keep=True)
     until(lambda: queue.pool.size == 4)  # the second worker is noticed
     until(lambda: dask.loads()["victim"])
     victim.kill()
@@ -98,7 +99,7 @@ def test_a_kept_job_outlasts_the_loss_of_its_scheduler(dask, queue, caplog, monk
     finish(queue, goal_of(0))
     for worker in workers:
         worker.send_signal(signal.SIGSTOP)
-    queue.ask("ann", HISTORY, 1, goal, keep=True)
+    queue.ask("ann", Vegas(HISTORY, 1), goal, keep=True)
     until(lambda: any(dask.loads().values()))
     monkeypatch.setattr(pools, "CONNECT_SECONDS", 1)
     for process in (dask.scheduler, *workers):
@@ -115,7 +116,7 @@ def test_a_kept_job_outlasts_the_loss_of_its_scheduler(dask, queue, caplog, monk
     until(lambda: "has no workers" in caplog.text)
     dask.start_workers("three")
     until(lambda: not queue.overview("ann"))
-    assert same(queue.peek(HISTORY, 1, goal), reference(2))
+    assert same(queue.peek(Vegas(HISTORY, 1), goal), reference(2))
 
 
 def test_a_scheduler_that_hangs_gives_a_message_and_leaves_no_thread(dask, queue, monkeypatch):
@@ -128,7 +129,7 @@ def test_a_scheduler_that_hangs_gives_a_message_and_leaves_no_thread(dask, queue
         dask.scheduler.send_signal(signal.SIGSTOP)
         assert "cannot be reached" in outcome(queue, ENDLESS).error
     dask.scheduler.send_signal(signal.SIGCONT)
-    until(lambda: queue.ask("ann", HISTORY, 1, goal_of(1)).done)
+    until(lambda: queue.ask("ann", Vegas(HISTORY, 1), goal_of(1)).done)
     assert same(finish(queue, goal_of(1)), reference(1))
     queue.close()
     until(lambda: set(threading.enumerate()) <= threads)

@@ -1,5 +1,6 @@
 """Detectors, limits and users' curves, against values computed apart from this code and against Schmitz's tables."""
 
+import json
 import pickle
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 
+import bubblegw
+from bubblegw import Transition, Transitions
 from bubblegw.detectors import DETECTORS, LIMITS, MAX_INTEGRATED_OMEGA_H2, excluded_by, nanograv_band, own_curve
 from bubblegw.detectors.overlap import HANFORD, KAGRA, LIVINGSTON, VIRGO, overlap
 from bubblegw.errors import InputError
@@ -242,3 +245,29 @@ def test_bad_own_curve(change, message):
     good = {"frequency_hz": [1, 2], "values": [1e-20, 1e-21], "quantity": "strain", "kind": "noise"}
     with pytest.raises(InputError, match=message):
         own_curve(**good | change)
+
+
+def test_many_transitions_have_an_snr_each():
+    speeds, lisa = [[9.0, 30.0], [90.0, 300.0]], DETECTORS["LISA"]
+    each = [[lisa.snr(Transition(beta_over_h=b, alpha=0.01, t_nuc=100).omega_h2) for b in row] for row in speeds]
+    many = Transitions(beta_over_h=speeds, alpha=0.01, t_nuc=100)
+    assert_allclose(lisa.snr(many.omega_h2), each, rtol=1e-4, atol=0, strict=True)
+
+
+def test_the_detectors_can_be_pickled():
+    again = pickle.loads(pickle.dumps(DETECTORS))
+    assert again == DETECTORS and list(again) == list(DETECTORS)
+    assert pickle.loads(pickle.dumps(loud := DETECTORS["LISA"].observing(4, "on"))) == loud
+
+
+def test_foregrounds(cli):
+    f, lisa = np.array([1e-3, 1.937e-3, 2e-2]), DETECTORS["LISA"]
+    galaxy = 10**-7.84 * f ** (2 / 3) * np.exp(-((f / 1.548e-3) ** 1.56)) * (1 + np.tanh((1.937e-3 - f) / 0.67e-3)) / 2
+    added = lisa.observing(1, "on").observing(4).noise_omega_h2(f) - lisa.noise_omega_h2(f)
+    assert_allclose(added, galaxy + 10**-12.38 * (f / 1e-3) ** (2 / 3), rtol=2e-3, atol=0)
+    flags = "--beta-over-h 20 --alpha-star 0.05 --t-nuc 1000 --years 20 --format json"
+    off, on = (json.loads(cli(f"spectrum {flags} --foregrounds {state}").out) for state in ("off", "on"))
+    assert [name for name, snr in on["snr"].items() if snr != off["snr"][name]] == ["LISA", "Taiji", "TianQin"]
+    assert "that of 10 yr is used" in on["warnings"][0] and off["warnings"] == []
+    many = Transitions(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
+    assert_allclose(bubblegw.snr(many, lisa.observing(20, "on")), on["snr"]["LISA"], rtol=2e-3, atol=0)

@@ -3,7 +3,9 @@ import json
 import shlex
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from xml.etree import ElementTree
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,10 +24,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning
 EXAMPLE = {"beta_over_h": "20", "alpha_star": "0.05", "t_nuc": "1000"}
 PIN = "name=%24%5Cfrac%7B+%3Cb%3E&model=delta&beta_over_h=5&alpha=0.1&t_star=7"
 SPECTRA = [
-    (EXAMPLE | {"w": "1/3", "years": "4", "fits": "jinno-takimoto,sound-waves", "pin1": PIN}, {}),
+    (EXAMPLE | {"w": "1/3", "years": "4", "foregrounds": "on", "fits": "jinno-takimoto,sound-waves", "pin1": PIN}, {}),
     ({"model": "delta", "beta_over_h": "5", "w": "0", "alpha": "0.01", "h_nuc": "1e-10", "t_reheat": "100"}, {}),
     ({"beta_over_h": "9", "alpha": "inf", "t_reheat": "5", "pin1": "beta_over_h=9&alpha=30&t_nuc=50"}, {}),
-    ({"bounce": "example", "t_ratio": "0.5"}, {}),
+    ({"bounce": "Example", "t_ratio": "0.5"}, {}),
     ({"bounce": "upload", "columns": "t,s3_over_t,-", "alpha": "0.02"}, {"bounce": examples.BOUNCE.read_bytes()}),
 ]
 
@@ -125,3 +127,13 @@ def test_bibtex_names_what_was_used():
     full = SpectrumResult.from_text(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()
     assert (bare.count("@"), full.count("@"), full.count("{")) == (3, 14, full.count("}"))
     assert "Yamada" in bare and "Saikawa" in full and "Saikawa" not in bare
+
+
+def test_a_figure_ignores_the_users_matplotlibrc_and_is_valid_xml():
+    result = SpectrumResult.from_text(EXAMPLE | {"pin1": "name=a%EF%BF%BEb&beta_over_h=5&alpha=0.1&t_star=7"}, {})
+    plain = result.export("svg")
+    with matplotlib.rc_context(
+        {"axes.grid": True, "text.usetex": True, "savefig.bbox": "tight", "svg.fonttype": "none"}
+    ):
+        assert result.export("svg") == plain
+    assert ElementTree.fromstring(plain).tag.endswith("svg")

@@ -101,6 +101,16 @@ def test_the_development_tools_are_pinned():
     assert tools - set(pins("requirements-dev.txt")) <= {"bubblegw"}
 
 
+def test_make_passes_over_a_python_that_has_no_wheels(tmp_path):
+    (tmp_path / "python3").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "python3").chmod(0o755)
+    (tmp_path / "python3.14").symlink_to(sys.executable)
+    for name in ("Makefile", "requirements.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    env = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    assert "python3.14 -m venv" in run(need("make"), "--dry-run", "run", cwd=tmp_path, env=env)
+
+
 def test_make_names_a_python_that_is_too_old(tmp_path):
     for name in ("Makefile", "requirements.txt"):
         shutil.copy(ROOT / name, tmp_path)
@@ -109,7 +119,7 @@ def test_make_names_a_python_that_is_too_old(tmp_path):
     old.chmod(0o755)
     done = subprocess.run([need("make"), "run", f"PYTHON={old}"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode != 0
-    assert f"needs Python 3.11 or newer, but {old} is Python 3.9.2" in done.stderr
+    assert f"needs Python 3.11 to 3.14, but {old} is Python 3.9.2" in done.stderr
     assert not (tmp_path / ".venv").exists()
 
 

@@ -26,6 +26,7 @@ from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
 from bubblegw.jobs import dispatch, ledger, pools, rounds, runner
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.dispatch import Queue
+from bubblegw.jobs.kinds import Vegas
 from bubblegw.jobs.pools import Pool, Processes
 from bubblegw.jobs.rounds import Goal
 
@@ -62,7 +63,9 @@ def until(condition, seconds=PATIENCE):
 
 
 def outcome(queue, goal, user="ann", seed=1, history=HISTORY):
-    return until(lambda: status if (status := queue.ask(user, history, seed, goal)).done or status.error else None)
+    return until(
+        lambda: status if (status := queue.ask(user, Vegas(history, seed), goal)).done or status.error else None
+    )
 
 
 def finish(*arguments, **options):
@@ -150,23 +153,25 @@ def vegas(**options):
 def test_two_users_share_one_job_and_one_cancels(make_queue):
     queue, goal = make_queue(tap := stuck()), goal_of(1)
     for user in ("ann", "bob"):
-        queue.ask(user, HISTORY, 1, goal, keep=True)
+        queue.ask(user, Vegas(HISTORY, 1), goal, keep=True)
     assert [mine for mine, _, _ in queue.overview("ann")] == [True]
-    queue.cancel("ann", HISTORY, 1)
+    queue.cancel("ann", Vegas(HISTORY, 1).key)
     assert [[mine for mine, _, _ in queue.overview(user)] for user in ("ann", "bob")] == [[False], [True]]
     tap.release()
     until(lambda: not queue.overview("bob"))
-    assert same(queue.peek(HISTORY, 1, goal), reference(1))
+    assert same(queue.peek(Vegas(HISTORY, 1), goal), reference(1))
     assert tap.ran() == batches(0, 1)
 
 
-@pytest.mark.parametrize("leave", [Queue.move_on, lambda queue, user: queue.cancel(user, HISTORY, 1), lambda *_: None])
+@pytest.mark.parametrize(
+    "leave", [Queue.move_on, lambda queue, user: queue.cancel(user, Vegas(HISTORY, 1).key), lambda *_: None]
+)
 def test_moving_on_drops_a_job(make_queue, leave):
     queue = make_queue(tap := stuck())
-    queue.ask("ann", HISTORY, 1, ENDLESS)
+    queue.ask("ann", Vegas(HISTORY, 1), ENDLESS)
     until(lambda: tap.held)
     leave(queue, "ann")
-    queue.ask("ann", HISTORY, 2, goal_of(1, seed=2))
+    queue.ask("ann", Vegas(HISTORY, 2), goal_of(1, seed=2))
     assert len(queue.overview("ann")) == 1
     tap.release()
     finish(queue, goal_of(1, seed=2), seed=2)
@@ -175,30 +180,30 @@ def test_moving_on_drops_a_job(make_queue, leave):
 
 def test_settling_for_less_stops_a_job(make_queue):
     queue = make_queue(tap := Tap(hold=lambda batch: batch.round == 1))
-    until(lambda: queue.ask("ann", HISTORY, 1, ENDLESS) and tap.held)
-    assert queue.ask("ann", HISTORY, 1, goal_of(0)).done
+    until(lambda: queue.ask("ann", Vegas(HISTORY, 1), ENDLESS) and tap.held)
+    assert queue.ask("ann", Vegas(HISTORY, 1), goal_of(0)).done
     assert queue.overview("ann") == []
 
 
 def test_a_lease_runs_out_but_a_kept_job_goes_on(make_queue, monkeypatch):
     monkeypatch.setattr(dispatch, "LEASE_SECONDS", 0.05)
     queue, goal = make_queue(tap := stuck()), goal_of(1)
-    queue.ask("ann", HISTORY, 1, goal, keep=True)
-    queue.ask("ann", HISTORY, 1, ENDLESS)  # does not change what is kept
-    queue.ask("bob", HISTORY, 2, ENDLESS)
+    queue.ask("ann", Vegas(HISTORY, 1), goal, keep=True)
+    queue.ask("ann", Vegas(HISTORY, 1), ENDLESS)  # does not change what is kept
+    queue.ask("bob", Vegas(HISTORY, 2), ENDLESS)
     until(lambda: [rtol for _, rtol, _ in queue.overview("ann")] == [goal.rtol])
     queue.move_on("ann")
     tap.release()
     until(lambda: not queue.overview("ann"))
-    assert same(queue.peek(HISTORY, 1, goal), reference(1))
+    assert same(queue.peek(Vegas(HISTORY, 1), goal), reference(1))
     assert tap.ran(seed=2) == []
 
 
 def test_a_long_job_does_not_hold_up_a_short_one(make_queue):
     queue, goal = make_queue(tap := Tap(hold=lambda batch: batch.round == 2)), goal_of(1, seed=2)
-    queue.ask("ann", HISTORY, 1, ENDLESS, keep=True)
+    queue.ask("ann", Vegas(HISTORY, 1), ENDLESS, keep=True)
     until(lambda: tap.held)
-    queue.ask("bob", HISTORY, 2, goal, keep=True)
+    queue.ask("bob", Vegas(HISTORY, 2), goal, keep=True)
     tap.release()
     finish(queue, goal, "bob", seed=2)
     assert [batch.seed for batch in tap.seen[:11]] == [1] * 6 + [2] * 5
@@ -207,30 +212,30 @@ def test_a_long_job_does_not_hold_up_a_short_one(make_queue):
 def test_the_limits_refuse_clearly(make_queue):
     queue = make_queue(stuck())
     for seed in range(dispatch.MAX_KEPT_JOBS):
-        queue.ask(f"user {seed // dispatch.MAX_KEPT_PER_USER}", HISTORY, seed, ENDLESS, keep=True)
+        queue.ask(f"user {seed // dispatch.MAX_KEPT_PER_USER}", Vegas(HISTORY, seed), ENDLESS, keep=True)
     with pytest.raises(bubblegw.JobError, match=f"{dispatch.MAX_KEPT_PER_USER} refining jobs already.*one user"):
-        queue.ask("user 0", HISTORY, 1000, ENDLESS, keep=True)
+        queue.ask("user 0", Vegas(HISTORY, 1000), ENDLESS, keep=True)
     with pytest.raises(bubblegw.JobError, match=f"holds {dispatch.MAX_KEPT_JOBS} refining jobs, which is its limit"):
-        queue.ask("ann", HISTORY, 1000, ENDLESS, keep=True)
+        queue.ask("ann", Vegas(HISTORY, 1000), ENDLESS, keep=True)
     for seed in range(dispatch.MAX_KEPT_JOBS, dispatch.MAX_JOBS):
-        queue.ask(f"student {seed}", HISTORY, seed, ENDLESS)
+        queue.ask(f"student {seed}", Vegas(HISTORY, seed), ENDLESS)
     with pytest.raises(bubblegw.JobError, match=f"full: it holds {dispatch.MAX_JOBS} jobs"):
-        queue.ask("ann", HISTORY, 1000, ENDLESS)
+        queue.ask("ann", Vegas(HISTORY, 1000), ENDLESS)
 
-    queue.ask("ann", HISTORY, 0, ENDLESS, keep=True)  # joining a job takes no room
-    queue.cancel("user 0", HISTORY, 1)
-    queue.ask("user 0", HISTORY, 1000, ENDLESS, keep=True)
+    queue.ask("ann", Vegas(HISTORY, 0), ENDLESS, keep=True)  # joining a job takes no room
+    queue.cancel("user 0", Vegas(HISTORY, 1).key)
+    queue.ask("user 0", Vegas(HISTORY, 1000), ENDLESS, keep=True)
     assert len(queue.overview("ann")) == dispatch.MAX_JOBS
 
 
 def test_asking_after_a_running_job_needs_neither_disk_nor_pool(make_queue, store, monkeypatch):
     let_go = threading.Event()
     queue = make_queue(lambda: let_go.wait(PATIENCE) and stuck())
-    queue.ask("ann", HISTORY, 1, ENDLESS, keep=True)
+    queue.ask("ann", Vegas(HISTORY, 1), ENDLESS, keep=True)
     used = []
     monkeypatch.setattr(store, "_use", used.append)
-    assert queue.ask("ann", HISTORY, 1, ENDLESS, keep=True) == queue.ask("bob", HISTORY, 1, ENDLESS)
-    assert queue.peek(HISTORY, 1, ENDLESS) is None
+    assert queue.ask("ann", Vegas(HISTORY, 1), ENDLESS, keep=True) == queue.ask("bob", Vegas(HISTORY, 1), ENDLESS)
+    assert queue.peek(Vegas(HISTORY, 1), ENDLESS) is None
     assert used == []
     assert queue.pool is None
     let_go.set()
@@ -249,7 +254,7 @@ def test_a_seed_gives_the_same_bytes_with_any_number_of_workers(make_queue, monk
 
 def test_a_partly_filled_cache_gives_the_same_bytes(make_queue, store):
     first = make_queue(tap := Tap(hold=lambda batch: (batch.round, batch.slab) == (2, 3)))
-    until(lambda: first.ask("ann", HISTORY, 1, ENDLESS) and tap.held)
+    until(lambda: first.ask("ann", Vegas(HISTORY, 1), ENDLESS) and tap.held)
     first.close()
     for key in store.keys("vegas/"):
         if key.endswith(("round 0/sum", "round 2/1")):
@@ -268,18 +273,18 @@ def test_more_accuracy_goes_on_from_cached_rounds_and_less_ignores_them(make_que
 
     queue = make_queue()
     for now in range(3):
-        assert same(queue.ask("ann", HISTORY, 1, goal_of(now)).curve, reference(now))
-    assert same(queue.peek(HISTORY, 1, ENDLESS), reference(2))
+        assert same(queue.ask("ann", Vegas(HISTORY, 1), goal_of(now)).curve, reference(now))
+    assert same(queue.peek(Vegas(HISTORY, 1), ENDLESS), reference(2))
     assert queue.pool is None
 
 
 def test_the_cache_tells_seeds_and_histories_apart(make_queue):
     queue = make_queue(Tap())
     finish(queue, goal_of(0))
-    assert make_queue().peek(HISTORY, 1, ENDLESS)
-    assert queue.peek(HISTORY, 2, ENDLESS) is None
+    assert make_queue().peek(Vegas(HISTORY, 1), ENDLESS)
+    assert queue.peek(Vegas(HISTORY, 2), ENDLESS) is None
     for change in ({"model": "exponential"}, {"beta_over_h": 13 + 1e-9}, {"w": 0.3}, {"vacuum_decay": 1}):
-        assert queue.peek(make_history(**{"model": "delta", "beta_over_h": 13} | change), 1, ENDLESS) is None
+        assert queue.peek(Vegas(make_history(**{"model": "delta", "beta_over_h": 13} | change), 1), ENDLESS) is None
     assert not same(reference(1, seed=2), reference(1))
 
 
@@ -308,8 +313,8 @@ def test_a_killed_worker_costs_only_its_batch(make_queue, caplog):
     victim, bystander = pool.workers
     victim.send_signal(signal.SIGSTOP)  # so that it is sure to hold a batch when it dies
     queue = make_queue(tap := Tap(pool))
-    queue.ask("ann", HISTORY, 1, goal_of(1), keep=True)
-    until(lambda: queue.ask("ann", HISTORY, 1, goal_of(1)).progress > 0)
+    queue.ask("ann", Vegas(HISTORY, 1), goal_of(1), keep=True)
+    until(lambda: queue.ask("ann", Vegas(HISTORY, 1), goal_of(1)).progress > 0)
     victim.kill()
     assert same(finish(queue, goal_of(1)), reference(1))
     assert sorted(set(tap.ran())) == batches(0, 1)
@@ -339,7 +344,7 @@ def parent(script, folder):
 KEEPING_SERVER = """
 from test_jobs import *
 tap = Tap(Processes(1), hold=lambda batch: (batch.round, batch.slab) == (2, 2))
-Queue(lambda: tap).ask("ann", HISTORY, 1, {goal}, keep=True)
+Queue(lambda: tap).ask("ann", Vegas(HISTORY, 1), {goal}, keep=True)
 until(lambda: tap.held)
 print("under way")
 time.sleep(PATIENCE)
@@ -359,7 +364,7 @@ def test_a_kept_job_goes_on_by_itself_after_its_server_is_killed(make_queue, sto
     queue.start()
     until(lambda: not store.keys(ledger.PREFIX))
     assert tap.ran() == batches(2)[2:]
-    assert same(queue.peek(HISTORY, 1, goal_of(2)), reference(2))
+    assert same(queue.peek(Vegas(HISTORY, 1), goal_of(2)), reference(2))
 
 
 BUSY_PARENT = """
@@ -398,26 +403,26 @@ def test_no_worker_outlives_its_parent(tmp_path, how, fork):
 )
 def test_a_resumed_job_is_the_same_job_and_can_be_cancelled(make_queue, store, options):
     history, before = make_history(**options), make_queue(stuck())
-    before.ask("ann", history, 2**53, Goal(1e-3, 0.01, 30), keep=True)
-    before.ask("ann", history, 2**53, ENDLESS, keep=True)
+    before.ask("ann", Vegas(history, 2**53), Goal(1e-3, 0.01, 30), keep=True)
+    before.ask("ann", Vegas(history, 2**53), ENDLESS, keep=True)
     before.close()
     assert len(store.keys(ledger.PREFIX)) == 1
 
     queue = make_queue(stuck())
     queue.start()
     assert queue.overview("ann") == [(True, ENDLESS.rtol, 0)]
-    queue.cancel("ann", history, 2**53)
+    queue.cancel("ann", Vegas(history, 2**53).key)
     queue.start()
     assert queue.overview("ann") == store.keys(ledger.PREFIX) == []
 
 
 def test_only_open_kept_jobs_of_named_models_come_back(make_queue, store, caplog):
     before = make_queue(stuck())
-    before.ask("finished", HISTORY, 1, goal_of(0), keep=True)
-    before.ask("cancelled", HISTORY, 2, ENDLESS, keep=True)
-    before.cancel("cancelled", HISTORY, 2)
-    before.ask("not kept", HISTORY, 3, ENDLESS)
-    before.ask("not named", replace(HISTORY, given=None), 4, ENDLESS, keep=True)
+    before.ask("finished", Vegas(HISTORY, 1), goal_of(0), keep=True)
+    before.ask("cancelled", Vegas(HISTORY, 2), ENDLESS, keep=True)
+    before.cancel("cancelled", Vegas(HISTORY, 2).key)
+    before.ask("not kept", Vegas(HISTORY, 3), ENDLESS)
+    before.ask("not named", Vegas(replace(HISTORY, given=None), 4), ENDLESS, keep=True)
     before.close()
     finish(make_queue(Tap()), goal_of(0))
     store.put(ledger.PREFIX + '{"model": "os.system"}', np.empty(0))
@@ -471,19 +476,19 @@ def test_the_thread_survives_a_surprise_and_kept_jobs_go_on(make_queue, monkeypa
         return Tap()
 
     queue = make_queue(open_pool)
-    queue.ask("ann", HISTORY, 1, goal_of(0), keep=True)
+    queue.ask("ann", Vegas(HISTORY, 1), goal_of(0), keep=True)
     message = outcome(queue, goal_of(0)).error
     assert "unexpected error" in message
     assert "secret" not in message
     queue.move_on("ann")
     mended.set()
-    assert same(until(lambda: queue.peek(HISTORY, 1, goal_of(0))), reference(0))
+    assert same(until(lambda: queue.peek(Vegas(HISTORY, 1), goal_of(0))), reference(0))
     assert [record.exc_info[1] for record in caplog.records] == [surprise]
 
 
 def test_a_job_whose_batches_fail_stops_alone(make_queue, store, caplog):
     queue = make_queue(Tap())
-    queue.ask("bob", HISTORY, -1, ENDLESS, keep=True)  # NumPy refuses this seed
+    queue.ask("bob", Vegas(HISTORY, -1), ENDLESS, keep=True)  # NumPy refuses this seed
     assert "keep failing" in outcome(queue, ENDLESS, "bob", seed=-1).error
     assert same(finish(queue, goal_of(0)), reference(0))
     assert store.keys(ledger.PREFIX) == []
@@ -516,10 +521,15 @@ def test_a_closed_queue_says_so(make_queue):
     queue = make_queue(stuck())
     queue.start()
     queue.close()
-    assert "shutting down" in queue.ask("ann", HISTORY, 1, ENDLESS).error
+    assert "shutting down" in queue.ask("ann", Vegas(HISTORY, 1), ENDLESS).error
 
 
 @pytest.mark.parametrize("numbers", [(0, 1, 2), (np.nan, 1, 2), (1e-3, 2, 1)])
 def test_a_goal_that_cannot_be_judged_is_refused(numbers):
     with pytest.raises(bubblegw.InputError):
         Goal(*numbers)
+
+
+def test_workers_start_with_a_path_object_in_sys_path(make_queue, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
+    assert same(finish(make_queue(), goal_of(0)), reference(0))

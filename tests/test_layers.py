@@ -10,9 +10,9 @@ import bubblegw
 
 PACKAGE = Path(bubblegw.__file__).parent
 LAYERS = [
-    "version", "errors", "checks", "gauss", "cosmology", "examples", "tables", "options", "history", "integrals",
-    "theories", "description", "jobs", "shapes", "today", "detectors", "survey", "charts", "results", "ui", "cli",
-    "__init__", "__main__",
+    "version", "errors", "memory", "budget", "checks", "gauss", "cosmology", "examples", "tables", "options",
+    "history", "integrals", "theories", "description", "jobs", "shapes", "today", "detectors", "survey",
+    "charts", "results", "ui", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 

@@ -33,6 +33,7 @@ def proxy(server, tmp_path_factory):
     run(openssl, "req", "-x509", "-newkey", "rsa:2048", "-nodes", *names, *files)
     hashed = run(openssl, "passwd", "-apr1", LOGIN["password"])
     (folder / "bubblegw.htpasswd").write_text(f"{LOGIN['username']}:{hashed}")
+    (folder / "bubblegw.secret").write_text(f'set $bubblegw_secret "{run(openssl, "rand", "-hex", "32").strip()}";')
 
     site = (ROOT / "deploy/nginx.conf").read_text()
     assert site.count("listen ") == 1
@@ -85,6 +86,17 @@ def test_the_websocket_needs_the_password(proxy):
     headers = HANDSHAKE | {"Origin": proxy.url.removesuffix("/bubblegw")}
     assert_guarded(proxy, "/bubblegw/_stcore/stream", headers=headers)
     assert proxy.ask("/bubblegw/_stcore/stream", headers=headers, login=LOGIN).status == 101
+
+
+def test_a_browser_that_sends_no_password_on_the_websocket_gets_in_by_its_cookie(proxy):
+    """As Safari does."""
+    cookie = proxy.ask("/bubblegw/", login=LOGIN).getheader("Set-Cookie").partition(";")[0]
+    headers = HANDSHAKE | {"Origin": proxy.url.removesuffix("/bubblegw")}
+    assert proxy.ask("/bubblegw/_stcore/stream", headers=headers | {"Cookie": cookie}).status == 101
+    for wrong in ("bubblegw=", cookie[:-1], cookie + "0", "bubblegw=" + "0" * 64):
+        assert_guarded(proxy, "/bubblegw/_stcore/stream", headers=headers | {"Cookie": wrong})
+    assert_guarded(proxy, "/bubblegw/", headers={"Cookie": cookie})
+    assert [proxy.ask(path).getheader("Set-Cookie") for path in ("/", "/bubblegw", "/bubblegw/")] == [None] * 3
 
 
 def test_a_browser_without_the_password_gets_no_page(browser, proxy):

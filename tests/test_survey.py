@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 
 import bubblegw
 from bubblegw import examples, tables
-from bubblegw.options import read
+from bubblegw.detectors.observation import Observation
+from bubblegw.options import Given, read
 from bubblegw.survey.points import Points, point_options, points_kind
 from bubblegw.survey.scan import scan
 
@@ -37,7 +38,9 @@ def test_fast_snr_is_the_direct_integral(model, log_above, log_t, years):
 
 def scanned(text, **options):
     table = tables.read_table(text.encode())
-    return scan(Points(table, tables.identify(table, points_kind()), read(point_options(), options)))
+    return scan(
+        Points(table, tables.identify(table, points_kind()), read(point_options(), options)), Observation(Given())
+    )
 
 
 def test_rows_keep_their_place_with_a_result_or_a_reason():
@@ -72,7 +75,7 @@ def test_a_row_that_reheats_too_early_fails_alone():
     [
         ("Tc,alpha,beta/H\n1,0.1,9", {}, "no temperature but the critical one"),
         ("T,alpha,beta/H\n1,0.1,9", {}, "ambiguous"),
-        ("Tn,Tstar,alpha,beta/H\n1,1,0.1,9", {}, "t_nuc and t_star both"),
+        ("Tn,alpha_star,alpha,beta/H\n1,0.1,0.1,9", {}, "alpha_star and alpha, which say the same"),
         ("Tn,alpha,beta/H\n1,0.1,9", {"t_nuc": 5}, "conflicts"),
         ("Tn,alpha,beta/H\n1,0.1,9", {"kappa": 5}, "kappa = 5"),
         ("1,0.1,9\n2,0.1,9", {}, "no header"),
@@ -170,7 +173,7 @@ def test_a_column_that_cannot_be_its_option_is_copied(column, cell, flags, remar
     assert_allclose(
         found.results["peak_omega_h2"], peaks({"t_nuc": 9, "alpha": 0.1, "beta_over_h": 20}), rtol=1e-4, atol=0
     )
-    assert remark in " ".join(found.points.remarks) and bool(remark) == bool(found.points.remarks)
+    assert remark in " ".join(found.points.remarks) and len(found.points.remarks) == 1 + bool(remark)
     assert column in found.columns()
 
 

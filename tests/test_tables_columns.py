@@ -1,5 +1,6 @@
 """What headers mean, and the user's corrections."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,8 @@ def table_of(*headers):
 
 
 def values(table, kind=POINTS, columns=None):
-    return {role: numbers[0] for role, numbers in extract(table, identify(table, kind, columns)).items()}
+    kind = replace(kind, needs=(), rivals=())  # these tests are about single columns
+    return {role: numbers[0] for role, numbers in extract(table, identify(table, kind, columns), kind).items()}
 
 
 # What a cell of 2 is worth under each header.
@@ -61,7 +63,7 @@ def test_meaning_of_a_header(kind, role, value, header):
 
 @pytest.mark.parametrize("kind", [POINTS, BOUNCE])
 def test_each_role_is_its_own_name(kind):
-    assert [reading.role for reading in identify(table_of(*kind.roles), kind)] == list(kind.roles)
+    assert [identify(table_of(role), kind)[0].role for role in kind.roles] == list(kind.roles)
 
 
 @pytest.mark.parametrize("header", ["vstaroverTstar", "Tn/Tc", "TeV", "tanb", "alpha_s", "kappa_sw", "H*", "-alpha"])
@@ -76,7 +78,7 @@ def test_look_alikes_are_not_used(header):
         (POINTS, "beta", ("beta_over_h",)),
         (POINTS, "Tn [K]", ("t_nuc",)),
         (POINTS, "log(alpha)", ("alpha",)),
-        (CURVE, "Omega_GW", ("omega_h2",)),
+        (CURVE, "Omega_GW", ("omega_h2", "omega")),
         (CURVE, "strain", ("strain", "psd", "asd")),
         (CURVE, "F [MHZ]", ("frequency",)),
         (BOUNCE, "action", ("s3_over_t", "s3")),
@@ -85,7 +87,7 @@ def test_look_alikes_are_not_used(header):
 def test_an_ambiguous_header_is_asked_about(kind, header, candidates):
     (reading,) = identify(table_of(header), kind)
     assert (reading.role, reading.candidates) == (None, candidates)
-    with pytest.raises(InputError, match="--columns"):
+    with pytest.raises(InputError, match=kind.flag):
         values(table_of(header), kind)
 
 

@@ -99,7 +99,9 @@ SAME_DATA = {
 @pytest.mark.parametrize("form", SAME_DATA)
 def test_every_form_gives_the_same_numbers(form):
     table = read(SAME_DATA[form])
-    assert {role: list(values) for role, values in extract(table, identify(table, points_kind())).items()} == DATA
+    assert {
+        role: list(values) for role, values in extract(table, identify(table, points_kind()), points_kind()).items()
+    } == DATA
 
 
 @pytest.mark.parametrize(
@@ -236,7 +238,7 @@ def test_round_trip(rows):
 def test_any_text_gives_a_table_or_an_input_error(text):
     try:
         table = read(text)
-        extract(table, identify(table, points_kind()))
+        extract(table, identify(table, points_kind()), points_kind())
     except InputError:
         return
     assert {len(table.numbers(i)) for i in range(len(table.headers))} == {len(table)}

@@ -1,12 +1,16 @@
 """One transition's spectrum today."""
 
+import pickle
 import warnings
+from types import SimpleNamespace
+from typing import ClassVar
 
 import numpy as np
 import pytest
 from expected import label, rows
 from numpy.testing import assert_allclose
 
+import bubblegw
 from bubblegw import DETECTORS, InputError, Transition, ValidityWarning, exponential_history, shape
 
 EXAMPLE = {"beta_over_h": 13, "alpha_star": 0.05, "t_nuc": 0.3}
@@ -111,8 +115,8 @@ def test_validity_warnings(changes, message):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         found = transition(**changes)
-    assert [str(w.message) for w in caught] == list(found.warnings)
-    assert [(w.category, w.filename, message in str(w.message)) for w in caught] == (
+    assert [str(w.message) for w in caught] == [text.brief for text in found.warnings]
+    assert [(w.category, w.filename, message in found.warnings[0]) for w in caught] == (
         [(ValidityWarning, __file__, True)] if message else []
     )
 
@@ -146,3 +150,37 @@ def test_bad_input(changes, message):
 def test_bad_frequencies(frequency):
     with pytest.raises(InputError, match="frequency_hz"):
         transition().omega_h2(frequency)
+
+
+class Quantity(np.ndarray):
+    """As much of astropy's as bubblegw uses."""
+
+    SCALES: ClassVar = {"TeV": ("GeV", 1e3), "mHz": ("Hz", 1e-3), "%": ("", 0.01)}
+
+    def __new__(cls, values, unit):
+        quantity = np.asarray(values, dtype=float).view(cls)
+        quantity.unit = unit
+        return quantity
+
+    def to(self, unit):
+        wanted, scale = self.SCALES[self.unit]
+        if unit != wanted:
+            raise ValueError("not convertible")
+        return SimpleNamespace(value=np.asarray(self) * scale)
+
+
+def test_a_quantity_is_converted_or_refused():
+    truth = bubblegw.Transition(beta_over_h=20, alpha=0.05, t_nuc=1000).omega_h2([1e-3])
+    for kind, t_nuc in ((bubblegw.Transition, Quantity(1, "TeV")), (bubblegw.Transitions, [Quantity(1, "TeV")])):
+        found = kind(beta_over_h=20, alpha=Quantity(5, "%"), t_nuc=t_nuc).omega_h2(Quantity([1], "mHz"))
+        assert_allclose(found.ravel(), truth, rtol=1e-4, atol=0)
+        with pytest.raises(InputError, match=r"t_nuc is given in 'mHz'.*convertible to GeV"):
+            kind(beta_over_h=20, alpha=0.05, t_nuc=Quantity(1, "mHz"))
+
+
+def test_a_loop_warns_once_for_each_kind():
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        found = [bubblegw.Transition(model="delta", beta_over_h=3 + x, alpha=x, t_nuc=x / 1e3) for x in (0.3, 0.5, 0.7)]
+    assert len({str(warning.message) for warning in raised}) == 3
+    assert len({text for transition in pickle.loads(pickle.dumps(found)) for text in transition.warnings}) == 9

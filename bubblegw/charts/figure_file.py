@@ -42,10 +42,11 @@ _one_at_a_time = threading.Lock()  # matplotlib's settings and its mathematical 
 def render(chart: Chart, file_format: str) -> bytes:
     import warnings
 
-    import matplotlib
+    import matplotlib.style
     from matplotlib.figure import Figure
 
-    with _one_at_a_time, matplotlib.rc_context(STYLE), warnings.catch_warnings():
+    # From matplotlib's own defaults, whatever the user's matplotlibrc says.
+    with _one_at_a_time, matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in another script shows boxes, plain to see
         figure = Figure(figsize=(7, 5.2 if chart.lower else 4.5), layout="constrained")
         heights = [1 - chart.lower_share, chart.lower_share] if chart.lower else [1.0]
@@ -68,8 +69,13 @@ def _scale(axis: Axis) -> str:
 
 
 def _literal(text: str) -> str:
-    """Users' text is not mathematics."""
-    return re.sub(r"[\x00-\x1f]", " ", text).replace("\\$", "\\ $").replace("$", r"\$").replace("𝓗", "ℋ")
+    """Users' text is not mathematics, and XML forbids some characters."""
+    return (
+        re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+        .replace("\\$", "\\ $")
+        .replace("$", r"\$")
+        .replace("𝓗", "ℋ")
+    )
 
 
 def _draw(panel: Any, mark: Mark) -> Any:

@@ -14,9 +14,10 @@ from bubblegw.detectors import (
     DETECTORS,
     LIMITS,
     MAX_INTEGRATED_OMEGA_H2,
-    OwnCurve,
     nanograv_band,
 )
+from bubblegw.detectors.noise import extragalactic_binaries, galactic_binaries
+from bubblegw.detectors.observation import Observation
 from bubblegw.integrals.curve import Curve
 from bubblegw.today.transition import Transition
 
@@ -76,19 +77,18 @@ def sensitivity(name: str, f: Floats, omega: Floats, colour: str, opacity: float
     ]
 
 
-def own_sensitivity(own: OwnCurve, snr: float) -> list[Mark]:
-    return sensitivity(own.name, own.frequencies(), own.sensitivity(snr), INK, opacity=0.06)
-
-
 @lru_cache(maxsize=32)
 def detector_curves(
-    names: tuple[str, ...] = PAPER_CURVES, years: float = DEFAULT_YEARS, snr: float = DEFAULT_SNR
+    names: tuple[str, ...] = PAPER_CURVES,
+    years: float = DEFAULT_YEARS,
+    snr: float = DEFAULT_SNR,
+    foregrounds: bool = False,
 ) -> tuple[Mark, ...]:
     """The detectors' sensitivity curves and the existing limits, by their names in CURVES."""
     marks: list[Mark] = []
     for name in names:
         if name in DETECTORS:
-            detector = DETECTORS[name].observing(years)
+            detector = DETECTORS[name].observing(years, foregrounds)
             marks += sensitivity(name, detector.frequencies(), detector.sensitivity(snr), COLOURS.get(name, GREY))
         elif name in LIMITS:
             limit = LIMITS[name]
@@ -102,7 +102,18 @@ def detector_curves(
             ]
         else:
             marks += level(MAX_INTEGRATED_OMEGA_H2, "ΔN_eff bound", GREY)
+    if foregrounds:
+        f = np.geomspace(1e-5, 0.1, 120)
+        style: dict[str, Any] = {"colour": GREY, "width": 1.6}
+        marks.append(Line(f, np.maximum(galactic_binaries(f, years), 1e-30), "dash", name="Galactic binaries", **style))
+        marks.append(Line(f, extragalactic_binaries(f), "dot", name="Extragalactic binaries", **style))
     return tuple(marks)
+
+
+def observed(names: tuple[str, ...], by: Observation) -> list[Mark]:
+    """Those curves as the user has set the observation, and the user's own."""
+    own = sensitivity(by.own.name, by.own.frequencies(), by.own.sensitivity(by.threshold), INK, 0.06) if by.own else []
+    return [*detector_curves(names, by.years, by.threshold, by.foregrounds), *own]
 
 
 def level(omega_h2: float, name: str, colour: str) -> list[Mark]:

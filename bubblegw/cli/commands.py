@@ -18,7 +18,8 @@ from bubblegw.checks import quoted
 from bubblegw.cli.arguments import CLEAR, TABLE, Command
 from bubblegw.cli.output import WHERE, Output, aligned, in_parts, json_rows, tell
 from bubblegw.description import BOUNCE, COLUMNS, MODEL, THEORY, shape_options
-from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
+from bubblegw.detectors import DETECTORS, SNR, YEARS
+from bubblegw.detectors.observation import OF_DETECTORS, OF_OBSERVATION, Observation
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs.cache import store
 from bubblegw.options import Given, Number, Numbers, Option, Options, read
@@ -30,6 +31,7 @@ from bubblegw.shapes import shape as compute_shape
 from bubblegw.survey.points import Points as TablePoints
 from bubblegw.survey.points import point_options, points_kind
 from bubblegw.survey.scan import scan as scan_table
+from bubblegw.survey.snr import snr_column
 
 K = Numbers(
     "k", "Wavenumbers", "In units of β, with commas between them.", each=K_RANGE, most=MAX_POINTS, unset="0.01 to 100"
@@ -91,7 +93,8 @@ def spectrum_command(given: Given) -> None:
     with _vegas_bar() as progress:
         result = SpectrumResult(given.without(*WHERE), progress)
     tell(result.warnings)
-    tell([result.own.convention] if result.own else [], "note")
+    by = result.observation
+    tell([by.own.convention] if by.own else [], "note")
     if output.format != "table":
         output.write([result.export(output.format)])
         return
@@ -116,10 +119,8 @@ def spectrum_command(given: Given) -> None:
         [
             *aligned({"quantity": list(rows), "value": list(rows.values())}),
             "\n",
-            *aligned(
-                {"detector": list(result.snr), "snr": list(result.snr.values()), f"above {result.threshold:g}": seen}
-            ),
-            f"T = {result.years:g} yr, for pulsar arrays 20 yr. {SNR_CONVENTION}\n\n",
+            *aligned({"detector": list(result.snr), "snr": list(result.snr.values()), f"above {by.threshold:g}": seen}),
+            f"T = {by.time}. {by.convention}\n\n",
             *aligned({name: values for name, values in result.columns().items() if name not in summary}),
         ]
     )
@@ -127,14 +128,15 @@ def spectrum_command(given: Given) -> None:
 
 def detectors_command(given: Given) -> None:
     output = Output(given)
-    years, threshold = given[YEARS], given[SNR]
+    by = Observation(given)
+    tell(by.warnings)
     curves = {
         name: {
             "frequency_hz": f,
             "noise_omega_h2": detector.noise_omega_h2(f),
-            "pli_omega_h2": detector.sensitivity(threshold),
+            "pli_omega_h2": detector.sensitivity(by.threshold),
         }
-        for name, detector in ((name, detector.observing(years)) for name, detector in DETECTORS.items())
+        for name, detector in by.detectors.items()
         for f in [detector.frequencies()]
     }
     if output.format == "json":
@@ -142,7 +144,9 @@ def detectors_command(given: Given) -> None:
     elif output.format == "csv":
         names = [name for name, curve in curves.items() for _ in curve["frequency_hz"]]
         stacked = {column: np.concatenate([curve[column] for curve in curves.values()]) for column in curves["LISA"]}
-        output.write([stamped_csv({"detector": names} | stacked, {"years": f"{years:g}", "snr": f"{threshold:g}"})])
+        output.write(
+            [stamped_csv({"detector": names} | stacked, given.without(*WHERE).with_defaults((YEARS, SNR)).text())]
+        )
     elif output.format == "table":
         best = {name: np.argmin(curve["pli_omega_h2"]) for name, curve in curves.items()}
         at_best = {column: [curves[name][column][i] for name, i in best.items()] for column in curves["LISA"]}
@@ -150,30 +154,25 @@ def detectors_command(given: Given) -> None:
         output.write(aligned({"detector": list(curves)} | at_best | {"what it is": about}))
         tell(["each detector at its most sensitive; --format csv or json gives the whole curves."], "note")
     else:
-        output.write(
-            [
-                figure_file.render(
-                    spectrum.chart(spectrum.detector_curves(tuple(DETECTORS), years, threshold)), output.format
-                )
-            ]
-        )
+        output.write([figure_file.render(spectrum.chart(spectrum.observed(tuple(DETECTORS), by)), output.format)])
 
 
 def scan_command(given: Given) -> None:
     output = Output(given)
-    years, threshold, table = given[YEARS], given[SNR], tables.read_table(given[TABLE])
+    by, table = Observation(given), tables.read_table(given[TABLE])
     rows = TablePoints(table, tables.identify(table, points_kind(), given.get(COLUMNS)), given.only(point_options()))
     with tqdm(total=len(table), unit=" points", delay=1e-3, mininterval=0) as bar:
-        points = scan_table(rows, years, bar.update)
+        points = scan_table(rows, by, bar.update)
     used = (f"{quoted(reading.header)} is {reading.description}" for reading in rows.readings if reading.role)
-    tell([*table.notes, *used, *rows.remarks], "note")
-    if unused := [quoted(reading.header) for reading in rows.readings if not reading.role]:
-        tell([f"copied, but not used: {', '.join(unused)}"], "note")
+    tell([*table.notes, *used, *rows.remarks, *([by.own.convention] if by.own else [])], "note")
+    tell(by.warnings)
+    if unused := [reading.header for reading in rows.readings if not reading.role]:
+        tell([f"copied, but not used: {tables.listed(unused)}"], "note")
     failed = int(points.failed.sum())
     tell([f"{failed:,} of {len(table):,} rows have no result; their note says why."] if failed else [])
-    seen = {name: int(np.sum(points.results[f"snr_{name.lower()}"] >= threshold)) for name in DETECTORS}
+    seen = {name: int(np.sum(points.results[snr_column(name)] >= by.threshold)) for name in by.detectors}
     tell(
-        [f"rows with an SNR of {threshold:g} or more: " + ", ".join(f"{n} {count:,}" for n, count in seen.items())],
+        [f"rows with an SNR of {by.threshold:g} or more: " + ", ".join(f"{n} {count:,}" for n, count in seen.items())],
         "note",
     )
     if output.format == "table":
@@ -191,7 +190,7 @@ def scan_command(given: Given) -> None:
         output.write(
             [
                 figure_file.render(
-                    spectrum.chart([*spectrum.detector_curves(spectrum.PAPER_CURVES, years, threshold), peaks]),
+                    spectrum.chart([*spectrum.observed(spectrum.PAPER_CURVES, by), peaks]),
                     output.format,
                 )
             ]
@@ -203,6 +202,7 @@ def reach_command(given: Given) -> None:
     result = ReachResult(given.without(*WHERE))
     tell(result.warnings)
     tell([result.given[THEORY]], "theory")
+    tell([result.observation.own.convention] if result.observation.own else [], "note")
     output.write(aligned(result.columns()) if output.format == "table" else [result.export(output.format)])
 
 
@@ -241,7 +241,7 @@ def app_command(given: Given) -> None:
 def _scan_options() -> Options:
     """Rows can have models of their own, so a range that depends on the model is checked row by row."""
     loose = (replace(o, narrowed=lambda earlier: None) if isinstance(o, Number) else o for o in point_options())
-    return (TABLE, COLUMNS, *loose, YEARS, SNR, *WHERE)
+    return (TABLE, COLUMNS, *loose, *OF_OBSERVATION, *WHERE)
 
 
 COMMANDS = {
@@ -252,7 +252,7 @@ COMMANDS = {
         "today's spectrum h²Ω(f), its peak and its SNRs", lambda: (*SpectrumResult.options(), *WHERE), spectrum_command
     ),
     "detectors": Command(
-        "the detectors' noise and sensitivity curves", lambda: (YEARS, SNR, *WHERE), detectors_command
+        "the detectors' noise and sensitivity curves", lambda: (*OF_DETECTORS, *WHERE), detectors_command
     ),
     "scan": Command(
         "the peak and SNRs of each row of a table; options stand in for columns that it lacks",

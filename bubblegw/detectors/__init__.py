@@ -1,7 +1,7 @@
 """Who would see a spectrum: detectors, their sensitivity curves and SNRs, existing limits and a user's own curve."""
 
 from bubblegw.detectors.catalogue import DETECTORS
-from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, SNR, SNR_CONVENTION, YEARS, Detector
+from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, FOREGROUNDS, SNR, SNR_CONVENTION, YEARS, Detector
 from bubblegw.detectors.limits import LIMITS, MAX_INTEGRATED_OMEGA_H2, Limit, excluded_by, nanograv_band
 from bubblegw.detectors.own import KINDS, QUANTITIES, OwnCurve, own_curve
 
@@ -9,6 +9,7 @@ __all__ = [
     "DEFAULT_SNR",
     "DEFAULT_YEARS",
     "DETECTORS",
+    "FOREGROUNDS",
     "KINDS",
     "LIMITS",
     "MAX_INTEGRATED_OMEGA_H2",

@@ -1,11 +1,10 @@
 """The detectors that bubblegw knows, from the lowest frequencies to the highest. A new one is one more entry."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 
 from bubblegw.cosmology import YEAR_S
 from bubblegw.detectors import noise
-from bubblegw.detectors.detector import Detector
+from bubblegw.detectors.detector import Detector, Frozen
 
 _DAY_S = 86_400.0
 _PULSAR_YEARS = 20.0
@@ -34,6 +33,7 @@ _ENTRIES = (
         band_hz=(1e-5, 1.0),
         channels=1,
         noise=noise.lisa,
+        hears_binaries=True,
     ),
     Detector(
         name="Taiji",
@@ -42,6 +42,7 @@ _ENTRIES = (
         band_hz=(1e-5, 1.0),
         channels=1,
         noise=noise.taiji,
+        hears_binaries=True,
     ),
     Detector(
         name="TianQin",
@@ -50,6 +51,7 @@ _ENTRIES = (
         band_hz=(1e-4, 1.0),
         channels=1,
         noise=noise.tianqin,
+        hears_binaries=True,
     ),
     Detector(
         name="DECIGO",
@@ -93,4 +95,4 @@ _ENTRIES = (
     ),
 )
 
-DETECTORS: Mapping[str, Detector] = MappingProxyType({detector.name: detector for detector in _ENTRIES})
+DETECTORS: Mapping[str, Detector] = Frozen({detector.name: detector for detector in _ENTRIES})

@@ -1,19 +1,21 @@
 """A detector, its signal-to-noise ratio and its sensitivity curve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 
-from bubblegw.checks import Floats, quoted
+from bubblegw.checks import Floats, in_unit, quoted
 from bubblegw.cosmology import YEAR_S
-from bubblegw.detectors.noise import OMEGA_PER_PSD, Noise
+from bubblegw.detectors.noise import OMEGA_PER_PSD, Noise, WithForegrounds, with_foregrounds
 from bubblegw.detectors.sensitivity import power_law_integrated
 from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import InputError
-from bubblegw.options import Number
+from bubblegw.memory import owned_cache
+from bubblegw.options import Choice, Number
 
 DEFAULT_YEARS, DEFAULT_SNR = 1.0, 1.0  # those of Schmitz's curves, which the paper plots
 YEARS = Number(
@@ -35,18 +37,50 @@ SNR = Number(
     why="it is the signal-to-noise ratio that counts as a detection, usually 1 to 10",
     default=DEFAULT_SNR,
 )
+FOREGROUNDS = Choice(
+    "foregrounds",
+    "Astrophysical foregrounds",
+    "Count the Galactic and extragalactic binaries as noise in LISA, Taiji and TianQin.",
+    names=("off", "on"),
+    default="off",
+)
 
 SNR_CONVENTION = (
     "SNR² = n_det T ∫ df (h²Ω / h²Ω_noise)² over the detector's band, for observing time T, with n_det = 1 for a "
     "single detector such as LISA and 2 for a cross-correlated network (Schmitz, arXiv:2002.04615). "
-    "It assumes a weak signal and no astrophysical foreground."
+    "It assumes a weak signal."
 )
 
 _MIN_POINTS = 1000  # the trapezoid rule is then good to 10⁻⁴
 _POINTS_PER_DECADE = 200
-_CACHED = 64
 
+T = TypeVar("T")
 Band = tuple[float, float]
+
+
+class Frozen(Mapping[str, T]):
+    """A table of names that cannot be changed but, unlike a MappingProxyType, can be pickled."""
+
+    def __init__(self, entries: dict[str, T]) -> None:
+        self._entries = entries
+
+    def __getitem__(self, name: str) -> T:
+        return self._entries[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
+
+    def __or__(self, other: Mapping[str, T]) -> dict[str, T]:
+        return {**self, **other}
+
+    def copy(self) -> dict[str, T]:
+        return dict(self)
 
 
 def read_only(values: Floats) -> Floats:
@@ -68,10 +102,11 @@ class Detector:
     years: float = DEFAULT_YEARS
     fixed_years: bool = False  # the time is part of the instrument, as when it sets the band
     steepest: float = 30.0  # the sensitivity curve covers power laws f^β up to this |β|
+    hears_binaries: bool = False  # above 0.1 Hz they would be subtracted one by one
 
     def noise_omega_h2(self, f: Floats | float) -> Floats:
         """h²Ω_noise = 2π² f³ S / (3 H₁₀₀²), for f in Hz. It has meaning only inside the band."""
-        return _omega_h2(self.noise, np.asarray(f, dtype=float))
+        return _omega_h2(self.noise, np.asarray(in_unit("f", f, "Hz"), dtype=float))
 
     def frequencies(self) -> Floats:
         """A log-spaced grid in Hz, from one end of the band to the other."""
@@ -81,20 +116,28 @@ class Detector:
         """The w for which SNR² = Σ w (h²Ω)², with the signal taken at `frequencies()`."""
         return _weights(self.noise, self.band_hz, self._exposure_s)
 
-    def snr(self, omega_h2: Callable[[Floats], Floats]) -> float:
-        """[n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), for a signal h²Ω as a function of frequency in Hz."""
+    def snr(self, omega_h2: Callable[[Floats], Floats]) -> Any:
+        """[n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), for a signal h²Ω as a function of frequency in Hz.
+
+        For many signals, with the frequencies along the last axis, it is an array.
+        """
         if not callable(omega_h2):
             raise InputError(f"snr needs a function of frequency, such as transition.omega_h2, not {quoted(omega_h2)}.")
-        return math.sqrt(np.sum(self.weights() * omega_h2(self.frequencies()) ** 2))
+        found = np.sqrt(np.sum(self.weights() * in_unit("omega_h2", omega_h2(self.frequencies()), "") ** 2, axis=-1))
+        return found if found.ndim else float(found)
 
     def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
         """The power-law-integrated h²Ω at `frequencies()`: a power law that touches it has this `snr`."""
         return SNR.read(snr) / math.sqrt(self._exposure_s) * _sensitivity(self.noise, self.band_hz, self.steepest)
 
-    def observing(self, years: float) -> "Detector":
-        """The same detector with another observing time. Pulsar arrays keep theirs."""
-        years = YEARS.read(years)
-        return self if self.fixed_years else replace(self, years=years)
+    def observing(self, years: float, foregrounds: str | bool | None = None) -> "Detector":
+        """The same detector with another observing time, and foregrounds `on` or `off`. Pulsars keep their time."""
+        years, noise = YEARS.read(years), self.noise
+        if isinstance(noise, WithForegrounds):
+            noise, foregrounds = noise.instrument, True if foregrounds is None else foregrounds
+        wanted = foregrounds if isinstance(foregrounds, bool | None) else FOREGROUNDS.read(foregrounds) == "on"
+        noise = with_foregrounds(noise, years) if wanted and self.hears_binaries else noise
+        return self if self.fixed_years else replace(self, years=years, noise=noise)
 
     @property
     def _exposure_s(self) -> float:
@@ -105,13 +148,13 @@ def _omega_h2(noise: Noise, f: Floats) -> Floats:
     return OMEGA_PER_PSD * f**3 * noise(f)
 
 
-@lru_cache(_CACHED)
+@lru_cache(maxsize=64)
 def _grid(band_hz: Band) -> Floats:
     low, high = band_hz
     return read_only(np.geomspace(low, high, max(_MIN_POINTS, round(_POINTS_PER_DECADE * math.log10(high / low)))))
 
 
-@lru_cache(_CACHED)
+@owned_cache
 def _shares(noise: Noise, band_hz: Band) -> Floats:
     """Each grid point's part of ∫ df / (h²Ω_noise)², for a formula by the trapezoid rule in ln f."""
     f = _grid(band_hz)
@@ -122,11 +165,11 @@ def _shares(noise: Noise, band_hz: Band) -> Floats:
     return shares
 
 
-@lru_cache(_CACHED)
+@owned_cache
 def _weights(noise: Noise, band_hz: Band, exposure_s: float) -> Floats:
     return read_only(exposure_s * _shares(noise, band_hz))
 
 
-@lru_cache(_CACHED)
+@owned_cache
 def _sensitivity(noise: Noise, band_hz: Band, steepest: float) -> Floats:
     return power_law_integrated(_grid(band_hz), _shares(noise, band_hz), steepest)

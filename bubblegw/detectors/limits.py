@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from types import MappingProxyType
 
 import numpy as np
 
 from bubblegw.checks import Floats
 from bubblegw.cosmology import OMEGA_PHOTON_H2, YEAR_S
-from bubblegw.detectors.detector import Detector
+from bubblegw.detectors.detector import Detector, Frozen
 from bubblegw.detectors.noise import OMEGA_PER_PSD, ligo_observed
 
 _LVK_H = 0.679  # the collaboration quotes Ω, for this Hubble constant
@@ -62,7 +61,7 @@ class Limit:
         return self.detector.sensitivity()
 
 
-LIMITS: Mapping[str, Limit] = MappingProxyType(
+LIMITS: Mapping[str, Limit] = Frozen(
     {
         "O3": Limit(name="O3", reference="LIGO–Virgo–KAGRA, arXiv:2101.12130", flat_omega=5.8e-9),
         "O4a": Limit(name="O4a", reference="LIGO–Virgo–KAGRA, arXiv:2508.20721", flat_omega=2.8e-9),

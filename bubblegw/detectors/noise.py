@@ -8,6 +8,7 @@ interferometers in one place.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -37,6 +38,37 @@ class PulsarArray:
     def __call__(self, f: Floats) -> Floats:
         white = 2 * self.cadence_s * self.timing_error_s**2
         return 12 * math.pi**2 * f**2 * white / (_HELLINGS_DOWNS_RMS * math.sqrt(math.comb(self.pulsars, 2)))
+
+
+FOREGROUND_YEARS = (0.25, 10.0)  # where the Galaxy's formula holds
+
+
+def galactic_binaries(f: Floats, years: float) -> Floats:
+    """h²Ω of those that LISA leaves unresolved after that time (LISA Cosmology Working Group, arXiv:2403.03723)."""
+    time = min(max(years, FOREGROUND_YEARS[0]), FOREGROUND_YEARS[1])
+    fall, knee = 10**-2.72 * time**-0.15, 10**-2.49 * time**-0.37
+    return 10**-7.84 * f ** (2 / 3) * np.exp(-((f / fall) ** 1.56)) * (1 + np.tanh((knee - f) / 0.67e-3)) / 2
+
+
+def extragalactic_binaries(f: Floats) -> Floats:
+    """h²Ω, from the same source."""
+    return 10**-12.38 * (f / 1e-3) ** (2 / 3)
+
+
+@dataclass(frozen=True)
+class WithForegrounds:
+    """Both populations as noise of known size."""
+
+    instrument: Noise
+    years: float
+
+    def __call__(self, f: Floats) -> Floats:
+        return self.instrument(f) + (galactic_binaries(f, self.years) + extragalactic_binaries(f)) / (
+            OMEGA_PER_PSD * f**3
+        )
+
+
+with_foregrounds = lru_cache(maxsize=64)(WithForegrounds)  # what is computed from one is kept as long as it lives
 
 
 def _triangle(f: Floats, arm_m: float, metrology: Floats | float, acceleration: Floats) -> Floats:

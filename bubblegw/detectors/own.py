@@ -1,16 +1,16 @@
 """A curve that the user supplies, as a detector's noise or as a finished sensitivity curve."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range, one_of, quoted, to_float
-from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, SNR, YEARS, Detector, read_only
+from bubblegw.checks import Floats, Range, in_unit, one_of, quoted, to_float
+from bubblegw.cosmology import YEAR_S
+from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, SNR, YEARS, Detector, Frozen, read_only
 from bubblegw.detectors.noise import OMEGA_PER_PSD
 from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import InputError
@@ -24,23 +24,35 @@ class _Quantity(NamedTuple):
     factor: float
     f_power: int
     power: int
+    unit: str = ""
 
 
+_H = 0.674  # Planck 2018, arXiv:1807.06209
 _QUANTITIES = {
     "omega_h2": _Quantity("energy density h²Ω", "", 1.0, 0, 1),
+    "omega": _Quantity("energy density Ω", f"{_H}² Ω, for h = {_H}", _H**2, 0, 1),
     "strain": _Quantity("characteristic strain h_c", "2π² f² h_c² / (3 H₁₀₀²)", OMEGA_PER_PSD, 2, 2),
-    "psd": _Quantity("one-sided power spectral density S in 1/Hz", "2π² f³ S / (3 H₁₀₀²)", OMEGA_PER_PSD, 3, 1),
-    "asd": _Quantity("one-sided amplitude spectral density √S in 1/√Hz", "2π² f³ S / (3 H₁₀₀²)", OMEGA_PER_PSD, 3, 2),
+    "psd": _Quantity("one-sided power spectral density S in 1/Hz", "2π² f³ S / (3 H₁₀₀²)", OMEGA_PER_PSD, 3, 1, "1/Hz"),
+    "asd": _Quantity(
+        "one-sided amplitude spectral density √S in 1/√Hz", "2π² f³ S / (3 H₁₀₀²)", OMEGA_PER_PSD, 3, 2, "Hz**-0.5"
+    ),
 }
 
-QUANTITIES: Mapping[str, str] = MappingProxyType({name: entry.description for name, entry in _QUANTITIES.items()})
-KINDS: Mapping[str, str] = MappingProxyType(
-    {"noise": "a detector's noise, which gives an SNR", "sensitivity": "a sensitivity curve, drawn as given"}
+QUANTITIES: Mapping[str, str] = Frozen({name: entry.description for name, entry in _QUANTITIES.items()})
+KINDS: Mapping[str, str] = Frozen(
+    {
+        "noise": "a detector's noise over its sky-averaged response, which gives an SNR",
+        "sensitivity": "a sensitivity curve, drawn as given",
+        "instrument": "a ground interferometer's own noise, as it is published",
+    }
 )
 
 MAX_ROWS = 1_000_000
 _FREQUENCY = Range("frequency_hz", 1e-20, 1e20, "it is a frequency in Hz that a detector could reach")
 _OMEGA_DECADES = 100  # h²Ω stays within this many decades of 1, so that its inverse square can be summed
+_PLAUSIBLE = (-22, 4)  # decades of h²Ω at a real curve's lowest point
+_RESPONSE = 1 / 5  # of a right-angled interferometer, averaged over the sky
+_GROUND_HZ = 0.5  # a band that starts above this is a ground detector's
 _NARROWEST_BAND = 1e-6  # as a fraction of the frequency
 
 
@@ -51,7 +63,7 @@ class OwnCurve:
     name: str
     detector: Detector | None  # None for a sensitivity curve, which yields no SNR
     convention: str  # how the values were read
-    notes: tuple[str, ...]  # which rows were left out or merged
+    notes: tuple[str, ...]  # which rows were left out or merged, and what looks wrong
     given_hz: Floats = field(repr=False)  # the usable rows, by rising frequency
     given_omega_h2: Floats = field(repr=False)
 
@@ -77,15 +89,17 @@ def own_curve(
     """A curve from two columns, in any order of rows. `quantity` is one of QUANTITIES, and `kind` one of KINDS.
 
     Noise is effective noise, with the sky-averaged response already divided out, of one detector (n_det = 1).
+    `instrument` is the noise P that ground interferometers publish, for which S = 5P.
     """
     unit = _QUANTITIES[one_of("quantity", quantity, QUANTITIES)]
     kind = one_of("kind", kind, KINDS)
     years = YEARS.read(years)
-    f, given, notes = _tidy(_column("frequency_hz", frequency_hz), _column("values", values))
-    omega_h2 = _to_omega_h2(f, given, unit)
+    f, given, notes = _tidy(_column("frequency_hz", frequency_hz, "Hz"), _column("values", values, unit.unit))
+    omega_h2 = _to_omega_h2(f, given, unit) / (_RESPONSE if kind == "instrument" else 1)
+    notes += tuple(_doubts(f, given, unit, kind, years))
 
     detector = None
-    if kind == "noise":
+    if kind != "sensitivity":
         detector = Detector(
             name=name,
             description="Your own noise curve",
@@ -98,15 +112,16 @@ def own_curve(
     return OwnCurve(
         name=name,
         detector=detector,
-        convention=_convention(unit, kind),
+        convention=_convention(unit, kind, years),
         notes=notes,
         given_hz=read_only(f),
         given_omega_h2=read_only(omega_h2),
     )
 
 
-def _column(name: str, values: ArrayLike) -> Floats:
+def _column(name: str, values: ArrayLike, unit: str) -> Floats:
     """One column as floats, with NaN for whatever is not a number."""
+    values = in_unit(name, values, unit)
     try:
         column = np.asarray(values)
     except ValueError:
@@ -159,8 +174,38 @@ def _tidy(f: Floats, values: Floats) -> tuple[Floats, Floats, tuple[str, ...]]:
     return distinct, merged, tuple(notes)
 
 
+def _decades(f: Floats, values: Floats, unit: _Quantity) -> Floats:
+    return math.log10(unit.factor) + unit.f_power * np.log10(f) + unit.power * np.log10(values)
+
+
+def plausible(f: Floats, values: Floats) -> list[str]:
+    """The quantities that these values could be, the likeliest first."""
+    if not (good := (f > 0) & (values > 0) & np.isfinite(f) & np.isfinite(values)).any():
+        return []
+    lowest = {name: _decades(f[good], values[good], unit).min() for name, unit in _QUANTITIES.items()}
+    order = ("asd", "strain") if np.min(f[good]) > 1e-6 else ("strain", "asd")  # pulsar arrays publish h_c
+    return [name for name in (*order, "psd", "omega_h2", "omega") if _PLAUSIBLE[0] < lowest[name] < _PLAUSIBLE[1]]
+
+
+def _doubts(f: Floats, values: Floats, unit: _Quantity, kind: str, years: float) -> Iterator[str]:
+    if not _PLAUSIBLE[0] < (lowest := _decades(f, values, unit).min()) < _PLAUSIBLE[1]:
+        yield f"These values cannot be a detector's {unit.description}: they would reach h²Ω ≈ 1e{lowest:.0f}."
+    if kind != "sensitivity" and f[0] * years * YEAR_S < 0.99:
+        yield (
+            f"The band starts at {f[0]:.3g} Hz, below 1/T = {1 / (years * YEAR_S):.3g} Hz for the {years:g} yr "
+            "that were used, and no detector sees that low. Set years to the array's observing time."
+        )
+    if kind == "noise" and unit.f_power and f[0] > _GROUND_HZ and lowest > _PLAUSIBLE[0]:
+        yield (
+            "This is the band of a ground detector. Those publish instrument noise, for which the SNR is 5 times lower "
+            "than here: if yours is that, use --curve-kind instrument"
+        )
+    if kind == "instrument" and f[0] < _GROUND_HZ:
+        yield "The response 1/5 is that of an interferometer on the ground, and this band starts too low for one."
+
+
 def _to_omega_h2(f: Floats, values: Floats, unit: _Quantity) -> Floats:
-    decades = math.log10(unit.factor) + unit.f_power * np.log10(f) + unit.power * np.log10(values)
+    decades = _decades(f, values, unit)
     if abs(decades[worst := np.argmax(np.abs(decades))]) > _OMEGA_DECADES:
         raise InputError(
             f"The value {quoted(values[worst])} at {quoted(f[worst])} Hz is not allowed: read as {unit.description}, "
@@ -170,13 +215,16 @@ def _to_omega_h2(f: Floats, values: Floats, unit: _Quantity) -> Floats:
     return unit.factor * f**unit.f_power * values**unit.power
 
 
-def _convention(unit: _Quantity, kind: str) -> str:
+def _convention(unit: _Quantity, kind: str, years: float) -> str:
     reading = f"The values are read as {unit.description}"
     if unit.formula:
         reading += f" and converted by h²Ω = {unit.formula}"
     if kind == "sensitivity":
         return f"{reading}. A sensitivity curve is drawn as given, whatever the time and threshold, and yields no SNR."
+    divided = (
+        "here divided by the response 1/5" if kind == "instrument" else "already divided by its sky-averaged response"
+    )
     return (
-        f"{reading}. They count as one detector's noise, already divided by its sky-averaged response: "
-        "SNR² = n_det T ∫ df (h²Ω / h²Ω_noise)², with n_det = 1."
+        f"{reading}. They count as one detector's noise, {divided}: "
+        f"SNR² = n_det T ∫ df (h²Ω / h²Ω_noise)², with n_det = 1 and T = {years:g} yr."
     )

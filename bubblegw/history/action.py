@@ -2,19 +2,22 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.checks import Floats, one_of, quoted
-from bubblegw.errors import InputError
+from bubblegw.checks import Floats, in_unit, one_of, quoted
+from bubblegw.cosmology import PLANCK_MASS_GEV
+from bubblegw.errors import InputError, Remark
+from bubblegw.memory import owned_cache
+from bubblegw.options import File, table_of
 
 Source = str | os.PathLike[str] | bytes | Mapping[str, Any]
 
 MAX_ROWS = 100_000  # bounds the time of the fit
+_UNITS = {"t": "GeV", "s3": "GeV", "gamma": "GeV**4", "delta_v": "GeV**4"}
 MIN_ROWS = 8  # a quintic spline has six coefficients, and two more rows tell its noise
 
 
@@ -26,6 +29,7 @@ class Action:
     s3_over_t: Floats
     vacuum: tuple[Floats, Floats] | None
     notes: tuple[str, ...]
+    hint: str = ""  # for a table in which no transition completes
 
 
 def log_rate(t: Floats, s3_over_t: Floats) -> Floats:
@@ -33,10 +37,29 @@ def log_rate(t: Floats, s3_over_t: Floats) -> Floats:
     return 4 * np.log(t) + 1.5 * np.log(s3_over_t / (2 * np.pi)) - s3_over_t
 
 
-@lru_cache(maxsize=4)  # every run of a page asks again
-def action_of_file(content: bytes, columns: str | tuple[str, ...] | None) -> Action:
-    table = tables.read_table(content, max_rows=MAX_ROWS)
-    return _action(tables.extract(table, tables.identify(table, tables.BOUNCE, columns)))
+@owned_cache  # every run of a page asks again
+def action_of_file(file: File, columns: str | tuple[str, ...] | None) -> Action:
+    table = table_of(file, MAX_ROWS)
+    readings = tables.identify(table, tables.BOUNCE, columns)
+    found = tables.extract(table, readings, tables.BOUNCE, _guess)
+    action = _action(found)
+    if "s3_over_t" not in found or not (why := _guess(found["t"], found["s3_over_t"])[2]):
+        return action
+    place = [reading.role for reading in readings].index("s3_over_t")
+    return replace(action, hint=f"{why} If so, use {tables.suggestion(table, readings, tables.BOUNCE, {place: 's3'})}")
+
+
+def _guess(t: Floats, action: Floats) -> tuple[str, str, str]:
+    """Bubbles appear where S₃/T is about 4 ln(M_Pl/T), so a table must reach that."""
+    if not (good := (t > 0) & (action > 0) & np.isfinite(t) & np.isfinite(action)).any():
+        return "t", "s3_over_t", ""
+    needed = 4 * np.log(PLANCK_MASS_GEV / t[good])
+    as_it_is, over_t = (
+        np.abs(np.log(values / np.abs(needed))).min() for values in (action[good], action[good] / t[good])
+    )
+    if as_it_is > 0.5 > over_t:
+        return "t", "s3", "The values look like S₃ in GeV, not S₃/T."
+    return "t", "s3_over_t", ""
 
 
 def _action(found: Mapping[str, Floats]) -> Action:
@@ -44,7 +67,7 @@ def _action(found: Mapping[str, Floats]) -> Action:
     if "t" not in found or not actions:
         raise InputError(
             f"The bounce table has {', '.join(found) or 'no column that is known'}, but needs t and one of s3_over_t, "
-            "s3 and gamma. Name its columns, as in columns = t,s3_over_t."
+            "s3 and gamma."
         )
     notes = [f"The bounce table gives the action in several forms; {actions[0]} is used."] if actions[1:] else []
     t, values = _usable(found["t"], found[actions[0]], actions[0], notes)
@@ -59,12 +82,21 @@ def _action(found: Mapping[str, Floats]) -> Action:
             notes.append("ΔV is negative throughout, so it is read as V(true) − V(false) and its sign is turned.")
             delta_v = np.where(delta_v == -1, np.nan, -delta_v)
         vacuum = _usable(found["t"], delta_v, "delta_v", notes)
-    return Action(t, values, vacuum, tuple(notes))
+    return Action(
+        t,
+        values,
+        vacuum,
+        tuple(
+            Remark.of("Rows or columns of the bounce table were left out, merged or turned round.", note)
+            for note in notes
+        ),
+    )
 
 
 def action_of_arrays(source: Any, columns: object) -> Action:
     try:
-        arrays = {name: np.asarray(source[name], dtype=float) for name in source.keys()}  # noqa: SIM118
+        named = ((name, in_unit(name, values, _UNITS.get(name, ""))) for name, values in dict(source).items())
+        arrays = {name: np.asarray(values, dtype=float) for name, values in named}
         (length,) = {array.shape for array in arrays.values()}.pop()
         if all(array.shape == (length,) for array in arrays.values()) and length <= MAX_ROWS and columns is None:
             return _action({one_of("column", name, tables.BOUNCE.roles): array for name, array in arrays.items()})

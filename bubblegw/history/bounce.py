@@ -1,7 +1,6 @@
 """The history that follows from a bounce action, in the paper's theory: ΔV does not enter the expansion rate."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -13,6 +12,7 @@ from bubblegw.history.action import Action
 from bubblegw.history.fit import Fit
 from bubblegw.history.history import RADIATION, History, Thermal, tabulated_background
 from bubblegw.history.piecewise import Incomplete, locate
+from bubblegw.memory import owned_cache
 
 
 class TooStrong(InputError):
@@ -38,7 +38,7 @@ class Clock:
         self.log_t = make_interp_spline(tau, np.log(t * t_ratio), k=5)
 
 
-@lru_cache(maxsize=4)  # the choice of the theory asks first
+@owned_cache  # the choice of the theory asks first
 def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
     """The table's temperature is `t_ratio` times the Standard Model's."""
     fit = Fit(action, plasma, t_ratio)

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import gammainc
 
 from bubblegw.checks import Floats, Range, quoted, to_float
-from bubblegw.errors import InputError
+from bubblegw.errors import InputError, Remark
 from bubblegw.history.history import RADIATION, Family, History, TabulatedExpansion, tabulated_background
 from bubblegw.history.models import Delta, Exponential
 from bubblegw.history.piecewise import Function, Incomplete, Undefined, conformal_time, locate
@@ -66,7 +66,8 @@ def custom_history(
     early, w = equation_of_state(located.span[0] / 2, 0), equation_of_state(-1, 1)
     # Two derivatives of a nearly constant a leave few digits.
     noise = 1e-5 + 1e-12 / slope**2
-    changing = (f"The equation of state is not constant. Today's spectrum takes its value at τ*, w = {w:.4g}.",)
+    brief = "The equation of state is not constant."
+    changing = (Remark.of(brief, f"{brief} Today's spectrum takes its value at τ*, w = {w:.4g}."),)
     w = RADIATION if abs(w - RADIATION) < noise else w
     return History(background, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
 
@@ -129,6 +130,8 @@ def delta_history(*, gamma_0: float, h_nuc: float) -> History:
 
     β/H* = 3 + (36πΓ₀)^(1/3)/H_nuc (arXiv:2509.16073, sec:implication).
     """
-    density = Range("gamma_0", 1e-300, 1e100, "it is a number of bubbles per volume, in GeV³").check(gamma_0)
-    hubble = Range("h_nuc", 1e-100, 1e19, "it is an expansion rate in GeV").check(h_nuc)
+    density = Range("gamma_0", 1e-300, 1e100, "it is a number of bubbles per volume, in GeV³", unit="GeV**3").check(
+        gamma_0
+    )
+    hubble = Range("h_nuc", 1e-100, 1e19, "it is an expansion rate in GeV", unit="GeV").check(h_nuc)
     return Family(Delta()).history(3 + (36 * math.pi * density) ** (1 / 3) / hubble)

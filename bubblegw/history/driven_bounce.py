@@ -19,6 +19,7 @@ from bubblegw.history.fit import Fit
 from bubblegw.history.history import RADIATION, Background, History, TabulatedExpansion, Thermal
 from bubblegw.history.piecewise import COMPLETE, Cells, Incomplete, Piecewise, approximate, stretched
 from bubblegw.history.rates import FINAL_VOLUME, LATEST
+from bubblegw.memory import owned_cache
 
 AFTERWARDS = 4.0  # in N, past the last row: walls go on growing there
 LONGEST_CELL, STEEPEST_CELL = 0.1, 1.5  # in N and in ln Γ; a cell's nodes then hold ten digits
@@ -130,7 +131,8 @@ def _where_one(cells: Cells, volume: Floats) -> float | None:
     return brentq(lambda n: curve(n) - 1, *np.append(0, cells.nodes)[after : after + 2], xtol=1e-16, rtol=1e-15)
 
 
-def driven_bounce_history(theory: str, action: Action, plasma: Plasma, t_ratio: float, alpha: float | None) -> History:
+@owned_cache
+def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha: float | None, theory: str) -> History:
     """ΔV is the table's own, or else the constant that gives `alpha` at T*."""
     if action.vacuum:
         at, log_delta_v = np.log(action.vacuum)

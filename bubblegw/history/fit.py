@@ -1,14 +1,15 @@
 """Smooth curves through the rows of a bounce table, and the checks that those rows can carry the result."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from bubblegw.checks import Floats
 from bubblegw.cosmology import Plasma
-from bubblegw.errors import InputError
+from bubblegw.errors import InputError, Remark
 from bubblegw.gauss import gauss_on
-from bubblegw.history.action import Action, log_rate
+from bubblegw.history.action import MIN_ROWS, Action, log_rate
 from bubblegw.history.history import History
 from bubblegw.history.piecewise import Function
 from bubblegw.history.smoothing import Smooth
@@ -16,6 +17,7 @@ from bubblegw.history.smoothing import Smooth
 MAX_STEP = 25.0  # in ln(Γ/H⁴), between the two rows around T*
 MAX_MISSED_BUBBLES = 1e-3  # per Hubble sphere at T*, born before the table begins
 UNCERTAIN, UNUSABLE = 0.02, 0.1  # uncertainty of β/H*
+COLDEST, HOTTEST = 1e-12, 1e19  # GeV
 DEPTH = 90.0  # in ln(Γ/H⁴): beyond this a row is long before or after any transition
 
 
@@ -33,14 +35,15 @@ class Fit:
         boost: Callable[[Floats], Floats | float] = lambda t: 0,
         margin: float = 0,
     ) -> None:
-        if not 1e-12 < action.t[0] / t_ratio < action.t[-1] / t_ratio < 1e19:
+        if (known := (action.t >= COLDEST * t_ratio) & (action.t <= HOTTEST * t_ratio)).sum() < MIN_ROWS:
             raise InputError(
-                f"The bounce table runs from T = {action.t[0]:.4g} to {action.t[-1]:.4g} GeV. The Standard Model's "
-                "temperature must stay between 1e-12 and 1e19 GeV, where the expansion rate is known."
+                f"The bounce table runs from T = {action.t[0]:.4g} to {action.t[-1]:.4g} GeV. It needs {MIN_ROWS} rows "
+                f"where the Standard Model has from {COLDEST:g} to {HOTTEST:g} GeV, and so a known expansion rate."
             )
+        action, self._hint = replace(action, t=action.t[known], s3_over_t=action.s3_over_t[known]), action.hint
         per_hubble = log_rate(action.t, action.s3_over_t) - 4 * np.log(plasma.hubble(action.t / t_ratio))
         per_hubble -= 2 * boost(action.t)
-        rows = _rows_that_matter(per_hubble, 2 * margin)
+        rows = _rows_that_matter(per_hubble, 2 * margin, _surely_over(action.t, per_hubble, is_exact=not margin))
         self.t, self._per_hubble, self._notes = action.t[rows], per_hubble[rows], action.notes
         self.log_action = Smooth(np.log(self.t), np.log(action.s3_over_t[rows]))
         self.log_vacuum, self._has_vacuum = None, None
@@ -56,8 +59,9 @@ class Fit:
 
     def incomplete(self, reached: object) -> InputError:
         return InputError(
-            f"The transition does not complete within the bounce table: by T = {self.t[0]:.4g} GeV {reached}. "
-            "Add rows at lower temperatures; if the rate stays this low, the model has no such transition."
+            f"The transition does not complete within the bounce table: by T = {self.t[0]:.4g} GeV {reached}.",
+            self._hint
+            or "Add rows at lower temperatures; if the rate stays this low, the model has no such transition.",
         )
 
     def check_vacuum(self, t_star: float | None = None) -> None:
@@ -85,10 +89,23 @@ class Fit:
         return self._notes + _check_uncertainty(uncertainty, history.beta_over_h, t_star)
 
 
-def _rows_that_matter(per_hubble: Floats, deeper: float) -> slice:
+def _surely_over(t: Floats, per_hubble: Floats, is_exact: bool) -> int:
+    """A row well after the transition, or 0: by then I₁ is far above 1, even if each bubble stays within a horizon."""
+    n = np.linspace(0, np.log(t[-1] / t[0]), 4000)
+    rate = np.interp(n, np.log(t[-1] / t[::-1]), per_hubble[::-1])
+    if not is_exact:  # H was taken to fall with T², where it may not fall at all
+        rate -= 8 * np.maximum(n - n[np.argmax(rate > -10)], 0)
+    volume = np.convolve(np.exp(np.minimum(rate, DEPTH)), (-np.expm1(-n)) ** 3)[: len(n)] * n[1]
+    if not (done := volume > 1e3).any():
+        return 0
+    end = t[-1] * np.exp(-n[np.argmax(done)])
+    return max(min(int(np.searchsorted(t, end / 3)), int(np.searchsorted(t, end)) - 6), 0)
+
+
+def _rows_that_matter(per_hubble: Floats, deeper: float, over: int) -> slice:
     """Leaves out rows long before and after the transition, where an action that diverges would spoil the fit."""
     hottest = np.flatnonzero(per_hubble > min(per_hubble.max(), 0) - DEPTH - deeper)[-1]
-    coldest = max([0, *np.flatnonzero(per_hubble > DEPTH)])
+    coldest = max([over, *np.flatnonzero(per_hubble > DEPTH)])
     margin = max(2, (13 - hottest + coldest) // 2)
     return slice(max(coldest - margin, 0), hottest + margin + 1)
 
@@ -125,4 +142,8 @@ def _check_uncertainty(uncertainty: float, beta_over_h: float, t_star: float) ->
             f"{UNUSABLE:.0%} is accepted. {advice}"
         )
     message = f"The gaps and noise in the bounce table leave β/H* = {beta_over_h:.3g} uncertain by {uncertainty:.0%}."
-    return (f"{message} {advice}",) if uncertainty > UNCERTAIN else ()
+    return (
+        (Remark.of("The bounce table leaves β/H* uncertain.", f"{message} {advice}"),)
+        if uncertainty > UNCERTAIN
+        else ()
+    )

@@ -4,7 +4,6 @@ It is a Chebyshev series in x = (lowest β/H*)/(β/H*) and z = (1 + α)^(−1/4)
 age at the transition goes as 1/z, so the series follows the start of nucleation as well as α* = 1 − z⁴.
 """
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -56,13 +55,11 @@ def entry(history: History, curve: Curve) -> Floats:
     return np.append(packed, change / vacuum_share(history.alpha))
 
 
-def tabulate(family: Family, terms: tuple[int, int], entries: Callable[[Floats, Floats], Iterable[Floats]]) -> Floats:
-    """The coefficients, from the `entries` at arrays of β/H* and α."""
-    x, z = nodes(terms)
-    values = np.array(list(entries(family.allowed.low / x, z**-4 - 1)))
+def tabulate(values: Floats, terms: tuple[int, int]) -> Floats:
+    """The coefficients, from each node's `entry`."""
     coefficients = series(values, terms)
     parts = np.abs(coefficients[..., : _ERROR.start].reshape(*terms, 2, -1).sum(axis=2))
-    least = values[:, : _ERROR.start].reshape(len(x), 2, -1).sum(axis=1).min(axis=0)
+    least = values[:, : _ERROR.start].reshape(len(values), 2, -1).sum(axis=1).min(axis=0)
     tail = widened(parts[-2:].sum(axis=(0, 1)) + parts[:, -2:].sum(axis=(0, 1))) / least
     # The nodes' errors are bounds, some ten times the true misses, which covers what interpolation makes of those.
     coefficients[..., _ERROR] = 0

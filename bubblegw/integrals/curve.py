@@ -53,6 +53,7 @@ class Curve:
     error: Floats
     small_k: Floats
     large_k: Floats
+    final: bool = True  # or it only stands in until a job is done
 
     @classmethod
     def without_limits(cls, parts: Floats, error: Floats) -> "Curve":

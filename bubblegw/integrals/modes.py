@@ -58,8 +58,11 @@ class Modes:
         _, self._sizes, self._directions = np.linalg.svd(matter[:, None] * self._change, full_matrices=False)
         self._sizes /= np.sqrt(m.size)
 
+    def terms(self, tolerance: float) -> int:
+        return int(np.sum(self._sizes > tolerance))
+
     def basis(self, tolerance: float) -> "Basis":
-        directions = self._directions[self._sizes > tolerance].T
+        directions = self._directions[: self.terms(tolerance)].T
         real, imaginary = np.split(directions, 2)
         functions = CubicSpline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
         coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._say[:, None]])

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import polynomial
 
+from bubblegw import budget
 from bubblegw.errors import InputError
 from bubblegw.history.history import Family, History
 from bubblegw.history.models import Nucleation
@@ -32,7 +33,8 @@ def flat_rate(history: History) -> Rate:
 @lru_cache(maxsize=32)
 def minkowski(rate: Rate, rtol: float = 1e-5) -> Curve:
     """Δ with g = 1: no expansion, and a constant vacuum energy."""
-    return integrate(Problem(rate, FLAT), rtol)
+    with budget.apart():  # it is shared, and must not depend on what a visitor had left
+        return integrate(Problem(rate, FLAT), rtol)
 
 
 def _packed(rate: Rate, weight: Weight) -> np.ndarray:

@@ -1,12 +1,16 @@
 """The full integrals by quadrature, on finer and finer grids until two agree."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 
 import numpy as np
 
+from bubblegw import budget
 from bubblegw.checks import Floats
 from bubblegw.history.problem import Problem
+from bubblegw.history.weights import Polynomial
 from bubblegw.integrals import limits
 from bubblegw.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, interpolation_error, widened
 from bubblegw.integrals.grid import LEVELS, Panel, Resolution
@@ -18,15 +22,39 @@ from bubblegw.integrals.transform import spectrum, transform
 SHARED_ERROR = 3e-8
 
 
-def on_grid(problem: Problem, level: Resolution) -> Curve:
-    """Δ at one resolution, with no estimate of its error."""
-    rate, weight = problem.rate, problem.weight
-    panels = level.panels(problem)
-    # A kink in g meets each point of a panel at another time, so no edge in t can be put on it.
-    t, dt = (replace(level, t=3 * level.t) if weight.is_rough else level).times(rate)
+@lru_cache(maxsize=2)  # a job asks panel by panel
+def _prepared(problem: Problem, level: Resolution) -> tuple[Integrand, Floats, Basis | None]:
+    t, dt = _times(problem, level)
     ages = level.age + 3 * bool(problem.redshift)  # a redshifted wall's energy is further from a polynomial in its age
-    integrand = Integrand(rate, t, Bubbles(weight, t, *rate.births(t, ages), level.wall))
-    basis = _modes(problem).basis(level.mode_tolerance) if problem.curvature else None
+    integrand = Integrand(problem.rate, t, Bubbles(problem.weight, t, *problem.rate.births(t, ages), level.wall))
+    return integrand, dt, _modes(problem).basis(level.mode_tolerance) if problem.curvature else None
+
+
+@lru_cache(maxsize=2)
+def _times(problem: Problem, level: Resolution) -> tuple[Floats, Floats]:
+    # A kink in g meets each point of a panel at another time, so no edge in t can be put on it.
+    finer = problem.weight.is_rough and level is not LEVELS[0]
+    return (replace(level, t=3 * level.t) if finer else level).times(problem.rate)
+
+
+def work(problem: Problem, level: Resolution) -> float:
+    """What `on_grid` costs, in values of the kernel, each counted by the nodes and the modes that go into it."""
+    t, end = _times(problem, level)[0], problem.rate.span[1]
+    values = sum(
+        np.searchsorted(t, end - panel.low / 2) * panel.r_nodes * panel.u_nodes for panel in level.panels(problem)
+    )
+    walls = 0 if isinstance(problem.weight, Polynomial) else 2 * level.wall
+    return float(
+        values
+        * (12 + level.age + walls + (5 * _modes(problem).terms(level.mode_tolerance) if problem.curvature else 0))
+    )
+
+
+def on_grid(problem: Problem, level: Resolution, only: int | None = None) -> Curve:
+    """Δ at one resolution, with no estimate of its error; or the share of `only` one panel."""
+    panels = level.panels(problem)
+    panels = panels if only is None else [panels[only]]
+    integrand, dt, basis = _prepared(problem, level)
     parts, small_k = np.zeros((2, len(K))), np.zeros(2)
     for panel in panels:
         if basis:
@@ -35,7 +63,7 @@ def on_grid(problem: Problem, level: Resolution) -> Curve:
             part = spectrum(panel, kernels := integrand.kernels(panel, dt))
         parts += part
         small_k += limits.small_k(panel, kernels)
-    large_k = limits.large_k(integrand, dt, problem.redshift(t) if problem.redshift else 1.0)
+    large_k = limits.large_k(integrand, dt, problem.redshift(integrand.t) if problem.redshift else 1.0) * (not only)
     return Curve(parts, np.zeros(len(K)), small_k, large_k)
 
 
@@ -60,13 +88,27 @@ def _with_modes(panel: Panel, integrand: Integrand, dt: Floats, basis: Basis) ->
 
 
 def integrate(problem: Problem, rtol: float) -> Curve:
-    """Δ at the first level whose error is within `rtol`, or else at the last.
+    """Δ at the first level whose error is within `rtol`, or else at the last. A page's budget may end it sooner."""
+    left = budget.current()
+    affordable = takewhile(lambda level: not left or left.spend(work(problem, level)), LEVELS[1:])
+    return settle((on_grid(problem, level) for level in affordable), rtol) or _unchecked(on_grid(problem, LEVELS[0]))
+
+
+def _unchecked(curve: Curve) -> Curve:
+    """With nothing to compare it with, its error is taken to be its size, and its tail is led onto the limit."""
+    led = _onto_limit(replace(curve, error=np.abs(curve.total)), int(np.searchsorted(K, 3)))
+    return replace(led, final=False)
+
+
+def settle(levels: Iterable[Curve], rtol: float) -> Curve | None:
+    """From Δ at LEVELS[1] and on, of which no more are drawn than `rtol` needs. If they run out it is not `final`.
 
     The error is the change from the level before, which for a smooth history is far more than the true miss.
     """
-    coarse, change = on_grid(problem, LEVELS[1]), np.zeros(len(K))
-    for level in LEVELS[2:]:
-        fine = on_grid(problem, level)
+    later, change, count = iter(levels), np.zeros(len(K)), 0
+    if (coarse := next(later, None)) is None:
+        return None
+    for count, fine in enumerate(later, 1):  # noqa: B007
         change, before = np.abs(fine.parts - coarse.parts).sum(axis=0), change
         # On a rough history the levels close in slowly and may agree by chance. So trust no sudden improvement.
         miss = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
@@ -76,7 +118,10 @@ def integrate(problem: Problem, rtol: float) -> Curve:
         coarse = replace(fine, error=error)
         if coarse.accuracy <= rtol:
             return coarse
-    return min([coarse, *(_onto_limit(coarse, cut) for cut in np.flatnonzero(CORE & (K > 2)).tolist())], key=_worst)
+    if not count:
+        return _unchecked(coarse)
+    best = min([coarse, *(_onto_limit(coarse, cut) for cut in np.flatnonzero(CORE & (K > 2)).tolist())], key=_worst)
+    return replace(best, final=count == len(LEVELS) - 2)
 
 
 def _worst(curve: Curve) -> float:

@@ -9,15 +9,17 @@ from numpy.polynomial import chebyshev
 from bubblegw.checks import Floats
 from bubblegw.history.history import Family
 from bubblegw.integrals.curve import Curve, K, widened
-from bubblegw.integrals.quadrature import integrate
 
 
-def tabulate(family: Family, terms: int, rtol: float) -> Floats:
-    """The coefficients of packed curves. Their error holds the quadrature's and that of the interpolation."""
-    x = chebyshev.chebpts1(terms)
-    histories = [family.history(2 * family.allowed.low / (1 + at)) for at in x]
-    curves = [integrate(history.problem, rtol) for history in histories]
-    coefficients: Floats = np.asarray(chebyshev.chebfit(x, [curve.pack() for curve in curves], terms - 1))
+def speeds(family: Family, terms: int) -> list[float]:
+    """The β/H* at which a series of that many terms is fixed."""
+    return (2 * family.allowed.low / (1 + chebyshev.chebpts1(terms))).tolist()
+
+
+def tabulate(entries: Floats) -> Floats:
+    """The coefficients, from packed curves at the `speeds`. Their error holds the quadrature's and the series'."""
+    terms, curves = len(entries), [Curve.unpack(entry) for entry in entries]
+    coefficients: Floats = np.asarray(chebyshev.chebfit(chebyshev.chebpts1(terms), entries, terms - 1))
     tail = np.abs([Curve.unpack(row).parts for row in coefficients[-3:]]).sum(axis=(0, 1))
     # Interpolation can magnify the nodes' errors about three times (its Lebesgue constant).
     error = 3 * np.max([curve.error for curve in curves], axis=0) + 3 * widened(tail)

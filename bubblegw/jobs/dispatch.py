@@ -7,14 +7,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 from bubblegw.errors import InputError, JobError
 from bubblegw.history.history import History
-from bubblegw.integrals.curve import Curve
 from bubblegw.jobs.cache import Store, store
-from bubblegw.jobs.ledger import Ledger, describe
+from bubblegw.jobs.kinds import Vegas
+from bubblegw.jobs.ledger import Ledger
 from bubblegw.jobs.pools import Pool, open_pool
-from bubblegw.jobs.rounds import Goal, Rounds
+from bubblegw.jobs.rounds import Goal, Rounds, T
 from bubblegw.jobs.runner import Runner, Work
 
 MAX_JOBS = 100
@@ -29,7 +30,7 @@ log = logging.getLogger("bubblegw")
 class Status:
     """A job as one user sees it. `curve` is the answer when `done`, and until then the latest round."""
 
-    curve: Curve | None
+    curve: Any
     done: bool
     progress: float
     error: str | None = None
@@ -55,7 +56,7 @@ class _Job(Work):
     orders: dict[str, _Order] = field(default_factory=dict)
 
     def is_short_of(self, goal: Goal) -> bool:
-        return not self.error and not self.rounds.answer(goal)
+        return not self.error and self.rounds.answer(goal) is None
 
     def open_goals(self) -> list[Goal]:
         goals = {lease.goal for lease in self.leases.values()} | {order.goal for order in self.orders.values()}
@@ -68,7 +69,7 @@ class _Job(Work):
 class Queue:
     def __init__(self, open_pool: Callable[[], Pool] = open_pool, store: Callable[[], Store] = store) -> None:
         self._store = store
-        self._jobs: dict[tuple[str, int], _Job] = {}
+        self._jobs: dict[str, _Job] = {}
         self._lock = threading.RLock()  # never held while waiting for the disk or the pool
         self._runner = Runner(open_pool, self._review)
         self._ledger = Ledger(store, self._notes)
@@ -78,28 +79,28 @@ class Queue:
     def pool(self) -> Pool | None:
         return self._runner.pool
 
-    def ask(self, user: str, history: History, seed: int, goal: Goal, *, keep: bool = False) -> Status:
+    def ask(self, user: str, rounds: Rounds[Any], goal: Goal, *, keep: bool = False) -> Status:
         """Start or join a job, or see how it stands. The user's other jobs are dropped, except those to `keep`.
 
         Raises JobError past one of the queue's limits.
         """
-        key = (history.problem.key, seed)
-        found = self._find(history, seed)
+        key, found = rounds.key, self._find(rounds)
         with self._lock:
             self.move_on(user, but=key)
             job = self._jobs.get(key, found)
             answer = job.rounds.answer(goal)
-            if job.error and not answer:  # no lease is renewed, so in time it is tried afresh
+            done = answer is not None
+            if job.error and not done:  # no lease is renewed, so in time it is tried afresh
                 return Status(job.rounds.latest, done=False, progress=0, error=job.error)
-            is_new = not answer and (user not in job.leases or job.leases[user].goal != goal)
+            is_new = not done and (user not in job.leases or job.leases[user].goal != goal)
             if is_new:
                 self._check_room(job)
-            ordered = keep and not answer and self._order(job, user, goal)
+            ordered = keep and not done and self._order(job, user, goal)
             # A job that is met stays too, which spares the disk and holds the answer if the cache cannot.
-            if not answer or self._runner.is_running:
+            if not done or self._runner.is_running:
                 job.leases[user] = _Lease(goal, time.monotonic())
                 self._jobs[key] = job
-        if answer:
+        if done:
             return Status(answer, done=True, progress=1)
         if ordered:
             self._ledger.update()
@@ -107,15 +108,15 @@ class Queue:
             self._runner.wake()
         return Status(job.rounds.latest, done=False, progress=job.rounds.progress(goal), error=self._runner.error)
 
-    def peek(self, history: History, seed: int, goal: Goal) -> Curve | None:
+    def peek(self, rounds: Rounds[T], goal: Goal) -> T | None:
         """The answer if it is known, else the latest round. Starts nothing."""
-        rounds = self._find(history, seed).rounds
-        return rounds.answer(goal) or rounds.latest
+        rounds = self._find(rounds).rounds
+        return rounds.latest if (answer := rounds.answer(goal)) is None else answer
 
-    def cancel(self, user: str, history: History, seed: int) -> None:
+    def cancel(self, user: str, key: str) -> None:
         """Withdraw one user's wish, kept or not. The job goes on if someone else wants it."""
         with self._lock:
-            if not (job := self._jobs.get((history.problem.key, seed))):
+            if not (job := self._jobs.get(key)):
                 return
             job.leases.pop(user, None)
             order = job.orders.pop(user, None)
@@ -123,7 +124,7 @@ class Queue:
         if order:
             self._ledger.update()
 
-    def move_on(self, user: str, but: tuple[str, int] | None = None) -> None:
+    def move_on(self, user: str, but: str | None = None) -> None:
         with self._lock:
             for key, job in self._jobs.items():
                 if key != but:
@@ -153,13 +154,13 @@ class Queue:
     def close(self) -> None:
         self._runner.close()
 
-    def _find(self, history: History, seed: int) -> _Job:
-        return self._jobs.get((history.problem.key, seed)) or _Job(Rounds(history, seed, self._store()))
+    def _find(self, rounds: Rounds[Any]) -> _Job:
+        return self._jobs.get(rounds.key) or _Job(rounds.open(self._store()))
 
     def _resume(self, user: str, history: History, seed: int, goal: Goal) -> None:
-        found = self._find(history, seed)
+        found = self._find(Vegas(history, seed))
         with self._lock:
-            job = self._jobs.setdefault((history.problem.key, seed), found)
+            job = self._jobs.setdefault(found.rounds.key, found)
             resumed = job.is_short_of(goal) and self._order(job, user, goal)
         if resumed:
             log.info("A kept Vegas job goes on from its finished batches.")
@@ -171,7 +172,7 @@ class Queue:
             self._check_room_to_keep(job, user)
         elif before.goal.rtol <= goal.rtol:
             return False
-        job.orders[user] = _Order(goal, describe(user, job.rounds.history, job.rounds.seed, goal))
+        job.orders[user] = _Order(goal, job.rounds.note(user, goal))
         return True
 
     def _check_room(self, job: _Job) -> None:

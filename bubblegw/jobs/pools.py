@@ -89,7 +89,7 @@ class Processes(Pool):
 
 def _start_worker() -> subprocess.Popen[bytes]:
     # The package may be importable only because it lies beside the script that Streamlit runs.
-    path = os.pathsep.join([*filter(None, sys.path), str(Path(__file__).resolve().parents[2])])
+    path = os.pathsep.join([*map(str, filter(None, sys.path)), str(Path(__file__).resolve().parents[2])])
     threads = dict.fromkeys(
         ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
     )

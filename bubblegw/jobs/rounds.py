@@ -1,15 +1,19 @@
-"""What is known so far of the Vegas rounds of one history and seed, and which batches come next."""
+"""A job is a series of rounds, each cut into batches. This is what is known of it so far, and what comes next."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
 from bubblegw.checks import Floats
 from bubblegw.errors import InputError
-from bubblegw.history.history import History
 from bubblegw.integrals.curve import Curve, K
-from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate
+from bubblegw.integrals.montecarlo import Batch
 from bubblegw.jobs.cache import Store
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -29,82 +33,108 @@ class Goal:
         return float(curve.relative_error[max(first - 1, 0) : last + 1].max())
 
 
-class Rounds:
+@dataclass(frozen=True)
+class Call:
+    """A batch, for any worker."""
+
+    round: int
+    slab: int
+    function: Callable[..., Floats]
+    arguments: tuple[Any, ...]
+
+
+class Rounds(ABC, Generic[T]):
     """Every batch is stored as it comes in, and gives way to its round's sum when that is whole.
 
     One thread calls `missing` and `add`. What is known only grows, so any other may read it without a lock.
     """
 
-    def __init__(self, history: History, seed: int, store: Store) -> None:
-        self.history, self.seed, self._store = history, seed, store
-        self.finished: list[Curve] = []
+    key: str  # from all that the batches depend on
+    count: int  # of rounds
+
+    def __init__(self) -> None:
+        self.finished: list[T] = []
         self._slabs: dict[int, dict[int, Floats]] = {}  # by round; read from the cache only when there is work to do
-        self._load_sums()
 
-    @property
-    def latest(self) -> Curve | None:
-        return self.finished[-1] if self.finished else None
+    @abstractmethod
+    def batches(self, now: int) -> Sequence[Batch | Call]:
+        """Those of a round."""
 
-    def answer(self, goal: Goal) -> Curve | None:
-        """The first round that meets the goal, whatever else is known; the last if none does; None until then."""
-        for now, curve in enumerate(self.finished):
-            if goal.reached(curve) <= goal.rtol or now == len(ROUNDS) - 1:
-                return curve
+    @abstractmethod
+    def result(self, sums: Floats) -> T:
+        """What a round's sum says."""
+
+    @abstractmethod
+    def answer(self, goal: Goal) -> T | None:
+        """From the first round that meets the goal, whatever else is known; the last if none does; None until then."""
+
+    def combined(self, slabs: list[Floats]) -> Floats:
+        return np.sum(slabs, axis=0)
+
+    def is_whole(self, sums: Floats) -> bool:
+        """Whether what the cache gave can be a batch's or a round's."""
+        return True
+
+    def note(self, user: str, goal: Goal) -> str | None:
+        """What the ledger needs to start this job again, if it can be kept."""
         return None
 
-    def progress(self, goal: Goal) -> float:
-        """The share of the samples that is done, if the error goes on falling as N^(−3/4)."""
-        now, last = len(self.finished), 2
-        if now == len(ROUNDS):
-            return 1.0
-        if now:
-            scale = goal.reached(self.finished[now - 1]) * ROUNDS[now - 1].samples ** 0.75
-            enough = (i for i in range(now, len(ROUNDS)) if scale <= goal.rtol * ROUNDS[i].samples ** 0.75)
-            last = next(enough, len(ROUNDS) - 1)
-        share = len(self._slabs.get(now, ())) / len(_slabs_of(now))
-        done = sum(plan.samples for plan in ROUNDS[:now]) + ROUNDS[now].samples * share
-        return done / sum(plan.samples for plan in ROUNDS[: last + 1])
+    @property
+    def latest(self) -> T | None:
+        return self.finished[-1] if self.finished else None
 
-    def missing(self) -> list[Batch]:
+    def progress(self, goal: Goal) -> float:
+        """From 0 to 1."""
+        now = len(self.finished)
+        return 1.0 if now == self.count else (now + self._share(now)) / self.count
+
+    def open(self, store: Store) -> Self:
+        self._store = store
+        self._load_sums()
+        return self
+
+    def missing(self) -> list[Batch | Call]:
         """The batches that the round under way still needs. Empty if the cache had them all: then ask again."""
         now = len(self.finished)
-        if now == len(ROUNDS):
+        if now == self.count:
             return []
         if now not in self._slabs:
-            stored = {slab: self._get(now, slab) for slab in _slabs_of(now)}
+            stored = {batch.slab: self._get(now, batch.slab) for batch in self.batches(now)}
             self._slabs[now] = {slab: sums for slab, sums in stored.items() if sums is not None}
         have = self._slabs[now]
         self._close_round(now)
-        return [Batch(self.history.problem, self.seed, now, slab) for slab in _slabs_of(now) if slab not in have]
+        return [batch for batch in self.batches(now) if batch.slab not in have]
 
-    def add(self, batch: Batch, sums: Floats) -> None:
+    def add(self, batch: Batch | Call, sums: Floats) -> None:
         if batch.round == len(self.finished):
-            self._slabs[batch.round][batch.slab] = sums.reshape(3, len(K))
+            if not self.is_whole(sums):
+                raise ValueError("a batch gave the wrong number of values")
+            self._slabs[batch.round][batch.slab] = sums.ravel()
             self._store.put(self._key(batch.round, batch.slab), sums)
             self._close_round(batch.round)
 
+    def _share(self, now: int) -> float:
+        return len(self._slabs.get(now, ())) / len(self.batches(now))
+
     def _close_round(self, now: int) -> None:
-        if len(self._slabs[now]) < len(_slabs_of(now)):
+        slabs = [batch.slab for batch in self.batches(now)]
+        if len(self._slabs[now]) < len(slabs):
             return
-        sums = np.sum([self._slabs[now][slab] for slab in _slabs_of(now)], axis=0)  # in order, for the same bytes
+        sums = self.combined([self._slabs[now][slab] for slab in slabs])  # in order, for the same bytes
         self._store.put(self._key(now, "sum"), sums)
-        for slab in _slabs_of(now):
+        for slab in slabs:
             self._store.delete(self._key(now, slab))
-        self.finished.append(estimate(sums))
+        self.finished.append(self.result(sums))
         del self._slabs[now]
         self._load_sums()
 
     def _load_sums(self) -> None:
-        while len(self.finished) < len(ROUNDS) and (sums := self._get(len(self.finished), "sum")) is not None:
-            self.finished.append(estimate(sums))
+        while len(self.finished) < self.count and (sums := self._get(len(self.finished), "sum")) is not None:
+            self.finished.append(self.result(sums))
 
     def _get(self, now: int, slab: int | str) -> Floats | None:
         sums = self._store.get(self._key(now, slab))
-        return sums.reshape(3, len(K)) if sums is not None and sums.size == 3 * len(K) else None
+        return sums.ravel() if sums is not None and self.is_whole(sums) else None
 
     def _key(self, now: int, slab: int | str) -> str:
-        return f"vegas/{self.history.problem.key}/seed {self.seed}/round {now}/{slab}"
-
-
-def _slabs_of(now: int) -> range:
-    return range(ROUNDS[now].slabs + 1)  # the last is the check on the rule
+        return f"{self.key}/round {now}/{slab}"

@@ -7,13 +7,14 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
+from typing import Any
 
 from bubblegw.checks import Floats
 from bubblegw.errors import InputError, JobError
 from bubblegw.integrals import NUMERICS
 from bubblegw.integrals.montecarlo import Batch, run_batch
 from bubblegw.jobs.pools import Pool
-from bubblegw.jobs.rounds import Rounds
+from bubblegw.jobs.rounds import Call, Rounds
 
 STALL_SECONDS = 300  # a batch takes about one, but on a busy machine the workers come last
 MAX_FAILURES = 4  # in a row, of one job's batches, beyond those that are in flight together
@@ -24,7 +25,7 @@ log = logging.getLogger("bubblegw")
 
 @dataclass(eq=False)
 class Work:
-    rounds: Rounds
+    rounds: Rounds[Any]
     failures: int = 0
     error: str | None = None
 
@@ -32,15 +33,15 @@ class Work:
 @dataclass(frozen=True)
 class _Flight:
     work: Work
-    batch: Batch
+    batch: Batch | Call
     since: float
 
 
-def compute(numerics: int, batch: Batch) -> Floats:
+def compute(numerics: int, batch: Batch | Call) -> Floats:
     """Runs on a worker, which may have another version installed: its numbers must not get into this one's cache."""
     if numerics != NUMERICS:
         raise JobError("a worker has another version of bubblegw than the server")
-    return run_batch(batch)
+    return batch.function(*batch.arguments) if isinstance(batch, Call) else run_batch(batch)
 
 
 class Runner:

@@ -4,15 +4,15 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import time
+from typing import BinaryIO
 
 
-def _listen(calls: queue.SimpleQueue[bytes]) -> None:
+def _listen(source: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pickle.load(source))
     finally:  # the parent is gone, however it died
         os._exit(0)
 
@@ -31,11 +31,14 @@ def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints stays out of the answers
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    # On Windows, a library that is being loaded asks after standard input, and waits for any read of it to end.
+    source = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_watch, args=(os.getppid(),), daemon=True).start()
 
     from bubblegw.integrals.montecarlo import warm_up
 
+    threading.Thread(target=_listen, args=(source, calls), daemon=True).start()
     warm_up()
     while True:
         try:

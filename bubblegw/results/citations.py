@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from bubblegw.version import __version__
 
 PAPER, SENSITIVITY, DEGREES_OF_FREEDOM, VEGAS = "2509.16073", "2002.04615", "1803.01038", "2009.05112"
+FOREGROUNDS = "2403.03723"
 OF_CURVES = {
     "LISA": "1803.01944",
     "O3": "2101.12130",

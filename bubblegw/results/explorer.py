@@ -16,11 +16,11 @@ from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
-from bubblegw.jobs.rounds import Goal
+from bubblegw.jobs.rounds import Goal, Rounds
 from bubblegw.options import Choice, Given, Options
 from bubblegw.results import citations
 from bubblegw.results.spectrum import BESIDE, SpectrumResult, remembered
-from bubblegw.shapes import RTOL, SEED, VEGAS_RTOL, Solution, preview
+from bubblegw.shapes import RTOL, SEED, VEGAS_RTOL, Solution, preview, refinement
 from bubblegw.theories import THEORIES, Theory
 from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
 from bubblegw.today.transition import Transition, transition_options
@@ -77,6 +77,16 @@ class ExplorerResult(SpectrumResult):
                     found[other] = remembered(self.restated(other))
         return found
 
+    def unfinished(self) -> list[Rounds[Curve]]:
+        """The jobs for curves that were past the page's budget."""
+        drawn = (
+            self.transition,
+            *(pinned for _, pinned in self.pins.values()),
+            self.exponential,
+            *self.others.values(),
+        )
+        return [refinement(each.history) for each in drawn if each and not each.curve.final]
+
     def restated(self, other: Theory) -> Given:
         """Only a theory that reheats can start from the reheating temperature."""
         ours, given = self.transition, self.physics.plus({THEORY: other.name})
@@ -104,6 +114,8 @@ class ExplorerResult(SpectrumResult):
         ours = self.transition
         if self.shown == "history":
             return "The spectrum comes from the time when the false vacuum disappears."
+        if not ours.curve.final:
+            return "A first answer. The job queue is refining it."
         if self.preview is None:
             return f"Exact to {pretty(ours.curve.accuracy, 1)}. Previews and Vegas exist only for the paper."
         if self.shown == "orders":

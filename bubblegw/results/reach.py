@@ -1,8 +1,9 @@
 """A map of who would see what, with the user's points on it."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,22 +13,24 @@ from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
 from bubblegw.checks import Floats
 from bubblegw.description import BY_DEFAULT, COLUMNS, G_STAR, THEORY, VACUUM_DECAY, W, theory, too_strong
-from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
+from bubblegw.detectors import DETECTORS, SNR, YEARS
+from bubblegw.detectors.observation import OF_OBSERVATION, Observation
 from bubblegw.errors import InputError
-from bubblegw.options import Choice, FileOption, Given, Number, Options
+from bubblegw.options import Choice, FileOption, Given, Number, Options, table_of
 from bubblegw.results import citations
-from bubblegw.results.result import Result, keywords
+from bubblegw.results.result import Result, keywords, observing
+from bubblegw.shapes import Pending
 from bubblegw.survey import points as user
-from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, reach_map
-from bubblegw.survey.scan import Scan, integrations, scan
-from bubblegw.survey.snr import excess, snr
+from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
+from bubblegw.survey.scan import Scan, scan, tables_needed
+from bubblegw.survey.snr import OVER_CURVE, excess, signals, snr_column
 from bubblegw.theories import ENVELOPE, PAPER
 from bubblegw.today.redshift import H_NUC, T_NUC, T_STAR
 from bubblegw.today.transitions import PER_POINT
 
 OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
 MAX_POINTS = 20_000  # more would make the page slow; the command line takes far more
-MAX_INTEGRATIONS = 100  # some seconds
+MAX_TABLES = 3  # of shapes, beyond those that ship
 SNR_ERROR = 0.005  # of the fast SNR, as tests/test_survey.py holds it
 
 
@@ -91,12 +94,7 @@ def shared_options() -> Options:
 
 
 def map_options() -> Options:
-    return (X, Y, *shared_options(), *AXES.values(), SHOWN, YEARS, SNR)
-
-
-@lru_cache(maxsize=8)
-def read_points(content: bytes) -> tables.Table:
-    return tables.read_table(content, max_rows=MAX_POINTS)
+    return (X, Y, *shared_options(), *AXES.values(), SHOWN, *OF_OBSERVATION)
 
 
 class ReachResult(Result):
@@ -121,20 +119,28 @@ class ReachResult(Result):
         )
         given = given.plus({THEORY: ENVELOPE.name if by_default else given.get(THEORY) or PAPER.name})
         super().__init__(given)
-        self.years, self.threshold, self.detectors = given[YEARS], given[SNR], given[SHOWN]
+        self.observation, self.detectors = Observation(given), given[SHOWN]
         if not self.detectors:
             raise InputError(f"detectors is empty: a map needs at least one of {', '.join(DETECTORS)}.")
         self.shared, self.fixed = given.only(shared_options()), given.only((*shared_options(), self.third))
         self.fills = Given().plus({option: given[fill] for fill, option in FILLS.items() if fill in given})
-        self.map = reach_map(self.x, self.y, self.fixed)
-        outside = [text for text, at in self.map.transitions.caveats.items() if at.any()]
-        self.warnings = [f"Part of the map is outside the model ({'; '.join(outside)})."] if outside else []
-        self.warnings += by_default
-        self.table = read_points(given[TABLE].content) if TABLE in given else None
+        self._remarks = [*by_default, *self.observation.warnings]
+        with suppress(Pending):  # what is wrong with the options shows now; a wait shows on the page
+            _ = self.map
+        self.table = table_of(given[TABLE], MAX_POINTS) if TABLE in given else None
 
     @staticmethod
     def options() -> Options:
         return (*map_options(), *OF_POINTS)
+
+    @cached_property
+    def map(self) -> Map:
+        return reach_map(self.x, self.y, self.fixed)
+
+    @cached_property
+    def warnings(self) -> list[str]:  # type: ignore[override]
+        outside = [text for text, at in self.map.transitions.caveats.items() if at.any()]
+        return [f"Part of the map is outside the model ({'; '.join(outside)})."] * bool(outside) + self._remarks
 
     @cached_property
     def points(self) -> Scan | InputError | None:
@@ -144,25 +150,36 @@ class ReachResult(Result):
         try:
             readings = tables.identify(self.table, user.points_kind(), self.given.get(COLUMNS))
             points = user.Points(self.table, readings, self.fills, fallback=self.shared)
-            if (needed := integrations(points)) > MAX_INTEGRATIONS:
+            if (needed := tables_needed(points)) > MAX_TABLES:
                 raise InputError(
-                    f"The table's rows have so many different histories that they need {needed:,} integrations. A page "
-                    f"does at most {MAX_INTEGRATIONS}, so that nobody has to wait; `bubblegw scan` has no such limit."
+                    f"The table's rows have {needed:,} kinds of history, each of which needs its own integrals. A page "
+                    f"takes at most {MAX_TABLES}, so that nobody has to wait; `bubblegw scan` has no such limit."
                 )
-            return scan(points, self.years)
+            return scan(points, self.observation)
         except InputError as question:
             return question
 
     @cached_property
+    def signals(self) -> dict[str, Floats]:
+        """By the name of its column."""
+        own = [name for name in self.observation.detectors if name not in DETECTORS]
+        return signals(self.map.transitions, self.observation, (*self.detectors, *own))
+
+    @property
     def snr(self) -> dict[str, Floats]:
-        return {name: snr(self.map.transitions, DETECTORS[name].observing(self.years)) for name in self.detectors}
+        """By detector. A user's sensitivity curve counts as the threshold."""
+        by = self.observation
+        found = {name: self.signals[snr_column(name)] for name in by.detectors if snr_column(name) in self.signals}
+        return found | (
+            {by.own.name: by.threshold * self.signals[OVER_CURVE]} if by.own and not by.own.detector else {}
+        )
 
     @cached_property
     def excess(self) -> Floats:
         return np.max(list(excess(self.map.transitions).values()), axis=0)
 
     def chart(self) -> Chart:
-        chart = reach.chart(self.map, self.x, self.y, self.snr, self.threshold, self.excess)
+        chart = reach.chart(self.map, self.x, self.y, self.snr, self.observation.threshold, self.excess)
         if not isinstance(points := self.points, Scan):
             return chart
         dots = Points(
@@ -179,19 +196,13 @@ class ReachResult(Result):
         """The points' peaks over the detector curves."""
         f, omega = points.results["peak_frequency_hz"], points.results["peak_omega_h2"]
         dots = Points(f, omega, None, points.labels, 9, name="Peaks of your points")
-        return spectrum.chart(
-            [
-                *spectrum.detector_curves(
-                    tuple(dict.fromkeys((*spectrum.PAPER_CURVES, *self.detectors))), self.years, self.threshold
-                ),
-                dots,
-            ]
-        )
+        names = tuple(dict.fromkeys((*spectrum.PAPER_CURVES, *self.detectors)))
+        return spectrum.chart([*spectrum.observed(names, self.observation), dots])
 
     def columns(self) -> dict[str, Any]:
         points = self.map.transitions
         grids = {name: values for name in map(attribute, SPANS) if (values := getattr(points, name)) is not None}
-        grids |= {f"snr_{name.lower()}": values for name, values in self.snr.items()}
+        grids |= self.signals
         grids["excluded"] = (self.excess > 1).astype(int)
         grids["outside_model"] = np.any(list(points.caveats.values()), axis=0).astype(int)
         columns = {name: np.ravel(np.asarray(values)) for name, values in grids.items()}
@@ -204,7 +215,7 @@ class ReachResult(Result):
             "theory": theory(self.given).name,
             "snr_relative_error": SNR_ERROR,
             "points": self.points.columns() if isinstance(self.points, Scan) else None,
-            "snr_convention": SNR_CONVENTION,
+            "snr_convention": self.observation.convention,
             "warnings": self.warnings,
             "units": {"*_gev": "GeV", "*_hz": "Hz"},
         }
@@ -219,12 +230,15 @@ class ReachResult(Result):
             f"    {self.x}={x},\n    {self.y}={y}[:, None],\n"
             f"{keywords(self.fixed)})\n"
             f"names = {list(self.detectors)!r}\n"
-            f"detectors = {{name: bubblegw.DETECTORS[name].observing({self.years!r}) for name in names}}\n"
+            f"detectors = {{name: bubblegw.DETECTORS[name].observing({observing(self.observation)}) "
+            "for name in names}\n"
             "snr = {name: bubblegw.snr(grid, detector) for name, detector in detectors.items()}\n"
         )
 
     def sources(self) -> Iterable[str]:
         yield from (*theory(self.given).sources, citations.SENSITIVITY)
+        if self.observation.foregrounds:
+            yield citations.FOREGROUNDS
         if G_STAR not in self.given:
             yield citations.DEGREES_OF_FREEDOM
         yield from (citations.OF_CURVES[n] for n in (*self.detectors, "O3", "O4a", "N_eff") if n in citations.OF_CURVES)

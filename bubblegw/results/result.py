@@ -16,6 +16,7 @@ from bubblegw.charts import figure_file
 from bubblegw.charts.marks import Chart
 from bubblegw.checks import quoted
 from bubblegw.description import THEORY
+from bubblegw.detectors.observation import Observation
 from bubblegw.errors import InputError
 from bubblegw.options import File, Given, Options, read_text
 from bubblegw.results.citations import bibtex
@@ -152,6 +153,11 @@ def name_the_theory(params: dict[str, str]) -> None:
 def with_file_names(given: Given) -> dict[str, str]:
     """As text for use elsewhere, where an upload is a file of that option's name."""
     return given.text() | {name: f"{name}.csv" for name in given.files()}
+
+
+def observing(by: Observation) -> str:
+    """The arguments of `Detector.observing`."""
+    return repr(by.years) + ', foregrounds="on"' * by.foregrounds
 
 
 def keywords(given: Given) -> str:

@@ -1,6 +1,7 @@
 """One transition's spectrum, with the detectors, fits and pinned spectra beside it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -8,29 +9,23 @@ from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 
-from bubblegw import tables
 from bubblegw.charts import spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Line, Mark
 from bubblegw.checks import Floats, quoted
 from bubblegw.description import ALPHA, BETA_OVER_H, G_STAR, STRENGTHS, THEORY, theory
 from bubblegw.detectors import (
-    DETECTORS,
-    KINDS,
-    QUANTITIES,
     SNR,
-    SNR_CONVENTION,
     YEARS,
-    OwnCurve,
     excluded_by,
-    own_curve,
 )
+from bubblegw.detectors.observation import OF_OBSERVATION, Observation
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Exponential
 from bubblegw.integrals.curve import Curve
-from bubblegw.options import Choice, FileOption, Given, Numbers, Option, Options, read_text
+from bubblegw.options import Choice, Given, Numbers, Option, Options, read_text
 from bubblegw.results import citations
-from bubblegw.results.result import Result, keywords
+from bubblegw.results.result import Result, keywords, observing
 from bubblegw.shapes import Progress, minkowski, without_warnings
 from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import KAPPA, OF_TODAY, T_STAR
@@ -50,6 +45,14 @@ class Pin:
         return urlencode({"name": self.name} | self.given.text())
 
 
+@contextmanager
+def _in_pin(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In the pin {quoted(name)}: {error}", option=error.option, value=error.value) from None
+
+
 @dataclass(frozen=True, eq=False)
 class _PinOption(Option[Pin]):
     def read(self, value: str, earlier: Given) -> Pin:
@@ -57,16 +60,10 @@ class _PinOption(Option[Pin]):
         if len(name := params.pop("name", "Pinned")) > MAX_NAME:
             cause = f"A pin's name has {len(name)} characters: at most {MAX_NAME} fit in the legend."
             raise InputError(cause, option=self.name, value=value)
-        try:
+        with _in_pin(name):
             given = read_text(transition_options(), params)
-            given = given.plus({THEORY: remembered(given).theory})
-        except InputError as error:
-            raise InputError(f"In the pin {quoted(name)}: {error}", option=self.name, value=value) from None
+            given = given.checked(transition_options()).plus({THEORY: theory(given).name})
         return Pin(name, given)
-
-
-def _no_curve(given: Given) -> str:
-    return "it describes your own curve, and none is given" * (CURVE not in given)
 
 
 F = Numbers(
@@ -93,28 +90,11 @@ SHOWN_FITS = Choice(
     names=FITS,
     several=True,
 )
-CURVE = FileOption(
-    "curve", "Your own detector", "A table of frequency against h²Ω, characteristic strain or noise spectral density."
-)
-CURVE_KIND = Choice(
-    "curve_kind",
-    "What is this curve?",
-    "Noise lies orders of magnitude above the sensitivity curve made from it, so nothing is guessed.",
-    names=KINDS,
-    unless=_no_curve,
-)
-CURVE_COLUMNS: Option[str] = Option(
-    "curve_columns",
-    "Columns",
-    f"That table's columns: frequency, and one of {', '.join(QUANTITIES)}.",
-    unless=_no_curve,
-)
-OWN_CURVE = (CURVE, CURVE_KIND, CURVE_COLUMNS)
 PINS = tuple(
     _PinOption(f"pin{n}", "Pin", "Another spectrum to compare with, as 'name=A&beta_over_h=9&alpha=0.1&t_nuc=50'.")
     for n in range(1, 6)
 )
-BESIDE = (YEARS, SNR, CURVES, SHOWN_FITS, *OWN_CURVE, *PINS)
+BESIDE = (*OF_OBSERVATION, CURVES, SHOWN_FITS, *PINS)
 
 UNITS = {
     "frequency_hz": "Hz",
@@ -131,21 +111,23 @@ def make_transition(given: Given, progress: Progress | None = None) -> Transitio
         return Transition(**given.keywords(), progress=progress)
 
 
-remembered = lru_cache(maxsize=64)(make_transition)
+class _Unfinished(Exception):
+    """Carries a transition past the cache."""
 
 
-@lru_cache(maxsize=8)
-def _own_curve(content: bytes, columns: str | None, kind: str, years: float) -> OwnCurve:
-    table = tables.read_table(content)
-    found = tables.extract(table, tables.identify(table, tables.CURVE, columns))
-    quantities = [name for name in QUANTITIES if name in found]
-    if "frequency" not in found or len(quantities) != 1:
-        raise InputError(
-            f"The curve's table has {', '.join(found) or 'no column that is known'}, but needs frequency and "
-            f"exactly one of {', '.join(QUANTITIES)}.",
-            "Name its columns, as in --curve-columns frequency,psd.",
-        )
-    return own_curve(found["frequency"], found[quantities[0]], quantity=quantities[0], kind=kind, years=years)
+@lru_cache(maxsize=64)
+def _finished(given: Given) -> Transition:
+    if not (transition := make_transition(given)).curve.final:
+        raise _Unfinished(transition)
+    return transition
+
+
+def remembered(given: Given) -> Transition:
+    """Shared among visitors, unless it holds an upload or waits for a job."""
+    try:
+        return make_transition(given) if given.files() else _finished(given)
+    except _Unfinished as carrier:
+        return carrier.args[0]
 
 
 class SpectrumResult(Result):
@@ -153,17 +135,19 @@ class SpectrumResult(Result):
 
     def __init__(self, given: Given, progress: Progress | None = None) -> None:
         super().__init__(given)
-        self.years, self.threshold = given[YEARS], given[SNR]
+        self.observation = by = Observation(given)
         self.curves, self.fits = given[CURVES], given.get(SHOWN_FITS) or ()
-        self.own = self._own()
-        self.pins = {slot: (given[slot].name, remembered(given[slot].given)) for slot in PINS if slot in given}
         self.transition = ours = make_transition(self.physics, progress) if progress else remembered(self.physics)
+        self.pins = {}
+        for slot in (slot for slot in PINS if slot in given):
+            with _in_pin(given[slot].name):
+                self.pins[slot] = given[slot].name, remembered(given[slot].given)
         self.given = given.plus({THEORY: ours.theory})
         self.frequency_hz: Floats = (
             np.array(given[F]) if F in given else ours.peak_frequency_hz * np.logspace(-3, 3, 61)
         )
         self.excluded = excluded_by(ours.omega_h2, ours.integrated_omega_h2)
-        self.warnings = [*ours.warnings, *self.excluded, *(self.own.notes if self.own else ())]
+        self.warnings = [*ours.warnings, *self.excluded, *by.warnings]
 
     @staticmethod
     def options() -> Options:
@@ -174,16 +158,13 @@ class SpectrumResult(Result):
         """The options of `transition`."""
         return self.given.only(Transition.options())
 
-    def _own(self) -> OwnCurve | None:
-        if CURVE not in self.given:
-            return None
-        return _own_curve(self.given[CURVE].content, self.given.get(CURVE_COLUMNS), self.given[CURVE_KIND], self.years)
-
     @cached_property
     def snr(self) -> dict[str, float]:
-        detectors = [detector.observing(self.years) for detector in DETECTORS.values()]
-        detectors += [self.own.detector] if self.own and self.own.detector else []
-        return {detector.name: detector.snr(self.transition.omega_h2) for detector in detectors}
+        return {name: each.snr(self.transition.omega_h2) for name, each in self.observation.detectors.items()}
+
+    @property
+    def detected(self) -> list[str]:
+        return [name for name, snr in self.snr.items() if snr >= self.observation.threshold]
 
     @cached_property
     def flat(self) -> Curve:
@@ -201,9 +182,7 @@ class SpectrumResult(Result):
 
     def marks(self) -> list[Mark]:
         ours = self.transition
-        marks = list(spectrum.detector_curves(self.curves, self.years, self.threshold))
-        if self.own:
-            marks += spectrum.own_sensitivity(self.own, self.threshold)
+        marks = spectrum.observed(self.curves, self.observation)
         if ours.history.w != RADIATION:
             marks.append(spectrum.untrusted(ours.hubble_frequency_hz))
         for colour, (name, pinned) in zip(SERIES, self.pins.values(), strict=False):
@@ -264,8 +243,8 @@ class SpectrumResult(Result):
                 for name in (*attributes, "h_nuc_gev", "h_star_gev", "t_reheat_gev", "method", "theory")
             },
             "snr": self.snr,
-            "detected": [name for name, snr in self.snr.items() if snr >= self.threshold],
-            "snr_convention": SNR_CONVENTION,
+            "detected": self.detected,
+            "snr_convention": self.observation.convention,
             "fit_peak_ratio": {name: FITS[name].peak_ratio(ours) for name in self.fits},
             "warnings": self.warnings,
             "units": UNITS,
@@ -282,7 +261,8 @@ class SpectrumResult(Result):
             f"import numpy as np\n{imports}\n\ntransition = bubblegw.Transition(\n{call})\n"
             "frequency_hz = transition.peak_frequency_hz * np.logspace(-3, 3, 61)\n"
             "omega_h2 = transition.omega_h2(frequency_hz)\n"
-            f"detectors = [detector.observing({self.years!r}) for detector in bubblegw.DETECTORS.values()]\n"
+            f"detectors = [detector.observing({observing(self.observation)}) "
+            "for detector in bubblegw.DETECTORS.values()]\n"
             "snr = {detector.name: detector.snr(transition.omega_h2) for detector in detectors}\n"
         )
 
@@ -292,5 +272,7 @@ class SpectrumResult(Result):
             yield citations.DEGREES_OF_FREEDOM
         yield from (citations.OF_CURVES[name] for name in self.curves if name in citations.OF_CURVES)
         yield from (FITS[name].arxiv for name in self.fits)
+        if self.observation.foregrounds:
+            yield citations.FOREGROUNDS
         if self.transition.method == "vegas":
             yield citations.VEGAS

@@ -12,7 +12,7 @@ from bubblegw.description import BETA_OVER_H, STRENGTHS, THEORY, family_options,
 from bubblegw.errors import InputError
 from bubblegw.options import Given, Number, Option, Options, read
 from bubblegw.theories import ENVELOPE, PAPER, THEORIES
-from bubblegw.today.redshift import T_REHEAT, TIMES, time_option
+from bubblegw.today.redshift import KAPPA, T_REHEAT, TIMES, time_option
 from bubblegw.today.transitions import PER_POINT
 
 NEEDED: dict[str, Sequence[Number]] = {"strength": STRENGTHS[::-1], "β/H*": (BETA_OVER_H,), "temperature": TIMES}
@@ -27,7 +27,8 @@ class MissingColumn(InputError):
         names = [option.name for option in options]
         super().__init__(
             f"The table has no {quantity}{aside}: it needs a column {' or '.join(names)}.",
-            f"Name that column, or give one value for all rows (--{names[0].replace('_', '-')} on the command line).",
+            f"Choose it by its header, as in {names[0]}=header for --columns, or give one value for all rows with "
+            f"--{names[0].replace('_', '-')}.",
             option=names[0],
         )
         self.quantity, self.options = quantity, options
@@ -52,17 +53,25 @@ class Points:
     fallback: Given = field(default_factory=Given)
 
     def __post_init__(self) -> None:
-        self.readings, self.remarks = list(self.readings), list[str]()
-        self.found = tables.extract(self.table, self.readings)
+        self.readings, kind = list(self.readings), points_kind()
+        self.found = tables.extract(self.table, self.readings, kind)
+        self.remarks = tables.report(self.table, self.readings, kind)
         self.notes = np.full(len(self.table), "", dtype=object)  # why a row cannot be computed
         self._columns = {reading.role: i for i, reading in enumerate(self.readings)}
-        optional = {role.name for role in points_kind().columns if role.optional}
+        optional = {role.name for role in kind.columns if role.optional}
         for option in point_options():
-            if option in self.fixed and option.name in self.found:
-                if option.name not in optional:
-                    cause = f"{option.name} = {quoted(self.fixed[option])} conflicts with the table's own column."
-                    raise InputError(cause, "Leave the value out, or skip the column.", option=option.name)
+            rivals = [name for name in kind.same_as(option.name) if name in self.fixed.keywords()]
+            if not rivals or option.name not in self.found:
+                continue
+            if option.name in optional or self.readings[self._columns[option.name]].by_code:
                 self._leave(option, "the value that was given for all rows overrides it")
+            elif option in self.fixed:
+                cause = f"{option.name} = {quoted(self.fixed[option])} conflicts with the table's own column."
+                raise InputError(cause, self._or_skip(option.name), option=option.name)
+        # Codes write κ = 0 where the walls do not run away. That is no failure: the signal is 0.
+        kappa = self.found.get(KAPPA.name, np.ones(len(self.table)))
+        self.silent = (kappa >= 0) & (kappa < KAPPA.low)
+        kappa[self.silent] = 1
         self._choices = {o: cells for o in family_options() if o.name in self.found and (cells := self._cells(o))}
         self._per_row = [option for name in self.found for option in PER_POINT if option.name == name]
         self._check_quantities()
@@ -73,6 +82,10 @@ class Points:
             group for part in parts for group in self._group(*part, alone=len(parts) == 1 and not self._choices)
         ]
         self._remark_on_reheating()
+        has_kappa = KAPPA.name in self.found or KAPPA in self.fixed or self.fallback[KAPPA] != KAPPA.default
+        self.remarks.append(
+            "The walls are taken to run away" + ("." if has_kappa else ", with κ = 1, as the table gives no κ.")
+        )
         for option in (*self._choices, *self._per_row):
             if option.name in optional - self._used and self.groups:
                 self._leave(option, option.unless(self.groups[0][1]) or "it is empty")
@@ -85,6 +98,12 @@ class Points:
         """A group's options for some of its rows."""
         own = (option for option in self._per_row if isinstance(shared.get(option), np.ndarray))
         return shared.plus({option: shared[option][rows] for option in own})
+
+    def _or_skip(self, name: str) -> str:
+        same = points_kind().same_as(name)
+        skipped = {i: "-" for i, reading in enumerate(self.readings) if (reading.role or reading.instead) in same}
+        flag = skipped and tables.suggestion(self.table, self.readings, points_kind(), skipped)
+        return f"Leave the value out, or skip the column with {flag}" if flag else "Leave one out."
 
     def _leave(self, option: Option[Any], why: str) -> None:
         place = self._columns.pop(option.name)
@@ -119,7 +138,7 @@ class Points:
             if given[1:]:
                 raise InputError(
                     f"{' and '.join(given)} both give the {quantity}, and only one can be used.",
-                    "Skip a column (- in --columns on the command line), or leave out the value.",
+                    self._or_skip(given[0]),
                     option=given[1],
                 )
 

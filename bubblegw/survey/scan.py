@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from bubblegw import budget
 from bubblegw.checks import Floats
 from bubblegw.description import family, theory
-from bubblegw.detectors import DEFAULT_YEARS, DETECTORS
+from bubblegw.detectors.observation import Observation
 from bubblegw.errors import InputError
 from bubblegw.options import Given
 from bubblegw.shapes import without_warnings
 from bubblegw.survey.points import Points, Rows, as_note
-from bubblegw.survey.snr import excess, snr_of
+from bubblegw.survey.snr import OVER_CURVE, excess, signals, snr_column
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
 
@@ -65,31 +66,40 @@ class Scan:
         return own | added
 
 
-def scan(points: Points, years: float = DEFAULT_YEARS, progress: Callable[[int], object] = lambda rows: None) -> Scan:
+def scan(points: Points, by: Observation, progress: Callable[[int], object] = lambda rows: None) -> Scan:
     """`progress` hears how many more rows are done."""
-    detectors = {f"snr_{name.lower()}": detector.observing(years) for name, detector in DETECTORS.items()}
+    own = [OVER_CURVE] * bool(by.own and not by.own.detector)
     notes, theories = points.notes.copy(), np.full(len(points.notes), None)
-    results, places = ({n: np.full(len(notes), np.nan) for n in names} for names in ((*PEAK, *detectors), PLACES))
+    results, places = (
+        {n: np.full(len(notes), np.nan) for n in names}
+        for names in ((*PEAK, *map(snr_column, by.detectors), *own), PLACES)
+    )
     progress(int(np.sum(notes != "")))
     for rows, found in _transitions(points, notes, progress):
-        for name in PEAK:
-            results[name][rows] = getattr(found, name)
-        for name, detector in detectors.items():
-            results[name][rows] = snr_of(found, detector)
+        heard = ~points.silent[rows]
+        for name, values in ({name: getattr(found, name) for name in PEAK} | signals(found, by, by.detectors)).items():
+            results[name][rows] = values if name == PEAK[0] else values * heard
         for name in PLACES:
             places[name][rows] = getattr(found, name)
         theories[rows] = found.theory
-        flags = found.caveats | {f"excluded by {name}": ratio > 1 for name, ratio in excess(found).items()}
+        flags = found.caveats | {f"excluded by {name}": heard & (ratio > 1) for name, ratio in excess(found).items()}
         flags["α above 1: the theory is envelope"] = points.by_default[rows]
+        flags["κ = 0: no energy goes into the walls"] = ~heard
         if "v_wall" in points.found:
-            flags[f"wall speed below {RUNAWAY}: the model has runaway walls"] = points.found["v_wall"][rows] < RUNAWAY
+            speed = points.found["v_wall"][rows]
+            flags["v_wall is no wall speed: it must be above 0 and at most 1"] = ~(
+                is_speed := (speed > 0) & (speed <= 1)
+            )
+            flags[f"wall speed below {RUNAWAY}: the model has runaway walls"] = is_speed & (speed < RUNAWAY)
+        if "alpha_inf" in points.found:
+            flags["α below α_∞: the walls do not run away"] = found.alpha < points.found["alpha_inf"][rows]
         notes[rows] = _joined(flags)
     return Scan(points, results, places, theories, notes)
 
 
-def integrations(points: Points) -> int:
-    """About how many a scan needs."""
-    return sum(min(len(rows), _table_cost(shared)) for rows, shared in points.groups)
+def tables_needed(points: Points) -> int:
+    """Those that do not ship."""
+    return len({(family(shared), theory(shared)) for _, shared in points.groups if _table_cost(shared)})
 
 
 def _table_cost(shared: Given) -> int:
@@ -102,6 +112,7 @@ def _transitions(
     """Rows and their transitions. Those that the physics refuses get a note instead."""
     for group, shared in points.groups:
         singly = len(group) < _table_cost(shared) and (len(points.groups) > 1 or theory(shared).driven)
+        singly &= not budget.current()  # a page has the job queue make the table
         for rows in group.tolist() if singly else np.split(group, range(CHUNK, len(group), CHUNK)):
             yield from _accepted(points, shared, rows, notes)
             progress(np.size(rows))
@@ -125,5 +136,6 @@ def _accepted(
 def _joined(flags: Mapping[str, np.ndarray]) -> np.ndarray:
     """For each row, the texts whose flags are set. Each combination is spelled out only once."""
     codes = (1 << np.arange(len(flags))) @ np.array(np.broadcast_arrays(*flags.values()))
-    texts = ["; ".join(text for bit, text in enumerate(flags) if code >> bit & 1) for code in range(1 << len(flags))]
-    return np.array(texts, dtype=object)[codes]
+    kinds, which = np.unique(codes, return_inverse=True)
+    texts = ["; ".join(text for bit, text in enumerate(flags) if code >> bit & 1) for code in kinds]
+    return np.array(texts, dtype=object)[which.reshape(np.shape(codes))]

@@ -5,25 +5,31 @@ once for each detector, as the correlation of Δ² with the detector's weights.
 """
 
 import math
-from dataclasses import replace
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bubblegw.checks import Floats
 from bubblegw.detectors import LIMITS, MAX_INTEGRATED_OMEGA_H2, Detector
+from bubblegw.detectors.noise import Noise
+from bubblegw.detectors.observation import Observation
 from bubblegw.errors import InputError
+from bubblegw.memory import owned_cache
 from bubblegw.today.lookup import Lookup, Surface
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions, scaled
 
+OVER_CURVE = "over_your_curve"
 STEP = 1 / 24  # in ln f
 MARGIN = 300  # steps beyond the band, after which the SNR is a pure power of f₁
 
 
-@lru_cache(maxsize=64)
-def _log_snr(tables: Lookup, detector: Detector) -> Surface:
+@owned_cache
+def _log_snr(noise: Noise, band_hz: tuple[float, float], channels: int, tables: Lookup) -> Surface:
+    """In one year."""
+    detector = Detector(name="", description="", reference="", band_hz=band_hz, channels=channels, noise=noise, years=1)
     log_f = np.log(detector.frequencies())
     # Each weight is shared between its two neighbours on the even grid.
     place, share = np.divmod((log_f - log_f[0]) / STEP, 1)
@@ -44,12 +50,31 @@ def snr(transitions: Transitions, detector: Detector) -> Floats:
             "snr takes Transitions and a detector such as DETECTORS['LISA']. "
             "For one Transition, use detector.snr(transition.omega_h2)."
         )
-    in_a_year = replace(detector, years=1.0)
-    return math.sqrt(detector.years) * scaled(transitions, lambda tables: _log_snr(tables, in_a_year), np.zeros(()), -1)
+    in_a_year = partial(_log_snr, detector.noise, (detector.band_hz[0], detector.band_hz[1]), detector.channels)
+    return math.sqrt(detector.years) * scaled(transitions, in_a_year, np.zeros(()), -1)
 
 
 def snr_of(transitions: Transition | Transitions, detector: Detector) -> Any:
     return snr(transitions, detector) if isinstance(transitions, Transitions) else detector.snr(transitions.omega_h2)
+
+
+def signals(transitions: Transition | Transitions, by: Observation, names: Iterable[str]) -> dict[str, Any]:
+    """By the name of its column: each SNR, and how many times a user's sensitivity curve the spectrum is at most."""
+    found = {snr_column(name): snr_of(transitions, by.detectors[name]) for name in names}
+    if by.own and not by.own.detector:
+        f, curve = by.own.frequencies(), by.own.sensitivity()
+        rows = [part[np.argmin(curve[part])] for part in np.array_split(np.arange(len(f)), min(len(f), 100))]
+        grid = np.geomspace(f[0], f[-1], 100)  # between a few rows the spectrum can rise above the curve
+        f, curve = (
+            np.append(f[rows], grid),
+            np.append(curve[rows], np.exp(np.interp(np.log(grid), np.log(f), np.log(curve)))),
+        )
+        found[OVER_CURVE] = np.max(transitions.omega_h2(f) / curve, axis=-1)
+    return found
+
+
+def snr_column(detector: str) -> str:
+    return "snr_" + detector.lower().replace(" ", "_")
 
 
 def excess(transitions: Transition | Transitions) -> dict[str, Floats]:

@@ -1,10 +1,12 @@
 """Reading users' tables (points, detector curves, bounce actions) and writing results. Holds no physics."""
 
 from bubblegw.tables.cells import is_blank
-from bubblegw.tables.columns import Reading, extract, identify
+from bubblegw.tables.columns import Columns, identify, listed
+from bubblegw.tables.extract import extract, report, suggestion
 from bubblegw.tables.kinds import BOUNCE, CURVE, Kind, points_kind
 from bubblegw.tables.limits import MAX_BYTES, MAX_ROWS
 from bubblegw.tables.read import read_table
+from bubblegw.tables.reading import Reading
 from bubblegw.tables.source import load
 from bubblegw.tables.table import Table
 from bubblegw.tables.write import write_csv
@@ -14,14 +16,18 @@ __all__ = [
     "CURVE",
     "MAX_BYTES",
     "MAX_ROWS",
+    "Columns",
     "Kind",
     "Reading",
     "Table",
     "extract",
     "identify",
     "is_blank",
+    "listed",
     "load",
     "points_kind",
     "read_table",
+    "report",
+    "suggestion",
     "write_csv",
 ]

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 from bubblegw.errors import InputError
 from bubblegw.tables.delimited import Record
-from bubblegw.tables.limits import too_large
+from bubblegw.tables.limits import MAX_LINE, too_large
 
-_STRING = r'"(?:[^"\\]|\\.)*+"'
-_BLANK = r"(?:\s|\(\*(?:(?!\*\)).)*+\*\))*+"  # space and (* comments *)
-_START = re.compile(rf"{_BLANK}(?:\w+\s*=\s*)?(?:\{{{_BLANK}(?=\{{)|(?=\{{[^{{}}\n]*\}},?[ \t]*(?:\n|$)))", re.DOTALL)
-_ROW = re.compile(rf'{_BLANK}\{{((?:{_STRING}|[^{{}}"])*+)\}}{_BLANK},?', re.DOTALL)
+_STRING = r'"(?:[^"\\]++|\\.)*+"'
+_BLANK = r"(?:\s++|\(\*(?:(?!\*\)).)*+\*\))*+"  # space and (* comments *)
+_START = re.compile(
+    rf"{_BLANK}(?:\w++\s*+=\s*)?(?:\{{{_BLANK}(?=\{{)|(?=\{{[^{{}}\n]*+\}},?[ \t]*(?:\n|$)))", re.DOTALL
+)
+_ROW = re.compile(rf'{_BLANK}\{{((?:{_STRING}|[^{{}}"]++)*+)\}}{_BLANK},?', re.DOTALL)
 _END = re.compile(rf"{_BLANK}(\}}?);?{_BLANK}", re.DOTALL)
 _CELL = re.compile(rf"((?:{_STRING}|\[(?:[^\[\]]|\[[^\[\]]*\])*+\]|[^,])*+),", re.DOTALL)
 
@@ -29,6 +31,8 @@ def read_list(text: str, max_rows: int) -> Iterator[Record]:
     number = 0
     while row := _ROW.match(text, position):
         number, position = number + 1, row.end()
+        if row.end(1) - row.start(1) > MAX_LINE:
+            raise too_large(MAX_LINE, "characters in a row")
         yield number, row[1], _cells(row[1])
     end = _END.fullmatch(text, position)
     if not end or (outer and not end[1]):

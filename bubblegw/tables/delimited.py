@@ -8,7 +8,7 @@ from itertools import islice
 
 from bubblegw.errors import InputError
 from bubblegw.tables.cells import is_number
-from bubblegw.tables.limits import SAMPLE_LINES, SAMPLE_ROWS, too_large
+from bubblegw.tables.limits import MAX_LINE, SAMPLE_CHARACTERS, SAMPLE_LINES, SAMPLE_ROWS, too_large
 
 # A row's place in the file, its text and its cells. A comment has no cells.
 Record = tuple[int, str, list[str]]
@@ -19,13 +19,15 @@ SPACES = " "
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!|\(\*.*\*\)\s*$)")
 
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_END_COMMENT = re.compile(r"((?:^|[\s,;|])[-+.\d][-+.\deE]*+) +#(?: .*|[^\W\d][^,;|\t]*)$")
+_END_COMMENT = re.compile(r"(?<![^\s,;|])([-+.\d][-+.\deE]*+) ++#( |[^\W\d])")
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|""){0,2000}+"(?![^\s,;|])')
-_SAMPLE_CHARACTERS = 1_000_000
+_SEARCHED = 1_000_000  # characters, for the lines that show the separator
+_BRACED_ROW = re.compile(r"[ \t]*\{([^{}\d]*+\d[^{}]*+)\}[,;]?\s*")
+_ASSIGNMENT = re.compile(r"[^\s=] ?= ?[-+.]?\d")
 _LINE = re.compile(r".+\n?|\n")
 _FILLED_LINE = re.compile(r"\n[ \t]*[^\s#%!/,;]")
 _RULE = re.compile(r"[\s|+:]*+[-=_]{3}[-=_\s|+:]*+$|```")  # Markdown's rules and fences
-_TWO_NUMBERS = re.compile(r"(?:^|\s)[-+]?[\d.]+(?:[eE][-+]?\d+)?\s+[-+]?\.?\d")
+_TWO_NUMBERS = re.compile(r"(?:^|\s)[-+]?[\d.]++(?:[eE][-+]?\d++)?\s++[-+]?\.?\d")
 
 
 def read_delimited(text: str, max_rows: int, notes: list[str]) -> tuple[Iterator[Record], str]:
@@ -38,7 +40,7 @@ def read_delimited(text: str, max_rows: int, notes: list[str]) -> tuple[Iterator
         separator = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
-        separator = _find_separator(text[:_SAMPLE_CHARACTERS])
+        separator = _find_separator(text[:_SEARCHED])
     return _records(_lines(text), separator, notes), separator
 
 
@@ -51,7 +53,18 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (match[0] for match in _LINE.finditer(text))
+    for match in _LINE.finditer(text):
+        if match.end() - match.start() > MAX_LINE:
+            raise too_large(MAX_LINE, "characters in a line")
+        line = match[0]
+        # Mathematica prints each row in braces, under whatever header was typed.
+        yield braced[1] + "\n" if "{" in line and (braced := _BRACED_ROW.fullmatch(line)) else line
+
+
+def _comment_at(line: str) -> int | None:
+    """Where the numbers end, if a comment follows them. Without a space after #, it may hold no separator."""
+    last = max(map(line.rfind, SEPARATORS))
+    return next((found.end(1) for found in _END_COMMENT.finditer(line) if found[2] == " " or found.end() > last), None)
 
 
 def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -80,8 +93,8 @@ def _records(lines: Iterable[str], separator: str, notes: list[str]) -> Iterator
                 comments.append((number, line, []))
                 continue
             else:
-                if " #" in line and '"' not in line and (comment := _END_COMMENT.search(line)):
-                    line = line[: comment.end(1)]
+                if " #" in line and '"' not in line and (end := _comment_at(line)):
+                    line = line[:end]
                     cut.append(number)
                 start, first = number, line
             yield _prepared(line, separator)
@@ -112,13 +125,16 @@ def _find_separator(text: str) -> str:
     """The separator that leaves the most digits in whole numbers: 1,5;2,5 splits cleanly at the semicolon alone."""
     text = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), text)
     sample: list[str] = []
-    with_digits = 0
+    with_digits = size = 0
     for line in islice(_lines(text), SAMPLE_LINES):
         if not line.isspace() and not COMMENT.match(line):
             sample.append(line[:50_000])
             with_digits += bool(re.search(r"\d", line))
-            if with_digits == SAMPLE_ROWS:
+            size += len(sample[-1])
+            if with_digits == SAMPLE_ROWS or size > SAMPLE_CHARACTERS:
                 break
+    if 2 * sum(bool(_ASSIGNMENT.search(line)) for line in sample) > with_digits:
+        _refuse_assignments(sample)
     rows = {mark: [split(line, mark) for line in sample if mark in line] for mark in SEPARATORS}
     digits = {mark: _digits(rows[mark]) for mark in SEPARATORS}
     best = max(SEPARATORS, key=digits.__getitem__)
@@ -135,6 +151,16 @@ def _find_separator(text: str) -> str:
         return best
     unsplit = any(_TWO_NUMBERS.search(cell) for row in data for cell in row)
     return SPACES if unsplit or best == "," or 2 * len(data) < len(sample) else best
+
+
+def _refuse_assignments(sample: list[str]) -> None:
+    """Unless they are only labels, such as m=200, beside columns of numbers."""
+    bare = (re.sub(r"= ?[^\s,;|]+", "", line) for line in sample if "=" in line)
+    if not any(is_number(cell) for line in bare for cell in re.split(r"[\s,;|]+", line)):
+        raise InputError(
+            "The file has lines of name = value, which are no table. "
+            "Put the names in one header line, and below it one row of numbers on each line."
+        )
 
 
 def _digits(rows: Iterable[list[str]]) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from bubblegw.tables import units
+from bubblegw.tables.codes import CODES, Code
 from bubblegw.tables.header import parses
 from bubblegw.tables.spelling import flat
 from bubblegw.tables.units import Units
@@ -27,11 +28,19 @@ class Role:
 class Kind:
     name: str
     columns: tuple[Role, ...]
+    rivals: tuple[tuple[str, ...], ...] = ()  # roles that say the same, so that one column serves
+    needs: tuple[tuple[str, ...], ...] = ()  # one role of each
+    flag: str = "--columns"
+    codes: tuple[Code, ...] = ()
+    resembles: str = ""  # a pattern for other names that look like an input
 
     @property
     def roles(self) -> Mapping[str, str]:
         """A short description of each role."""
         return {role.name: role.description for role in self.columns}
+
+    def same_as(self, role: str) -> tuple[str, ...]:
+        return next((roles for roles in self.rivals if role in roles), (role,))
 
 
 _T = "(?:t|temp|temperature)"
@@ -62,9 +71,13 @@ SPELLINGS = {
     "g_star_s": ("gstars|gsstar|geffs|heff", "", ""),
 }
 _OPTIONAL_SPELLINGS = {"t_reheat": f"{_T}(?:reheat|reheating|reh|rh)|reheat(?:ing)?{_T}"}
+_LIKE_AN_INPUT = (
+    f"(?:alpha|beta|kappa|gstar|geff|heff|vwall|{_T}(?:nuc|perc|star|reh)).*|{_T}[np]\\d*|.*(?:dof|temperature).*"
+)
 _BESIDE_OPTIONS = (
     Role("t_crit", "critical temperature (not used)", f"{_T}(?:c|cr|crit|critical)|critical{_T}", units.ENERGY),
     Role("v_wall", "wall speed", "(?:v|xi)(?:w|wall)|vb|(?:bubble)?wall(?:speed|velocity)", units.SPEED),
+    Role("alpha_inf", "least α for runaway walls", "alpha(?:inf|infty|infinity|∞)", optional=True),
     Role("label", "label", "labels?|names?|(?:benchmark|point)(?:name|point)?|bm|bp|tag|id", optional=True),
 )
 
@@ -77,9 +90,22 @@ def points_kind(options: Mapping[str, str]) -> Kind:
         names, vague, inverse = SPELLINGS.get(name, (own, "", ""))
         known, description = units.ENERGY if unit == "GeV" else units.NUMBER, f"{name} [{unit}]" if unit else name
         roles.append(Role(name, description, names, known, vague, inverse, optional=name not in SPELLINGS))
-    return Kind("points", (*roles, *_BESIDE_OPTIONS))
+    rivals = (("t_nuc", "t_star", "h_nuc"), ("alpha", "alpha_star"))
+    return Kind("points", (*roles, *_BESIDE_OPTIONS), rivals, codes=CODES, resembles=_LIKE_AN_INPUT)
 
 
+def moment(header: str) -> str:
+    """When a column's quantity is taken: `star`, `percolation`, `nucleation`, or "" if its name does not say."""
+    names = [parts.name for parts in parses(header)]
+    endings = {
+        "star": f"{_T}star",
+        "percolation": f"percolation.*|.*(?<!tem){_PERC}",
+        "nucleation": f"nucleation.*|.*{_NUC}",
+    }
+    return next((name for name, pattern in endings.items() if any(re.fullmatch(pattern, x) for x in names)), "")
+
+
+_OF_CURVE = ("omega_h2", "omega", "strain", "psd", "asd")
 CURVE = Kind(
     "curve",
     (
@@ -90,6 +116,7 @@ CURVE = Kind(
             f"(?:noise|pli)?(?:h0?2(?:star)?{_OMEGA}|{_OMEGA}(?:star)?h0?2(?:gw)?)",
             vague_names=f"{_OMEGA}|noise|sensitivity",
         ),
+        Role("omega", "Ω, without h²", "", vague_names=_OMEGA),
         Role(
             "strain",
             "characteristic strain",
@@ -112,6 +139,9 @@ CURVE = Kind(
             _VAGUE_CURVE,
         ),
     ),
+    rivals=(_OF_CURVE,),
+    needs=(("frequency",), _OF_CURVE),
+    flag="--curve-columns",
 )
 
 BOUNCE = Kind(
@@ -123,19 +153,18 @@ BOUNCE = Kind(
         Role("gamma", "nucleation rate Γ [GeV⁴]", "gamma(?:overv|nuc)?|(?:nucleation|decay)?rate", units.ENERGY_4),
         Role("delta_v", "vacuum energy ΔV [GeV⁴]", "(?:delta|d)v(?:eff)?|vacuumenergy", units.ENERGY_4),
     ),
+    needs=(("t",), ("s3_over_t", "s3", "gamma")),
+    resembles="(?:delta|d)?v.*|s3.*",
 )
 
-_ANY_NAME = re.compile(
-    "|".join(
-        pattern
-        for kind in (points_kind(dict.fromkeys(SPELLINGS, "")), CURVE, BOUNCE)
-        for role in kind.columns
-        for pattern in (role.names, role.vague_names, role.inverse_names)
-        if pattern
-    )
+_ROLES = [role for kind in (points_kind(dict.fromkeys(SPELLINGS, "")), CURVE, BOUNCE) for role in kind.columns]
+_SURE_NAME = re.compile(
+    "|".join(filter(None, (pattern for role in _ROLES for pattern in (role.names, role.inverse_names))))
 )
+_VAGUE_NAME = re.compile("|".join(filter(None, (role.vague_names for role in _ROLES))))
 
 
-def is_known_name(header: str) -> bool:
+def is_known_name(header: str, surely: bool = False) -> bool:
     """Whether a header means something in any kind of table, which tells a header from a title."""
-    return any(_ANY_NAME.fullmatch(parts.name) for parts in parses(header))
+    names = [parts.name for parts in parses(header)]
+    return any(map(_SURE_NAME.fullmatch, names)) or (not surely and any(map(_VAGUE_NAME.fullmatch, names)))

@@ -4,18 +4,24 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 from bubblegw.checks import quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.cells import is_missing, is_number
 from bubblegw.tables.delimited import SEPARATORS, SPACES, Record, split
 from bubblegw.tables.kinds import is_known_name
+from bubblegw.tables.limits import SAMPLE_CHARACTERS, SAMPLE_ROWS
 from bubblegw.tables.units import is_unit
 
 _MARKER = re.compile(r"^\s*(?:[#%!]+|//+|\(\*)\s*(?:(?:columns?|fields)\s*[:=]\s*)?|\*\)\s*$", re.IGNORECASE)
 # Between spaces, a name keeps its unit and its LaTeX: T [GeV], T / GeV, $T_{\rm n}$.
-_GROUP = r"\[[^\]]*\]|\([^)]*\)|\{[^}]*\}"
-_SPACED_NAME = re.compile(rf"(?:\$[^$]*\$|{_GROUP}|\S)(?:\s+/\s+|\s*(?:{_GROUP})|\s+(?:in\s+)?\w?(?:eV|Hz)\b|\S)*")
+_GROUP = r"\[[^\]]{0,80}+\]|\([^)]{0,80}+\)|\{[^}]{0,80}+\}"
+_SPACED_NAME = re.compile(
+    rf"(?:\$[^$]{{0,200}}+\$|{_GROUP}|\S)(?:\s++/\s+|\s*+(?:{_GROUP})|\s++(?:in\s+)?\w?(?:eV|Hz)\b|\S)*"
+)
+
+Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class Layout:
     start: int  # the first record of the table's body
     width: int
     ends_in_text: bool
+    spans: list[Span] | None = None  # of the columns in a line, where spaces line them up
 
 
 def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layout:
@@ -37,6 +44,12 @@ def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layou
         )
     # Later rows break a tie, since a title comes first.
     width = Counter(map(len, reversed(data))).most_common(1)[0][0]
+    if separator == SPACES:  # most rows may have a blank
+        headers = (row for row in rows[:SAMPLE_ROWS] if len(row) > width and not any(map(is_number, row)))
+        lengths = set(map(len, data))
+        width = next(
+            (len(row) for row in headers if len(row) in lengths and sum(map(is_known_name, row[:50])) > 1), width
+        )
     data = [row for row in data if len(row) == width]
     counts = Counter(i for row in data for i, cell in enumerate(row) if is_number(cell))
     numeric = sorted(i for i, count in counts.items() if 2 * count >= len(data)) or sorted(counts)
@@ -50,8 +63,9 @@ def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layou
     counted = _counts_up([row[0] for row in data])
     options = [
         (_rank(names, bool(rows[place])), place, names)
-        for place in range(first)
+        for place in _may_be_header(sample[:first])
         if (names := _names(sample[place], separator, width, numeric, counted))
+        and not _is_title(sample[place:first], names)
     ]
     names = None
     if options:
@@ -71,7 +85,41 @@ def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layou
         start = next((place for place in range(first) if _is_failed_row(rows[place], numeric)), first)
         titles = sample[:start]
     _note_titles(titles, names is not None, width, notes)
-    return Layout(names, start, width, width - 1 > numeric[-1])
+    spans = _spans([line for _, line, cells in sample[start:] if len(cells) == width]) if separator == SPACES else None
+    return Layout(names, start, width, width - 1 > numeric[-1], spans)
+
+
+def _may_be_header(records: list[Record]) -> list[int]:
+    """As many as can be judged quickly: first the lines that are no comments, and of each kind the last."""
+    places = sorted(range(len(records)), key=lambda place: (not records[place][2], -place))
+    sizes = accumulate((min(len(records[place][1]), 20_000) for place in places), initial=0)
+    return [place for place, before in zip(places, sizes, strict=False) if before < SAMPLE_CHARACTERS / 5]
+
+
+def _is_title(records: list[Record], names: list[str]) -> bool:
+    """A comment may have as many words as there are columns by chance. It counts if it is the last, or names one."""
+    (_, _, cells), *later = records
+    return (
+        not cells
+        and not any(is_known_name(name, surely=True) for name in names)
+        and any(
+            not cells and re.search(r"\w\w", line) and not any(map(is_unit, line[:200].split()))
+            for _, line, cells in later
+        )
+    )
+
+
+def word_spans(line: str) -> list[Span]:
+    return [word.span() for word in re.finditer(r'"[^"]*"|\S+', line.expandtabs())]
+
+
+def _spans(lines: list[str]) -> list[Span] | None:
+    """Where each column lies in these whole rows, if no two overlap."""
+    rows = [word_spans(line) for line in lines]
+    if len(set(map(len, rows))) != 1:
+        return None
+    spans = [(min(start for start, _ in column), max(end for _, end in column)) for column in zip(*rows, strict=True)]
+    return spans if all(left[1] < right[0] for left, right in pairwise(spans)) else None
 
 
 def _is_numbering(row: list[str], data: list[list[str]]) -> bool:
@@ -142,9 +190,10 @@ def _units(record: Record, separator: str, width: int) -> list[str] | None:
     cells = [cell.strip() for cell in cells] or split(_MARKER.sub("", line), separator)
     bare = ["" if is_missing(cell) or cell.strip("[]()") == "1" else cell.strip("[]() ") for cell in cells]
     bracketed = any(cells) and all(cell[0] in "[(" and cell[-1] in "])" for cell in cells if cell)
-    if len(cells) != width or not (bracketed or any(map(is_unit, bare))) or any(map(is_number, bare)):
+    dashes = any(cells) and not "".join(cells).strip("-–—")
+    if len(cells) != width or not (bracketed or dashes or any(map(is_unit, bare))) or any(map(is_number, bare)):
         return None
-    return [f"[{unit}]" if unit.strip("-") else "" for unit in bare]
+    return [f"[{unit}]" if unit.strip("-–—") else "" for unit in bare]
 
 
 def _note_titles(titles: list[Record], has_header: bool, width: int, notes: list[str]) -> None:

@@ -1,6 +1,7 @@
 """From a file to a Table."""
 
 import os
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -10,8 +11,8 @@ import numpy as np
 from bubblegw.tables.braces import is_list, read_list
 from bubblegw.tables.cells import BLOCK, Cells, decimal_mark, is_number
 from bubblegw.tables.delimited import SPACES, Record, read_delimited
-from bubblegw.tables.layout import Layout, find_layout
-from bubblegw.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, SAMPLE_LINES, SAMPLE_ROWS, too_large
+from bubblegw.tables.layout import Layout, Span, find_layout, word_spans
+from bubblegw.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, SAMPLE_CELLS, SAMPLE_LINES, SAMPLE_ROWS, too_large
 from bubblegw.tables.source import decode, load
 from bubblegw.tables.table import Table
 from bubblegw.tables.workbook import is_workbook, read_workbook
@@ -47,13 +48,14 @@ def _open(content: bytes, max_rows: int, notes: list[str]) -> tuple[Iterator[Rec
 
 
 def _sample(records: Iterator[Record]) -> list[Record]:
-    sample, with_numbers = [], 0
+    sample, with_numbers, cells = [], 0, 0
     for record in islice(records, SAMPLE_LINES):
         if any(record[2][MAX_COLUMNS:]):
             raise too_large(MAX_COLUMNS, "columns")
         sample.append(record)
-        with_numbers += any(is_number(cell.strip()) for cell in record[2])
-        if with_numbers == SAMPLE_ROWS:
+        with_numbers += any(is_number(cell.strip()) for cell in record[2][:MAX_COLUMNS])
+        cells += len(record[2])
+        if with_numbers == SAMPLE_ROWS or cells > SAMPLE_CELLS:
             break
     return sample
 
@@ -83,6 +85,16 @@ def _rows(records: Iterable[Record], layout: Layout, separator: str, notes: list
         if len(cells) < width:
             if separator == SPACES and line.rstrip("\n").count(" ") == width - 1 and '"' not in line:
                 cells = line.split(" ")  # pandas writes a missing value as nothing between single spaces
+            elif separator == SPACES and (placed := _placed(line, cells, layout.spans)):
+                remark("Blank cells were told from how the columns line up", number)
+                cells = placed
+            elif (
+                separator == SPACES
+                and _has_gap(line)
+                and not (layout.ends_in_text and len(cells) == width - 1 and is_number(cells[-1]))
+            ):
+                remark("Short rows that do not show which cell is blank keep their place, but give no numbers", number)
+                cells = [" | ".join(cells) + " |"] + [""] * (width - 1)
             else:
                 remark("Short rows were filled from the left", number)
                 cells = cells + [""] * (width - len(cells))
@@ -99,6 +111,23 @@ def _rows(records: Iterable[Record], layout: Layout, separator: str, notes: list
     notes.extend(f"{what} ({count:,}, first at line {first[what]})." for what, count in counts.items())
     if empty:
         notes.append(f"Empty rows at the end were skipped ({empty:,}).")
+
+
+def _placed(line: str, cells: list[str], spans: list[Span] | None) -> list[str] | None:
+    """A short row's cells in the columns that they stand under, if each stands under exactly one."""
+    if not spans or len(words := word_spans(line)) != len(cells):
+        return None
+    starts, ends = zip(*spans, strict=True)
+    under = [range(bisect_right(ends, start), bisect_left(starts, end)) for start, end in words]
+    if any(len(columns) != 1 for columns in under) or len(
+        found := {c[0]: cell for c, cell in zip(under, cells, strict=True)}
+    ) < len(cells):
+        return None
+    return [found.get(i, "") for i in range(len(spans))]
+
+
+def _has_gap(line: str) -> bool:
+    return "  " in line.rstrip() or "\t" in line.rstrip()
 
 
 def _columns(rows: Iterator[list[str]], width: int, max_rows: int) -> list[Cells]:
@@ -120,12 +149,12 @@ def _columns(rows: Iterator[list[str]], width: int, max_rows: int) -> list[Cells
 
 
 def _unique(names: list[str]) -> tuple[str, ...]:
-    headers: list[str] = []
+    headers: dict[str, None] = {}
     for i, name in enumerate(names, 1):
         header = name = name or f"column {i}"
         copy = 1
         while header in headers:
             copy += 1
             header = f"{name} #{copy}"
-        headers.append(header)
+        headers[header] = None
     return tuple(headers)

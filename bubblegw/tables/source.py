@@ -3,6 +3,8 @@
 import codecs
 import os
 import re
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from bubblegw.checks import quoted
@@ -27,6 +29,7 @@ _OTHER_FORMATS = {
     b"%PDF-": "a PDF document",
     b"{\\rtf": "a rich-text document",
 }
+_PIECE = 2**20
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _JSON = re.compile(r'\s*\[\s*\[|\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:')
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
@@ -50,8 +53,9 @@ def _read_file(path: Path) -> bytes:
             raise IsADirectoryError
         size = path.stat().st_size
         with path.open("rb") as file:
-            # A pipe has no size, so the read is bounded too.
-            content = file.read(MAX_BYTES + 1) if size <= MAX_BYTES else None
+            # A pipe has no size, so it is read in pieces, up to the limit.
+            pieces = islice(iter(partial(file.read, size or _PIECE), b""), MAX_BYTES // (size or _PIECE) + 1)
+            content = b"".join(pieces) if size <= MAX_BYTES else None
     except FileNotFoundError:
         raise InputError(f"The file {name} does not exist. Check its name and folder.") from None
     except IsADirectoryError:

@@ -7,11 +7,15 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from bubblegw import budget
 from bubblegw.errors import InputError
 from bubblegw.tables.cells import is_number
 from bubblegw.tables.delimited import COMMENT, Record
-from bubblegw.tables.limits import MAX_BYTES, SAMPLE_LINES, too_large
+from bubblegw.tables.limits import MAX_BYTES, MAX_COLUMNS, SAMPLE_LINES, too_large
 from bubblegw.tables.source import SAVE_AS
+
+MOST_SHEETS = 20  # that are searched for the table
+MOST_EMPTY = 100_000  # rows in a run
 
 
 def is_workbook(content: bytes) -> bool:
@@ -31,8 +35,14 @@ def read_workbook(content: bytes, max_rows: int, notes: list[str]) -> Iterator[R
 
 def _check_archive(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > MAX_BYTES:
             raise too_large(MAX_BYTES, "bytes when unpacked")
+        if budget.current() and size > budget.UNPACKED_BYTES:
+            raise InputError(
+                f"The workbook unpacks to {size / 1e6:.3g} MB. A page reads at most "
+                f"{budget.UNPACKED_BYTES / 1e6:g} MB, because workbooks are slow to read. Save the table as CSV."
+            )
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"The file is a zip archive (as .ods, .numbers and .npz are), but no workbook. {SAVE_AS}")
 
@@ -47,7 +57,13 @@ def _open(content: bytes, *, results: bool) -> Any:
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # some programs state a wrong size, which would cut the table short
-    return sheet.iter_rows(values_only=True)
+    width = 0
+    # One formatted cell in the last column would make each row 16,384 wide.
+    for row in sheet.iter_rows(values_only=True, max_col=MAX_COLUMNS + 1):
+        filled = len(row) - row.count(None)
+        if filled > width - row[:width].count(None):
+            width = max(i for i, value in enumerate(row) if value is not None) + 1
+        yield row[:width] if filled else ()
 
 
 def _count_numbers(sheet: Any) -> int:
@@ -60,20 +76,24 @@ def _is_formula(value: object) -> bool:
 
 def _records(content: bytes, max_rows: int, notes: list[str]) -> Iterator[Record]:
     sheets = _open(content, results=False).worksheets
-    shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"][:MOST_SHEETS] or sheets[:MOST_SHEETS]
     # A cover sheet has a number or two at most.
     sheet = next((sheet for sheet in shown if _count_numbers(sheet) > 2), None) or max(shown, key=_count_numbers)
-    if others := [repr(other.title) for other in sheets if other is not sheet]:
+    if others := [repr(other.title) for other in sheets[:MOST_SHEETS] if other is not sheet]:
         notes.append(f"The sheet {sheet.title!r} was read, and not {', '.join(others)}.")
 
     results: Iterator[tuple[int, tuple[Any, ...]]] | None = None  # a second pass, only where there are formulas
-    unsaved = 0
+    unsaved = empty = 0
     for number, row in enumerate(_rows(sheet), 1):
         if number > max(max_rows + SAMPLE_LINES, 2**20):
             raise too_large(max_rows, "rows")
+        if (empty := 0 if row else empty + 1) > MOST_EMPTY:
+            notes.append(f"The sheet was read up to row {number - empty:,}, after which {MOST_EMPTY:,} rows are empty.")
+            break
         if any(map(_is_formula, row)):
             results = results or enumerate(_rows(_open(content, results=True)[sheet.title]), 1)
             saved = next(values for place, values in results if place == number)
+            saved = (saved + (None,) * len(row))[: len(row)]
             unsaved += sum(value is None and _is_formula(cell) for cell, value in zip(row, saved, strict=True))
             row = tuple(cell if value is None else value for cell, value in zip(row, saved, strict=True))
         cells = ["" if value is None else str(value) for value in row] or [""]

@@ -1,7 +1,7 @@
 """One transition and its spectrum today."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,7 @@ from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today import validity
 from bubblegw.today.redshift import H_NUC, OF_TODAY, T_STAR, Redshifted, redshift
 
-FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz")
+FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz", unit="Hz")
 
 Value = float | str | None
 
@@ -70,7 +70,7 @@ class Transition(Redshifted):
         w: Value = None,
         vacuum_decay: Value = None,
         bounce: Source | None = None,
-        columns: str | Sequence[str] | None = None,
+        columns: str | Sequence[str] | Mapping[str, str] | None = None,
         t_ratio: Value = None,
         alpha_star: Value = None,
         alpha: Value = None,

@@ -19,7 +19,7 @@ from bubblegw.description import (
     theory,
     too_strong,
 )
-from bubblegw.errors import InputError
+from bubblegw.errors import InputError, Remark
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Nucleation
 from bubblegw.options import Given, Number, Options, read_call
@@ -97,9 +97,11 @@ class Transitions(Redshifted):
         now = redshift(arrays, beta_over_h, scale.reshape(size), energy.reshape(size), driven)
         now |= {name: np.broadcast_to(x, size) for name, x in now.items() if isinstance(x, float)}
         now["caveats"] = caveats = validity.caveats(now, driven)
-        outside = [f"{np.sum(at):,} of {at.size:,} transitions: {text}." for text, at in caveats.items() if at.any()]
+        outside = validity.counts(caveats)
         if by_default.any():
-            outside.append(f"{by_default.sum():,} of {by_default.size:,} transitions: {BY_DEFAULT}")
+            outside.append(
+                Remark.of(BY_DEFAULT, f"{by_default.sum():,} of {by_default.size:,} transitions: {BY_DEFAULT}")
+            )
         if shapes.w != RADIATION:
             outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
         reached = max(lookup(shapes, ours).accuracy for ours in groups)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw.cosmology import PLANCK_MASS_GEV
+from bubblegw.errors import Remark
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Caveat:
     """`applies` and `message` take the attributes of a transition, `hot_mev` when all is over, and `driven`."""
 
     short: str
+    brief: str  # for Python's warning
     message: str
     applies: Callable[[Any], Any]
 
@@ -22,18 +24,21 @@ class Caveat:
 CAVEATS = (
     Caveat(
         "α* above 0.1: back-reaction is neglected",
+        "α* is above 0.1, where the paper's theory neglects the back-reaction; theory = envelope includes it.",
         "α* = {alpha_star:.3g} is above 0.1. So much vacuum energy changes the expansion itself, and from α* = 0.5 "
         "on it takes over. The paper's theory leaves that out; theory = envelope includes it.{offset}",
         lambda it: (it.alpha_star > 0.1) & np.logical_not(it.driven),
     ),
     Caveat(
         "α* ≥ 0.01 with β/H* below 4: too many black holes",
+        "A transition this strong and slow would leave too many black holes.",
         "With α* = {alpha_star:.3g} and β/H* = {beta_over_h:.4g} (below 4), patches of false vacuum last long enough "
         "to collapse, and would leave too many black holes.",
         lambda it: (it.alpha_star >= 0.01) & (it.beta_over_h < 4),
     ),
     Caveat(
         "ends below 1 MeV: disturbs nucleosynthesis",
+        "The transition ends below 1 MeV, and would disturb nucleosynthesis.",
         "The transition, or reheating after it, ends at {hot_mev:.3g} MeV. Below 1 MeV it would disturb "
         "nucleosynthesis.",
         lambda it: it.hot_mev < 1,
@@ -42,6 +47,7 @@ CAVEATS = (
 STRONG = CAVEATS[0].short
 PLANCK = Caveat(
     "reheats above the Planck scale",
+    "The Universe reheats above the Planck mass.",
     "The Universe reheats to {t_reheat_gev:.3g} GeV. Above the Planck mass, gravity is not classical.",
     lambda it: it.t_reheat_gev > PLANCK_MASS_GEV,
 )
@@ -67,11 +73,18 @@ def caveats(attributes: Mapping[str, Any], driven: Any) -> dict[str, Any]:
 def messages(attributes: Mapping[str, Any], driven: bool, offset: str) -> tuple[str, ...]:
     """For one transition. `offset` says how far the paper's peak is off, if that is known."""
     facts = _facts(attributes, driven) | {"offset": offset}
-    return tuple(caveat.message.format(**facts) for caveat in _of(driven) if attributes["caveats"][caveat.short])
+    return tuple(Remark.of(c.brief, c.message.format(**facts)) for c in _of(driven) if attributes["caveats"][c.short])
+
+
+def counts(caveats: Mapping[str, Any]) -> list[str]:
+    """For many."""
+    applying = ((c, caveats[c.short]) for c in (*CAVEATS, PLANCK) if np.any(caveats.get(c.short)))
+    return [Remark.of(c.brief, f"{np.sum(at):,} of {at.size:,} transitions: {c.short}.") for c, at in applying]
 
 
 def beyond_horizon(hubble_hz: float) -> str:
-    return (
+    return Remark.of(
+        "With w ≠ 1/3 the spectrum is not to be trusted for k < 𝓗*.",
         f"Below {hubble_hz:.3g} Hz (k < 𝓗*) the spectrum is not to be trusted: the wave equation drops a″/a, "
-        "which vanishes only for w = 1/3."
+        "which vanishes only for w = 1/3.",
     )

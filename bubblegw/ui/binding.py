@@ -11,6 +11,8 @@ from typing import Any
 
 import streamlit as st
 
+from bubblegw import budget
+
 Change = Callable[[Any], object]
 
 
@@ -49,4 +51,5 @@ def apply_changes() -> None:
     for binding in list(st.session_state.get("bindings", {}).values()):
         if (chosen := st.session_state.get(binding.key, binding.value)) != binding.value:
             binding.value = chosen
-            binding.change(chosen)
+            with budget.limited():
+                binding.change(chosen)

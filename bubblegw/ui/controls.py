@@ -83,6 +83,12 @@ def one(
     choice(f"choice {option.name}", option.label, labels, now, change, _help(option), widget)
 
 
+def switch(link: Link[Any], option: Choice) -> None:
+    """For `on` and `off`."""
+    now = bound(option.name, link.given[option] == "on", lambda on: link.change(**{option.name: "on" if on else "off"}))
+    st.toggle(option.label, help=_help(option), **now)
+
+
 def several(link: Link[Any], option: Choice, labels: Mapping[str, str]) -> None:
     now = list(link.given.get(option) or ())
     picked = bound(f"several {option.name}", now, lambda names: link.change(**{option.name: ",".join(names)}))

@@ -11,10 +11,13 @@ from pathlib import Path
 
 import streamlit as st
 
+from bubblegw import budget
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
+from bubblegw.shapes import Pending
 from bubblegw.ui import internals
 from bubblegw.ui.binding import enter
 from bubblegw.ui.server import prepare
+from bubblegw.ui.waiting import wait_for
 
 EXPLORER, REACH, PAPER, LEARN = (f"pages/{name}.py" for name in ("explorer", "reach", "paper", "learn"))
 
@@ -52,7 +55,10 @@ def show(page: Callable[[], None]) -> None:
 def guard() -> Iterator[None]:
     """Turns a failure into a message. A fragment needs its own, since it runs without its page."""
     try:
-        yield
+        with budget.limited():
+            yield
+    except Pending as pending:
+        wait_for([pending.job], "This history needs a table of its own, which is being made, once.")
     except (InputError, JobError) as error:
         st.error(literal(str(error)))
     except Exception:

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from bubblegw import budget
 from bubblegw.description import BOUNCE, MODEL, example_parameters
 from bubblegw.errors import InputError, JobError
 from bubblegw.options import Given, Option, Options, read_text
@@ -52,13 +53,19 @@ class Link(Generic[V]):
         self._say(st.info)
         try:
             completed = dict(params)
-            notices = self.complete(completed, files)
-            self.result = self.kind.from_text(completed, files)
+            with budget.limited():  # a callback runs before its page
+                notices = self.complete(completed, files)
+                self.result = self.kind.from_text(completed, files)
         except (InputError, JobError) as error:
             self.refuse(blame + str(error))
             return False
         self._say(st.info, *notices)
         return True
+
+    def refresh(self) -> None:
+        """For when a job has more to show."""
+        with budget.limited():
+            self.result = self.kind(self.given)
 
     def change(self, **changes: str | None) -> None:
         """None takes an option out."""

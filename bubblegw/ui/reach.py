@@ -7,13 +7,15 @@ import numpy as np
 import streamlit as st
 
 from bubblegw.checks import as_typed
-from bubblegw.description import COLUMNS, model_parameters, theory
-from bubblegw.detectors import DETECTORS, SNR, SNR_CONVENTION, YEARS
+from bubblegw.description import COLUMNS, model_parameters, strength, theory
+from bubblegw.detectors import DETECTORS
+from bubblegw.detectors.observation import OF_DETECTORS, OWN_CURVE
 from bubblegw.errors import InputError
 from bubblegw.options import Given, Number
 from bubblegw.results.reach import (
     AXES,
     FILLS,
+    MAX_POINTS,
     OF_POINTS,
     OUTLINED,
     SHOWN,
@@ -21,7 +23,6 @@ from bubblegw.results.reach import (
     ReachResult,
     X,
     Y,
-    attribute,
     quantity,
     shared_options,
 )
@@ -40,7 +41,7 @@ _NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*", "alpha"
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
-    notices = without_missing_upload(params, files, *OF_POINTS)
+    notices = without_missing_upload(params, files, *OF_POINTS) + without_missing_upload(params, files, *OWN_CURVE)
     name_the_theory(params)
     fill_in(ReachResult.options(), params, files, _needed)
     return notices
@@ -53,22 +54,20 @@ def _needed(given: Given) -> list[Number]:
 
 def page() -> None:
     link = session_link(frame.REACH, ReachResult, complete)
-    points = Slot(link, TABLE, points_kind(), COLUMNS, partial(_use_points, link))
+    points = Slot(link, TABLE, points_kind(), COLUMNS, partial(_use_points, link), MAX_POINTS)
     with st.sidebar:
         _sidebar(link, points)
     link.report()
     result = link.result
     title = (
-        f"Where each detector has an SNR above {result.threshold:g}"
-        if result.detectors[1:]
+        f"Where each detector has an SNR above {result.observation.threshold:g}"
+        if len(result.snr) > 1
         else f"SNR in {result.detectors[0]}"
     )
-    st.markdown(
-        f"**{title}** in {result.years:g} yr (pulsar arrays: 20 yr). Click anywhere to open that point in the Explorer."
-    )
+    st.markdown(f"**{title}** in {result.observation.time}. Click anywhere to open that point in the Explorer.")
     _question(link)
     plot(result.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=partial(_open_click, result))
-    frame.note(" ".join([SNR_CONVENTION, *result.warnings]))
+    frame.note(" ".join([result.observation.convention, *result.warnings]))
     points.readings()
     for fill in FILLS:
         if fill in result.given:
@@ -117,7 +116,9 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     section = controls.section("More settings", "reach settings")
     if section.open:
         with section:
-            settings.boxes(link, (*shared_options(), YEARS, SNR))
+            settings.boxes(link, shared_options())
+            settings.observation(link)
+            settings.own_curve(link)
 
 
 def _choose_theory(link: Link[ReachResult], name: str) -> None:
@@ -125,7 +126,7 @@ def _choose_theory(link: Link[ReachResult], name: str) -> None:
     old, new = ("alpha_star", "alpha") if THEORIES[name].driven else ("t_reheat", "t_nuc")
     changes: dict[str, str | None] = {axis.name: new for axis in (X, Y) if link.given[axis] == old}
     if AXES[old] in link.given:
-        value = np.median(getattr(link.result.map.transitions, attribute(new)))
+        value = strength(link.given)[0] if old == "alpha_star" else link.given[AXES[old]]
         changes |= {old: None, new: f"{min(value, 1e15):.4g}"}
     link.change(theory=name, **changes)
 
@@ -161,7 +162,7 @@ def _question(link: Link[ReachResult]) -> None:
 
 
 def _observation(result: ReachResult) -> Given:
-    return result.given.only((YEARS, SNR))
+    return result.given.only(OF_DETECTORS)
 
 
 def _open_row(result: ReachResult, row: int) -> None:

@@ -1,4 +1,4 @@
-"""The controls of a transition, which several pages share."""
+"""The controls that several pages share."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from bubblegw import tables
 from bubblegw.charts.numbers import pretty
 from bubblegw.checks import as_typed, to_float
 from bubblegw.description import (
@@ -18,6 +19,9 @@ from bubblegw.description import (
     model_parameters,
     own_parameters,
 )
+from bubblegw.detectors import FOREGROUNDS, KINDS
+from bubblegw.detectors.observation import CURVE, CURVE_COLUMNS, CURVE_KIND, OF_DETECTORS, OWN_CURVE
+from bubblegw.detectors.own import MAX_ROWS
 from bubblegw.errors import InputError
 from bubblegw.history.models import MODELS
 from bubblegw.options import Number, Option, read_text
@@ -25,6 +29,7 @@ from bubblegw.theories import THEORIES
 from bubblegw.ui import controls
 from bubblegw.ui.binding import Change
 from bubblegw.ui.link import Link, left_out
+from bubblegw.ui.uploads import Draft, Slot
 
 
 def theory(link: Link[Any], change: Change) -> None:
@@ -81,3 +86,31 @@ def change_model(link: Link[Any], **changes: str | None) -> None:
             link.notice(f"β/H* is now {raised:g}: this history needs it above {pretty(bound, 4)}.")
     else:
         link.change(**changes)
+
+
+def observation(link: Link[Any]) -> None:
+    boxes(link, OF_DETECTORS)
+    controls.switch(link, FOREGROUNDS)
+
+
+def own_curve(link: Link[Any]) -> None:
+    def use(draft: Draft) -> None:
+        if kind := link.drafts.get("curve kind", link.given.get(CURVE_KIND)):
+            link.attach({"curve": draft.content}, curve="upload", curve_kind=kind, curve_columns=draft.columns)
+
+    def choose_kind(kind: str) -> None:
+        link.drafts["curve kind"] = kind
+        if own.draft:
+            use(own.draft)
+
+    def remove() -> None:
+        own.forget()
+        link.change(**left_out(*OWN_CURVE))
+
+    own = Slot(link, CURVE, tables.CURVE, CURVE_COLUMNS, use, MAX_ROWS)
+    own.inputs()
+    if own.draft:
+        kind = link.drafts.get("curve kind", link.given.get(CURVE_KIND))
+        controls.choice("curve kind", CURVE_KIND.label, KINDS, kind, choose_kind, CURVE_KIND.help, st.radio)
+        own.readings()
+        st.button("Remove my curve", on_click=remove)

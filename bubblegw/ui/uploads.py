@@ -7,14 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from bubblegw import tables
+from bubblegw import budget, tables
 from bubblegw.errors import InputError
-from bubblegw.options import FileOption, Option
+from bubblegw.options import File, FileOption, Option, table_of, upload
 from bubblegw.ui import controls
 from bubblegw.ui.frame import literal
 from bubblegw.ui.link import Link
 
-MAX_ROWS = 100_000
 MAX_PASTED = 1_000_000  # characters
 MAX_COLUMNS = 40  # that get a control
 
@@ -23,9 +22,13 @@ MAX_COLUMNS = 40  # that get a control
 class Draft:
     """A table and the user's names for its columns, whether or not they make sense yet."""
 
-    content: bytes
+    file: File
     table: tables.Table
     columns: str | None = None
+
+    @property
+    def content(self) -> bytes:
+        return self.file.content
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Slot:
     kind: tables.Kind
     columns: Option[Any]
     use: Callable[[Draft], object]
+    max_rows: int
 
     @property
     def name(self) -> str:
@@ -46,12 +50,15 @@ class Slot:
     def draft(self) -> Draft | None:
         drafts, content = self.link.drafts, self.link.given.files().get(self.name)
         if self.name not in drafts and content:  # it came with a saved view
-            drafts[self.name] = Draft(content, tables.read_table(content), self.link.given.get(self.columns))
+            drafts[self.name] = Draft(
+                upload(content), table_of(upload(content), self.max_rows), self.link.given.get(self.columns)
+            )
         return drafts.get(self.name)
 
     def receive(self, content: bytes) -> None:
         try:
-            self._keep(Draft(content, tables.read_table(content, max_rows=MAX_ROWS)))
+            with budget.limited():
+                self._keep(Draft(file := upload(content), table_of(file, self.max_rows)))
         except InputError as error:
             self.link.refuse(str(error))
 
@@ -98,7 +105,7 @@ class Slot:
         def correct(column: int, role: str) -> None:
             # Giving a role to one column takes it from any other.
             named = [role if i == column else "-" if old == role else old for i, old in enumerate(roles)]
-            self._keep(Draft(draft.content, draft.table, ",".join(named)))
+            self._keep(Draft(draft.file, draft.table, ",".join(named)))
 
         st.caption(literal(" ".join([f"{len(draft.table):,} rows.", *draft.table.notes, "The columns are read as:"])))
         options = {"-": "not used"} | dict(self.kind.roles)

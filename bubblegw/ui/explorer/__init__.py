@@ -4,7 +4,6 @@ import streamlit as st
 
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.description import BOUNCE, theory
-from bubblegw.detectors import SNR_CONVENTION
 from bubblegw.results.explorer import VIEWS, ExplorerResult
 from bubblegw.results.spectrum import MAX_NAME, PINS, Pin
 from bubblegw.theories import ENVELOPE
@@ -15,6 +14,7 @@ from bubblegw.ui.explorer import live, sidebar
 from bubblegw.ui.explorer.state import complete
 from bubblegw.ui.export import export_section
 from bubblegw.ui.link import Link, session_link
+from bubblegw.ui.waiting import wait_for
 
 
 def page() -> None:
@@ -45,6 +45,8 @@ def page() -> None:
         else:
             st.caption(link.result.caption())
     live.draw(link)
+    with st.container():
+        wait_for(link.result.unfinished(), "The job queue is refining the curves.", link.refresh)
     _detection(link.result)
     _pins(link)
     export_section(link)
@@ -76,13 +78,13 @@ def _strength(result: ExplorerResult) -> tuple[str, str]:
 
 
 def _detection(result: ExplorerResult) -> None:
-    seen = [name for name, snr in result.snr.items() if snr >= result.threshold]
-    verdict = f"above the threshold of {result.threshold:g} in {', '.join(seen) or 'no detector'}"
-    st.markdown(f"**Signal-to-noise ratio** in {result.years:g} yr (pulsar arrays: 20 yr): {verdict}.")
+    by, seen = result.observation, result.detected
+    verdict = f"above the threshold of {by.threshold:g} in {', '.join(seen) or 'no detector'}"
+    st.markdown(f"**Signal-to-noise ratio** in {by.time}: {verdict}.")
     frame.figures(
         ((name + " ✓" * (name in seen), pretty(snr, 2 + (snr >= 1))) for name, snr in result.snr.items()), "small"
     )
-    frame.note(SNR_CONVENTION + (f" Your curve: {result.own.convention}" if result.own else ""))
+    frame.note(by.convention + (f" Your curve: {by.own.convention}" if by.own else ""))
 
 
 def _pins(link: Link[ExplorerResult]) -> None:

@@ -8,8 +8,8 @@ import streamlit as st
 from bubblegw.charts.numbers import pretty
 from bubblegw.checks import as_typed
 from bubblegw.errors import JobError
-from bubblegw.history.history import History
 from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
+from bubblegw.jobs.kinds import Vegas
 from bubblegw.results.explorer import VEGAS_K, VIEWS, ExplorerResult
 from bubblegw.shapes import VEGAS_RTOL, over_budget
 from bubblegw.ui import frame
@@ -24,10 +24,10 @@ class Visitor:
     """What one browser tab wants of the queue. `by_button` and `cancelled` are about the history on show."""
 
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
-    looking_at: tuple[str, int] | None = None
+    looking_at: str | None = None
     by_button: bool = False
     cancelled: bool = False
-    kept: dict[tuple[str, int], History] = field(default_factory=dict)
+    kept: set[str] = field(default_factory=set)
 
 
 def draw(link: Link[ExplorerResult]) -> None:
@@ -36,7 +36,7 @@ def draw(link: Link[ExplorerResult]) -> None:
         shared_queue().move_on(visitor.name)
         _plots(link)
         return
-    here = (link.result.transition.history.problem.key, link.result.seed)
+    here = _vegas(link.result).key
     if visitor.looking_at != here:
         moved_on = visitor.looking_at is not None and link.result.goal.rtol < VEGAS_RTOL
         visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
@@ -56,9 +56,7 @@ def draw(link: Link[ExplorerResult]) -> None:
         if _is_running(status) != running:
             st.rerun()
         result = link.result
-        result.vegas = (
-            status.curve if status else shared_queue().peek(result.transition.history, result.seed, result.goal)
-        )
+        result.vegas = status.curve if status else shared_queue().peek(_vegas(result), result.goal)
         _plots(link)
         _job(link, visitor, status)
 
@@ -85,6 +83,10 @@ def _plots(link: Link[ExplorerResult]) -> None:
         frame.tell(result.warnings)
 
 
+def _vegas(result: ExplorerResult) -> Vegas:
+    return Vegas(result.transition.history, result.seed)
+
+
 def _is_running(status: Status | None) -> bool:
     return status is not None and not status.done and not status.error
 
@@ -96,25 +98,25 @@ def _ask(result: ExplorerResult, visitor: Visitor) -> Status | None:
         return None
     keep = visitor.by_button and result.goal.rtol < VEGAS_RTOL
     try:
-        return shared_queue().ask(visitor.name, result.transition.history, result.seed, result.goal, keep=keep)
+        return shared_queue().ask(visitor.name, _vegas(result), result.goal, keep=keep)
     except JobError as refusal:
         return Status(result.vegas, done=False, progress=0, error=str(refusal))
 
 
 def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) -> None:
     result, queue = link.result, shared_queue()
-    history = result.transition.history
+    here = _vegas(result).key
 
     def start(rtol: float) -> None:
         visitor.by_button, visitor.cancelled = True, False
-        visitor.kept[history.problem.key, result.seed] = history
+        visitor.kept.add(here)
         link.change(rtol=as_typed(rtol))
         link.follow_address()  # only the fragment is run again
 
-    def cancel(jobs: dict[tuple[str, int], History]) -> None:
+    def cancel(jobs: set[str]) -> None:
         visitor.cancelled |= visitor.looking_at in jobs
-        for (_, seed), of in jobs.items():
-            queue.cancel(visitor.name, of, seed)
+        for key in jobs:
+            queue.cancel(visitor.name, key)
 
     jobs = queue.overview(visitor.name)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -124,7 +126,7 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
             st.button(
                 "Cancel",
                 on_click=cancel,
-                args=[{(history.problem.key, result.seed): history}],
+                args=[{here}],
                 help="Stop this Vegas job.",
             )
         elif status and status.error:
@@ -144,7 +146,7 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
             )
         if sum(mine for mine, _, _ in jobs) > _is_running(status):
             help = "Stop the refining jobs that you left running for other histories."
-            others = {key: of for key, of in visitor.kept.items() if key != visitor.looking_at}
+            others = visitor.kept - {here}
             st.button("Cancel my other jobs", on_click=cancel, args=[others], help=help)
         st.caption(_queue_line(jobs), width="stretch" if jobs else "content")
 

@@ -24,12 +24,12 @@ from bubblegw.description import (
     model_parameters,
     too_strong,
 )
-from bubblegw.detectors import KINDS, LIMITS, SNR, YEARS
+from bubblegw.detectors import LIMITS
 from bubblegw.errors import InputError
+from bubblegw.history.action import MAX_ROWS
 from bubblegw.history.history import RADIATION
-from bubblegw.options import File
 from bubblegw.results.explorer import JOB_SEED, PREVIEW, PREVIEWS, VEGAS, ExplorerResult
-from bubblegw.results.spectrum import CURVE, CURVE_COLUMNS, CURVE_KIND, CURVES, OWN_CURVE, SHOWN_FITS
+from bubblegw.results.spectrum import CURVES, SHOWN_FITS
 from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import OF_TODAY, T_REHEAT, TIMES, time_option, times
@@ -53,7 +53,7 @@ _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in
 
 def draw(link: Link[ExplorerResult]) -> None:
     frame.brand("Gravitational waves from bubble collisions, in an expanding Universe")
-    bounce = Slot(link, BOUNCE, tables.BOUNCE, COLUMNS, partial(_use_bounce, link))
+    bounce = Slot(link, BOUNCE, tables.BOUNCE, COLUMNS, partial(_use_bounce, link), MAX_ROWS)
     more = {_TABLE: "your model's own table; it opens on an example."}
     settings.theory(link, partial(choose_theory, link))
     settings.model(link, partial(_choose_model, link, bounce), more, partial(st.radio, horizontal=True))
@@ -105,7 +105,7 @@ def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
 
 
 def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
-    given = link.result.physics.without(THEORY).plus({BOUNCE: File(draft.content), COLUMNS: draft.columns})
+    given = link.result.physics.without(THEORY).plus({BOUNCE: draft.file, COLUMNS: draft.columns})
     changes = left_out(*STRENGTHS) if action(given).vacuum else {}
     if switch := changes and not link.result.theory.driven and too_strong(given):
         changes[THEORY.name] = ENVELOPE.name
@@ -172,33 +172,12 @@ def _methods(link: Link[ExplorerResult]) -> None:
         st.caption("The previews and Vegas rest on the paper's kernel, so only that theory has them.")
         return
     controls.one(link, PREVIEW, PREVIEWS)
-    toggled = controls.bound("vegas", link.result.automatic, lambda on: link.change(vegas="on" if on else "off"))
-    st.toggle(VEGAS.label, help=VEGAS.help, **toggled)
+    controls.switch(link, VEGAS)
     controls.box(link, JOB_SEED)
 
 
 def _detectors(link: Link[ExplorerResult]) -> None:
-    settings.boxes(link, (YEARS, SNR))
+    settings.observation(link)
     controls.several(link, CURVES, _CURVE_NAMES)
     controls.several(link, SHOWN_FITS, {name: fit.label for name, fit in FITS.items()})
-
-    def use(draft: Draft) -> None:
-        if kind := link.drafts.get("curve kind", link.given.get(CURVE_KIND)):
-            link.attach({"curve": draft.content}, curve="upload", curve_kind=kind, curve_columns=draft.columns)
-
-    def choose_kind(kind: str) -> None:
-        link.drafts["curve kind"] = kind
-        if own.draft:
-            use(own.draft)
-
-    def remove() -> None:
-        own.forget()
-        link.change(**left_out(*OWN_CURVE))
-
-    own = Slot(link, CURVE, tables.CURVE, CURVE_COLUMNS, use)
-    own.inputs()
-    if own.draft:
-        kind = link.drafts.get("curve kind", link.given.get(CURVE_KIND))
-        controls.choice("curve kind", CURVE_KIND.label, KINDS, kind, choose_kind, CURVE_KIND.help, st.radio)
-        own.readings()
-        st.button("Remove my curve", on_click=remove)
+    settings.own_curve(link)

@@ -1,0 +1,109 @@
+"""The kinds of job."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from bubblegw.checks import Floats
+from bubblegw.history.history import History
+from bubblegw.history.problem import Problem
+from bubblegw.integrals.curve import Curve, K
+from bubblegw.integrals.grid import LEVELS
+from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate
+from bubblegw.integrals.quadrature import on_grid, settle
+from bubblegw.jobs.ledger import describe
+from bubblegw.jobs.rounds import Call, Goal, Rounds
+
+
+class Vegas(Rounds[Curve]):
+    count = len(ROUNDS)
+
+    def __init__(self, history: History, seed: int) -> None:
+        super().__init__()
+        self.history, self.seed, self.key = history, seed, f"vegas/{history.problem.key}/seed {seed}"
+
+    def batches(self, now: int) -> Sequence[Batch]:
+        slabs = range(ROUNDS[now].slabs + 1)  # the last is the check on the rule
+        return [Batch(self.history.problem, self.seed, now, slab) for slab in slabs]
+
+    def result(self, sums: Floats) -> Curve:
+        return estimate(sums.reshape(3, len(K)))
+
+    def is_whole(self, sums: Floats) -> bool:
+        return sums.size == 3 * len(K)
+
+    def note(self, user: str, goal: Goal) -> str | None:
+        return describe(user, self.history, self.seed, goal)
+
+    def answer(self, goal: Goal) -> Curve | None:
+        for now, curve in enumerate(self.finished):
+            if goal.reached(curve) <= goal.rtol or now == self.count - 1:
+                return curve
+        return None
+
+    def progress(self, goal: Goal) -> float:
+        """The share of the samples that is done, if the error goes on falling as N^(−3/4)."""
+        now, last = len(self.finished), 2
+        if now == self.count:
+            return 1.0
+        if now:
+            scale = goal.reached(self.finished[now - 1]) * ROUNDS[now - 1].samples ** 0.75
+            enough = (i for i in range(now, self.count) if scale <= goal.rtol * ROUNDS[i].samples ** 0.75)
+            last = next(enough, self.count - 1)
+        done = sum(plan.samples for plan in ROUNDS[:now]) + ROUNDS[now].samples * self._share(now)
+        return done / sum(plan.samples for plan in ROUNDS[: last + 1])
+
+
+def _panel(problem: Problem, level: int, panel: int) -> Floats:
+    return on_grid(problem, LEVELS[level], panel).pack()
+
+
+class Quadrature(Rounds[Curve]):
+    """A round for each level, and a batch for each panel. `finished` holds what the levels so far give together."""
+
+    count = len(LEVELS) - 1
+
+    def __init__(self, problem: Problem, rtol: float) -> None:
+        super().__init__()
+        self.problem, self.rtol, self.key = problem, rtol, f"levels/{problem.key}/rtol {rtol!r}"
+        self._levels: list[Curve] = []
+
+    def batches(self, now: int) -> Sequence[Call]:
+        panels = range(len(LEVELS[now + 1].panels(self.problem)))
+        return [Call(now, panel, _panel, (self.problem, now + 1, panel)) for panel in panels]
+
+    def result(self, sums: Floats) -> Curve:
+        self._levels.append(Curve.unpack(sums))
+        curve = settle(self._levels, self.rtol)
+        assert curve
+        return curve
+
+    def answer(self, goal: Goal) -> Curve | None:
+        return next((curve for curve in self.finished if curve.final), None)
+
+
+class Pieces(Rounds[Floats]):
+    """One round of calls whose results, all of one length, are stacked."""
+
+    count = 1
+
+    def __init__(self, key: str, calls: Sequence[Callable[[], Floats]]) -> None:
+        super().__init__()
+        self.key, self._calls = f"pieces/{key}", calls
+
+    @cached_property
+    def _batches(self) -> list[Call]:
+        return [Call(0, slab, call, ()) for slab, call in enumerate(self._calls)]
+
+    def batches(self, now: int) -> Sequence[Call]:
+        return self._batches
+
+    def combined(self, slabs: list[Floats]) -> Floats:
+        return np.concatenate(slabs)
+
+    def result(self, sums: Floats) -> Floats:
+        return sums.reshape(len(self._calls), -1)
+
+    def answer(self, goal: Goal) -> Floats | None:
+        return self.latest

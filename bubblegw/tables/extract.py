@@ -1,0 +1,177 @@
+"""A table's numbers by their roles, or what must be settled first. What a message suggests works as it stands."""
+
+import re
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from bubblegw.checks import Floats, quoted
+from bubblegw.errors import InputError
+from bubblegw.tables.cells import to_number
+from bubblegw.tables.columns import code_of, identify, listed
+from bubblegw.tables.header import parses
+from bubblegw.tables.kinds import Kind
+from bubblegw.tables.reading import SKIP, Reading
+from bubblegw.tables.spelling import flat, plain
+from bubblegw.tables.table import Table
+from bubblegw.tables.units import find_unit
+
+# For a table of y against x: from those two columns' numbers, a name for each that suits them, and a sentence on why.
+Guess = Callable[[Floats, Floats], tuple[str, str, str]]
+
+_WITH_UNIT = re.compile(r"(.*\d)\s*(\D\S*)")
+_MOST_UNITS = 100_000  # cells that are looked through for a unit
+
+
+def extract(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess | None = None) -> dict[str, Floats]:
+    """The numbers of each role but `label`, in standard units, with NaN where a cell holds none."""
+    if len(readings) != len(table.headers):
+        raise InputError(f"There are {len(readings)} readings for {len(table.headers)} columns: give one for each.")
+    if cause := _unsettled(table, readings, kind):
+        changes, why = _settled(table, readings, kind, guess)
+        if changes:
+            advice = f"Say which, for example with {suggestion(table, readings, kind, changes)}"
+            raise InputError(f"{cause} {why}".strip(), advice)
+        raise InputError(
+            cause,
+            f"Name its {len(readings)} columns in their order with {kind.flag}, separated by commas and with "
+            f"{SKIP} for one to skip. The names are {', '.join(kind.roles)}.",
+        )
+    return {r.role: _values(table, i, r) for i, r in enumerate(readings) if r.role and r.role != "label"}
+
+
+def suggestion(table: Table, readings: Sequence[Reading], kind: Kind, changes: Mapping[int, str]) -> str:
+    """The flag that gives these columns these names, and keeps what else the user has said."""
+    taken = {role for name in changes.values() if name != SKIP for role in kind.same_as(_role(name))}
+    names = {i: r.named for i, r in enumerate(readings) if r.named and r.role not in taken} | dict(changes)
+    if not table.has_header:
+        return f"{kind.flag}={shlex.quote(','.join(names.get(i, SKIP) for i in range(len(readings))))}"
+    # A header that a shell or a list would trip over goes by its number.
+    place = [
+        h if re.fullmatch(r"[^,='\x00-\x1f]{1,40}", h) and h != SKIP else str(i + 1)
+        for i, h in enumerate(table.headers)
+    ]
+    choices = [f"{name}={place[i]}" for i, name in sorted(names.items()) if name != SKIP]
+    wanted = {_role(name) for name in names.values()}
+    for i, reading in enumerate(identify(table, kind, choices)):
+        if (
+            names.get(i) == SKIP
+            and (role := reading.role or reading.instead or next(iter(reading.candidates), ""))
+            and role not in wanted
+        ):
+            choices.append(f"{role}={SKIP}")
+    return f"{kind.flag} {shlex.quote(','.join(dict.fromkeys(choices)))}"
+
+
+def report(table: Table, readings: Sequence[Reading], kind: Kind) -> list[str]:
+    """What the user should know of the columns that were passed over."""
+    notes = []
+    if code := code_of(table, kind):
+        notes.append(f"The columns are named as {code.name} writes them.")
+        for number in code.transitions(table.headers)[:5]:
+            places = {found[0]: role for role, found in code.places(table.headers, number).items()}
+            if number and not any(readings[i].role for i in places):
+                notes.append(
+                    f"The file also holds transition {number}. For that, use "
+                    + suggestion(table, readings, kind, places)
+                )
+    used = {role: reading.header for reading in readings if reading.role for role in kind.same_as(reading.role)}
+    for i, reading in [(i, reading) for i, reading in enumerate(readings) if reading.instead in used][:8]:
+        flag = suggestion(table, readings, kind, {i: reading.instead})
+        notes.append(
+            f"{quoted(used[reading.instead])} is used, and not {quoted(reading.header)}. For the other, use {flag}"
+        )
+    unused = [reading for reading in readings if not (reading.role or reading.instead or reading.named)]
+    if alike := [
+        r.header for r in unused if r.candidates or re.fullmatch(kind.resembles or "(?!)", parses(r.header)[0].name)
+    ]:
+        notes.append(
+            f"These look like inputs, but are not used: {listed(alike)}. To use one, choose it as role=header."
+        )
+    return notes
+
+
+def _role(name: str) -> str:
+    return re.sub(r"^(?:log10|ln)\(|\)|\s*\[.*", "", name.lower())
+
+
+def _open(readings: Sequence[Reading], kind: Kind) -> list[int]:
+    """The ambiguous columns whose quantity no other column gives."""
+    have = {role for reading in readings if reading.role for role in kind.same_as(reading.role)}
+    return [i for i, r in enumerate(readings) if r.candidates and not r.role and have.isdisjoint(r.candidates)]
+
+
+def _unsettled(table: Table, readings: Sequence[Reading], kind: Kind) -> str:
+    roles = [reading.role for reading in readings if reading.role]
+    if not table.has_header and not roles:
+        return "The table has no header, and nothing is guessed."
+    seen: dict[tuple[str, ...], Reading] = {}
+    for reading in readings:
+        if reading.role and (first := seen.setdefault(kind.same_as(reading.role), reading)) is not reading:
+            what = (
+                reading.role if first.role == reading.role else f"{first.role} and {reading.role}, which say the same"
+            )
+            return f"The columns {listed([first.header, reading.header])} are both read as {what}: which is meant?"
+        if reading.role and reading.log == "log":
+            return f"The column {quoted(reading.header)} is a logarithm of unknown base."
+    if doubtful := [readings[i] for i in _open(readings, kind)]:
+        same = [reading.header for reading in doubtful if reading.candidates == doubtful[0].candidates]
+        if kind.needs and same[1:]:
+            return f"The table has several columns of one kind, {listed(same)}: which is meant?"
+        return f"The column {quoted(doubtful[0].header)} is {doubtful[0].description}."
+    if any(set(group).isdisjoint(roles) for group in kind.needs):
+        needs = " and ".join(group[0] if len(group) == 1 else f"one of {', '.join(group)}" for group in kind.needs)
+        return f"The {kind.name}'s table has {', '.join(roles) or 'no column that is known'}, but needs {needs}."
+    return ""
+
+
+def _settled(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess | None) -> tuple[dict[int, str], str]:
+    """Likely names for all columns that are in doubt, and what speaks for them."""
+    changes: dict[int, str] = {}
+    have: dict[tuple[str, ...], int] = {}
+    for i in [*(i for i, reading in enumerate(readings) if reading.role), *_open(readings, kind)]:
+        role = readings[i].role or readings[i].candidates[0]
+        first = have.setdefault(kind.same_as(role), i)
+        name = f"log10({role})" if readings[i].log == "log" else readings[i].named or role
+        if first != i:
+            changes[first] = changes.get(first) or readings[first].named or str(readings[first].role)
+        elif readings[i].log == "log" or not readings[i].role:
+            changes[i] = name
+    if not guess:
+        return changes, ""
+    numeric = [
+        i
+        for i in range(min(len(readings), 20))
+        if table.is_numeric(i) and not (i == 0 and table.has_header and readings[0].header == "column 1")
+    ]
+    known = [next((i for roles, i in have.items() if roles[0] in group), None) for group in kind.needs]
+    rest = (i for i in numeric if i not in have.values())
+    x, y = (next(rest, None) if i is None else i for i in known)
+    if x is None or y is None:
+        return {}, ""
+    *likely, why = guess(*(_values(table, i, readings[i]) for i in (x, y)))
+    for i, name in zip((x, y), likely, strict=True):
+        is_sure = readings[i].role or (readings[i].candidates and _role(name) not in readings[i].candidates)
+        if not is_sure and not readings[i].log:
+            changes[i] = name
+    if readings[y].candidates[:2] == ("omega_h2", "omega") and parses(readings[y].header)[0].name.startswith("om"):
+        changes[y] = changes[y].replace("omega_h2", "omega")  # its header has no h²
+    return changes, why if likely[1] == changes.get(y) else ""
+
+
+def _values(table: Table, place: int, reading: Reading) -> Floats:
+    numbers, scale = table.numbers(place), np.full(len(table), reading.scale)
+    if reading.units[1:] and len(failed := np.flatnonzero(np.isnan(numbers))[:_MOST_UNITS]):
+        cells, units = table.text(place), dict[str, float]()
+        for row in failed.tolist():  # such as 0.1 Hz
+            if len(cells[row]) < 60 and (parts := _WITH_UNIT.fullmatch(cells[row])):
+                if parts[2] not in units and len(units) < 100:
+                    units[parts[2]] = (
+                        unit.scale if (unit := find_unit(flat(plain(parts[2])), reading.units)) else np.nan
+                    )
+                numbers[row], scale[row] = to_number(parts[1]), units.get(parts[2], np.nan)
+    with np.errstate(all="ignore"):  # a failed row may overflow; the caller reports it with the others
+        if reading.log:
+            numbers = np.exp(numbers) if reading.log == "ln" else 10.0**numbers
+        return (1 / numbers if reading.inverse else numbers) * scale

@@ -1,0 +1,41 @@
+"""What a page shows while the job queue works for it."""
+
+import uuid
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from bubblegw.errors import JobError
+from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.jobs.rounds import Rounds
+from bubblegw.shapes import ANY
+
+PAUSE = 1.0  # seconds between two looks at the queue
+
+
+def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] = lambda: None) -> None:
+    """A progress bar for the first job. When that has more to show, `then` is called and the page is drawn again."""
+    user, queue = st.session_state.setdefault("waiter", uuid.uuid4().hex), shared_queue()
+    if not jobs:
+        queue.move_on(user)
+        return
+    seen: list[Any] = []
+
+    @st.fragment(run_every=PAUSE)
+    def bar() -> None:
+        try:
+            status = queue.ask(user, jobs[0], ANY)
+        except JobError as refusal:
+            st.error(str(refusal))
+            return
+        if status.done or (seen and status.curve is not seen[0]):
+            then()
+            st.rerun()
+        seen.append(status.curve)
+        if status.error:
+            st.error(status.error)
+        else:
+            st.progress(min(status.progress, 1.0), what)
+
+    bar()
