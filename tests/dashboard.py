@@ -118,6 +118,7 @@ class Tab:
 
     def type(self, label, text):
         box = self.page.get_by_label(label, exact=True)
+        self.until(lambda: box.count() == 1)  # while the page is redrawn, the old box stands beside the new one
         box.fill(text)
         box.press("Enter")
 

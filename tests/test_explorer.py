@@ -213,6 +213,7 @@ def test_from_a_weak_transition_to_a_supercooled_one(tab):
     for step in ("300", "1000", "3000"):
         tab.slider("alpha").press("ArrowRight")
         tab.until(lambda step=step: tab.params["alpha"] == step)
+    assert_shows(tab, alpha=3000, **same)
     tab.type("alpha, exact value", "1e10")
     assert_shows(tab, alpha=1e10, **same)
     tab.see("Reheating to")

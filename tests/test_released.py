@@ -37,7 +37,7 @@ def assert_holds(now, then, path="", rtol=RTOL):
             assert name in now, f"{path}/{name} is gone"
             # An error estimate is a small difference, whose later digits are the platform's rounding.
             assert_holds(now[name], value, f"{path}/{name}", 0.1 if name == "error" else rtol)
-    elif path.startswith(("/inputs/pin", "/pin")):  # a link within the link
+    elif isinstance(then, str) and path.startswith(("/inputs/pin", "/pin")):  # a link within the link
         assert_holds(dict(parse_qsl(now)), dict(parse_qsl(then)))
     elif path == "/lines":  # a table for the terminal may gain lines and columns
         assert [line for line in then if not any(_among(line, other) for other in now)] == []
