@@ -149,6 +149,10 @@ def upload(content: bytes) -> File:
     return _uploads.setdefault(content, File(content))
 
 
+def holds_uploads() -> bool:
+    return bool(_uploads)
+
+
 @cache
 def _example(path: Path) -> File:
     return File(path.read_bytes(), "example")

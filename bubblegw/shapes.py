@@ -200,7 +200,7 @@ def solve(
     curve = by_quadrature(history, target)
     if not curve.final:
         return Solution(
-            curve, method, (f"This is a first answer, to {curve.accuracy:.1e}. The job queue is refining it.",)
+            curve, method, (f"This is a first answer, good to {curve.accuracy:.1%}. The job queue is refining it.",)
         )
     if not is_too_rough(curve, target) or "vegas" not in THEORIES[history.theory].methods or budget.current():
         return Solution(curve, method, missed(curve, target))

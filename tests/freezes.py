@@ -11,13 +11,14 @@ LINK = "model=gaussian&width=20&w=0&vacuum_decay=4&beta_over_h=6.871&h_nuc=1e-5&
 
 def workbook(rows):
     """A short table, with these rows of XML after it."""
+    more = "".join(rows).encode()
     book, plain, changed = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
     for row in (HEADER.strip().split(","), [100, 0.05, 80], [90, 0.07, 60]):
         book.active.append(row)
     book.save(plain)
     with zipfile.ZipFile(plain) as old, zipfile.ZipFile(changed, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b"</sheetData>", "".join(rows).encode() + b"</sheetData>"))
+            new.writestr(name, old.read(name).replace(b"</sheetData>", more + b"</sheetData>"))
     return changed.getvalue()
 
 

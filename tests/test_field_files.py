@@ -41,7 +41,7 @@ def among_the_files(monkeypatch):
         (
             "long-names.csv",
             {"alpha": 0.07, "beta_over_h": 140, "t_star": 48, "kappa": 0.9},
-            "not used: 'g_eff_tot_reh'",
+            "are not used: 'Tnuc_SM_GeV'",
         ),
         ("rel-dof.csv", {"alpha": 0.05, "beta_over_h": 100, "t_nuc": 0.1, "g_star": 95}, "PTPlot"),
         ("braced-rows.txt", {"alpha": 0.05, "beta_over_h": 120, "t_nuc": 40}, "with κ = 1"),
@@ -71,7 +71,7 @@ def test_rows_whose_walls_are_not_the_models_say_so(cli, name, words):
 
 
 def test_a_second_transition_is_mentioned_and_can_be_chosen(cli, tmp_path):
-    names = ",".join(f"alpha_PT_{n},beta/H_{n},T_star_{n},kappa_col_{n}" for n in (0, 1))
+    names = ",".join(f"alpha_PT_{n},Beta/H {n},T star {n} [GeV],kappa_col_{n}" for n in (0, 1))
     (file := tmp_path / "two.csv").write_text(f"alpha,{names}\n0.3,0.01,100,80,1,0.02,50,30,0.5\n")
     assert "also holds transition 1" in cli(f"scan {file}").err
     (row,) = json.loads(cli(f"scan {file} --columns alpha=alpha_PT_1 --format json").out)

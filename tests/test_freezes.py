@@ -86,7 +86,8 @@ def test_a_page_does_no_more_than_its_budget_however_many_pins(monkeypatch):
     assert len(result.unfinished()) == 6 and any("first answer" in text for text in result.warnings)
 
 
-def test_the_queue_finishes_what_the_page_could_not(monkeypatch, tab):
+@pytest.mark.slow
+def test_the_queue_finishes_what_the_page_could_not(tab):
     """This history needs all levels, which are past the budget, and misses rtol even so."""
     options = {"model": "delta", "w": 0, "vacuum_decay": 4, "beta_over_h": 1.501, "h_nuc": 1e-5, "t_reheat": 1e-3}
     pins = {f"pin{n}": urlencode(options | {"alpha": 0.01, "beta_over_h": 1.501 + n / 1000}) for n in (1, 2)}
@@ -98,7 +99,7 @@ def test_the_queue_finishes_what_the_page_could_not(monkeypatch, tab):
     assert_allclose(omega, truth.omega_h2(f), rtol=1e-5, atol=0)
 
 
-def test_a_first_answers_error_covers_its_miss(monkeypatch):
+def test_a_first_answers_error_covers_its_miss():
     problem = bubblegw.Transition(
         model="gaussian", width=3, w=1, beta_over_h=30, alpha=0.01, h_nuc=1, t_reheat=1
     ).history.problem
@@ -109,6 +110,7 @@ def test_a_first_answers_error_covers_its_miss(monkeypatch):
     assert_array_less(np.abs(first.total - quadrature.integrate(problem, 1e-5).total)[CORE], first.error[CORE])
 
 
+@pytest.mark.slow
 def test_a_map_of_a_new_family_waits_for_the_queue(tab):
     tab.page.goto(tab.url + "/reach?model=gaussian&width=0.37")
     tab.see("needs a table of its own")

@@ -1,11 +1,19 @@
 """The parts of Streamlit that ui/internals.py leans on are where it expects them, and do what it expects."""
 
+import gc
 import inspect
+import time
+import weakref
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 from dashboard import ROOT
 from streamlit import net_util
+from streamlit.runtime import Runtime
+from streamlit.runtime.memory_session_storage import MemorySessionStorage
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import script_runner
+from streamlit.runtime.websocket_session_manager import WebsocketSessionManager
 from streamlit.web.server import server_util
 
 from bubblegw.ui import internals
@@ -28,3 +36,16 @@ def test_address_lookups(monkeypatch):
 def test_settings_from_the_environment(monkeypatch):
     monkeypatch.setenv("STREAMLIT_SERVER_BASE_URL_PATH", "gw")
     assert internals.settings_from_environment(ROOT / "app.py")["server.baseUrlPath"] == "gw"
+
+
+def test_departed_sessions(monkeypatch):
+    storage = MemorySessionStorage(ttl_seconds=0.3)
+    manager = WebsocketSessionManager(storage, None, None, None)
+    monkeypatch.setattr(Runtime, "_instance", SimpleNamespace(_session_mgr=manager))
+    assert "self._session_mgr = " in inspect.getsource(Runtime)
+    storage.save(SimpleNamespace(session=Mock(id="a")))
+    session = weakref.ref(storage.get("a").session)
+    time.sleep(0.31)
+    internals.forget_departed()
+    gc.collect()
+    assert session() is None

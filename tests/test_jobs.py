@@ -23,7 +23,7 @@ import bubblegw
 from bubblegw import shapes
 from bubblegw.integrals import NUMERICS
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
-from bubblegw.jobs import dispatch, ledger, pools, rounds, runner
+from bubblegw.jobs import dispatch, kinds, ledger, pools, runner
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.dispatch import Queue
 from bubblegw.jobs.kinds import Vegas
@@ -294,12 +294,13 @@ def test_a_broken_cache_gives_the_same_bytes(make_queue, tmp_path):
 
 
 def test_an_unreachable_rtol_ends_at_the_budget(library_queue, monkeypatch):
-    for module in (rounds, shapes):
+    for module in (kinds, shapes):
         monkeypatch.setattr(module, "ROUNDS", ROUNDS[:2])
     library_queue(Tap())
     shares = []
-    with pytest.warns(bubblegw.AccuracyWarning, match=f"budget of {ROUNDS[0].samples + ROUNDS[1].samples:,} samples"):
+    with pytest.warns(bubblegw.AccuracyWarning, match="budget"):
         shape = vegas(rtol=1e-15, progress=shares.append)
+    assert f"budget of {ROUNDS[0].samples + ROUNDS[1].samples:,} samples" in shape.warnings[0]
     assert shape.error.tobytes() == reference(1).at(shape.k)[1].tobytes()
     assert min(shares) >= 0
     assert max(shares) == shares[-1] == 1

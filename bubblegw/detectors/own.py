@@ -34,7 +34,7 @@ _QUANTITIES = {
     "strain": _Quantity("characteristic strain h_c", "2π² f² h_c² / (3 H₁₀₀²)", OMEGA_PER_PSD, 2, 2),
     "psd": _Quantity("one-sided power spectral density S in 1/Hz", "2π² f³ S / (3 H₁₀₀²)", OMEGA_PER_PSD, 3, 1, "1/Hz"),
     "asd": _Quantity(
-        "one-sided amplitude spectral density √S in 1/√Hz", "2π² f³ S / (3 H₁₀₀²)", OMEGA_PER_PSD, 3, 2, "Hz**-0.5"
+        "one-sided amplitude spectral density √S in 1/√Hz", "2π² f³ S / (3 H₁₀₀²)", OMEGA_PER_PSD, 3, 2, "Hz**(-1/2)"
     ),
 }
 

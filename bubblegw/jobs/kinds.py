@@ -17,10 +17,9 @@ from bubblegw.jobs.rounds import Call, Goal, Rounds
 
 
 class Vegas(Rounds[Curve]):
-    count = len(ROUNDS)
-
     def __init__(self, history: History, seed: int) -> None:
         super().__init__()
+        self.count = len(ROUNDS)
         self.history, self.seed, self.key = history, seed, f"vegas/{history.problem.key}/seed {seed}"
 
     def batches(self, now: int) -> Sequence[Batch]:

@@ -5,6 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
+def _word(header: str) -> str:
+    """Without a unit in brackets, or what a spreadsheet's user may do to letter case and underscores."""
+    return re.sub(r"[\s_-]|\[[^\[]*\]$", "", header[:200].lower())
+
+
 @dataclass(frozen=True)
 class Code:
     """`{n}` stands for the number of a transition. Of several names for a role, the first that a file has is used."""
@@ -17,14 +22,14 @@ class Code:
 
     def transitions(self, headers: Sequence[str]) -> list[str]:
         """Their numbers; one empty text for a code that numbers none; none if the file is not this code's."""
-        pattern = "|".join(re.escape(mark).replace(r"\{n\}", r"(\d+)") for mark in self.marks)
-        found = (re.fullmatch(pattern, header, re.IGNORECASE) for header in headers)
+        pattern = "|".join(re.escape(_word(mark)).replace(r"\{n\}", r"(\d+)") for mark in self.marks)
+        found = (re.fullmatch(pattern, _word(header)) for header in headers)
         return list(dict.fromkeys("".join(match.groups("")) for match in found if match))
 
     def places(self, headers: Sequence[str], number: str) -> dict[str, list[int]]:
         """For each role that the file has, its columns."""
-        where = {header.lower(): i for i, header in reversed(list(enumerate(headers)))}
-        names = {role: [name.format(n=number).lower() for name in names] for role, names in self.columns.items()}
+        where = {_word(header): i for i, header in reversed(list(enumerate(headers)))}
+        names = {role: [_word(name.format(n=number)) for name in names] for role, names in self.columns.items()}
         return {role: found for role in names if (found := [where[name] for name in names[role] if name in where])}
 
 

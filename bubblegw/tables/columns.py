@@ -7,6 +7,7 @@ from dataclasses import replace
 from bubblegw.checks import one_of, quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.codes import Code
+from bubblegw.tables.header import parses
 from bubblegw.tables.kinds import Kind, moment
 from bubblegw.tables.reading import SKIP, Reading, as_role, from_header, from_user
 from bubblegw.tables.table import Table
@@ -52,7 +53,7 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
     if len(chosen) < sum(header.strip() != SKIP for _, header in choices):
         raise InputError("One column is chosen for two roles: each can have only one.")
     if code := code_of(table, kind):
-        readings = [Reading(r.header, None) if r.header in code.false_friends else r for r in readings]
+        readings = [Reading(r.header, None) if parses(r.header)[0].name in code.false_friends else r for r in readings]
         numbers = code.transitions(headers)
         # A column of another transition brings the rest of that one with it.
         number = next((n for n in numbers for place in chosen if headers[place].endswith(f"_{n}")), numbers[0])

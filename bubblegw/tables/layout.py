@@ -73,7 +73,7 @@ def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layou
         titles, start = sample[:place], place + 1
         if not rows[place]:
             notes.append(f"The column names were taken from the comment in line {sample[place][0]}.")
-        if start < first and (units := _units(sample[start], separator, len(names))):
+        if start < first and (units := _units(sample[start], separator, len(names), numeric)):
             names = [
                 name if name.endswith(unit) else f"{name} {unit}".strip()
                 for name, unit in zip(names, units, strict=True)
@@ -184,13 +184,14 @@ def _rank(names: list[str], outside_comment: bool) -> tuple[bool, bool, int, boo
     return known > 0, outside_comment, known, len(set(names)) == len(names)
 
 
-def _units(record: Record, separator: str, width: int) -> list[str] | None:
+def _units(record: Record, separator: str, width: int, numeric: list[int]) -> list[str] | None:
     """The cells of a line of units, each in brackets."""
     _, line, cells = record
     cells = [cell.strip() for cell in cells] or split(_MARKER.sub("", line), separator)
     bare = ["" if is_missing(cell) or cell.strip("[]()") == "1" else cell.strip("[]() ") for cell in cells]
     bracketed = any(cells) and all(cell[0] in "[(" and cell[-1] in "])" for cell in cells if cell)
-    dashes = any(cells) and not "".join(cells).strip("-–—")
+    words = {i for i, cell in enumerate(cells) if cell.strip("-–—")}  # under a label, a word makes it a failed point
+    dashes = 2 * len(words) < sum(map(bool, cells)) and words <= set(numeric)
     if len(cells) != width or not (bracketed or dashes or any(map(is_unit, bare))) or any(map(is_number, bare)):
         return None
     return [f"[{unit}]" if unit.strip("-–—") else "" for unit in bare]

@@ -1,8 +1,10 @@
 """All that leans on Streamlit's internals. tests/test_internals.py fails when they move."""
 
 from pathlib import Path
+from typing import Any
 
 from streamlit import net_util
+from streamlit.runtime import Runtime
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web import cli
 
@@ -16,6 +18,14 @@ def stop_routing_by_folder() -> bool:
 def stop_address_lookups() -> None:
     """Streamlit would look up this machine's addresses outside when a WebSocket comes from an unknown origin."""
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+
+
+def forget_departed() -> None:
+    """Drops the sessions that are past reconnecting. Streamlit would wait with that until the next visitor leaves."""
+    if Runtime.exists():
+        manager: Any = Runtime.instance()._session_mgr
+        with manager._storage_lock:
+            manager._session_storage._cache.expire()
 
 
 def settings_from_environment(script: Path) -> dict[str, object]:

@@ -2,6 +2,8 @@
 
 import gc
 import sys
+import threading
+import time
 from functools import cache
 from pathlib import Path
 
@@ -15,8 +17,10 @@ from threadpoolctl import threadpool_limits
 from bubblegw.errors import InputError
 from bubblegw.jobs import settings
 from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.options import holds_uploads
 from bubblegw.ui import internals
 
+SWEEP_SECONDS = 30
 _HEAD = Path(__file__).with_name("head.html").read_bytes()
 
 
@@ -53,7 +57,17 @@ def prepare() -> None:
     threadpool_limits(1)  # each visitor has a thread already, and idle BLAS threads spin
     settings.leave_a_core_free()
     shared_queue().start()
+    threading.Thread(target=_sweep, daemon=True, name="bubblegw-sweep").start()
     gc.freeze()  # or every full collection walks through all of SciPy and Streamlit while the pages wait
+
+
+def _sweep() -> None:
+    """A session's objects refer to each other, so its uploads go only with a collection."""
+    while True:
+        time.sleep(SWEEP_SECONDS)
+        if holds_uploads():
+            internals.forget_departed()
+            gc.collect()
 
 
 def serve(script: Path, address: str, port: int) -> None:
