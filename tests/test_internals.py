@@ -1,15 +1,14 @@
 """The parts of Streamlit that ui/internals.py leans on are where it expects them, and do what it expects."""
 
-import gc
 import inspect
 import time
-import weakref
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 from dashboard import ROOT
 from streamlit import net_util
 from streamlit.runtime import Runtime
+from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.memory_session_storage import MemorySessionStorage
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import script_runner
@@ -43,9 +42,10 @@ def test_departed_sessions(monkeypatch):
     manager = WebsocketSessionManager(storage, None, None, None)
     monkeypatch.setattr(Runtime, "_instance", SimpleNamespace(_session_mgr=manager))
     assert "self._session_mgr = " in inspect.getsource(Runtime)
-    storage.save(SimpleNamespace(session=Mock(id="a")))
-    session = weakref.ref(storage.get("a").session)
+    assert "self._fragment_storage" in inspect.getsource(AppSession)
+    storage.save(SimpleNamespace(session=(session := Mock(id="a"))))
+    internals.forget_departed()
+    assert not session.shutdown.called
     time.sleep(0.31)
     internals.forget_departed()
-    gc.collect()
-    assert session() is None
+    assert session.shutdown.called and session.session_state.clear.called

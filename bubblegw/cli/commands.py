@@ -25,7 +25,7 @@ from bubblegw.jobs.cache import store
 from bubblegw.options import Given, Number, Numbers, Option, Options, read
 from bubblegw.results.reach import ReachResult, map_options
 from bubblegw.results.result import STAMPS, plain, stamped_csv, stamped_json
-from bubblegw.results.spectrum import CURVES, SpectrumResult
+from bubblegw.results.spectrum import CURVES, SUMMARY, SpectrumResult
 from bubblegw.shapes import K_RANGE, MAX_POINTS, OF_METHOD, ORDER, QUADRATURE, Progress
 from bubblegw.shapes import shape as compute_shape
 from bubblegw.survey.points import Points as TablePoints
@@ -99,19 +99,7 @@ def spectrum_command(given: Given) -> None:
         output.write([result.export(output.format)])
         return
     record = result.record()
-    summary = (
-        "peak_frequency_hz",
-        "peak_omega_h2",
-        "beta_over_h",
-        "alpha",
-        "alpha_star",
-        "t_nuc_gev",
-        "t_star_gev",
-        "t_reheat_gev",
-        "method",
-        "theory",
-    )
-    rows = {name: record[name] for name in summary} | {
+    rows = {name: record[name] for name in SUMMARY} | {
         f"{n} peak / ours": x for n, x in record["fit_peak_ratio"].items()
     }
     seen = ["yes" if name in record["detected"] else "no" for name in result.snr]
@@ -121,7 +109,7 @@ def spectrum_command(given: Given) -> None:
             "\n",
             *aligned({"detector": list(result.snr), "snr": list(result.snr.values()), f"above {by.threshold:g}": seen}),
             f"T = {by.time}. {by.convention}\n\n",
-            *aligned({name: values for name, values in result.columns().items() if name not in summary}),
+            *aligned({name: values for name, values in result.columns().items() if name not in SUMMARY}),
         ]
     )
 

@@ -96,6 +96,8 @@ PINS = tuple(
 )
 BESIDE = (*OF_OBSERVATION, CURVES, SHOWN_FITS, *PINS)
 
+SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star")
+SUMMARY += ("t_nuc_gev", "t_star_gev", "t_reheat_gev", "method", "theory")
 UNITS = {
     "frequency_hz": "Hz",
     "omega_h2": "h²Ω_GW per ln f, today",
@@ -227,21 +229,9 @@ class SpectrumResult(Result):
 
     def record(self) -> dict[str, Any]:
         ours = self.transition
-        attributes = (
-            "peak_frequency_hz",
-            "peak_omega_h2",
-            "beta_over_h",
-            "alpha",
-            "alpha_star",
-            "t_nuc_gev",
-            "t_star_gev",
-        )
         return {
             **self.columns(),
-            **{
-                name: getattr(ours, name)
-                for name in (*attributes, "h_nuc_gev", "h_star_gev", "t_reheat_gev", "method", "theory")
-            },
+            **{name: getattr(ours, name) for name in (*SUMMARY, "h_nuc_gev", "h_star_gev")},
             "snr": self.snr,
             "detected": self.detected,
             "snr_convention": self.observation.convention,

@@ -25,7 +25,11 @@ def forget_departed() -> None:
     if Runtime.exists():
         manager: Any = Runtime.instance()._session_mgr
         with manager._storage_lock:
-            manager._session_storage._cache.expire()
+            departed = [info.session for _, info in manager._session_storage._cache.expire()]
+        for session in departed:  # emptied, since Streamlit's main loop holds on to the last one that it served
+            session.shutdown()
+            session.session_state.clear()
+            session._fragment_storage.clear()
 
 
 def settings_from_environment(script: Path) -> dict[str, object]:
