@@ -12,6 +12,7 @@ from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.memory_session_storage import MemorySessionStorage
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import script_runner
+from streamlit.runtime.state import SessionState
 from streamlit.runtime.websocket_session_manager import WebsocketSessionManager
 from streamlit.web.server import server_util
 
@@ -42,10 +43,10 @@ def test_departed_sessions(monkeypatch):
     manager = WebsocketSessionManager(storage, None, None, None)
     monkeypatch.setattr(Runtime, "_instance", SimpleNamespace(_session_mgr=manager))
     assert "self._session_mgr = " in inspect.getsource(Runtime)
-    assert "self._fragment_storage" in inspect.getsource(AppSession)
+    assert all(f"self.{name}" in inspect.getsource(AppSession) for name in ("_fragment_storage", "_session_state"))
     storage.save(SimpleNamespace(session=(session := Mock(id="a"))))
     internals.forget_departed()
     assert not session.shutdown.called
     time.sleep(0.31)
     internals.forget_departed()
-    assert session.shutdown.called and session.session_state.clear.called
+    assert session.shutdown.called and isinstance(session._session_state, SessionState)

@@ -6,6 +6,7 @@ from typing import Any
 from streamlit import net_util
 from streamlit.runtime import Runtime
 from streamlit.runtime.pages_manager import PagesManager
+from streamlit.runtime.state import SessionState
 from streamlit.web import cli
 
 
@@ -28,7 +29,7 @@ def forget_departed() -> None:
             departed = [info.session for _, info in manager._session_storage._cache.expire()]
         for session in departed:  # emptied, since Streamlit's main loop holds on to the last one that it served
             session.shutdown()
-            session.session_state.clear()
+            session._session_state = SessionState()
             session._fragment_storage.clear()
 
 
