@@ -21,6 +21,7 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         integrals.accuracy()
         integrals.quadrature(plain)
         integrals.envelope(plain)
+        integrals.bulk_flow(plain)
         integrals.vegas(plain)
         integrals.command_line()
         integrals.error_against_time(plain, ROOT / "docs" / "error-against-time.svg")

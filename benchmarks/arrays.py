@@ -8,9 +8,11 @@ import bubblegw
 from benchmarks.report import at_most, seconds
 from bubblegw import tables
 from bubblegw.detectors.observation import Observation
-from bubblegw.options import Given
-from bubblegw.survey.points import Points, points_kind
+from bubblegw.options import Given, read
+from bubblegw.survey.points import Points, point_options, points_kind
 from bubblegw.survey.scan import scan
+
+STRONG_THEORIES = ("envelope", "bulk-flow")
 
 
 def points(n):
@@ -58,22 +60,26 @@ def spectra():
     fitted = seconds(lambda: fit(f, **{name: x[:, None] for name, x in many.items()}), 7)
     at_most("10⁴ transitions at 200 frequencies, against the fit", taken / fitted, 5, "×", f"{100 * taken:.2g} µs each")
     each = strong(10_000)
-    taken, fitted = in_turns(
-        lambda: bubblegw.Transitions(theory="envelope", **each).omega_h2(f),
-        lambda: fit(f, **{name: x[:, None] for name, x in each.items()}),
-    )
-    at_most("The same in `envelope`, each with its own α", taken / fitted, 3, "×", f"{100 * taken:.2g} µs each")
+    for theory in STRONG_THEORIES:
+        taken, fitted = in_turns(
+            lambda theory=theory: bubblegw.Transitions(theory=theory, **each).omega_h2(f),
+            lambda: fit(f, **{name: x[:, None] for name, x in each.items()}),
+        )
+        at_most(f"The same in `{theory}`, each with its own α", taken / fitted, 3, "×", f"{100 * taken:.2g} µs each")
     growth("transitions", lambda n: lambda given=points(n): bubblegw.Transitions(**given).omega_h2(f), 10_000)  # noqa: B008
     growth("k values", lambda n: lambda k=np.geomspace(1e-3, 1e3, n): bubblegw.shape(k, beta_over_h=13), 10_000)  # noqa: B008
 
 
 def scans():
-    def scanning(n, points=points):
+    def scanning(n, points=points, theory=None):
         content = tables.write_csv(points(n)).encode()
 
         def run():
             table = tables.read_table(content)
-            return scan(Points(table, tables.identify(table, points_kind())), Observation(Given()))
+            return scan(
+                Points(table, tables.identify(table, points_kind()), read(point_options(), {"theory": theory})),
+                Observation(Given()),
+            )
 
         return run
 
@@ -96,7 +102,8 @@ def scans():
         "×",
         f"{100 * small:.2g} µs",
     )
-    taken, fitted = in_turns(scanning(10_000, strong), fit_and_trapezoid)
-    at_most("The same in `envelope`", taken / 10_000 / (fitted / 300), 3, "×", f"{100 * taken:.2g} µs")
+    for theory in STRONG_THEORIES:
+        taken, fitted = in_turns(scanning(10_000, strong, theory), fit_and_trapezoid)
+        at_most(f"The same in `{theory}`", taken / 10_000 / (fitted / 300), 3, "×", f"{100 * taken:.2g} µs")
     at_most("10⁵ points against 10⁴: time", large / small, 10, "×")
     at_most("10⁵ points: memory allocated", peak_bytes(many) / 1e6, 1000, " MB")

@@ -10,7 +10,7 @@ import numpy as np
 
 import bubblegw
 from benchmarks.report import at_most, plain_points, row, seconds
-from bubblegw import description, examples
+from bubblegw import examples, histories
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Line, Points
 from bubblegw.integrals import montecarlo, previews
@@ -22,11 +22,12 @@ from bubblegw.today.fits import FITS
 K = np.geomspace(1e-3, 1e3, 200)
 VEGAS_K = np.geomspace(0.01, 30, 40)
 SPEEDS = {"exponential": (4.01, 5, 8, 13, 31, 140, 1e4, 1e12), "delta": (3.01, 4, 13, 1e4)}
+ACTION = Path(__file__).parents[1] / "tests" / "reference" / "strong-bounce.csv"
 _fresh = itertools.count(1)
 
 
 def make_history(**keywords):
-    return description.make_history(read(description.shape_options(), keywords))
+    return histories.make_history(read(histories.shape_options(), keywords))
 
 
 def nudged(beta_over_h):
@@ -85,12 +86,26 @@ def envelope(plain):
         lambda: bubblegw.shape(K, theory="envelope", model="gaussian", width=2, beta_over_h=nudged(20), alpha=100), 5
     )
     plain_points("`envelope`: a gaussian rate", gaussian, plain, 1 / 10)
-    action = Path(__file__).parents[1] / "tests" / "reference" / "strong-bounce.csv"
     for what, options in (("ΔV", {}), ("a given α", {"columns": "t,s3_over_t,-", "alpha": 3e4})):
         taken = seconds(
-            lambda o=options: bubblegw.shape(K, theory="envelope", bounce=action, g_star=nudged(100), **o), 5
+            lambda o=options: bubblegw.shape(K, theory="envelope", bounce=ACTION, g_star=nudged(100), **o), 5
         )
         plain_points(f"`envelope`: a supercooled bounce table, with {what}", taken, plain, 1 / 10)
+
+
+def bulk_flow(plain):
+    def new(**options):
+        return bubblegw.shape(K, theory="bulk-flow", **options)
+
+    slowest = max(
+        seconds(lambda model=model: new(model=model, beta_over_h=nudged(13), alpha=nudged(100)), 51) for model in SPEEDS
+    )
+    plain_points("`bulk-flow`: a new β/H* and α, 200 k", slowest, plain, 1 / 1000)
+    gaussian = seconds(lambda: new(model="gaussian", width=2, beta_over_h=nudged(20), alpha=100), 3)
+    plain_points("`bulk-flow`: a gaussian rate", gaussian, plain, 1)
+    plain_points(
+        "`bulk-flow`: a supercooled bounce table", seconds(lambda: new(bounce=ACTION, g_star=nudged(100)), 3), plain, 1
+    )
 
 
 def vegas(plain):

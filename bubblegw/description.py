@@ -1,6 +1,5 @@
-"""The options that describe a history, and the way from them to that history."""
+"""The options that describe a history, when each applies, and which theory they mean."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw import examples
-from bubblegw.checks import Range, quoted
+from bubblegw.checks import Range
 from bubblegw.cosmology import Plasma
 from bubblegw.errors import InputError
 from bubblegw.history.action import Action, action_of_arrays, action_of_file
@@ -60,7 +59,7 @@ def _no_table(given: Given) -> str:
     return "it belongs to a bounce table" * (BOUNCE not in given)
 
 
-def _has_vacuum_energy(given: Given) -> str:
+def fixed_strength(given: Given) -> str:
     if isinstance(given[MODEL], History) and THEORIES[given[MODEL].theory].driven:
         return "the history that is the model has its own α"
     return "the bounce table's ΔV fixes the strength" if BOUNCE in given and action(given).vacuum else ""
@@ -178,7 +177,7 @@ ALPHA_STAR = Number(
     why="it is the vacuum's share of the total energy",
     example=0.05,
     slider=(1e-4, 1),
-    unless=_has_vacuum_energy,
+    unless=fixed_strength,
 )
 ALPHA = Number(
     "alpha",
@@ -190,7 +189,7 @@ ALPHA = Number(
     why="it is the vacuum's energy over that of the radiation",
     example=0.05,
     slider=(1e-4, 100, 1e20),
-    unless=_has_vacuum_energy,
+    unless=fixed_strength,
 )
 G_STAR = Number(
     "g_star",
@@ -320,56 +319,3 @@ def family(given: Given) -> Family:
     if isinstance(model, str):
         model = MODELS[model](**{option.name: given[option] for option in own_parameters(given)})
     return Family(model, given[W], given[VACUUM_DECAY])
-
-
-def make_history(given: Given) -> History:
-    """From options that are known to apply."""
-    if isinstance(given[MODEL], History):
-        return given[MODEL]
-    if BOUNCE not in given and BETA_OVER_H not in given:
-        cause = f"beta_over_h is missing: give β/H*, the speed of the transition, as a number {family(given).allowed}."
-        raise InputError(cause, option=BETA_OVER_H.name)
-    ours, alpha = theory(given), _driving_alpha(given)
-    if BOUNCE in given:
-        history = ours.bounce_history(action(given), plasma(given), given[T_RATIO], alpha)
-    else:
-        history = ours.history(family(given), given[BETA_OVER_H], alpha or 0.0)
-    return replace(history, given=of_shape(given), warnings=history.warnings + (BY_DEFAULT,) * bool(too_strong(given)))
-
-
-def _driving_alpha(given: Given) -> float | None:
-    """None where the history needs none."""
-    named = [option for option in STRENGTHS if option in given]
-    if not theory(given).driven or (not named and (given.get(BETA_OVER_H) == math.inf or _has_vacuum_energy(given))):
-        return None
-    alpha = float(strength(given.checked(STRENGTHS))[0])
-    if BOUNCE in given and math.isinf(alpha):
-        cause = f"{named[0].name} = {quoted(given[named[0]])} is not allowed with a bounce table: α must be finite, "
-        raise InputError(
-            cause + "because the table's temperature is that of a plasma.", option=named[0].name, value=given[named[0]]
-        )
-    return alpha
-
-
-def shape_options() -> Options:
-    """All that Δ can depend on."""
-    return (*history_options(), *_STRENGTHS_OF_SHAPE, *_PLASMA_OF_SHAPE)
-
-
-def of_shape(given: Given) -> Given:
-    """The part of a description that this Δ depends on."""
-    own = given.only(option for option in shape_options() if option in given and not option.unless(given))
-    return own.plus({THEORY: theory(given).name})
-
-
-def _weak(given: Given) -> str:
-    return _has_vacuum_energy(
-        given
-    ) or "in the theory paper, unlike envelope, the shape does not depend on the strength" * (not theory(given).driven)
-
-
-_STRENGTHS_OF_SHAPE = tuple(replace(option, low=0, unless=_weak) for option in STRENGTHS)
-_PLASMA_OF_SHAPE = tuple(
-    replace(option, unless=lambda given: "only a bounce table's shape depends on the plasma" * (BOUNCE not in given))
-    for option in PLASMA
-)

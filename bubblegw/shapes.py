@@ -1,97 +1,27 @@
-"""The shape Δ(k) by each method, through the cache."""
+"""The library's `shape`, and how its functions warn."""
 
-import time
-import uuid
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm import tqdm
 
-from bubblegw import budget
 from bubblegw.checks import Floats, Range
-from bubblegw.description import BETA_OVER_H, METHOD, QUADRATURE, Model, make_history, shape_options
-from bubblegw.errors import AccuracyWarning, JobError, Remark, ValidityWarning
+from bubblegw.description import BETA_OVER_H, METHOD, QUADRATURE, Model
+from bubblegw.errors import AccuracyWarning, ValidityWarning
+from bubblegw.histories import make_history, shape_options
 from bubblegw.history.action import Source
-from bubblegw.history.history import RADIATION, Family, History
-from bubblegw.integrals import previews
-from bubblegw.integrals.curve import Curve
-from bubblegw.integrals.montecarlo import ROUNDS, rule_error
-from bubblegw.jobs.cache import store
-from bubblegw.jobs.dispatch import shared_queue
-from bubblegw.jobs.kinds import Pieces, Quadrature, Vegas
-from bubblegw.jobs.rounds import Goal, Rounds
-from bubblegw.options import Given, Number, read_call
-from bubblegw.theories import PAPER, THEORIES, Progress, Table, Theory
+from bubblegw.history.history import RADIATION
+from bubblegw.methods import OF_METHOD, ORDER, solve
+from bubblegw.options import read_call
+from bubblegw.theories import PAPER, Progress
 
-VEGAS_RTOL = 3e-3  # the paper's own
-GOOD_PREVIEW = 0.05  # about what the eye can tell on the plot
 MAX_POINTS = 1_000_000
 
 K_RANGE = Range("k", 1e-60, 1e60, "it is the wavenumber in units of β")
-
-
-def _only_for(methods: tuple[str, ...], why: str) -> Callable[[Given], str]:
-    return lambda given: "" if given[METHOD] in methods else why.format(given[METHOD])
-
-
-RTOL = Number(
-    "rtol",
-    "Accuracy",
-    "The relative error to aim for.",
-    low=1e-15,
-    high=0.5,
-    why="it is the relative error to aim for",
-    unset=f"the theory's accuracy; for Vegas {VEGAS_RTOL}",
-    unless=_only_for((QUADRATURE, "vegas", "minkowski"), "the method {} is an approximation of fixed accuracy"),
-)
-SEED = Number(
-    "seed",
-    "Vegas seed",
-    "Another seed gives other random points.",
-    low=0,
-    high=2**53,
-    whole=True,
-    why="it seeds the random numbers",
-    default=1,
-    unless=_only_for(("vegas",), "the method {} draws no random numbers"),
-)
-ORDER = Number(
-    "order",
-    "Order",
-    "For a shape by nlo: the order in H*/β.",
-    low=0,
-    high=previews.MAX_ORDER,
-    whole=True,
-    why="the series in H*/β is kept to where it ends in the radiation era",
-    unset="1",
-    unless=_only_for(("nlo",), "it carries the method nlo to another order in H*/β"),
-)
-OF_METHOD = (METHOD, RTOL, SEED)
-
-
-ANY = Goal(1, 1, 1)  # for a job that knows by itself when it is done
-
-
-class Pending(Exception):
-    """Raised on a page's thread, for a result that the job queue must compute first."""
-
-    def __init__(self, job: Rounds[Any]) -> None:
-        self.job = job
-
-
-@dataclass(frozen=True)
-class Solution:
-    """A curve, the method that gave it in the end, and what the user should know about its accuracy."""
-
-    curve: Curve
-    method: str
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +29,8 @@ class Shape:
     """Δ at the wavenumbers `k`, in units of β̃. `error` is the absolute error of `total`; for Vegas, one σ.
 
     `small_k` holds the limits of single/k³ and double/k³, and `large_k` those of k·single and k²·double. For w ≠ 1/3,
-    k below `untrusted_below` = 𝓗*/β̃ is outside the model.
+    k below `untrusted_below` = 𝓗*/β̃ is outside the model. Bulk flow has no such limits, and above the k
+    `continued_above` it is only continued by a rule.
     """
 
     k: Floats
@@ -107,13 +38,14 @@ class Shape:
     double: Floats
     total: Floats
     error: Floats
-    small_k: Floats
-    large_k: Floats
+    small_k: Floats | None
+    large_k: Floats | None
     beta_over_h: float
     untrusted_below: float
     method: str
     warnings: tuple[str, ...]
     theory: str = PAPER.name
+    continued_above: float = np.inf
 
 
 def shape(
@@ -159,13 +91,14 @@ def shape(
         double=double,
         total=single + double,
         error=error,
-        small_k=solution.curve.small_k.copy(),
-        large_k=solution.curve.large_k.copy(),
+        small_k=solution.curve.small_k.copy() if solution.curve.small_k.size else None,
+        large_k=solution.curve.large_k.copy() if solution.curve.large_k.size else None,
         beta_over_h=history.beta_over_h,
         untrusted_below=0.0 if history.w == RADIATION else 1 / history.beta_over_h,
         method=solution.method,
         warnings=history.warnings + solution.warnings,
         theory=history.theory,
+        continued_above=solution.curve.last_k,
     )
 
 
@@ -183,157 +116,3 @@ def without_warnings() -> Iterator[None]:
         for category in (ValidityWarning, AccuracyWarning):
             warnings.simplefilter("ignore", category)
         yield
-
-
-def solve(
-    history: History, given: Given, k_range: tuple[float, float] = (1e-3, 1e3), progress: Progress | None = None
-) -> Solution:
-    """Δ by any method. Vegas goes on until it meets `rtol` within `k_range`."""
-    method = given[METHOD]
-    if method in ("nlo", "asymptotic"):
-        return preview(history, method, order=given.get(ORDER))
-    if method == "vegas":
-        return vegas(history, Goal(given.get(RTOL) or VEGAS_RTOL, *k_range), given[SEED], progress)
-    target = given.get(RTOL) or THEORIES[history.theory].rtol
-    if method == "minkowski":
-        return Solution(curve := minkowski(history, target), method, missed(curve, target))
-    curve = by_quadrature(history, target)
-    if not curve.final:
-        return Solution(
-            curve, method, (f"This is a first answer, good to {curve.accuracy:.1%}. The job queue is refining it.",)
-        )
-    if not is_too_rough(curve, target) or "vegas" not in THEORIES[history.theory].methods or budget.current():
-        return Solution(curve, method, missed(curve, target))
-    goal = Goal(VEGAS_RTOL, *k_range)
-    if goal.reached(replace(curve, error=rule_error(history.problem, ROUNDS[-1]))) > goal.rtol / 2:
-        shared = "Vegas shares the grid in space that sets this limit. `error` shows which k are affected."
-        return Solution(curve, method, (*missed(curve, target), shared))
-    second = vegas(history, goal, given[SEED], progress)
-    return replace(second, warnings=(*missed(curve, target), "So Vegas gives the answer.", *second.warnings))
-
-
-def is_too_rough(curve: Curve, rtol: float) -> bool:
-    """Whether the quadrature has done so badly that Vegas' honest error bars are the better answer."""
-    return curve.accuracy > max(rtol, VEGAS_RTOL / 3)
-
-
-def missed(curve: Curve, rtol: float) -> tuple[str, ...]:
-    if curve.accuracy <= rtol:
-        return ()
-    cause = "it can do no better" if curve.accuracy < 1e-7 else "the history is too rough for its finest grid"
-    text = f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}."
-    return (Remark.of(f"The quadrature reached less than rtol: {cause}.", text),)
-
-
-def by_quadrature(history: History, rtol: float | None = None) -> Curve:
-    """The quadrature's Δ, from a shipped table where that is good enough."""
-    theory = THEORIES[history.theory]
-    rtol = rtol or theory.rtol
-    if history.family in theory.shipped:
-        curve = theory.shipped[history.family].curve(history.beta_over_h, history.alpha)
-        if curve.accuracy <= rtol:
-            return curve
-    key = f"quadrature/{history.problem.key}/rtol {rtol!r}"
-    if not budget.current():
-        return Curve.unpack(store().remembered(key, lambda: theory.integrate(history.problem, rtol).pack()))
-    if (known := store().get(key)) is not None:
-        return Curve.unpack(known)
-    so_far = shared_queue().peek(refinement(history), ANY)
-    if (curve := so_far or theory.integrate(history.problem, rtol)).final:
-        store().put(key, curve.pack())
-    return curve
-
-
-def refinement(history: History) -> Rounds[Curve]:
-    """The job that finishes what a page's budget did not."""
-    return Quadrature(history.problem, THEORIES[history.theory].rtol)
-
-
-def expansion(history: History) -> tuple[float, float]:
-    """a_nuc/a* and E, from a shipped table where that saves solving for them."""
-    theory = THEORIES[history.theory]
-    if not theory.driven or history.family not in theory.shipped:
-        return history.nucleation_scale, history.background.energy
-    energy, gain = theory.shipped[history.family].background(history.beta_over_h, history.alpha)
-    return history.family.history(history.beta_over_h).nucleation_scale + gain, energy
-
-
-def minkowski(history: History, rtol: float = PAPER.rtol) -> Curve:
-    flat = Family(history.family.model) if history.family else None
-    return (
-        by_quadrature(flat.history(np.inf), rtol)
-        if flat in PAPER.shipped
-        else previews.minkowski(previews.flat_rate(history), rtol)
-    )
-
-
-def preview(
-    history: History, method: str | None = None, truth: Curve | None = None, order: int | None = None
-) -> Solution:
-    """NLO or asymptotic; by default NLO where that is good to 5%. The error is the distance from the exact curve."""
-    truth = truth or by_quadrature(history)
-    if method == "asymptotic":
-        curve = previews.asymptotic(history, truth.small_k.sum(), truth.large_k[0])
-    elif order is None:
-        curve = previews.nlo(history)
-    else:
-        curve = previews.partial_sums(history)[: order + 1][-1]  # past its end the series adds nothing
-    miss = np.abs(curve.total - truth.total)
-    worst = float(np.max(miss / truth.total))
-    if method is None and worst > GOOD_PREVIEW:
-        return preview(history, "asymptotic", truth)
-    notes: tuple[str, ...] = ()
-    if method == "nlo" and worst > GOOD_PREVIEW:
-        negative = " It even turns negative, so its peak and SNRs mean nothing." if (curve.total < 0).any() else ""
-        name = "NLO" if order is None else f"Order {order}"
-        cause = f"the transition is too slow for it.{negative}"
-        notes = (Remark.of(f"{name} is off: {cause}", f"{name} is off by up to {worst:.0%} here: {cause}"),)
-    between = np.abs(np.gradient(miss / truth.total)) * truth.total  # the miss may be larger between points of K
-    return Solution(replace(curve, error=miss + between + truth.error), method or "nlo", notes)
-
-
-def vegas(history: History, goal: Goal, seed: int, progress: Progress | None) -> Solution:
-    queue, user = shared_queue(), uuid.uuid4().hex
-    try:
-        while not (status := queue.ask(user, Vegas(history, seed), goal)).done:
-            if status.error:
-                raise JobError(status.error)
-            if progress:
-                progress(status.progress)
-            time.sleep(0.02)
-    finally:
-        queue.move_on(user)
-    assert status.curve
-    if progress:
-        progress(1.0)
-    return Solution(status.curve, "vegas", over_budget(status.curve, goal))
-
-
-def over_budget(curve: Curve, goal: Goal) -> tuple[str, ...]:
-    if (reached := goal.reached(curve)) <= goal.rtol:
-        return ()
-    budget = sum(plan.samples for plan in ROUNDS)
-    text = f"Vegas reached a relative error of {reached:.1e}, not {goal.rtol:.1e}, in its budget of {budget:,} samples."
-    return (Remark.of("Vegas reached less than rtol in its budget of samples.", text),)
-
-
-@lru_cache(maxsize=8)
-def shape_table(family: Family, theory: Theory = PAPER) -> Table:
-    """Δ at every β/H* and α. Except for the shipped families this takes some seconds, once."""
-    if family in theory.shipped:
-        return theory.shipped[family]
-    probe = theory.history(family, 2 * family.allowed.low, 1.0)  # its numbers tell apart models that share a name
-
-    key = f"table/{family!r}/{probe.problem.key}"
-
-    def tabulate() -> Floats:
-        calls = theory.entries(family)
-        if not budget.current():
-            return theory.tabulate(
-                np.array([call() for call in tqdm(calls, "Tabulating the shape, once", delay=2, leave=False)])
-            )
-        if (entries := shared_queue().peek(job := Pieces(key, calls), ANY)) is None:
-            raise Pending(job)
-        return theory.tabulate(entries)
-
-    return theory.table(family, store().remembered(key, tabulate))

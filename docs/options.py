@@ -4,9 +4,9 @@ from pathlib import Path
 
 from bubblegw.cli.commands import COMMANDS
 from bubblegw.description import history_options
+from bubblegw.methods import OF_METHOD, ORDER
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
-from bubblegw.shapes import OF_METHOD, ORDER
 from bubblegw.today.redshift import OF_TODAY
 from bubblegw.ui.learn import state as learn
 from bubblegw.ui.paper import state as paper

@@ -1,15 +1,15 @@
 """Histories and families from keywords, as the library makes them."""
 
-from bubblegw import description
+from bubblegw import description, histories
 from bubblegw.options import read
 
 
 def described(**keywords):
-    return read(description.shape_options(), keywords).checked(description.shape_options())
+    return read(histories.shape_options(), keywords).checked(histories.shape_options())
 
 
 def make_history(**keywords):
-    return description.make_history(described(**keywords))
+    return histories.make_history(described(**keywords))
 
 
 def make_family(model=None, **keywords):

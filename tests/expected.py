@@ -31,5 +31,7 @@ def curves(name, *columns):
 def label(value):
     """A test's id, from its options."""
     return (
-        "-".join(f"{v:.4g}" if isinstance(v, float) else v for v in value.values()) if isinstance(value, dict) else ""
+        "-".join(f"{v:.4g}" if isinstance(v, float | int) else v for v in value.values())
+        if isinstance(value, dict)
+        else ""
     )

@@ -9,7 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from bubblegw import InputError, Transition, ValidityWarning, shape
 from bubblegw.cosmology import Plasma
-from bubblegw.shapes import by_quadrature
+from bubblegw.methods import by_quadrature
 
 FIXED = Plasma(106.75)
 T = np.geomspace(20, 90, 60)

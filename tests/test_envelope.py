@@ -20,7 +20,7 @@ from bubblegw.history.weights import FLAT, Polynomial
 from bubblegw.integrals import NUMERICS, alpha_table, modes
 from bubblegw.integrals.curve import CORE
 from bubblegw.integrals.quadrature import integrate
-from bubblegw.shapes import by_quadrature, expansion
+from bubblegw.methods import by_quadrature, expansion
 from bubblegw.theories import ENVELOPE
 
 pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")

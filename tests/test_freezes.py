@@ -91,8 +91,8 @@ def test_the_queue_finishes_what_the_page_could_not(tab):
     """This history needs all levels, which are past the budget, and misses rtol even so."""
     options = {"model": "delta", "w": 0, "vacuum_decay": 4, "beta_over_h": 1.501, "h_nuc": 1e-5, "t_reheat": 1e-3}
     pins = {f"pin{n}": urlencode(options | {"alpha": 0.01, "beta_over_h": 1.501 + n / 1000}) for n in (1, 2)}
-    tab.open(f"/?{urlencode(options | pins)}&vegas=off").see("refining the curves")
-    tab.page.get_by_text("refining").first.wait_for(state="detached")
+    tab.open(f"/?{urlencode(options | pins)}&vegas=off").see("computing the exact curves")
+    tab.page.get_by_text("job queue is").first.wait_for(state="detached")
     with pytest.warns(bubblegw.AccuracyWarning):
         truth = bubblegw.Transition(**options, alpha_star=0.05)
     f, omega = tab.peak()

@@ -20,7 +20,7 @@ import pytest
 from described import make_history
 
 import bubblegw
-from bubblegw import shapes
+from bubblegw import methods
 from bubblegw.integrals import NUMERICS
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
 from bubblegw.jobs import dispatch, kinds, ledger, pools, runner
@@ -137,7 +137,7 @@ def library_queue(make_queue, monkeypatch):
 
     def use(*pool):
         queue = make_queue(*pool)
-        monkeypatch.setattr(shapes, "shared_queue", lambda: queue)
+        monkeypatch.setattr(methods, "shared_queue", lambda: queue)
         return queue
 
     return use
@@ -294,7 +294,7 @@ def test_a_broken_cache_gives_the_same_bytes(make_queue, tmp_path):
 
 
 def test_an_unreachable_rtol_ends_at_the_budget(library_queue, monkeypatch):
-    for module in (kinds, shapes):
+    for module in (kinds, methods):
         monkeypatch.setattr(module, "ROUNDS", ROUNDS[:2])
     library_queue(Tap())
     shares = []

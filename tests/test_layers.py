@@ -11,8 +11,8 @@ import bubblegw
 PACKAGE = Path(bubblegw.__file__).parent
 LAYERS = [
     "version", "errors", "memory", "budget", "checks", "gauss", "cosmology", "examples", "tables", "options",
-    "history", "integrals", "theories", "description", "jobs", "shapes", "today", "detectors", "survey",
-    "charts", "results", "ui", "cli", "__init__", "__main__",
+    "history", "integrals", "theories", "description", "histories", "jobs", "methods", "shapes", "today", "detectors",
+    "survey", "charts", "results", "ui", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 

@@ -13,7 +13,7 @@ from bubblegw.history.models import MODELS
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import CORE, K
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
-from bubblegw.shapes import by_quadrature, preview
+from bubblegw.methods import by_quadrature, preview
 
 # Single and double at small k, then at large k: the leading terms, and their slopes in c₂ = −1.5 H*/β.
 LIMITS = {

@@ -29,11 +29,12 @@ def state(app):
         {"w": "0", "h_nuc": "1e-10", "t_reheat": "100", "vacuum_decay": "2"},
         {"bounce": "example", "t_ratio": "0.3"},
         {"bounce": "example", "theory": "envelope"},
+        {"theory": "bulk-flow", "beta_over_h": "1e9"},
         {"theory": "envelope", "alpha": "inf", "t_reheat": "5"},
     ],
     ids=str,
 )
-@pytest.mark.parametrize("view", ["spectrum", "shape", "history", "orders"])
+@pytest.mark.parametrize("view", ["spectrum", "theories", "shape", "history", "orders"])
 def test_a_link_is_kept_and_completed(query, view):
     app = opened(**query, view=view)
     assert not app.error

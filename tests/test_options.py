@@ -18,13 +18,14 @@ from released.cases import opened
 
 import bubblegw
 from bubblegw import InputError, Transition, Transitions, ValidityWarning
-from bubblegw.description import model_parameters, shape_options
+from bubblegw.description import model_parameters
+from bubblegw.histories import shape_options
 from bubblegw.history.models import MODELS, Nucleation, parameter
 from bubblegw.history.piecewise import Piecewise
 from bubblegw.history.rates import LATEST
 from bubblegw.jobs import ledger
 from bubblegw.jobs.rounds import Goal
-from bubblegw.shapes import OF_METHOD, ORDER
+from bubblegw.methods import OF_METHOD, ORDER
 
 WEAK = {"beta_over_h": 20, "alpha_star": 0.05, "t_nuc": 1000}
 

@@ -1,5 +1,6 @@
 """The quadrature, its error estimate and the shipped table."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -79,8 +80,9 @@ def test_a_smaller_rtol_gives_more(model):
 
 @pytest.mark.slow
 def test_an_unreachable_rtol_warns_and_returns_what_was_reached():
-    with pytest.warns(AccuracyWarning, match="not 1.0e-12"):
+    with pytest.warns(AccuracyWarning, match="can do no better"):
         result = shape(1, model="delta", beta_over_h=13, rtol=1e-12)
+    assert re.search("not 1.0e-12", result.warnings[0])
     assert 1e-12 < result.error / result.total < 1e-7
     assert result.warnings
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal, assert_array_less
 
 from bubblegw import shape
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate, run_batch
-from bubblegw.shapes import by_quadrature
+from bubblegw.methods import by_quadrature
 
 K = np.array([0.01, 1, 30])
 

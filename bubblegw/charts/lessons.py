@@ -14,7 +14,9 @@ from bubblegw.checks import Floats
 from bubblegw.detectors import DETECTORS
 from bubblegw.history import bubbles
 from bubblegw.history.history import Family
-from bubblegw.shapes import by_quadrature, shape_table
+from bubblegw.history.rates import LATEST
+from bubblegw.methods import Pending, by_quadrature, refinement, shape_table
+from bubblegw.theories import THEORIES
 from bubblegw.today.transitions import Transitions
 
 ALPHA_STAR = 0.1  # the strongest transition that the model is trusted for
@@ -44,6 +46,7 @@ class Picture:
     y: Floats
     radii: Floats
     hubble_radius: Floats
+    glow: Floats | None = None  # of the walls that have collided and fly on, from 0 to 1, as [frame, bubble]
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +121,40 @@ def collisions(family: Family, beta_over_h: float) -> Sweep:
             "Hubble radius / picture": [pretty(radius, 2) for radius in hubble_radius],
         },
         picture=Picture(seen.x / bubbles.SIDE, seen.y / bubbles.SIDE, seen.radii(t) / bubbles.SIDE, hubble_radius),
+    )
+
+
+def flight(family: Family, beta_over_h: float) -> Sweep:
+    """The same bubbles, whose walls fly on and fade, beside the spectra with and without them."""
+    histories = [
+        THEORIES[name].history(family, beta_over_h, ALPHA_STAR / (1 - ALPHA_STAR)) for name in ("envelope", "bulk-flow")
+    ]
+    vanish, fly = map(by_quadrature, histories)
+    if not fly.final:
+        raise Pending(refinement(histories[1]))
+    history, (first, last) = histories[0], bubbles.duration(histories[0].rate)
+    rate, t, k = history.rate, np.linspace(first, last + 7, 121), shape.DRAWN_K[fly.last_k >= shape.DRAWN_K]
+    seen, volume = bubbles.random_slice(rate, SEED), rate.volume(np.minimum(t, rate.span[1]))
+    glow = (seen.reach / np.maximum(t[:, None] - seen.born, seen.reach)) ** 2  # a fixed energy on a growing sphere
+    uncollided = volume * np.exp(-volume)  # without the expansion
+    marks = [
+        Line(shape.DRAWN_K, vanish.total_at(shape.DRAWN_K), "dash", 2.5, name="Walls vanish", colour=BLUE),
+        Line(k, fly.total_at(k), width=4, name="Walls fly on", colour=RED),
+    ]
+    hubble_radius = history.expansion.hubble_radius(np.minimum(t, LATEST)) / bubbles.SIDE
+    return Sweep(
+        Chart(replace(shape.WAVENUMBER, limits=(7e-3, 30)), replace(shape.DELTA, limits=(3e-7, 0.5)), marks),
+        t,
+        [],
+        {
+            "Time β(τ − τ*)": _texts(t, "+.2f"),
+            "Energy still in the vacuum": _texts(np.exp(-volume), ".0%"),
+            "In uncollided walls": _texts(uncollided, ".0%"),
+            "In walls that fly on": _texts(np.abs(1 - np.exp(-volume) - uncollided), ".0%"),
+        },
+        picture=Picture(
+            seen.x / bubbles.SIDE, seen.y / bubbles.SIDE, seen.radii(t) / bubbles.SIDE, hubble_radius, glow
+        ),
     )
 
 

@@ -17,7 +17,7 @@ from bubblegw.history.history import Family, History
 from bubblegw.history.models import Delta
 from bubblegw.history.rates import Growth
 from bubblegw.integrals import previews
-from bubblegw.shapes import by_quadrature, minkowski
+from bubblegw.methods import by_quadrature, minkowski
 from bubblegw.today.transition import Transition
 
 Numbers = tuple[float, ...]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw.charts.marks import BLUE, GREEN, GREY, RED, SERIES, Axis, Chart, Line, Mark, Points
+from bubblegw.charts.marks import BLUE, GREEN, GREY, RED, SERIES, Area, Axis, Chart, Line, Mark, Points
 from bubblegw.checks import Floats
 from bubblegw.integrals.curve import Curve
 
@@ -28,15 +28,23 @@ def signed(k: Floats, values: Floats, name: str, **style: Any) -> list[Mark]:
 def parts(curve: Curve) -> list[Mark]:
     """The total, its two parts, and their limits."""
     single, double = curve.at(DRAWN_K)[0]
-    low, high = DRAWN_K[DRAWN_K < 1], DRAWN_K[DRAWN_K > 1]
-    gap = [np.nan]
-    limits = np.r_[curve.small_k.sum() * low**3, gap, curve.large_k[0] / high, gap, curve.large_k[1] / high[9:] ** 2]
     return [
-        Line(np.r_[low, gap, high, gap, high[9:]], limits, "dot", 1.2, name="Limits k³, 1/k, 1/k²", colour=GREY),
+        *([_limits(curve)] if curve.small_k.size else []),
         *signed(DRAWN_K, single, "One bubble", colour=BLUE, width=1.6),
         *signed(DRAWN_K, double, "Two bubbles", colour=GREEN, width=1.6),
-        *compared(curve, curve, name="Exact", colour=RED, width=3),
+        *compared(curve, curve, name="Exact" if curve.final else "Preview", colour=RED, width=3),
+        *([continued(curve.last_k)] if np.isfinite(curve.last_k) else []),
     ]
+
+
+def _limits(curve: Curve) -> Line:
+    low, high, gap = DRAWN_K[DRAWN_K < 1], DRAWN_K[DRAWN_K > 1], [np.nan]
+    limits = np.r_[curve.small_k.sum() * low**3, gap, curve.large_k[0] / high, gap, curve.large_k[1] / high[9:] ** 2]
+    return Line(np.r_[low, gap, high, gap, high[9:]], limits, "dot", 1.2, name="Limits k³, 1/k, 1/k²", colour=GREY)
+
+
+def continued(last_k: float) -> Area:
+    return Area(np.array([last_k, 1e9, 1e9, last_k]), np.repeat([1e-30, 1e3], 2), 0.15, name="Continued", colour=GREY)
 
 
 def compared(curve: Curve, exact: Curve, name: str, **style: Any) -> list[Mark]:

@@ -51,6 +51,7 @@ _NAME_PLACES: dict[str, tuple[float, Any]] = {
 
 # Dense around the peak; far from it the spectrum is a straight line.
 DRAWN_K = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91), [3, 5, 8, 12, 24]])
+FLOW_DRAWN_K = np.union1d(DRAWN_K, np.logspace(-14, -2, 49))  # bulk flow turns anywhere down to k = H*/β
 
 
 def chart(marks: Sequence[Mark]) -> Chart:
@@ -61,6 +62,25 @@ def signal(transition: Transition, curve: Curve | None = None, **style: Any) -> 
     """The transition's spectrum, or that of another shape redshifted as its own is."""
     shape = (curve or transition.curve).total_at(DRAWN_K)
     return Line(transition.unit_frequency_hz * DRAWN_K, transition.amplitude * shape, **style)
+
+
+def signals(transition: Transition, curve: Curve | None = None, **style: Any) -> list[Mark]:
+    """The same, with the part that is only continued drawn dotted."""
+    last = (curve or transition.curve).last_k
+    if np.isinf(last):
+        return [signal(transition, curve, **style)]
+    k = np.union1d(FLOW_DRAWN_K, [last])
+    f, omega = transition.unit_frequency_hz * k, transition.amplitude * (curve or transition.curve).total_at(k)
+    style["group"] = style.get("group") or style["name"]
+    dotted: dict[str, Any] = style | {"dash": "dot", "name": f"{style['name']}, continued", "legend": False}
+    return [Line(f[k <= last], omega[k <= last], **style), Line(f[k >= last], omega[k >= last], **dotted)]
+
+
+def band(low: Transition, high: Transition, **style: Any) -> Area:
+    """Between two spectra."""
+    f = low.unit_frequency_hz * FLOW_DRAWN_K
+    edges = [each.amplitude * each.curve.total_at(f / each.unit_frequency_hz) for each in (low, high)]
+    return Area(np.r_[f, f[::-1]], np.maximum(np.r_[edges[0], edges[1][::-1]], 1e-37), 0.2, **style)
 
 
 def sensitivity(name: str, f: Floats, omega: Floats, colour: str, opacity: float = 0.11) -> list[Mark]:

@@ -17,16 +17,18 @@ from bubblegw.charts.marks import Points
 from bubblegw.checks import quoted
 from bubblegw.cli.arguments import CLEAR, TABLE, Command
 from bubblegw.cli.output import WHERE, Output, aligned, in_parts, json_rows, tell
-from bubblegw.description import BOUNCE, COLUMNS, MODEL, THEORY, shape_options
+from bubblegw.description import BOUNCE, COLUMNS, MODEL, THEORY
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_DETECTORS, OF_OBSERVATION, Observation
 from bubblegw.errors import InputError, JobError
+from bubblegw.histories import shape_options
 from bubblegw.jobs.cache import store
+from bubblegw.methods import OF_METHOD, ORDER
 from bubblegw.options import Given, Number, Numbers, Option, Options, read
 from bubblegw.results.reach import ReachResult, map_options
 from bubblegw.results.result import STAMPS, plain, stamped_csv, stamped_json
 from bubblegw.results.spectrum import CURVES, SUMMARY, SpectrumResult
-from bubblegw.shapes import K_RANGE, MAX_POINTS, OF_METHOD, ORDER, QUADRATURE, Progress
+from bubblegw.shapes import K_RANGE, MAX_POINTS, QUADRATURE, Progress
 from bubblegw.shapes import shape as compute_shape
 from bubblegw.survey.points import Points as TablePoints
 from bubblegw.survey.points import point_options, points_kind
@@ -72,12 +74,15 @@ def shape_command(given: Given) -> None:
     tell(result.warnings)
     if result.k.min() < result.untrusted_below:
         tell([f"Below k = {result.untrusted_below:.3g} (k < 𝓗*) the shape is not to be trusted, as w is not 1/3."])
+    if result.k.max() > result.continued_above:
+        tell([f"Above k = {result.continued_above:g} the shape is continued by a rule, and `error` grows."], "note")
     columns = {name: getattr(result, name) for name in ("k", "single", "double", "total", "error")}
     if output.format == "table":
         output.write(aligned(columns))
-        limits = "single → {:.6g} k³ and {:.6g}/k, double → {:.6g} k³ and {:.6g}/k² at small and large k."
         tell([result.theory], "theory")
-        tell([limits.format(*np.column_stack([result.small_k, result.large_k]).ravel())], "limits")
+        if result.small_k is not None and result.large_k is not None:
+            limits = "single → {:.6g} k³ and {:.6g}/k, double → {:.6g} k³ and {:.6g}/k² at small and large k."
+            tell([limits.format(*np.column_stack([result.small_k, result.large_k]).ravel())], "limits")
     elif output.format == "csv":
         output.write([stamped_csv(columns, inputs | {"method": result.method, "theory": result.theory})])
     elif output.format == "json":
@@ -94,6 +99,7 @@ def spectrum_command(given: Given) -> None:
         result = SpectrumResult(given.without(*WHERE), progress)
     tell(result.warnings)
     by = result.observation
+    tell(result.tail_note, "note")
     tell([by.own.convention] if by.own else [], "note")
     if output.format != "table":
         output.write([result.export(output.format)])

@@ -25,6 +25,7 @@ class Slice:
     y: Floats
     z: Floats
     born: Floats
+    reach: Floats  # about the radius at which each collides
     arrivals: Floats  # when the first wall passes each point of the grid, in rising order
 
     def radii(self, t: Floats) -> Floats:
@@ -58,8 +59,11 @@ def random_slice(rate: Rate, seed: int) -> Slice:
         sooner = passes < np.minimum(arrival[across, down], end)
         arrival[across, down][sooner], first[across, down][sooner] = passes[sooner], n
     # A bubble born in the true vacuum is nowhere the first to arrive, so it drops out here with the other unseen ones.
-    x, y, z, born = bubbles[:, np.unique(first[first >= 0])]
-    return Slice(x, y, z, born, np.sort(arrival, axis=None))
+    seen, owner = np.unique(first[first >= 0], return_inverse=True)
+    x, y, z, born = bubbles[:, seen]
+    # A wall has swept its ground at 3/4 of its last radius, on average.
+    reach = 4 / 3 * (np.bincount(owner, arrival[first >= 0]) / np.bincount(owner) - born)
+    return Slice(x, y, z, born, reach, np.sort(arrival, axis=None))
 
 
 def _nucleate(rate: Rate, end: float, random: np.random.Generator) -> Floats:

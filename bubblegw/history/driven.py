@@ -39,11 +39,15 @@ def driven_background(theory: str, model: Nucleation, beta_over_h: float, alpha:
         if min(before, tau_star) > -start * (1 + SETTLED) or abs(tau_star - before) < SETTLED * tau_star:
             break
     assert scale is not None
-    pull = 2 * vacuum_share(alpha) / beta_over_h**2
-    return Background(driven_problem(theory, rate, scale, np.ones_like, pull), TabulatedExpansion(scale), energy)
+    pull, expansion = 2 * vacuum_share(alpha) / beta_over_h**2, TabulatedExpansion(scale)
+    return Background(
+        driven_problem(theory, rate, scale, np.ones_like, pull, expansion.hubble_radius), expansion, energy
+    )
 
 
-def driven_problem(theory: str, rate: Rate, scale: Function, vacuum: Function, pull: float) -> Problem:
+def driven_problem(
+    theory: str, rate: Rate, scale: Function, vacuum: Function, pull: float, hubble_radius: Function
+) -> Problem:
     """From a and ρ₀, both 1 at τ*. There a″/a is `pull` times F."""
 
     def tabulated(function: Function) -> Tabulated:
@@ -56,6 +60,7 @@ def driven_problem(theory: str, rate: Rate, scale: Function, vacuum: Function, p
         theory,
         redshift=tabulated(scale),
         curvature=tabulated(lambda t: pull * scale(t) ** 2 * vacuum(t) * np.exp(-rate.volume(t))),
+        age=float(hubble_radius(np.array(rate.span[1]))),
     )
 
 

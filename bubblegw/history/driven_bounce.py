@@ -179,6 +179,7 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
         lambda t: np.exp(since(t)),
         lambda t: np.exp(universe.log_vacuum(star + since(t)) - universe.log_vacuum(now)),
         2 * found / (1 + found) / beta_over_h**2,
+        lambda t: 1 / since(t, 1),
     )
     energy = 1 / (1 + found) + solution.released * (hubble_radius / math.exp(star)) ** 2
     expansion = TabulatedExpansion(approximate(lambda t: np.exp(since(t)), stretched(t_edges[first], LATEST), 1e-12))

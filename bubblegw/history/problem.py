@@ -1,6 +1,7 @@
 """What the integrals take: all that Δ(k) depends on, and nothing else."""
 
 import hashlib
+import math
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -15,7 +16,8 @@ class Problem:
     """Plain numbers, so that it can be sent to a worker that knows nothing of the user's classes.
 
     A wall gains energy at the rate `weight`, and that energy is divided by `redshift` when it radiates. `curvature`
-    is the a″/a of the wave equation. The paper has neither of the two.
+    is the a″/a of the wave equation. `age` is a/a′ at the end of the rate's span, after which a is linear in τ.
+    The paper has none of the three.
     """
 
     rate: Rate
@@ -23,6 +25,7 @@ class Problem:
     theory: str = "paper"
     redshift: Weight | None = None
     curvature: Weight | None = None
+    age: float = math.inf
 
     @cached_property
     def key(self) -> str:

@@ -4,10 +4,11 @@ It is a Chebyshev series in x = (lowest β/H*)/(β/H*) and z = (1 + α)^(−1/4)
 age at the transition goes as 1/z, so the series follows the start of nucleation as well as α* = 1 − z⁴.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -45,14 +46,19 @@ def summed(coefficients: Floats, x: Any, z: Any) -> Floats:
     return found.reshape(*np.shape(x), size)
 
 
-def entry(history: History, curve: Curve) -> Floats:
-    """What the table holds of one history: Δ, then E and a_nuc/a* as their change from the paper's, over α*."""
+def changes(history: History) -> Floats:
+    """E and a_nuc/a*, as their change from the paper's, over α*."""
     assert history.family
     weak = history.family.history(history.beta_over_h)
     change = np.array([history.background.energy - 1, history.nucleation_scale - weak.nucleation_scale])
+    return change / vacuum_share(history.alpha)
+
+
+def entry(history: History, curve: Curve) -> Floats:
+    """What the table holds of one history."""
     packed = curve.pack()
     packed[_ERROR] = curve.relative_error
-    return np.append(packed, change / vacuum_share(history.alpha))
+    return np.append(packed, changes(history))
 
 
 def tabulate(values: Floats, terms: tuple[int, int]) -> Floats:
@@ -71,6 +77,25 @@ def tabulate(values: Floats, terms: tuple[int, int]) -> Floats:
 class AlphaTable:
     family: Family
     coefficients: Floats
+
+    # For arrays of transitions: the terms of a series for ln Δ, the ln k at which cubics hold it to 5·10⁻⁵, and the
+    # root mean square of the last principal component that is kept.
+    dense_terms: ClassVar[tuple[int, int]] = (20, 14)
+    dense_log_k: ClassVar[Floats] = np.arange(-75, 113) / 8
+    dense_cut: ClassVar[float] = 3e-8
+
+    def dense_place(self, beta_over_h: Floats, alpha: Floats) -> tuple[Floats, Floats]:
+        return self.place(beta_over_h, alpha)
+
+    def dense_logs(self) -> Callable[[Floats], Floats]:
+        """A function from ln k to ln Δ at the nodes of `dense_terms`, as [node, k]."""
+        packed = summed(self.coefficients, *nodes(self.dense_terms))[:, :-2]
+        # Δ is linear in a packed curve, so a few curves are interpolated in k, not each node's.
+        unit = np.abs(packed).max(axis=0)
+        mixture, sizes, rows = np.linalg.svd(packed / unit, full_matrices=False)
+        used = sizes > 1e-8 * sizes[0]
+        mixture, curves = (mixture * sizes)[:, used], [Curve.unpack(row * unit) for row in rows[used]]
+        return lambda log_k: np.log(mixture @ [curve.total_at(np.exp(log_k)) for curve in curves])
 
     def place(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
         return self.family.allowed.low / beta_over_h, (1 + alpha) ** -0.25

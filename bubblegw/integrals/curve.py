@@ -68,6 +68,11 @@ class Curve:
         parts, error, small_k, large_k = np.split(packed, [2 * len(K), 3 * len(K), -2])
         return cls(parts.reshape(2, -1), error, small_k, large_k)
 
+    @property
+    def last_k(self) -> float:
+        """Above it, Δ is only continued by a rule."""
+        return np.inf
+
     @cached_property
     def total(self) -> Floats:
         return self.parts.sum(axis=0)

@@ -21,7 +21,7 @@ PASSES = 4  # each gains a factor (a″/a)·step², which is below 1/50
 
 
 @cache
-def _radau() -> tuple[Floats, Floats]:
+def radau() -> tuple[Floats, Floats]:
     """The nodes and the matrix of the Radau IIA method. It damps waves that are too short for its steps."""
     x = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real + 1) / 2
     return x, integration_matrix(x)
@@ -29,7 +29,7 @@ def _radau() -> tuple[Floats, Floats]:
 
 def envelopes(curvature: Weight, edges: Floats, k: Floats) -> tuple[Floats, np.ndarray]:
     """Rising times within `edges`, and m as [time, k], integrated backwards from the last edge."""
-    x, matrix = _radau()
+    x, matrix = radau()
     poles, vectors = np.linalg.eig(matrix)  # so that one product solves the implicit step for every k
     inverse, steps = np.linalg.inv(vectors), np.diff(edges)[::-1]
     times = edges[:0:-1, None] - steps[:, None] * x

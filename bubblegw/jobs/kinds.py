@@ -13,7 +13,7 @@ from bubblegw.integrals.grid import LEVELS
 from bubblegw.integrals.montecarlo import ROUNDS, Batch, estimate
 from bubblegw.integrals.quadrature import on_grid, settle
 from bubblegw.jobs.ledger import describe
-from bubblegw.jobs.rounds import Call, Goal, Rounds
+from bubblegw.jobs.rounds import Call, Goal, Rounds, T
 
 
 class Vegas(Rounds[Curve]):
@@ -82,14 +82,14 @@ class Quadrature(Rounds[Curve]):
         return next((curve for curve in self.finished if curve.final), None)
 
 
-class Pieces(Rounds[Floats]):
-    """One round of calls whose results, all of one length, are stacked."""
+class Pieces(Rounds[T]):
+    """One round of calls whose results, all of one length, are stacked and `assembled`."""
 
     count = 1
 
-    def __init__(self, key: str, calls: Sequence[Callable[[], Floats]]) -> None:
+    def __init__(self, key: str, calls: Sequence[Callable[[], Floats]], assembled: Callable[[Floats], T]) -> None:
         super().__init__()
-        self.key, self._calls = f"pieces/{key}", calls
+        self.key, self._calls, self._assembled = f"pieces/{key}", calls, assembled
 
     @cached_property
     def _batches(self) -> list[Call]:
@@ -101,8 +101,8 @@ class Pieces(Rounds[Floats]):
     def combined(self, slabs: list[Floats]) -> Floats:
         return np.concatenate(slabs)
 
-    def result(self, sums: Floats) -> Floats:
-        return sums.reshape(len(self._calls), -1)
+    def result(self, sums: Floats) -> T:
+        return self._assembled(sums.reshape(len(self._calls), -1))
 
-    def answer(self, goal: Goal) -> Floats | None:
+    def answer(self, goal: Goal) -> T | None:
         return self.latest

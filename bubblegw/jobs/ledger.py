@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bubblegw.description import MODEL, make_history, shape_options
+from bubblegw.description import MODEL
+from bubblegw.histories import make_history, shape_options
 from bubblegw.history.history import History
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.rounds import Goal

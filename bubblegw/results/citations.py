@@ -22,6 +22,11 @@ _PAPERS = {
         "Impact of cosmic expansion on gravitational wave spectra from strongly supercooled first-order phase "
         "transitions",
     ),
+    "1707.03111": (
+        "Jinno, Ryusuke and Takimoto, Masahiro",
+        "Gravitational waves from bubble dynamics: beyond the envelope",
+    ),
+    "1712.06869": ("Konstandin, Thomas", "Gravitational radiation from a bulk flow model"),
     SENSITIVITY: (
         "Schmitz, Kai",
         "New sensitivity curves for gravitational-wave signals from cosmological phase transitions",

@@ -1,15 +1,16 @@
-"""A spectrum as the Explorer shows it: every method at once, in one of four views."""
+"""A spectrum as the Explorer shows it: every method at once, in one of five views."""
 
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from bubblegw.charts import shape, spectrum, timeline
-from bubblegw.charts.marks import BLUE, GREY, INK, ORANGE, PINK, RED, Chart, Label, Mark, Points
+from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, Chart, Label, Mark, Points
 from bubblegw.charts.numbers import frequency, pretty
 from bubblegw.description import THEORY, theory
 from bubblegw.errors import InputError
@@ -17,16 +18,22 @@ from bubblegw.history.history import RADIATION
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
 from bubblegw.jobs.rounds import Goal, Rounds
+from bubblegw.methods import RTOL, SEED, VEGAS_RTOL, Solution, preview, refinement
 from bubblegw.options import Choice, Given, Options
 from bubblegw.results import citations
 from bubblegw.results.spectrum import BESIDE, SpectrumResult, remembered
-from bubblegw.shapes import RTOL, SEED, VEGAS_RTOL, Solution, preview, refinement
 from bubblegw.theories import THEORIES, Theory
 from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
 from bubblegw.today.transition import Transition, transition_options
 
-VIEWS = {"spectrum": "Spectrum", "shape": "Shape", "history": "History", "orders": "Orders in H∗/β"}
-FAINT = {name: f"{colour}80" for name, colour in zip(THEORIES, (BLUE, ORANGE, PINK), strict=False)}
+VIEWS = {
+    "spectrum": "Spectrum",
+    "theories": "Theories",
+    "shape": "Shape",
+    "history": "History",
+    "orders": "Orders in H∗/β",
+}
+COLOURS = dict(zip(THEORIES, cycle((BLUE, RED, GREEN))))
 PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
 VEGAS_K = np.geomspace(0.01, 30, 40)
 
@@ -69,11 +76,12 @@ class ExplorerResult(SpectrumResult):
 
     @cached_property
     def others(self) -> dict[Theory, Transition]:
-        """The same transition in each other theory that has it."""
+        """The same transition in each other theory that has it. One that needs a job waits for its own view."""
         found = {}
         for other in THEORIES.values():
             with suppress(InputError):
-                if other is not self.theory:
+                quick = not other.is_slow or self.transition.history.family in other.shipped
+                if other is not self.theory and (quick or self.shown == "theories"):
                     found[other] = remembered(self.restated(other))
         return found
 
@@ -85,7 +93,26 @@ class ExplorerResult(SpectrumResult):
             self.exponential,
             *self.others.values(),
         )
-        return [refinement(each.history) for each in drawn if each and not each.curve.final]
+        waiting = [each.history for each in drawn if each and not each.curve.final]
+        flat = None if self.flat.final else self.theory.flat(self.transition.history)
+        return [refinement(history) for history in (*waiting, flat) if history]
+
+    @cached_property
+    def every_theory(self) -> dict[Theory, Transition]:
+        found = self.others | {self.theory: self.transition}
+        return {each: found[each] for each in THEORIES.values() if each in found}
+
+    def _theories(self) -> Chart:
+        marks = spectrum.observed(self.curves, self.observation)
+        edges = [transition for each, transition in self.every_theory.items() if each.driven]
+        if edges[1:]:
+            marks.append(spectrum.band(edges[0], edges[-1], name="Real walls lie between", colour=ORANGE))
+        for each, transition in self.every_theory.items():
+            name = each.label + " (preview)" * (not transition.curve.final)
+            marks += spectrum.signals(
+                transition, name=name, colour=COLOURS[each.name], width=3 if each is self.theory else 2
+            )
+        return spectrum.chart([*marks, *self._pointer()])
 
     def restated(self, other: Theory) -> Given:
         """Only a theory that reheats can start from the reheating temperature."""
@@ -115,7 +142,9 @@ class ExplorerResult(SpectrumResult):
         if self.shown == "history":
             return "The spectrum comes from the time when the false vacuum disappears."
         if not ours.curve.final:
-            return "A first answer. The job queue is refining it."
+            return "A preview. The job queue is working on the exact curve."
+        if self.shown == "theories":
+            return "Walls vanish when they collide in the envelope, and fly on in bulk flow."
         if self.preview is None:
             return f"Exact to {pretty(ours.curve.accuracy, 1)}. Previews and Vegas exist only for the paper."
         if self.shown == "orders":
@@ -133,13 +162,17 @@ class ExplorerResult(SpectrumResult):
         if self.shown == "history":
             beside = self.exponential.history if self.exponential else None
             return timeline.chart(ours.history, ours.t_nuc_gev, ours.t_star_gev, beside)
+        if self.shown == "theories":
+            return self._theories()
         if self.shown == "orders" and ours.history.family and self.preview:
             return shape.orders(previews.partial_sums(ours.history), ours.curve)
         return self._spectrum() if self.shown == "spectrum" else self._shape()
 
     def expansion_chart(self) -> Chart:
         """Beside the History view."""
-        others = [(other.history, _faint(named)) for named, other in self.others.items()]
+        others = [
+            (other.history, _faint(named)) for named, other in self.others.items() if named.driven != self.theory.driven
+        ][:1]
         return timeline.expansion(self.transition.history, self.transition.alpha, others)
 
     def _vegas_points(self) -> Points | None:
@@ -154,7 +187,9 @@ class ExplorerResult(SpectrumResult):
 
     def _spectrum(self) -> Chart:
         ours = self.transition
-        marks: list[Mark] = [spectrum.signal(other, **_faint(named)) for named, other in self.others.items()]
+        marks: list[Mark] = [
+            mark for named, other in self.others.items() for mark in spectrum.signals(other, **_faint(named))
+        ]
         marks += self.marks()
         if self.preview:
             style: dict[str, Any] = {"name": self._preview_name, "group": "Preview", "dash": "dash", "width": 1.5}
@@ -180,11 +215,13 @@ class ExplorerResult(SpectrumResult):
         marks: list[Mark] = []
         if ours.history.w != RADIATION:
             marks.append(spectrum.untrusted(1 / ours.beta_over_h, shape.DELTA))
-        marks += shape.compared(self.flat, ours.curve, "Minkowski", colour=GREY, width=1.3)
+        if self.flat.final:
+            marks += shape.compared(self.flat, ours.curve, "Minkowski", colour=GREY, width=1.3)
         if self.exponential:
             marks += shape.compared(self.exponential.curve, ours.curve, "Exponential model", colour=PINK, dash="dot")
         for named, other in self.others.items():
-            marks += shape.compared(other.curve, ours.curve, **_faint(named))
+            drawn = shape.compared(other.curve, ours.curve, **_faint(named))
+            marks += drawn if named.curve is self.theory.curve else drawn[:-1]  # else their ratio has no bound
         marks += shape.parts(ours.curve)
         if self.preview:
             marks += shape.compared(
@@ -195,8 +232,9 @@ class ExplorerResult(SpectrumResult):
         return shape.chart(marks)
 
     def sources(self) -> Iterable[str]:
-        return [*super().sources(), *([citations.VEGAS] if self.vegas else [])]
+        others = [number for each in self.others for number in each.sources] * (self.shown == "theories")
+        return [*super().sources(), *others, *([citations.VEGAS] if self.vegas else [])]
 
 
 def _faint(other: Theory) -> dict[str, Any]:
-    return {"name": f"Theory {other.name}", "colour": FAINT[other.name], "width": 1.6}
+    return {"name": f"Theory {other.name}", "colour": f"{COLOURS[other.name]}70", "width": 1.6}

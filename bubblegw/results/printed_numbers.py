@@ -14,7 +14,7 @@ from bubblegw.history.history import Family
 from bubblegw.history.models import Delta, Exponential, Nucleation
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
-from bubblegw.shapes import by_quadrature, minkowski
+from bubblegw.methods import by_quadrature, minkowski
 from bubblegw.today.transition import Transition
 
 _LIMITS = ("one bubble, small k", "two bubbles, small k", "one bubble, large k", "two bubbles, large k")

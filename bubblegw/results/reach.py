@@ -16,10 +16,10 @@ from bubblegw.description import BY_DEFAULT, COLUMNS, G_STAR, THEORY, VACUUM_DEC
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
 from bubblegw.errors import InputError
+from bubblegw.methods import Pending
 from bubblegw.options import Choice, FileOption, Given, Number, Options, table_of
 from bubblegw.results import citations
 from bubblegw.results.result import Result, keywords, observing
-from bubblegw.shapes import Pending
 from bubblegw.survey import points as user
 from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
 from bubblegw.survey.scan import Scan, scan, tables_needed

@@ -23,10 +23,12 @@ from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Exponential
 from bubblegw.integrals.curve import Curve
+from bubblegw.methods import minkowski
 from bubblegw.options import Choice, Given, Numbers, Option, Options, read_text
 from bubblegw.results import citations
 from bubblegw.results.result import Result, keywords, observing
-from bubblegw.shapes import Progress, minkowski, without_warnings
+from bubblegw.shapes import Progress, without_warnings
+from bubblegw.survey.snr import continued
 from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import KAPPA, OF_TODAY, T_STAR
 from bubblegw.today.transition import FREQUENCY, Transition, transition_options
@@ -165,6 +167,18 @@ class SpectrumResult(Result):
         return {name: each.snr(self.transition.omega_h2) for name, each in self.observation.detectors.items()}
 
     @property
+    def continued(self) -> list[str]:
+        """The detectors whose SNR comes mostly from where the spectrum is only continued."""
+        return [name for name, each in self.observation.detectors.items() if continued(self.transition, each)]
+
+    @property
+    def tail_note(self) -> list[str]:
+        above = f"{self.transition.continued_above_hz:.3g} Hz"
+        names = ", ".join(self.continued)
+        text = f"The SNR in {names} comes mostly from above {above}, where the spectrum is only continued."
+        return [text] if self.continued else []
+
+    @property
     def detected(self) -> list[str]:
         return [name for name, snr in self.snr.items() if snr >= self.observation.threshold]
 
@@ -188,20 +202,20 @@ class SpectrumResult(Result):
         if ours.history.w != RADIATION:
             marks.append(spectrum.untrusted(ours.hubble_frequency_hz))
         for colour, (name, pinned) in zip(SERIES, self.pins.values(), strict=False):
-            marks.append(spectrum.signal(pinned, name=name, colour=colour, width=2))
+            marks += spectrum.signals(pinned, name=name, colour=colour, width=2)
         f = ours.unit_frequency_hz * spectrum.DRAWN_K
-        for colour, (name, fit) in zip((BLUE, ORANGE, GREEN, PINK, SKY), FITS.items(), strict=False):
+        for colour, (name, fit) in zip((BLUE, ORANGE, GREEN, PINK, SKY, GREY), FITS.items(), strict=False):
             if name in self.fits:
                 label = f"{fit.label}: {fit.peak_ratio(ours):.3g} × the exact peak"
                 marks.append(Line(f, fit.omega_h2(ours, f), "dashdot", 1.6, name=label, group=name, colour=colour))
         if self.exponential:
             name = "Exponential model, same β/H*"
-            marks.append(spectrum.signal(self.exponential, name=name, colour=GREEN, dash="dot", width=2))
-        name = "Exact" if ours.method == "quadrature" else ours.method
+            marks += spectrum.signals(self.exponential, name=name, colour=GREEN, dash="dot", width=2)
+        name = "Preview" if not ours.curve.final else "Exact" if ours.method == "quadrature" else ours.method
         return [
             *marks,
-            spectrum.signal(ours, self.flat, name="Minkowski", colour=GREY, width=1.3),
-            spectrum.signal(ours, name=name, colour=RED, width=3.2),
+            *(spectrum.signals(ours, self.flat, name="Minkowski", colour=GREY, width=1.3) if self.flat.final else ()),
+            *spectrum.signals(ours, name=name, colour=RED, width=3.2),
         ]
 
     def chart(self) -> Chart:
@@ -234,9 +248,11 @@ class SpectrumResult(Result):
             **{name: getattr(ours, name) for name in (*SUMMARY, "h_nuc_gev", "h_star_gev")},
             "snr": self.snr,
             "detected": self.detected,
+            "snr_from_continued_tail": self.continued,
+            "continued_above_hz": ours.continued_above_hz,
             "snr_convention": self.observation.convention,
             "fit_peak_ratio": {name: FITS[name].peak_ratio(ours) for name in self.fits},
-            "warnings": self.warnings,
+            "warnings": [*self.warnings, *self.tail_note * bool({*self.continued} & {*self.detected})],
             "units": UNITS,
         }
 

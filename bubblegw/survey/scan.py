@@ -14,7 +14,7 @@ from bubblegw.errors import InputError
 from bubblegw.options import Given
 from bubblegw.shapes import without_warnings
 from bubblegw.survey.points import Points, Rows, as_note
-from bubblegw.survey.snr import OVER_CURVE, excess, signals, snr_column
+from bubblegw.survey.snr import OVER_CURVE, continued, excess, signals, snr_column
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
 
@@ -84,6 +84,9 @@ def scan(points: Points, by: Observation, progress: Callable[[int], object] = la
         theories[rows] = found.theory
         flags = found.caveats | {f"excluded by {name}": heard & (ratio > 1) for name, ratio in excess(found).items()}
         flags["α above 1: the theory is envelope"] = points.by_default[rows]
+        for name, detector in by.detectors.items():
+            seen = results[snr_column(name)][rows] >= by.threshold
+            flags[f"{name}'s SNR is mostly from the continued tail"] = seen & continued(found, detector)
         flags["κ = 0: no energy goes into the walls"] = ~heard
         if "v_wall" in points.found:
             speed = points.found["v_wall"][rows]

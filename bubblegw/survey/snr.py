@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bubblegw.checks import Floats
 from bubblegw.detectors import LIMITS, MAX_INTEGRATED_OMEGA_H2, Detector
@@ -37,10 +38,10 @@ def _log_snr(noise: Noise, band_hz: tuple[float, float], channels: int, tables: 
     weights = sum(
         np.bincount(index + side, detector.weights() * part, bins) for side, part in enumerate((1 - share, share))
     )
-    log_k = STEP * np.arange(-bins + 1 - MARGIN, bins + MARGIN, dtype=float)
-    squared = np.exp(2 * tables.log_shapes(log_k))
-    by_offset = np.array([np.correlate(row, np.asarray(weights, float)) for row in squared])[:, ::-1]
-    return tables.surface(log_f[0] + STEP * np.arange(-MARGIN, bins + MARGIN), np.log(by_offset) / 2)
+    below = max(MARGIN, math.ceil(-tables.lowest / STEP))
+    squared = np.exp(2 * tables.log_shapes(STEP * np.arange(-bins + 1 - below, bins + MARGIN, dtype=float)))
+    by_offset = np.einsum("rob,b->ro", sliding_window_view(squared, bins, axis=1)[:, :: -tables.stride], weights)
+    return tables.surface(log_f[0] + STEP * np.arange(-MARGIN, bins + below, tables.stride), np.log(by_offset) / 2)
 
 
 def snr(transitions: Transitions, detector: Detector) -> Floats:
@@ -71,6 +72,13 @@ def signals(transitions: Transition | Transitions, by: Observation, names: Itera
         )
         found[OVER_CURVE] = np.max(transitions.omega_h2(f) / curve, axis=-1)
     return found
+
+
+def continued(transitions: Transition | Transitions, detector: Detector) -> Any:
+    """Whether the SNR comes mostly from above `continued_above_hz`, where the spectrum falls as about f^(−5/2)."""
+    f = detector.frequencies()
+    share = np.cumsum(detector.weights() * (f / f[0]) ** -5.0)
+    return transitions.continued_above_hz < f[np.searchsorted(share, share[-1] / 2)]
 
 
 def snr_column(detector: str) -> str:

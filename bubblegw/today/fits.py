@@ -32,6 +32,11 @@ def _collisions(delta: float, f_over_beta: float) -> Callable[[Transition], tupl
     return lambda transition: (2 * math.pi * f_over_beta * transition.unit_frequency_hz, delta * transition.amplitude)
 
 
+def _broken_power(a: float, b: float, c: float) -> Callable[[Floats], Floats]:
+    """From x^a to x^(−b), over a width c."""
+    return lambda x: ((a + b) / (b * x ** (-a / c) + a * x ** (b / c))) ** c
+
+
 def _sound_waves(transition: Transition) -> tuple[float, float]:
     """h²Ω = 2.65·10⁻⁶ (κ_v α*)² (H*/β)(100/g*)^(1/3) at 1.9·10⁻⁵ Hz (β/H*)(T*/100 GeV)(g*/100)^(1/6).
 
@@ -63,12 +68,18 @@ FITS = {
         "Lewicki–Vaskonen",
         "2208.11697",
         _collisions(0.0513, 0.77 / (2 * math.pi)),
-        lambda x: ((2.41 + 2.42) / (2.42 * x ** (-2.41 / 4.08) + 2.41 * x ** (2.42 / 4.08))) ** 4.08,
+        _broken_power(2.41, 2.42, 4.08),
     ),
     "lisa-cosmology": Fit(
         "LISA Cosmology WG", "2403.03723", _collisions(0.05, 0.11), lambda x: x**2.4 / (0.5 + 0.5 * x**1.2) ** 4
     ),
     "sound-waves": Fit(
         "Sound waves (another source)", "1512.06239", _sound_waves, lambda x: x**3 * (7 / (4 + 3 * x**2)) ** 3.5
+    ),
+    "bulk-flow": Fit(
+        "Bulk flow (Lewicki–Vaskonen)",
+        "2208.11697",
+        _collisions(0.0593, 0.64 / (2 * math.pi)),
+        _broken_power(1.03, 1.84, 1.45),
     ),
 }

@@ -10,16 +10,13 @@ from scipy.interpolate import BSpline, CubicSpline, make_interp_spline
 
 from bubblegw.checks import Floats
 from bubblegw.history.history import MAX_BETA_OVER_H, Family
-from bubblegw.integrals.alpha_table import AlphaTable, nodes, series, summed
-from bubblegw.integrals.curve import Curve
+from bubblegw.integrals.alpha_table import AlphaTable, series, summed
 from bubblegw.integrals.shape_table import ShapeTable
-from bubblegw.shapes import shape_table
+from bubblegw.methods import shape_table
 from bubblegw.theories import Table, Theory
 
 LOG_K = np.arange(-1200, 1801) / 128  # at both ends Δ is a pure power law
 ROWS, COARSE_ROWS = 513, 65  # of a Plane, for 10⁻⁵ and 10⁻³
-CUBIC_STEP = 16  # of LOG_K, at which cubics hold ln Δ to 5·10⁻⁵
-TERMS, SMALLEST_TERM = (20, 14), 3e-8  # of a Sheet: in β/H* and α, and the root mean square of its last function
 
 Surface = Callable[[Floats, Floats], Floats]  # of places [n, …] and x [n, m]
 
@@ -84,6 +81,9 @@ class Lookup(ABC):
     table: Table
     accuracy: float
     log_shape: Surface  # ln Δ against ln k
+    lowest: float = LOG_K[0]  # the ln k below which Δ is a power
+    last_k: float = np.inf
+    stride = 1  # a surface needs only every so many points of a Plane's
 
     @abstractmethod
     def place(self, beta_over_h: Floats, alpha: Floats) -> Floats: ...
@@ -128,23 +128,20 @@ class OverBeta(Lookup):
 
 
 class OverBetaAndAlpha(Lookup):
-    """A place is the summary, then the weights of a dozen principal components of ln Δ. A surface is linear in them."""
+    """A place is the summary, then the weights of the principal components of ln Δ. A surface is linear in them."""
+
+    stride = 4
 
     def __init__(self, table: AlphaTable) -> None:
         self.table: AlphaTable = table
-        self.accuracy = table.at_place(0.5, 0.5).accuracy
-        packed = summed(table.coefficients, *nodes(TERMS))[:, :-2]
-        # Δ is linear in a packed curve, so a few curves are interpolated in k, not each node's.
-        unit = np.abs(packed).max(axis=0)
-        mixture, sizes, curves = np.linalg.svd(packed / unit, full_matrices=False)
-        used = sizes > 1e-8 * sizes[0]
-        self._mixture, self._curves = (mixture * sizes)[:, used], [Curve.unpack(row * unit) for row in curves[used]]
-        log_k = LOG_K[::CUBIC_STEP]
-        logs = self.log_shapes(log_k)
+        self.accuracy, self.last_k = table.at_place(0.5, 0.5).accuracy, table.at_place(0.5, 0.5).last_k
+        self._logs, log_k = table.dense_logs(), table.dense_log_k
+        self.lowest, logs = log_k[0], self._logs(log_k)
         weights, sizes, _ = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
-        self._places = np.column_stack([np.ones(len(logs)), weights[:, sizes > SMALLEST_TERM * np.sqrt(logs.size)]])
-        summary = np.column_stack([*self._peaks(), self._mixture @ [curve.area for curve in self._curves]])
-        self._series = series(np.hstack([summary, self._places]), TERMS)
+        self._places = np.column_stack([np.ones(len(logs)), weights[:, sizes > table.dense_cut * np.sqrt(logs.size)]])
+        area = np.trapezoid(np.exp(logs), log_k) + np.exp(logs[:, -1])
+        summary = np.column_stack([*self._peaks(), area])
+        self._series = series(np.hstack([summary, self._places]), table.dense_terms)
         self.log_shape = self.surface(log_k, logs)
 
     def _peaks(self) -> tuple[Floats, Floats]:
@@ -156,13 +153,13 @@ class OverBetaAndAlpha(Lookup):
         return np.exp(log_k[top] + step * shift), np.exp(middle + (right - left) * shift / 4)
 
     def place(self, beta_over_h: Floats, alpha: Floats) -> Floats:
-        return summed(self._series, *self.table.place(beta_over_h, alpha)).astype(np.float32)
+        return summed(self._series, *self.table.dense_place(beta_over_h, alpha)).astype(np.float32)
 
     def summary(self, place: Floats) -> Floats:
         return place[:, :3].astype(float)
 
     def log_shapes(self, log_k: Floats) -> Floats:
-        return np.log(self._mixture @ [curve.total_at(np.exp(log_k)) for curve in self._curves])
+        return self._logs(log_k)
 
     def surface(self, x: Floats, values: Floats) -> Surface:
         return Sheet(x, np.pad(np.linalg.lstsq(self._places, values)[0], [(3, 0), (0, 0)]))

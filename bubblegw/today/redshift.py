@@ -222,6 +222,7 @@ class Redshifted(ABC):
     dilution: Values
     unit_frequency_hz: Values  # today's frequency of k = β̃
     amplitude: Values  # h²Ω/Δ
+    continued_above_hz: Values  # from here on bulk flow's spectrum is continued by a rule; else inf
     caveats: dict[str, Values]  # for each validity warning, whether it applies
 
     @staticmethod

@@ -9,33 +9,15 @@ from numpy.typing import ArrayLike
 
 from bubblegw.checks import Floats, Range
 from bubblegw.cosmology import Plasma
-from bubblegw.description import (
-    ALPHA,
-    BETA_OVER_H,
-    STRENGTHS,
-    THEORY,
-    Model,
-    history_options,
-    make_history,
-    of_shape,
-    plasma,
-)
+from bubblegw.description import ALPHA, BETA_OVER_H, STRENGTHS, THEORY, Model, history_options, plasma
 from bubblegw.errors import InputError
+from bubblegw.histories import make_history, of_shape
 from bubblegw.history.action import Source
 from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, History
 from bubblegw.integrals.curve import Curve
+from bubblegw.methods import OF_METHOD, Solution, by_quadrature, expansion, solve
 from bubblegw.options import Given, Options, read_call
-from bubblegw.shapes import (
-    MAX_POINTS,
-    OF_METHOD,
-    QUADRATURE,
-    Progress,
-    Solution,
-    announce,
-    by_quadrature,
-    expansion,
-    solve,
-)
+from bubblegw.shapes import MAX_POINTS, QUADRATURE, Progress, announce
 from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today import validity
 from bubblegw.today.redshift import H_NUC, OF_TODAY, T_STAR, Redshifted, redshift
@@ -110,6 +92,7 @@ class Transition(Redshifted):
         now: dict[str, Any] = {name: None if x is None or np.isnan(x) else float(x) for name, x in today.items()}
         now["caveats"] = validity.caveats(now, driven)
         solution: Solution = before["_solution"] if same_shape else solve(history, given, progress=progress)
+        now["continued_above_hz"] = now["unit_frequency_hz"] * solution.curve.last_k
         offset = _offset(whole, history, now, solution.curve) if now["caveats"][validity.STRONG] else ""
         outside = history.warnings + validity.messages(now, driven, offset)
         if history.w != RADIATION:

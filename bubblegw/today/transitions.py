@@ -22,6 +22,7 @@ from bubblegw.description import (
 from bubblegw.errors import InputError, Remark
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Nucleation
+from bubblegw.integrals.flow.curve import TAIL_ERROR
 from bubblegw.options import Given, Number, Options, read_call
 from bubblegw.shapes import MAX_POINTS, QUADRATURE, announce
 from bubblegw.theories import ENVELOPE, PAPER, Theory
@@ -44,8 +45,8 @@ _ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no ta
 class Transitions(Redshifted):
     """Transitions of one model, with `Transition`'s options and attributes as arrays that broadcast together.
 
-    The shape is interpolated in β/H* and α, to 10⁻⁴. `caveats` maps each validity warning to where it applies, and
-    `theory` names each one's own.
+    The shape is interpolated in β/H* and α, to 10⁻⁴ or the theory's accuracy.
+    `caveats` maps each validity warning to where it applies, and `theory` names each one's own.
     """
 
     family: Family
@@ -105,10 +106,12 @@ class Transitions(Redshifted):
         if shapes.w != RADIATION:
             outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
         reached = max(lookup(shapes, ours).accuracy for ours in groups)
-        rough = [f"The shape is interpolated to {reached:.1e} here, not {ACCURACY:.0e}."] if reached > ACCURACY else []
+        aim = max(ACCURACY, *(ours.rtol for ours in groups))
+        rough = [f"The shape is interpolated to {reached:.1e} here, not {aim:.0e}."] if reached > aim else []
         announce(outside, rough, depth=2)
         names = np.where(by_default, ENVELOPE.name, PAPER.name) if mixed else np.broadcast_to(theory(given).name, size)
-        now |= {"theory": names, "warnings": (*outside, *rough), "_accuracy": max(ACCURACY, reached)}
+        now |= {"theory": names, "warnings": (*outside, *rough), "_accuracy": max(aim, reached)}
+        now["continued_above_hz"] = now["unit_frequency_hz"] * tables.last_k
         vars(self).update(now, given=given, method=QUADRATURE, family=shapes, _parts=parts)
 
     def _summary(self, column: int) -> Floats:
@@ -141,7 +144,10 @@ class Transitions(Redshifted):
 
     def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
         """A bound on the absolute numerical error of `omega_h2`."""
-        return self._accuracy * self.omega_h2(frequency_hz)
+        above = np.subtract.outer(
+            -np.log(self.continued_above_hz), -np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
+        )
+        return (self._accuracy + np.clip(TAIL_ERROR * (above + 1), 0, 1)) * self.omega_h2(frequency_hz)
 
 
 def scaled(transitions: Transitions, surface: Callable[[Lookup], Surface], log_f: Floats, sign: int = 1) -> Floats:

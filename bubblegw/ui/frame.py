@@ -13,7 +13,7 @@ import streamlit as st
 
 from bubblegw import budget
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
-from bubblegw.shapes import Pending
+from bubblegw.methods import Pending
 from bubblegw.ui import internals
 from bubblegw.ui.binding import enter
 from bubblegw.ui.server import prepare
@@ -92,6 +92,13 @@ def figures(items: Iterable[tuple[str, str]], style: str = "") -> None:
     """A row of named numbers."""
     cells = "".join(f"<div><dt>{typeset(name)}</dt><dd>{typeset(value)}</dd></div>" for name, value in items)
     st.html(f'<dl class="figures {style}">{cells}</dl>')
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
+    """A small table, whose rows begin with their names."""
+    head = "".join(f"<th>{typeset(name)}</th>" for name in header)
+    body = "".join(f"<tr>{''.join(f'<td>{typeset(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    st.html(f'<div class="numbers"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
 
 
 def brand(line: str) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 from bubblegw.errors import JobError
 from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.jobs.rounds import Rounds
-from bubblegw.shapes import ANY
+from bubblegw.methods import ANY
 
 PAUSE = 1.0  # seconds between two looks at the queue
 

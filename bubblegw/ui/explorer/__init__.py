@@ -6,8 +6,10 @@ from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.description import BOUNCE, theory
 from bubblegw.results.explorer import VIEWS, ExplorerResult
 from bubblegw.results.spectrum import MAX_NAME, PINS, Pin
+from bubblegw.survey.snr import continued
 from bubblegw.theories import ENVELOPE
 from bubblegw.today.redshift import T_NUC
+from bubblegw.today.transition import Transition
 from bubblegw.today.validity import STRONG
 from bubblegw.ui import controls, frame
 from bubblegw.ui.explorer import live, sidebar
@@ -46,7 +48,7 @@ def page() -> None:
             st.caption(link.result.caption())
     live.draw(link)
     with st.container():
-        wait_for(link.result.unfinished(), "The job queue is refining the curves.", link.refresh)
+        wait_for(link.result.unfinished(), "The job queue is computing the exact curves.", link.refresh)
     _detection(link.result)
     _pins(link)
     export_section(link)
@@ -69,7 +71,15 @@ def _headline(result: ExplorerResult) -> None:
     if ours.history.thermal:
         items += [("β/H*", pretty(ours.beta_over_h)), _strength(result)]
     change = 100 * (ours.curve.peak[1] / result.flat.peak[1] - 1)
-    frame.figures([*items, ("Peak against flat space", f"{change:+z.1f}%".replace("-", "−"))])
+    frame.figures(
+        [
+            *items,
+            (
+                "Peak against flat space",
+                f"{change:+z.1f}%".replace("-", "−") if ours.curve.final and result.flat.final else "…",
+            ),
+        ]
+    )
 
 
 def _strength(result: ExplorerResult) -> tuple[str, str]:
@@ -81,10 +91,32 @@ def _detection(result: ExplorerResult) -> None:
     by, seen = result.observation, result.detected
     verdict = f"above the threshold of {by.threshold:g} in {', '.join(seen) or 'no detector'}"
     st.markdown(f"**Signal-to-noise ratio** in {by.time}: {verdict}.")
-    frame.figures(
-        ((name + " ✓" * (name in seen), pretty(snr, 2 + (snr >= 1))) for name, snr in result.snr.items()), "small"
-    )
-    frame.note(by.convention + (f" Your curve: {by.own.convention}" if by.own else ""))
+    if result.shown == "theories":
+        frame.table(
+            ["Theory", *result.snr],
+            [[each.label, *_snrs(result, transition).values()] for each, transition in result.every_theory.items()],
+        )
+    else:
+        frame.figures(
+            ((name + " ✓" * (name in seen), text) for name, text in _snrs(result, result.transition).items()), "small"
+        )
+    marked = result.continued or result.shown == "theories"
+    tail = "† This SNR comes mostly from the dotted part of the spectrum, which is only continued. " * bool(marked)
+    frame.note(tail + by.convention + (f" Your curve: {by.own.convention}" if by.own else ""))
+
+
+def _snrs(result: ExplorerResult, transition: Transition) -> dict[str, str]:
+    found = {
+        name: (
+            result.snr[name] if transition is result.transition else each.snr(transition.omega_h2),
+            continued(transition, each),
+        )
+        for name, each in result.observation.detectors.items()
+    }
+    return {
+        name: "≈ " * (not transition.curve.final) + pretty(snr, 2 + (snr >= 1)) + " †" * bool(is_tail)
+        for name, (snr, is_tail) in found.items()
+    }
 
 
 def _pins(link: Link[ExplorerResult]) -> None:

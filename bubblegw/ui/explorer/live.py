@@ -10,8 +10,8 @@ from bubblegw.checks import as_typed
 from bubblegw.errors import JobError
 from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
 from bubblegw.jobs.kinds import Vegas
+from bubblegw.methods import VEGAS_RTOL, over_budget
 from bubblegw.results.explorer import VEGAS_K, VIEWS, ExplorerResult
-from bubblegw.shapes import VEGAS_RTOL, over_budget
 from bubblegw.ui import frame
 from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot

@@ -4,11 +4,12 @@ from typing import Any
 
 from bubblegw.description import BETA_OVER_H, BOUNCE, COLUMNS, STRENGTHS, T_RATIO, theory
 from bubblegw.detectors.observation import OWN_CURVE
+from bubblegw.methods import RTOL
 from bubblegw.options import Given, Option
 from bubblegw.results.explorer import PREVIEW, PREVIEWS, ExplorerResult
 from bubblegw.results.result import Files, name_the_theory
 from bubblegw.results.spectrum import SHOWN_FITS, F
-from bubblegw.shapes import METHOD, RTOL
+from bubblegw.shapes import METHOD
 from bubblegw.today.redshift import times
 from bubblegw.ui.link import fill_in, without_missing_upload
 

@@ -18,9 +18,14 @@ from bubblegw.ui.learn.state import LESSON, Choices, complete
 from bubblegw.ui.learn.texts import LESSONS, Lesson
 from bubblegw.ui.link import Link, session_link
 
-_AT_ONE_BETA_OVER_H = {"bubbles": lessons.collisions, "slopes": lessons.slopes, "pairs": lessons.pairs}
+_AT_ONE_BETA_OVER_H = {
+    "bubbles": lessons.collisions,
+    "slopes": lessons.slopes,
+    "pairs": lessons.pairs,
+    "flight": lessons.flight,
+}
 _OVER_BETA_OVER_H = {"expansion": lessons.expansion, "ceiling": lessons.ceiling}
-_STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0}  # of the sliders that set no option
+_STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0, "flight": 1.5}  # of the sliders that set no option
 
 
 def page() -> None:

@@ -2,12 +2,14 @@
 
 function unpack({ dtype, bdata }) {
   const bytes = Uint8Array.from(atob(bdata), (letter) => letter.charCodeAt(0));
-  return new { f4: Float32Array, u2: Uint16Array }[dtype](bytes.buffer);
+  return new { f4: Float32Array, u2: Uint16Array, u1: Uint8Array }[dtype](bytes.buffer);
 }
 
 // Returns a function that shows a position, which may lie between two frames.
 function pictureDrawer(figure, picture) {
   const [x, y, radii, hubble] = [picture.x, picture.y, picture.radii, picture.hubble].map(unpack);
+  const glow = picture.glow && unpack(picture.glow);
+  figure.querySelector(".wall").textContent = glow ? "Walls" : "Uncollided walls";
   const canvas = figure.querySelector("canvas");
   const pen = canvas.getContext("2d");
   const style = getComputedStyle(figure);
@@ -25,7 +27,7 @@ function pictureDrawer(figure, picture) {
         if (radius <= 0) return;
         pen.beginPath();
         pen.arc(x[n] * size, y[n] * size, radius, 0, 2 * Math.PI);
-        paint();
+        paint(n);
       });
 
     // Slightly smaller discs over the full ones leave just the outline of their union.
@@ -35,8 +37,13 @@ function pictureDrawer(figure, picture) {
     circles(0, () => pen.fill());
     pen.fillStyle = inside;
     circles(thickness, () => pen.fill());
-    pen.strokeStyle = "rgba(31, 131, 198, 0.2)";
-    circles(thickness + 1, () => pen.stroke());
+    pen.strokeStyle = glow ? wall : "rgba(31, 131, 198, 0.2)";
+    pen.lineWidth = glow ? thickness / 1.5 : 1;
+    circles(glow ? thickness / 2 : thickness + 1, (n) => {
+      if (glow) pen.globalAlpha = (0.7 * between(glow, x.length, n)) / 255;
+      pen.stroke();
+    });
+    pen.globalAlpha = 1;
     figure.querySelector("circle").setAttribute("r", Math.min(between(hubble, 1, 0), 1));
   };
 }

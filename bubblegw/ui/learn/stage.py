@@ -40,10 +40,15 @@ def encode(sweep: Sweep) -> str:
 
 
 def _encode_picture(picture: Picture) -> dict[str, Any]:
-    steps = np.rint(picture.radii / RADIUS_STEP).astype("<u2")
+    steps = np.rint(np.minimum(picture.radii, 1.99) / RADIUS_STEP).astype("<u2")
     radii = {"dtype": "u2", "bdata": base64.b64encode(steps.tobytes()).decode()}
     circles = {"x": packed(picture.x), "y": packed(picture.y), "hubble": packed(picture.hubble_radius)}
-    return circles | {"radii": radii, "step": RADIUS_STEP}
+    glow = (
+        None
+        if picture.glow is None
+        else {"dtype": "u1", "bdata": base64.b64encode(np.uint8(255 * picture.glow).tobytes()).decode()}
+    )
+    return circles | {"radii": radii, "step": RADIUS_STEP, "glow": glow}
 
 
 def stage(name: str, lesson: Lesson, frames: str, start: float, release: Callable[[float], None]) -> None:

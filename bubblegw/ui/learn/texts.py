@@ -75,6 +75,23 @@ through the space that they compete for, and at short wavelengths their part die
         invitation="See both parts in the Explorer",
         explorer={"view": "shape"},
     ),
+    "flight": Lesson(
+        question="What happens to the walls after they collide?",
+        control="Time",
+        description="The shape of the spectrum when walls vanish on collision, and when they fly on.",
+        text=r"""
+So far a wall has vanished where it met another. But its energy must go somewhere, and mostly **it flies on**, as a
+shell that gains no more and fades as it spreads. The source then lasts until the expansion ends it.
+
+A long source makes long waves, so below the peak $k^3$ turns into $k$, down to the Hubble scale. And with no sharp end
+to each wall, short waves are weaker. Real walls lose energy as they fly: their spectrum should lie between the two.""",
+        formulas=(
+            r"\Delta \propto \begin{cases} k^3 \ln^2 k & k \ll H_* \\ k & H_* \ll k \ll \beta \\ "
+            r"k^{-5/2} & k \gg \beta \end{cases}",
+        ),
+        invitation="See who would tell them apart in the Explorer",
+        explorer={"theory": "bulk-flow", "view": "theories", "alpha_star": as_typed(ALPHA_STAR)},
+    ),
     "expansion": Lesson(
         question="When does the expansion matter?",
         control="Drag the speed β/H*",

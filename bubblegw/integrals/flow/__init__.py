@@ -1,0 +1,1 @@
+"""Bulk flow: walls that fly on after they collide. docs/strong.md derives it."""
