@@ -38,10 +38,10 @@ def _log_snr(noise: Noise, band_hz: tuple[float, float], channels: int, tables: 
     weights = sum(
         np.bincount(index + side, detector.weights() * part, bins) for side, part in enumerate((1 - share, share))
     )
-    below = max(MARGIN, math.ceil(-tables.lowest / STEP))
-    squared = np.exp(2 * tables.log_shapes(STEP * np.arange(-bins + 1 - below, bins + MARGIN, dtype=float)))
+    below, above = (max(MARGIN, math.ceil(abs(end) / STEP)) for end in tables.ends)
+    squared = np.exp(2 * tables.log_shapes(STEP * np.arange(-bins + 1 - below, bins + above, dtype=float)))
     by_offset = np.einsum("rob,b->ro", sliding_window_view(squared, bins, axis=1)[:, :: -tables.stride], weights)
-    return tables.surface(log_f[0] + STEP * np.arange(-MARGIN, bins + below, tables.stride), np.log(by_offset) / 2)
+    return tables.surface(log_f[0] + STEP * np.arange(-above, bins + below, tables.stride), np.log(by_offset) / 2)
 
 
 def snr(transitions: Transitions, detector: Detector) -> Floats:

@@ -81,7 +81,7 @@ class Lookup(ABC):
     table: Table
     accuracy: float
     log_shape: Surface  # ln Δ against ln k
-    lowest: float = LOG_K[0]  # the ln k below which Δ is a power
+    ends: tuple[float, float] = (LOG_K[0], LOG_K[-1])  # in ln k: beyond them Δ is a power
     last_k: float = np.inf
     stride = 1  # a surface needs only every so many points of a Plane's
 
@@ -136,7 +136,7 @@ class OverBetaAndAlpha(Lookup):
         self.table: AlphaTable = table
         self.accuracy, self.last_k = table.at_place(0.5, 0.5).accuracy, table.at_place(0.5, 0.5).last_k
         self._logs, log_k = table.dense_logs(), table.dense_log_k
-        self.lowest, logs = log_k[0], self._logs(log_k)
+        self.ends, logs = (log_k[0], log_k[-1]), self._logs(log_k)
         weights, sizes, _ = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
         self._places = np.column_stack([np.ones(len(logs)), weights[:, sizes > table.dense_cut * np.sqrt(logs.size)]])
         area = np.trapezoid(np.exp(logs), log_k) + np.exp(logs[:, -1])

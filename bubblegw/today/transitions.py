@@ -147,7 +147,7 @@ class Transitions(Redshifted):
         above = np.subtract.outer(
             -np.log(self.continued_above_hz), -np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
         )
-        return (self._accuracy + np.clip(TAIL_ERROR * (above + 1), 0, 1)) * self.omega_h2(frequency_hz)
+        return (self._accuracy + np.clip(TAIL_ERROR * (above + 1), 0, 1 + TAIL_ERROR)) * self.omega_h2(frequency_hz)
 
 
 def scaled(transitions: Transitions, surface: Callable[[Lookup], Surface], log_f: Floats, sign: int = 1) -> Floats:

@@ -99,7 +99,7 @@ class FlowTable(AlphaTable):
         last = np.abs(self.coefficients[-1, :, :COMPUTED]).sum(axis=0) + np.abs(
             self.coefficients[:, -1, :COMPUTED]
         ).sum(axis=0)
-        error = NODE_ERROR + last.max() + TAIL_ERROR * np.maximum(np.log(FLOW_K / 10) / np.log(2.4), 0)
+        error = NODE_ERROR + last.max() + TAIL_ERROR * np.sqrt(np.maximum(np.log(FLOW_K / 10) / np.log(2.4), 0))
         return FlowCurve.of(np.array([1 - share, share]) * np.exp(logs), error)
 
     def dense_place(self, beta_over_h: Floats, alpha: Floats) -> tuple[Floats, Floats]:
