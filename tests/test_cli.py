@@ -94,6 +94,7 @@ def test_a_bounce_table_and_an_own_curve(cli, tmp_path):
         ("shape --beta-over-h 9 --model dleta", ["'dleta'", "Did you mean delta"]),
         ("shape --beta-over-h 9 --width 1", ["width", "does not apply"]),
         ("shape --beta-over-h 9 --seed 1", ["seed", "does not apply"]),
+        ("spectrum points.csv", ["points.csv", "bubblegw scan"]),
         ("shape --beta-over-h 9 --t-nuc 1", ["--t-nuc", "does not apply to shape"]),
         ("shape --beta-over-h 9 --beta-over-h 10", ["twice"]),
         ("shape --bounce example --method nlo --order 2", ["Only a named model"]),

@@ -64,7 +64,9 @@ def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, G
                 sub.add_argument(flag, action=_Once, metavar="X", help=_help(option))
     found, unknown = parser.parse_known_args(_with_values_attached(argv))
     if unknown:
-        commands.choices[found.command].error(f"{' '.join(unknown)} does not apply to {found.command}")
+        is_file = found.command == "spectrum" and not unknown[0].startswith("-") and "." in unknown[0]
+        hint = ": a table of points goes to `bubblegw scan`" if is_file else ""
+        commands.choices[found.command].error(f"{' '.join(unknown)} does not apply to {found.command}{hint}")
     params = {name: value for name, value in vars(found).items() if value is not None}
     command = known[params.pop("command")]
     for option in command.options():
