@@ -138,6 +138,7 @@ def test_the_ends_of_every_range_can_be_drawn():
     assert len(ends.caveats) == 3
 
 
+@pytest.mark.slow
 def test_a_cold_link_an_edit_and_on_to_the_explorer(tab):
     tab.open("/paper?alpha_star=0.05")
     tab.see("Redshift a*/a₀")

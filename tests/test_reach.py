@@ -24,6 +24,7 @@ def click_at(tab, x, y):
     tab.page.mouse.click(*pixel)
 
 
+@pytest.mark.slow
 def test_an_uploaded_point_leads_to_its_spectrum(tab):
     tab.open("/reach").page.locator("input[type=file]").set_input_files(
         {"name": "points.csv", "mimeType": "text/csv", "buffer": TABLE.encode("utf-16")}

@@ -81,7 +81,7 @@ class Lookup(ABC):
     table: Table
     accuracy: float
     log_shape: Surface  # ln Δ against ln k
-    ends: tuple[float, float] = (LOG_K[0], LOG_K[-1])  # in ln k: beyond them Δ is a power
+    ends: tuple[float, float] = (-12.0, 12.0)  # in ln k: beyond them Δ is a power
     last_k: float = np.inf
     stride = 1  # a surface needs only every so many points of a Plane's
 
