@@ -125,3 +125,11 @@ class Curve:
     def area(self) -> float:
         """∫Δ d ln k."""
         return float(np.trapezoid(self.total, np.log(K)) + self.total[-1])
+
+
+def summit(log_k: Floats, logs: Floats) -> tuple[Floats, Floats]:
+    """k and Δ at the top of the parabola through the highest points of ln Δ, as […, k], on an even grid in ln k."""
+    top = np.clip(np.argmax(logs, axis=-1, keepdims=True), 1, len(log_k) - 2)
+    left, middle, right = (np.take_along_axis(logs, top + side, axis=-1)[..., 0] for side in (-1, 0, 1))
+    shift = (right - left) / (2 * (2 * middle - left - right))
+    return np.exp(log_k[top[..., 0]] + (log_k[1] - log_k[0]) * shift), np.exp(middle + (right - left) * shift / 4)

@@ -17,7 +17,7 @@ from bubblegw.history.rates import Rate
 R_EDGES = (0, 0.4, 1.4, 3.2, 6, 10, 15, 22, 32, 48, 80, 120, 180, 270, 400, 600, 900, 1350, 2000)
 # Large k sees the kernels at r ≈ 1/k. A rough weight gives them structure there, so the first panel is cut finer.
 NEAR_EDGES = (0, 0.002, 0.012, 0.07)
-LONGEST_PANEL = 30.0  # in t; a smooth history needs no longer one
+LONGEST_PANEL = 30.0  # in t; enough for any smooth history
 
 
 @dataclass(frozen=True)

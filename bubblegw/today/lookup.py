@@ -11,6 +11,7 @@ from scipy.interpolate import BSpline, CubicSpline, make_interp_spline
 from bubblegw.checks import Floats
 from bubblegw.history.history import MAX_BETA_OVER_H, Family
 from bubblegw.integrals.alpha_table import AlphaTable, series, summed
+from bubblegw.integrals.curve import summit
 from bubblegw.integrals.shape_table import ShapeTable
 from bubblegw.methods import shape_table
 from bubblegw.theories import Table, Theory
@@ -140,17 +141,10 @@ class OverBetaAndAlpha(Lookup):
         weights, sizes, _ = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
         self._places = np.column_stack([np.ones(len(logs)), weights[:, sizes > table.dense_cut * np.sqrt(logs.size)]])
         area = np.trapezoid(np.exp(logs), log_k) + np.exp(logs[:, -1])
-        summary = np.column_stack([*self._peaks(), area])
+        near_peak = np.linspace(-2, 2, 2001)
+        summary = np.column_stack([*summit(near_peak, self._logs(near_peak)), area])
         self._series = series(np.hstack([summary, self._places]), table.dense_terms)
         self.log_shape = self.surface(log_k, logs)
-
-    def _peaks(self) -> tuple[Floats, Floats]:
-        log_k, step = np.linspace(-2, 2, 2001, retstep=True)
-        logs = self.log_shapes(log_k)
-        top = np.argmax(logs, axis=1)
-        left, middle, right = (logs[np.arange(len(logs)), top + side] for side in (-1, 0, 1))
-        shift = (right - left) / (2 * (2 * middle - left - right))
-        return np.exp(log_k[top] + step * shift), np.exp(middle + (right - left) * shift / 4)
 
     def place(self, beta_over_h: Floats, alpha: Floats) -> Floats:
         return summed(self._series, *self.table.dense_place(beta_over_h, alpha)).astype(np.float32)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from bubblegw.checks import Floats
-from bubblegw.integrals.curve import Curve
+from bubblegw.integrals.curve import Curve, summit
 
 # These hold the turn, at any β/H*, and the peak to 10⁻⁴. The last three are only in tables.
 FLOW_K = np.append(10 ** np.concatenate([np.arange(-16, -1.1, 0.375), np.arange(-1, 1.3, 0.125)]), 24)
@@ -78,13 +78,9 @@ class FlowCurve(Curve):
 
     @cached_property
     def peak(self) -> tuple[float, float]:
-        log_k, step = np.linspace(-1, 1, 201, retstep=True)
-        log_k = np.log(FLOW_K[np.argmax(self.total)]) + 0.4 * log_k
-        logs = log_totals(np.log(self.total), log_k)
-        top = int(np.clip(np.argmax(logs), 1, len(logs) - 2))
-        left, middle, right = logs[top - 1 : top + 2]
-        shift = (right - left) / (2 * (2 * middle - left - right))
-        return float(np.exp(log_k[top] + 0.4 * step * shift)), float(np.exp(middle + (right - left) * shift / 4))
+        log_k = np.log(FLOW_K[np.argmax(self.total)]) + np.linspace(-0.4, 0.4, 201)
+        k, height = summit(log_k, log_totals(np.log(self.total), log_k))
+        return float(k), float(height)
 
     @property
     def area(self) -> float:

@@ -20,7 +20,7 @@ from bubblegw.integrals.flow.quadrature import band, pieces
 Terms = tuple[tuple[int, int], tuple[int, int]]  # of the two series
 
 TURN_AT = 1e9  # the B from which the turn is taken
-NODE_ERROR, TAIL_ERROR = 5e-4, 0.012  # bounds on an entry's miss, and on the tail's at k = 24; the tests hold both
+NODE_ERROR, LAST_NODE_ERROR = 5e-4, 0.012  # bounds on an entry's miss, and on the tail's at k = 24; the tests hold both
 _SIZE = 2 * COMPUTED + 2
 _TAIL = FLOW_K[COMPUTED - 1 :]
 _LOG_K = np.log(FLOW_K[:COMPUTED])
@@ -99,7 +99,7 @@ class FlowTable(AlphaTable):
         last = np.abs(self.coefficients[-1, :, :COMPUTED]).sum(axis=0) + np.abs(
             self.coefficients[:, -1, :COMPUTED]
         ).sum(axis=0)
-        error = NODE_ERROR + last.max() + TAIL_ERROR * np.sqrt(np.maximum(np.log(FLOW_K / 10) / np.log(2.4), 0))
+        error = NODE_ERROR + last.max() + LAST_NODE_ERROR * np.sqrt(np.maximum(np.log(FLOW_K / 10) / np.log(2.4), 0))
         return FlowCurve.of(np.array([1 - share, share]) * np.exp(logs), error)
 
     def dense_place(self, beta_over_h: Floats, alpha: Floats) -> tuple[Floats, Floats]:
