@@ -42,6 +42,10 @@ class Option(Generic[T]):
         """From text or a Python value. Its range may depend on the options that are declared before it."""
         return value
 
+    def attached(self, text: str, files: Mapping[str, bytes]) -> Any:
+        """What `read` is to get for a link's text, which may mention one of the user's `files`."""
+        return text
+
     @property
     def when_unset(self) -> str:
         return self.unset or ("" if self.default is None else spelled(self.default))
@@ -134,6 +138,10 @@ class File:
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def uploaded(self) -> bytes | None:
+        return self.content if self.name == "upload" else None
 
 
 @owned_cache
@@ -250,7 +258,7 @@ class Given:
 
     def files(self) -> dict[str, bytes]:
         """The uploads, which `text` only mentions."""
-        return {name: x.content for name, x in self._values.items() if isinstance(x, File) and x.name == "upload"}
+        return {name: content for name, x in self._values.items() if (content := getattr(x, "uploaded", None))}
 
 
 def spelled(value: object) -> str:
@@ -287,5 +295,5 @@ def read_call(options: Options, arguments: Mapping[str, Any]) -> Given:
 
 def read_text(options: Options, params: Mapping[str, str], files: Mapping[str, bytes] | None = None) -> Given:
     """From a link, a saved view or a command's flags."""
-    named = (option for option in options if isinstance(option, FileOption) and option.name in params)
+    named = (option for option in options if option.name in params)
     return read(options, {**params, **{o.name: o.attached(params[o.name], files or {}) for o in named}})

@@ -108,6 +108,15 @@ class Tab:
         )
         return found and [np.array(values, dtype=float) for values in found]
 
+    def pixel(self, x, y):
+        """Where a place on the first plot is in the window."""
+        return self.page.evaluate(
+            """([x, y]) => { const p = document.querySelector(".plot"), box = p.getBoundingClientRect();
+                const { xaxis, yaxis } = p._fullLayout;
+                return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)] }""",
+            [x, y],
+        )
+
     def peak(self, name="Exact"):
         x, y, _ = self.until(lambda: self.trace(name))
         return x[np.nanargmax(y)], np.nanmax(y)
@@ -124,6 +133,29 @@ class Tab:
 
     def slider(self, name):
         return self.page.locator(f".st-key-logslider_{name}").get_by_role("slider")
+
+    def hold(self, name):
+        """Presses the mouse on a slider's thumb. Returns a function that drags it to a share of its length."""
+        slider = self.slider(name)
+        self.until(lambda: self.page.evaluate("(name) => Boolean(window.bubblegwLive?.sweeps[name])", name))
+        box, now = slider.bounding_box(), slider.evaluate("(input) => input.value / input.max")
+
+        def drag(share):
+            self.page.mouse.move(box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2)
+
+        drag(now)
+        self.page.mouse.down()
+        return drag
+
+    def numbers(self):
+        """Those over the Explorer's plot, by name."""
+        cells = self.page.locator(".headline > div, .snrs > div").all_inner_texts()
+        return dict(cell.split("\n") for cell in cells)
+
+    def rest(self):
+        """Waits until the page shows the server's last word."""
+        self.until(lambda: self.page.evaluate("bubblegw.isCalm()"))
+        return self
 
     def see(self, text):
         self.page.get_by_text(text).first.wait_for()

@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from numpy.testing import assert_allclose
 import bubblegw
 from bubblegw import examples
 
+FILES = Path(__file__).parent / "files"
 MARKUP = "<b>x</b> **y** $z$ www.a.invalid"
 
 
@@ -30,8 +33,9 @@ def assert_shows(tab, **options):
 
 def test_it_opens_on_an_example_that_lisa_sees(tab):
     tab.open().see("Vegas is done")
-    box = tab.page.locator(".plot").bounding_box()
-    assert box["y"] + box["height"] <= 768
+    for part in (".headline", ".snrs", ".plot"):
+        box = tab.page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= 768
     assert tab.page.get_by_test_id("stAlert").count() == 0
     tab.see("LISA ✓")
     assert {"model", "beta_over_h", "alpha_star", "t_nuc", "w", "kappa", "years", "snr", "seed"} <= set(tab.params)
@@ -59,9 +63,12 @@ def test_each_slider_moves_the_curve_and_vegas_points_land_on_it(tab):
 def test_typed_values_and_quick_keys(tab):
     tab.open("/?model=delta&vegas=off")
     tab.type("beta_over_h, exact value", "2.5")
-    tab.see("beta_over_h = 2.5 is not allowed: it must be a number above 3")
+    tab.page.locator(".st-key-logslider_beta_over_h").get_by_text(
+        "2.5 is not allowed: it must be a number above 3"
+    ).wait_for()
+    tab.type("t_nuc, exact value", "1 TeV")
     assert tab.params["beta_over_h"] == "20"
-    tab.type("beta_over_h, exact value", "17.25")
+    tab.type("beta_over_h, exact value", "17,25")
     assert_shows(tab, model="delta", beta_over_h=17.25, alpha_star=0.05, t_nuc=1000)
     for _ in range(4):
         tab.slider("alpha_star").press("ArrowLeft")
@@ -70,7 +77,7 @@ def test_typed_values_and_quick_keys(tab):
     tab.until(lambda: tab.params["beta_over_h"] == "18")
     tab.slider("beta_over_h").press("Home")
     tab.see("too many black holes")
-    assert tab.params["beta_over_h"] == "3.01"
+    tab.until(lambda: tab.params["beta_over_h"] == "3.01")
     tab.page.get_by_text("Exponential", exact=True).click()
     tab.see("needs it above 4")
 
@@ -150,7 +157,7 @@ def test_an_own_curve(tab):
     tab.page.get_by_text("a detector's noise").click()
     tab.see("Your curve ✓")
     ours, theirs = (
-        tab.page.locator(".figures.small div", has_text=name).locator("dd").inner_text() for name in ("LISA", "Your")
+        tab.page.locator(".snrs div", has_text=name).locator("dd").inner_text() for name in ("LISA", "Your")
     )
     assert_allclose(float(theirs), float(ours), rtol=0.01, atol=0)  # three digits are shown
 
@@ -158,11 +165,11 @@ def test_an_own_curve(tab):
 @pytest.mark.slow
 def test_pins_travel_in_the_link_and_every_format_downloads(tab):
     tab.open("/?vegas=off").page.get_by_text("Pin spectra").click()
-    tab.page.get_by_role("textbox", name="Name").fill(MARKUP)
+    tab.page.get_by_role("textbox", name="Name of this").fill(MARKUP)
     tab.page.get_by_role("button", name="Pin this").click()
+    tab.until(lambda: "pin1" in tab.params)
     pinned = tab.peak("&lt;b&gt;x")
-    remove = tab.page.get_by_role("button", name="Remove")
-    assert remove.inner_text().replace("\u2060", "") == f"Remove {MARKUP}"
+    assert tab.page.locator(".numbers td").nth(13).inner_text() == MARKUP
     moved(tab, lambda: tab.slider("t_nuc").press("ArrowRight"))
     tab.until(lambda: tab.params["t_nuc"] == "1300")
     tab.page.reload()
@@ -188,7 +195,7 @@ def test_a_spoilt_link_is_quoted_as_text(tab, query):
 
 def test_each_page_keeps_its_state_and_back_leaves_the_page(tab):
     tab.open("/reach?alpha_star=0.02").page.get_by_role("link", name="Explorer").click()
-    tab.see("Vegas is done")  # Streamlit can lose a change of page that meets one of the plot's own redraws
+    tab.see("Peak frequency")
     moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
     moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
     tab.until(lambda: tab.params.get("alpha_star") == "0.06")
@@ -205,7 +212,7 @@ def test_from_a_weak_transition_to_a_supercooled_one(tab):
     tab.open("/?alpha=0.01&vegas=off")
     assert_shows(tab, alpha=0.01, **same)
     faint = bubblegw.Transition(theory="envelope", alpha=0.01, **same)
-    assert_allclose(tab.peak("Theory envelope")[1], faint.peak_omega_h2, rtol=5e-3, atol=0)
+    assert_allclose(tab.peak("Envelope")[1], faint.peak_omega_h2, rtol=5e-3, atol=0)
     tab.type("alpha, exact value", "100")
     tab.see("times the frequency")
     tab.page.get_by_role("button", name="use the envelope").click()
@@ -222,3 +229,108 @@ def test_from_a_weak_transition_to_a_supercooled_one(tab):
     tab.page.get_by_text("History", exact=True).click()
     _, share, _ = tab.until(lambda: tab.trace("Vacuum", plot=1))
     assert share[0] > 0.999 and share[-1] < 1e-9
+
+
+def test_the_strength_is_restated_at_its_slider(tab):
+    tab.open("/?vegas=off&alpha_star=0.02")
+    tab.page.locator(".st-key-logslider_alpha_star").get_by_role("radio", name="α", exact=True).click()
+    tab.slider("alpha").wait_for()
+    tab.until(lambda: tab.params.get("alpha") == "0.0204082")
+
+
+def paste(tab, text):
+    tab.page.get_by_role("textbox", name="Or paste it").fill(text)
+    tab.page.keyboard.press("Control+Enter")
+
+
+@pytest.mark.slow
+def test_a_refused_table_leaves_no_number_and_a_good_one_shows_its_rows(tab):
+    tab.open("/?vegas=off&bounce=example&view=action")
+    paste(tab, "T,S3/T\n" + "".join(f"{t},{900 + t}\n" for t in range(50, 90)))
+    tab.page.get_by_test_id("stSidebar").get_by_text("does not complete").wait_for()
+    tab.until(lambda: not tab.numbers())
+    assert len(tab.until(lambda: tab.trace("Rows"))[0]) == 40
+    tab.page.get_by_role("button", name="Go back").click()
+    tab.until(tab.numbers)
+    paste(tab, (FILES / "bounce-failed-rows.csv").read_text(encoding="utf-8") + "0.01,nan\n")
+    assert tab.until(lambda: tab.trace("Dropped"))[0][0] == pytest.approx(0.01, rel=1e-6, abs=0)
+    assert tab.trace("Too far")[0].min() < 6e-4
+    drawn = tab.page.locator(".plot").text_content()
+    assert f"T* = {tab.numbers()['T* at the collisions']}" in drawn and tab.numbers()["Tnuc"] in drawn
+
+
+@pytest.mark.slow
+def test_pins_are_renamed_keep_their_colours_and_hold_an_upload(tab, tmp_path):
+    def colour(name):
+        return tab.page.evaluate(
+            "(n) => document.querySelector('.plot').data.find((t) => t.name == n)?.line.color", name
+        )
+
+    tab.open("/?vegas=off&bounce=example&pin1=name%3DA%26beta_over_h%3D9%26alpha%3D0.01%26t_nuc%3D50")
+    paste(tab, examples.BOUNCE.read_text(encoding="utf-8"))
+    tab.until(lambda: tab.params["bounce"] == "upload")
+    peak, numbers = tab.rest().peak(), tab.numbers()
+    tab.page.get_by_text("Pin spectra").click()
+    tab.page.get_by_role("button", name="Pin this").click()
+    tab.type("Name of pin 2", "Mine")
+    before = tab.until(lambda: colour("Mine"))
+    tab.page.get_by_role("button", name="Remove").first.click()
+    tab.until(lambda: not colour("A"))
+    tab.page.get_by_text("Delta", exact=True).click()
+    tab.until(lambda: tab.params.get("model") == "delta")
+    assert (colour("Mine"), tab.rest().peak("Mine")) == (before, peak)
+    row = tab.page.locator(".numbers tr", has_text="Mine").inner_text()
+    assert numbers["Peak h²Ω"] in row and numbers["BBO ✓"] in row
+
+    tab.page.get_by_text("Export, reproduce").click()
+    (tmp_path / "saved.json").write_bytes(tab.download("JSON"))
+    tab.page.reload()
+    tab.see("The pin 'Mine' is left out")
+    tab.page.get_by_text("Export, reproduce").click()
+    tab.page.locator(".st-key-saved-view input").set_input_files(tmp_path / "saved.json")
+    assert tab.peak("Mine") == peak
+
+
+def test_the_exported_figure_is_zoomed_and_hides_what_the_screen_hides(tab):
+    def words(svg):  # matplotlib puts each text in a comment before its outlines
+        return set(re.findall(r"<!-- (.*?) -->", svg.decode()))
+
+    tab.open("/?vegas=off&label=Our model").page.get_by_text("Export, reproduce").click()
+    whole = words(tab.download("SVG"))
+    assert {"Minkowski", "SKA", "LISA", "Our model", r"$\mathdefault{10^{-9}}$"} <= whole
+    tab.page.locator(".legend .traces", has_text="Minkowski").click()
+    tab.page.wait_for_function("document.querySelector('.plot').reported?.includes('hidden')")
+    tab.page.mouse.move(*tab.pixel(2e-5, 2e-9))
+    tab.page.mouse.down()
+    tab.page.mouse.move(*tab.pixel(0.5, 5e-16), steps=5)
+    tab.page.mouse.up()
+    tab.page.get_by_text("One column").click()
+    tab.page.get_by_text("Print the parameters").click()
+    svg = tab.download("SVG")
+    assert {"LISA", "Our model"} <= words(svg) and not {"Minkowski", "SKA", "ET"} & words(svg)
+    powers = {int(power) for power in re.findall(r"mathdefault\{10\^\{(-?\d+)", svg.decode())}
+    assert powers == {*range(-4, 0), *range(-15, -8)}
+    assert b'width="244.8pt"' in svg and any("exponential nucleation" in text for text in words(svg))
+
+
+@pytest.mark.slow
+def test_a_kept_job_is_cancelled_from_a_reopened_tab(tab):
+    tab.open("/?beta_over_h=4.1&vegas=off&rtol=1e-7").page.get_by_role("button", name="Run Vegas").click()
+    tab.see("It goes on if you close the tab")
+    tab.page.wait_for_function("bubblegw.rememberedTabs()")
+    tab.open("/?beta_over_h=4.1&vegas=off&rtol=1e-7").see("queue holds 1 of")
+    tab.page.get_by_role("button", name="Cancel", exact=True).click()
+    tab.see("The Vegas job was cancelled")
+    assert tab.page.get_by_text("queue holds").count() == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("delay", [0, 250, 500])
+def test_a_slow_click_that_spans_a_jobs_end_is_not_lost(tab, delay):
+    tab.open(f"/?seed={900 + delay}&rtol=0.002").page.get_by_text("Export, reproduce").click()
+    with tab.page.expect_download():
+        tab.page.get_by_role("button", name="CSV", exact=True).click(delay=4 * delay)
+    tab.slider("beta_over_h").press("ArrowRight")
+    tab.page.wait_for_timeout(delay)
+    tab.page.get_by_role("link", name="Learn").click(delay=delay)
+    tab.page.locator(".question").wait_for()

@@ -2,6 +2,7 @@ import io
 import json
 import shlex
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,10 +10,12 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bubblegw
 from bubblegw import examples
+from bubblegw.charts.figure_file import SIZES, render
 from bubblegw.charts.spectrum import CURVES
 from bubblegw.results.reach import ReachResult
 from bubblegw.results.result import read_saved
@@ -137,3 +140,12 @@ def test_a_figure_ignores_the_users_matplotlibrc_and_is_valid_xml():
     ):
         assert result.export("svg") == plain
     assert ElementTree.fromstring(plain).tag.endswith("svg")
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_long_names_and_the_parameters_stay_on_the_figure(size):
+    pins = {f"pin{n}": f"name={letter * 40}&beta_over_h=5&alpha=0.1&t_star=7" for n, letter in enumerate("WMWMW", 1)}
+    result = SpectrumResult.from_text(EXAMPLE | pins | {"fits": ",".join(FITS), "g_star": "80", "kappa": "0.5"}, {})
+    picture = imread(io.BytesIO(render(replace(result.chart(), note=result.parameters()), "png", SIZES[size])))
+    assert picture.shape[1] == round(300 * SIZES[size].width)
+    assert all((edge == 1).all() for edge in (picture[:, :3], picture[:, -3:], picture[:3], picture[-3:]))

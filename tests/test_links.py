@@ -1,5 +1,7 @@
 """What links mean, without a browser."""
 
+from urllib.parse import parse_qsl
+
 import pytest
 from dashboard import ROOT
 from numpy.testing import assert_allclose
@@ -7,7 +9,11 @@ from streamlit.testing.v1 import AppTest
 
 from bubblegw.charts.numbers import pretty
 from bubblegw.checks import as_typed
+from bubblegw.description import ALPHA
+from bubblegw.errors import InputError
 from bubblegw.history.models import MODELS
+from bubblegw.today.redshift import T_NUC
+from bubblegw.ui.typed import plain_text
 
 
 def opened(**query):
@@ -39,7 +45,7 @@ def test_a_link_is_kept_and_completed(query, view):
     app = opened(**query, view=view)
     assert not app.error
     assert state(app).items() > query.items()
-    assert len(app.get("bidi_component")) == 1 + (view == "history")
+    assert sum('"figure"' in each.proto.json for each in app.get("bidi_component")) == 1 + (view == "history")
 
 
 @pytest.mark.parametrize(
@@ -104,3 +110,63 @@ def test_changing_the_theory_keeps_the_transition():
     assert not app.radio(key="theory").set_value("paper").run().error
     assert_allclose(float(state(app)["t_star"]), 1, rtol=0.03, atol=0)
     assert "t_reheat" not in state(app)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "model=gaussian",
+        "model=gaussian&width=20",
+        "w=0",
+        "w=1&h_nuc=1e-20",
+        "w=0&t_reheat=1e5",
+        "alpha=inf",
+        "theory=envelope&alpha=inf",
+        "theory=bulk-flow&alpha_star=1",
+        "bounce=example&view=action",
+        "view=action",
+    ],
+)
+def test_a_partial_link_is_completed(query):
+    asked = dict(parse_qsl(query))
+    app = opened(**asked)
+    assert not app.error
+    assert state(app).items() > asked.items()
+
+
+@pytest.mark.parametrize(
+    ("option", "typed", "means"),
+    [
+        (T_NUC, "1 TeV", "1000"),
+        (T_NUC, "100MeV", "0.1"),
+        (T_NUC, "2,5 gev", "2.5"),
+        (T_NUC, "3 meV", "3e-12"),
+        (T_NUC, "10^3", "1000"),
+        (T_NUC, "10^-2 TeV", "10"),
+        (T_NUC, "10^2.5", "316.227766017"),
+        (T_NUC, "1 000", "1000"),
+        (ALPHA, "0,5", "0.5"),
+        (ALPHA, "0,125", "0.125"),
+        (ALPHA, "3.2×10⁻²", "0.032"),
+        (ALPHA, "5%", "0.05"),
+        (ALPHA, "1/3", "1/3"),
+        (ALPHA, "1.000", "1.000"),
+        (ALPHA, "1 TeV", "1 TeV"),
+        (T_NUC, "5 kg", "5 kg"),
+    ],
+)
+def test_typed_numbers(option, typed, means):
+    assert plain_text(option, typed) == means
+
+
+def test_a_comma_that_may_group_thousands_is_not_guessed():
+    with pytest.raises(InputError, match=r"may mean 1500 or 1\.5"):
+        plain_text(T_NUC, "1,500")
+
+
+@pytest.mark.parametrize(
+    ("query", "shown"),
+    [("t_nuc=0.1", True), ("t_nuc=1000", False), ("t_nuc=0.1&nanograv=off", False), ("t_nuc=0.1&curves=SKA", False)],
+)
+def test_nanograv_shows_beside_a_peak_in_its_band_unless_the_link_names_its_curves(query, shown):
+    assert ("NANOGrav" in opened(**dict(parse_qsl(query))).session_state["pages/explorer.py"].result.curves) == shown

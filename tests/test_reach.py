@@ -13,12 +13,7 @@ TABLE = "name;α;β/H\n=cmd;0,05;40\n<i>b</i>;0,02;900\nfailed;-1;-1\n"
 
 
 def click_at(tab, x, y):
-    pixel = tab.page.evaluate(
-        """([x, y]) => { const p = document.querySelector(".plot"), box = p.getBoundingClientRect();
-            const { xaxis, yaxis } = p._fullLayout;
-            return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)] }""",
-        [x, y],
-    )
+    pixel = tab.pixel(x, y)
     tab.page.mouse.move(pixel[0] + 1, pixel[1])
     tab.page.wait_for_selector(".hovertext")
     tab.page.mouse.click(*pixel)
@@ -74,3 +69,34 @@ def test_the_example_and_the_downloads(tab):
         ("PNG", b"\x89PNG"),
     ):
         assert tab.download(button).startswith(start)
+
+
+def test_points_are_coloured_and_counted_by_their_own_snr(tab):
+    """Both lie at one place of the map, inside the outline, but one is far weaker than the map's."""
+    tab.open("/reach?detectors=LISA").page.get_by_role("textbox", name="Or paste it").fill(
+        "alpha,beta/H,T_nuc\n0.05,20,1000\n0.0001,20,1000\n"
+    )
+    tab.page.keyboard.press("Control+Enter")
+    tab.until(lambda: tab.trace("Your points"))
+    classes = "document.querySelector('.plot').data.find((t) => t.name == 'Your points').marker.color"
+    assert tab.page.evaluate(classes) == [2, 0]  # an SNR of 73, and one below the threshold
+    assert tab.page.locator(".counts div", has_text="LISA").inner_text().split() == ["LISA", "1"]
+    assert "α* = 0.05" in tab.page.locator(".plot").first.text_content()
+    tab.page.get_by_text("Export, reproduce").click()
+    assert "Map for α* = 0.05" in tab.download("SVG").decode().replace("\u00a0", " ")
+
+    tab.page.locator("input[type=file]").first.set_input_files(
+        {"name": "a.csv", "mimeType": "text/csv", "buffer": b"%PDF-1"}
+    )
+    tab.page.get_by_test_id("stSidebar").get_by_test_id("stAlert").wait_for()
+    tab.until(lambda: not tab.trace("Your points"))
+
+
+def test_the_model_and_the_theory_go_along_to_reach_and_back(tab):
+    tab.open("/?model=delta&theory=envelope&beta_over_h=33").page.get_by_role("link", name="Reach").click()
+    tab.until(lambda: "x" in tab.params and (tab.params["model"], tab.params["theory"]) == ("delta", "envelope"))
+    tab.rest().page.get_by_text("Bulk flow", exact=True).click()
+    tab.until(lambda: tab.params["theory"] == "bulk-flow")
+    tab.page.get_by_role("link", name="Explorer").click()
+    tab.until(lambda: "view" in tab.params and tab.params["theory"] == "bulk-flow")
+    assert (tab.params["model"], tab.params["beta_over_h"]) == ("delta", "33")

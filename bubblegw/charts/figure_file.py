@@ -2,18 +2,20 @@
 
 import io
 import re
+import textwrap
 import threading
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Label, Line, Mark, Points
+from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Classes, Label, Line, Mark, Points
+from bubblegw.charts.numbers import SUBSCRIPTED
 
 FORMATS = {"pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png"}
 STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
-    "font.size": 11,
     "pdf.fonttype": 42,
     "svg.hashsalt": "bubblegw",
     "xtick.direction": "in",
@@ -39,50 +41,91 @@ _SIDES = {
 _one_at_a_time = threading.Lock()  # matplotlib's settings and its mathematical type are global
 
 
-def render(chart: Chart, file_format: str) -> bytes:
+@dataclass(frozen=True)
+class Size:
+    """Of the plot in inches, and of its type in points. The legend and the note add to the height."""
+
+    label: str
+    width: float
+    height: float
+    type: float
+    small_type: float
+    stroke: float  # points for one of a mark's pixels
+
+
+SIZES = {"two": Size("Two columns", 7, 4.1, 11, 9, 0.65), "one": Size("One column", 3.4, 2.6, 9, 7, 0.42)}
+
+
+def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
     import warnings
 
     import matplotlib.style
     from matplotlib.figure import Figure
 
     # From matplotlib's own defaults, whatever the user's matplotlibrc says.
-    with _one_at_a_time, matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+    style: list[Any] = ["default", STYLE | {"font.size": size.type}]
+    with _one_at_a_time, matplotlib.style.context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in another script shows boxes, plain to see
-        figure = Figure(figsize=(7, 5.2 if chart.lower else 4.5), layout="constrained")
+        figure = Figure(figsize=(size.width, size.height * (1.17 if chart.lower else 1)), layout="constrained")
         heights = [1 - chart.lower_share, chart.lower_share] if chart.lower else [1.0]
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         for panel, axis in zip(panels, (chart.y, chart.lower or chart.y), strict=False):
             panel.set(xscale=_scale(chart.x), xlim=chart.x.limits, yscale=_scale(axis), ylim=axis.limits)
             panel.set_ylabel(axis.tex or axis.title)
         panels[-1].set_xlabel(chart.x.tex or chart.x.title)
-        drawn = [(_draw(panels[int(mark.lower)], mark), mark) for mark in chart.marks]
-        entries = [(artist, _literal(mark.name)) for artist, mark in drawn if artist and mark.name and mark.legend]
-        if entries:
-            figure.legend(*zip(*entries, strict=True), loc="outside upper center", ncols=4, frameon=False, fontsize=9)
+        drawn = [(_draw(panels[int(mark.lower)], mark, size), mark) for mark in chart.marks]
+        entries = [(artist, mark.name) for artist, mark in drawn if artist and mark.name and mark.legend]
+        added = [_legend(figure, entries, size)] if entries else []
+        added += [_note(figure, chart.note, size)] if chart.note else []
+        figure.set_figheight(
+            figure.get_figheight() + sum(each.get_window_extent().height for each in added) / figure.dpi
+        )
         file = io.BytesIO()
         figure.savefig(file, format=file_format, dpi=300, metadata=_UNDATED[file_format])
     return file.getvalue()
+
+
+def _fits(artist: Any, figure: Any) -> bool:
+    return artist.get_window_extent().width < 0.97 * figure.bbox.width
+
+
+def _legend(figure: Any, entries: list[tuple[Any, str]], size: Size) -> Any:
+    """In as many columns as fit. Names are broken into lines if even one is too wide."""
+    style = {"frameon": False, "fontsize": size.small_type, "columnspacing": 1.2, "handlelength": 1.8}
+    for columns, letters in [*((n, 200) for n in range(min(len(entries), 5), 0, -1)), (1, 45), (1, 25)]:
+        for earlier in figure.legends:
+            earlier.remove()
+        names = [_literal(name, letters) for _, name in entries]
+        legend = figure.legend([each for each, _ in entries], names, loc="outside upper center", ncols=columns, **style)
+        if _fits(legend, figure):
+            break
+    return legend
+
+
+def _note(figure: Any, text: str, size: Size) -> Any:
+    whole = text.replace(" = ", "\u00a0=\u00a0")
+    for letters in range(150, 20, -10):
+        if _fits(note := figure.supxlabel(_literal(whole, letters), fontsize=size.small_type), figure):
+            break
+    return note
 
 
 def _scale(axis: Axis) -> str:
     return "log" if axis.log else "linear"
 
 
-def _literal(text: str) -> str:
-    """Users' text is not mathematics, and XML forbids some characters."""
-    return (
-        re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
-        .replace("\\$", "\\ $")
-        .replace("$", r"\$")
-        .replace("𝓗", "ℋ")
-    )
+def _literal(text: str, letters: int = 200) -> str:
+    """In lines of at most so many letters. Users' text is not mathematics, and XML forbids some characters."""
+    text = textwrap.fill(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text), letters)
+    text = text.replace("\\$", "\\ $").replace("$", r"\$").replace("𝓗", "ℋ")
+    return SUBSCRIPTED.sub(r"\1$_\\mathrm{\2}$", text)
 
 
-def _draw(panel: Any, mark: Mark) -> Any:
+def _draw(panel: Any, mark: Mark, size: Size) -> Any:
     colour = "black" if mark.colour == INK else mark.colour
     if isinstance(mark, Line):
         y = np.where(mark.y > 0, mark.y, np.nan) if panel.get_yscale() == "log" else mark.y
-        return panel.plot(mark.x, y, _DASHES[mark.dash], color=colour, lw=0.65 * mark.width)[0]
+        return panel.plot(mark.x, y, _DASHES[mark.dash], color=colour, lw=size.stroke * mark.width)[0]
     if isinstance(mark, Area):
         rings = np.split(np.column_stack([mark.x, mark.y]), np.flatnonzero(np.isnan(mark.x)))
         filled = [panel.fill(*ring[~np.isnan(ring[:, 0])].T, color=colour, alpha=mark.opacity, lw=0) for ring in rings]
@@ -90,17 +133,33 @@ def _draw(panel: Any, mark: Mark) -> Any:
     if isinstance(mark, Points):
         if len(mark.labels) <= MOST_LABELS:
             for x, y, text in zip(mark.x, mark.y, mark.labels, strict=False):
-                _write(panel, Label(x, y, "above", name=text, colour=mark.colour))
-        return panel.errorbar(mark.x, mark.y, mark.error, fmt="o", ms=0.5 * mark.size, color=colour, lw=0.8)
+                _write(panel, Label(x, y, "above", name=text, colour=mark.colour), size)
+        if mark.classes:
+            return _classified(panel, mark, mark.classes, size)
+        diameter = 0.8 * size.stroke * mark.size
+        # errorbar adds 0.1 to the zorder of its points. Level with lines, they lie in the order that the page has.
+        return panel.errorbar(mark.x, mark.y, mark.error, fmt="o", ms=diameter, color=colour, lw=0.8, mew=0, zorder=1.9)
     if isinstance(mark, Label):
-        _write(panel, mark)
+        _write(panel, mark, size)
     return None
 
 
-def _write(panel: Any, label: Label) -> None:
+def _classified(panel: Any, points: Points, classes: Classes, size: Size) -> None:
+    from matplotlib.colors import ListedColormap
+
+    count, area = len(classes.colours), (0.8 * size.stroke * points.size) ** 2
+    scale = {"cmap": ListedColormap(list(classes.colours.values())), "vmin": -0.5, "vmax": count - 0.5}
+    dots = panel.scatter(points.x, points.y, area, classes.of, edgecolors="0.2", linewidths=0.25, zorder=2, **scale)
+    key = panel.figure.colorbar(dots, ax=panel, aspect=30, pad=0.02)
+    key.set_ticks(range(count), labels=list(classes.colours), fontsize=size.small_type)
+    key.set_label(_literal(classes.title), fontsize=size.small_type)
+    key.ax.tick_params(length=0)
+
+
+def _write(panel: Any, label: Label, size: Size) -> None:
     offset, across, up = _SIDES[label.side]
     colour = "black" if label.colour == INK else label.colour
     text = panel.annotate(
         _literal(label.name), (label.x, label.y), offset, textcoords="offset points", ha=across, va=up, color=colour
     )
-    text.set(fontsize=9, in_layout=False)
+    text.set(fontsize=size.small_type, in_layout=False)

@@ -1,6 +1,6 @@
 """The parts of a chart. All text is plain text, except the titles of axes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -53,14 +53,25 @@ class Area(Mark):
 
 
 @dataclass(frozen=True, eq=False)
+class Classes:
+    """Sorts points into named classes, each with its colour. `of` holds each point's place among them."""
+
+    title: str
+    colours: Mapping[str, str]
+    of: Sequence[int]
+
+
+@dataclass(frozen=True, eq=False)
 class Points(Mark):
-    """`labels` show on hovering, and beside the points too if there are few."""
+    """`labels` show on hovering, and beside the points too if there are few. `details` show only on hovering."""
 
     x: Floats
     y: Floats
     error: Floats | None = None
     labels: Sequence[str] = ()
     size: float = 6.0
+    classes: Classes | None = None
+    details: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +94,15 @@ class Values(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """With `lower`, a second panel shares the x axis."""
+    """With `lower`, a second panel shares the x axis. The first marks, `still` many, do not follow the sliders."""
 
     x: Axis
     y: Axis
     marks: Sequence[Mark]
     lower: Axis | None = None
     lower_share: float = 0.3
+    note: str = ""  # under the axis
+    still: int = 0
 
 
 MOST_LABELS = 20

@@ -1,7 +1,13 @@
-"""Numbers as people read them."""
+"""Numbers and symbols as people read them. ui/numbers.js writes numbers the same way, for a slider in motion."""
 
 import math
+import re
+from functools import cache
 
+from bubblegw.options import Given, Number, Options
+
+SUBSCRIPTED = re.compile(r"(\b[THτNn]|Ω)_(nuc|rh|SM|eff|det|noise)\b")
+_TEX = {r"\alpha": "α", r"\beta": "β", r"\kappa": "κ", r"\sigma": "σ", r"\text": "", "{": "", "}": "", "_*": "*"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -28,3 +34,21 @@ def frequency(hz: float) -> str:
         if scale <= hz < 1e3 * scale:
             return f"{pretty(hz / scale)} {unit}"
     return f"{pretty(hz)} Hz"
+
+
+@cache
+def symbol(option: Number) -> str:
+    """The mathematics in its label as plain text, such as β/H* or T_nuc; else its name."""
+    text = option.label.partition("$")[2].partition("$")[0]
+    for tex, plain in _TEX.items():
+        text = text.replace(tex, plain)
+    return text if text and "\\" not in text else option.name
+
+
+def equations(given: Given, options: Options) -> list[str]:
+    """The numbers among `options` that are given and not at their defaults, as `T_nuc = 50 GeV`."""
+    found = []
+    for option in options:
+        if isinstance(option, Number) and option in given and (value := given[option]) != option.default:
+            found.append(f"{symbol(option)} = {pretty(value, 6)} {option.unit}".rstrip())
+    return found

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 
-from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Label, Line, Mark, Side, Values
+from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Classes, Label, Line, Mark, Side, Values
 from bubblegw.charts.numbers import pretty
 from bubblegw.charts.spectrum import COLOURS
 from bubblegw.checks import Floats
@@ -19,6 +19,15 @@ AXES = {
     "alpha": Axis("<i>α</i>", SPANS["alpha"], tex=r"$\alpha$"),
     "t_reheat": Axis("<i>T</i><sub>rh</sub> [GeV]", SPANS["t_reheat"], tex=r"$T_\mathrm{rh}\ [\mathrm{GeV}]$"),
 }
+
+
+_SNR_COLOURS = ("#F2F2F2", "#FDE725", "#5EC962", "#21918C", "#6A3D9A")  # unseen, then a decade each
+
+
+def by_snr(snr: Floats, threshold: float, title: str) -> Classes:
+    steps = threshold * 10.0 ** np.arange(len(_SNR_COLOURS) - 1)
+    names = [f"< {pretty(threshold)}", *(f"≥ {pretty(step)}" for step in steps)]
+    return Classes(title, dict(zip(names, _SNR_COLOURS, strict=True)), np.searchsorted(steps, snr, "right").tolist())
 
 
 def _joined(pieces: list[Any]) -> tuple[Floats, Floats]:

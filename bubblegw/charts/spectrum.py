@@ -1,12 +1,29 @@
 """Today's h²Ω against frequency, over the detectors."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, Area, Axis, Chart, Label, Line, Mark
+from bubblegw.charts.marks import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    Area,
+    Axis,
+    Chart,
+    Label,
+    Line,
+    Mark,
+    Points,
+)
 from bubblegw.checks import Floats
 from bubblegw.detectors import (
     DEFAULT_SNR,
@@ -38,6 +55,7 @@ COLOURS = {
     "CE": SKY,
     "HLVK": PINK,
 }
+PULSAR_BAND = (5e-10, 5e-7)  # Hz
 CEILING = 1e3  # shading runs up to here, beyond any view
 # A name stands under its curve's lowest point, or at this multiple of that frequency where neighbours would collide.
 _NAME_PLACES: dict[str, tuple[float, Any]] = {
@@ -54,8 +72,17 @@ DRAWN_K = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91)
 FLOW_DRAWN_K = np.union1d(DRAWN_K, np.logspace(-14, -2, 49))  # bulk flow turns anywhere down to k = H*/β
 
 
-def chart(marks: Sequence[Mark]) -> Chart:
-    return Chart(FREQUENCY, OMEGA, marks)
+def chart(still: Sequence[Mark], moving: Sequence[Mark] = ()) -> Chart:
+    return Chart(FREQUENCY, OMEGA, [*still, *moving], still=len(still))
+
+
+def drawn_k(curve: Curve) -> Floats:
+    return DRAWN_K if np.isinf(curve.last_k) else np.union1d(FLOW_DRAWN_K, [curve.last_k])
+
+
+def among_pulsars(frequency_hz: Floats | float) -> bool:
+    """Whether any of these peaks lies in the band of the pulsar arrays, give or take the width of a peak."""
+    return bool(np.any((frequency_hz > PULSAR_BAND[0]) & (frequency_hz < PULSAR_BAND[1])))
 
 
 def signal(transition: Transition, curve: Curve | None = None, **style: Any) -> Line:
@@ -69,11 +96,18 @@ def signals(transition: Transition, curve: Curve | None = None, **style: Any) ->
     last = (curve or transition.curve).last_k
     if np.isinf(last):
         return [signal(transition, curve, **style)]
-    k = np.union1d(FLOW_DRAWN_K, [last])
+    k = drawn_k(curve or transition.curve)
     f, omega = transition.unit_frequency_hz * k, transition.amplitude * (curve or transition.curve).total_at(k)
     style["group"] = style.get("group") or style["name"]
     dotted: dict[str, Any] = style | {"dash": "dot", "name": f"{style['name']}, continued", "legend": False}
     return [Line(f[k <= last], omega[k <= last], **style), Line(f[k >= last], omega[k >= last], **dotted)]
+
+
+def measured(points: Points, transition: Transition) -> Points:
+    """Values of Δ at some k, redshifted as the transition's own."""
+    assert points.error is not None
+    f, scale = transition.unit_frequency_hz * points.x, transition.amplitude
+    return replace(points, x=f, y=scale * points.y, error=scale * points.error)
 
 
 def band(low: Transition, high: Transition, **style: Any) -> Area:
@@ -118,7 +152,7 @@ def detector_curves(
             f, low, _, high = nanograv_band()
             marks += [
                 Area(np.r_[f, f[::-1]], np.r_[low, high[::-1]], 0.4, name=name, colour=ORANGE, legend=False),
-                Label(f[-1], high[-1], "right", name="NANOGrav 15 yr signal", colour=ORANGE),
+                Label(4 * f[-1], high[-1], "above left", name="NANOGrav signal", colour=ORANGE),
             ]
         else:
             marks += level(MAX_INTEGRATED_OMEGA_H2, "ΔN_eff bound", GREY)

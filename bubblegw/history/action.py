@@ -30,6 +30,7 @@ class Action:
     vacuum: tuple[Floats, Floats] | None
     notes: tuple[str, ...]
     hint: str = ""  # for a table in which no transition completes
+    failed: tuple[float, ...] = ()  # the temperatures of the rows that have no action
 
 
 def log_rate(t: Floats, s3_over_t: Floats) -> Floats:
@@ -71,6 +72,7 @@ def _action(found: Mapping[str, Floats]) -> Action:
         )
     notes = [f"The bounce table gives the action in several forms; {actions[0]} is used."] if actions[1:] else []
     t, values = _usable(found["t"], found[actions[0]], actions[0], notes)
+    failed = np.setdiff1d(found["t"][np.isfinite(found["t"]) & (found["t"] > 0)], t)
     if actions[0] == "s3":
         values = values / t
     elif actions[0] == "gamma":
@@ -90,6 +92,7 @@ def _action(found: Mapping[str, Floats]) -> Action:
             Remark.of("Rows or columns of the bounce table were left out, merged or turned round.", note)
             for note in notes
         ),
+        failed=tuple(failed.tolist()),
     )
 
 

@@ -66,7 +66,7 @@ def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
     )
     history = History(background, beta * hubble_radius, RADIATION)
     t_nuc = float(np.exp(log_t(np.array(history.nucleation_time))))
-    thermal = Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha)
+    thermal = Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha, (fit.t[0], fit.t[-1]))
     return replace(history, thermal=thermal, warnings=fit.warnings(history, log_t))
 
 

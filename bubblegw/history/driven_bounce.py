@@ -186,7 +186,7 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
     alpha = found if alpha is None else alpha
     history = History(Background(problem, expansion, energy), beta_over_h, RADIATION, theory=theory, alpha=alpha)
     t_nuc = float(np.exp(universe.log_t(star + since(history.nucleation_time))))
-    thermal = Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha if action.vacuum else None)
+    thermal = Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha if action.vacuum else None, (fit.t[0], fit.t[-1]))
     return replace(history, thermal=thermal, warnings=fit.warnings(history, lambda t: universe.log_t(star + since(t))))
 
 

@@ -61,6 +61,7 @@ class Thermal:
     t_nuc_gev: float
     t_star_gev: float
     alpha: float | None  # if it has ΔV
+    rows: tuple[float, float] | None = None  # the table's own temperatures between which it was fitted
 
 
 @dataclass(frozen=True, eq=False)

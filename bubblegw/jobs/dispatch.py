@@ -131,11 +131,16 @@ class Queue:
                     job.leases.pop(user, None)
             self._drop_abandoned()
 
-    def overview(self, user: str) -> list[tuple[bool, float, float]]:
-        """For each job: whether it is this user's, its rtol and its progress. Nothing of what others compute."""
+    def kept(self, *users: str) -> set[str]:
+        """The keys of the unfinished jobs that are kept for any of these."""
+        with self._lock:
+            return {key for key, job in self._jobs.items() if job.open_orders().keys() & users}
+
+    def overview(self, *users: str) -> list[tuple[bool, float, float]]:
+        """For each job: whether any of these wants it, its rtol and its progress. Nothing of what it computes."""
         with self._lock:
             return [
-                (user in job.leases or user in job.orders, goal.rtol, job.rounds.progress(goal))
+                (bool({*job.leases, *job.orders} & {*users}), goal.rtol, job.rounds.progress(goal))
                 for job in self._jobs.values()
                 if (goal := min(job.open_goals(), key=lambda goal: goal.rtol, default=None))
             ]

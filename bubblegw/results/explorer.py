@@ -1,18 +1,19 @@
-"""A spectrum as the Explorer shows it: every method at once, in one of five views."""
+"""A spectrum as the Explorer shows it: every method at once, in one of several views."""
 
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import cycle
+from itertools import chain, cycle
 from typing import Any
 
 import numpy as np
 
+from bubblegw.charts import action as action_chart
 from bubblegw.charts import shape, spectrum, timeline
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, Chart, Label, Mark, Points
 from bubblegw.charts.numbers import frequency, pretty
-from bubblegw.description import THEORY, theory
+from bubblegw.description import BOUNCE, T_RATIO, THEORY, action, theory
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.integrals import previews
@@ -31,17 +32,20 @@ VIEWS = {
     "theories": "Theories",
     "shape": "Shape",
     "history": "History",
+    "action": "Action",
     "orders": "Orders in H∗/β",
 }
 COLOURS = dict(zip(THEORIES, cycle((BLUE, RED, GREEN))))
 PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
+FAR = 3.0  # σ, beyond which a point is marked
 VEGAS_K = np.geomspace(0.01, 30, 40)
 
 VIEW = Choice("view", "View", "What the plot shows.", names=VIEWS, default="spectrum")
 PREVIEW = Choice(
     "preview",
     "Preview",
-    "The dashed curve. Best of the two takes NLO where it is good to 5%, and else the asymptotic form.",
+    "The dashed curve, which shows where it parts from the exact one. "
+    "Best of the two takes NLO where it is good to 5%, and else the asymptotic form.",
     names=PREVIEWS,
     default="auto",
 )
@@ -59,7 +63,8 @@ JOB_SEED = replace(SEED, unless=lambda given: "")
 
 class ExplorerResult(SpectrumResult):
     def __init__(self, given: Given) -> None:
-        self.shown, self.automatic = given[VIEW], given[VEGAS] == "on"
+        self.shown = "spectrum" if given[VIEW] == "action" and BOUNCE not in given else given[VIEW]
+        self.automatic = given[VEGAS] == "on"
         self.goal, self.seed = Goal(given[JOB_RTOL], VEGAS_K[0], VEGAS_K[-1]), given[JOB_SEED]
         self.vegas: Curve | None = None  # the page sets it as rounds come in
         super().__init__(given)
@@ -102,17 +107,32 @@ class ExplorerResult(SpectrumResult):
         found = self.others | {self.theory: self.transition}
         return {each: found[each] for each in THEORIES.values() if each in found}
 
-    def _theories(self) -> Chart:
-        marks = spectrum.observed(self.curves, self.observation)
-        edges = [transition for each, transition in self.every_theory.items() if each.driven]
-        if edges[1:]:
-            marks.append(spectrum.band(edges[0], edges[-1], name="Real walls lie between", colour=ORANGE))
-        for each, transition in self.every_theory.items():
-            name = each.label + " (preview)" * (not transition.curve.final)
-            marks += spectrum.signals(
-                transition, name=name, colour=COLOURS[each.name], width=3 if each is self.theory else 2
+    @property
+    def own_curves(self) -> list[tuple[Transition, dict[str, Any]]]:
+        """Those that the view is about, each with its style."""
+        if self.shown != "theories":
+            return [(self.transition, self.style)]
+        return [
+            (
+                transition,
+                {
+                    "name": each.label + " (preview)" * (not transition.curve.final),
+                    "group": each.name,
+                    "colour": COLOURS[each.name],
+                    "width": 3 if each is self.theory else 2,
+                },
             )
-        return spectrum.chart([*marks, *self._pointer()])
+            for each, transition in self.every_theory.items()
+        ]
+
+    def _own_marks(self) -> list[Mark]:
+        return [mark for transition, style in self.own_curves for mark in spectrum.signals(transition, **style)]
+
+    def _theories(self) -> Chart:
+        edges = [transition for each, transition in self.every_theory.items() if each.driven]
+        band = [spectrum.band(edges[0], edges[-1], name="Real walls lie between", colour=ORANGE)] if edges[1:] else []
+        still = spectrum.observed(self.curves, self.observation)
+        return spectrum.chart(still, [*band, *self._own_marks(), *self._pointer()])
 
     def restated(self, other: Theory) -> Given:
         """Only a theory that reheats can start from the reheating temperature."""
@@ -128,7 +148,8 @@ class ExplorerResult(SpectrumResult):
 
     @property
     def views(self) -> dict[str, str]:
-        return {name: label for name, label in VIEWS.items() if name != "orders" or self.preview or name == self.shown}
+        absent = {"orders": not self.preview, "action": BOUNCE not in self.given}
+        return {name: label for name, label in VIEWS.items() if not absent.get(name) or name == self.shown}
 
     @cached_property
     def preview(self) -> Solution | None:
@@ -141,6 +162,8 @@ class ExplorerResult(SpectrumResult):
         ours = self.transition
         if self.shown == "history":
             return "The spectrum comes from the time when the false vacuum disappears."
+        if self.shown == "action":
+            return "Your table, at its own temperature. Bubbles appear at T_nuc and collide at T∗."
         if not ours.curve.final:
             return "A preview. The job queue is working on the exact curve."
         if self.shown == "theories":
@@ -164,6 +187,9 @@ class ExplorerResult(SpectrumResult):
             return timeline.chart(ours.history, ours.t_nuc_gev, ours.t_star_gev, beside)
         if self.shown == "theories":
             return self._theories()
+        if self.shown == "action" and (thermal := ours.history.thermal):
+            times = self.given[T_RATIO] * thermal.t_nuc_gev, self.given[T_RATIO] * thermal.t_star_gev
+            return action_chart.chart(action(self.given), times, thermal.rows)
         if self.shown == "orders" and ours.history.family and self.preview:
             return shape.orders(previews.partial_sums(ours.history), ours.curve)
         return self._spectrum() if self.shown == "spectrum" else self._shape()
@@ -175,11 +201,17 @@ class ExplorerResult(SpectrumResult):
         ][:1]
         return timeline.expansion(self.transition.history, self.transition.alpha, others)
 
-    def _vegas_points(self) -> Points | None:
+    def _vegas_points(self) -> tuple[Points, Points] | None:
+        """All of them, to lie under the exact curve in its own colour; and those that are far from it."""
         if self.vegas is None:
             return None
         parts, error = self.vegas.at(VEGAS_K)
-        return Points(VEGAS_K, parts.sum(axis=0), error, size=4.5, name="Vegas", colour=BLUE)
+        total = parts.sum(axis=0)
+        far = np.abs(total - self.transition.curve.total_at(VEGAS_K)) > FAR * error
+        return (
+            Points(VEGAS_K, total, error, size=7.5, name="Vegas", colour=f"{RED}45"),
+            Points(VEGAS_K[far], total[far], error[far], size=6, name=f"Vegas, over {FAR:g}σ off", colour=BLUE),
+        )
 
     @property
     def _preview_name(self) -> str:
@@ -190,16 +222,12 @@ class ExplorerResult(SpectrumResult):
         marks: list[Mark] = [
             mark for named, other in self.others.items() for mark in spectrum.signals(other, **_faint(named))
         ]
-        marks += self.marks()
+        marks += self.companions()
         if self.preview:
-            style: dict[str, Any] = {"name": self._preview_name, "group": "Preview", "dash": "dash", "width": 1.5}
+            style: dict[str, Any] = {"name": self._preview_name, "group": "Preview", "dash": "dash", "width": 1.3}
             marks.append(spectrum.signal(ours, self.preview.curve, **style))
-        if (points := self._vegas_points()) and points.error is not None:
-            scale = ours.amplitude
-            marks.append(
-                replace(points, x=ours.unit_frequency_hz * VEGAS_K, y=scale * points.y, error=scale * points.error)
-            )
-        return spectrum.chart([*marks, *self._pointer()])
+        checks = [spectrum.measured(points, ours) for points in self._vegas_points() or () if points.x.size]
+        return spectrum.chart(self.backdrop(), [*marks, *checks[:1], *self._own_marks(), *checks[1:], *self._pointer()])
 
     def _pointer(self) -> list[Mark]:
         """The axes stay still, so a peak beyond them is pointed to."""
@@ -222,14 +250,11 @@ class ExplorerResult(SpectrumResult):
         for named, other in self.others.items():
             drawn = shape.compared(other.curve, ours.curve, **_faint(named))
             marks += drawn if named.curve is self.theory.curve else drawn[:-1]  # else their ratio has no bound
-        marks += shape.parts(ours.curve)
         if self.preview:
-            marks += shape.compared(
-                self.preview.curve, ours.curve, self._preview_name, colour=INK, dash="dash", width=1.5
-            )
-        if points := self._vegas_points():
-            marks += shape.measured(points, ours.curve)
-        return shape.chart(marks)
+            style: dict[str, Any] = {"colour": INK, "dash": "dash", "width": 1.3}
+            marks += shape.compared(self.preview.curve, ours.curve, self._preview_name, **style)
+        checks = [shape.measured(points, ours.curve) for points in self._vegas_points() or () if points.x.size]
+        return shape.chart([*marks, *chain(*checks[:1]), *shape.parts(ours.curve), *chain(*checks[1:])])
 
     def sources(self) -> Iterable[str]:
         others = [number for each in self.others for number in each.sources] * (self.shown == "theories")
@@ -237,4 +262,4 @@ class ExplorerResult(SpectrumResult):
 
 
 def _faint(other: Theory) -> dict[str, Any]:
-    return {"name": f"Theory {other.name}", "colour": f"{COLOURS[other.name]}70", "width": 1.6}
+    return {"name": other.label, "colour": f"{COLOURS[other.name]}70", "width": 1.6}

@@ -1,6 +1,6 @@
 """A map of who would see what, with the user's points on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -11,8 +11,9 @@ import numpy as np
 from bubblegw import examples, tables
 from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
+from bubblegw.charts.numbers import equations, pretty
 from bubblegw.checks import Floats
-from bubblegw.description import BY_DEFAULT, COLUMNS, G_STAR, THEORY, VACUUM_DECAY, W, theory, too_strong
+from bubblegw.description import BY_DEFAULT, COLUMNS, G_STAR, MODEL, THEORY, VACUUM_DECAY, W, theory, too_strong
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
 from bubblegw.errors import InputError
@@ -167,12 +168,14 @@ class ReachResult(Result):
 
     @property
     def snr(self) -> dict[str, Floats]:
-        """By detector. A user's sensitivity curve counts as the threshold."""
+        """Of the map, for the detectors on show."""
+        return self._by_detector(self.signals)
+
+    def _by_detector(self, columns: Mapping[str, Floats]) -> dict[str, Floats]:
+        """A user's sensitivity curve counts as the threshold."""
         by = self.observation
-        found = {name: self.signals[snr_column(name)] for name in by.detectors if snr_column(name) in self.signals}
-        return found | (
-            {by.own.name: by.threshold * self.signals[OVER_CURVE]} if by.own and not by.own.detector else {}
-        )
+        found = {name: columns[snr_column(name)] for name in by.detectors if snr_column(name) in columns}
+        return found | ({by.own.name: by.threshold * columns[OVER_CURVE]} if by.own and not by.own.detector else {})
 
     @cached_property
     def excess(self) -> Floats:
@@ -180,24 +183,42 @@ class ReachResult(Result):
 
     def chart(self) -> Chart:
         chart = reach.chart(self.map, self.x, self.y, self.snr, self.observation.threshold, self.excess)
+        chart = replace(chart, note=self._held)
         if not isinstance(points := self.points, Scan):
             return chart
-        dots = Points(
-            points.places[attribute(self.x)],
-            points.places[attribute(self.y)],
-            None,
-            points.labels,
-            9,
-            name="Your points",
-        )
+        dots = self._dots(points, points.places[attribute(self.x)], points.places[attribute(self.y)], "Your points")
         return replace(chart, marks=[*chart.marks, dots])
+
+    @property
+    def _held(self) -> str:
+        """What the map takes to be the same everywhere."""
+        fixed = equations(self.fixed, (self.third, *shared_options()))
+        words = [*fixed, f"theory {self.given[THEORY]}", f"{self.given[MODEL]} nucleation"]
+        seen = f"SNR above {self.observation.threshold:g} in {self.observation.years:g} yr"
+        return f"Map for {', '.join(words)}; {seen}{', with foregrounds' * self.observation.foregrounds}"
+
+    def own_snr(self, points: Scan) -> dict[str, Floats]:
+        """Each point's SNRs at its own values, by detector."""
+        return self._by_detector(points.results)
+
+    def _dots(self, points: Scan, x: Floats, y: Floats, name: str) -> Points:
+        """In the colour of their own SNR, in the best of the detectors on show."""
+        names, own = list(self.snr), self.own_snr(points)
+        snrs = np.nan_to_num([own[each] for each in names])
+        best, threshold = snrs.max(axis=0), self.observation.threshold
+        title = f"own SNR in {names[0]}" if len(names) == 1 else "own SNR, best detector"
+        details = [f"SNR {pretty(snr, 2)} in {names[n]}" for snr, n in zip(best, snrs.argmax(axis=0), strict=True)]
+        size = 10 if len(x) < 100 else 7 if len(x) < 2000 else 4
+        return Points(
+            x, y, None, points.labels, size, reach.by_snr(best, threshold, title), details, name=name, legend=False
+        )
 
     def peaks(self, points: Scan) -> Chart:
         """The points' peaks over the detector curves."""
         f, omega = points.results["peak_frequency_hz"], points.results["peak_omega_h2"]
-        dots = Points(f, omega, None, points.labels, 9, name="Peaks of your points")
-        names = tuple(dict.fromkeys((*spectrum.PAPER_CURVES, *self.detectors)))
-        return spectrum.chart([*spectrum.observed(names, self.observation), dots])
+        names = dict.fromkeys((*spectrum.PAPER_CURVES, *self.detectors, *["NANOGrav"] * spectrum.among_pulsars(f)))
+        dots = self._dots(points, f, omega, "Peaks of your points")
+        return spectrum.chart([*spectrum.observed(tuple(names), self.observation), dots])
 
     def columns(self) -> dict[str, Any]:
         points = self.map.transitions

@@ -75,11 +75,20 @@ class Result(State):
     def sources(self) -> Iterable[str]:
         """The arXiv numbers of what the view uses."""
 
+    def parameters(self) -> str:
+        """One line for a figure, if it does not show them already."""
+        return ""
+
+    def command_inputs(self) -> Given:
+        return self.inputs()
+
     def chart_for_print(self) -> Chart:
         return self.chart()
 
     def command(self) -> str:
-        flags = [f"--{name.replace('_', '-')}={value}" for name, value in with_file_names(self.inputs()).items()]
+        flags = [
+            f"--{name.replace('_', '-')}={value}" for name, value in with_file_names(self.command_inputs()).items()
+        ]
         return shlex.join(["bubblegw", self.kind, *flags, "--format=csv"])
 
     def bibtex(self) -> str:
@@ -152,7 +161,7 @@ def name_the_theory(params: dict[str, str]) -> None:
 
 def with_file_names(given: Given) -> dict[str, str]:
     """As text for use elsewhere, where an upload is a file of that option's name."""
-    return given.text() | {name: f"{name}.csv" for name in given.files()}
+    return given.text() | {name: f"{name}.csv" for name in given.files() if isinstance(given.keywords()[name], File)}
 
 
 def observing(by: Observation) -> str:

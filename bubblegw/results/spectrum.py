@@ -1,72 +1,36 @@
 """One transition's spectrum, with the detectors, fits and pinned spectra beside it."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 
 from bubblegw.charts import spectrum
-from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Line, Mark
-from bubblegw.checks import Floats, quoted
-from bubblegw.description import ALPHA, BETA_OVER_H, G_STAR, STRENGTHS, THEORY, theory
+from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Chart, Line, Mark
+from bubblegw.charts.numbers import equations
+from bubblegw.checks import Floats
+from bubblegw.description import ALPHA, BETA_OVER_H, BOUNCE, G_STAR, MODEL, STRENGTHS, THEORY, theory
 from bubblegw.detectors import (
     SNR,
     YEARS,
     excluded_by,
 )
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
-from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION, Family
 from bubblegw.history.models import Exponential
 from bubblegw.integrals.curve import Curve
 from bubblegw.methods import minkowski
-from bubblegw.options import Choice, Given, Numbers, Option, Options, read_text
+from bubblegw.options import Choice, Given, Numbers, Options
 from bubblegw.results import citations
+from bubblegw.results.pins import LABEL, PINS, in_pin
 from bubblegw.results.result import Result, keywords, observing
 from bubblegw.shapes import Progress, without_warnings
 from bubblegw.survey.snr import continued
 from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import KAPPA, OF_TODAY, T_STAR
 from bubblegw.today.transition import FREQUENCY, Transition, transition_options
-
-MAX_NAME = 40
-
-
-@dataclass(frozen=True)
-class Pin:
-    """A spectrum that is kept for comparison. Its text is a link within the link: `name=…&model=…`."""
-
-    name: str
-    given: Given
-
-    def __str__(self) -> str:
-        return urlencode({"name": self.name} | self.given.text())
-
-
-@contextmanager
-def _in_pin(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"In the pin {quoted(name)}: {error}", option=error.option, value=error.value) from None
-
-
-@dataclass(frozen=True, eq=False)
-class _PinOption(Option[Pin]):
-    def read(self, value: str, earlier: Given) -> Pin:
-        params = {name.lower(): text for name, text in parse_qsl(value)}
-        if len(name := params.pop("name", "Pinned")) > MAX_NAME:
-            cause = f"A pin's name has {len(name)} characters: at most {MAX_NAME} fit in the legend."
-            raise InputError(cause, option=self.name, value=value)
-        with _in_pin(name):
-            given = read_text(transition_options(), params)
-            given = given.checked(transition_options()).plus({THEORY: theory(given).name})
-        return Pin(name, given)
-
 
 F = Numbers(
     "f",
@@ -92,11 +56,15 @@ SHOWN_FITS = Choice(
     names=FITS,
     several=True,
 )
-PINS = tuple(
-    _PinOption(f"pin{n}", "Pin", "Another spectrum to compare with, as 'name=A&beta_over_h=9&alpha=0.1&t_nuc=50'.")
-    for n in range(1, 6)
+NANOGRAV = Choice(
+    "nanograv",
+    "NANOGrav near the peak",
+    "With auto, a figure also shows NANOGrav's signal whenever the peak is in the pulsar band.",
+    names=("auto", "off"),
+    unset="auto, unless curves is given",
 )
-BESIDE = (*OF_OBSERVATION, CURVES, SHOWN_FITS, *PINS)
+LOOKS = (CURVES, NANOGRAV, LABEL)  # they change no data
+BESIDE = (*OF_OBSERVATION, *LOOKS, SHOWN_FITS, *PINS)
 
 SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star")
 SUMMARY += ("t_nuc_gev", "t_star_gev", "t_reheat_gev", "method", "theory")
@@ -140,11 +108,14 @@ class SpectrumResult(Result):
     def __init__(self, given: Given, progress: Progress | None = None) -> None:
         super().__init__(given)
         self.observation = by = Observation(given)
-        self.curves, self.fits = given[CURVES], given.get(SHOWN_FITS) or ()
+        self.fits = given.get(SHOWN_FITS) or ()
         self.transition = ours = make_transition(self.physics, progress) if progress else remembered(self.physics)
+        wanted = (given.get(NANOGRAV) or ("off" if CURVES in given else "auto")) == "auto"
+        pulsars = ("NANOGrav",) * (wanted and spectrum.among_pulsars(ours.peak_frequency_hz))
+        self.curves = tuple(dict.fromkeys(given[CURVES] + pulsars))
         self.pins = {}
         for slot in (slot for slot in PINS if slot in given):
-            with _in_pin(given[slot].name):
+            with in_pin(given[slot].name):
                 self.pins[slot] = given[slot].name, remembered(given[slot].given)
         self.given = given.plus({THEORY: ours.theory})
         self.frequency_hz: Floats = (
@@ -196,13 +167,17 @@ class SpectrumResult(Result):
         same = {BETA_OVER_H: ours.beta_over_h, ALPHA: ours.alpha, T_STAR: ours.t_star_gev}
         return remembered(self.given.only((THEORY, *OF_TODAY)).without(*STRENGTHS).plus(same))
 
-    def marks(self) -> list[Mark]:
-        ours = self.transition
+    def backdrop(self) -> list[Mark]:
+        """The detectors and the pins."""
         marks = spectrum.observed(self.curves, self.observation)
-        if ours.history.w != RADIATION:
-            marks.append(spectrum.untrusted(ours.hubble_frequency_hz))
-        for colour, (name, pinned) in zip(SERIES, self.pins.values(), strict=False):
-            marks += spectrum.signals(pinned, name=name, colour=colour, width=2)
+        for slot, (name, pinned) in self.pins.items():
+            marks += spectrum.signals(pinned, name=name, group=slot.name, colour=slot.colour, width=2)
+        return marks
+
+    def companions(self) -> list[Mark]:
+        """What goes with the transition, and lies under its own curve."""
+        ours = self.transition
+        marks: list[Mark] = [spectrum.untrusted(ours.hubble_frequency_hz)] if ours.history.w != RADIATION else []
         f = ours.unit_frequency_hz * spectrum.DRAWN_K
         for colour, (name, fit) in zip((BLUE, ORANGE, GREEN, PINK, SKY, GREY), FITS.items(), strict=False):
             if name in self.fits:
@@ -211,15 +186,24 @@ class SpectrumResult(Result):
         if self.exponential:
             name = "Exponential model, same β/H*"
             marks += spectrum.signals(self.exponential, name=name, colour=GREEN, dash="dot", width=2)
-        name = "Preview" if not ours.curve.final else "Exact" if ours.method == "quadrature" else ours.method
-        return [
-            *marks,
-            *(spectrum.signals(ours, self.flat, name="Minkowski", colour=GREY, width=1.3) if self.flat.final else ()),
-            *spectrum.signals(ours, name=name, colour=RED, width=3.2),
-        ]
+        if self.flat.final:
+            marks += spectrum.signals(ours, self.flat, name="Minkowski", colour=GREY, width=1.3)
+        return marks
+
+    @property
+    def style(self) -> dict[str, Any]:
+        """Of the transition's own curve."""
+        ours = self.transition
+        name = self.given.get(LABEL) or ("Exact" if ours.method == "quadrature" else ours.method)
+        return {"name": name if ours.curve.final else "Preview", "group": "own", "colour": RED, "width": 3.2}
 
     def chart(self) -> Chart:
-        return spectrum.chart(self.marks())
+        return spectrum.chart(self.backdrop(), [*self.companions(), *spectrum.signals(self.transition, **self.style)])
+
+    def parameters(self) -> str:
+        history = "bounce action" if BOUNCE in self.given else f"{self.given[MODEL]} nucleation"
+        words = [f"Theory {self.transition.theory}", history, *equations(self.given, transition_options())]
+        return f"{', '.join(words)}; sensitivities for SNR = {self.observation.threshold:g} in {self.observation.time}"
 
     def chart_for_print(self) -> Chart:
         """On paper nothing moves, so the axes can grow to hold the peak."""
@@ -257,8 +241,12 @@ class SpectrumResult(Result):
         }
 
     def inputs(self) -> Given:
-        beside = self.given.only(option for option in BESIDE if option is not CURVES and self.given.get(option))
+        beside = self.given.only(option for option in BESIDE if option not in LOOKS and self.given.get(option))
         return (self.physics | beside).with_defaults((KAPPA, YEARS, SNR))
+
+    def command_inputs(self) -> Given:
+        """A command's pins cannot name a file."""
+        return self.inputs().without(*(slot for slot in self.pins if self.given[slot].uploaded))
 
     def python(self) -> str:
         call = keywords(self.inputs().only(Transition.options()))

@@ -192,10 +192,10 @@ def _temperature_at_hubble(plasma: Plasma, h_nuc: Values, nucleation_scale: Valu
 def _before_reheating(plasma: Plasma, w: float, h_nuc: Values, t_reheat: Values, nucleation_scale: Values) -> Epoch:
     """H ∝ a^(−3(1+w)/2) until sudden reheating, during which Ω ∝ a^(3w−1)."""
     h_star = h_nuc * nucleation_scale ** (1.5 * (1 + w))
-    hottest = np.asarray(plasma.temperature_at_hubble(h_star))
-    if (early := np.asarray(t_reheat > hottest)).any():
+    hottest, asked = np.broadcast_arrays(plasma.temperature_at_hubble(h_star), t_reheat)
+    if (early := np.asarray(asked > hottest)).any():
         why = "it is in GeV, and reheating must come after the transition"
-        error = Range(T_REHEAT.name, 0, hottest[early][0], why, above=True).error(np.asarray(t_reheat)[early][0])
+        error = Range(T_REHEAT.name, 0, hottest[early][0], why, above=True).error(asked[early][0])
         raise error.among(early, "t_reheat is too high for this row: reheating must come after the transition.")
     growth = (plasma.hubble(t_reheat) / h_star) ** (2 / (3 * (1 + w)))  # a*/a_rh
     hubble_hz = h_star * growth * plasma.scale_factor(t_reheat) * _HZ

@@ -12,6 +12,7 @@ from typing import Any
 import streamlit as st
 
 from bubblegw import budget
+from bubblegw.ui.browser import nothing
 
 Change = Callable[[Any], object]
 
@@ -19,13 +20,14 @@ Change = Callable[[Any], object]
 @dataclass
 class _Binding:
     name: str
-    value: object
+    value: Any
     change: Change
     generation: int = 0
+    is_ours: bool = False  # a component, whose `value` is the time of the last thing that it told
 
     @property
     def key(self) -> str:
-        return f"{self.name} ({self.generation})" if self.generation else self.name
+        return f"{self.name} ({self.generation})" if self.generation and not self.is_ours else self.name
 
 
 def bound(name: str, value: object, change: Change) -> dict[str, Any]:
@@ -38,18 +40,48 @@ def bound(name: str, value: object, change: Change) -> dict[str, Any]:
     return {"key": binding.key, "on_change": apply_changes}
 
 
+def listening(name: str, change: Change) -> tuple[Any, dict[str, Any]]:
+    """For a component that tells [time, value]: the last time that was heard, and the arguments that listen."""
+    binding = st.session_state.setdefault("bindings", {}).setdefault(name, _Binding(name, 0, change, is_ours=True))
+    binding.change = change
+    return binding.value, {"key": name, "on_told_change": nothing}
+
+
+def last_heard() -> float:
+    """The latest of those times."""
+    return max((each.value for each in st.session_state.get("bindings", {}).values() if each.is_ours), default=0)
+
+
+def refusals() -> dict[str, str]:
+    """What is wrong with the last change, by the name of the widget that made it."""
+    return st.session_state.setdefault("refusals", {})
+
+
+def acting() -> str | None:
+    """The widget whose change is being applied."""
+    return st.session_state.get("acting")
+
+
 def enter(page: str) -> None:
     """At the start of a run. What a browser still says of another page's widgets is not the user's doing."""
     if st.session_state.get("bound page", page) != page:
         for binding in st.session_state.get("bindings", {}).values():
             binding.generation += 1
+        refusals().clear()
     st.session_state["bound page"] = page
     apply_changes()
 
 
 def apply_changes() -> None:
     for binding in list(st.session_state.get("bindings", {}).values()):
-        if (chosen := st.session_state.get(binding.key, binding.value)) != binding.value:
-            binding.value = chosen
-            with budget.limited():
-                binding.change(chosen)
+        if binding.is_ours:
+            now, chosen = st.session_state.get(binding.key, {}).get("told") or (binding.value, None)
+        else:
+            now = chosen = st.session_state.get(binding.key, binding.value)
+        if now != binding.value:
+            binding.value, st.session_state["acting"] = now, binding.name
+            try:
+                with budget.limited():
+                    binding.change(chosen)
+            finally:
+                del st.session_state["acting"]

@@ -1,7 +1,6 @@
 """Widgets that show one option of a link and change it. Their words and ranges come from its declaration."""
 
-import bisect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -9,16 +8,20 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from bubblegw.charts.numbers import pretty
+from bubblegw.charts.numbers import symbol
 from bubblegw.checks import as_typed
+from bubblegw.errors import InputError
 from bubblegw.options import Choice, Number, Option
-from bubblegw.ui.binding import Change, bound
+from bubblegw.ui.binding import Change, bound, listening, refusals
+from bubblegw.ui.browser import component
 from bubblegw.ui.frame import literal
 from bubblegw.ui.link import Link
+from bubblegw.ui.typed import plain_text
 
 STEPS = (1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9)  # of a decade
 COARSE_STEPS = (1, 1.3, 1.6, 2, 2.5, 3, 4, 5, 6, 8)
 MOST_STEPS = 200  # of a stretch: about one to a pixel
+_SLIDER = '<div class="slider"><output aria-hidden="true"></output><input type="range" min="0" step="1"></div>'
 
 
 def _ladder(low: float, high: float, most: float) -> list[float]:
@@ -36,34 +39,56 @@ def positions(ends: tuple[float, ...], bound: float = 0) -> tuple[float, ...]:
     return (*near, *(x for x in values if x > bound + 0.45)) if bound else tuple(values)
 
 
-@lru_cache(maxsize=4096)
-def _label(value: float, unit: str) -> str:
-    return pretty(value, 12) + unit
+def stops(link: Link[Any], option: Number) -> list[float]:
+    """The `positions` of this option's slider, and its value if that lies between them."""
+    allowed = option.range(link.given)
+    return sorted({*positions(option.slider, allowed.low if allowed.above else 0), link.given[option]} - {np.inf})
 
 
 def _setter(link: Link[Any], option: Option[Any]) -> Change:
     return lambda text: link.change(**{option.name: text.strip() or None})
 
 
-def slider(link: Link[Any], option: Number) -> None:
-    """A logarithmic slider, and a box for any other value."""
-    allowed, name, unit = option.range(link.given), option.name, f" {option.unit}".rstrip()
-    now, values = link.given[option], list(positions(option.slider, allowed.low if allowed.above else 0))
-    if _label(now, unit) not in (labels := {_label(value, unit): value for value in values}):
-        bisect.insort(values, now)
-        labels = {_label(value, unit): value for value in values}
-    slide = bound(f"slider {name}", _label(now, unit), lambda shown: link.change(**{name: as_typed(labels[shown])}))
-    typed = bound(f"box {name}", link.params[name], lambda text: link.change(**{name: text.strip()}))
+def _typing(link: Link[Any], option: Option[Any], change: Change) -> Change:
+    def typed(text: str) -> None:
+        try:
+            change(plain_text(option, text.strip()) if isinstance(option, Number) else text)
+        except InputError as error:
+            link.refuse(str(error))
+
+    return typed
+
+
+def refusal(*names: str) -> None:
+    """Why the last change of these widgets was not made."""
+    for name in names:
+        if message := refusals().get(name):
+            st.error(literal(message))
+
+
+def slider(link: Link[Any], option: Number, beside: Callable[[], object] | None = None) -> None:
+    """A logarithmic slider, and a box for any other value. `beside` draws in place of the label."""
+    name, values = option.name, stops(link, option)
+    heard, listen = listening(f"slider {name}", lambda value: link.change(**{name: as_typed(float(value))}))
+    typed = bound(f"box {name}", link.params[name], _typing(link, option, lambda text: link.change(**{name: text})))
+    data = {"name": name, "label": symbol(option), "unit": option.unit, "values": values, "heard": heard}
     with st.container(key=f"logslider_{name}"):  # the style sheet puts the box in line with the label
-        st.select_slider(option.label, labels, help=_help(option), **slide)
+        st.markdown(option.label.partition("$")[0] if beside else option.label, help=_help(option), width="content")
+        if beside:
+            beside()
         st.text_input(f"{name}, exact value", label_visibility="collapsed", **typed)
+        component("slider", _SLIDER, "numbers.js", "slider.js")(
+            data=data | {"value": min(link.given[option], values[-1])}, **listen
+        )
+        refusal(f"slider {name}", f"box {name}")
 
 
 def box(link: Link[Any], option: Option[Any], change: Change | None = None) -> None:
     """A typed value; empty leaves the option out."""
-    typed = bound(f"box {option.name}", link.params.get(option.name, ""), change or _setter(link, option))
-    help = _help(option) + f" Empty: {option.when_unset}." * bool(option.when_unset)
+    name, help = f"box {option.name}", _help(option) + f" Empty: {option.when_unset}." * bool(option.when_unset)
+    typed = bound(name, link.params.get(option.name, ""), _typing(link, option, change or _setter(link, option)))
     st.text_input(option.label, help=help, placeholder=option.when_unset, **typed)
+    refusal(name)
 
 
 def _help(option: Option[Any]) -> str:
@@ -74,6 +99,7 @@ def choice(
     key: str, label: str, options: Mapping[str, str], now: str | None, change: Change, help: str, widget: Any = None
 ) -> None:
     (widget or st.selectbox)(label, options, format_func=options.__getitem__, help=help, **bound(key, now, change))
+    refusal(key)
 
 
 def one(
@@ -84,15 +110,18 @@ def one(
 
 
 def switch(link: Link[Any], option: Choice) -> None:
-    """For `on` and `off`."""
-    now = bound(option.name, link.given[option] == "on", lambda on: link.change(**{option.name: "on" if on else "off"}))
+    """For `off` and one other name."""
+    (on,) = {*option.names} - {"off"}
+    now = bound(option.name, link.given[option] == on, lambda yes: link.change(**{option.name: on if yes else "off"}))
     st.toggle(option.label, help=_help(option), **now)
+    refusal(option.name)
 
 
 def several(link: Link[Any], option: Choice, labels: Mapping[str, str]) -> None:
     now = list(link.given.get(option) or ())
     picked = bound(f"several {option.name}", now, lambda names: link.change(**{option.name: ",".join(names)}))
     st.multiselect(option.label, labels, format_func=labels.__getitem__, help=_help(option), **picked)
+    refusal(f"several {option.name}")
 
 
 def section(label: str, key: str) -> Any:

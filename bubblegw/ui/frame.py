@@ -4,30 +4,25 @@ import html
 import logging
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from itertools import zip_longest
 
 import streamlit as st
 
 from bubblegw import budget
+from bubblegw.charts.numbers import SUBSCRIPTED
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.methods import Pending
-from bubblegw.ui import internals
+from bubblegw.ui import browser, internals
 from bubblegw.ui.binding import enter
 from bubblegw.ui.server import prepare
 from bubblegw.ui.waiting import wait_for
 
-EXPLORER, REACH, PAPER, LEARN = (f"pages/{name}.py" for name in ("explorer", "reach", "paper", "learn"))
+_TITLES = {f"pages/{title.lower()}.py": title for title in ("Explorer", "Reach", "Paper", "Learn")}
+EXPLORER, REACH, PAPER, LEARN = _TITLES
 
 log = logging.getLogger("bubblegw")
-
-
-@cache
-def asset(name: str) -> str:
-    """A script or style sheet, by its path within this folder."""
-    return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
 def navigate() -> None:
@@ -35,10 +30,13 @@ def navigate() -> None:
     for category in (ValidityWarning, AccuracyWarning):  # the pages show them
         warnings.simplefilter("ignore", category)
     st.set_page_config(page_icon="🫧", layout="wide")
-    st.html(f"<style>{asset('style.css')}</style>")
-    st.navigation(
-        [st.Page(path, title=Path(path).stem.capitalize()) for path in (EXPLORER, REACH, PAPER, LEARN)], position="top"
-    ).run()
+    st.html(f"<style>{browser.asset('style.css')}</style>")
+    page = st.navigation([st.Page(path, title=title) for path, title in _TITLES.items()], position="top")
+    browser.shell()
+    with st.container(key="pages", horizontal=True, gap=None):  # Streamlit hides its own list in the drawer
+        for path, title in _TITLES.items() if browser.is_narrow() else ():
+            st.page_link(path, label=title)
+    page.run()
 
 
 def show(page: Callable[[], None]) -> None:
@@ -75,7 +73,7 @@ def literal(text: str) -> str:
 
 def typeset(text: str) -> str:
     """HTML that shows `text` as it is, but for the subscripts of our own symbols."""
-    return re.sub(r"(\b[THτNn]|Ω)_(nuc|eff|det|noise)\b", r"\1<sub>\2</sub>", html.escape(text, quote=False))
+    return SUBSCRIPTED.sub(r"\1<sub>\2</sub>", html.escape(text, quote=False))
 
 
 def note(text: str) -> None:
@@ -89,15 +87,20 @@ def tell(messages: Iterable[str]) -> None:
 
 
 def figures(items: Iterable[tuple[str, str]], style: str = "") -> None:
-    """A row of named numbers."""
-    cells = "".join(f"<div><dt>{typeset(name)}</dt><dd>{typeset(value)}</dd></div>" for name, value in items)
+    """A row of named numbers. A name that ends in a tick stands out."""
+    cells = "".join(
+        f"<div{' class=ticked' * name.endswith('✓')}><dt>{typeset(name)}</dt><dd>{typeset(value)}</dd></div>"
+        for name, value in items
+    )
     st.html(f'<dl class="figures {style}">{cells}</dl>')
 
 
-def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
-    """A small table, whose rows begin with their names."""
-    head = "".join(f"<th>{typeset(name)}</th>" for name in header)
-    body = "".join(f"<tr>{''.join(f'<td>{typeset(cell)}</td>' for cell in row)}</tr>" for row in rows)
+def table(header: Iterable[str], rows: Iterable[Iterable[str]], colours: Sequence[str] = ()) -> None:
+    """A small table, whose rows begin with their names, and those with a stroke of their `colours`."""
+    head, body = "".join(f"<th>{typeset(name)}</th>" for name in header), ""
+    for row, colour in zip_longest(rows, colours):
+        cells = "".join(f"<td{' class=ticked' * cell.endswith('✓')}>{typeset(cell)}</td>" for cell in row)
+        body += f'<tr style="--stroke: {colour}">{cells}</tr>' if colour else f"<tr>{cells}</tr>"
     st.html(f'<div class="numbers"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
 
 

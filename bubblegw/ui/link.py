@@ -10,8 +10,9 @@ import streamlit as st
 from bubblegw import budget
 from bubblegw.description import BOUNCE, MODEL, example_parameters
 from bubblegw.errors import InputError, JobError
-from bubblegw.options import Given, Option, Options, read_text
+from bubblegw.options import Given, Number, Option, Options, read_text
 from bubblegw.results.result import Files, Params, State
+from bubblegw.ui import binding
 from bubblegw.ui.frame import literal
 
 V = TypeVar("V", bound=State)
@@ -28,11 +29,13 @@ class Link(Generic[V]):
     complete: Complete
     result: V = field(init=False)
     drafts: dict[str, Any] = field(default_factory=dict)  # uploads that are not part of the view yet
+    refused: dict[str, tuple[str, Given]] = field(default_factory=dict)  # why, and beside which options
     _messages: list[tuple[Callable[[str], object], str]] = field(default_factory=list)
     _reported: bool = False
     _replaced: dict[str, float] = field(default_factory=dict)
     _written: str = ""
     _changed: bool = False
+    came_bare: bool = False  # this run came from another page, by the navigation and with no options
 
     def __post_init__(self) -> None:
         example: dict[str, str] = {}
@@ -49,18 +52,21 @@ class Link(Generic[V]):
 
     def open(self, params: Params, files: Files, blame: str = "") -> bool:
         """Show these options, or say what is wrong with them and keep what is shown."""
-        self._changed = True
-        self._say(st.info)
         try:
-            completed = dict(params)
-            with budget.limited():  # a callback runs before its page
-                notices = self.complete(completed, files)
-                self.result = self.kind.from_text(completed, files)
+            self._adopt(params, files)
         except (InputError, JobError) as error:
             self.refuse(blame + str(error))
             return False
-        self._say(st.info, *notices)
         return True
+
+    def _adopt(self, params: Params, files: Files) -> None:
+        self._changed, completed = True, dict(params)
+        self._say(st.info)
+        binding.refusals().clear()
+        with budget.limited():  # a callback runs before its page
+            notices = self.complete(completed, files)
+            self.result = self.kind.from_text(completed, files)
+        self._say(st.info, *notices)
 
     def refresh(self) -> None:
         """For when a job has more to show."""
@@ -69,15 +75,25 @@ class Link(Generic[V]):
 
     def change(self, **changes: str | None) -> None:
         """None takes an option out."""
-        self.attach({}, **changes)
+        self.accepts(**changes)
 
-    def attach(self, files: Files, /, **changes: str | None) -> bool:
-        """`change`, with the user's tables. Returns whether it was accepted."""
-        params = {name: value for name, value in {**self.params, **changes}.items() if value is not None}
-        return self.open(params, {**self.given.files(), **files})
+    def accepts(self, **changes: str | None) -> bool:
+        """`change`, and whether it was made."""
+        return self.open(self._with(changes), self.given.files())
+
+    def attach(self, files: Files, /, **changes: str | None) -> None:
+        """`change`, with the user's tables. Raises if it is refused."""
+        self._adopt(self._with(changes), {**self.given.files(), **files})
+
+    def _with(self, changes: Mapping[str, str | None]) -> Params:
+        return {name: value for name, value in {**self.params, **changes}.items() if value is not None}
 
     def refuse(self, message: str) -> None:
-        self._say(st.error, message)
+        """At the widget that is at fault, or else at the top of the page."""
+        if widget := binding.acting():
+            binding.refusals()[widget] = message
+        else:
+            self._say(st.error, message)
 
     def notice(self, message: str) -> None:
         self._say(st.info, message)
@@ -115,8 +131,6 @@ class Link(Generic[V]):
         with st.container():
             for style, message in self._messages:
                 style(literal(message))
-            if self.given.files():
-                st.caption("Your uploaded table is not part of the link. The JSON export holds it.")
 
 
 def _key(params: Mapping[str, str]) -> str:
@@ -130,12 +144,14 @@ def session_link(page: str, kind: type[V], complete: Complete) -> Link[V]:
     link: Link[V] = st.session_state[page]
     if saved := st.session_state.pop(f"open {page}", None):
         link.drafts.clear()
+        link.refused.clear()
         link.open(*saved)
     # Streamlit may write the next page's options under the old path, and Back then brings them here.
     came_to, *came_with = st.session_state.get("arrival", [None])
     asked = st.query_params.to_dict()
     if came_to != page and asked in came_with:
         st.query_params.clear()
+    link.came_bare = came_to not in (page, None) and not saved and not st.query_params
     link.follow_address()
     if came_to != page:
         st.session_state["arrival"] = [page, asked, link.params]
@@ -172,7 +188,13 @@ def fill_in(
         own = example_parameters(MODEL.read(params.get(MODEL.name, MODEL.default)))
         params.update(own.text() | params)
     given = read_text(options, params, files)
-    given = given.plus(
-        {option: option.example for option in needed(given) if option not in given and not option.unless(given)}
-    )
+    wanted = (option for option in needed(given) if option not in given and not option.unless(given))
+    given = given.plus({option: _example(option, given) for option in wanted})
     params.update(given.with_defaults(options).text())
+
+
+def _example(option: Option[Any], given: Given) -> Any:
+    """Its own, unless the other options put that out of range."""
+    if isinstance(option, Number) and not (allowed := option.range(given)).holds(option.example or 0):
+        return float(f"{2 * allowed.low:.2g}")
+    return option.example

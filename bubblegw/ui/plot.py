@@ -8,9 +8,8 @@ import base64
 import importlib.util
 import json
 import math
-import zlib
-from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -19,9 +18,11 @@ import numpy as np
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Label, Line, Mark, Points, Values
+from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Classes, Label, Line, Mark, Points, Values
+from bubblegw.charts.screen import Screen, identities
 from bubblegw.checks import Floats
-from bubblegw.ui.frame import asset, typeset
+from bubblegw.ui.browser import component, nothing
+from bubblegw.ui.frame import typeset
 
 _SIDES = {
     "above": "top center",
@@ -46,12 +47,16 @@ def plotly_source() -> str:
     return f"component/{served.name}/plotly.min.js"
 
 
-@st.cache_resource(show_spinner=False)
-def _component() -> Any:
-    script = asset("plotly.js") + asset("plot.js")
-    return st.components.v2.component(
-        "plot", html='<div class="plot" role="figure"></div>', js=script, isolate_styles=False
-    )
+@dataclass
+class Shown:
+    """One plot of a visitor's page, as it is now."""
+
+    chart: Chart = field(init=False)
+    screen: Screen = field(init=False)
+
+
+def shown(key: str) -> Shown:
+    return st.session_state.setdefault("plots", {}).setdefault(key, Shown())
 
 
 def plot(
@@ -59,19 +64,22 @@ def plot(
 ) -> None:
     """`description` is for screen readers. In `on_click`, `st.session_state[key].click` has x, y and a point's row."""
     data = {"src": plotly_source(), "figure": figure(chart), "description": description, "short": short}
-    _component()(key=key, data=data | {"clickable": bool(on_click)}, on_click_change=on_click or (lambda: None))
+    told = component("plot", '<div class="plot" role="figure"></div>', "plotly.js", "plot.js")(
+        key=key,
+        data=data | {"clickable": bool(on_click)},
+        on_click_change=on_click or nothing,
+        on_screen_change=nothing,
+    )
+    shown(key).chart, shown(key).screen = chart, Screen(**told.get("screen") or {})
 
 
 def figure(chart: Chart) -> str:
-    """Plotly's JSON for a chart: a trace for each mark, in order, and then one for all labels."""
-    traces, seen = [], Counter[tuple[str, str, bool]]()
-    for mark in chart.marks:
-        if not isinstance(mark, Label):
-            # Plotly remembers legend choices by `uid`, so that must not change as the curve moves.
-            identity = (type(mark).__name__, mark.group or mark.name, mark.lower)
-            seen[identity] += 1
-            traces.append(f'{{"uid":"m{zlib.crc32(ascii((identity, seen[identity])).encode())}",{_trace(mark)[1:]}')
-    traces.append(_labels([mark for mark in chart.marks if isinstance(mark, Label)]))
+    """Plotly's JSON for a chart: a trace for each mark, in order, and then the labels."""
+    # Plotly remembers legend choices by `uid`.
+    named = zip(chart.marks, identities(chart), strict=True)
+    traces = [f'{{"uid":"{uid}",{_trace(mark)[1:]}' for mark, uid in named if not isinstance(mark, Label)]
+    for uid, marks in (("still", chart.marks[: chart.still]), ("moves", chart.marks[chart.still :])):
+        traces.append(_labels(uid, [mark for mark in marks if isinstance(mark, Label)]))
     return f'{{"data":[{",".join(traces)}],"layout":{json.dumps(_layout(chart))}}}'
 
 
@@ -112,6 +120,11 @@ def _trace(mark: Line | Area | Points | Values) -> str:
             "textposition": "top center",
             "hovertemplate": ("%{text}<br>" if len(mark.labels) else "") + trace["hovertemplate"],
         }
+        if mark.classes:
+            trace["marker"] |= _classified(mark.classes)
+        if len(mark.details):
+            trace["customdata"] = [_text(detail) for detail in mark.details]
+            trace["hovertemplate"] += "<br>%{customdata}<extra></extra>"
         if mark.error is not None:
             trace["error_y"] = {"array": packed(mark.error), "color": _colour(mark), "thickness": 1.2, "width": 0}
     else:
@@ -124,11 +137,25 @@ def _trace(mark: Line | Area | Points | Values) -> str:
     return json.dumps(trace)
 
 
-def _labels(labels: list[Label]) -> str:
+def _classified(classes: Classes) -> dict[str, Any]:
+    count = len(classes.colours)
+    steps = [[(n + end) / count, colour] for n, colour in enumerate(classes.colours.values()) for end in (0, 1)]
+    key = {"tickvals": list(range(count)), "ticktext": [*map(_text, classes.colours)], "thickness": 12, "xpad": 4}
+    return {
+        "color": list(classes.of),
+        "colorscale": steps,
+        "cmin": -0.5,
+        "cmax": count - 0.5,
+        "line": {"color": "#333", "width": 0.7},
+        "colorbar": key | {"title": {"text": _text(classes.title), "side": "right"}, "outlinecolor": _FRAME, "x": 1},
+    }
+
+
+def _labels(uid: str, labels: list[Label]) -> str:
     pad = {"left": "{}\u2002", "right": "\u2002{}"}
     return json.dumps(
         {
-            "uid": "labels",
+            "uid": uid,
             "mode": "text",
             "x": [float(label.x) for label in labels],
             "y": [float(label.y) for label in labels],
@@ -180,6 +207,8 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "hoverlabel": {"namelength": -1},
         "hovermode": "closest",
     }
+    if chart.note:
+        layout["meta"] = _text(chart.note)  # the browser knows where to break its lines
     if chart.lower:
         layout["xaxis"]["anchor"] = "y2"
         layout["xaxis"]["mirror"] = "all"

@@ -9,15 +9,29 @@ function loadPlotly(src) {
   }));
 }
 
+// Lines to stand under an axis' title, broken after commas.
+function smallPrint(text, width, size) {
+  const lines = [""];
+  for (const part of text.split(/(?<=[,;]) /)) {
+    if (lines.at(-1) && (lines.at(-1) + part).length * 0.45 * size > width - 110) lines.push("");
+    lines[lines.length - 1] += `${part} `;
+  }
+  return lines.map((line) => `<br><span style="font-size:${Math.max(0.9 * size, 11)}px">${line}</span>`).join("");
+}
+
 async function drawFigure(div, src, json) {
   const Plotly = await loadPlotly(src);
   const style = getComputedStyle(div);
   const size = div.clientWidth < 420 ? 11 : Math.round(Math.min(Math.max(window.innerWidth / 95, 14), 22));
-  const drawn = style.color + size + json;
+  const drawn = style.color + size + (json.includes('"meta":') ? div.clientWidth : "") + json;
   if (div.drawn === drawn) return Plotly;
   div.drawn = drawn;
   const figure = JSON.parse(json.replaceAll('"#ink"', JSON.stringify(style.color)));
   figure.layout.font = { color: style.color, family: style.fontFamily, size };
+  if (figure.layout.meta) figure.layout.xaxis.title.text += smallPrint(figure.layout.meta, div.clientWidth, size);
+  // A finger on the plot scrolls the page, until the zoom or pan button is pressed.
+  if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
+  div.whole = structuredClone(figure.layout);
   await Plotly.react(div, figure.data, figure.layout, {
     responsive: true,
     displaylogo: false,

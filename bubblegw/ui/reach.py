@@ -31,8 +31,8 @@ from bubblegw.shapes import QUADRATURE
 from bubblegw.survey.points import MissingColumn, points_kind
 from bubblegw.survey.scan import Scan
 from bubblegw.theories import ENVELOPE, THEORIES
-from bubblegw.ui import controls, frame, settings
-from bubblegw.ui.export import export_section
+from bubblegw.ui import browser, controls, frame, settings
+from bubblegw.ui.export import download, export_section
 from bubblegw.ui.link import Link, fill_in, go_to, left_out, session_link, without_missing_upload
 from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Draft, Slot
@@ -54,7 +54,8 @@ def _needed(given: Given) -> list[Number]:
 
 def page() -> None:
     link = session_link(frame.REACH, ReachResult, complete)
-    points = Slot(link, TABLE, points_kind(), COLUMNS, partial(_use_points, link), MAX_POINTS)
+    settings.carry_over(link, partial(_choose_theory, link))
+    points = Slot(link, TABLE, points_kind(), COLUMNS, partial(_use_points, link), MAX_POINTS, OF_POINTS)
     with st.sidebar:
         _sidebar(link, points)
     link.report()
@@ -66,7 +67,12 @@ def page() -> None:
     )
     st.markdown(f"**{title}** in {result.observation.time}. Click anywhere to open that point in the Explorer.")
     _question(link)
+    with st.container():
+        if isinstance(result.points, Scan):
+            _counts(result, result.points)
     plot(result.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=partial(_open_click, result))
+    if browser.is_narrow():
+        _sliders(link)
     frame.note(" ".join([result.observation.convention, *result.warnings]))
     points.readings()
     for fill in FILLS:
@@ -78,7 +84,18 @@ def page() -> None:
                 st.warning(f"Points with α above 1, where the paper's theory fails: {strong:,}.")
                 st.button("Use the envelope", type="primary", on_click=_choose_theory, args=[link, ENVELOPE.name])
         _points(result, result.points)
-    export_section(link)
+    export_section(link, {"reach plot": "Map"} | ({"peaks plot": "Peaks"} if isinstance(result.points, Scan) else {}))
+
+
+def _sliders(link: Link[ReachResult]) -> None:
+    with st.container(key="sliders"):
+        settings.sliders(link, (link.result.third, *model_parameters()))
+
+
+def _counts(result: ReachResult, points: Scan) -> None:
+    seen = {name: int(np.sum(snr >= result.observation.threshold)) for name, snr in result.own_snr(points).items()}
+    cells = [(name, f"{count:,}") for name, count in seen.items()]
+    frame.figures([("Detectable", f"of {len(points.failed):,}"), *cells], "small counts")
 
 
 def _sidebar(link: Link[ReachResult], points: Slot) -> None:
@@ -90,7 +107,8 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     with st.container(horizontal=True, wrap=False):
         for axis in (X, Y):
             controls.one(link, axis, names, change=partial(_choose_axis, link, axis.name))
-    settings.sliders(link, (result.third, *model_parameters()))
+    if not browser.is_narrow():
+        _sliders(link)
     shown = ",".join(result.detectors)
     options = {",".join(OUTLINED): "Outlines of the main ones", ",".join(DETECTORS): "Outlines of all"}
     options |= {name: name for name in DETECTORS}
@@ -187,7 +205,8 @@ def _points(result: ReachResult, points: Scan) -> None:
     st.subheader("Your points")
     frame.note(
         f"The map holds {_NAMES[result.third.name]} at {result.given.text()[result.third.name]}; "
-        f"each point's peak and SNRs are for its own values. {' '.join(points.points.remarks)} "
+        "each point's colour, peak and SNRs are for its own values, so one inside an outline may go unseen. "
+        f"{' '.join(points.points.remarks)} "
         f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
     )
     plot(
@@ -208,7 +227,5 @@ def _points(result: ReachResult, points: Scan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         inputs = points.stamps((result.shared | _observation(result) | result.fills).text()) | {"method": QUADRATURE}
         make = partial(stamped_csv, points.columns({*inputs, *STAMPS}), inputs)
-        st.download_button(
-            "Download the table", make, "bubblegw-points.csv", "text/csv", on_click="ignore", help="As CSV."
-        )
+        download("points", "csv", make, "Download the table")
         st.caption("Click a header to sort, or tick a row to open it in the Explorer.")

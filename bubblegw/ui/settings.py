@@ -24,7 +24,7 @@ from bubblegw.detectors.observation import CURVE, CURVE_COLUMNS, CURVE_KIND, OF_
 from bubblegw.detectors.own import MAX_ROWS
 from bubblegw.errors import InputError
 from bubblegw.history.models import MODELS
-from bubblegw.options import Number, Option, read_text
+from bubblegw.options import Given, Number, Option, read_text
 from bubblegw.theories import THEORIES
 from bubblegw.ui import controls
 from bubblegw.ui.binding import Change
@@ -82,10 +82,25 @@ def change_model(link: Link[Any], **changes: str | None) -> None:
         bound = 0  # the change itself will say what is wrong
     if to_float(params.get(BETA_OVER_H.name)) <= bound:
         raised = controls.positions(BETA_OVER_H.slider, bound)[3]
-        if link.attach({}, **changes | {BETA_OVER_H.name: as_typed(raised)}):
+        if link.accepts(**changes | {BETA_OVER_H.name: as_typed(raised)}):
             link.notice(f"β/H* is now {raised:g}: this history needs it above {pretty(bound, 4)}.")
     else:
         link.change(**changes)
+
+
+def carry_over(link: Link[Any], choose_theory: Change) -> None:
+    """A page that is reached by the navigation takes the theory and the model of the last one that had them."""
+    if link.came_bare and (last := st.session_state.get("carried")):
+        if MODEL in last and MODEL in link.given and (named := last.without(THEORY)) != _model(link):
+            change_model(link, **left_out(*model_parameters()) | named.text())
+        if last[THEORY] != link.given[THEORY]:
+            choose_theory(last[THEORY])
+        link.follow_address()
+    st.session_state["carried"] = link.given.only((THEORY,)) | _model(link)
+
+
+def _model(link: Link[Any]) -> Given:
+    return link.given.only((MODEL, *model_parameters()))
 
 
 def observation(link: Link[Any]) -> None:
@@ -96,18 +111,19 @@ def observation(link: Link[Any]) -> None:
 def own_curve(link: Link[Any]) -> None:
     def use(draft: Draft) -> None:
         if kind := link.drafts.get("curve kind", link.given.get(CURVE_KIND)):
+            link.drafts["curve kind"] = kind
             link.attach({"curve": draft.content}, curve="upload", curve_kind=kind, curve_columns=draft.columns)
 
     def choose_kind(kind: str) -> None:
         link.drafts["curve kind"] = kind
         if own.draft:
-            use(own.draft)
+            own.keep(own.draft)
 
     def remove() -> None:
         own.forget()
         link.change(**left_out(*OWN_CURVE))
 
-    own = Slot(link, CURVE, tables.CURVE, CURVE_COLUMNS, use, MAX_ROWS)
+    own = Slot(link, CURVE, tables.CURVE, CURVE_COLUMNS, use, MAX_ROWS, OWN_CURVE)
     own.inputs()
     if own.draft:
         kind = link.drafts.get("curve kind", link.given.get(CURVE_KIND))

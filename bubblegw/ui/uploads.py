@@ -1,6 +1,7 @@
 """A user's table, uploaded or pasted: how it was read, and how to correct that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,11 +9,11 @@ from typing import Any
 import streamlit as st
 
 from bubblegw import budget, tables
-from bubblegw.errors import InputError
-from bubblegw.options import File, FileOption, Option, table_of, upload
+from bubblegw.errors import InputError, JobError
+from bubblegw.options import File, FileOption, Option, Options, table_of, upload
 from bubblegw.ui import controls
 from bubblegw.ui.frame import literal
-from bubblegw.ui.link import Link
+from bubblegw.ui.link import Link, left_out
 
 MAX_PASTED = 1_000_000  # characters
 MAX_COLUMNS = 40  # that get a control
@@ -33,7 +34,10 @@ class Draft:
 
 @dataclass(frozen=True)
 class Slot:
-    """Where a table goes: `option` and `columns` are the link's options, and `use` puts a draft into the view."""
+    """Where a table goes: `option` and `columns` are the link's options, and `use` puts a draft into the view.
+
+    When a table is refused, the options that `give_way` leave the link, so that no earlier table passes for this one.
+    """
 
     link: Link[Any]
     option: FileOption
@@ -41,6 +45,7 @@ class Slot:
     columns: Option[Any]
     use: Callable[[Draft], object]
     max_rows: int
+    give_way: Options = ()
 
     @property
     def name(self) -> str:
@@ -49,28 +54,46 @@ class Slot:
     @property
     def draft(self) -> Draft | None:
         drafts, content = self.link.drafts, self.link.given.files().get(self.name)
-        if self.name not in drafts and content:  # it came with a saved view
+        if self.name not in drafts and content and not self.refusal:  # it came with a saved view
             drafts[self.name] = Draft(
                 upload(content), table_of(upload(content), self.max_rows), self.link.given.get(self.columns)
             )
         return drafts.get(self.name)
 
-    def receive(self, content: bytes) -> None:
-        try:
-            with budget.limited():
-                self._keep(Draft(file := upload(content), table_of(file, self.max_rows)))
-        except InputError as error:
-            self.link.refuse(str(error))
+    @property
+    def refusal(self) -> str:
+        """Why the user's latest table is not in the view."""
+        return self.link.refused.get(self.name, ("", None))[0]
 
-    def _keep(self, draft: Draft) -> None:
+    def receive(self, content: bytes) -> None:
+        self.forget()
+        with self._refusing(), budget.limited():
+            self.keep(Draft(file := upload(content), table_of(file, self.max_rows)))
+
+    def keep(self, draft: Draft) -> None:
+        self.forget()
         self.link.drafts[self.name] = draft
-        try:
+        with self._refusing():
             self.use(draft)
-        except InputError as error:
-            self.link.refuse(str(error))
+
+    def try_again(self) -> None:
+        """A table that was refused may suit the other options as they are now."""
+        if self.refusal and self.link.refused[self.name][1] != self.link.given and (draft := self.draft):
+            self.keep(draft)
+            self.link.follow_address()
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, JobError) as error:
+            if self.give_way:
+                self.link.change(**left_out(*self.give_way))
+            self.link.refused[self.name] = str(error), self.link.given
 
     def forget(self) -> None:
         self.link.drafts.pop(self.name, None)
+        self.link.refused.pop(self.name, None)
 
     def inputs(self) -> None:
         upload, paste = f"upload {self.name}", f"paste {self.name}"
@@ -78,6 +101,8 @@ class Slot:
         def uploaded() -> None:
             if file := st.session_state[upload]:
                 self.receive(file.getvalue())
+            elif self.refusal:
+                self.forget()
 
         def pasted() -> None:
             if text := st.session_state[paste].strip():
@@ -86,6 +111,11 @@ class Slot:
         st.file_uploader(
             self.option.label, help=f"{literal(self.option.help)} CSV, text or xlsx.", key=upload, on_change=uploaded
         )
+        with st.container():
+            if self.refusal:
+                st.error(literal(self.refusal))
+            elif self.name in self.link.given.files():
+                st.caption("Your uploaded table is not part of the link. The JSON export holds it.")
         st.text_area(
             "Or paste it",
             help="With its header, as text.",
@@ -105,7 +135,7 @@ class Slot:
         def correct(column: int, role: str) -> None:
             # Giving a role to one column takes it from any other.
             named = [role if i == column else "-" if old == role else old for i, old in enumerate(roles)]
-            self._keep(Draft(draft.file, draft.table, ",".join(named)))
+            self.keep(Draft(draft.file, draft.table, ",".join(named)))
 
         st.caption(literal(" ".join([f"{len(draft.table):,} rows.", *draft.table.notes, "The columns are read as:"])))
         options = {"-": "not used"} | dict(self.kind.roles)

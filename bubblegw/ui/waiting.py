@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 
 from bubblegw.errors import JobError
-from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.jobs.dispatch import Status, shared_queue
 from bubblegw.jobs.rounds import Rounds
 from bubblegw.methods import ANY
+from bubblegw.ui.browser import tick
 
 PAUSE = 1.0  # seconds between two looks at the queue
 
@@ -22,20 +23,19 @@ def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] 
         return
     seen: list[Any] = []
 
-    @st.fragment(run_every=PAUSE)
+    @st.fragment
     def bar() -> None:
         try:
             status = queue.ask(user, jobs[0], ANY)
         except JobError as refusal:
-            st.error(str(refusal))
-            return
-        if status.done or (seen and status.curve is not seen[0]):
-            then()
-            st.rerun()
+            status = Status(None, done=False, progress=0, error=str(refusal))
         seen.append(status.curve)
+        if is_news := status.done or status.curve is not seen[0]:
+            then()
         if status.error:
             st.error(status.error)
         else:
             st.progress(min(status.progress, 1.0), what)
+        tick("waiting", 0 if is_news else PAUSE, whole_page=is_news)
 
     bar()

@@ -205,8 +205,8 @@ def opened(link, app):
     page.query_params.update(parse_qsl(address.query))
     assert not page.run().exception and not page.error
     curves = {}
-    for number, component in enumerate(page.get("bidi_component")):
-        data = json.loads(component.proto.json)
+    components = (json.loads(component.proto.json or "null") or {} for component in page.get("bidi_component"))
+    for number, data in enumerate(data for data in components if {"frames", "figure"} & data.keys()):
         for trace in json.loads(json.loads(data["frames"])["figure"] if "frames" in data else data["figure"])["data"]:
             if trace.get("name"):
                 x, y = (np.frombuffer(base64.b64decode(trace[axis]["bdata"]), "<f4") for axis in "xy")

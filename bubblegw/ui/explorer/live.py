@@ -1,7 +1,9 @@
 """The plot and its Vegas job, which redraw by themselves while the job runs."""
 
 import uuid
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import product
 
 import streamlit as st
 
@@ -12,7 +14,7 @@ from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
 from bubblegw.jobs.kinds import Vegas
 from bubblegw.methods import VEGAS_RTOL, over_budget
 from bubblegw.results.explorer import VEGAS_K, VIEWS, ExplorerResult
-from bubblegw.ui import frame
+from bubblegw.ui import browser, frame
 from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
 
@@ -27,44 +29,50 @@ class Visitor:
     looking_at: str | None = None
     by_button: bool = False
     cancelled: bool = False
-    kept: set[str] = field(default_factory=set)
+
+    @property
+    def names(self) -> list[str]:
+        """Its own, and those of this browser's earlier tabs."""
+        return [self.name, *browser.earlier_tabs()]
 
 
-def draw(link: Link[ExplorerResult]) -> None:
+def names(result: ExplorerResult) -> dict[str, str]:
+    """Of the plots, by their keys."""
+    return {"explorer plot": VIEWS[result.shown]} | (
+        {"expansion plot": "Expansion"} if result.shown == "history" else {}
+    )
+
+
+def plots(link: Link[ExplorerResult], under: Callable[[], object]) -> None:
+    """`under` draws between the plots and their job."""
     visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
-    if not link.result.has_vegas:
-        shared_queue().move_on(visitor.name)
-        _plots(link)
-        return
-    here = _vegas(link.result).key
+    here = _vegas(link.result).key if link.result.has_vegas else None
     if visitor.looking_at != here:
         moved_on = visitor.looking_at is not None and link.result.goal.rtol < VEGAS_RTOL
         visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
         if moved_on:  # a refinement is for one history; the next starts at the usual accuracy
             link.change(rtol=None)
             link.follow_address()
-    status = _ask(link.result, visitor)
-    running = _is_running(status)
-    # Redraws get in the way of the sliders, and the more jobs there are, the less each one gains between two.
-    pause = min(0.4 + 0.1 * len(shared_queue().overview(visitor.name)), 3) if running else None
-    first = [status]
 
-    @st.fragment(run_every=pause)
+    @st.fragment
     @frame.guard()
     def live() -> None:
-        status = first.pop() if first else _ask(link.result, visitor)
-        if _is_running(status) != running:
-            st.rerun()
         result = link.result
-        result.vegas = status.curve if status else shared_queue().peek(_vegas(result), result.goal)
-        _plots(link)
-        _job(link, visitor, status)
+        status = _ask(result, visitor)
+        if result.has_vegas:
+            result.vegas = status.curve if status else shared_queue().peek(_vegas(result), result.goal)
+        _plots(result)
+        with job:
+            _job(link, visitor, status)
 
-    live()
+    above = st.container()
+    under()
+    job = st.container()
+    with above:
+        live()
 
 
-def _plots(link: Link[ExplorerResult]) -> None:
-    result = link.result
+def _plots(result: ExplorerResult) -> None:
     left, right = st.columns(2) if result.shown == "history" else (st.container(), None)
     with left:
         plot(
@@ -79,8 +87,6 @@ def _plots(link: Link[ExplorerResult]) -> None:
                 "expansion plot",
                 "The expansion rate and the energies through the transition.",
             )
-    with st.container():
-        frame.tell(result.warnings)
 
 
 def _vegas(result: ExplorerResult) -> Vegas:
@@ -93,7 +99,8 @@ def _is_running(status: Status | None) -> bool:
 
 def _ask(result: ExplorerResult, visitor: Visitor) -> Status | None:
     """None if no job is wanted."""
-    if visitor.cancelled or not (result.automatic or visitor.by_button):
+    visitor.by_button |= visitor.looking_at in shared_queue().kept(*visitor.names)
+    if visitor.cancelled or not result.has_vegas or not (result.automatic or visitor.by_button):
         shared_queue().move_on(visitor.name)
         return None
     keep = visitor.by_button and result.goal.rtol < VEGAS_RTOL
@@ -105,20 +112,19 @@ def _ask(result: ExplorerResult, visitor: Visitor) -> Status | None:
 
 def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) -> None:
     result, queue = link.result, shared_queue()
-    here = _vegas(result).key
+    here = visitor.looking_at
 
     def start(rtol: float) -> None:
         visitor.by_button, visitor.cancelled = True, False
-        visitor.kept.add(here)
         link.change(rtol=as_typed(rtol))
         link.follow_address()  # only the fragment is run again
 
     def cancel(jobs: set[str]) -> None:
         visitor.cancelled |= visitor.looking_at in jobs
-        for key in jobs:
-            queue.cancel(visitor.name, key)
+        for name, key in product(visitor.names, jobs):
+            queue.cancel(name, key)
 
-    jobs = queue.overview(visitor.name)
+    jobs, kept = queue.overview(*visitor.names), queue.kept(*visitor.names)
     with st.container(horizontal=True, vertical_alignment="center"):
         if status and _is_running(status):
             lasting = " It goes on if you close the tab." if visitor.by_button and result.goal.rtol < VEGAS_RTOL else ""
@@ -139,16 +145,19 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
             ):
                 help = "Go on from the rounds so far. The job outlives this tab, and this link shows its result."
                 st.button(f"Refine to {_percent(finer)}", on_click=start, args=[finer], help=help)
-        else:
+        elif result.has_vegas:
             st.caption("The Vegas job was cancelled." if visitor.cancelled else "Automatic Vegas jobs are off.")
             st.button(
                 "Run Vegas", on_click=start, args=[result.goal.rtol], help="Check the exact curve by Monte Carlo."
             )
-        if sum(mine for mine, _, _ in jobs) > _is_running(status):
+        if others := kept - {here}:
             help = "Stop the refining jobs that you left running for other histories."
-            others = visitor.kept - {here}
             st.button("Cancel my other jobs", on_click=cancel, args=[others], help=help)
-        st.caption(_queue_line(jobs), width="stretch" if jobs else "content")
+        if jobs:
+            st.caption(_queue_line(jobs))
+    if _is_running(status):
+        # Redraws get in the way of the sliders, and the more jobs there are, the less each one gains between two.
+        browser.tick("job", min(0.3 + 0.1 * len(jobs), 3), remember=visitor.name * bool(queue.kept(visitor.name)))
 
 
 def _percent(share: float) -> str:
@@ -165,8 +174,6 @@ def _verdict(result: ExplorerResult) -> str:
 
 
 def _queue_line(jobs: list[tuple[bool, float, float]]) -> str:
-    if not jobs:
-        return "The server's queue is empty."
     shown = sorted(jobs, reverse=True)[:6]
     listed = ", ".join(
         f"{'yours' if mine else 'another'} to {_percent(rtol)} ({done:.0%} done)" for mine, rtol, done in shown

@@ -29,11 +29,11 @@ from bubblegw.errors import InputError
 from bubblegw.history.action import MAX_ROWS
 from bubblegw.history.history import RADIATION
 from bubblegw.results.explorer import JOB_SEED, PREVIEW, PREVIEWS, VEGAS, ExplorerResult
-from bubblegw.results.spectrum import CURVES, SHOWN_FITS
+from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS
 from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import OF_TODAY, T_REHEAT, TIMES, time_option, times
-from bubblegw.ui import controls, frame, settings
+from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.link import Link, left_out
 from bubblegw.ui.uploads import Draft, Slot
 
@@ -51,25 +51,57 @@ _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in
 }
 
 
-def draw(link: Link[ExplorerResult]) -> None:
+def bounce_slot(link: Link[ExplorerResult]) -> Slot:
+    return Slot(link, BOUNCE, tables.BOUNCE, COLUMNS, partial(_use_bounce, link), MAX_ROWS)
+
+
+def draw(link: Link[ExplorerResult], bounce: Slot) -> None:
     frame.brand("Gravitational waves from bubble collisions, in an expanding Universe")
-    bounce = Slot(link, BOUNCE, tables.BOUNCE, COLUMNS, partial(_use_bounce, link), MAX_ROWS)
     more = {_TABLE: "your model's own table; it opens on an example."}
     settings.theory(link, partial(choose_theory, link))
     settings.model(link, partial(_choose_model, link, bounce), more, partial(st.radio, horizontal=True))
-    settings.sliders(link, (BETA_OVER_H, *model_parameters(), *OF_TODAY, T_RATIO))
+    if not browser.is_narrow():
+        sliders(link)
     if BOUNCE in link.given:
         with st.container():
-            if link.given[BOUNCE].name == "example":
+            if link.given[BOUNCE].name == "example" and not bounce.refusal:
                 st.caption("Showing a made-up example, whose action falls and rises again.")
-            bounce.readings()
         bounce.inputs()
+        with st.container():
+            if not bounce.refusal:  # or they stand under the reason, on the page
+                bounce.readings()
     section = controls.section("More settings", "settings")
     if section.open:
         with section:
             _transition(link)
             _methods(link)
             _detectors(link)
+
+
+def sliders(link: Link[ExplorerResult]) -> None:
+    with st.container(key="sliders"):
+        settings.sliders(link, (BETA_OVER_H, *model_parameters()))
+        for option in STRENGTHS:
+            if option in link.given:
+                controls.slider(link, option, partial(_strength, link, option.name))
+                controls.refusal("strength")
+        settings.sliders(link, (*(option for option in OF_TODAY if option not in STRENGTHS), T_RATIO))
+
+
+def _strength(link: Link[ExplorerResult], now: str) -> None:
+    def restate(name: str) -> None:
+        ours = link.result.transition
+        _restate(link, {"alpha_star": ours.alpha_star, "alpha": min(ours.alpha, _NEARLY_ALL)}, name)
+
+    names, chosen = {"alpha_star": "α∗", "alpha": "α"}, controls.bound("strength", now, restate)
+    st.segmented_control(
+        "Give the strength as",
+        names,
+        format_func=names.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **chosen,
+    )
 
 
 def choose_theory(link: Link[ExplorerResult], name: str) -> None:
@@ -79,7 +111,7 @@ def choose_theory(link: Link[ExplorerResult], name: str) -> None:
     if not other.driven or ALPHA_STAR not in link.given:
         link.change(**changes)
     elif (
-        link.attach({}, **changes | left_out(ALPHA_STAR) | {ALPHA.name: _rounded(min(ours.alpha, _NEARLY_ALL))})
+        link.accepts(**changes | left_out(ALPHA_STAR) | {ALPHA.name: _rounded(min(ours.alpha, _NEARLY_ALL))})
         and ours.alpha > _NEARLY_ALL
     ):
         link.notice(f"α is now {_NEARLY_ALL:g}: at α* = 1 there would be no plasma, and so no temperature.")
@@ -109,7 +141,8 @@ def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
     changes = left_out(*STRENGTHS) if action(given).vacuum else {}
     if switch := changes and not link.result.theory.driven and too_strong(given):
         changes[THEORY.name] = ENVELOPE.name
-    if link.attach({BOUNCE.name: draft.content}, bounce="upload", columns=draft.columns, **changes) and switch:
+    link.attach({BOUNCE.name: draft.content}, bounce="upload", columns=draft.columns, **changes)
+    if switch:
         link.notice(
             "The table's ΔV makes α larger than 1, where the paper's theory fails, so the theory is now envelope."
         )
@@ -117,16 +150,6 @@ def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
 
 def _transition(link: Link[ExplorerResult]) -> None:
     given, ours = link.given, link.result.transition
-    if strength := next((option.name for option in STRENGTHS if option in given), None):
-        values = {"alpha_star": ours.alpha_star, "alpha": min(ours.alpha, _NEARLY_ALL)}
-        controls.choice(
-            "strength",
-            "Give the strength as",
-            {"alpha_star": "α* = ρ₀/ρ_total", "alpha": "α = ρ₀/ρ_radiation"},
-            strength,
-            partial(_restate, link, values),
-            "The paper uses α*; most other codes use α.",
-        )
     if BOUNCE not in given and ours.history.w == RADIATION:
         known = {option.name: value for option in times(given) if (value := getattr(ours, f"{option.name}_gev"))}
         labels, help = {name: _TIMES[name] for name in known}, "Any one of them fixes the others."
@@ -179,5 +202,6 @@ def _methods(link: Link[ExplorerResult]) -> None:
 def _detectors(link: Link[ExplorerResult]) -> None:
     settings.observation(link)
     controls.several(link, CURVES, _CURVE_NAMES)
+    controls.switch(link, NANOGRAV)
     controls.several(link, SHOWN_FITS, {name: fit.label for name, fit in FITS.items()})
     settings.own_curve(link)

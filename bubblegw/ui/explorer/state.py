@@ -1,16 +1,22 @@
 """How a partial link is filled in from the Explorer's example."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
-from bubblegw.description import BETA_OVER_H, BOUNCE, COLUMNS, STRENGTHS, T_RATIO, theory
+from bubblegw.checks import quoted
+from bubblegw.cosmology import Plasma
+from bubblegw.description import ALPHA, ALPHA_STAR, BETA_OVER_H, BOUNCE, COLUMNS, STRENGTHS, T_RATIO, W, theory
 from bubblegw.detectors.observation import OWN_CURVE
+from bubblegw.history.history import RADIATION
 from bubblegw.methods import RTOL
 from bubblegw.options import Given, Option
 from bubblegw.results.explorer import PREVIEW, PREVIEWS, ExplorerResult
+from bubblegw.results.pins import PINS, params_of
 from bubblegw.results.result import Files, name_the_theory
-from bubblegw.results.spectrum import SHOWN_FITS, F
+from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS, F
 from bubblegw.shapes import METHOD
-from bubblegw.today.redshift import times
+from bubblegw.today.redshift import H_NUC, T_NUC, T_REHEAT, times
 from bubblegw.ui.link import fill_in, without_missing_upload
 
 
@@ -20,14 +26,39 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
     notices += _from_command_line(params)
     if params.get(SHOWN_FITS.name) == "":
         del params[SHOWN_FITS.name]
+    notices += _without_missing_tables(params, files)
+    params.setdefault(NANOGRAV.name, "off" if CURVES.name in params else "auto")
     name_the_theory(params)
     fill_in(ExplorerResult.options(), params, files, _needed)
     return notices
 
 
 def _needed(given: Given) -> list[Option[Any]]:
-    ways = (STRENGTHS[::-1] if theory(given).driven else STRENGTHS, times(given))
-    return [BETA_OVER_H, *(options[0] for options in ways if not any(option in given for option in options))]
+    needed: list[Option[Any]] = [BETA_OVER_H]
+    driven = theory(given).driven
+    if not any(option in given for option in STRENGTHS):
+        needed.append(ALPHA if driven else ALPHA_STAR)
+    if given[W] != RADIATION:  # each of the two is put where it leaves room for the other
+        hubble = given.get(H_NUC) or 1e4 * float(Plasma().hubble(given.get(T_REHEAT) or 10.0))
+        examples = {H_NUC: hubble, T_REHEAT: float(Plasma().temperature_at_hubble(hubble / 1e4))}
+        return needed + [replace(option, example=float(f"{x:.1g}")) for option, x in examples.items()]
+    if any(option in given for option in times(given)):
+        return needed
+    if given.get(ALPHA) == math.inf or (driven and given.get(ALPHA_STAR) == 1):  # there is no plasma
+        return [*needed, replace(T_REHEAT, example=T_NUC.example) if driven else replace(H_NUC, example=1e-12)]
+    return [*needed, T_NUC]
+
+
+def _without_missing_tables(params: dict[str, str], files: Files) -> list[str]:
+    """Takes out the pins whose uploaded action is not at hand."""
+    notices = []
+    for name in (place.name for place in PINS if place.name in params and place.name not in files):
+        if (pinned := params_of(params[name])).get(BOUNCE.name) == "upload":
+            del params[name]
+            notices.append(
+                f"The pin {quoted(pinned.get('name', ''))} is left out: a link cannot hold its uploaded table."
+            )
+    return notices
 
 
 def _from_command_line(params: dict[str, str]) -> list[str]:

@@ -11,7 +11,7 @@ from bubblegw.charts import lessons
 from bubblegw.checks import as_typed
 from bubblegw.description import FINITE_BETA_OVER_H, history_options
 from bubblegw.history.history import Family
-from bubblegw.ui import controls, frame, settings
+from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.explorer import state as explorer_state
 from bubblegw.ui.learn.stage import encode, stage
 from bubblegw.ui.learn.state import LESSON, Choices, complete
@@ -39,6 +39,8 @@ def page() -> None:
     st.html(f'<h2 class="question">{lesson.question}</h2>')
     start = getattr(choices, lesson.option) if lesson.option else _STARTS[choices.lesson]
     stage(choices.lesson, lesson, frames, start, lambda value: link.change(**{lesson.option: as_typed(value)}))
+    if browser.is_narrow():
+        _slider(link, lesson)
     words, formulas = st.columns([3, 2], gap="medium")
     words.container(key="answer").markdown(lesson.text)
     for formula in lesson.formulas:
@@ -51,6 +53,11 @@ def _sidebar(link: Link[Choices], lesson: Lesson) -> None:
     questions = {name: f"{n}\\. {each.question}" for n, (name, each) in enumerate(LESSONS.items(), 1)}
     controls.one(link, LESSON, questions, st.radio)
     settings.model(link, widget=st.radio)
+    if not browser.is_narrow():
+        _slider(link, lesson)
+
+
+def _slider(link: Link[Choices], lesson: Lesson) -> None:
     if lesson.option != FINITE_BETA_OVER_H.name:
         controls.slider(link, FINITE_BETA_OVER_H)
 

@@ -1,10 +1,5 @@
 // Draws the slice through the bubbles. The false vacuum is left clear, and the background shows there.
 
-function unpack({ dtype, bdata }) {
-  const bytes = Uint8Array.from(atob(bdata), (letter) => letter.charCodeAt(0));
-  return new { f4: Float32Array, u2: Uint16Array, u1: Uint8Array }[dtype](bytes.buffer);
-}
-
 // Returns a function that shows a position, which may lie between two frames.
 function pictureDrawer(figure, picture) {
   const [x, y, radii, hubble] = [picture.x, picture.y, picture.radii, picture.hubble].map(unpack);

@@ -64,16 +64,14 @@ function playOrPause(stage) {
   stage.querySelector("button").textContent = "Pause";
 }
 
-function nearest(values, wanted) {
-  const distances = values.map((value) => Math.abs(value - wanted));
-  return distances.indexOf(Math.min(...distances));
-}
-
 export default async function ({ parentElement, data, setTriggerValue }) {
   const stage = parentElement.querySelector(".stage");
   const [plot, slider, button] = [".plot", "input", "button"].map((selector) => stage.querySelector(selector));
   stage.querySelector("label span").textContent = data.control;
   plot.setAttribute("aria-label", data.description);
+
+  // A new lesson is read from its top.
+  if (!stage.values) stage.closest('[data-testid="stMain"]').scrollTo(0, 0);
 
   // The server's answer to one drag must not pull the slider from under the next.
   const keep = stage.values && (!data.reports || document.activeElement === slider);

@@ -9,19 +9,12 @@ import numpy as np
 import streamlit as st
 
 from bubblegw.charts.lessons import Picture, Sweep
-from bubblegw.ui.frame import asset
+from bubblegw.ui.browser import asset, component
 from bubblegw.ui.learn.texts import Lesson
 from bubblegw.ui.plot import figure, packed, plotly_source
 
 RADIUS_STEP = 2.0**-15  # of the picture's width: a radius then fits in two bytes
-
-
-@st.cache_resource(show_spinner=False)
-def _component() -> Any:
-    script = "".join(asset(name) for name in ("plotly.js", "learn/picture.js", "learn/tracks.js", "learn/stage.js"))
-    return st.components.v2.component(
-        "stage", html=asset("learn/stage.html"), css=asset("learn/stage.css"), js=script, isolate_styles=False
-    )
+_SCRIPTS = ("plotly.js", "numbers.js", "learn/picture.js", "learn/tracks.js", "learn/stage.js")
 
 
 def encode(sweep: Sweep) -> str:
@@ -61,4 +54,6 @@ def stage(name: str, lesson: Lesson, frames: str, start: float, release: Callabl
         if (value := st.session_state[key].released) is not None:
             release(value)
 
-    _component()(key=key, data=data | words, on_released_change=released)
+    component("stage", asset("learn/stage.html"), *_SCRIPTS, css="learn/stage.css")(
+        key=key, data=data | words, on_released_change=released
+    )

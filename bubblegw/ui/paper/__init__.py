@@ -3,10 +3,10 @@
 import streamlit as st
 
 from bubblegw.options import Given
-from bubblegw.ui import frame
+from bubblegw.ui import browser, frame
 from bubblegw.ui.link import Link, left_out, session_link
 from bubblegw.ui.paper import comparison
-from bubblegw.ui.paper.figures import EDITED, FIGURES
+from bubblegw.ui.paper.figures import FIGURES
 from bubblegw.ui.paper.state import Choices, complete
 
 _TABLE = "The printed numbers beside ours"
@@ -14,12 +14,10 @@ _TABLE = "The printed numbers beside ours"
 
 def page() -> None:
     link = session_link(frame.PAPER, Choices, complete)
-    st.html(f"<style>{frame.asset('paper/style.css')}</style>")
+    st.html(f"<style>{browser.asset('paper/style.css')}</style>")
     with st.sidebar:
         _sidebar(link)
-    with st.container():
-        if EDITED not in st.session_state:
-            link.report()
+    link.report()
     st.markdown(
         "The data figures of M. Yamada, [arXiv:2509.16073](https://arxiv.org/abs/2509.16073), computed afresh from "
         "its integrals, for the radiation era and a constant vacuum energy. The physics is the paper's. This page is "

@@ -1,15 +1,17 @@
 """The six figures, each with its words, its parameters and its links into the Explorer."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from bubblegw.charts import paper
-from bubblegw.charts.numbers import pretty
+from bubblegw.charts.numbers import equations, pretty
 from bubblegw.history.custom import exponential_history
 from bubblegw.options import Given, Numbers, Option
 from bubblegw.ui import controls, frame
+from bubblegw.ui.export import figure_section
 from bubblegw.ui.link import Link
 from bubblegw.ui.paper.state import (
     EXCESS,
@@ -25,8 +27,6 @@ from bubblegw.ui.paper.state import (
 )
 from bubblegw.ui.plot import plot
 
-EDITED = "paper edited"  # in the session: the parameter that was just typed, beside which messages belong
-
 _TAU_NUC, _GAMMA_0 = r"$\tilde\beta\tau_\mathrm{nuc}$", r"$\tilde\Gamma_0/\tilde\beta'^4$"
 _OPEN = "Open in the Explorer:"
 
@@ -34,17 +34,15 @@ _OPEN = "Open in the Explorer:"
 def _boxes(link: Link[Choices], *shown: Option[Any]) -> None:
     with st.container(horizontal=True):
         for option in shown:
-
-            def change(text: str, name: str = option.name) -> None:
-                st.session_state[EDITED] = name
-                link.change(**{name: text.strip() or None})
-
             with st.container(width=260 if isinstance(option, Numbers) else 150):
-                controls.box(link, option, change)
-    with st.container():
-        if st.session_state.get(EDITED) in [option.name for option in shown]:
-            del st.session_state[EDITED]
-            link.report()
+                controls.box(link, option)
+
+
+def _export(link: Link[Choices], number: int, plots: Mapping[str, str], *options: Option[Any]) -> None:
+    inputs = link.given.only(options)
+    numbers = equations(inputs, [replace(option, default=None) for option in options])
+    line = ", ".join([f"Recomputed after Fig. {number} of arXiv:2509.16073", *numbers])
+    figure_section(f"figure-{number}", plots, inputs.text(), line)
 
 
 def _links(lead: str, targets: Mapping[float, Given], **more: str) -> None:
@@ -60,6 +58,7 @@ def _delta_times(link: Link[Choices]) -> None:
         r"So however early that instant is, $\beta/H_*$ stays above 3."
     )
     plot(paper.delta_times(link.result.tau_nuc), "paper delta times", "Collision time by nucleation time.", short=True)
+    _export(link, 4, {"paper delta times": ""}, TAU_NUC)
 
 
 def _delta_spectra(link: Link[Choices]) -> None:
@@ -72,6 +71,7 @@ def _delta_spectra(link: Link[Choices]) -> None:
     times = link.result.tau_nuc
     plot(paper.delta_spectra(times), "paper delta spectra", "Spectra of the delta model.", short=True)
     _links(f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) for tau in times}, view="shape")
+    _export(link, 5, {"paper delta spectra": ""}, TAU_NUC)
 
 
 def _amplitudes(link: Link[Choices]) -> None:
@@ -85,6 +85,7 @@ def _amplitudes(link: Link[Choices]) -> None:
         plot(paper.delta_amplitude(link.given[K_SMALL], True), "paper small k", "Amplitude at small k.", short=True)
     with right:
         plot(paper.delta_amplitude(link.given[K_LARGE], False), "paper large k", "Amplitude at large k.", short=True)
+    _export(link, 6, {"paper small k": "Small k", "paper large k": "Large k"}, K_SMALL, K_LARGE)
 
 
 def _exponential_times(link: Link[Choices]) -> None:
@@ -94,6 +95,7 @@ def _exponential_times(link: Link[Choices]) -> None:
     )
     chart = paper.exponential_times(link.result.gamma_0)
     plot(chart, "paper exponential times", "Collision time and speed by initial rate.", short=True)
+    _export(link, 7, {"paper exponential times": ""}, GAMMA_0)
 
 
 def _exponential_spectra(link: Link[Choices]) -> None:
@@ -106,6 +108,7 @@ def _exponential_spectra(link: Link[Choices]) -> None:
     plot(paper.exponential_spectra(rates), "paper exponential spectra", "Spectra of the exponential model.", short=True)
     targets = {x: options("exponential", exponential_history(gamma_0=x)) for x in rates}
     _links(f"{_OPEN} {_GAMMA_0}", targets, view="shape")
+    _export(link, 8, {"paper exponential spectra": ""}, GAMMA_0)
 
 
 def _today(link: Link[Choices]) -> None:
@@ -122,6 +125,7 @@ def _today(link: Link[Choices]) -> None:
         _links(lead, {excess: result.today_options(h_nuc, excess) for excess in result.excess})
     caveats = f" Some of these spectra leave the model's range ({'; '.join(result.caveats)})." if result.caveats else ""
     st.caption(frame.literal(f"Sensitivities are for a signal-to-noise ratio of 1 in a year (SKA: 20 years).{caveats}"))
+    _export(link, 9, {"paper today": ""}, EXCESS, H_NUCS, STRENGTH, PLASMA)
 
 
 # By the paper's numbers; its first three figures are sketches.

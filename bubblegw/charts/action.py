@@ -1,0 +1,46 @@
+"""A bounce table: S₃/T against T, and what became of its rows."""
+
+import numpy as np
+
+from bubblegw.charts.marks import BLUE, GREY, RED, Axis, Chart, Label, Line, Mark, Points
+from bubblegw.charts.numbers import temperature
+from bubblegw.checks import Floats
+from bubblegw.history.action import Action
+
+MOST_ROWS = 2000  # that are drawn
+
+
+def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[float, float] | None = None) -> Chart:
+    """`times` are T_nuc and T*, and `used` the range of the rows that were fitted, all in the table's temperature."""
+    shown = slice(None, None, 1 + len(action.t) // MOST_ROWS)
+    t, values, failed = action.t[shown], action.s3_over_t[shown], np.array(action.failed)
+    across = _axis("<i>T</i> [GeV]", r"$T\ [\mathrm{GeV}]$", np.append(action.t, failed), 0.04)
+    up = _axis("<i>S</i><sub>3</sub>/<i>T</i>", "$S_3/T$", action.s3_over_t, 0.12)
+    (bottom, top), inside = up.limits, (t >= used[0]) & (t <= used[1]) if used else t > 0
+    marks: list[Mark] = [
+        Line(t, values, width=1, colour=GREY),
+        Points(t[inside], values[inside], name="Rows", colour=BLUE),
+    ]
+    if not inside.all():
+        marks.append(Points(t[~inside], values[~inside], name="Too far from the transition to matter", colour=GREY))
+    if failed.size:
+        ticks = np.repeat(failed[:: 1 + failed.size // MOST_ROWS], 3)
+        height = np.resize([bottom, _at(up, 0.07), np.nan], ticks.size)
+        marks.append(Line(ticks, height, width=2.5, name=f"Dropped, having no action: {failed.size:,}", colour=RED))
+    for name, gev, side in zip(("T_nuc", "T*"), times or (), ("right", "left"), strict=False):
+        marks += [
+            Line(np.full(2, gev), np.array([bottom, top]), "dot", 1.4),
+            Label(gev, _at(up, 0.95), side, name=f"{name} = {temperature(gev)}"),  # type: ignore[arg-type]
+        ]
+    return Chart(across, up, marks)
+
+
+def _axis(title: str, tex: str, values: Floats, margin: float) -> Axis:
+    """Logarithmic if the values span well over a decade."""
+    tight = Axis(title, (float(values.min()), float(values.max())), bool(values.max() > 50 * values.min()), tex)
+    return Axis(title, (_at(tight, -margin), _at(tight, 1 + margin)), tight.log, tex)
+
+
+def _at(axis: Axis, share: float) -> float:
+    low, high = axis.limits
+    return low * (high / low) ** share if axis.log else low + share * ((high - low) or low)

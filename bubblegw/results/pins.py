@@ -1,0 +1,80 @@
+"""Spectra that are kept for comparison."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from bubblegw.charts.marks import BLUE, GREEN, ORANGE, PINK, SKY
+from bubblegw.checks import quoted
+from bubblegw.description import BOUNCE, THEORY, theory
+from bubblegw.errors import InputError
+from bubblegw.options import Given, Option, read_text
+from bubblegw.today.transition import transition_options
+
+MAX_NAME = 40
+
+
+@dataclass(frozen=True)
+class Pin:
+    """Its text is a link within the link: `name=…&model=…`."""
+
+    name: str
+    given: Given
+
+    def __str__(self) -> str:
+        return urlencode({"name": self.name} | self.given.text())
+
+    @property
+    def uploaded(self) -> bytes | None:
+        return self.given.files().get(BOUNCE.name)
+
+
+@contextmanager
+def in_pin(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In the pin {quoted(name)}: {error}", option=error.option, value=error.value) from None
+
+
+def legend_name(option: Option[Any], name: str) -> str:
+    if len(name) > MAX_NAME:
+        cause = f"The name {quoted(name)} has {len(name)} characters: at most {MAX_NAME} fit in the legend."
+        raise InputError(cause, option=option.name, value=name)
+    return name
+
+
+def params_of(text: str) -> dict[str, str]:
+    return {name.lower(): value for name, value in parse_qsl(text)}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Place(Option[Pin]):
+    """For one pin. An uploaded action that it holds is the file of this option's name."""
+
+    colour: str
+
+    def attached(self, text: str, files: Mapping[str, bytes]) -> Pin:
+        params = params_of(text)
+        with in_pin(name := legend_name(self, params.pop("name", "Pinned"))):
+            given = read_text(
+                transition_options(), params, {BOUNCE.name: files[self.name]} if self.name in files else {}
+            )
+            return Pin(name, given.checked(transition_options()).plus({THEORY: theory(given).name}))
+
+    def read(self, value: Pin | str, earlier: Given) -> Pin:
+        return value if isinstance(value, Pin) else self.attached(value, {})
+
+
+class _Name(Option[str]):
+    def read(self, value: str, earlier: Given) -> str:
+        return legend_name(self, value)
+
+
+_HELP = "Another spectrum to compare with, as 'name=A&beta_over_h=9&alpha=0.1&t_nuc=50'."
+PINS = tuple(
+    Place(f"pin{n}", "Pin", _HELP, colour=colour) for n, colour in enumerate((BLUE, ORANGE, GREEN, PINK, SKY), 1)
+)
+LABEL = _Name("label", "Name", "What the legend calls the spectrum.", unset="Exact")

@@ -1,0 +1,58 @@
+"""Our own parts of a page, which run in the browser, and what that browser tells about itself."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+_SHELL = "shell"
+_REMEMBERED = 8  # tabs
+
+
+@cache
+def asset(name: str) -> str:
+    """A script or style sheet, by its path within this folder."""
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+
+
+@st.cache_resource(show_spinner=False)
+def component(name: str, html: str, *scripts: str, css: str | None = None) -> Any:
+    js = "".join(map(asset, scripts))
+    return st.components.v2.component(name, html=html, js=js, css=css and asset(css), isolate_styles=False)
+
+
+def nothing() -> None:
+    """Streamlit passes on only those of a component's values that have a callback."""
+
+
+def shell() -> None:
+    """Once on each page, outside every fragment."""
+    with st.container(key="unseen shell"):
+        component(_SHELL, "<span></span>", "shell.js")(key=_SHELL, on_facts_change=nothing, on_redraw_change=nothing)
+
+
+def _facts() -> dict[str, Any]:
+    return st.session_state.get(_SHELL, {}).get("facts") or {}
+
+
+def is_narrow() -> bool:
+    """Whether the sidebar is a drawer over the page, as on a phone."""
+    return bool(_facts().get("narrow"))
+
+
+def earlier_tabs() -> list[str]:
+    """The names under which this browser has left jobs running."""
+    names = str(_facts().get("tabs", "")).split()[-_REMEMBERED:]
+    return [name for name in names if re.fullmatch("[0-9a-f]{32}", name)]
+
+
+def tick(key: str, seconds: float, *, whole_page: bool = False, remember: str = "") -> None:
+    """Has the browser ask for this fragment again, or the whole page, once the user's hand is at rest.
+
+    A redraw that the server began could overtake a click, which would be lost. `remember` joins the `earlier_tabs`.
+    """
+    data = {"seconds": seconds, "wholePage": whole_page, "remember": remember, "most": _REMEMBERED}
+    with st.container(key=f"unseen {key}"):
+        component("tick", "<span></span>", "tick.js")(key=key, data=data, on_tick_change=nothing)

@@ -1,0 +1,100 @@
+// While a slider moves, shows the frames that Python has made: curves over the plot, and numbers in place of the page's.
+// Plotly itself would be too slow to redraw.
+
+const FADE_MS = 400; // as in the style sheet
+
+const live = (window.bubblegwLive ??= { sweeps: {}, written: new Map() });
+const findPlot = () => document.querySelector(".st-key-explorer-plot .plot");
+
+// Arrays are unpacked when they are first needed.
+const array = (packed) => (packed.values ??= unpack(packed));
+
+function overlay(plot) {
+  if (!plot.overlay?.isConnected) {
+    plot.overlay = plot.parentElement.appendChild(document.createElement("div"));
+    plot.overlay.className = "frame";
+    plot.overlay.innerHTML = '<svg aria-hidden="true"></svg><p role="status"></p>';
+  }
+  return plot.overlay;
+}
+
+function drawTracks(plot, sweep, frame, remark) {
+  const { xaxis, yaxis } = plot._fullLayout;
+  const layer = overlay(plot);
+  const hidden = plot._fullData.filter((trace) => trace.visible !== true).map((trace) => trace.legendgroup);
+  const paths = sweep.tracks.filter(({ group }) => !hidden.includes(group)).map((track) => {
+    const [x, y] = [array(track.x), array(track.y)];
+    const [dx, dy] = [array(track.dx), array(track.dy)].map((shifts) => shifts[frame % shifts.length]);
+    const row = (frame * x.length) % y.length;
+    const points = Array.from(x, (_, n) => `${xaxis.l2p(x[n] + dx)},${yaxis.l2p(y[row + n] + dy)}`);
+    const path = (part, dashes) =>
+      `<path d="M${part.join("L")}" stroke="${track.colour}" stroke-width="${track.width}" stroke-dasharray="${dashes}"/>`;
+    return path(points.slice(0, track.solid), sweep.isExact ? "none" : "12 4") + path(points.slice(track.solid - 1), 3);
+  });
+  layer.style.cssText = `left:${xaxis._offset}px;top:${yaxis._offset}px;width:${xaxis._length}px;height:${yaxis._length}px`;
+  layer.firstChild.innerHTML = paths.join("");
+  layer.lastChild.textContent = remark;
+}
+
+// Streamlit redraws only what it has changed itself, so what was there is kept, to be put back.
+function write(cell, text, isSeen) {
+  const [name, number] = cell.children;
+  if (!live.written.has(cell)) live.written.set(cell, [cell.className, name.innerHTML, number.innerHTML]);
+  if (number.textContent !== text) number.textContent = text;
+  if (isSeen === undefined || isSeen === cell.classList.contains("ticked")) return;
+  cell.classList.toggle("ticked", isSeen);
+  name.textContent = name.textContent.replace(" ✓", "") + (isSeen ? " ✓" : "");
+}
+
+function writeNumbers(sweep, frame) {
+  const count = sweep.values.length;
+  const firstSnr = sweep.forms.indexOf("snr");
+  document.querySelectorAll(".headline > div, .snrs > div + div").forEach((cell, n) => {
+    if (n >= sweep.forms.length) return;
+    const text = FORMS[sweep.forms[n]](array(sweep.numbers)[n * count + frame]);
+    const flag = (flags) => (n < firstSnr ? undefined : Boolean(array(flags)[(n - firstSnr) * count + frame]));
+    write(cell, (sweep.isExact ? "" : "≈ ") + text + (flag(sweep.continued) ? " †" : ""), flag(sweep.seen));
+  });
+}
+
+// On every frame of the display, since the server's answer to an earlier move may redraw the page meanwhile.
+function follow() {
+  if (!live.slider || !live.span.isConnected) return stop();
+  live.request = requestAnimationFrame(follow);
+  const sweep = live.sweeps[live.slider.name];
+  const frame = sweep && nearest(sweep.values, live.slider.value);
+  const state = !sweep ? "unknown" : sweep.tracks.length ? "tracks" : "numbers";
+  if (document.body.dataset.sliding !== state) document.body.dataset.sliding = state;
+  if (!sweep) return;
+  writeNumbers(sweep, frame);
+  const plot = findPlot();
+  if (!plot?._fullLayout?.xaxis._length) return;
+  const now = [sweep, frame, plot._fullLayout];
+  if (now.every((part, n) => part === live.drawn?.[n])) return;
+  live.drawn = now;
+  const caveats = Object.keys(sweep.caveats).filter((text) => array(sweep.caveats[text])[frame]);
+  drawTracks(plot, sweep, frame, [...(sweep.isExact ? [] : ["Preview: let go for the exact result"]), ...caveats].join(" · "));
+}
+
+function stop() {
+  cancelAnimationFrame(live.request);
+  for (const [cell, was] of live.written) [cell.className, cell.children[0].innerHTML, cell.children[1].innerHTML] = was;
+  live.written.clear();
+  live.slider = live.request = live.drawn = null;
+  delete document.body.dataset.sliding;
+  const layer = findPlot()?.overlay;
+  setTimeout(() => live.slider || layer?.remove(), FADE_MS);
+}
+
+export default function ({ parentElement, data }) {
+  if (!live.span) {
+    addEventListener("bubblegw:slide", ({ detail }) => {
+      Object.assign(live, { slider: detail, awaited: Infinity });
+      cancelAnimationFrame(live.request);
+      follow();
+    });
+    addEventListener("bubblegw:release", ({ detail }) => (live.awaited = detail));
+  }
+  Object.assign(live, { span: parentElement.querySelector("span"), sweeps: data.sweeps });
+  if (live.slider && data.heard >= live.awaited) stop();
+}
