@@ -34,6 +34,7 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         if find_chromium():
             pages.first_plot()
             pages.latency(plain)
+            pages.following()
         else:
             row("The pages' latency", "not measured: Chromium was not found")
         pages.memory()

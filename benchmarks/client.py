@@ -2,9 +2,9 @@
 
 import asyncio
 import base64
-import contextlib
 import json
 import time
+from dataclasses import dataclass
 
 import numpy as np
 import psutil
@@ -32,7 +32,7 @@ class Visitor:
     def __init__(self, url, query=""):
         self.url, self.query = url, query
         self.errors, self.sliders, self.figure, self.vegas_done = [], {}, None, False
-        self._page, self._ticker, self._cached = "", None, {}
+        self._page, self._ticker, self._cached, self._is_running = "", None, {}, False
         self._wanted = None
 
     async def __aenter__(self):
@@ -50,8 +50,10 @@ class Visitor:
     async def move(self, name, steps):
         """Move a slider, and return the seconds until the plot has changed."""
         slider = self.sliders[name]
-        now = list(slider.options).index(slider.shown)
-        slider.shown = slider.options[now + steps if 0 <= now + steps < len(slider.options) else now - steps]
+        now = slider.values.index(slider.shown)
+        slider.shown = slider.values[now + steps if 0 <= now + steps < len(slider.values) else now - steps]
+        slider.told = round(1e3 * time.time())
+        self._stop_ticking()
         self.vegas_done = False
         return await self._request(BackMsg())
 
@@ -67,7 +69,11 @@ class Visitor:
         state.query_string, state.page_script_hash = self.query, self._page
         state.cached_message_hashes.extend(self._cached)
         for slider in self.sliders.values():
-            state.widget_states.widgets.add(id=slider.id).string_array_value.data.append(slider.shown)
+            if slider.told:
+                state.widget_states.widgets.add(
+                    id=slider.id, json_value=json.dumps({"told": [slider.told, slider.shown]})
+                )
+        self._is_running = True
         await self._socket.send(message.SerializeToString())
 
     async def _listen(self):
@@ -76,52 +82,59 @@ class Visitor:
             if message.WhichOneof("type") == "ref_hash":
                 message = self._cached[message.ref_hash]
             elif message.metadata.cacheable:
-                self._cached = dict([*self._cached.items(), (message.hash, message)][-4:])
+                self._cached = dict([*self._cached.items(), (message.hash, message)][-8:])
             kind = message.WhichOneof("type")
             if kind == "new_session":
                 self._page = message.new_session.page_script_hash
-                if not message.metadata.run.fragment_ids:
-                    self._stop_ticking()
+                self._stop_ticking()  # a run that still waits asks again
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
-            elif kind == "auto_rerun":
-                self._stop_ticking()
-                self._ticker = asyncio.create_task(self._tick(message.auto_rerun))
-            elif kind == "stop_auto_rerun":
-                self._stop_ticking()
+            elif kind == "script_finished":
+                self._is_running = False
             elif kind == "delta":
-                self._read(message.delta.new_element)
+                self._read(message.delta.new_element, message.delta.fragment_id)
 
-    def _read(self, element):
+    def _read(self, element, fragment):
         kind = element.WhichOneof("type")
         if kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR):
             self.errors.append(str(element))
         elif kind == "markdown":
             self.vegas_done |= element.markdown.body.startswith("Vegas is done")
-        elif kind == "slider":
-            name = element.slider.id.rpartition("slider ")[2]
-            if name not in self.sliders:
-                self.sliders[name] = _Slider(element.slider)
-            self.sliders[name].options = element.slider.options
-        elif kind == "bidi_component":
-            self.figure = json.loads(element.bidi_component.json)["figure"]
-            before, arrived = self._wanted
-            if not arrived.done() and exact_peak(self.figure) != before:
-                arrived.set_result(time.perf_counter())
+        elif kind == "bidi_component" and (part := element.bidi_component).component_name in ("slider", "plot", "tick"):
+            getattr(self, f"_on_{part.component_name}")(part.id, json.loads(part.json), fragment)
 
-    async def _tick(self, rerun):
-        with contextlib.suppress(asyncio.CancelledError):
-            while True:
-                await asyncio.sleep(rerun.interval)
-                message = BackMsg()
-                message.rerun_script.fragment_id, message.rerun_script.is_auto_rerun = rerun.fragment_id, True
-                await self._send(message)
+    def _on_slider(self, widget, data, _):
+        self.sliders.setdefault(data["name"], _Slider(widget, data["value"])).values = data["values"]
+
+    def _on_plot(self, _, data, __):
+        self.figure, (before, arrived) = data["figure"], self._wanted
+        if not arrived.done() and exact_peak(self.figure) != before:
+            arrived.set_result(time.perf_counter())
+
+    def _on_tick(self, widget, data, fragment):
+        async def tick():
+            await asyncio.sleep(max(data["seconds"], 0.4))
+            while self._is_running:
+                await asyncio.sleep(0.06)
+            message = BackMsg()
+            message.rerun_script.fragment_id = fragment
+            event = json.dumps([{"event": "tick", "value": True}])
+            message.rerun_script.widget_states.widgets.add(
+                id=f"$$STREAMLIT_INTERNAL_KEY_{widget}__events", json_trigger_value=event
+            )
+            await self._send(message)
+
+        self._stop_ticking()
+        self._ticker = asyncio.create_task(tick())
 
     def _stop_ticking(self):
         if self._ticker:
             self._ticker.cancel()
 
 
+@dataclass
 class _Slider:
-    def __init__(self, proto):
-        self.id, self.options, self.shown = proto.id, proto.options, proto.raw_value[0]
+    id: str
+    shown: float
+    told: int = 0
+    values: list[float] | None = None

@@ -18,7 +18,6 @@ import bubblegw
 from benchmarks.client import Visitor, exact_peak, memory_mb
 from benchmarks.pages import press
 from benchmarks.report import at_most, header, row
-from bubblegw.charts.numbers import pretty
 from tests.dashboard import Tab, chromium, serving
 
 LINK = "model=exponential&beta_over_h=20&alpha_star=0.02&t_nuc=1000"
@@ -62,7 +61,7 @@ def in_a_browser(url, seconds, log):
 
 def is_right(shown, params, peak):
     """The link says what the sliders show, and the plot's highest point lies on that spectrum, at its peak."""
-    if any(not shown[name].startswith(pretty(float(params[name]), 12)) for name in SLIDERS):
+    if any(shown[name] != float(params[name]) for name in SLIDERS):
         return False
     with warnings.catch_warnings(action="ignore"):
         truth = bubblegw.Transition(**{name: params[name] for name in SLIDERS})
@@ -98,7 +97,7 @@ def trial(size, seconds):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sizes", nargs="*", type=int, default=[30])
+    parser.add_argument("sizes", nargs="*", type=int, default=[60])
     parser.add_argument("--seconds", type=float, default=180)
     asked = parser.parse_args()
     header()

@@ -11,6 +11,7 @@ import numpy as np
 
 from benchmarks.client import Visitor, memory_mb
 from benchmarks.report import at_most, plain_points, row
+from bubblegw.theories import THEORIES
 from tests.dashboard import ROOT, Tab, chromium, serving
 
 BARE = (sys.executable, "-m", "streamlit", "run", ROOT / "benchmarks" / "bare.py", "--server.port")
@@ -60,7 +61,7 @@ def first_plot():
 
     with chromium() as browser:
         bare, ours = np.median([(start(browser, command=BARE, cwd=ROOT), start(browser)) for _ in range(3)], axis=0)
-    at_most("First plot, empty cache, later than the bare page", ours - bare, 3, " s", f"{ours:.1f} s in all")
+    at_most("First plot, empty cache, later than the bare page", ours - bare, 1, " s", f"{ours:.1f} s in all")
 
 
 def latency(plain):
@@ -83,6 +84,41 @@ def latency(plain):
     at_most("The same while Vegas runs", busy / base, 1.5, "×", f"{1e3 * busy:.0f} ms")
     plain_points("Key press to the first Vegas points", statistics.median(first_points), plain, 1 / 5)
     at_most("A 150×150 map, against the Explorer", reach / quiet, 3, "×", f"{1e3 * reach:.0f} ms")
+
+
+# Resolves, when the mouse is let go, with the number of new curves a second.
+FRAME_COUNTER = """() => {
+    let [drawn, isHeld, path] = [0, true, ""];
+    addEventListener("pointerup", () => (isHeld = false), { once: true });
+    window.lap = (async () => {
+        const start = performance.now();
+        while (isHeld) {
+            await new Promise(requestAnimationFrame);
+            const now = document.querySelector(".frame path")?.getAttribute("d");
+            [drawn, path] = [drawn + (now != path), now];
+        }
+        return 1e3 * drawn / (performance.now() - start);
+    })();
+}"""
+
+
+def following():
+    with chromium() as browser, first_visit(browser) as (tab, _):
+        for theory in THEORIES:
+            rates, sent = [], []
+            tab.page.on("websocket", lambda socket, sent=sent: socket.on("framesent", sent.append))
+            tab.open(f"/?theory={theory}&alpha=0.05&vegas=off")
+            for name in ("beta_over_h", "alpha", "t_nuc"):
+                drag, before = tab.rest().hold(name), len(sent)
+                tab.page.evaluate(FRAME_COUNTER)
+                for step in range(120):
+                    drag(0.1 + 0.4 * abs(step % 40 - 20) / 20)
+                asked = len(sent) - before
+                tab.page.mouse.up()
+                rates.append(tab.page.evaluate("window.lap"))
+                assert not asked
+            text = f"{min(rates):.0f} a second, and no message to the server"
+            row(f"`{theory}`: new curves while a slider is dragged (slowest of three)", text, "≥ 50", min(rates) >= 50)
 
 
 def memory():

@@ -18,6 +18,7 @@ from bubblegw.integrals.curve import Curve
 from bubblegw.memory import owned_cache
 from bubblegw.methods import expansion
 from bubblegw.options import Given, Number
+from bubblegw.survey.snr import for_one_year
 from bubblegw.theories import THEORIES
 from bubblegw.today import validity
 from bubblegw.today.lookup import lookup, nucleation_scale
@@ -129,7 +130,7 @@ def _logs(curve: Curve) -> Floats:
 @owned_cache
 def _weights(noise: Noise, band_hz: tuple[float, float]) -> tuple[int, Floats]:
     """For one channel and one year, at ln f = STEP × (start, start + 1, …), between which the signal is a cubic."""
-    detector = Detector(name="", description="", reference="", band_hz=band_hz, channels=1, noise=noise, years=1)
+    detector = for_one_year(noise, band_hz)
     place, x = np.divmod(np.log(detector.frequencies()) / STEP, 1)
     index, nodes = (place - place[0]).astype(int), range(-1, 3)
     shares = (np.prod([(x - other) / (node - other) for other in nodes if other != node], axis=0) for node in nodes)

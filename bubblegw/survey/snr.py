@@ -27,10 +27,15 @@ STEP = 1 / 24  # in ln f
 MARGIN = 300  # steps beyond the band, after which the SNR is a pure power of f₁
 
 
+def for_one_year(noise: Noise, band_hz: tuple[float, float], channels: int = 1) -> Detector:
+    """For what is cached by a detector's noise, whatever its name and time."""
+    return Detector(name="", description="", reference="", band_hz=band_hz, channels=channels, noise=noise, years=1)
+
+
 @owned_cache
 def _log_snr(noise: Noise, band_hz: tuple[float, float], channels: int, tables: Lookup) -> Surface:
     """In one year."""
-    detector = Detector(name="", description="", reference="", band_hz=band_hz, channels=channels, noise=noise, years=1)
+    detector = for_one_year(noise, band_hz, channels)
     log_f = np.log(detector.frequencies())
     # Each weight is shared between its two neighbours on the even grid.
     place, share = np.divmod((log_f - log_f[0]) / STEP, 1)
@@ -76,9 +81,17 @@ def signals(transitions: Transition | Transitions, by: Observation, names: Itera
 
 def continued(transitions: Transition | Transitions, detector: Detector) -> Any:
     """Whether the SNR comes mostly from above `continued_above_hz`, where the spectrum falls as about f^(−5/2)."""
+    return transitions.continued_above_hz < _middle_of_a_tail(
+        detector.noise, (detector.band_hz[0], detector.band_hz[1])
+    )
+
+
+@owned_cache
+def _middle_of_a_tail(noise: Noise, band_hz: tuple[float, float]) -> float:
+    detector = for_one_year(noise, band_hz)
     f = detector.frequencies()
     share = np.cumsum(detector.weights() * (f / f[0]) ** -5.0)
-    return transitions.continued_above_hz < f[np.searchsorted(share, share[-1] / 2)]
+    return float(f[np.searchsorted(share, share[-1] / 2)])
 
 
 def snr_column(detector: str) -> str:

@@ -2,11 +2,13 @@
 
 import re
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
+PLOTLY = Path(str(files("plotly"))) / "package_data" / "plotly.min.js"
 _SHELL = "shell"
 _REMEMBERED = 8  # tabs
 
@@ -19,6 +21,7 @@ def asset(name: str) -> str:
 
 @st.cache_resource(show_spinner=False)
 def component(name: str, html: str, *scripts: str, css: str | None = None) -> Any:
+    """Give it tuples in its `data`: for a list or a dict Streamlit imports pandas, which delays the first plot."""
     js = "".join(map(asset, scripts))
     return st.components.v2.component(name, html=html, js=js, css=css and asset(css), isolate_styles=False)
 

@@ -71,7 +71,7 @@ def slider(link: Link[Any], option: Number, beside: Callable[[], object] | None 
     name, values = option.name, stops(link, option)
     heard, listen = listening(f"slider {name}", lambda value: link.change(**{name: as_typed(float(value))}))
     typed = bound(f"box {name}", link.params[name], _typing(link, option, lambda text: link.change(**{name: text})))
-    data = {"name": name, "label": symbol(option), "unit": option.unit, "values": values, "heard": heard}
+    data = {"name": name, "label": symbol(option), "unit": option.unit, "values": tuple(values), "heard": heard}
     with st.container(key=f"logslider_{name}"):  # the style sheet puts the box in line with the label
         st.markdown(option.label.partition("$")[0] if beside else option.label, help=_help(option), width="content")
         if beside:

@@ -17,6 +17,7 @@ from bubblegw.methods import Pending
 from bubblegw.ui import browser, internals
 from bubblegw.ui.binding import enter
 from bubblegw.ui.server import prepare
+from bubblegw.ui.turns import turn
 from bubblegw.ui.waiting import wait_for
 
 _TITLES = {f"pages/{title.lower()}.py": title for title in ("Explorer", "Reach", "Paper", "Learn")}
@@ -53,7 +54,7 @@ def show(page: Callable[[], None]) -> None:
 def guard() -> Iterator[None]:
     """Turns a failure into a message. A fragment needs its own, since it runs without its page."""
     try:
-        with budget.limited():
+        with turn(), budget.limited():
             yield
     except Pending as pending:
         wait_for([pending.job], "This history needs a table of its own, which is being made, once.")

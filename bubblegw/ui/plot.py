@@ -5,13 +5,11 @@ This component updates the plot in place, with the copy of plotly.js that the `p
 """
 
 import base64
-import importlib.util
 import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +19,7 @@ from streamlit.components.v1 import declare_component
 from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Classes, Label, Line, Mark, Points, Values
 from bubblegw.charts.screen import Screen, identities
 from bubblegw.checks import Floats
-from bubblegw.ui.browser import component, nothing
+from bubblegw.ui.browser import PLOTLY, component, nothing
 from bubblegw.ui.frame import typeset
 
 _SIDES = {
@@ -41,10 +39,8 @@ _GRID, _FRAME, _CLEAR = "rgba(128,128,128,0.16)", "rgba(128,128,128,0.6)", "rgba
 @st.cache_resource(show_spinner=False)
 def plotly_source() -> str:
     """The address, relative to the page, at which this server has plotly.js."""
-    spec = importlib.util.find_spec("plotly")
-    assert spec and spec.origin
-    served = declare_component("plotly", path=str(Path(spec.origin).parent / "package_data"))
-    return f"component/{served.name}/plotly.min.js"
+    served = declare_component("plotly", path=str(PLOTLY.parent))
+    return f"component/{served.name}/{PLOTLY.name}"
 
 
 @dataclass

@@ -1,24 +1,30 @@
 """Starting the Streamlit server."""
 
 import gc
+import gzip
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import streamlit as st
 from click import ClickException
-from starlette.datastructures import MutableHeaders
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.middleware import Middleware
+from starlette.responses import FileResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from threadpoolctl import threadpool_limits
 
-from bubblegw.errors import InputError
+from bubblegw.errors import InputError, JobError
 from bubblegw.jobs import settings
 from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.options import holds_uploads
+from bubblegw.results.explorer import ExplorerResult
 from bubblegw.ui import internals
+from bubblegw.ui.browser import PLOTLY
 
 SWEEP_SECONDS = 30
 _HEAD = Path(__file__).with_name("head.html").read_bytes()
@@ -50,6 +56,37 @@ class WithOurHead:
         await self.app(scope, receive, amended)
 
 
+class WithPlotly:
+    """Serves plotly.js, compressed once. Streamlit would compress its 5 MB anew for each visitor."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and scope["path"].endswith(f".plotly/{PLOTLY.name}"):
+            if "gzip" in Headers(scope=scope).get("accept-encoding", ""):
+                headers = {"content-encoding": "gzip", "vary": "accept-encoding", "cache-control": "max-age=86400"}
+                answer: ASGIApp = Response(await run_in_threadpool(_packed_plotly), 200, headers, "text/javascript")
+            else:
+                answer = FileResponse(PLOTLY)
+            await answer(scope, receive, send)
+        else:
+            await self.app(scope, receive, send)
+
+
+@cache
+def _packed_plotly() -> bytes:
+    return gzip.compress(PLOTLY.read_bytes(), 2)
+
+
+def _warm_up() -> None:
+    """Fills the caches that every first plot needs, while the first browser is still loading the page."""
+    _packed_plotly()
+    with suppress(InputError, JobError):  # a page reports these
+        result = ExplorerResult.from_text({"beta_over_h": "20", "alpha_star": "0.05", "t_nuc": "1000"}, {})
+        result.chart()
+
+
 @cache
 def prepare() -> None:
     """Once for a server, however it was started."""
@@ -72,8 +109,9 @@ def _sweep() -> None:
 
 def serve(script: Path, address: str, port: int) -> None:
     prepare()  # so jobs go on, and workers are warm, before the first visitor
+    threading.Thread(target=_warm_up, daemon=True, name="bubblegw-warm-up").start()
     sys.argv = [str(script)]  # Streamlit looks for its settings beside this
-    app = st.App(script, middleware=[Middleware(WithOurHead)])
+    app = st.App(script, middleware=[Middleware(WithPlotly), Middleware(WithOurHead)])
     try:
         config = internals.settings_from_environment(script)
     except ClickException as error:

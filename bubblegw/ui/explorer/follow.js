@@ -95,6 +95,6 @@ export default function ({ parentElement, data }) {
     });
     addEventListener("bubblegw:release", ({ detail }) => (live.awaited = detail));
   }
-  Object.assign(live, { span: parentElement.querySelector("span"), sweeps: data.sweeps });
+  Object.assign(live, { span: parentElement.querySelector("span"), sweeps: Object.fromEntries(data.sweeps) });
   if (live.slider && data.heard >= live.awaited) stop();
 }

@@ -32,7 +32,7 @@ def frames(link: Link[ExplorerResult]) -> None:
 def settle(sweeps: dict[str, Any] | None = None) -> None:
     with st.container(key="unseen frames"):
         follow = component("follow", "<span></span>", "numbers.js", "explorer/follow.js")
-        follow(key="frames", data={"sweeps": sweeps or {}, "heard": binding.last_heard()})
+        follow(key="frames", data={"sweeps": tuple((sweeps or {}).items()), "heard": binding.last_heard()})
 
 
 def _frames(result: ExplorerResult, option: Number, values: Floats) -> dict[str, Any] | None:
