@@ -1,4 +1,4 @@
-"""`make benchmark`. Name parts to run only those: `python -m benchmarks integrals arrays pages`."""
+"""`make benchmark`. Name parts to run only those: `python -m benchmarks integrals arrays pages simulation`."""
 
 import os
 import sys
@@ -6,12 +6,12 @@ import tempfile
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import arrays, freezes, integrals, pages
+from benchmarks import arrays, freezes, integrals, pages, simulation
 from benchmarks.report import header, row, seconds
 from tests.dashboard import ROOT, find_chromium
 from tests.printed import plain_point
 
-parts = sys.argv[1:] or ["integrals", "arrays", "pages"]
+parts = sys.argv[1:] or ["integrals", "arrays", "pages", "simulation", "simulation-errors"]
 with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
     os.environ["BUBBLEGW_CACHE"] = cache
     header()
@@ -38,3 +38,10 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         else:
             row("The pages' latency", "not measured: Chromium was not found")
         pages.memory()
+    if "simulation" in parts:
+        simulation.speed(plain)
+        simulation.size()
+        simulation.power()
+    if "simulation-errors" in parts:
+        simulation.honesty()
+        simulation.bias()

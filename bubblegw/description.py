@@ -21,7 +21,7 @@ from bubblegw.theories import ENVELOPE, PAPER, THEORIES, Theory
 
 Model = str | Nucleation | History | None
 
-QUADRATURE = "quadrature"
+QUADRATURE, SIMULATION = "quadrature", "simulation"
 BY_DEFAULT = (
     "α is above 1, where the paper's theory fails, so the theory is envelope. To choose for yourself, name a theory."
 )
@@ -86,7 +86,8 @@ def _only_paper(name: str, neutral: float) -> Rule:
 def _not_of_theory(given: Given) -> str:
     if THEORY not in given or given[METHOD] in theory(given).methods:
         return ""
-    return f"the theory {given[THEORY]} has only the methods {' and '.join(theory(given).methods)}"
+    *others, last = theory(given).methods
+    return f"the theory {given[THEORY]} has only the methods {', '.join(others)} and {last}"
 
 
 THEORY = Choice(

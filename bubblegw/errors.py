@@ -28,7 +28,7 @@ class UnknownOption(InputError, TypeError):
 
 
 class JobError(RuntimeError):
-    """A Vegas job that was refused or could not run. The message is fit to show to a user."""
+    """A job that was refused or could not run. The message is fit to show to a user."""
 
 
 class Remark(str):

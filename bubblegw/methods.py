@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from bubblegw import budget
 from bubblegw.checks import Floats
-from bubblegw.description import METHOD, QUADRATURE
+from bubblegw.description import METHOD, QUADRATURE, SIMULATION
 from bubblegw.errors import JobError, Remark
 from bubblegw.history.history import Family, History
 from bubblegw.integrals import previews
@@ -20,12 +20,15 @@ from bubblegw.integrals.curve import Curve
 from bubblegw.integrals.montecarlo import ROUNDS, rule_error
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import shared_queue
-from bubblegw.jobs.kinds import Pieces, Quadrature, Vegas
-from bubblegw.jobs.rounds import Goal, Rounds
+from bubblegw.jobs.kinds import Pieces, Quadrature, Simulation, Vegas
+from bubblegw.jobs.rounds import Goal, Rounds, T
 from bubblegw.options import Given, Number
+from bubblegw.simulation.box import LEFT_OUT, Extent
+from bubblegw.simulation.estimate import Estimate
 from bubblegw.theories import PAPER, THEORIES, Progress, Table, Theory
 
 VEGAS_RTOL = 3e-3  # the paper's own
+SIMULATION_RTOL = 0.05
 GOOD_PREVIEW = 0.05  # about what the eye can tell on the plot
 
 
@@ -40,19 +43,21 @@ RTOL = Number(
     low=1e-15,
     high=0.5,
     why="it is the relative error to aim for",
-    unset=f"the theory's accuracy; for Vegas {VEGAS_RTOL}",
-    unless=_only_for((QUADRATURE, "vegas", "minkowski"), "the method {} is an approximation of fixed accuracy"),
+    unset=f"the theory's accuracy; for Vegas {VEGAS_RTOL}; for a simulation {SIMULATION_RTOL}",
+    unless=_only_for(
+        (QUADRATURE, "vegas", SIMULATION, "minkowski"), "the method {} is an approximation of fixed accuracy"
+    ),
 )
 SEED = Number(
     "seed",
-    "Vegas seed",
-    "Another seed gives other random points.",
+    "Seed",
+    "Another seed gives other random points in Vegas, and other bubbles in a simulation.",
     low=0,
     high=2**53,
     whole=True,
     why="it seeds the random numbers",
     default=1,
-    unless=_only_for(("vegas",), "the method {} draws no random numbers"),
+    unless=_only_for(("vegas", SIMULATION), "the method {} draws no random numbers"),
 )
 ORDER = Number(
     "order",
@@ -88,27 +93,33 @@ class Solution:
 def solve(
     history: History, given: Given, k_range: tuple[float, float] = (1e-3, 1e3), progress: Progress | None = None
 ) -> Solution:
-    """Δ by any method. Vegas goes on until it meets `rtol` within `k_range`."""
+    """Δ by any method. Vegas goes on until it meets `rtol` within `k_range`.
+
+    A simulation gives only points, which come from `simulate`. Its curve is the quadrature's.
+    """
     method = given[METHOD]
+    if method == SIMULATION:
+        return replace(solve(history, Given(), k_range, progress), method=method)
     if method in ("nlo", "asymptotic"):
         return preview(history, method, order=given.get(ORDER))
     if method == "vegas":
         return vegas(history, Goal(given.get(RTOL) or VEGAS_RTOL, *k_range), given[SEED], progress)
-    target = given.get(RTOL) or THEORIES[history.theory].rtol
+    theory = THEORIES[history.theory]
+    target = given.get(RTOL) or theory.rtol
     if method == "minkowski":
-        return Solution(curve := minkowski(history, target), method, missed(curve, target))
+        return Solution(curve := minkowski(history, target), method, missed(curve, target, theory))
     curve = by_quadrature(history, target)
     if not curve.final:
-        meanwhile = THEORIES[history.theory].meanwhile.format(curve.accuracy)
+        meanwhile = theory.meanwhile.format(curve.accuracy)
         return Solution(curve, method, (f"{meanwhile} The job queue is working on the exact one.",))
-    if not is_too_rough(curve, target) or "vegas" not in THEORIES[history.theory].methods or budget.current():
-        return Solution(curve, method, missed(curve, target))
+    if not is_too_rough(curve, target) or "vegas" not in theory.methods or budget.current():
+        return Solution(curve, method, missed(curve, target, theory))
     goal = Goal(VEGAS_RTOL, *k_range)
     if goal.reached(replace(curve, error=rule_error(history.problem, ROUNDS[-1]))) > goal.rtol / 2:
         shared = "Vegas shares the grid in space that sets this limit. `error` shows which k are affected."
-        return Solution(curve, method, (*missed(curve, target), shared))
+        return Solution(curve, method, (*missed(curve, target, theory), shared))
     second = vegas(history, goal, given[SEED], progress)
-    return replace(second, warnings=(*missed(curve, target), "So Vegas gives the answer.", *second.warnings))
+    return replace(second, warnings=(*missed(curve, target, theory), "So Vegas gives the answer.", *second.warnings))
 
 
 def is_too_rough(curve: Curve, rtol: float) -> bool:
@@ -116,14 +127,10 @@ def is_too_rough(curve: Curve, rtol: float) -> bool:
     return curve.accuracy > max(rtol, VEGAS_RTOL / 3)
 
 
-def missed(curve: Curve, rtol: float) -> tuple[str, ...]:
+def missed(curve: Curve, rtol: float, theory: Theory) -> tuple[str, ...]:
     if curve.accuracy <= rtol:
         return ()
-    cause = (
-        "it can do no better"
-        if curve.accuracy < (1e-7 if curve.small_k.size else 1e-3)
-        else "the history is too rough for its finest grid"
-    )
+    cause = "it can do no better" if curve.accuracy < theory.floor else "the history is too rough for its finest grid"
     text = f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}."
     return (Remark.of(f"The quadrature reached less than rtol: {cause}.", text),)
 
@@ -200,10 +207,10 @@ def preview(
     return Solution(replace(curve, error=miss + between + truth.error), method or "nlo", notes)
 
 
-def vegas(history: History, goal: Goal, seed: int, progress: Progress | None) -> Solution:
+def _wait_for(job: Rounds[T], goal: Goal, progress: Progress | None) -> T:
     queue, user = shared_queue(), uuid.uuid4().hex
     try:
-        while not (status := queue.ask(user, Vegas(history, seed), goal)).done:
+        while not (status := queue.ask(user, job, goal)).done:
             if status.error:
                 raise JobError(status.error)
             if progress:
@@ -211,10 +218,14 @@ def vegas(history: History, goal: Goal, seed: int, progress: Progress | None) ->
             time.sleep(0.02)
     finally:
         queue.move_on(user)
-    assert status.curve
     if progress:
         progress(1.0)
-    return Solution(status.curve, "vegas", over_budget(status.curve, goal))
+    return status.curve
+
+
+def vegas(history: History, goal: Goal, seed: int, progress: Progress | None) -> Solution:
+    curve = _wait_for(Vegas(history, seed), goal, progress)
+    return Solution(curve, "vegas", over_budget(curve, goal))
 
 
 def over_budget(curve: Curve, goal: Goal) -> tuple[str, ...]:
@@ -223,6 +234,28 @@ def over_budget(curve: Curve, goal: Goal) -> tuple[str, ...]:
     budget = sum(plan.samples for plan in ROUNDS)
     text = f"Vegas reached a relative error of {reached:.1e}, not {goal.rtol:.1e}, in its budget of {budget:,} samples."
     return (Remark.of("Vegas reached less than rtol in its budget of samples.", text),)
+
+
+def simulate(history: History, given: Given, k: Floats, progress: Progress | None) -> tuple[Estimate, tuple[str, ...]]:
+    """A simulation's points at `k`, and what the user should know about their accuracy."""
+    job, rtol = Simulation(history, given[SEED], k), given.get(RTOL) or SIMULATION_RTOL
+    found = _wait_for(job, job.goal(rtol), progress)
+    return found, (*too_large_bubbles(history), *out_of_boxes(found, rtol))
+
+
+def too_large_bubbles(history: History) -> tuple[str, ...]:
+    if (left_out := Extent.of(history.rate).left_out) < 3 * LEFT_OUT:
+        return ()
+    brief = "The simulation leaves out early bubbles that are too large for its box."
+    return (Remark.of(brief, f"{brief} They hold {left_out:.1%} of the bubbles' volume, and `error` omits that."),)
+
+
+def out_of_boxes(found: Estimate, rtol: float) -> tuple[str, ...]:
+    if found.accuracy <= rtol:
+        return ()
+    text = f"The simulation reached a relative error of {found.accuracy:.1e}, not {rtol:.1e}, in its budget of "
+    brief = "The simulation reached less than rtol in its budget of boxes."
+    return (Remark.of(brief, f"{text}{len(found.boxes):,} boxes."),)
 
 
 @lru_cache(maxsize=8)

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bubblegw.checks import Floats, Range
-from bubblegw.description import BETA_OVER_H, METHOD, QUADRATURE, Model
+from bubblegw.description import BETA_OVER_H, METHOD, QUADRATURE, SIMULATION, Model
 from bubblegw.errors import AccuracyWarning, ValidityWarning
 from bubblegw.histories import make_history, shape_options
 from bubblegw.history.action import Source
 from bubblegw.history.history import RADIATION
-from bubblegw.methods import OF_METHOD, ORDER, solve
+from bubblegw.methods import OF_METHOD, ORDER, simulate, solve
 from bubblegw.options import read_call
 from bubblegw.theories import PAPER, Progress
 
@@ -26,11 +26,12 @@ K_RANGE = Range("k", 1e-60, 1e60, "it is the wavenumber in units of β")
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Δ at the wavenumbers `k`, in units of β̃. `error` is the absolute error of `total`; for Vegas, one σ.
+    """Δ at the wavenumbers `k`, in units of β̃. `error` is the absolute error of `total`; for Vegas and a
+    simulation, one σ.
 
     `small_k` holds the limits of single/k³ and double/k³, and `large_k` those of k·single and k²·double. For w ≠ 1/3,
-    k below `untrusted_below` = 𝓗*/β̃ is outside the model. Bulk flow has no such limits, and above the k
-    `continued_above` it is only continued by a rule.
+    k below `untrusted_below` = 𝓗*/β̃ is outside the model. Bulk flow and simulations have no such limits. Above
+    the k `continued_above`, bulk flow is only continued by a rule.
     """
 
     k: Floats
@@ -81,9 +82,14 @@ def shape(
     if given[METHOD] == "minkowski" and BETA_OVER_H not in given and not BETA_OVER_H.unless(given):
         given = given.plus({BETA_OVER_H: np.inf})
     history = make_history(given)
-    solution = solve(history, given, (wavenumbers.min(), wavenumbers.max()), progress)
-    announce(history.warnings, solution.warnings)
-    parts, error = solution.curve.at(wavenumbers.ravel())
+    if given[METHOD] == SIMULATION:
+        points, notes = simulate(history, given, wavenumbers, progress)
+        (parts, error), method, curve = points.at(wavenumbers.ravel()), SIMULATION, None
+    else:
+        solution = solve(history, given, (wavenumbers.min(), wavenumbers.max()), progress)
+        curve, method, notes = solution.curve, solution.method, solution.warnings
+        parts, error = curve.at(wavenumbers.ravel())
+    announce(history.warnings, notes)
     single, double, error = (values.reshape(wavenumbers.shape) for values in (*parts, error))
     return Shape(
         k=wavenumbers,
@@ -91,14 +97,14 @@ def shape(
         double=double,
         total=single + double,
         error=error,
-        small_k=solution.curve.small_k.copy() if solution.curve.small_k.size else None,
-        large_k=solution.curve.large_k.copy() if solution.curve.large_k.size else None,
+        small_k=curve.small_k.copy() if curve and curve.small_k.size else None,
+        large_k=curve.large_k.copy() if curve and curve.large_k.size else None,
         beta_over_h=history.beta_over_h,
         untrusted_below=0.0 if history.w == RADIATION else 1 / history.beta_over_h,
-        method=solution.method,
-        warnings=history.warnings + solution.warnings,
+        method=method,
+        warnings=history.warnings + notes,
         theory=history.theory,
-        continued_above=solution.curve.last_k,
+        continued_above=curve.last_k if curve else np.inf,
     )
 
 

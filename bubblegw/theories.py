@@ -48,7 +48,8 @@ class Theory(ABC):
     methods: ClassVar[tuple[str, ...]]
     rtol: ClassVar[float]  # the quadrature's default accuracy
     curve: ClassVar[type[Curve]] = Curve
-    is_slow: ClassVar[bool] = False  # it has `pieces`
+    floor: ClassVar[float] = 1e-7  # a quadrature that stops below this error has met its own limit, not a rough history
+    flies_on: ClassVar[bool] = False  # walls outlive their collisions
     meanwhile: ClassVar[str] = "This is a first answer, good to {:.1%}."  # says what `first_answer` is
     driven: ClassVar[bool]  # the vacuum energy drives the expansion, so Δ depends on α and the transition reheats
 
@@ -72,6 +73,10 @@ class Theory(ABC):
     ) -> tuple[list[Callable[[], Floats]], Callable[[Floats], Curve]] | None:
         """For a theory that is too slow for a page: calls for the job queue, and the way from their results to Δ."""
         return None
+
+    @property
+    def is_slow(self) -> bool:
+        return type(self).pieces is not Theory.pieces
 
     def flat(self, history: History) -> History | None:
         """The same rate without expansion; None if Δ is then the paper's."""
@@ -126,7 +131,7 @@ class Paper(Theory):
         "arXiv:2509.16073."
     )
     sources = ("2509.16073",)
-    methods = ("quadrature", "vegas", "nlo", "asymptotic", "minkowski")
+    methods = ("quadrature", "vegas", "simulation", "nlo", "asymptotic", "minkowski")
     rtol = 1e-5
     driven = False
 
@@ -163,7 +168,7 @@ class Envelope(Theory):
         "are left out. It is our extension of the integrals of M. Yamada, arXiv:2509.16073."
     )
     sources: ClassVar[tuple[str, ...]] = ("2509.16073", "2511.15687")
-    methods = ("quadrature", "minkowski")
+    methods = ("quadrature", "simulation", "minkowski")
     rtol = 1e-4
     driven = True
     # Terms in β/H* and in α, at which the series reach the quadrature's own error.
@@ -211,7 +216,7 @@ class BulkFlow(Envelope):
     )
     sources = (*Envelope.sources, "1707.03111", "1712.06869")
     rtol = flow.RTOL
-    curve, is_slow = FlowCurve, True
+    curve, floor, flies_on = FlowCurve, 1e-3, True
     meanwhile = "This is a preview: the exponential model's curve."
     # Terms of the series up to k = 10, and of the tail's.
     all_terms: ClassVar[dict[str, flow_table.Terms]] = {

@@ -1,4 +1,4 @@
-"""Vegas on a real Dask scheduler and real workers, each a process of its own on loopback."""
+"""Jobs on a real Dask scheduler and real workers, each a process of its own on loopback."""
 
 import json
 import signal
@@ -14,7 +14,8 @@ import bubblegw
 from bubblegw.jobs import pools, runner
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.dispatch import Queue
-from bubblegw.jobs.kinds import Vegas
+from bubblegw.jobs.kinds import Simulation, Vegas
+from bubblegw.simulation.run import run_box
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -91,6 +92,14 @@ def test_the_same_bytes_on_dask_also_when_a_worker_is_lost(dask, queue):
     until(lambda: dask.loads()["victim"])
     victim.kill()
     assert same(finish(queue, goal), reference(2))
+
+
+def test_a_simulation_gives_the_same_bytes_on_dask(dask, queue):
+    dask.start_workers("one", "two")
+    job = Simulation(HISTORY, 1, [0.5, 1])
+    found = until(lambda: queue.ask("ann", job, job.goal(0.5)).curve)
+    assert isinstance(queue.pool, pools.Cluster)
+    assert found.boxes[3].tobytes() == run_box(HISTORY.problem, False, job.k, 1, 3).tobytes()
 
 
 def test_a_kept_job_outlasts_the_loss_of_its_scheduler(dask, queue, caplog, monkeypatch):

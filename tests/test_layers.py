@@ -11,8 +11,8 @@ import bubblegw
 PACKAGE = Path(bubblegw.__file__).parent
 LAYERS = [
     "version", "errors", "memory", "budget", "checks", "gauss", "cosmology", "examples", "tables", "options",
-    "history", "integrals", "theories", "description", "histories", "jobs", "methods", "shapes", "today", "detectors",
-    "survey", "charts", "results", "ui", "cli", "__init__", "__main__",
+    "history", "simulation", "integrals", "theories", "description", "histories", "jobs", "methods", "shapes", "today",
+    "detectors", "survey", "charts", "results", "ui", "cli", "__init__", "__main__",
 ]  # fmt: skip
 
 
@@ -30,6 +30,12 @@ def test_each_layer_imports_only_earlier_ones():
     ours = {(layer, name[1]) for layer, name in imports() if name[0] == "bubblegw"}
     assert len(ours) > 50
     assert [(layer, used) for layer, used in ours if LAYERS.index(used) > LAYERS.index(layer)] == []
+
+
+def test_the_simulation_and_the_integrals_share_only_the_history():
+    ours = {(layer, name[1]) for layer, name in imports() if name[0] == "bubblegw"}
+    assert {used for layer, used in ours if layer == "simulation"} == {"checks", "gauss", "history", "simulation"}
+    assert ("integrals", "simulation") not in ours
 
 
 def test_only_the_ui_knows_streamlit():

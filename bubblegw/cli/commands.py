@@ -17,7 +17,7 @@ from bubblegw.charts.marks import Points
 from bubblegw.checks import quoted
 from bubblegw.cli.arguments import CLEAR, TABLE, Command
 from bubblegw.cli.output import WHERE, Output, aligned, in_parts, json_rows, tell
-from bubblegw.description import BOUNCE, COLUMNS, MODEL, THEORY
+from bubblegw.description import BOUNCE, COLUMNS, METHOD, MODEL, SIMULATION, THEORY
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_DETECTORS, OF_OBSERVATION, Observation
 from bubblegw.errors import InputError, JobError
@@ -30,13 +30,19 @@ from bubblegw.results.result import STAMPS, plain, stamped_csv, stamped_json
 from bubblegw.results.spectrum import CURVES, SUMMARY, SpectrumResult
 from bubblegw.shapes import K_RANGE, MAX_POINTS, QUADRATURE, Progress
 from bubblegw.shapes import shape as compute_shape
+from bubblegw.simulation.run import DEFAULT_K
 from bubblegw.survey.points import Points as TablePoints
 from bubblegw.survey.points import point_options, points_kind
 from bubblegw.survey.scan import scan as scan_table
 from bubblegw.survey.snr import snr_column
 
 K = Numbers(
-    "k", "Wavenumbers", "In units of β, with commas between them.", each=K_RANGE, most=MAX_POINTS, unset="0.01 to 100"
+    "k",
+    "Wavenumbers",
+    "In units of β, with commas between them.",
+    each=K_RANGE,
+    most=MAX_POINTS,
+    unset="0.01 to 100; for a simulation, 0.3 to 5",
 )
 PORT = Number(
     "port", "Port", "The port to serve on.", low=1, high=65535, whole=True, why="it is a TCP port", default=8501
@@ -47,13 +53,14 @@ ADDRESS: Option[str] = Option(
 
 
 @contextmanager
-def _vegas_bar() -> Iterator[Progress]:
-    """A progress bar that appears once Vegas has work to do."""
+def _job_bar(given: Given) -> Iterator[Progress]:
+    """A progress bar that appears once a job has work to do."""
+    name = "Simulation" if given[METHOD] == SIMULATION else "Vegas"
     bars: list[tqdm] = []
 
     def show(share: float) -> None:
         if not bars and share < 1:
-            bars.append(tqdm(total=100, desc="Vegas", bar_format="{l_bar}{bar}| {elapsed}"))
+            bars.append(tqdm(total=100, desc=name, bar_format="{l_bar}{bar}| {elapsed}"))
         for bar in bars:
             bar.update(max(round(100 * share) - bar.n, 0))
 
@@ -68,8 +75,8 @@ def shape_command(given: Given) -> None:
     output, inputs = Output(given), given.without(*WHERE).text()
     if BOUNCE in given:
         inputs[BOUNCE.name] = given[BOUNCE].path or inputs[BOUNCE.name]
-    with _vegas_bar() as progress:
-        k = given.get(K) or np.logspace(-2, 2, 41)
+    with _job_bar(given) as progress:
+        k = given.get(K) or (DEFAULT_K if given[METHOD] == SIMULATION else np.logspace(-2, 2, 41))
         result = compute_shape(k, **given.without(K, *WHERE).keywords(), progress=progress)
     tell(result.warnings)
     if result.k.min() < result.untrusted_below:
@@ -95,7 +102,7 @@ def spectrum_command(given: Given) -> None:
     output = Output(given)
     if output.format in ("table", "csv"):
         given.checked([replace(CURVES, unless=lambda given: "it chooses what a figure shows")])
-    with _vegas_bar() as progress:
+    with _job_bar(given) as progress:
         result = SpectrumResult(given.without(*WHERE), progress)
     tell(result.warnings)
     by = result.observation

@@ -12,7 +12,7 @@ from typing import Any
 from bubblegw.errors import InputError, JobError
 from bubblegw.history.history import History
 from bubblegw.jobs.cache import Store, store
-from bubblegw.jobs.kinds import Vegas
+from bubblegw.jobs.kinds import Simulation, Vegas
 from bubblegw.jobs.ledger import Ledger
 from bubblegw.jobs.pools import Pool, open_pool
 from bubblegw.jobs.rounds import Goal, Rounds, T
@@ -162,13 +162,13 @@ class Queue:
     def _find(self, rounds: Rounds[Any]) -> _Job:
         return self._jobs.get(rounds.key) or _Job(rounds.open(self._store()))
 
-    def _resume(self, user: str, history: History, seed: int, goal: Goal) -> None:
-        found = self._find(Vegas(history, seed))
+    def _resume(self, user: str, history: History, seed: int, goal: Goal, k: list[float] | None) -> None:
+        found = self._find(Simulation(history, seed, k) if k else Vegas(history, seed))
         with self._lock:
             job = self._jobs.setdefault(found.rounds.key, found)
             resumed = job.is_short_of(goal) and self._order(job, user, goal)
         if resumed:
-            log.info("A kept Vegas job goes on from its finished batches.")
+            log.info("A kept job goes on from its finished batches.")
 
     def _order(self, job: _Job, user: str, goal: Goal) -> bool:
         """Keep a job for a user. False if it is kept for them already, to this accuracy or a higher one."""

@@ -20,20 +20,21 @@ PREFIX = "kept/"
 log = logging.getLogger("bubblegw")
 
 
-def describe(user: str, history: History, seed: int, goal: Goal) -> str | None:
-    """The note for a job, or None if its history cannot be made again from text."""
+def describe(user: str, history: History, seed: int, goal: Goal, k: list[float] | None = None) -> str | None:
+    """The note for a job, or None if its history cannot be made again from text. Only a simulation has `k`."""
     if history.given is None or history.given.files() or not isinstance(history.given[MODEL], str):
         return None
     fields = {"user": user, "options": history.given.text(), "seed": int(seed), "goal": dataclasses.astuple(goal)}
-    return PREFIX + json.dumps(fields, default=float)
+    return PREFIX + json.dumps(fields | ({"k": k} if k else {}), default=float)
 
 
-def _read(note: str) -> tuple[str, History, int, Goal]:
+def _read(note: str) -> tuple[str, History, int, Goal, list[float] | None]:
     fields = json.loads(note.removeprefix(PREFIX))
     user, seed, goal = str(fields.pop("user")), int(fields.pop("seed")), Goal(*map(float, fields.pop("goal")))
+    k = fields.pop("k", None)
     # Release 0.1.0 wrote the options beside the rest, and a model's own under "parameters".
     options = fields.pop("options", None) or fields.pop("parameters") | fields
-    return user, make_history(read_text(shape_options(), options)), seed, goal
+    return user, make_history(read_text(shape_options(), options)), seed, goal, k
 
 
 class Ledger:
@@ -49,7 +50,7 @@ class Ledger:
             self._written |= {note for note in current - self._written if self._store().put(note, np.empty(0))}
             self._written -= {note for note in self._written - current if self._store().delete(note)}
 
-    def replay(self, keep: Callable[[str, History, int, Goal], object]) -> None:
+    def replay(self, keep: Callable[[str, History, int, Goal, list[float] | None], object]) -> None:
         """Hand each noted job to `keep`. The notes of those that it does not take on are deleted."""
         with self._lock:
             store = self._store()
@@ -59,5 +60,5 @@ class Ledger:
                     if store.get(note) is not None:
                         keep(*_read(note))
                 except Exception as error:  # a note can hold anything
-                    log.warning("A kept Vegas job could not be resumed (%s).", error)
+                    log.warning("A kept job could not be resumed (%s).", error)
         self.update()

@@ -21,10 +21,10 @@ from bubblegw.jobs import settings
 CONNECT_SECONDS = 5
 SILENCE_SECONDS = 15  # a cluster is lost when its scheduler has shown no worker for this long
 UNREACHABLE = (
-    "Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER cannot be reached. Start it, correct its "
+    "The job cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER cannot be reached. Start it, correct its "
     "address, or unset it to use local workers."
 )
-NO_WORKERS = "Vegas cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER has no workers."
+NO_WORKERS = "The job cannot run: the Dask scheduler in BUBBLEGW_SCHEDULER has no workers."
 
 
 class Pool(Executor):
@@ -52,7 +52,7 @@ class Processes(Pool):
                 threading.Thread(target=self._serve, args=(slot,), daemon=True, name="bubblegw-worker").start()
         except (OSError, RuntimeError) as error:
             self.shutdown()
-            raise JobError("Vegas cannot run: its worker processes could not be started.") from error
+            raise JobError("The job cannot run: its worker processes could not be started.") from error
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()

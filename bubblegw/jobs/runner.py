@@ -74,7 +74,7 @@ class Runner:
         self._wake.set()
         if self.is_running:
             self._thread.join()
-        self.error = "Vegas has stopped: the server is shutting down."
+        self.error = "The job has stopped: the server is shutting down."
 
     def _run(self) -> None:
         warm_up = True
@@ -90,9 +90,7 @@ class Runner:
 
     def _step(self, warm_up: bool) -> None:
         if self.pool and not self.pool.is_sound():  # first, so that no job is blamed for the batches that went with it
-            log.warning(
-                "The Vegas workers are out of reach. Jobs go on from their finished batches when they are back."
-            )
+            log.warning("The workers are out of reach. Jobs go on from their finished batches when they are back.")
             self._disconnect()
         self._collect()
         wanted = self._wanted()
@@ -134,15 +132,15 @@ class Runner:
     def _failed(self, work: Work, error: Exception) -> None:
         work.failures += 1
         if work.failures < MAX_FAILURES + (self.pool.size if self.pool else 0):
-            log.warning("A Vegas batch failed (%s) and is run again.", str(error) or repr(error))
+            log.warning("A batch failed (%s) and is run again.", str(error) or repr(error))
         elif not work.error:
-            log.error("A Vegas job has stopped: its batches keep failing (%r).", error)
-            work.error = "Vegas has stopped: its batches keep failing. The server's log has the cause."
+            log.error("A job has stopped: its batches keep failing (%r).", error)
+            work.error = "The job has stopped: its batches keep failing. The server's log has the cause."
 
     def _halt(self, error: BaseException) -> None:
         foreseen = isinstance(error, JobError | InputError)
         message = (
-            str(error) if foreseen else "Vegas has stopped on an unexpected error. The server's log has the cause."
+            str(error) if foreseen else "The job has stopped on an unexpected error. The server's log has the cause."
         )
         if message != self._logged:
             cause = f" ({error.__cause__})" if str(error.__cause__ or "") else ""

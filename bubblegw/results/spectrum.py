@@ -11,7 +11,7 @@ from bubblegw.charts import spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Chart, Line, Mark
 from bubblegw.charts.numbers import equations
 from bubblegw.checks import Floats
-from bubblegw.description import ALPHA, BETA_OVER_H, BOUNCE, G_STAR, MODEL, STRENGTHS, THEORY, theory
+from bubblegw.description import ALPHA, BETA_OVER_H, BOUNCE, G_STAR, MODEL, SIMULATION, STRENGTHS, THEORY, theory
 from bubblegw.detectors import (
     SNR,
     YEARS,
@@ -27,6 +27,7 @@ from bubblegw.results import citations
 from bubblegw.results.pins import LABEL, PINS, in_pin
 from bubblegw.results.result import Result, keywords, observing
 from bubblegw.shapes import Progress, without_warnings
+from bubblegw.simulation.run import DEFAULT_K
 from bubblegw.survey.snr import continued
 from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import KAPPA, OF_TODAY, T_STAR
@@ -39,7 +40,7 @@ F = Numbers(
     unit="Hz",
     each=FREQUENCY,
     most=100_000,
-    unset="six decades around the peak",
+    unset="six decades around the peak; for a simulation, k from 0.3 to 5",
 )
 CURVES = Choice(
     "curves",
@@ -118,10 +119,13 @@ class SpectrumResult(Result):
             with in_pin(given[slot].name):
                 self.pins[slot] = given[slot].name, remembered(given[slot].given)
         self.given = given.plus({THEORY: ours.theory})
-        self.frequency_hz: Floats = (
-            np.array(given[F]) if F in given else ours.peak_frequency_hz * np.logspace(-3, 3, 61)
-        )
-        self.excluded = excluded_by(ours.omega_h2, ours.integrated_omega_h2)
+        is_simulated = ours.method == SIMULATION
+        usual = ours.unit_frequency_hz * DEFAULT_K if is_simulated else ours.peak_frequency_hz * np.logspace(-3, 3, 61)
+        self.frequency_hz: Floats = np.array(given[F]) if F in given else usual
+        if is_simulated:  # now, so that its warnings are known
+            with without_warnings():
+                ours.delta(self.frequency_hz)
+        self.excluded = excluded_by(ours.curve_omega_h2, ours.integrated_omega_h2)
         self.warnings = [*ours.warnings, *self.excluded, *by.warnings]
 
     @staticmethod
@@ -135,7 +139,7 @@ class SpectrumResult(Result):
 
     @cached_property
     def snr(self) -> dict[str, float]:
-        return {name: each.snr(self.transition.omega_h2) for name, each in self.observation.detectors.items()}
+        return {name: each.snr(self.transition.curve_omega_h2) for name, each in self.observation.detectors.items()}
 
     @property
     def continued(self) -> list[str]:
@@ -218,7 +222,7 @@ class SpectrumResult(Result):
         f, ours = self.frequency_hz, self.transition
         columns = {"frequency_hz": f, "omega_h2": ours.omega_h2(f), "error": ours.omega_h2_error(f)}
         columns["k"] = f / ours.unit_frequency_hz
-        columns["delta_single"], columns["delta_double"] = ours.curve.at(columns["k"])[0]
+        columns["delta_single"], columns["delta_double"] = ours.delta(f)[0]
         if self.exponential:
             columns["omega_h2_exponential"] = self.exponential.omega_h2(f)
         columns |= {f"omega_h2_{name.replace('-', '_')}": FITS[name].omega_h2(ours, f) for name in self.fits}
@@ -251,13 +255,16 @@ class SpectrumResult(Result):
     def python(self) -> str:
         call = keywords(self.inputs().only(Transition.options()))
         imports = "import bubblegw.examples" if "bubblegw.examples" in call else "import bubblegw"
+        grid, for_snr = "peak_frequency_hz * np.logspace(-3, 3, 61)", "omega_h2"
+        if self.transition.method == SIMULATION:
+            grid, for_snr = "unit_frequency_hz * np.geomspace(0.3, 5, 12)", "curve_omega_h2"
         return (
             f"import numpy as np\n{imports}\n\ntransition = bubblegw.Transition(\n{call})\n"
-            "frequency_hz = transition.peak_frequency_hz * np.logspace(-3, 3, 61)\n"
+            f"frequency_hz = transition.{grid}\n"
             "omega_h2 = transition.omega_h2(frequency_hz)\n"
             f"detectors = [detector.observing({observing(self.observation)}) "
             "for detector in bubblegw.DETECTORS.values()]\n"
-            "snr = {detector.name: detector.snr(transition.omega_h2) for detector in detectors}\n"
+            f"snr = {{detector.name: detector.snr(transition.{for_snr}) for detector in detectors}}\n"
         )
 
     def sources(self) -> Iterable[str]:

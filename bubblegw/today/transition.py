@@ -9,20 +9,22 @@ from numpy.typing import ArrayLike
 
 from bubblegw.checks import Floats, Range
 from bubblegw.cosmology import Plasma
-from bubblegw.description import ALPHA, BETA_OVER_H, STRENGTHS, THEORY, Model, history_options, plasma
+from bubblegw.description import ALPHA, BETA_OVER_H, SIMULATION, STRENGTHS, THEORY, Model, history_options, plasma
 from bubblegw.errors import InputError
 from bubblegw.histories import make_history, of_shape
 from bubblegw.history.action import Source
 from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, History
 from bubblegw.integrals.curve import Curve
-from bubblegw.methods import OF_METHOD, Solution, by_quadrature, expansion, solve
+from bubblegw.methods import OF_METHOD, Solution, by_quadrature, expansion, simulate, solve
 from bubblegw.options import Given, Options, read_call
 from bubblegw.shapes import MAX_POINTS, QUADRATURE, Progress, announce
+from bubblegw.simulation.run import K_RANGE, MOST_K
 from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today import validity
 from bubblegw.today.redshift import H_NUC, OF_TODAY, T_STAR, Redshifted, redshift
 
 FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz", unit="Hz")
+FROM_QUADRATURE = "The simulation gives h²Ω only at its own frequencies. The peak and the SNRs are the quadrature's."
 
 Value = float | str | None
 
@@ -70,6 +72,7 @@ class Transition(Redshifted):
         **parameters: Any,
     ) -> None:
         self._become(read_call(self.options(), locals()).checked(self.options()), progress)
+        self._progress = progress if self.method == SIMULATION else None  # it runs when frequencies are asked for
 
     @staticmethod
     def options() -> Options:
@@ -100,9 +103,9 @@ class Transition(Redshifted):
         fresh = [text for text in outside if text not in before.get("warnings", ())]
         announce(fresh, () if same_shape else solution.warnings, depth=2)
         before.update(now, given=given, history=history, theory=history.theory, _shape=shape, _solution=solution)
-        before.update(
-            plasma=plasma(given), curve=solution.curve, method=solution.method, warnings=outside + solution.warnings
-        )
+        notes = solution.warnings + (FROM_QUADRATURE,) * (solution.method == SIMULATION)
+        before.update(plasma=plasma(given), curve=solution.curve, method=solution.method, warnings=outside + notes)
+        before.update(_points=None)
 
     @property
     def peak_frequency_hz(self) -> float:
@@ -118,14 +121,38 @@ class Transition(Redshifted):
         return self.amplitude * self.curve.area
 
     def omega_h2(self, frequency_hz: ArrayLike) -> Floats:
-        """Today's h²Ω_GW, per logarithmic frequency."""
+        """Today's h²Ω_GW, per logarithmic frequency. A simulation is run for these frequencies."""
+        if self.method == SIMULATION:
+            return self.amplitude * self.delta(frequency_hz)[0].sum(axis=0)
+        return self.curve_omega_h2(frequency_hz)
+
+    def curve_omega_h2(self, frequency_hz: ArrayLike) -> Floats:
+        """The same, but the quadrature's in place of a simulation's: it holds at all frequencies, as SNRs need."""
         k = FREQUENCY.check_all(frequency_hz, most=MAX_POINTS) / self.unit_frequency_hz
         return self.amplitude * self.curve.total_at(np.asarray(k))
 
     def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
         """The absolute numerical error of `omega_h2`."""
-        k = np.asarray(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS) / self.unit_frequency_hz)
-        return self.amplitude * self.curve.at(k.ravel())[1].reshape(k.shape)
+        return self.amplitude * self.delta(frequency_hz)[1]
+
+    def delta(self, frequency_hz: ArrayLike) -> tuple[Floats, Floats]:
+        """Δ_single and Δ_double along a new first axis, and the error of their sum."""
+        f = np.asarray(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
+        k = f.ravel() / self.unit_frequency_hz
+        parts, error = self._simulated(f.ravel()) if self.method == SIMULATION else self.curve.at(k)
+        return parts.reshape(2, *f.shape), error.reshape(f.shape)
+
+    def _simulated(self, f: Floats) -> tuple[Floats, Floats]:
+        unit, known = self.unit_frequency_hz, vars(self)
+        why = f"a simulation does k {K_RANGE}. For other frequencies, and for SNRs, use the quadrature"
+        allowed = Range(FREQUENCY.name, unit * K_RANGE.low, unit * K_RANGE.high, why, unit=FREQUENCY.unit)
+        allowed.check_all([f.min(), f.max()], most=2)
+        k = (allowed.check_all(f, most=MOST_K) / unit).round(10)
+        if not (known["_points"] and np.array_equal(known["_points"].k, np.unique(k))):
+            points, notes = simulate(self.history, self.given, k, self._progress)
+            announce((), notes, depth=3)
+            known.update(_points=points, warnings=tuple(dict.fromkeys(self.warnings + notes)))
+        return known["_points"].at(k)
 
     def __repr__(self) -> str:
         return (

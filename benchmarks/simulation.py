@@ -1,0 +1,122 @@
+"""The simulation's speed, and whether its errors are honest. `honesty` and `bias` take 45 minutes of one core."""
+
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+from benchmarks.integrals import ACTION, make_history, nudged
+from benchmarks.report import at_most, plain_points, row, seconds
+from bubblegw.jobs.dispatch import shared_queue
+from bubblegw.jobs.kinds import Simulation
+from bubblegw.methods import RTOL, SEED, by_quadrature, simulate
+from bubblegw.options import Given
+from bubblegw.simulation.estimate import Estimate
+from bubblegw.simulation.power import USUAL, Experiment, Fineness
+from bubblegw.simulation.run import DEFAULT_K
+
+CASES = {
+    "paper": {"beta_over_h": 8},
+    "envelope": {"model": "delta", "beta_over_h": 5, "alpha": "inf"},
+    "bulk-flow": {"model": "delta", "beta_over_h": 10, "alpha": 1},
+}
+TIGHT, LOOSE = 0.03, 0.15
+LONG_WAVES = np.array([0.3, 0.5, 0.8])  # where the box's size and the pairs' reach matter most
+
+
+def simulated(history, rtol, seed=1):
+    return simulate(history, Given().plus({RTOL: rtol, SEED: seed}), DEFAULT_K, None)[0]
+
+
+def speed(plain):
+    simulated(make_history(model="delta", beta_over_h=nudged(13)), 0.5)  # starts the workers
+    for theory in CASES:
+        history = make_history(theory=theory, beta_over_h=nudged(13), **{} if theory == "paper" else {"alpha": 100})
+        job, start = Simulation(history, 1), time.perf_counter()
+        while not shared_queue().ask("benchmark", job, job.goal(TIGHT), keep=True).curve:
+            time.sleep(0.01)
+        plain_points(f"Simulation, `{theory}`: first points", time.perf_counter() - start, plain, 1)
+        simulated(history, TIGHT)
+        plain_points(f"Simulation, `{theory}`: 12 k to 3%, β/H* = 13", time.perf_counter() - start, plain, 10)
+
+
+def size():
+    problem = make_history(beta_over_h=13).problem
+    small, large = (Experiment(problem, False, DEFAULT_K, Fineness(side=side)) for side in (1, 2))
+    ratio = seconds(lambda: large.measure(1, 0), 3) / seconds(lambda: small.measure(1, 0), 9)
+    row("Simulation: time for eight times the bubbles", f"{ratio:.1f}×", "about 8×", ratio < 10)
+    code = f"""
+import resource, numpy
+from benchmarks.integrals import make_history
+from bubblegw.integrals.montecarlo import warm_up
+from bubblegw.simulation.run import run_box
+warm_up()
+problem = make_history(theory="envelope", bounce={str(ACTION)!r}).problem
+for k in numpy.geomspace(0.2, 10, 24), numpy.geomspace(0.2, 10, 12):
+    run_box(problem, False, k, 1, 0)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
+    most = float(subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout)
+    at_most("Simulation: a worker's memory, supercooled table, k from 0.2 to 10", most, 500, " MB")
+
+
+def honesty(seeds=100):
+    for theory, options in CASES.items():
+        history = make_history(theory=theory, **options)
+        exact, runs = by_quadrature(history), [simulated(history, LOOSE, seed) for seed in range(seeds)]
+        verdicts = [run.against(exact) for run in runs]
+        pulls, alarms = np.array([each.pulls for each in verdicts]), sum(not each.agrees for each in verdicts)
+        row(
+            f"Simulation, `{theory}`: pulls of {seeds} seeds at `rtol={LOOSE}`, pooled over k",
+            f"mean {pulls.mean():+.2f}, width {pulls.std():.2f}; {alarms} said to disagree",
+            "0 ± 0.35, 1 ± 0.2",
+            abs(pulls.mean()) <= 0.35 and abs(pulls.std() - 1) <= 0.2,
+        )
+        pooled = Estimate(DEFAULT_K, np.concatenate([run.boxes for run in runs]))
+        misses = pooled.boxes.sum(axis=1) / exact.total_at(DEFAULT_K) - 1
+        shift(f"Simulation, `{theory}`: all those boxes against the exact curve", misses)
+
+
+def power():
+    found = simulated(make_history(beta_over_h=8), TIGHT)
+    for theory, more in (("paper", {}), ("envelope", {"alpha": 0})):
+        verdict = found.against(by_quadrature(make_history(theory=theory, beta_over_h=8, **more)))
+        row(
+            f"Simulation of `paper` at β/H* = 8, against the exact `{theory}`",
+            f"largest pull {np.abs(verdict.pulls).max():.1f}, chance {verdict.chance:.3f}",
+            "disagrees" if more else "agrees",
+            verdict.agrees != bool(more),
+        )
+
+
+def shift(what, changes, against=None):
+    """From relative changes as [box, k], less those in `against`. A third of the tight σ is the target."""
+    groups = [changes] if against is None else [changes, -against]
+    groups = [np.column_stack([group, group.mean(axis=1)]) for group in groups]
+    mean = 100 * sum(group.mean(axis=0) for group in groups)
+    error = 100 * np.sqrt(sum(group.var(axis=0, ddof=1) / len(group) for group in groups))
+    worst = np.argmax(np.abs(mean[:-1]))
+    text = f"{mean[-1]:+.2f} ± {error[-1]:.2f}% over k; at most {mean[worst]:+.2f} ± {error[worst]:.2f}%"
+    row(what, text, "within 1% over k", abs(mean[-1]) < 100 * TIGHT / 3)
+
+
+def bias():
+    def totals(options, k, fineness, boxes, seed=1):
+        history = make_history(**options)
+        experiment = Experiment(history.problem, False, k, fineness)
+        found = np.array([experiment.measure(seed, number).sum(axis=0) for number in range(boxes)])
+        return found / by_quadrature(history).total_at(k)
+
+    # A seed fixes the bubbles and the wave's direction, so most of the noise drops out of these changes.
+    steep = {"beta_over_h": 13}
+    usual = totals(steep, DEFAULT_K, USUAL, 60)
+    shift("Simulation: twice the steps in each angle", totals(steep, DEFAULT_K, Fineness(directions=2), 60) - usual)
+    shift("Simulation: twice the steps in time", totals(steep, DEFAULT_K, Fineness(times=2), 20) - usual[:20])
+    for options, boxes in (({"model": "delta", "beta_over_h": 13}, 240), (steep, 70)):
+        name = options.get("model", "exponential")
+        large = totals(options, LONG_WAVES, Fineness(side=2), boxes)
+        usual = totals(options, LONG_WAVES, USUAL, 8 * boxes, seed=2)
+        shift(f"Simulation, {name}, k ≤ 0.8: twice the box's side", large, usual)
+        further = totals(options, LONG_WAVES, Fineness(side=2, reach=1.3), boxes // 2)
+        shift(f"Simulation, {name}, k ≤ 0.8: pairs 1.3 times as far", further - large[: boxes // 2])

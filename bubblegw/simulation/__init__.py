@@ -1,0 +1,1 @@
+"""Δ(k) from random bubbles in a periodic box. It takes a `Problem`, and shares no formula with the integrals."""
