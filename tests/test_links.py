@@ -170,3 +170,8 @@ def test_a_comma_that_may_group_thousands_is_not_guessed():
 )
 def test_nanograv_shows_beside_a_peak_in_its_band_unless_the_link_names_its_curves(query, shown):
     assert ("NANOGrav" in opened(**dict(parse_qsl(query))).session_state["pages/explorer.py"].result.curves) == shown
+
+
+def test_a_commands_simulation_opens_in_its_view():
+    params = state(opened(method="simulation", rtol="0.1"))
+    assert (params["view"], params["simulation_rtol"], params["rtol"]) == ("simulation", "0.1", "0.003")

@@ -52,3 +52,7 @@ def equations(given: Given, options: Options) -> list[str]:
         if isinstance(option, Number) and option in given and (value := given[option]) != option.default:
             found.append(f"{symbol(option)} = {pretty(value, 6)} {option.unit}".rstrip())
     return found
+
+
+def percent(share: float) -> str:
+    return f"{pretty(100 * share, 2)}%"

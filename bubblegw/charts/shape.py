@@ -9,6 +9,7 @@ import numpy as np
 from bubblegw.charts.marks import BLUE, GREEN, GREY, RED, SERIES, Area, Axis, Chart, Line, Mark, Points
 from bubblegw.checks import Floats
 from bubblegw.integrals.curve import Curve
+from bubblegw.simulation.estimate import Estimate
 
 WAVENUMBER = Axis("<i>k</i>/<i>β</i>", (7e-3, 1.3e2), tex=r"$k/\beta$")
 DELTA = Axis("Δ", (3e-8, 0.5), tex=r"$\Delta$")
@@ -66,6 +67,38 @@ def chart(marks: Sequence[Mark]) -> Chart:
     reach = next((step for step in (0.03, 0.1, 0.3, 1.0) if widest < step), 3.0)
     ratio = Axis("ratio to exact", (1 - min(reach, 0.6), 1 + reach), log=False)
     return Chart(WAVENUMBER, DELTA, marks, ratio, lower_share=0.32)
+
+
+def simulated(exact: Curve, found: Estimate | None) -> Chart:
+    """The exact curves under a simulation's points, with the total's pulls below."""
+    across, k = replace(WAVENUMBER, limits=(0.25, 6)), np.geomspace(0.25, 6, 60)
+    single, double = exact.at(k)[0]
+    marks: list[Mark] = [
+        Line(k, single + double, width=2.5, name="Exact" if exact.final else "Preview", colour=RED),
+        Line(k, single, width=1.4, name="One bubble", colour=BLUE),
+        Line(k, double, width=1.4, name="Two bubbles", colour=GREEN),
+        Area(k[[0, -1, -1, 0]], np.repeat([-2.0, 2.0], 2), colour=GREY, lower=True),
+        Line(k[[0, -1]], np.zeros(2), width=1.5, colour=RED, lower=True),
+    ]
+    reach, top = 4.0, 1.3 * max(np.max(single + double), single.max())
+    if found:
+        pulls, errors = found.against(exact).pulls, found.errors_of_parts
+        reach = max(reach, 1.2 * np.abs(pulls).max())
+        marks += [
+            Points(found.k, found.single, errors[0], size=4, colour=BLUE, group="Simulation"),
+            Points(found.k, found.double, errors[1], size=4, colour=GREEN, group="Simulation"),
+            Points(
+                found.k,
+                found.total,
+                found.error,
+                size=7,
+                name=f"Simulation, {len(found.boxes):,} boxes",
+                group="Simulation",
+            ),
+            Points(found.k, pulls, size=7, name="Pulls", legend=False, lower=True, group="Simulation"),
+        ]
+    up = replace(DELTA, limits=(min(double.min(), 0) - top / 15, top), log=False)
+    return Chart(across, up, marks, Axis("pull [σ]", (-reach, reach), log=False), lower_share=0.28)
 
 
 def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:

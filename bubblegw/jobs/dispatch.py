@@ -113,6 +113,9 @@ class Queue:
         rounds = self._find(rounds).rounds
         return rounds.latest if (answer := rounds.answer(goal)) is None else answer
 
+    def has_met(self, rounds: Rounds[Any], goal: Goal) -> bool:
+        return self._find(rounds).rounds.answer(goal) is not None
+
     def cancel(self, user: str, key: str) -> None:
         """Withdraw one user's wish, kept or not. The job goes on if someone else wants it."""
         with self._lock:

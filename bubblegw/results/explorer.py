@@ -18,10 +18,11 @@ from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.integrals import previews
 from bubblegw.integrals.curve import Curve
-from bubblegw.jobs.rounds import Goal, Rounds
-from bubblegw.methods import RTOL, SEED, VEGAS_RTOL, Solution, preview, refinement
+from bubblegw.jobs.rounds import Rounds
+from bubblegw.methods import SEED, Solution, preview, refinement
 from bubblegw.options import Choice, Given, Options
 from bubblegw.results import citations
+from bubblegw.results.checks import VEGAS_K, Check, SimulationCheck, VegasCheck
 from bubblegw.results.spectrum import BESIDE, SpectrumResult, remembered
 from bubblegw.theories import THEORIES, Theory
 from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
@@ -34,11 +35,11 @@ VIEWS = {
     "history": "History",
     "action": "Action",
     "orders": "Orders in H∗/β",
+    "simulation": "Simulation",
 }
 COLOURS = dict(zip(THEORIES, cycle((BLUE, RED, GREEN))))
 PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
 FAR = 3.0  # σ, beyond which a point is marked
-VEGAS_K = np.geomspace(0.01, 30, 40)
 
 VIEW = Choice("view", "View", "What the plot shows.", names=VIEWS, default="spectrum")
 PREVIEW = Choice(
@@ -56,24 +57,30 @@ VEGAS = Choice(
     names=("on", "off"),
     default="on",
 )
-# The page shows every method at once, so these belong to its job.
-JOB_RTOL = replace(RTOL, default=VEGAS_RTOL, unset="", unless=lambda given: "")
 JOB_SEED = replace(SEED, unless=lambda given: "")
 
 
 class ExplorerResult(SpectrumResult):
     def __init__(self, given: Given) -> None:
         self.shown = "spectrum" if given[VIEW] == "action" and BOUNCE not in given else given[VIEW]
-        self.automatic = given[VEGAS] == "on"
-        self.goal, self.seed = Goal(given[JOB_RTOL], VEGAS_K[0], VEGAS_K[-1]), given[JOB_SEED]
-        self.vegas: Curve | None = None  # the page sets it as rounds come in
         super().__init__(given)
         self.theory = theory(self.given)
+        self.vegas = VegasCheck(self.transition, given, given[JOB_SEED])
+        self.simulation = SimulationCheck(self.transition, given, given[JOB_SEED])
         self.warnings += self.preview.warnings if self.preview else ()
 
     @staticmethod
     def options() -> Options:
-        return (*transition_options(), *BESIDE, VIEW, PREVIEW, VEGAS, JOB_RTOL, JOB_SEED)
+        return (
+            *transition_options(),
+            *BESIDE,
+            VIEW,
+            PREVIEW,
+            VEGAS,
+            VegasCheck.option,
+            SimulationCheck.option,
+            JOB_SEED,
+        )
 
     @property
     def physics(self) -> Given:
@@ -147,6 +154,15 @@ class ExplorerResult(SpectrumResult):
         return "vegas" in self.theory.methods
 
     @property
+    def check(self) -> Check[Any] | None:
+        """The job that goes with the view."""
+        return self.simulation if self.shown == "simulation" else self.vegas if self.has_vegas else None
+
+    @property
+    def automatic(self) -> bool:
+        return self.check is self.vegas and self.given[VEGAS] == "on"
+
+    @property
     def views(self) -> dict[str, str]:
         absent = {"orders": not self.preview, "action": BOUNCE not in self.given}
         return {name: label for name, label in VIEWS.items() if not absent.get(name) or name == self.shown}
@@ -164,6 +180,8 @@ class ExplorerResult(SpectrumResult):
             return "The spectrum comes from the time when the false vacuum disappears."
         if self.shown == "action":
             return "Your table, at its own temperature. Bubbles appear at T_nuc and collide at T∗."
+        if self.shown == "simulation":
+            return "Random bubbles in boxes share no formula with the integrals."
         if not ours.curve.final:
             return "A preview. The job queue is working on the exact curve."
         if self.shown == "theories":
@@ -187,6 +205,8 @@ class ExplorerResult(SpectrumResult):
             return timeline.chart(ours.history, ours.t_nuc_gev, ours.t_star_gev, beside)
         if self.shown == "theories":
             return self._theories()
+        if self.shown == "simulation":
+            return shape.simulated(ours.curve, self.simulation.found)
         if self.shown == "action" and (thermal := ours.history.thermal):
             times = self.given[T_RATIO] * thermal.t_nuc_gev, self.given[T_RATIO] * thermal.t_star_gev
             return action_chart.chart(action(self.given), times, thermal.rows)
@@ -203,9 +223,9 @@ class ExplorerResult(SpectrumResult):
 
     def _vegas_points(self) -> tuple[Points, Points] | None:
         """All of them, to lie under the exact curve in its own colour; and those that are far from it."""
-        if self.vegas is None:
+        if self.vegas.found is None:
             return None
-        parts, error = self.vegas.at(VEGAS_K)
+        parts, error = self.vegas.found.at(VEGAS_K)
         total = parts.sum(axis=0)
         far = np.abs(total - self.transition.curve.total_at(VEGAS_K)) > FAR * error
         return (
@@ -256,9 +276,15 @@ class ExplorerResult(SpectrumResult):
         checks = [shape.measured(points, ours.curve) for points in self._vegas_points() or () if points.x.size]
         return shape.chart([*marks, *chain(*checks[:1]), *shape.parts(ours.curve), *chain(*checks[1:])])
 
+    def record(self) -> dict[str, Any]:
+        if (found := self.simulation.found) is None:
+            return super().record()
+        points = {name: getattr(found, name) for name in ("k", "single", "double", "total", "error")}
+        return super().record() | {"simulation": points | {"boxes": len(found.boxes)}}
+
     def sources(self) -> Iterable[str]:
         others = [number for each in self.others for number in each.sources] * (self.shown == "theories")
-        return [*super().sources(), *others, *([citations.VEGAS] if self.vegas else [])]
+        return [*super().sources(), *others, *([citations.VEGAS] if self.vegas.found else [])]
 
 
 def _faint(other: Theory) -> dict[str, Any]:

@@ -67,31 +67,37 @@ class Box:
         number = random.poisson((count[-1] - before) * extent.side**3)
         drawn = np.sort(random.uniform(before, count[-1], number))
         born = np.full(number, extent.first) if rate.is_burst else np.interp(drawn, count, t)
-        births = cls(extent.side, extent.side * random.random((number, 3)), born)
-        inside = births.pairs(-born, born)[1]
-        return cls(extent.side, np.delete(births.centres, inside, axis=0), np.delete(born, inside))
-
-    def pairs(self, earlier: Floats, later: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:
-        """All i < j whose nearest images are closer than earlier[i] + later[j], and their distances."""
-        # Bubbles of about one age share a tree, so that a few large ones do not widen the search for all.
-        groups = np.split(np.arange(len(self.born)), np.flatnonzero(np.diff(np.floor(self.born))) + 1)
-        trees = [cKDTree(self.centres[group], leafsize=32, boxsize=self.side) for group in groups]
-        found = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
-        for n, (old, old_tree) in enumerate(zip(groups, trees, strict=True)):
-            for young, young_tree in zip(groups[n:], trees[n:], strict=True):
-                if (furthest := earlier[old].max() + later[young].max()) > 0:
-                    near = old_tree.sparse_distance_matrix(young_tree, furthest, output_type="ndarray")
-                    i, j = near["i"] + old[0], near["j"] + young[0]
-                    kept = (i < j) & (near["v"] < earlier[i] + later[j])
-                    found.append((i[kept], j[kept], near["v"][kept]))
-        i, j, distance = map(np.concatenate, zip(*found, strict=True))
-        return i, j, distance
+        centres, free = extent.side * random.random((number, 3)), np.ones(number, bool)
+        # Only survivors need be tried: a birth inside a dropped bubble is inside an earlier one too.
+        groups = [] if rate.is_burst else _by_age(born)
+        trees = [cKDTree(centres[group], leafsize=32, boxsize=extent.side) for group in groups]
+        for n, group in enumerate(groups):
+            old = group[free[group]]
+            old_tree = cKDTree(centres[old], leafsize=32, boxsize=extent.side)
+            for young, tree in zip(groups[n:], trees[n:], strict=True):
+                near = old_tree.sparse_distance_matrix(tree, born[young[-1]] - born[group[0]], output_type="ndarray")
+                later = young[near["j"]]
+                free[later[near["v"] < born[later] - born[old[near["i"]]]]] = False
+        return cls(extent.side, centres[free], born[free])
 
     def neighbours(self, time: float) -> "Neighbours":
         """The pairs whose walls would touch by `time`, if nothing stood between them."""
-        i, j, distance = self.pairs(time - self.born, time - self.born)
+        groups, radius, found = _by_age(self.born), time - self.born, []
+        trees = [cKDTree(self.centres[group], leafsize=32, boxsize=self.side) for group in groups]
+        for n, (old, old_tree) in enumerate(zip(groups, trees, strict=True)):
+            for young, tree in zip(groups[n:], trees[n:], strict=True):
+                near = old_tree.sparse_distance_matrix(tree, radius[old[0]] + radius[young[0]], output_type="ndarray")
+                i, j = near["i"] + old[0], near["j"] + young[0]
+                kept = (i < j) & (near["v"] < radius[i] + radius[j])
+                found.append((i[kept], j[kept], near["v"][kept]))
+        i, j, distance = map(np.concatenate, zip(*found, strict=True))
         image = np.column_stack([np.rint(x[i] - x[j]).astype(np.int8) for x in self.centres.T / self.side])
         return Neighbours(i, j, image, (distance + self.born[i] + self.born[j]) / 2)
+
+
+def _by_age(born: Floats) -> list[np.ndarray]:
+    """Bubbles of about one age share a tree, so that a few large ones do not widen the search for all."""
+    return np.split(np.arange(len(born)), np.flatnonzero(np.diff(np.floor(born))) + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +108,7 @@ class Neighbours:
     j: np.ndarray
     image: np.ndarray
     touch: Floats
+
+    def by(self, time: float) -> "Neighbours":
+        near = self.touch < time
+        return self if near.all() else Neighbours(self.i[near], self.j[near], self.image[near], self.touch[near])

@@ -64,6 +64,11 @@ class Estimate:
     def error(self) -> Floats:
         return self.boxes.sum(axis=1).std(axis=0, ddof=1) / np.sqrt(len(self.boxes))
 
+    @property
+    def errors_of_parts(self) -> Floats:
+        """One σ of `single` and of `double`."""
+        return self.boxes.std(axis=0, ddof=1) / np.sqrt(len(self.boxes))
+
     @cached_property
     def accuracy(self) -> float:
         """The largest relative error."""

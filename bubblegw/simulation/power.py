@@ -19,7 +19,7 @@ from scipy.spatial.transform import Rotation
 
 from bubblegw.checks import Floats
 from bubblegw.history.problem import Problem
-from bubblegw.simulation.box import Box, Extent
+from bubblegw.simulation.box import Box, Extent, Neighbours
 from bubblegw.simulation.emission import Emission
 from bubblegw.simulation.pairs import sum_of_pairs, turn
 from bubblegw.simulation.rays import Rivals
@@ -28,6 +28,8 @@ ROWS = 0.58  # steps in θ for each unit of k·r; with fewer, the grids' noise r
 AROUND = 1.4  # steps in φ for each in θ
 RAYS = 10_000  # at a time, so that their arrays stay in the processor's cache
 PHASE_STEP = 0.12  # the largest k times the table's step in time
+LONG = 1.1  # waves up to this k are the noisiest, and need the fewest rays
+LOOKS = 3  # so a box is measured along this many directions for them, and along one for the others
 FURTHEST = 4.0  # how long after the last walls a pair that counts may touch
 
 
@@ -46,13 +48,32 @@ USUAL = Fineness()
 
 
 class Experiment:
-    """All that the boxes of one history share, for a few k."""
+    """All that the boxes of one history share, for a few k, which rise."""
 
     def __init__(self, problem: Problem, flies_on: bool, k: Floats, fineness: Fineness = USUAL) -> None:
-        self.rate, self.k, self.fineness = problem.rate, k, fineness
-        self.extent = Extent.of(self.rate, fineness.side)
+        self.rate, self.extent = problem.rate, Extent.of(problem.rate, fineness.side)
+        parts = ((k[k <= LONG], LOOKS), (k[k > LONG], 1))
+        self._bands = [(Band(problem, flies_on, k, self.extent, fineness), looks) for k, looks in parts if k.size]
+
+    def measure(self, seed: int, number: int) -> Floats:
+        """Δ_single and Δ_double of one new box, as [part, k]."""
+        random = np.random.default_rng([seed, number])
+        box = Box.random(self.rate, self.extent, random)
+        neighbours = box.neighbours(self._bands[0][0].reach.max())
+        rivals, found = Rivals(box, neighbours, self.extent.end), []
+        for band, looks in self._bands:
+            near = neighbours.by(band.reach.max())
+            found.append(np.mean([band.look(box, near, rivals, own) for own in random.spawn(looks)], axis=0))
+        return np.hstack(found)
+
+
+class Band:
+    """Some k that share their rays."""
+
+    def __init__(self, problem: Problem, flies_on: bool, k: Floats, extent: Extent, fineness: Fineness) -> None:
+        self.k, self.extent, self.fineness = k, extent, fineness
         # Two bubbles that never touch are still correlated by a third between them. Short waves average that away.
-        self._reach = fineness.reach * (self.extent.end + np.minimum(1 / k, FURTHEST))
+        self.reach = fineness.reach * (self.extent.end + np.minimum(1 / k, FURTHEST))
         self._top = max(float(k.max()), 2.0)
         # Smaller bubbles take every second row, or every third, and so on; hence a number with many divisors.
         rows = 96 * math.ceil(float(self._rows_needed(np.array(self.extent.first))) / 96)
@@ -64,15 +85,12 @@ class Experiment:
         """Directions go where the power is: to large bubbles, whose phase k·r turns fastest."""
         return self.fineness.directions * ROWS * (self._top + 2) * ((self.extent.last + self.extent.end) / 2 - born)
 
-    def measure(self, seed: int, number: int) -> Floats:
-        """Δ_single and Δ_double of one new box, as [part, k]."""
-        random = np.random.default_rng([seed, number])
-        box = Box.random(self.rate, self.extent, random)
-        neighbours = box.neighbours(self._reach.max())
-        rivals, frame = Rivals(box, neighbours, self.extent.end), Rotation.from_quat(random.normal(size=4)).as_matrix()
+    def look(self, box: Box, neighbours: Neighbours, rivals: Rivals, random: np.random.Generator) -> Floats:
+        """Δ_single and Δ_double for one random direction of the wave, as [part, k]."""
+        frame = Rotation.from_quat(random.normal(size=4)).as_matrix()
         one, other = (self._amplitudes(box, rivals, frame, random) for _ in range(2))
         single = (one * other.conj()).real.sum(axis=(0, 1), dtype=float)
-        double = sum_of_pairs(box, neighbours, self._reach, one, other, np.outer(frame[:, 2], self.k))
+        double = sum_of_pairs(box, neighbours, self.reach, one, other, np.outer(frame[:, 2], self.k))
         # The two helicities hold twice the power of cos 2φ and sin 2φ.
         return 2 * 3 * self.k**3 / (4 * np.pi**2 * box.side**3) * np.array([single, double])
 

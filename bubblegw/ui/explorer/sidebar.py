@@ -191,11 +191,11 @@ def _change_w(link: Link[ExplorerResult], text: str) -> None:
 
 
 def _methods(link: Link[ExplorerResult]) -> None:
-    if not link.result.has_vegas:
+    if link.result.has_vegas:
+        controls.one(link, PREVIEW, PREVIEWS)
+        controls.switch(link, VEGAS)
+    else:
         st.caption("The previews and Vegas rest on the paper's kernel, so only that theory has them.")
-        return
-    controls.one(link, PREVIEW, PREVIEWS)
-    controls.switch(link, VEGAS)
     controls.box(link, JOB_SEED)
 
 

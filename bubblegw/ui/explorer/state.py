@@ -6,12 +6,24 @@ from typing import Any
 
 from bubblegw.checks import quoted
 from bubblegw.cosmology import Plasma
-from bubblegw.description import ALPHA, ALPHA_STAR, BETA_OVER_H, BOUNCE, COLUMNS, STRENGTHS, T_RATIO, W, theory
+from bubblegw.description import (
+    ALPHA,
+    ALPHA_STAR,
+    BETA_OVER_H,
+    BOUNCE,
+    COLUMNS,
+    SIMULATION,
+    STRENGTHS,
+    T_RATIO,
+    W,
+    theory,
+)
 from bubblegw.detectors.observation import OWN_CURVE
 from bubblegw.history.history import RADIATION
 from bubblegw.methods import RTOL
 from bubblegw.options import Given, Option
-from bubblegw.results.explorer import PREVIEW, PREVIEWS, ExplorerResult
+from bubblegw.results.checks import SimulationCheck
+from bubblegw.results.explorer import PREVIEW, PREVIEWS, VIEW, ExplorerResult
 from bubblegw.results.pins import PINS, params_of
 from bubblegw.results.result import Files, name_the_theory
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS, F
@@ -68,6 +80,9 @@ def _from_command_line(params: dict[str, str]) -> list[str]:
         method = METHOD.read(params.pop(METHOD.name))
         if method in PREVIEWS:
             params.setdefault(PREVIEW.name, method)
+        if method == SIMULATION:
+            params.setdefault(VIEW.name, SIMULATION)
+            params.update({SimulationCheck.option.name: params.pop(RTOL.name)} if RTOL.name in params else {})
         if method != "vegas" and params.pop(RTOL.name, ""):
             notices.append("The page's exact curve has the default accuracy, not that of rtol.")
     return notices
