@@ -39,8 +39,8 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
             row("The pages' latency", "not measured: Chromium was not found")
         pages.memory()
     if "simulation" in parts:
-        simulation.speed(plain)
         simulation.size()
+        simulation.speed(plain)
         simulation.power()
     if "simulation-errors" in parts:
         simulation.honesty()

@@ -101,7 +101,7 @@ def test_zoom_and_legend_survive_a_move(tab):
 def test_the_other_views(tab):
     tab.open("/?vegas=off&beta_over_h=100")
     assert tab.trace("Preview: NLO")
-    for view, trace in (("Shape", "Two bubbles"), ("History", "Nucleation rate"), ("Orders in", "Order 6")):
+    for view, trace in (("Shape", "Two bubbles"), ("History", "Nucleation rate"), ("Orders", "Order 6")):
         tab.page.get_by_role("radio", name=view).click()
         tab.until(lambda trace=trace: tab.trace(trace))
     assert tab.params["view"] == "orders"

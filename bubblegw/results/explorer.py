@@ -34,7 +34,7 @@ VIEWS = {
     "shape": "Shape",
     "history": "History",
     "action": "Action",
-    "orders": "Orders in H∗/β",
+    "orders": "Orders",
     "simulation": "Simulation",
 }
 COLOURS = dict(zip(THEORIES, cycle((BLUE, RED, GREEN))))

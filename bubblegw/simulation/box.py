@@ -89,10 +89,11 @@ class Box:
                 near = old_tree.sparse_distance_matrix(tree, radius[old[0]] + radius[young[0]], output_type="ndarray")
                 i, j = near["i"] + old[0], near["j"] + young[0]
                 kept = (i < j) & (near["v"] < radius[i] + radius[j])
-                found.append((i[kept], j[kept], near["v"][kept]))
-        i, j, distance = map(np.concatenate, zip(*found, strict=True))
-        image = np.column_stack([np.rint(x[i] - x[j]).astype(np.int8) for x in self.centres.T / self.side])
-        return Neighbours(i, j, image, (distance + self.born[i] + self.born[j]) / 2)
+                i, j = i[kept], j[kept]
+                image = np.rint((self.centres.take(i, 0) - self.centres.take(j, 0)) / self.side).astype(np.int8)
+                touch = (near["v"][kept] + self.born[i] + self.born[j]) / 2
+                found.append((i.astype(np.int32), j.astype(np.int32), image, touch.astype(np.float32)))
+        return Neighbours(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def _by_age(born: Floats) -> list[np.ndarray]:

@@ -29,7 +29,7 @@ AROUND = 1.4  # steps in φ for each in θ
 RAYS = 10_000  # at a time, so that their arrays stay in the processor's cache
 PHASE_STEP = 0.12  # the largest k times the table's step in time
 LONG = 1.1  # waves up to this k are the noisiest, and need the fewest rays
-LOOKS = 3  # so a box is measured along this many directions for them, and along one for the others
+LOOKS = 4  # so a box is measured along this many directions for them, and along one for the others
 FURTHEST = 4.0  # how long after the last walls a pair that counts may touch
 
 
@@ -74,10 +74,10 @@ class Band:
         self.k, self.extent, self.fineness = k, extent, fineness
         # Two bubbles that never touch are still correlated by a third between them. Short waves average that away.
         self.reach = fineness.reach * (self.extent.end + np.minimum(1 / k, FURTHEST))
-        self._top = max(float(k.max()), 2.0)
+        self._top = max(float(k.max()), LONG)
         # Smaller bubbles take every second row, or every third, and so on; hence a number with many divisors.
         rows = 96 * math.ceil(float(self._rows_needed(np.array(self.extent.first))) / 96)
-        step = PHASE_STEP / self._top / fineness.times
+        step = PHASE_STEP / max(self._top, 2) / fineness.times
         self.emission = Emission(problem, flies_on, k, self.extent.first, rows, step)
         self._row_counts = np.array([count for count in range(4, rows + 1) if rows % count == 0])
 

@@ -172,6 +172,7 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "range": ends,
         "uirevision": axis.title + str(ends),
         "exponentformat": "power",
+        "minorloglabels": "complete",
         "gridcolor": _GRID,
         "linecolor": _FRAME,
         "showline": True,
