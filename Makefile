@@ -14,8 +14,9 @@ PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 CREATED := $(VENV)/.created
 RUNTIME := $(VENV)/.runtime
 DEV := $(VENV)/.dev
+DOCS := $(VENV)/.docs
 
-.PHONY: run test test-slow lint benchmark load table options figures setup
+.PHONY: run test test-slow lint docs benchmark load table options figures setup
 
 run: $(RUNTIME)
 	$(BIN)/python -m bubblegw app $(ARGS)
@@ -31,6 +32,10 @@ lint: $(DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(DOCS)
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
+
 benchmark: $(DEV)
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -45,6 +50,7 @@ options: $(RUNTIME)
 
 figures: $(RUNTIME)
 	$(BIN)/python docs/strong.py
+	$(BIN)/python docs/validation.py
 
 setup: $(DEV)
 
@@ -63,4 +69,8 @@ $(RUNTIME): requirements.txt $(CREATED)
 
 $(DEV): requirements-dev.txt requirements-dask.txt $(RUNTIME)
 	$(INSTALL) -r requirements-dev.txt
+	@touch $@
+
+$(DOCS): requirements-docs.txt $(RUNTIME)
+	$(INSTALL) -r requirements-docs.txt
 	@touch $@

@@ -42,10 +42,6 @@ def speed(plain):
 
 
 def size():
-    problem = make_history(beta_over_h=13).problem
-    small, large = (Experiment(problem, False, DEFAULT_K, Fineness(side=side)) for side in (1, 2))
-    ratio = seconds(lambda: large.measure(1, 0), 3) / seconds(lambda: small.measure(1, 0), 9)
-    row("Simulation: time for eight times the bubbles", f"{ratio:.1f}×", "about 8×", ratio < 10)
     code = f"""
 import resource, numpy
 from benchmarks.integrals import make_history
@@ -59,6 +55,10 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
     most = float(subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout)
     at_most("Simulation: a worker's memory, supercooled table, k from 0.2 to 10", most, 500, " MB")
+    problem = make_history(beta_over_h=13).problem
+    small, large = (Experiment(problem, False, DEFAULT_K, Fineness(side=side)) for side in (1, 2))
+    ratio = seconds(lambda: large.measure(1, 0), 3) / seconds(lambda: small.measure(1, 0), 9)
+    row("Simulation: time for eight times the bubbles", f"{ratio:.1f}×", "about 8×", ratio < 10)
 
 
 def honesty(seeds=100):

@@ -1,8 +1,19 @@
-"""Gravitational waves from bubble collisions in an expanding Universe, from the integrals of arXiv:2509.16073."""
+"""Gravitational waves from bubble collisions in an expanding Universe, from the integrals of arXiv:2509.16073.
 
-from bubblegw.detectors import DETECTORS
+`Transition` gives today's spectrum of one transition, `Transitions` those of many at once, and `shape` the
+dimensionless Δ(k). `DETECTORS` holds a `Detector` by name, for signal-to-noise ratios. Temperatures and Hubble rates
+are in GeV, and frequencies in Hz.
+
+Example:
+    >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
+    >>> round(bubblegw.DETECTORS["LISA"].snr(transition.omega_h2))
+    80
+"""
+
+from bubblegw.detectors import DETECTORS, Detector
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.history.custom import custom_history, delta_history, exponential_history
+from bubblegw.history.nucleation import Nucleation, parameter
 from bubblegw.shapes import Shape, shape
 from bubblegw.survey.snr import snr
 from bubblegw.today.transition import Transition
@@ -12,8 +23,10 @@ from bubblegw.version import __version__
 __all__ = [
     "DETECTORS",
     "AccuracyWarning",
+    "Detector",
     "InputError",
     "JobError",
+    "Nucleation",
     "Shape",
     "Transition",
     "Transitions",
@@ -22,6 +35,7 @@ __all__ = [
     "custom_history",
     "delta_history",
     "exponential_history",
+    "parameter",
     "shape",
     "snr",
 ]

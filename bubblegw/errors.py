@@ -8,6 +8,13 @@ class InputError(ValueError):
 
     The message is the `cause`, then any `advice`, which a page may replace by its own. Where one option is at fault,
     `option` is its name and `value` what it was given.
+
+    Example:
+        >>> try:
+        ...     bubblegw.shape(1.0, beta_over_h=2)
+        ... except bubblegw.InputError as error:
+        ...     print(error.option, error.value)
+        beta_over_h 2.0
     """
 
     where: Any = None
@@ -44,7 +51,7 @@ class Remark(str):
 
 
 class ValidityWarning(UserWarning):
-    """The result lies outside the assumptions of the model."""
+    """The result lies outside the assumptions of the model. The result's `warnings` says by how much."""
 
 
 class AccuracyWarning(UserWarning):

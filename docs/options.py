@@ -1,10 +1,19 @@
-"""Writes options.md from the options' declarations. `make options` runs it, and a test holds the page to it."""
+"""Writes options.md, and the keywords in the library's docstrings, from the options' declarations.
 
+`make options` runs it, and a test holds both to it. The docstrings stand in the source so that editors show them.
+"""
+
+import inspect
+import re
+import textwrap
 from pathlib import Path
 
+from bubblegw import Transition, Transitions, shape
 from bubblegw.cli.commands import COMMANDS
 from bubblegw.description import history_options
+from bubblegw.histories import shape_options
 from bubblegw.methods import OF_METHOD, ORDER
+from bubblegw.options import Number
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
 from bubblegw.today.redshift import OF_TODAY
@@ -12,6 +21,10 @@ from bubblegw.ui.learn import state as learn
 from bubblegw.ui.paper import state as paper
 
 PAGE = Path(__file__).with_suffix(".md")
+IN_PYTHON = {
+    "model": "It may also be a `Nucleation`, or for one transition a history such as `custom_history` returns.",
+    "bounce": 'Give a path, a file\'s bytes, or arrays as {"t": …, "s3_over_t": …, "delta_v": …}, in GeV.',
+}
 INTRODUCTION = """# Options
 
 <!-- Made by `make options` from the declarations in the code. Change those, not this page. -->
@@ -45,5 +58,33 @@ def page():
     return "\n".join(lines)
 
 
+def keywords(options):
+    lines = ["    Keyword Args:"]
+    for option in options:
+        allowed = option.allowed[:1].upper() + option.allowed[1:] if isinstance(option, Number) else ""
+        allowed = allowed or (option.allowed and f"One of {option.allowed}")
+        sentences = (f"[{option.unit}]" * bool(option.unit), option.help, allowed and f"{allowed}.")
+        default = option.when_unset and f"Default: {option.when_unset}."
+        python = IN_PYTHON.get(option.name, "")
+        text = " ".join(filter(None, (f"{option.name}:", *sentences, default, python)))
+        lines.append(textwrap.fill(text, 120, initial_indent=" " * 8, subsequent_indent=" " * 12))
+    return "\n".join(lines) + "\n\n"
+
+
+def files():
+    """What each file should hold."""
+    yield PAGE, page()
+    for owner, options in (
+        (shape, (*shape_options(), *OF_METHOD, ORDER)),
+        (Transition, Transition.options()),
+        (Transitions, Transitions.options()),
+    ):
+        path, order = Path(inspect.getfile(owner)), list(inspect.signature(owner).parameters)
+        block = keywords(sorted((each for each in options if each.name in order), key=lambda o: order.index(o.name)))
+        before, after = re.split(r"    Keyword Args:\n(?:.+\n)*\n", path.read_text(encoding="utf-8"))
+        yield path, before + block + after
+
+
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    for path, text in files():
+        path.write_text(text, encoding="utf-8")

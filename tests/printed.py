@@ -11,7 +11,7 @@ from scipy.special import gammainc, spherical_jn
 
 
 class Exponential:
-    """Γ̃ = Γ̃₀ e^(β̃′τ) (eq:nucleation-rate-exp), with I₁(τ*) = I₁′(τ*) = 1."""
+    """Γ̃ = Γ̃₀ e^(β̃′τ) (Eq. (6.3)), with I₁(τ*) = I₁′(τ*) = 1."""
 
     first = 0.0
 
@@ -43,7 +43,7 @@ class Exponential:
 
 
 class Delta:
-    """Γ̃ = n_nuc δ(τ − τ_nuc) (eq:Gamma2, eq:delta_taustar and eq:delta_betatilde)."""
+    """Γ̃ = n_nuc δ(τ − τ_nuc) (Eqs. (5.9), (5.10) and (5.11))."""
 
     n_nuc = 1 / (36 * math.pi)
 
@@ -64,7 +64,7 @@ def gauss(nodes):
 
 
 def survival(model, tau_x, tau_y, r):
-    """P₂ = e^(−I₂), from the last form of eq:I2xy."""
+    """P₂ = e^(−I₂), from the last form of Eq. (3.21)."""
     mean, tau_d = (tau_x + tau_y) / 2, tau_x - tau_y
     tau_xy = mean - r / 2
     c = 3 * tau_d**2 - r**2
@@ -76,18 +76,18 @@ def survival(model, tau_x, tau_y, r):
 
 
 def wall(model, tau, tau_n):
-    """l_B ρ_B(τ; τ_n) = ∫dτ′ a³(τ′) κρ₀ (τ′ − τ_n)² / a³(τ)(τ − τ_n)² (eq:rho), which is a polynomial for a ∝ τ."""
+    """l_B ρ_B(τ; τ_n) = ∫dτ′ a³(τ′) κρ₀ (τ′ − τ_n)² / a³(τ)(τ − τ_n)² (Eq. (2.13)), which is a polynomial for a ∝ τ."""
     radius = tau - tau_n
     return radius * (tau_n**3 / 3 + radius * (3 * tau_n**2 / 4 + radius * (3 * tau_n / 5 + radius / 6))) / tau**3
 
 
 def cosines(r_x, r_y, r):
-    """eq:cos."""
+    """Eq. (3.17)."""
     return -(r**2 + r_x**2 - r_y**2) / (2 * r * r_x), (r**2 + r_y**2 - r_x**2) / (2 * r * r_y)
 
 
 def single(model, k, tau_x, tau_y, r, tau_n):
-    """The integrand of eq:Deltas, but for its factor Γ̃(τ_n)."""
+    """The integrand of Eq. (3.34), but for its factor Γ̃(τ_n)."""
     r_x, r_y = tau_x - tau_n, tau_y - tau_n
     c_x, c_y = cosines(r_x, r_y, r)
     ss_x, ss_y = 1 - c_x**2, 1 - c_y**2
@@ -103,7 +103,7 @@ def single(model, k, tau_x, tau_y, r, tau_n):
 
 
 def double(model, k, tau_x, tau_y, r, tau_n, born):
-    """The integrand of eq:Deltad. 𝒟_x and 𝒟_y are sums over the first axis of `tau_n`, with the weights `born`."""
+    """The integrand of Eq. (3.43). 𝒟_x and 𝒟_y are sums over the first axis of `tau_n`, with the weights `born`."""
     r_x, r_y = tau_x - tau_n, tau_y - tau_n
     c_x, c_y = cosines(r_x, r_y, r)
     d_x = np.sum(born * np.pi * r_x**2 * wall(model, tau_x, tau_n) * (c_x**3 - c_x), axis=0)
@@ -114,7 +114,7 @@ def double(model, k, tau_x, tau_y, r, tau_n, born):
 
 
 def domain(model, x):
-    """τ_x, τ_y, r and the Jacobian of eq:integrationdomain, from three coordinates in [0, 1]."""
+    """τ_x, τ_y, r and the Jacobian of Eq. (3.35), from three coordinates in [0, 1]."""
     mean = model.first + (model.last - model.first) * x[0]
     top = 2 * (mean - model.first)
     tau_d = top * x[1]

@@ -25,7 +25,7 @@ def test_shape_as_json(cli):
 
 def test_limits_and_orders(cli):
     flat = json.loads(cli("shape --beta-over-h inf --format json").out)
-    # The paper's eq:deltas-exp-largek and eq:deltas-exp-smallk, which has four digits.
+    # The paper's Eqs. (5.40) and (5.42), which has four digits.
     assert_allclose(flat["large_k"], [1 / (3 * np.pi), 4 / 35], rtol=1e-6, atol=0)
     assert_allclose(flat["small_k"], [0.2792, 0.1028], rtol=5e-4, atol=0)
     last = json.loads(cli("shape --model delta --beta-over-h 3.01 --k 1 --method nlo --order 6 --format json").out)

@@ -1,10 +1,18 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
+import inspect
+import json
+import pkgutil
 import re
 import runpy
 
+import numpy as np
 import pytest
 from dashboard import ROOT
+
+import bubblegw
+from bubblegw.detectors import own_curve
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,6 +46,45 @@ def test_links(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_page_of_options_is_that_of_the_declarations():
-    made = runpy.run_path(str(ROOT / "docs" / "options.py"))
-    assert made["PAGE"].read_text(encoding="utf-8") == made["page"](), "run `make options`"
+def test_the_page_of_options_and_the_docstrings_are_those_of_the_declarations():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "options.py"))["files"]():
+        assert path.read_text(encoding="utf-8") == text, "run `make options`"
+
+
+PUBLIC = [each for name in bubblegw.__all__ if callable(each := getattr(bubblegw, name))] + [own_curve]
+
+
+@pytest.mark.parametrize("public", PUBLIC, ids=lambda each: each.__name__)
+def test_help_names_every_argument(public):
+    is_plain = isinstance(public, type) and issubclass(public, Exception)
+    names = [] if is_plain else inspect.signature(public).parameters
+    assert public.__doc__ and [name for name in names if not re.search(rf"\n +\**{name}:", public.__doc__)] == []
+
+
+def test_the_examples_in_help():
+    runner, names = doctest.DocTestRunner(), {"bubblegw": bubblegw, "np": np}
+    found = [test for each in PUBLIC for test in doctest.DocTestFinder().find(each, globs=names)]
+    for test in (*found, *doctest.DocTestFinder(recurse=False).find(bubblegw, globs=names)):
+        runner.run(test)
+    assert runner.failures == 0 and runner.tries > 25
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("notebook", sorted((ROOT / "docs").glob("*.ipynb")), ids=lambda path: path.name)
+def test_notebooks_run_and_are_stored_without_outputs(notebook, tmp_path, monkeypatch):
+    cells = [cell for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == "code"]
+    assert all(cell["outputs"] == [] and cell["execution_count"] is None for cell in cells)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    exec("\n".join("".join(cell["source"]) for cell in cells), {"__name__": __name__})  # they check their own results
+
+
+def test_equations_are_cited_by_number():
+    texts = [*PAGES, *(ROOT / "bubblegw").rglob("*.py")]
+    assert [path.name for path in texts if re.search(r"\b(eq|sec|fig):\w", path.read_text(encoding="utf-8"))] == []
+
+
+def test_the_tables_of_equations_lead_to_functions():
+    text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("method.md", "strong.md"))
+    named = re.findall(r"\| `((?:history|integrals|today)\.[\w.]+)`", text)
+    assert len(named) > 10 and all(pkgutil.resolve_name(f"bubblegw.{name}") for name in named)

@@ -123,6 +123,11 @@ def test_make_names_a_python_that_is_too_old(tmp_path):
     assert not (tmp_path / ".venv").exists()
 
 
+def test_the_hosted_workflow_and_the_hooks_are_well_formed():
+    run(need("check-jsonschema"), "--builtin-schema", "vendor.github-workflows", ROOT / ".github/workflows/ci.yml")
+    run(need("pre-commit"), "validate-config", ROOT / ".pre-commit-config.yaml")
+
+
 def test_the_citation_file():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert (citation["version"], citation["license"]) == (bubblegw.__version__, PROJECT["license"])

@@ -39,7 +39,7 @@ def test_double_bubble_limits():
 
 
 def flat_double(k, c1, c2):
-    """eq:Deltaflat with the factor 1 + c₁(γ − 1 + ln 𝓘). As printed it has c₁ = 0."""
+    """Eq. (5.39) with the factor 1 + c₁(γ − 1 + ln 𝓘). As printed it has c₁ = 0."""
     (x, dx), (u, du) = printed.gauss(100), printed.gauss(40)
     r = 50 * x[:, None]
     tau_d = r * u
@@ -62,7 +62,7 @@ def test_double_bubble_integrand():
 
 
 def test_c1_holds_the_vacuum_energy_too():
-    c2 = -1.5 + 2 / 2  # eq:CLNs for ρ₀ ∝ a⁻²
+    c2 = -1.5 + 2 / 2  # Eq. (5.8) for ρ₀ ∝ a⁻²
     truth = correction("single", SMALL_K, vacuum_decay=2)
     judge(truth, as_printed=0.2608 * C1 + 6.679 * c2, corrected=0.2608 * 4 * c2 + 6.679 * c2)
 
@@ -75,7 +75,7 @@ def test_the_corrections_are_negative():
 def test_hubble_rate_at_100_gev():
     found = Transition(beta_over_h=100, alpha_star=0.01, t_star=100, g_star=100)
     judge(found.h_star_gev, as_printed=6.9e-14, corrected=1.36e-14, rtol=4e-3)  # three digits
-    # eq:f_present has H* a*/a₀ = 1.65e-5 Hz, where a*/a₀ = (3.931/100)^(1/3) T₀/T* and 1 GeV is 1.5193e24/s.
+    # Eq. (A.17) has H* a*/a₀ = 1.65e-5 Hz, where a*/a₀ = (3.931/100)^(1/3) T₀/T* and 1 GeV is 1.5193e24/s.
     implied = 1.65e-5 / 1.5193e24 / (0.03931 ** (1 / 3) * 2.3487e-13 / 100)
     judge(implied, as_printed=6.9e-14, corrected=1.36e-14, rtol=4e-3)
 
@@ -84,12 +84,12 @@ def test_the_factor_of_a_third_in_d_x():
     """The weight of a bubble in 𝒟_x is r_x² l_B ρ_B; near Minkowski space it is printed as r_x³."""
     truth = 2.0**2 * printed.wall(None, SPEED + 2, SPEED)
     judge(truth, as_printed=2.0**3, corrected=2.0**3 / 3)
-    # The next line has the third: eq:Deltaflat is quadratic in 𝒟, and would be nine times larger without it.
+    # The next line has the third: Eq. (5.39) is quadratic in 𝒟, and would be nine times larger without it.
     judge(shape(1, beta_over_h=np.inf).double[0], as_printed=9 * flat_double(1, 0, 0), corrected=flat_double(1, 0, 0))
 
 
 def test_the_delta_formula_holds_the_number_density():
-    """eq:Deltas-flat-delta at large k, in two units of time. A rate Γ̃₀ is a time⁻⁴, and n_nuc a time⁻³."""
+    """Eq. (5.13) at large k, in two units of time. A rate Γ̃₀ is a time⁻⁴, and n_nuc a time⁻³."""
 
     def large_k(beta, dimension):
         n_nuc, factor = beta**3 / (36 * math.pi), beta**dimension / (36 * math.pi)

@@ -119,6 +119,36 @@ class Ramp(Nucleation):
         return Piecewise(lambda t: height * np.maximum(1 + t / n, 0) ** self.power, np.linspace(-n, LATEST, 14))
 
 
+@dataclass(frozen=True)
+class PlainRamp(bubblegw.Nucleation):
+    power: float = bubblegw.parameter("Power", "The power.", low=0, high=9, why="it is a power")
+    tau_range = (0, 10)
+
+    def density(self, tau):
+        return tau**self.power
+
+
+@pytest.mark.parametrize("power", [0, 2.5, 9])
+@pytest.mark.parametrize("theory", ["paper", "envelope"])
+def test_a_density_in_any_unit_is_the_model_that_is_scaled_by_hand(power, theory):
+    plain, scaled = (Transition(**WEAK, theory=theory, model=model(power)) for model in (PlainRamp, Ramp))
+    assert_allclose(PlainRamp(power).least_tau_star, power + 4, rtol=1e-6, atol=0)
+    assert_allclose(plain.omega_h2([1e-5, 1e-3, 0.1]), scaled.omega_h2([1e-5, 1e-3, 0.1]), rtol=1e-4, atol=0)
+
+
+@pytest.mark.parametrize(
+    ("members", "words"),
+    [
+        ({"density": lambda self, tau: tau}, "tau_range = None"),
+        ({"tau_range": (0, 1)}, "give it a method density"),
+        ({"tau_range": (0, 1), "density": lambda self, tau: 1e-3}, "does not complete within tau_range"),
+    ],
+)
+def test_an_unfinished_model_is_told_what_it_lacks(members, words):
+    with pytest.raises(bubblegw.InputError, match=words):
+        Transition(**WEAK, model=type("Mine", (Nucleation,), members)())
+
+
 def test_a_model_with_its_own_parameter_reaches_everywhere(monkeypatch, cli, tmp_path):
     truth = {power: Transition(**WEAK, model=Ramp(power)).peak_omega_h2 for power in (1, 2)}
     assert truth[1] != truth[2]

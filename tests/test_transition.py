@@ -72,7 +72,7 @@ def test_through_reheating():
 
 
 def test_the_papers_redshift():
-    """eq:f_present and eq:Omega_present, whose prefactors are 1.650e-5 Hz and 1.653e-5 to four digits."""
+    """Eqs. (A.17) and (A.18), whose prefactors are 1.650e-5 Hz and 1.653e-5 to four digits."""
     found = transition(t_nuc=None, t_star=300, g_star=50, g_star_s=40, kappa=0.5)
     k = np.array([1e-6, 0.3, 20, 1e6])
     f = 1.650e-5 * k / (2 * np.pi) * 13 * 3 * 0.5**0.5 * 0.4 ** (-1 / 3)

@@ -40,7 +40,7 @@ _NAME_PLACES = {
 
 
 def delta(tau_nuc: float) -> History:
-    """The delta model from β̃τ_nuc, which is β/H* − 3 (eq:delta_taustar)."""
+    """The delta model from β̃τ_nuc, which is β/H* − 3 (Eq. (5.10))."""
     return Family(Delta()).history(Delta.least_tau_star + tau_nuc)
 
 
@@ -65,7 +65,7 @@ def _marked(x: Numbers, y: Sequence[float]) -> Points:
 
 @lru_cache(maxsize=8)
 def delta_times(tau_nuc: Numbers) -> Chart:
-    """fig:betaH."""
+    """Fig. 4."""
     x = _covering(0.01, 100, tau_nuc)
     beta_over_h = np.array([delta(tau).beta_over_h for tau in x])
     marks = [
@@ -79,13 +79,13 @@ def delta_times(tau_nuc: Numbers) -> Chart:
 
 @lru_cache(maxsize=8)
 def delta_spectra(tau_nuc: Numbers) -> Chart:
-    """fig:delta1."""
+    """Fig. 5."""
     return _spectra([delta(tau) for tau in tau_nuc], series_names(TAU_NUC, tau_nuc))
 
 
 @lru_cache(maxsize=8)
 def exponential_spectra(gamma_0: Numbers) -> Chart:
-    """fig:exp1."""
+    """Fig. 8."""
     return _spectra([exponential_history(gamma_0=gamma) for gamma in gamma_0], series_names(GAMMA_0, gamma_0))
 
 
@@ -109,7 +109,7 @@ def _spectra(histories: Sequence[History], names: Sequence[str]) -> Chart:
 
 @lru_cache(maxsize=16)
 def delta_amplitude(k: float, small: bool) -> Chart:
-    """fig:delta3: Δ_single at one k, beside its limit for small or for large k."""
+    """Fig. 6: Δ_single at one k, beside its limit for small or for large k."""
     x = np.geomspace(0.1, 1e3, 81)
     histories = [delta(tau) for tau in x]
     curves = [by_quadrature(history) for history in histories]
@@ -133,7 +133,7 @@ def delta_amplitude(k: float, small: bool) -> Chart:
 
 @lru_cache(maxsize=8)
 def exponential_times(gamma_0: Numbers) -> Chart:
-    """fig:betatau, with the approximation eq:approxbetatau."""
+    """Fig. 7, with the approximation Eq. (5.19)."""
     x = _covering(1e-16, 1e4, gamma_0)
     beta_over_h = np.array([exponential_history(gamma_0=gamma).beta_over_h for gamma in x])
     ratio = np.array([1 / Growth(tau_star).slope for tau_star in beta_over_h])
@@ -165,7 +165,7 @@ def _detectors() -> list[Mark]:
 
 
 def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
-    """fig:spectrum_peak, from transitions by H_nuc and then by β/H* − 3."""
+    """Fig. 9, from transitions by H_nuc and then by β/H* − 3."""
     spectra: list[Mark] = []
     keys: list[Mark] = []
     for (h_nuc, row), dash in zip(transitions.items(), DASHES, strict=False):

@@ -91,18 +91,42 @@ def read_only(values: Floats) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Detector:
-    """An instrument or a network, in the conventions of Schmitz, arXiv:2002.04615."""
+    """An instrument or a network, in the conventions of Schmitz, arXiv:2002.04615.
+
+    `DETECTORS` holds ten by name. `bubblegw.detectors.own_curve` makes one from a table.
+
+    Args:
+        name: What plots and columns call it.
+        description: A few words on what it is.
+        reference: Where its noise is from.
+        band_hz: Its lowest and highest frequency.
+        channels: n_det, which is 1 for auto-correlation, and 2 for cross-correlation in a network of any size.
+        noise: The effective one-sided strain noise S(f) in 1/Hz, for an array of f in Hz. The sky-averaged response
+            is divided out.
+        years: The observing time. Default: 1.
+        fixed_years: Whether that time is part of the instrument, as when it sets the band. Default: no.
+        steepest: The sensitivity curve covers power laws f^β up to this size of β. Default: 30.
+        hears_binaries: Whether foregrounds count; above 0.1 Hz binaries would be subtracted one by one. Default: no.
+
+    Example:
+        >>> white = bubblegw.Detector(
+        ...     name="White", description="flat noise", reference="made up", band_hz=(0.01, 10), channels=1,
+        ...     noise=lambda f: 1e-42 + 0 * f,
+        ... )
+        >>> round(white.snr(lambda f: 1e-12 + 0 * f))
+        401
+    """
 
     name: str
     description: str
     reference: str
     band_hz: Band
-    channels: int  # n_det: 1 for auto-correlation, 2 for cross-correlation in a network of any size
-    noise: Noise  # the effective one-sided strain noise S(f) in 1/Hz
+    channels: int
+    noise: Noise
     years: float = DEFAULT_YEARS
-    fixed_years: bool = False  # the time is part of the instrument, as when it sets the band
-    steepest: float = 30.0  # the sensitivity curve covers power laws f^β up to this |β|
-    hears_binaries: bool = False  # above 0.1 Hz they would be subtracted one by one
+    fixed_years: bool = False
+    steepest: float = 30.0
+    hears_binaries: bool = False
 
     def noise_omega_h2(self, f: Floats | float) -> Floats:
         """h²Ω_noise = 2π² f³ S / (3 H₁₀₀²), for f in Hz. It has meaning only inside the band."""
@@ -117,9 +141,13 @@ class Detector:
         return _weights(self.noise, self.band_hz, self._exposure_s)
 
     def snr(self, omega_h2: Callable[[Floats], Floats]) -> Any:
-        """[n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), for a signal h²Ω as a function of frequency in Hz.
+        """The signal-to-noise ratio [n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), which assumes a weak signal.
 
-        For many signals, with the frequencies along the last axis, it is an array.
+        Args:
+            omega_h2: The signal h²Ω as a function of an array of frequencies in Hz, such as `transition.omega_h2`.
+
+        Returns:
+            A number; or an array, if the function gives many signals with the frequencies along the last axis.
         """
         if not callable(omega_h2):
             raise InputError(f"snr needs a function of frequency, such as transition.omega_h2, not {quoted(omega_h2)}.")
@@ -127,11 +155,27 @@ class Detector:
         return found if found.ndim else float(found)
 
     def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
-        """The power-law-integrated h²Ω at `frequencies()`: a power law that touches it has this `snr`."""
+        """The power-law-integrated sensitivity curve.
+
+        Args:
+            snr: The signal-to-noise ratio of a power law that touches the curve. From 0.001 to 1e6. Default: 1.
+
+        Returns:
+            h²Ω at `frequencies()`.
+        """
         return SNR.read(snr) / math.sqrt(self._exposure_s) * _sensitivity(self.noise, self.band_hz, self.steepest)
 
     def observing(self, years: float, foregrounds: str | bool | None = None) -> "Detector":
-        """The same detector with another observing time, and foregrounds `on` or `off`. Pulsars keep their time."""
+        """The same detector with another observing time, or with foregrounds.
+
+        Args:
+            years: From 0.001 to 100. Pulsar arrays keep their 20.
+            foregrounds: "on" counts binaries as noise in LISA, Taiji and TianQin, and "off" does not.
+                Default: as this detector has it.
+
+        Returns:
+            A new detector.
+        """
         years, noise = YEARS.read(years), self.noise
         if isinstance(noise, WithForegrounds):
             noise, foregrounds = noise.instrument, True if foregrounds is None else foregrounds

@@ -86,10 +86,25 @@ def own_curve(
     name: str = "Your curve",
     years: float = DEFAULT_YEARS,
 ) -> OwnCurve:
-    """A curve from two columns, in any order of rows. `quantity` is one of QUANTITIES, and `kind` one of KINDS.
+    """Your own noise or sensitivity curve, from two columns.
 
-    Noise is effective noise, with the sky-averaged response already divided out, of one detector (n_det = 1).
-    `instrument` is the noise P that ground interferometers publish, for which S = 5P.
+    Args:
+        frequency_hz: The frequencies, in any order.
+        values: The curve at those.
+        quantity: What the values are: "omega_h2", "omega", "strain" (characteristic), "psd" (in 1/Hz) or "asd"
+            (in 1/√Hz).
+        kind: "noise" is one detector's effective noise S, with the sky-averaged response divided out. "instrument" is
+            the noise P that ground interferometers publish, for which S = 5P. "sensitivity" is only drawn.
+        name: What plots call it.
+        years: The observing time, from 0.001 to 100. Default: 1.
+
+    Returns:
+        The curve. Its `detector` gives SNRs, and its `notes` say which rows were left out.
+
+    Example:
+        >>> curve = bubblegw.detectors.own_curve([1e-3, 1e-2, 0.1], [1e-19, 1e-20, 1e-19], quantity="asd", kind="noise")
+        >>> curve.detector.band_hz
+        (0.001, 0.1)
     """
     unit = _QUANTITIES[one_of("quantity", quantity, QUANTITIES)]
     kind = one_of("kind", kind, KINDS)

@@ -80,7 +80,7 @@ def _nucleate(rate: Rate, end: float, random: np.random.Generator) -> Floats:
 def scatter(rate: Rate, t: Floats) -> Floats:
     """The standard deviation of `false_fraction` from one slice to another.
 
-    It follows from the chance that two points, r apart, are both in the false vacuum (arXiv:2509.16073, eq:I2xy).
+    It follows from the chance that two points, r apart, are both in the false vacuum (arXiv:2509.16073, Eq. (3.21)).
     """
     r, dr = (values.ravel() for values in gauss_on(np.linspace(0, SIDE, 25), 6))
     earlier = t[:, None] - r / 2

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainc
 
-from bubblegw.checks import Floats, Range, quoted, to_float
+from bubblegw.checks import Range
 from bubblegw.errors import InputError, Remark
+from bubblegw.history.functions import checked_function, located_rate
 from bubblegw.history.history import RADIATION, Family, History, TabulatedExpansion, tabulated_background
 from bubblegw.history.models import Delta, Exponential
-from bubblegw.history.piecewise import Function, Incomplete, Undefined, conformal_time, locate
+from bubblegw.history.piecewise import conformal_time
 from bubblegw.history.rates import exponential_tau_star
 
 
@@ -23,27 +24,30 @@ def custom_history(
     scale_factor: Callable[[Any], Any] = lambda tau: tau,
     vacuum_energy: Callable[[Any], Any] = lambda tau: 1.0,
 ) -> History:
-    """A history from functions of conformal time τ, in any unit.
+    """A history from your own functions of conformal time τ, in any unit. It is for the theory `paper`.
 
-    `rate` is Γ̃ = a⁴Γ, per comoving volume and conformal time. It counts as zero outside `tau_range`, within which
-    the transition must complete. `scale_factor` is a(τ) and `vacuum_energy` is κρ₀(τ); only their forms matter, and
-    the defaults are the radiation era and a constant. τ*, β̃ and β/H* are results.
+    Args:
+        rate: Γ̃(τ) = a⁴Γ, bubbles per comoving volume and conformal time, in that unit to the power −4. It may be
+            written for one number or for arrays, and counts as zero outside `tau_range`.
+        tau_range: The first and the last time. The transition must be 99% complete by the last.
+        scale_factor: a(τ), up to a factor. Default: τ, which is the radiation era.
+        vacuum_energy: κρ₀(τ), up to a factor. Default: a constant.
+
+    Returns:
+        A history, to give as `model` to `shape` or `Transition`. Its `beta_over_h` and `w` are results.
+
+    Raises:
+        InputError: If the transition does not complete, or a function is negative or not finite during it.
+
+    Example:
+        >>> history = bubblegw.custom_history(rate=lambda tau: 1e-6 * np.exp(tau), tau_range=(0, 40))
+        >>> round(history.beta_over_h, 1)
+        10.7
+        >>> bubblegw.shape(1.0, model=history).total.round(3)
+        array([0.023])
     """
-    start, stop = (to_float(end) for end in tau_range) if np.shape(tau_range) == (2,) else (math.nan, math.nan)
-    if not -1e70 < start < stop < 1e70 or stop - start < 1e-70:
-        raise InputError(
-            f"tau_range = {quoted(tau_range)} is not allowed: it must be two finite times, the earlier first."
-        )
-    try:
-        located, tau_star, beta = locate(_for_arrays("rate", rate), start, stop)
-    except Undefined as bad:
-        raise InputError(_complaint("rate", bad.tau, bad.rate)) from None
-    except Incomplete as reached:
-        raise InputError(
-            f"The transition does not complete within tau_range = ({start:g}, {stop:g}): by its end {reached}. "
-            "Extend the range, narrow it around a brief burst, or check the rate's units."
-        ) from None
-    scale, energy = _checked("scale_factor", scale_factor), _checked("vacuum_energy", vacuum_energy)
+    located, start, tau_star, beta = located_rate("rate", rate, tau_range)
+    scale, energy = checked_function("scale_factor", scale_factor), checked_function("vacuum_energy", vacuum_energy)
     if not scale(np.array([tau_star])) * energy(np.array([tau_star])) > 0:
         raise InputError(f"scale_factor and vacuum_energy must be above 0 at τ* = {tau_star:.6g}: Δ is scaled to them.")
     background = tabulated_background(
@@ -72,53 +76,20 @@ def custom_history(
     return History(background, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
 
 
-def _for_arrays(name: str, function: Callable[[Any], Any]) -> Function:
-    """`function` for arrays, whether or not it was written for them."""
-    if not callable(function):
-        raise InputError(f"{name} = {quoted(function)} is not allowed: it must be a function of conformal time.")
-
-    def one(tau: float) -> float:
-        try:
-            return to_float(function(tau))
-        except OverflowError:
-            return math.inf
-        except (ValueError, ZeroDivisionError):  # what NumPy would call NaN
-            return math.nan
-
-    def for_arrays(tau: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            try:
-                return np.broadcast_to(np.asarray(function(tau), dtype=float), tau.shape)
-            except (TypeError, ValueError):
-                return np.array([one(time) for time in tau.tolist()], dtype=float)
-
-    return for_arrays
-
-
-def _checked(name: str, function: Callable[[Any], Any]) -> Function:
-    """`function` for arrays, with its values checked."""
-    for_arrays = _for_arrays(name, function)
-
-    def checked(tau: Floats) -> Floats:
-        values = for_arrays(tau)
-        if (bad := ~((values >= 0) & (values < math.inf))).any():
-            raise InputError(_complaint(name, tau[bad][0], values[bad][0]))
-        return values
-
-    return checked
-
-
-def _complaint(name: str, tau: float, value: float) -> str:
-    return (
-        f"{name}({tau:.6g}) = {value:.6g} is not allowed: it must be a finite number, zero or above, "
-        "throughout the transition."
-    )
-
-
 def exponential_history(*, gamma_0: float) -> History:
-    """The exponential model in the radiation era, from `gamma_0` = Γ̃₀/β̃′⁴ (arXiv:2509.16073, fig:betatau).
+    """The exponential model in the radiation era, from the paper's own parameter (arXiv:2509.16073, Eq. (6.3)).
 
-    I₁(τ*) = 1 reads 8π gamma_0 eˣ P(4, x) = 1, with x = β̃′τ*.
+    I₁(τ*) = 1 reads 8π gamma_0 eˣ P(4, x) = 1, with x = β̃′τ* and P the regularised incomplete gamma function.
+
+    Args:
+        gamma_0: Γ̃₀/β̃′⁴, for the rate Γ̃₀ e^(β̃′τ). From 1e-300 to 1e30.
+
+    Returns:
+        A history, to give as `model` to `shape` or `Transition`.
+
+    Example:
+        >>> round(bubblegw.exponential_history(gamma_0=1e-6).beta_over_h, 1)
+        10.7
     """
     strength = Range("gamma_0", 1e-300, 1e30, "it is Γ̃₀/β̃′⁴, a positive rate").check(gamma_0)
     x = brentq(lambda x: x + math.log(8 * math.pi * strength * gammainc(4, x)), 1e-9, 700, xtol=1e-20)
@@ -126,9 +97,20 @@ def exponential_history(*, gamma_0: float) -> History:
 
 
 def delta_history(*, gamma_0: float, h_nuc: float) -> History:
-    """The delta model in the radiation era, from Γ = Γ₀ δ(t − t_nuc) [GeV³] and H_nuc [GeV].
+    """The delta model in the radiation era, from the paper's own parameters.
 
-    β/H* = 3 + (36πΓ₀)^(1/3)/H_nuc (arXiv:2509.16073, sec:implication).
+    β/H* = 3 + (36πΓ₀)^(1/3)/H_nuc (arXiv:2509.16073, Eq. (7.7)).
+
+    Args:
+        gamma_0: [GeV³] Bubbles per physical volume, for the rate Γ₀ δ(t − t_nuc). From 1e-300 to 1e100.
+        h_nuc: [GeV] The expansion rate at t_nuc. From 1e-100 to 1e19. Give the same to `Transition`.
+
+    Returns:
+        A history, to give as `model` to `shape` or `Transition`.
+
+    Example:
+        >>> round(bubblegw.delta_history(gamma_0=1e-38, h_nuc=1e-13).beta_over_h, 1)
+        13.4
     """
     density = Range("gamma_0", 1e-300, 1e100, "it is a number of bubbles per volume, in GeV³", unit="GeV**3").check(
         gamma_0

@@ -1,59 +1,22 @@
-"""The nucleation models. A new one is a class here and a line in `MODELS`."""
+"""The named nucleation models. A new one is a class here and a line in `MODELS`."""
 
 import math
-from abc import ABC, abstractmethod
-from dataclasses import MISSING, dataclass, field, fields
-from functools import cache, lru_cache
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
 
 from bubblegw.checks import Floats
 from bubblegw.gauss import gauss_on
+from bubblegw.history.nucleation import Nucleation, parameter
 from bubblegw.history.piecewise import Piecewise
 from bubblegw.history.rates import LATEST, Burst, Growth, Rate
-from bubblegw.options import Number
-
-
-def parameter(label: str, help: str, *, default: Any = MISSING, **declaration: Any) -> Any:
-    """A model's own parameter: a field of its class, declared as a `Number` is."""
-    return field(default=default, metadata={"option": {"label": label, "help": help, **declaration}})
-
-
-@dataclass(frozen=True)
-class Nucleation(ABC):
-    """The form of the comoving nucleation rate. Its strength follows from β/H*."""
-
-    summary: ClassVar[str]
-    why_bounded: ClassVar[str]
-
-    @classmethod
-    @cache
-    def options(cls) -> tuple[Number, ...]:
-        """One for each field. A field that is not declared by `parameter` takes any finite number."""
-        plain = {"help": "A parameter of the model.", "low": -1e300, "high": 1e300, "why": "it must be finite"}
-        declared = ((f, {"label": f.name} | plain | f.metadata.get("option", {})) for f in fields(cls) if f.init)
-        return tuple(Number(f.name, default=None if f.default is MISSING else f.default, **own) for f, own in declared)
-
-    def __post_init__(self) -> None:
-        for option in self.options():
-            if self.__dataclass_fields__[option.name].metadata:
-                object.__setattr__(self, option.name, option.read(getattr(self, option.name)))
-
-    @property
-    @abstractmethod
-    def least_tau_star(self) -> float:
-        """β̃τ* must be above this."""
-
-    @abstractmethod
-    def rate(self, tau_star: float) -> Rate:
-        """The rate that makes I₁ = I₁′ = 1 at a time `tau_star`, which may be infinite, after τ = 0."""
 
 
 @dataclass(frozen=True)
 class Exponential(Nucleation):
-    """Γ̃ = Γ̃₀ e^(β̃′τ) (arXiv:2509.16073, eq:nucleation-rate-exp)."""
+    """Γ̃ = Γ̃₀ e^(β̃′τ) (arXiv:2509.16073, Eq. (6.3))."""
 
     summary = "The rate grows exponentially, as in most thermal transitions."
     why_bounded = "the exponential model cannot be slower than a constant rate, which gives the lower bound"
@@ -65,7 +28,7 @@ class Exponential(Nucleation):
 
 @dataclass(frozen=True)
 class Delta(Nucleation):
-    """Γ̃ = n δ(τ − τ_nuc) (arXiv:2509.16073, eq:Gamma2)."""
+    """Γ̃ = n δ(τ − τ_nuc) (arXiv:2509.16073, Eq. (5.9))."""
 
     summary = "All bubbles appear at one instant."
     why_bounded = "in the delta model the lower bound has the bubbles appear at the Big Bang itself"

@@ -1,7 +1,7 @@
 """Comoving nucleation rates Γ̃ = a⁴Γ.
 
 Times t are conformal, in units of 1/β̃ and measured from τ*. So I₁(0) = I₁′(0) = 1, where
-I₁(τ) = (4π/3) ∫ (τ − τ′)³ Γ̃ dτ′ (arXiv:2509.16073, eq:I and eq:beta).
+I₁(τ) = (4π/3) ∫ (τ − τ′)³ Γ̃ dτ′ (arXiv:2509.16073, Eqs. (2.3) and (2.4)).
 """
 
 import math
@@ -80,7 +80,7 @@ class Rate(ABC):
 
 
 class Burst(Rate):
-    """Γ̃ = δ(t + 3)/36π (arXiv:2509.16073, eq:Gamma2, eq:delta_taustar and eq:delta_betatilde)."""
+    """Γ̃ = δ(t + 3)/36π (arXiv:2509.16073, Eqs. (5.9), (5.10) and (5.11))."""
 
     edges = np.array([-3.0, LATEST])
     is_burst = True
@@ -112,7 +112,7 @@ def exponential_tau_star(x: float) -> float:
 
 
 class Growth(Rate):
-    """Γ̃ = Γ̃₀ e^(β̃′τ) from τ = 0 on (arXiv:2509.16073, eq:nucleation-rate-exp), for β̃τ* above 4.
+    """Γ̃ = Γ̃₀ e^(β̃′τ) from τ = 0 on (arXiv:2509.16073, Eq. (6.3)), for β̃τ* above 4.
 
     With x = β̃′τ*: Γ̃ = β̃′⁴ e^(β̃′t)/8πP(4, x) and I₁ = e^(β̃′t) P(4, β̃′τ)/P(4, x).
     """

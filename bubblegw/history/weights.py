@@ -35,7 +35,7 @@ class Weight(ABC):
 
     @property
     def slope(self) -> float:
-        """g′(τ*), which is −2 c_NL2 of arXiv:2509.16073, eq:CLNs."""
+        """g′(τ*), which is −2 c_NL2 of arXiv:2509.16073, Eq. (5.8)."""
         step = np.array([-1e-4, 1e-4])
         return float(np.diff(self(step))[0] / np.diff(step)[0])
 

@@ -1,4 +1,4 @@
-"""The time integrands of Δ (arXiv:2509.16073, eq:Deltas and eq:Deltad), which hold no k.
+"""The time integrands of Δ (arXiv:2509.16073, Eqs. (3.34) and (3.43)), which hold no k.
 
 The variables are the distance r between the points x and y, u = (τ_x − τ_y)/r, the last time t = τ_xy that lies in
 the past of both, and the age s = t − τ_n that a bubble has then. So τ_x = t + a and τ_y = t + b, with
@@ -54,7 +54,7 @@ class Integrand:
         return int(np.searchsorted(self.t, self.rate.span[1] - panel.low / 2))
 
     def survival(self, panel: Panel) -> Floats:
-        """P₂ as [time, point]: the chance that both points are in the false vacuum (eq:I2xy, for any rate)."""
+        """P₂ as [time, point]: the chance that both points are in the false vacuum (Eq. (3.21), for any rate)."""
         rows, end = self.rows(panel), self.rate.span[1]
         t, volume, growth = self.t[:rows, None], self._at_t[0][:rows], self._at_t[1][:rows]
         tau_x, tau_y = t + panel.a, t + panel.b
@@ -82,7 +82,7 @@ class Integrand:
             m0, m1, m2, m3, m4 = np.einsum("tmp,tp->mp", moments, p2 * dt[:rows, None])
             double = dt[:rows] @ double
 
-        # S₀, S₁ and S₂ (eq:F0pp to eq:F2pp) are quadratics in q = s(s + r), with d = (1 − u²)r²/4.
+        # S₀, S₁ and S₂ (Eqs. (3.27) to (3.29)) are quadratics in q = s(s + r), with d = (1 − u²)r²/4.
         q1, q2 = m2 + r * m1, m4 + 2 * r * m3 + r * r * m2
         uu, d = u * u, a * b
         k1 = (10 * uu - 2) * q2 - 8 * d * q1

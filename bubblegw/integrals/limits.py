@@ -8,7 +8,7 @@ from bubblegw.integrals.kernel import Integrand
 
 
 def small_k(panel: Panel, kernels: Floats) -> Floats:
-    """A panel's part of Δ_single/k³ and Δ_double/k³ as k → 0 (arXiv:2509.16073, eq:smallkresult and the next).
+    """A panel's part of Δ_single/k³ and Δ_double/k³ as k → 0 (arXiv:2509.16073, Eqs. (4.21) and (4.23)).
 
     There cos(kru) → 1 and j_i(kr)/(kr)^i → 1, 1/3 and 1/15.
     """
@@ -20,7 +20,7 @@ def small_k(panel: Panel, kernels: Floats) -> Floats:
 
 
 def large_k(integrand: Integrand, dt: Floats, redshift: Floats | float = 1.0) -> Floats:
-    """kΔ_single and k²Δ_double as k → ∞ (arXiv:2509.16073, eq:largekresult and eq:largekresultdouble).
+    """kΔ_single and k²Δ_double as k → ∞ (arXiv:2509.16073, Eqs. (4.13) and (4.20)).
 
     kΔ_single  = ∫dt e^(−I₁) I₁′ ∫dτ_n Γ̃ s⁴ W²
     k²Δ_double = (32π²/35) ∫dt e^(−I₁) I₁′ (∫dτ_n Γ̃ s³ W)²

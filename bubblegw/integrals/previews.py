@@ -48,7 +48,7 @@ def per_c2(rate: Rate) -> Curve:
 
 
 def nlo(history: History) -> Curve:
-    """Δ to first order around Minkowski space (arXiv:2509.16073, sec:largebeta), with c₂ = c_NL2 = −g′(τ*)/2.
+    """Δ to first order around Minkowski space (arXiv:2509.16073, Sec. 5), with c₂ = c_NL2 = −g′(τ*)/2.
 
     It is taken from the full integrals, and so holds the corrections listed in docs/paper.md.
     """

@@ -50,7 +50,20 @@ def _log_snr(noise: Noise, band_hz: tuple[float, float], channels: int, tables: 
 
 
 def snr(transitions: Transitions, detector: Detector) -> Floats:
-    """Each transition's SNR in `detector`, to about 0.1%."""
+    """The signal-to-noise ratios of many transitions: a much quicker `detector.snr(transitions.omega_h2)`.
+
+    Args:
+        transitions: Any number of them.
+        detector: One of `DETECTORS`, or your own. `Detector.observing` sets its time and its foregrounds.
+
+    Returns:
+        An SNR for each transition, good to about 0.1%.
+
+    Example:
+        >>> many = bubblegw.Transitions(beta_over_h=[20, 200], alpha_star=0.05, t_nuc=1000)
+        >>> bubblegw.snr(many, bubblegw.DETECTORS["LISA"].observing(years=4)).round()
+        array([161.,   3.])
+    """
     if not isinstance(transitions, Transitions) or not isinstance(detector, Detector):
         raise InputError(
             "snr takes Transitions and a detector such as DETECTORS['LISA']. "

@@ -149,7 +149,7 @@ def redshift(
 def _in_radiation(
     plasma: Plasma, when: Number, value: Values, nucleation_scale: Values, alpha: Values, energy: Values, driven: Values
 ) -> Epoch:
-    """arXiv:2509.16073, eq:f_present and eq:Omega_present, with the reheating of docs/strong.md where `driven`.
+    """arXiv:2509.16073, Eqs. (A.17) and (A.18), with the reheating of docs/strong.md where `driven`.
 
     Entropy leads from T_nuc to T*. Each H is the false vacuum's: H² = H_radiation²(T) + α H_radiation²(T*).
     """

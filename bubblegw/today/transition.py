@@ -35,9 +35,88 @@ def transition_options() -> Options:
 
 
 class Transition(Redshifted):
-    """A history, a strength and a time: h²Ω(f) = dilution · κ²α*²(H*/β)² Δ(k), with f/f_Hubble = k β/H*.
+    """One phase transition, and the spectrum that its bubble collisions leave today.
 
-    docs/library.md lists the options and the attributes. Temperatures and H are in GeV.
+    It needs three things:
+
+    - a history: `beta_over_h` with a `model`, or a `bounce` table;
+    - a strength: `alpha` or `alpha_star`, unless the table has a column ΔV;
+    - a time, unless a table gives it: `t_nuc`, `t_star` or `h_nuc`, or beyond the paper `t_reheat`. For a `w` other
+      than 1/3 it is `h_nuc` together with `t_reheat`.
+
+    Numbers may also be text, or quantities of astropy or pint. Setting an attribute that is an option, such as `kappa`
+    or `t_nuc_gev`, computes the others again.
+
+    Args:
+        progress: A function that hears the share, from 0 to 1, of a job that is done.
+        **parameters: Those of a named model.
+
+    Keyword Args:
+        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
+            paper, but envelope where α is above 1.
+        model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
+            `Nucleation`, or for one transition a history such as `custom_history` returns.
+        beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is
+            flat space. From 0 to 1e+12, or inf.
+        width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
+        w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
+        vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
+        bounce: A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the
+            temperature. Give a path, a file's bytes, or arrays as {"t": …, "s3_over_t": …, "delta_v": …}, in GeV.
+        columns: What the table's columns are: all in order, with - to skip one, or some as role=header.
+        t_ratio: The bounce table's temperature over the Standard Model's, for a hidden sector. From 1e-06 to 1.
+            Default: 1.
+        alpha_star: α*: the vacuum energy over the total energy at the collisions, as in the paper. From 1e-30 to 1.
+        alpha: α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α). From 1e-30 to 1e+30,
+            or inf.
+        t_nuc: [GeV] The nucleation temperature, when there is one bubble in each Hubble sphere. From 1e-09 to 1e+18.
+        t_star: [GeV] The temperature when the bubbles collide, and 1/e of space is still false vacuum. From 1e-09 to
+            1e+18.
+        h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
+        kappa: The share of the vacuum energy that goes into the walls. From 1e-30 to 1. Default: 1.
+        g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
+        g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
+        t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From
+            1e-09 to 1e+18.
+        method: How Δ is computed. One of quadrature, vegas, simulation, nlo, asymptotic, minkowski. Default:
+            quadrature.
+        rtol: The relative error to aim for. From 1e-15 to 0.5. Default: the theory's accuracy; for Vegas 0.003; for a
+            simulation 0.05.
+        seed: Another seed gives other random points in Vegas, and other bubbles in a simulation. From 0 to 9.0072e+15.
+            Default: 1.
+
+    Attributes:
+        beta_over_h: β/H*. This and the next eight are there whether given or derived, and None where there is none.
+        alpha: The vacuum energy over the radiation's.
+        alpha_star: The vacuum energy over the total.
+        kappa: The walls' share of the vacuum energy.
+        t_nuc_gev: The temperature at nucleation.
+        t_star_gev: The temperature at the collisions.
+        t_reheat_gev: The temperature at which the radiation era begins.
+        h_nuc_gev: The Hubble rate at nucleation.
+        h_star_gev: The Hubble rate at the collisions.
+        hubble_frequency_hz: Today's frequency of the mode k = 𝓗*.
+        unit_frequency_hz: Today's frequency of k = β̃, which turns the k of `shape` into Hz.
+        continued_above_hz: Above it bulk flow is only continued by a rule; else inf.
+        theory: The theory that gave the answer.
+        method: The method that gave the answer.
+        warnings: Each warning as text, with its figures.
+
+    Raises:
+        InputError: For a value out of range, an option that does not apply, or two that conflict.
+
+    Warns:
+        ValidityWarning: Where the transition lies outside its theory's assumptions.
+        AccuracyWarning: Where `rtol` is missed.
+
+    Example:
+        >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
+        >>> transition
+        <Transition β/H* = 20, α* = 0.05: peak h²Ω = 3.15e-12 at 0.000501 Hz>
+        >>> round(transition.t_star_gev)
+        695
+        >>> bubblegw.Transition(theory="bulk-flow", beta_over_h=20, alpha=1e6, t_reheat=1000)
+        <Transition β/H* = 20, α* = 1: peak h²Ω = 2.52e-09 at 0.000347 Hz>
     """
 
     history: History
@@ -109,10 +188,12 @@ class Transition(Redshifted):
 
     @property
     def peak_frequency_hz(self) -> float:
+        """Where today's h²Ω is largest."""
         return self.unit_frequency_hz * self.curve.peak[0]
 
     @property
     def peak_omega_h2(self) -> float:
+        """The largest value of today's h²Ω."""
         return self.amplitude * self.curve.peak[1]
 
     @property
@@ -121,7 +202,20 @@ class Transition(Redshifted):
         return self.amplitude * self.curve.area
 
     def omega_h2(self, frequency_hz: ArrayLike) -> Floats:
-        """Today's h²Ω_GW, per logarithmic frequency. A simulation is run for these frequencies."""
+        """Today's h²Ω_GW: the waves' energy per ln f, over the critical density, times h².
+
+        Args:
+            frequency_hz: One frequency or an array of up to a million, from 1e-30 to 1e30. With
+                `method="simulation"` the simulation runs now, for up to 100 frequencies around the peak.
+
+        Returns:
+            An array of the same shape.
+
+        Example:
+            >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
+            >>> print(f"{transition.omega_h2(1e-3):.2e}")
+            2.53e-12
+        """
         if self.method == SIMULATION:
             return self.amplitude * self.delta(frequency_hz)[0].sum(axis=0)
         return self.curve_omega_h2(frequency_hz)
@@ -132,7 +226,7 @@ class Transition(Redshifted):
         return self.amplitude * self.curve.total_at(np.asarray(k))
 
     def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
-        """The absolute numerical error of `omega_h2`."""
+        """The absolute numerical error of `omega_h2`, at the same frequencies: one σ for Vegas and a simulation."""
         return self.amplitude * self.delta(frequency_hz)[1]
 
     def delta(self, frequency_hz: ArrayLike) -> tuple[Floats, Floats]:

@@ -43,10 +43,52 @@ _ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no ta
 
 
 class Transitions(Redshifted):
-    """Transitions of one model, with `Transition`'s options and attributes as arrays that broadcast together.
+    """Many transitions of one model, at about the cost of a fitting formula.
 
-    The shape is interpolated in β/H* and α, to 10⁻⁴ or the theory's accuracy.
-    `caveats` maps each validity warning to where it applies, and `theory` names each one's own.
+    It needs what a `Transition` needs. β/H*, the strength, the time, κ and the degrees of freedom may be arrays, which
+    broadcast together to at most 10⁷ transitions. The shape is interpolated in β/H* and α, to 10⁻⁴ (bulk flow: 10⁻³).
+    A model other than `exponential` and `delta` gets its table on first use, which takes seconds to minutes.
+
+    It has a `Transition`'s attributes as arrays, with NaN for None.
+
+    Args:
+        **parameters: Those of a named model.
+
+    Keyword Args:
+        beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound. From 0
+            to 1e+12.
+        alpha_star: α*: the vacuum energy over the total energy at the collisions, as in the paper. From 1e-30 to 1.
+        alpha: α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α). From 1e-30 to 1e+30,
+            or inf.
+        t_nuc: [GeV] The nucleation temperature, when there is one bubble in each Hubble sphere. From 1e-09 to 1e+18.
+        t_star: [GeV] The temperature when the bubbles collide, and 1/e of space is still false vacuum. From 1e-09 to
+            1e+18.
+        h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
+        kappa: The share of the vacuum energy that goes into the walls. From 1e-30 to 1. Default: 1.
+        g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
+        g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
+        t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From
+            1e-09 to 1e+18.
+        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
+            paper, but envelope where α is above 1.
+        model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
+            `Nucleation`, or for one transition a history such as `custom_history` returns.
+        width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
+        w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
+        vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
+
+    Attributes:
+        caveats: For each validity warning, an array that says where it applies.
+        theory: Each transition's own. If you name none it changes at α = 1, so name one in a fit.
+
+    Raises:
+        InputError: If any one of the transitions is not allowed, or the arrays do not broadcast.
+
+    Example:
+        >>> speeds, temperatures = np.array([[10], [100]]), np.array([1e2, 1e3, 1e4])
+        >>> grid = bubblegw.Transitions(beta_over_h=speeds, alpha_star=0.05, t_nuc=temperatures)
+        >>> grid.omega_h2(np.geomspace(1e-4, 1, 50)).shape
+        (2, 3, 50)
     """
 
     family: Family
@@ -122,18 +164,28 @@ class Transitions(Redshifted):
 
     @property
     def peak_frequency_hz(self) -> Floats:
+        """Where each one's h²Ω is largest."""
         return self.unit_frequency_hz * self._summary(0)
 
     @property
     def peak_omega_h2(self) -> Floats:
+        """The largest value of each one's h²Ω."""
         return self.amplitude * self._summary(1)
 
     @property
     def integrated_omega_h2(self) -> Floats:
+        """∫h²Ω d ln f, which the bound on extra radiation limits."""
         return self.amplitude * self._summary(2)
 
     def omega_h2(self, frequency_hz: ArrayLike) -> Floats:
-        """Today's h²Ω, with the frequencies along the last axis."""
+        """Today's h²Ω_GW, per ln f.
+
+        Args:
+            frequency_hz: One frequency or an array, from 1e-30 to 1e30. All transitions share them.
+
+        Returns:
+            An array with the transitions' axes first and the frequencies' last, of at most 2·10⁸ values.
+        """
         log_f, count = np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS)), np.size(self.amplitude)
         if count * log_f.size > MAX_VALUES:
             raise InputError(
