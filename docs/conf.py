@@ -15,13 +15,14 @@ nb_execution_in_temp = True
 
 default_role = "code"
 autodoc_typehints, autodoc_member_order = "none", "bysource"
-napoleon_use_ivar = True
+napoleon_use_ivar, toc_object_entries_show_parents = True, "hide"
 
 html_theme, html_title, html_show_copyright = "furo", f"bubblegw {release}", False
 html_theme_options = {
     "light_css_variables": {"color-brand-primary": "#C25400", "color-brand-content": "#C25400"},
     "dark_css_variables": {"color-brand-primary": "#E8772E", "color-brand-content": "#E8772E"},
 }
+html_show_search_summary = False  # summaries are fetched, which a page that is opened as a file may not do
 html_math_renderer = "mathml"  # browsers draw it themselves, where MathJax would have to be fetched
 
 

@@ -3,6 +3,7 @@ import shlex
 
 import pytest
 from dashboard import Tab, chromium, find_chromium, serving
+from queues import library_queue, make_queue, store  # noqa: F401
 from threadpoolctl import threadpool_limits
 
 from bubblegw.cli import main

@@ -8,7 +8,7 @@ import threading
 
 import pytest
 from described import make_history
-from test_jobs import ENDLESS, HISTORY, finish, goal_of, outcome, reference, same, until
+from queues import ENDLESS, HISTORY, finish, goal_of, outcome, reference, same, until
 
 import bubblegw
 from bubblegw.jobs import pools, runner

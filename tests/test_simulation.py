@@ -8,8 +8,8 @@ import pytest
 from dashboard import ROOT
 from described import make_history
 from numpy.testing import assert_allclose, assert_array_equal, assert_array_less
+from queues import Tap, until
 from scipy.integrate import cumulative_simpson
-from test_jobs import Tap, library_queue, make_queue, store, until  # noqa: F401
 
 import bubblegw
 from bubblegw import InputError, Transition, methods, shape
@@ -24,8 +24,6 @@ from bubblegw.simulation.estimate import ENOUGH, Estimate
 from bubblegw.simulation.pairs import sum_of_pairs
 from bubblegw.simulation.rays import Rivals
 from bubblegw.simulation.run import DEFAULT_K, run_box
-
-# ruff: noqa: F811
 
 K = np.array([0.8, 1.2, 2])
 QUICK = {"model": "delta", "beta_over_h": 5}

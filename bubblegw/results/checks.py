@@ -77,7 +77,7 @@ class SimulationCheck(Check[Estimate]):
         default=None,
         unset=str(SIMULATION_RTOL),
     )
-    usual, refinements, k = SIMULATION_RTOL, (0.02, 0.008), DEFAULT_K
+    usual, refinements, k = SIMULATION_RTOL, (0.02, 0.01, 0.006), DEFAULT_K
     name, doing, button = "The simulation", "Simulating bubbles", "Simulate"
     idle = "No simulation is running."
 

@@ -47,10 +47,6 @@ class Transition(Redshifted):
     Numbers may also be text, or quantities of astropy or pint. Setting an attribute that is an option, such as `kappa`
     or `t_nuc_gev`, computes the others again.
 
-    Args:
-        progress: A function that hears the share, from 0 to 1, of a job that is done.
-        **parameters: Those of a named model.
-
     Keyword Args:
         theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
             paper, but envelope where α is above 1.
@@ -84,6 +80,10 @@ class Transition(Redshifted):
             simulation 0.05.
         seed: Another seed gives other random points in Vegas, and other bubbles in a simulation. From 0 to 9.0072e+15.
             Default: 1.
+
+    Other Parameters:
+        progress: A function that hears the share, from 0 to 1, of a job that is done.
+        **parameters: Those of a named model.
 
     Attributes:
         beta_over_h: β/H*. This and the next eight are there whether given or derived, and None where there is none.

@@ -51,9 +51,6 @@ class Transitions(Redshifted):
 
     It has a `Transition`'s attributes as arrays, with NaN for None.
 
-    Args:
-        **parameters: Those of a named model.
-
     Keyword Args:
         beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound. From 0
             to 1e+12.
@@ -76,6 +73,9 @@ class Transitions(Redshifted):
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
         w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
         vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
+
+    Other Parameters:
+        **parameters: Those of a named model.
 
     Attributes:
         caveats: For each validity warning, an array that says where it applies.

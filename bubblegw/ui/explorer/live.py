@@ -85,12 +85,14 @@ def _plots(result: ExplorerResult) -> None:
 
 
 def _look(link: Link[ExplorerResult], visitor: Visitor) -> None:
-    check, history = link.result.check, link.result.transition.history.problem.key
+    check = link.result.check
     if visitor.looking_at != (here := check.job().key if check else None):
         visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
-    before, visitor.history = visitor.history, history
+    if not check:  # and the history need not be solved
+        return
+    before, visitor.history = visitor.history, link.result.transition.history.problem.key
     refined = [each for each in (link.result.vegas, link.result.simulation) if each.goal.rtol < each.usual]
-    if refined and before not in (None, history):  # a refinement is for one history
+    if refined and before not in (None, visitor.history):  # a refinement is for one history
         link.change(**{each.option.name: None for each in refined})
         link.follow_address()
 
