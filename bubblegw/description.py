@@ -296,7 +296,8 @@ def plasma(given: Given) -> Plasma:
 
 def strength(given: Given) -> tuple[Any, Any]:
     """α = ρ₀/ρ_radiation and α* = ρ₀/ρ_total, from either."""
-    if given.the_one(STRENGTHS, "each sets the strength of the transition") is ALPHA:
+    lacking = ", and the bounce table has no column ΔV" if BOUNCE in given and not action(given).vacuum else ""
+    if given.the_one(STRENGTHS, f"each sets the strength of the transition{lacking}") is ALPHA:
         return given[ALPHA], vacuum_share(given[ALPHA])
     with np.errstate(divide="ignore"):
         return np.divide(given[ALPHA_STAR], 1 - given[ALPHA_STAR]), given[ALPHA_STAR]

@@ -122,6 +122,9 @@ class Choice(Option[Any]):
         return "any of " * self.several + ", ".join(self.names)
 
     def read(self, value: Any, earlier: "Given | None" = None) -> Any:
+        if isinstance(value, type) and issubclass(value, self.objects):
+            cause = f"{self.name} = {value.__name__} is a class: give an instance, as {value.__name__}(…)."
+            raise InputError(cause, option=self.name, value=value)
         if not self.several:
             return value if isinstance(value, self.objects) else one_of(self.name, value, self.names)
         items = filter(None, map(str.strip, value.split(",")))

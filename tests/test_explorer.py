@@ -334,3 +334,11 @@ def test_a_slow_click_that_spans_a_jobs_end_is_not_lost(tab, delay):
     tab.page.wait_for_timeout(delay)
     tab.page.get_by_role("link", name="Learn").click(delay=delay)
     tab.page.locator(".question").wait_for()
+
+
+@pytest.mark.slow
+def test_the_page_says_what_it_assumed_and_offers_the_envelope_at_the_sliders_end(tab):
+    tab.open("/?alpha_star=1&vegas=off").page.get_by_role("button", name="use the envelope").click()
+    tab.until(lambda: tab.params["theory"] == "envelope")
+    paste(tab.open("/?bounce=example&vegas=off"), (FILES / "bounce-from-1e-12.csv").read_text(encoding="utf-8"))
+    tab.see("no column ΔV")

@@ -15,7 +15,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import bubblegw
 from bubblegw import examples
+from bubblegw.charts import spectrum as spectrum_chart
 from bubblegw.charts.figure_file import SIZES, render
+from bubblegw.charts.marks import Label
+from bubblegw.charts.screen import Screen
 from bubblegw.charts.spectrum import CURVES
 from bubblegw.results.reach import ReachResult
 from bubblegw.results.result import read_saved
@@ -149,3 +152,10 @@ def test_long_names_and_the_parameters_stay_on_the_figure(size):
     picture = imread(io.BytesIO(render(replace(result.chart(), note=result.parameters()), "png", SIZES[size])))
     assert picture.shape[1] == round(300 * SIZES[size].width)
     assert all((edge == 1).all() for edge in (picture[:, :3], picture[:, -3:], picture[:3], picture[-3:]))
+
+
+def test_a_zoom_keeps_the_names_of_the_curves_in_it():
+    zoom = Screen(x=(1e-5, 1), y=(1e-16, 1e-10))
+    chart = zoom.showing(spectrum_chart.chart(spectrum_chart.detector_curves()))
+    named = {m.name for m in chart.marks if isinstance(m, Label) and 1e-5 < m.x < 1 and 1e-16 < m.y < 1e-10}
+    assert named == {"LISA", "DECIGO", "BBO"}

@@ -149,6 +149,11 @@ def test_an_unfinished_model_is_told_what_it_lacks(members, words):
         Transition(**WEAK, model=type("Mine", (Nucleation,), members)())
 
 
+def test_a_models_class_is_told_from_an_instance():
+    with pytest.raises(bubblegw.InputError, match="give an instance"):
+        Transition(**WEAK, model=PlainRamp)
+
+
 def test_a_model_with_its_own_parameter_reaches_everywhere(monkeypatch, cli, tmp_path):
     truth = {power: Transition(**WEAK, model=Ramp(power)).peak_omega_h2 for power in (1, 2)}
     assert truth[1] != truth[2]

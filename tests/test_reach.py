@@ -100,3 +100,33 @@ def test_the_model_and_the_theory_go_along_to_reach_and_back(tab):
     tab.page.get_by_role("link", name="Explorer").click()
     tab.until(lambda: "view" in tab.params and tab.params["theory"] == "bulk-flow")
     assert (tab.params["model"], tab.params["beta_over_h"]) == ("delta", "33")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("link", "name", "x", "y"),
+    [
+        ("/reach", "beta_over_h", 0.03, 20),
+        ("/reach", "beta_over_h", 100, 100),
+        ("/reach?theory=envelope&y=alpha", "alpha", 10, 0.01),
+    ],
+)
+def test_a_click_at_the_low_end_of_a_long_axis_opens_that_place(tab, link, name, x, y):
+    click_at(tab.open(link).rest(), x, y)
+    tab.until(lambda: "view" in tab.params)
+    assert_allclose([float(tab.params["t_nuc"]), float(tab.params[name])], [x, y], rtol=0.25, atol=0)  # half a cell
+
+
+@pytest.mark.slow
+def test_a_wide_table_shows_the_columns_that_count_and_offers_the_rest(tab):
+    table = ",".join(f"c{n}" for n in range(50)) + ",alpha,beta/H,T_nuc\n" + "7," * 50 + "0.05,2e6,100\n"
+    tab.open("/reach").page.get_by_role("textbox", name="Or paste it").fill(table)
+    tab.page.keyboard.press("Control+Enter")
+    tab.see("beyond the map's axes: 1")
+    assert tab.rest().page.get_by_test_id("stMain").get_by_role("combobox").count() == 4
+    more = tab.page.get_by_role("combobox", name="50 more columns")
+    more.scroll_into_view_if_needed()
+    more.click()
+    more.press_sequentially("c47")
+    tab.page.get_by_role("option", name="48: c47").click()
+    tab.page.get_by_role("combobox", name="c47: ").wait_for()

@@ -72,7 +72,7 @@ def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
         for panel, axis in zip(panels, (chart.y, chart.lower or chart.y), strict=False):
             panel.set(xscale=_scale(chart.x), xlim=chart.x.limits, yscale=_scale(axis), ylim=axis.limits)
             panel.set_ylabel(axis.tex or axis.title)
-        if chart.x.log and (ticks := _few_decades(chart.x)):
+        if ticks := chart.x.ticks:
             panels[-1].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         panels[-1].set_xlabel(chart.x.tex or chart.x.title)
         drawn = [(_draw(panels[int(mark.lower)], mark, size), mark) for mark in chart.marks]
@@ -85,13 +85,6 @@ def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
         file = io.BytesIO()
         figure.savefig(file, format=file_format, dpi=300, metadata=_UNDATED[file_format])
     return file.getvalue()
-
-
-def _few_decades(axis: Axis) -> list[float]:
-    """Ticks for a short axis of ordinary numbers, where matplotlib would name only one."""
-    low, high = axis.limits
-    ticks = [step * 10.0**power for power in range(-2, 4) for step in (1, 2, 5)]
-    return [tick for tick in ticks if low <= tick <= high] if 0.01 <= low < high / 10 < min(10 * low, 500) else []
 
 
 def _fits(artist: Any, figure: Any) -> bool:

@@ -23,6 +23,14 @@ class Axis:
     log: bool = True
     tex: str = ""  # the title for print
 
+    @property
+    def ticks(self) -> list[float]:
+        """For a short logarithmic axis of ordinary numbers, on which only one power of ten would be named."""
+        low, high = self.limits
+        ticks = (float(f"{step}e{power}") for power in range(-2, 4) for step in (1, 2, 5))
+        is_short = self.log and 0.01 <= low < high / 10 < min(10 * low, 500)
+        return [tick for tick in ticks if is_short and low <= tick <= high]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Mark:

@@ -5,7 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bubblegw.charts.marks import Axis, Chart, Line, Points
+import numpy as np
+
+from bubblegw.charts.marks import Axis, Chart, Label, Line, Points
 
 Limits = tuple[float, float]
 
@@ -32,7 +34,26 @@ class Screen:
     def showing(self, chart: Chart) -> Chart:
         marks = [mark for mark, name in zip(chart.marks, identities(chart), strict=True) if name not in self.hidden]
         lower = chart.lower and _zoomed(chart.lower, self.lower)
-        return replace(chart, x=_zoomed(chart.x, self.x), y=_zoomed(chart.y, self.y), lower=lower, marks=marks)
+        zoomed = replace(chart, x=_zoomed(chart.x, self.x), y=_zoomed(chart.y, self.y), lower=lower, marks=marks)
+        return replace(zoomed, marks=[_in_view(each, zoomed) if isinstance(each, Label) else each for each in marks])
+
+
+def _in_view(label: Label, chart: Chart) -> Label:
+    """A curve's name that a zoom has cut off moves to the lowest part of the curve that is well inside."""
+
+    def share(axis: Axis, values: Any) -> Any:
+        scale: Any = (lambda x: np.log(np.abs(x) + 1e-300)) if axis.log else np.asarray
+        scaled, (low, high) = scale(values), scale(axis.limits)
+        return np.abs((scaled - low) / (high - low) - 0.5)
+
+    line = next((mark for mark in chart.marks if isinstance(mark, Line) and mark.name == label.name), None)
+    if line is None or label.lower or max(share(chart.x, label.x), share(chart.y, label.y)) <= 0.5:
+        return label
+    inside = np.flatnonzero((share(chart.x, line.x) < 0.42) & (share(chart.y, line.y) < 0.45))
+    if not inside.size:
+        return label
+    at = inside[np.argmin(line.y[inside])]
+    return replace(label, x=line.x[at], y=line.y[at], side="above")
 
 
 def _zoomed(axis: Axis, limits: Limits | None) -> Axis:

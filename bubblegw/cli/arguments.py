@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from bubblegw import tables
 from bubblegw.errors import InputError
-from bubblegw.options import Choice, File, FileOption, Given, Option, Options, read
+from bubblegw.options import Choice, File, FileOption, Given, Number, Numbers, Option, Options, read
 from bubblegw.version import __version__
 
 TABLE: Option[str] = Option("file", "Table", "The table of points.")  # stands without a flag
@@ -33,10 +33,16 @@ class _Once(argparse.Action):
         setattr(namespace, self.dest, value)
 
 
+def _word_for(option: Option[Any]) -> str:
+    words = {Number: "NUMBER", Numbers: "NUMBERS", Choice: "NAME", FileOption: "FILE"}
+    return next((word for kind, word in words.items() if isinstance(option, kind)), "TEXT")
+
+
 def _help(option: Option[Any]) -> str:
     facts = [
         f"In {option.unit}." if option.unit else "",
         f"{'' if option.several else 'One of '}{option.allowed}." if isinstance(option, Choice) else "",
+        f"{option.allowed}." if isinstance(option, Number) else "",
         "Or: example." if isinstance(option, FileOption) and option.sample else "",
         f"Default: {option.when_unset}." if option.when_unset else "",
     ]
@@ -61,7 +67,7 @@ def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, G
             elif option is CLEAR:
                 sub.add_argument(flag, action="store_const", const=True, help=option.help)
             else:
-                sub.add_argument(flag, action=_Once, metavar="X", help=_help(option))
+                sub.add_argument(flag, action=_Once, metavar=_word_for(option), help=_help(option))
     found, unknown = parser.parse_known_args(_with_values_attached(argv))
     if unknown:
         is_file = found.command == "spectrum" and not unknown[0].startswith("-") and "." in unknown[0]

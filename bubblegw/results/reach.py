@@ -197,6 +197,10 @@ class ReachResult(Result):
         seen = f"SNR above {self.observation.threshold:g} in {self.observation.years:g} yr"
         return f"Map for {', '.join(words)}; {seen}{', with foregrounds' * self.observation.foregrounds}"
 
+    def off_the_map(self, points: Scan) -> int:
+        at = [(points.places[attribute(name)], *SPANS[name]) for name in (self.x, self.y)]
+        return int(np.any([(values < low) | (values > high) for values, low, high in at], axis=0).sum())
+
     def own_snr(self, points: Scan) -> dict[str, Floats]:
         """Each point's SNRs at its own values, by detector."""
         return self._by_detector(points.results)

@@ -86,6 +86,8 @@ class Points:
         self.remarks.append(
             "The walls are taken to run away" + ("." if has_kappa else ", with κ = 1, as the table gives no κ.")
         )
+        if silent := int(self.silent.sum()):
+            self.remarks.append(f"Rows with κ = 0, whose walls get no energy and whose signal is 0: {silent:,}.")
         for option in (*self._choices, *self._per_row):
             if option.name in optional - self._used and self.groups:
                 self._leave(option, option.unless(self.groups[0][1]) or "it is empty")

@@ -8,7 +8,7 @@ import base64
 import json
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -73,10 +73,20 @@ def figure(chart: Chart) -> str:
     """Plotly's JSON for a chart: a trace for each mark, in order, and then the labels."""
     # Plotly remembers legend choices by `uid`.
     named = zip(chart.marks, identities(chart), strict=True)
-    traces = [f'{{"uid":"{uid}",{_trace(mark)[1:]}' for mark, uid in named if not isinstance(mark, Label)]
+    drawn = [(part, uid + suffix) for mark, uid in named for suffix, part in _parts(mark)]
+    traces = [f'{{"uid":"{uid}",{_trace(mark)[1:]}' for mark, uid in drawn]
     for uid, marks in (("still", chart.marks[: chart.still]), ("moves", chart.marks[chart.still :])):
         traces.append(_labels(uid, [mark for mark in marks if isinstance(mark, Label)]))
     return f'{{"data":[{",".join(traces)}],"layout":{json.dumps(_layout(chart))}}}'
+
+
+def _parts(mark: Mark) -> list[tuple[str, Any]]:
+    """Plotly finds a grid's cell to within 10⁻⁹ of its mean width, so a grid of many decades goes in tiles."""
+    if not isinstance(mark, Values):
+        return [] if isinstance(mark, Label) else [("", mark)]
+    across, up = (np.array_split(np.arange(len(at)), math.ceil(np.ptp(np.log10(at)) / 7)) for at in (mark.x, mark.y))
+    tiles = (replace(mark, x=mark.x[i], y=mark.y[j], z=mark.z[np.ix_(j, i)]) for i in across for j in up)
+    return [(f"t{n}", tile) for n, tile in enumerate(tiles)]
 
 
 def packed(values: Floats) -> dict[str, str]:
@@ -172,7 +182,6 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "range": ends,
         "uirevision": axis.title + str(ends),
         "exponentformat": "power",
-        "minorloglabels": "complete",
         "gridcolor": _GRID,
         "linecolor": _FRAME,
         "showline": True,
@@ -180,6 +189,8 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "zeroline": False,
         "automargin": True,
     }
+    if ticks := axis.ticks:
+        return layout | {"tickvals": ticks}
     return layout | ({"dtick": 1} if axis.log and 2 < ends[1] - ends[0] < 7 else {})
 
 

@@ -1,5 +1,6 @@
 """The Reach page: which part of the parameter space each detector would see, and the user's own points."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -96,6 +97,10 @@ def _counts(result: ReachResult, points: Scan) -> None:
     seen = {name: int(np.sum(snr >= result.observation.threshold)) for name, snr in result.own_snr(points).items()}
     cells = [(name, f"{count:,}") for name, count in seen.items()]
     frame.figures([("Detectable", f"of {len(points.failed):,}"), *cells], "small counts")
+    if missing := result.off_the_map(points):
+        frame.note(
+            f"Points that lie beyond the map's axes: {missing:,}. They are counted, and stand in the table below."
+        )
 
 
 def _sidebar(link: Link[ReachResult], points: Slot) -> None:
@@ -200,13 +205,18 @@ def _open_click(result: ReachResult, key: str = "reach plot") -> None:
     go_to(frame.EXPLORER, (result.fixed | _observation(result)).text() | digits)
 
 
+def _without_flags(remark: str) -> str:
+    """On a page the columns have controls, so advice on the command's flag is left out."""
+    return re.sub(r"(?<=\.) [^.]*(--columns|role=header).*", "", remark)
+
+
 def _points(result: ReachResult, points: Scan) -> None:
     failed = int(points.failed.sum())
     st.subheader("Your points")
     frame.note(
         f"The map holds {_NAMES[result.third.name]} at {result.given.text()[result.third.name]}; "
         "each point's colour, peak and SNRs are for its own values, so one inside an outline may go unseen. "
-        f"{' '.join(points.points.remarks)} "
+        f"{' '.join(map(_without_flags, points.points.remarks))} "
         f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
     )
     plot(

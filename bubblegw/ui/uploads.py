@@ -17,6 +17,7 @@ from bubblegw.ui.link import Link, left_out
 
 MAX_PASTED = 1_000_000  # characters
 MAX_COLUMNS = 40  # that get a control
+WIDE = 12  # columns, past which those that are not used get one only on request
 
 
 @dataclass(frozen=True)
@@ -137,10 +138,26 @@ class Slot:
             named = [role if i == column else "-" if old == role else old for i, old in enumerate(roles)]
             self.keep(Draft(draft.file, draft.table, ",".join(named)))
 
-        st.caption(literal(" ".join([f"{len(draft.table):,} rows.", *draft.table.notes, "The columns are read as:"])))
+        rows, shown = f"{len(draft.table):,} row{'s' * (len(draft.table) != 1)}.", list(range(len(readings)))
+        if len(readings) > WIDE and draft.table.has_header:
+            shown = [i for i in shown if readings[i].role or readings[i].candidates]
+        st.caption(literal(" ".join([rows, *draft.table.notes, "The columns are read as:"])))
         options = {"-": "not used"} | dict(self.kind.roles)
-        with st.container(horizontal=True):
-            for i, reading in enumerate(readings[:MAX_COLUMNS]):
+        controlled, shown = st.container(horizontal=True), shown[:MAX_COLUMNS]
+        if others := sorted({*range(len(readings))} - {*shown}):
+            another = st.selectbox(
+                f"{len(others):,} more columns",
+                others,
+                None,
+                lambda i: f"{i + 1}: {readings[i].header[:40]}",
+                f"another column {self.name}",
+                placeholder="Choose one, to use it",
+                width=240,
+            )
+            shown += [] if another is None else [another]
+        with controlled:
+            for i in shown:
+                reading = readings[i]
                 unsure = bool(reading.candidates) or (not draft.table.has_header and draft.columns is None)
                 st.selectbox(
                     literal(f"{reading.header[:40]}: {reading.description}"),
@@ -151,5 +168,3 @@ class Slot:
                     width=240,
                     **controls.bound(f"column {self.name} {i}", None if unsure else roles[i], partial(correct, i)),
                 )
-        if len(readings) > MAX_COLUMNS:
-            st.caption(f"Columns after the first {MAX_COLUMNS} are read by their headers alone.")

@@ -6,8 +6,9 @@ from functools import partial
 import streamlit as st
 
 from bubblegw.charts import action as action_chart
-from bubblegw.description import BOUNCE, COLUMNS, action, theory
+from bubblegw.description import BOUNCE, COLUMNS, VACUUM_DECAY, W, action, theory
 from bubblegw.errors import InputError
+from bubblegw.history.history import RADIATION
 from bubblegw.options import Given
 from bubblegw.results.explorer import VIEWS, ExplorerResult
 from bubblegw.theories import ENVELOPE
@@ -62,7 +63,7 @@ def _views(link: Link[ExplorerResult]) -> None:
         st.segmented_control(
             "View", views, format_func=VIEWS.__getitem__, required=True, label_visibility="collapsed", **shown
         )
-        if link.result.transition.caveats[STRONG] and ENVELOPE in link.result.others:
+        if link.result.transition.caveats[STRONG] and link.given[W] == RADIATION and not link.given[VACUUM_DECAY]:
             help = "The vacuum energy changes the expansion here, which the paper's theory leaves out."
             st.button(
                 "Too strong for the paper: use the envelope",

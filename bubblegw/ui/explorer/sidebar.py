@@ -141,7 +141,12 @@ def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
     changes = left_out(*STRENGTHS) if action(given).vacuum else {}
     if switch := changes and not link.result.theory.driven and too_strong(given):
         changes[THEORY.name] = ENVELOPE.name
+    had_strength = any(option in link.given for option in STRENGTHS)
     link.attach({BOUNCE.name: draft.content}, bounce="upload", columns=draft.columns, **changes)
+    if not had_strength and not changes:
+        link.notice(
+            "Your table has no column ΔV, so it does not fix the strength. Set yours: the slider has an example."
+        )
     if switch:
         link.notice(
             "The table's ΔV makes α larger than 1, where the paper's theory fails, so the theory is now envelope."

@@ -33,7 +33,8 @@ from bubblegw.ui.link import fill_in, without_missing_upload
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
-    notices = without_missing_upload(params, files, BOUNCE, COLUMNS, T_RATIO)
+    missing = without_missing_upload(params, files, BOUNCE, COLUMNS, T_RATIO)
+    notices = [f"{notice} Its place is under Nucleation, at Bounce action." for notice in missing]
     notices += without_missing_upload(params, files, *OWN_CURVE)
     notices += _from_command_line(params)
     if params.get(SHOWN_FITS.name) == "":
