@@ -1,4 +1,4 @@
-"""`make benchmark`. Name parts to run only those: `python -m benchmarks integrals arrays pages simulation`."""
+"""`make benchmark`. `ARGS` names the parts to run: integrals, arrays, pages, simulation, simulation-errors."""
 
 import os
 import sys
@@ -44,4 +44,6 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         simulation.power()
     if "simulation-errors" in parts:
         simulation.honesty()
-        simulation.bias()
+        simulation.bias_of_grids()
+        simulation.bias_of_the_box("delta", 120)
+        simulation.bias_of_the_box("exponential", 70)

@@ -1,8 +1,9 @@
-"""The simulation's speed, and whether its errors are honest. `honesty` and `bias` take 45 minutes of one core."""
+"""The simulation's speed, and whether its errors are honest. `honesty` and the biases take over an hour."""
 
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 
@@ -101,22 +102,24 @@ def shift(what, changes, against=None):
     row(what, text, "within 1% over k", abs(mean[-1]) < 100 * TIGHT / 3)
 
 
-def bias():
-    def totals(options, k, fineness, boxes, seed=1):
-        history = make_history(**options)
-        experiment = Experiment(history.problem, False, k, fineness)
-        found = np.array([experiment.measure(seed, number).sum(axis=0) for number in range(boxes)])
-        return found / by_quadrature(history).total_at(k)
+def totals(model, k, fineness, boxes, seed=1):
+    """Over the exact curve, as [box, k]."""
+    history = make_history(model=model, beta_over_h=13)
+    experiment = Experiment(history.problem, False, k, fineness)
+    found = np.array([experiment.measure(seed, number).sum(axis=0) for number in range(boxes)])
+    return found / by_quadrature(history).total_at(k)
 
+
+def bias_of_grids():
     # A seed fixes the bubbles and the wave's direction, so most of the noise drops out of these changes.
-    steep = {"beta_over_h": 13}
-    usual = totals(steep, DEFAULT_K, USUAL, 60)
-    shift("Simulation: twice the steps in each angle", totals(steep, DEFAULT_K, Fineness(directions=2), 60) - usual)
-    shift("Simulation: twice the steps in time", totals(steep, DEFAULT_K, Fineness(times=2), 20) - usual[:20])
-    for options, boxes in (({"model": "delta", "beta_over_h": 13}, 240), (steep, 70)):
-        name = options.get("model", "exponential")
-        large = totals(options, LONG_WAVES, Fineness(side=2), boxes)
-        usual = totals(options, LONG_WAVES, USUAL, 8 * boxes, seed=2)
-        shift(f"Simulation, {name}, k ≤ 0.8: twice the box's side", large, usual)
-        further = totals(options, LONG_WAVES, Fineness(side=2, reach=1.3), boxes // 2)
-        shift(f"Simulation, {name}, k ≤ 0.8: pairs 1.3 times as far", further - large[: boxes // 2])
+    run = partial(totals, "exponential", DEFAULT_K)
+    usual = run(USUAL, 60)
+    shift("Simulation: twice the steps in each angle", run(Fineness(directions=2), 60) - usual)
+    shift("Simulation: twice the steps in time", run(Fineness(times=2), 20) - usual[:20])
+
+
+def bias_of_the_box(model, boxes):
+    run, name = partial(totals, model, LONG_WAVES), f"Simulation, {model}, k ≤ 0.8"
+    large = run(Fineness(side=2), boxes)
+    shift(f"{name}: twice the box's side", large, run(USUAL, 8 * boxes, seed=2))
+    shift(f"{name}: pairs 1.3 times as far", run(Fineness(side=2, reach=1.3), boxes // 2) - large[: boxes // 2])
