@@ -47,3 +47,4 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         simulation.bias_of_grids()
         simulation.bias_of_the_box("delta", 120)
         simulation.bias_of_the_box("exponential", 70)
+        simulation.bias_of_the_reach()

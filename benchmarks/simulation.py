@@ -123,3 +123,12 @@ def bias_of_the_box(model, boxes):
     large = run(Fineness(side=2), boxes)
     shift(f"{name}: twice the box's side", large, run(USUAL, 8 * boxes, seed=2))
     shift(f"{name}: pairs 1.3 times as far", run(Fineness(side=2, reach=1.3), boxes // 2) - large[: boxes // 2])
+
+
+def bias_of_the_reach():
+    """The delta model's again, with other seeds and more boxes."""
+    near, far = (
+        np.concatenate([totals("delta", LONG_WAVES, Fineness(side=1.3, reach=reach), 170, seed) for seed in (3, 4)])
+        for reach in (1, 1.3)
+    )
+    shift("Simulation, delta, k ≤ 0.8: pairs 1.3 times as far, other seeds", far - near)

@@ -74,6 +74,7 @@ def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
             panel.set_ylabel(axis.tex or axis.title)
         if ticks := chart.x.ticks:
             panels[-1].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+            panels[-1].tick_params(axis="x", which="minor", labelbottom=False)
         panels[-1].set_xlabel(chart.x.tex or chart.x.title)
         drawn = [(_draw(panels[int(mark.lower)], mark, size), mark) for mark in chart.marks]
         entries = [(artist, mark.name) for artist, mark in drawn if artist and mark.name and mark.legend]
