@@ -191,6 +191,7 @@ def test_a_page_never_integrates_it(monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_the_three_theories_on_one_plot(tab):
     same = {"beta_over_h": 20, "alpha": 5, "t_nuc": 1000}
     tab.open("/?theory=bulk-flow&alpha=5").page.get_by_text("Theories", exact=True).click()

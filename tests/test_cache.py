@@ -117,6 +117,7 @@ def test_keys_hold_the_history_and_the_accuracy(tmp_path, monkeypatch):
     assert cache.store().usage()[0] == len(changes)
 
 
+@pytest.mark.slow
 def test_several_processes_at_once(tmp_path):
     script = """
 database.LOCK_SECONDS = 60  # on a busy machine
@@ -254,6 +255,7 @@ assert "cannot be deleted" in store.problem, store.problem
         assert log_of(python(script, name)).count(COMPLAINT) == 1
 
 
+@pytest.mark.slow
 def test_a_full_disk(tmp_path):
     script = """
 import resource

@@ -67,6 +67,7 @@ def test_every_format(cli, command, tmp_path):
     assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_warnings_and_progress_stay_out_of_the_results(cli):
     done = cli(
         "spectrum --model delta --beta-over-h 3.5 --alpha-star 0.9 --t-nuc 3e9 --method vegas --seed 77 --format json"

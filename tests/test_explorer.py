@@ -41,6 +41,7 @@ def test_it_opens_on_an_example_that_lisa_sees(tab):
     assert {"model", "beta_over_h", "alpha_star", "t_nuc", "w", "kappa", "years", "snr", "seed"} <= set(tab.params)
 
 
+@pytest.mark.slow
 def test_each_slider_moves_the_curve_and_vegas_points_land_on_it(tab):
     tab.open("/?seed=11")
     f, height = moved(tab, lambda: tab.slider("alpha_star").press("ArrowRight"))
@@ -60,6 +61,7 @@ def test_each_slider_moves_the_curve_and_vegas_points_land_on_it(tab):
     assert (tab.params["beta_over_h"], tab.params["t_nuc"]) == ("22", "1300")
 
 
+@pytest.mark.slow
 def test_typed_values_and_quick_keys(tab):
     tab.open("/?model=delta&vegas=off")
     tab.type("beta_over_h, exact value", "2.5")
@@ -82,6 +84,7 @@ def test_typed_values_and_quick_keys(tab):
     tab.see("needs it above 4")
 
 
+@pytest.mark.slow
 def test_zoom_and_legend_survive_a_move(tab):
     tab.open("/?vegas=off")
     state = """() => { const p = document.querySelector(".plot");
@@ -98,6 +101,7 @@ def test_zoom_and_legend_survive_a_move(tab):
     assert tab.page.evaluate(state) == zoomed
 
 
+@pytest.mark.slow
 def test_the_other_views(tab):
     tab.open("/?vegas=off&beta_over_h=100")
     assert tab.trace("Preview: NLO")
@@ -193,6 +197,7 @@ def test_a_spoilt_link_is_quoted_as_text(tab, query):
     tab.until(lambda: tab.params["model"] == "exponential")
 
 
+@pytest.mark.slow
 def test_each_page_keeps_its_state_and_back_leaves_the_page(tab):
     tab.open("/reach?alpha_star=0.02").page.get_by_role("link", name="Explorer").click()
     tab.see("Peak frequency")
@@ -207,6 +212,7 @@ def test_each_page_keeps_its_state_and_back_leaves_the_page(tab):
 
 
 @pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")
+@pytest.mark.slow
 def test_from_a_weak_transition_to_a_supercooled_one(tab):
     same = {"beta_over_h": 20, "t_nuc": 1000}
     tab.open("/?alpha=0.01&vegas=off")
@@ -231,6 +237,7 @@ def test_from_a_weak_transition_to_a_supercooled_one(tab):
     assert share[0] > 0.999 and share[-1] < 1e-9
 
 
+@pytest.mark.slow
 def test_the_strength_is_restated_at_its_slider(tab):
     tab.open("/?vegas=off&alpha_star=0.02")
     tab.page.locator(".st-key-logslider_alpha_star").get_by_role("radio", name="α", exact=True).click()
@@ -291,6 +298,7 @@ def test_pins_are_renamed_keep_their_colours_and_hold_an_upload(tab, tmp_path):
     assert tab.peak("Mine") == peak
 
 
+@pytest.mark.slow
 def test_the_exported_figure_is_zoomed_and_hides_what_the_screen_hides(tab):
     def words(svg):  # matplotlib puts each text in a comment before its outlines
         return set(re.findall(r"<!-- (.*?) -->", svg.decode()))

@@ -108,6 +108,7 @@ def test_other_files_are_refused(content, message):
         read_saved(content)
 
 
+@pytest.mark.slow
 def test_figures_made_at_once_are_whole_and_hold_the_users_text():
     result = SpectrumResult.from_text(*SPECTRA[0])
     with ThreadPoolExecutor(6) as pool:

@@ -65,9 +65,8 @@ def frame_peak(tab):
     return min((tuple(map(float, point.split(","))) for point in path[1:].split("L")), key=lambda point: point[1])
 
 
-@pytest.mark.parametrize(
-    "theory", ["paper", *(pytest.param(n, marks=pytest.mark.slow) for n in ("envelope", "bulk-flow"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("theory", ["paper", "envelope", "bulk-flow"])
 def test_each_slider_is_followed_with_the_server_idle_and_nothing_jumps(tab, theory):
     sent = []
     tab.page.on("websocket", lambda socket: socket.on("framesent", sent.append))

@@ -63,6 +63,7 @@ STARTS = st.sampled_from(
     st.lists(PIECES, max_size=40),
     st.sampled_from([None, "alpha=1", "t,s3", "frequency,asd", "psd=2,frequency=-"]),
 )
+@pytest.mark.slow
 def test_each_reader_gives_a_result_or_a_message(start, pieces, columns):
     content = (start + "".join(pieces)).encode()
     for kind, name, named, params in (

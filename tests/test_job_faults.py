@@ -42,6 +42,7 @@ from bubblegw.jobs.rounds import Goal
 # Killed processes
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_only_its_batch(make_queue, caplog):
     pool = Processes(2)
     victim, bystander = pool.workers
@@ -90,6 +91,7 @@ time.sleep(PATIENCE)
 """
 
 
+@pytest.mark.slow
 def test_a_kept_job_goes_on_by_itself_after_its_server_is_killed(make_queue, store, tmp_path):
     with parent(KEEPING_SERVER.format(goal=goal_of(2)), tmp_path) as (server, (worker,)):
         server.kill()
@@ -119,6 +121,7 @@ bubblegw.shape(1, model="delta", beta_over_h=13, method="vegas", rtol=1e-15, pro
 
 
 @pytest.mark.parametrize(("how", "fork"), [(signal.SIGTERM, False), (signal.SIGKILL, True)])
+@pytest.mark.slow
 def test_no_worker_outlives_its_parent(tmp_path, how, fork):
     with parent(BUSY_PARENT.format(fork=fork), tmp_path) as (process, children):
         workers = [child for child in children if child.cmdline()[-1].endswith("worker.py")]
@@ -269,6 +272,7 @@ def test_a_goal_that_cannot_be_judged_is_refused(numbers):
         Goal(*numbers)
 
 
+@pytest.mark.slow
 def test_workers_start_with_a_path_object_in_sys_path(make_queue, monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
     assert same(finish(make_queue(), goal_of(0)), reference(0))

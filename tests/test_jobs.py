@@ -112,6 +112,7 @@ def test_asking_after_a_running_job_needs_neither_disk_nor_pool(make_queue, stor
 
 
 @pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.slow
 def test_a_seed_gives_the_same_bytes_with_any_number_of_workers(make_queue, monkeypatch, workers):
     monkeypatch.setenv("BUBBLEGW_WORKERS", str(workers))
     queue, history = make_queue(), make_history(beta_over_h=13)

@@ -94,6 +94,7 @@ def reading(tab, n):
     return tab.page.locator(".stage dd").nth(n).inner_text()
 
 
+@pytest.mark.slow
 def test_the_animation_plays_and_scrubs_and_its_pixels_agree(tab):
     page = tab.open("/learn?lesson=bubles").page
     tab.see("Did you mean bubbles?")
@@ -117,6 +118,7 @@ def test_the_animation_plays_and_scrubs_and_its_pixels_agree(tab):
     tab.until(lambda: tab.params["lesson"] == "slopes")
 
 
+@pytest.mark.slow
 def test_a_sweep_follows_the_hand_and_leads_into_the_explorer(tab):
     page, sent = tab.page, []
     page.on("websocket", lambda socket: socket.on("framesent", lambda message: sent.append(message)))

@@ -90,7 +90,8 @@ def test_or_it_refuses_and_nothing_changes(kind):
 
 def test_many_transitions_have_the_attributes_of_one():
     one, many = Transition(**WEAK), Transitions(**WEAK | {"t_nuc": [1000, 1000]})
-    assert {name for name in dir(one) if name[0] != "_"} - set(dir(many)) == {"curve", "history", "plasma"}
+    of_one_curve = {"curve", "curve_omega_h2", "delta", "history", "plasma"}
+    assert {name for name in dir(one) if name[0] != "_"} - set(dir(many)) == of_one_curve
     for name in ("kappa", "h_nuc_gev", "h_star_gev", "hubble_frequency_hz", "dilution", "amplitude"):
         assert_allclose(getattr(many, name), [getattr(one, name)] * 2, rtol=1e-6, atol=0, strict=True)
 
@@ -176,6 +177,7 @@ def test_a_model_with_its_own_parameter_reaches_everywhere(monkeypatch, cli, tmp
     assert ledger._read(ledger.describe("ann", history, 1, Goal(0.1, 1, 2)))[1].problem.key == history.problem.key
 
 
+@pytest.mark.slow
 def test_a_new_option_of_the_transition_takes_three_files(tmp_path):
     shutil.copytree(ROOT / "bubblegw", tmp_path / "bubblegw", ignore=shutil.ignore_patterns("__pycache__"))
     declaration = 'BOOST = Number("boost", "Boost", "A factor.", low=1, high=9, why="it is a test", default=1.0)\n'

@@ -42,6 +42,7 @@ def test_an_uploaded_point_leads_to_its_spectrum(tab):
     assert_allclose(omega, bubblegw.Transition(alpha=0.05, beta_over_h=40, t_nuc=300).omega_h2(f), rtol=1e-5, atol=0)
 
 
+@pytest.mark.slow
 def test_the_contour_is_at_the_threshold_and_a_click_opens_that_place(tab):
     tab.open("/reach?detectors=LISA&snr=10&years=4&y=alpha_star&beta_over_h=50")
     t_nuc, alpha_star, _ = tab.trace("LISA: SNR 10")
@@ -71,6 +72,7 @@ def test_the_example_and_the_downloads(tab):
         assert tab.download(button).startswith(start)
 
 
+@pytest.mark.slow
 def test_points_are_coloured_and_counted_by_their_own_snr(tab):
     """Both lie at one place of the map, inside the outline, but one is far weaker than the map's."""
     tab.open("/reach?detectors=LISA").page.get_by_role("textbox", name="Or paste it").fill(
@@ -92,6 +94,7 @@ def test_points_are_coloured_and_counted_by_their_own_snr(tab):
     tab.until(lambda: not tab.trace("Your points"))
 
 
+@pytest.mark.slow
 def test_the_model_and_the_theory_go_along_to_reach_and_back(tab):
     tab.open("/?model=delta&theory=envelope&beta_over_h=33").page.get_by_role("link", name="Reach").click()
     tab.until(lambda: "x" in tab.params and (tab.params["model"], tab.params["theory"]) == ("delta", "envelope"))

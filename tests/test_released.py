@@ -168,6 +168,7 @@ def test_cached_results_still_hit(written):
     assert np.all(np.abs(vegas.total - bubblegw.shape(vegas.k, model="delta", beta_over_h=13).total) < 4 * vegas.error)
 
 
+@pytest.mark.slow
 def test_a_kept_job_goes_on_from_its_batches(written):
     queue = Queue()
     queue.start()

@@ -193,6 +193,10 @@ def run(command):
         return main(shlex.split(command)), out.buffer.getvalue().decode()
 
 
+def _values(trace, axis):
+    return np.frombuffer(base64.b64decode(trace[axis]["bdata"]), "<f4")
+
+
 def opened(link, app):
     """The address that a link is completed to, and the ends and middle of each named curve that it draws."""
     from urllib.parse import parse_qsl, urlsplit
@@ -207,9 +211,12 @@ def opened(link, app):
     curves = {}
     components = (json.loads(component.proto.json or "null") or {} for component in page.get("bidi_component"))
     for number, data in enumerate(data for data in components if {"frames", "figure"} & data.keys()):
-        for trace in json.loads(json.loads(data["frames"])["figure"] if "frames" in data else data["figure"])["data"]:
+        traces = json.loads(json.loads(data["frames"])["figure"] if "frames" in data else data["figure"])["data"]
+        for trace in traces:
             if trace.get("name"):
-                x, y = (np.frombuffer(base64.b64decode(trace[axis]["bdata"]), "<f4") for axis in "xy")
+                x, y = (_values(trace, axis) for axis in "xy")
+                if "z" in trace:  # a grid may come in tiles
+                    x, y = (np.unique(np.hstack([_values(t, axis) for t in traces if "z" in t])) for axis in "xy")
                 extent = [f(v[np.isfinite(v)]) for v in (x, y) for f in (np.min, np.median, np.max) if (v == v).any()]
                 curves.setdefault(f"{number}: {trace['name']}", extent)
     params = {name: value[0] if isinstance(value, list) else value for name, value in page.query_params.items()}
