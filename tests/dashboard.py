@@ -149,7 +149,10 @@ class Tab:
 
     def numbers(self):
         """Those over the Explorer's plot, by name."""
-        cells = self.page.locator(".headline > div, .snrs > div").all_inner_texts()
+        # In one step, or the page could replace the cells between finding and reading them.
+        cells = self.page.evaluate(
+            "[...document.querySelectorAll('.headline > div, .snrs > div')].map((e) => e.innerText)"
+        )
         return dict(cell.split("\n") for cell in cells)
 
     def rest(self):

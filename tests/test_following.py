@@ -101,6 +101,8 @@ def test_a_preview_is_marked_and_a_held_key_reports_once(tab):
     for _ in range(6):
         tab.page.keyboard.down("ArrowRight")
     tab.until(lambda: tab.params["t_nuc"] == "1300")
+    tab.page.locator("[data-test-script-state=notRunning]").wait_for()
+    tab.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     held = tab.numbers()
     assert held["Peak frequency"] != before["Peak frequency"]
     tab.page.keyboard.up("ArrowRight")

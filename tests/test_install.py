@@ -172,7 +172,7 @@ def assert_serves(browser, server):
         assert min(tab.peak()) > 0
         red, green, blue = bytes.fromhex(PRIMARY_COLOUR[1:])
         colours = tab.page.evaluate(
-            "[...document.querySelectorAll('.st-key-logslider_t_nuc *')].map(e => getComputedStyle(e).backgroundColor)"
+            "[...document.querySelectorAll('.st-key-logslider_t_nuc *')].map(e => getComputedStyle(e).color)"
         )
         assert f"rgb({red}, {green}, {blue})" in colours
         assert export(tab, "PDF")[0].startswith(b"%PDF")

@@ -46,7 +46,7 @@ def upload_points(tab):
 
 def export(tab, ending):
     """The file that one of the Explorer's export buttons gives, and its address."""
-    tab.see("Vegas is done")  # the end of a job redraws the page, and Streamlit drops a click that crosses that
+    tab.see("Vegas is done")  # so that the figure has its points
     tab.page.get_by_text("Export, reproduce and cite").click()
     with tab.page.expect_download() as download:
         tab.page.get_by_role("button", name=ending, exact=True).first.click()
