@@ -14,7 +14,7 @@ import pytest
 from dashboard import ROOT
 from described import make_history
 from numpy.testing import assert_allclose
-from released.cases import opened
+from released.answers import opened
 
 import bubblegw
 from bubblegw import InputError, Transition, Transitions, ValidityWarning
@@ -193,7 +193,7 @@ def test_a_new_option_of_the_transition_takes_three_files(tmp_path):
     (tmp_path / "points.csv").write_text("Tn,alpha_star,beta/H,boost\n1000,0.05,20,4\n")
     script = f"""
 import json
-from released.cases import opened, run
+from released.answers import opened, run
 flags = "--beta-over-h 20 --alpha-star 0.05 --t-nuc 1000 --boost 2 --format json"
 print(json.loads(run("spectrum " + flags)[1])["peak_omega_h2"])
 print(json.loads(run("scan {tmp_path.as_posix()}/points.csv --format json")[1])[0]["peak_omega_h2"])

@@ -1,33 +1,51 @@
-"""What was written against release 0.1.0, or stored by it, keeps working. See released/README.md."""
+"""What was written against a release, or stored by it, keeps working. See released/README.md."""
 
 import csv
 import json
 import shutil
 from dataclasses import dataclass
+from functools import cache
 from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
 from dashboard import ROOT, eventually
 from numpy.testing import assert_allclose
-from released import cases
+from released import answers
+from released.v0_1 import cases as v0_1
+from released.v0_2 import cases as v0_2
 
 import bubblegw
+from bubblegw import budget
 from bubblegw.jobs.cache import Store, store
 from bubblegw.jobs.dispatch import Queue
+from bubblegw.methods import ANY, refinement
+from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
 from bubblegw.results.result import read_saved
 from bubblegw.results.spectrum import SpectrumResult
 
 pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning")
 
-LIBRARY, COMMANDS, LINKS = (
-    json.loads((cases.FOLDER / f"{name}.json").read_text(encoding="utf-8")) for name in ("library", "commands", "links")
-)
-SAVED = cases.FOLDER / "saved"
-# Above α = 1 the default theory is envelope, a correction. These cases name the paper's, to get its numbers.
+RELEASES = {"v0_1": v0_1, "v0_2": v0_2}
+# Above α = 1 the default theory is envelope, a correction. These cases of 0.1 name the paper's, to get its numbers.
 STRONG = ("alpha=1e4, t_nuc=1)", "alpha=[0.1, 100]", "--alpha 1e4", "strong-points.csv", "--alpha-star 0.9")
 RTOL = 1e-5  # the default accuracy, and six printed digits
+
+
+def every(kind):
+    """Runs a test for each release and each of its cases of this kind."""
+    found = [(release, case) for release, cases in RELEASES.items() for case in getattr(cases, kind)]
+    return pytest.mark.parametrize(("release", "case"), found)
+
+
+@cache
+def recorded(release, name):
+    return json.loads((answers.FOLDER / release / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def needs_the_paper(release, case):
+    return release == "v0_1" and any(words in case for words in STRONG)
 
 
 def assert_holds(now, then, path="", rtol=RTOL):
@@ -60,40 +78,39 @@ def _among(numbers, line):
     )
 
 
-@pytest.mark.parametrize("name", cases.NAMES)
-def test_names_keep_their_homes_and_their_arguments(name):
-    found = cases.signatures(name)
-    for method, then in LIBRARY[name].items():
+@every("NAMES")
+def test_names_keep_their_homes_and_their_arguments(release, case):
+    found = answers.signatures(case, RELEASES[release].METHODS)
+    for method, then in recorded(release, "library")[case].items():
         now = found[method]
-        ordered = [argument[:2] for argument in then if argument[1] != "KEYWORD_ONLY"]
+        ordered = [argument[:2] for argument in then if "POSITIONAL" in argument[1]]
         assert [argument[:2] for argument in now[: len(ordered)]] == ordered
-        assert {name for name, _, _ in then} <= {name for name, _, _ in now}
+        assert {(name, kind) for name, kind, _ in then} <= {(name, kind) for name, kind, _ in now}
         required = {name for name, kind, needed in now if needed and kind != "VAR_KEYWORD"}
         assert required <= {name for name, _, needed in then if needed}
 
 
-@pytest.mark.parametrize("call", cases.CALLS)
-def test_calls(call):
-    assert_holds(
-        cases.called(call[:-1] + ", theory='paper')" if any(x in call for x in STRONG) else call), LIBRARY[call]
-    )
+@every("CALLS")
+def test_calls(release, case):
+    call = case[:-1] + ", theory='paper')" if needs_the_paper(release, case) else case
+    assert_holds(answers.called(call, RELEASES[release].ATTRIBUTES), recorded(release, "library")[case])
 
 
-@pytest.mark.parametrize("command", cases.COMMANDS)
-def test_commands(command):
-    code, out = cases.run(command + " --theory paper" * any(x in command for x in STRONG))
+@every("COMMANDS")
+def test_commands(release, case):
+    code, out = answers.run(f"{case} --theory paper" if needs_the_paper(release, case) else case)
     assert code == 0
-    assert_holds(cases.read_output(out), COMMANDS[command])
+    assert_holds(answers.read_output(out), recorded(release, "commands")[case])
 
 
-@pytest.mark.parametrize("command", cases.REFUSED)
-def test_refusals(command):
-    assert cases.run(command) == (2, "")
+@every("REFUSED")
+def test_refusals(release, case):
+    assert answers.run(case) == (2, "")
 
 
-@pytest.mark.parametrize("link", cases.LINKS)
-def test_links(link):
-    assert_holds(cases.opened(link, ROOT / "app.py"), LINKS[link])
+@every("LINKS")
+def test_links(release, case):
+    assert_holds(answers.opened(case, ROOT / "app.py"), recorded(release, "links")[case])
 
 
 def test_setting_kappa_or_the_strength_scales_the_spectrum():
@@ -122,44 +139,72 @@ def test_a_model_by_the_released_recipe():
     assert_allclose(step.total, constant.total, rtol=2e-5, atol=0)
 
 
-@pytest.mark.parametrize("name", ["strong", "uploads", "reach"])
-def test_a_saved_view_opens_whole(name):
-    content = (SAVED / f"{name}.json").read_bytes()
+@pytest.mark.parametrize(
+    ("release", "name", "view"),
+    [
+        *((release, "strong", SpectrumResult) for release in RELEASES),
+        *((release, "reach", ReachResult) for release in RELEASES),
+        ("v0_1", "uploads", SpectrumResult),
+        ("v0_2", "explorer", ExplorerResult),
+    ],
+)
+def test_a_saved_view_opens_whole(release, name, view):
+    content = (answers.FOLDER / release / "saved" / f"{name}.json").read_bytes()
     kind, params, files = read_saved(content)
-    result = {"spectrum": SpectrumResult, "reach": ReachResult}[kind].from_text(params, files)
-    assert_holds(cases.read_output(result.export("json").decode()), cases.read_output(content.decode()))
+    result = view.from_text(params, files)
+    assert kind == result.kind
+    assert_holds(answers.read_output(result.export("json").decode()), answers.read_output(content.decode()))
 
 
 @pytest.mark.parametrize("name", ["shape.json", "shape.csv", "spectrum.csv"])
-def test_the_inputs_in_a_saved_file_give_its_numbers(name):
-    text = (SAVED / name).read_text(encoding="utf-8")
-    then = cases.read_output(text)
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_inputs_in_a_saved_file_give_its_numbers(release, name):
+    text = (answers.FOLDER / release / "saved" / name).read_text(encoding="utf-8")
+    then = answers.read_output(text)
     if name.endswith(".json"):
         inputs = json.loads(text)["inputs"]
     else:
         first, grid = next(csv.DictReader(text.splitlines())), "k" if "total" in then else "frequency_hz"
-        inputs = {n: first[n] for n in ("model", "beta_over_h", "alpha_star", "t_nuc", "kappa") if n in first}
+        options = ("theory", "model", "beta_over_h", "alpha", "alpha_star", "t_nuc", "t_reheat", "kappa")
+        inputs = {option: first[option] for option in options if option in first}
         inputs[grid[0]] = ",".join(map(str, then[grid]))
     command, ending = name.split(".")
     flags = " ".join(f"--{option.replace('_', '-')}={value}" for option, value in inputs.items())
-    assert_holds(cases.read_output(cases.run(f"{command} {flags} --format {ending}")[1]), then)
+    assert_holds(answers.read_output(answers.run(f"{command} {flags} --format {ending}")[1]), then)
 
 
-def test_a_saved_scan_is_read_again():
-    now = cases.read_output(cases.run(f"scan {SAVED / 'scan.csv'} --format csv")[1])
-    assert_holds(now, cases.read_output((SAVED / "scan.csv").read_text(encoding="utf-8")))
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_saved_scan_is_read_again(release):
+    saved = answers.FOLDER / release / "saved" / "scan.csv"
+    now = answers.read_output(answers.run(f"scan {saved} --format csv")[1])
+    assert_holds(now, answers.read_output(saved.read_text(encoding="utf-8")))
 
 
 @pytest.fixture
-def written(tmp_path, monkeypatch):
-    """Puts the released cache in use, and lists the keys of what is computed and added to it."""
-    monkeypatch.setenv("BUBBLEGW_CACHE", str(shutil.copytree(cases.FOLDER / "cache", tmp_path / "cache")))
-    keys, put = [], Store.put
-    monkeypatch.setattr(Store, "put", lambda self, key, numbers: keys.append(key) or put(self, key, numbers))
-    return keys
+def use_cache(tmp_path, monkeypatch):
+    """Puts a release's cache in use, and returns a list that collects the keys of what is added to it."""
+
+    def use(release):
+        copy = shutil.copytree(answers.FOLDER / release / "cache", tmp_path / "cache")
+        monkeypatch.setenv("BUBBLEGW_CACHE", str(copy))
+        keys, put = [], Store.put
+        monkeypatch.setattr(Store, "put", lambda self, key, numbers: keys.append(key) or put(self, key, numbers))
+        return keys
+
+    return use
 
 
-def test_cached_results_still_hit(written):
+def finish_kept_jobs():
+    queue = Queue()
+    queue.start()
+    try:
+        eventually(lambda: not store().keys("kept/"))
+    finally:
+        queue.close()
+
+
+def test_cached_results_still_hit(use_cache):
+    written = use_cache("v0_1")
     bubblegw.shape(1, beta_over_h=30, w=1)
     bubblegw.shape(1, model="delta", beta_over_h=13, rtol=1e-7)
     bubblegw.Transitions(model="delta", beta_over_h=9, w=0, alpha=0.01, h_nuc=1e-10, t_reheat=100)
@@ -169,13 +214,9 @@ def test_cached_results_still_hit(written):
 
 
 @pytest.mark.slow
-def test_a_kept_job_goes_on_from_its_batches(written):
-    queue = Queue()
-    queue.start()
-    try:
-        eventually(lambda: not store().keys("kept/"))
-    finally:
-        queue.close()
+def test_a_kept_job_goes_on_from_its_batches(use_cache):
+    written = use_cache("v0_1")
+    finish_kept_jobs()
     batches = sorted(key.partition("seed 7/")[2] for key in written if key.startswith("vegas/"))
     assert batches[:3] == ["round 1/1", "round 1/2", "round 1/sum"]
     count = len(written)
@@ -183,3 +224,48 @@ def test_a_kept_job_goes_on_from_its_batches(written):
     vegas = bubblegw.shape(**options, method="vegas", seed=7)
     assert len(written) == count
     assert np.all(np.abs(vegas.total - bubblegw.shape(**options).total) < 4 * vegas.error)
+
+
+SIMULATED = {"k": [0.5, 1, 2], "theory": "envelope", "model": "delta", "beta_over_h": 13, "alpha": 2}
+GAUSSIAN = {"model": "gaussian", "width": 1, "alpha": 10}
+
+
+def bulk_flow_on_a_page(beta_over_h):
+    with budget.limited():
+        return bubblegw.Transition(theory="bulk-flow", beta_over_h=beta_over_h, t_nuc=1, **GAUSSIAN)
+
+
+def test_a_cached_simulation_and_strong_shapes_still_hit(use_cache):
+    written = use_cache("v0_2")
+    found = bubblegw.shape(**SIMULATED, method="simulation", rtol=0.2)
+    assert_holds(answers.plain({"total": found.total, "error": found.error}), recorded("v0_2", "simulation"))
+    for theory in ("envelope", "bulk-flow"):
+        bubblegw.shape(1, theory=theory, beta_over_h=30, **GAUSSIAN)
+    assert written == []
+    assert bulk_flow_on_a_page(40).curve.final  # a page alone would have only a preview
+
+
+@pytest.mark.slow
+def test_a_kept_simulation_goes_on_from_its_boxes(use_cache):
+    written = use_cache("v0_2")
+    finish_kept_jobs()
+    boxes = sorted(key.partition("seed 7/")[2] for key in written if key.startswith("simulation/"))
+    assert boxes[:3] == ["round 1/2", "round 1/3", "round 1/sum"]
+    count = len(written)
+    found = bubblegw.shape(**SIMULATED, method="simulation", rtol=0.2, seed=7)
+    assert len(written) == count
+    assert np.all(np.abs(found.total - bubblegw.shape(**SIMULATED).total) < 4 * found.error)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bubblegw.errors.AccuracyWarning")  # the preview's
+def test_a_bulk_flow_job_goes_on_from_its_pieces(use_cache):
+    written, queue = use_cache("v0_2"), Queue()
+    job = refinement(bulk_flow_on_a_page(50).history)
+    try:
+        eventually(lambda: queue.ask("ann", job, ANY).done)
+    finally:
+        queue.close()
+    pieces = {key.rpartition("/")[2] for key in written}
+    assert {"2", "sum"} <= pieces and not {"0", "1"} & pieces
+    assert bulk_flow_on_a_page(50).curve.final

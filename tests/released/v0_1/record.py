@@ -1,6 +1,5 @@
-"""Made the regression data. With a checkout of 7dce851 in RELEASE:  PYTHONPATH=$RELEASE python record.py"""
+"""Made the regression data. With a checkout of 7dce851 in RELEASE:  PYTHONPATH=$RELEASE:.. python record.py"""
 
-import json
 import os
 import shutil
 import tempfile
@@ -9,6 +8,7 @@ import warnings
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
+import answers
 import cases
 from bubblegw.history.options import make_history
 from bubblegw.views.reach import ReachView
@@ -22,19 +22,11 @@ from bubblegw.jobs.rounds import Goal
 assert bubblegw.__version__ == "0.1.0"
 warnings.simplefilter("ignore")
 os.environ["BUBBLEGW_CACHE"] = tempfile.mkdtemp()
+FOLDER = Path(__file__).resolve().parent
 
+answers.record(cases, FOLDER)
 
-def write(name, found):
-    lines = (f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in found.items())
-    (cases.FOLDER / name).write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-
-
-write("library.json", {n: cases.signatures(n) for n in cases.NAMES} | {c: cases.called(c) for c in cases.CALLS})
-write("commands.json", {command: cases.read_output(cases.run(command)[1]) for command in cases.COMMANDS})
-assert {cases.run(command)[0] for command in cases.REFUSED} == {2}
-write("links.json", {link: cases.opened(link, Path(bubblegw.__file__).parents[1] / "app.py") for link in cases.LINKS})
-
-saved = cases.FOLDER / "saved"
+saved = FOLDER / "saved"
 saved.mkdir(exist_ok=True)
 for name, command in {
     "shape.json": "shape --model gaussian --width 1 --beta-over-h 30 --k 0.1,1,8",
@@ -44,12 +36,10 @@ for name, command in {
     "uploads.json": "spectrum --bounce action.csv --alpha 0.05 --curve curve.csv --curve-kind noise",
     "scan.csv": "scan points.csv --kappa 0.5",
 }.items():
-    assert cases.run(f"{command} --output {saved / name}")[0] == 0
+    assert answers.run(f"{command} --output {saved / name}")[0] == 0
 options = {"alpha_star": "0.9", "detectors": "LISA", "points": "upload"}
-reach = json.loads(ReachView(options, {"points": (cases.INPUTS / "strong-points.csv").read_bytes()}).export("json"))
-# The map's 22,500 rows are thinned as the test thins them. Opening the file reads none of them.
-reach |= {name: cases.plain(values) for name, values in reach.items() if isinstance(values, list) and values[100:]}
-(saved / "reach.json").write_text(json.dumps(reach) + "\n")
+reach = ReachView(options, {"points": (answers.INPUTS / "strong-points.csv").read_bytes()})
+(saved / "reach.json").write_text(answers.thinned_map(reach.export("json")))
 
 
 class Stalling(Pool):
@@ -62,8 +52,8 @@ class Stalling(Pool):
         return Future() if self.held else self.inner.submit(fn, *args)
 
 
-shutil.rmtree(cases.FOLDER / "cache", ignore_errors=True)
-os.environ["BUBBLEGW_CACHE"] = str(cases.FOLDER / "cache")
+shutil.rmtree(FOLDER / "cache", ignore_errors=True)
+os.environ["BUBBLEGW_CACHE"] = str(FOLDER / "cache")
 bubblegw.shape(1, beta_over_h=30, w=1)
 bubblegw.shape(1, model="delta", beta_over_h=13, rtol=1e-7)
 bubblegw.Transitions(model="delta", beta_over_h=9, w=0, alpha=0.01, h_nuc=1e-10, t_reheat=100)
