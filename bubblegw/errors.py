@@ -3,11 +3,23 @@
 from typing import Any
 
 
+class FlagAdvice(str):
+    """A message that names a command's flag. A page has no flags, so it shows `on_page` instead."""
+
+    on_page: str
+
+    @classmethod
+    def of(cls, text: str, on_page: str) -> "FlagAdvice":
+        advice = cls(text)
+        advice.on_page = on_page
+        return advice
+
+
 class InputError(ValueError):
     """Input that cannot be used. The message names the value, what is allowed and why, and is fit to show to a user.
 
-    The message is the `cause`, then any `advice`, which a page may replace by its own. Where one option is at fault,
-    `option` is its name and `value` what it was given.
+    The message is the `cause`, then any `advice`. Where one option is at fault, `option` is its name and `value` what
+    it was given.
 
     Example:
         >>> try:
@@ -32,6 +44,13 @@ class InputError(ValueError):
 
 class UnknownOption(InputError, TypeError):
     """A name that is no option. In a call it is a TypeError too, as for any Python function."""
+
+
+def on_page(message: str | Exception) -> str:
+    """Return a message or an error's text as a page words it, with its controls in place of a command's flags."""
+    if isinstance(message, InputError):
+        return f"{message.cause} {on_page(message.advice)}".strip()
+    return message.on_page if isinstance(message, FlagAdvice) else str(message)
 
 
 class JobError(RuntimeError):

@@ -192,17 +192,24 @@ Options = Sequence[Option[Any]]
 
 
 @dataclass(frozen=True)
+class _Entry:
+    """A value, with the text that it was read from, so that links and exports keep the user's digits."""
+
+    value: Any
+    typed: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
 class Given:
     """The options that were given. `given[OPTION]` falls back on the default; `OPTION in given` does not."""
 
-    _values: Mapping[str, Any] = field(default_factory=dict)
-    _typed: Mapping[str, str] = field(default_factory=dict, compare=False)  # links and exports keep users' digits
+    _entries: Mapping[str, _Entry] = field(default_factory=dict)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._values.items()))
+        return hash(frozenset(self._entries.items()))
 
     def __contains__(self, option: Option[Any]) -> bool:
-        return option.name in self._values
+        return option.name in self._entries
 
     def __getitem__(self, option: Option[T]) -> T:
         if (value := self.get(option)) is None:
@@ -211,22 +218,21 @@ class Given:
         return value
 
     def get(self, option: Option[T]) -> T | None:
-        return self._values.get(option.name, option.default)
+        return self._entries[option.name].value if option in self else option.default
 
     def __or__(self, other: "Given") -> "Given":
-        kept = {name: text for name, text in self._typed.items() if name not in other._values}
-        return Given({**self._values, **other._values}, {**kept, **other._typed})
+        return Given({**self._entries, **other._entries})
 
     def plus(self, values: Mapping[Any, Any]) -> "Given":
         """With these values, by option, which are checked already."""
-        return self | Given({option.name: value for option, value in values.items()})
+        return self | Given({option.name: _Entry(value) for option, value in values.items()})
 
     def only(self, options: Iterable[Option[Any]]) -> "Given":
-        return Given({o.name: self._values[o.name] for o in options if o in self}, self._typed)
+        return Given({option.name: self._entries[option.name] for option in options if option in self})
 
     def without(self, *options: Option[Any]) -> "Given":
         names = {option.name for option in options}
-        return Given({name: value for name, value in self._values.items() if name not in names}, self._typed)
+        return Given({name: entry for name, entry in self._entries.items() if name not in names})
 
     def with_defaults(self, options: Options) -> "Given":
         """With the defaults of those `options` that apply written out, so that they hold in any later version."""
@@ -253,15 +259,15 @@ class Given:
 
     def keywords(self) -> dict[str, Any]:
         """For a call of the library."""
-        return dict(self._values)
+        return {name: entry.value for name, entry in self._entries.items()}
 
     def text(self) -> dict[str, str]:
         """For a link, a command or an export."""
-        return {name: self._typed.get(name) or spelled(value) for name, value in self._values.items()}
+        return {name: entry.typed or spelled(entry.value) for name, entry in self._entries.items()}
 
     def files(self) -> dict[str, bytes]:
         """The uploads, which `text` only mentions."""
-        return {name: content for name, x in self._values.items() if (content := getattr(x, "uploaded", None))}
+        return {name: content for name, x in self.keywords().items() if (content := getattr(x, "uploaded", None))}
 
 
 def spelled(value: object) -> str:
@@ -279,14 +285,12 @@ def read(options: Options, values: Mapping[str, Any]) -> Given:
         except InputError as error:
             raise UnknownOption(error.cause, error.advice, option=name, value=values[name]) from None
         raise UnknownOption(f"option = {quoted(name)} is not known: names are in lower case.", option=name)
-    found: dict[str, Any] = {}
-    typed: dict[str, str] = {}
-    given = Given(found, typed)
+    found: dict[str, _Entry] = {}
+    given = Given(found)
     for name, option in known.items():
         if (value := values.get(name)) is not None:
-            found[name] = option.read(value, given)
-            if isinstance(value, str) and isinstance(option, Number | Numbers):
-                typed[name] = value
+            is_typed = isinstance(value, str) and isinstance(option, Number | Numbers)
+            found[name] = _Entry(option.read(value, given), value if is_typed else "")
     return given
 
 

@@ -123,7 +123,7 @@ class Theory(ABC):
 
 class Paper(Theory):
     name = "paper"
-    label = "Paper"
+    label = "Weak transition"
     summary = "The integrals of arXiv:2509.16073 as they stand, for weak transitions in a given expansion."
     limits = (
         f"The model has thin walls that run away at the speed of light, and drops them where they collide. {_RUNAWAY} "

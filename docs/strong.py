@@ -41,5 +41,5 @@ if __name__ == "__main__":
         for (name, colour, width), factor in zip(styles, [*panel, panel.prod(axis=0)], strict=True)
     ]
     height, frequency = Axis("factor on the height", (0.6, 1.4), log=False), Axis("on the frequency", (0.7, 14))
-    chart = Chart(Axis("α", (ALPHAS[0], ALPHAS[-1]), tex=r"$\alpha$"), height, marks, frequency, lower_share=0.45)
+    chart = Chart(Axis("<i>α</i>", (ALPHAS[0], ALPHAS[-1])), height, marks, frequency, lower_share=0.45)
     Path(__file__).with_suffix(".svg").write_bytes(figure_file.render(chart, "svg"))

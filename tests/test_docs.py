@@ -12,7 +12,7 @@ import pytest
 from dashboard import ROOT
 
 import bubblegw
-from bubblegw.detectors import own_curve
+from bubblegw.detectors import own_curve, read_curve
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -51,7 +51,7 @@ def test_the_page_of_options_and_the_docstrings_are_those_of_the_declarations():
         assert path.read_text(encoding="utf-8") == text, "run `make options`"
 
 
-PUBLIC = [each for name in bubblegw.__all__ if callable(each := getattr(bubblegw, name))] + [own_curve]
+PUBLIC = [each for name in bubblegw.__all__ if callable(each := getattr(bubblegw, name))] + [own_curve, read_curve]
 
 
 @pytest.mark.parametrize("public", PUBLIC, ids=lambda each: each.__name__)

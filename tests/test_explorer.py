@@ -242,7 +242,7 @@ def test_the_strength_is_restated_at_its_slider(tab):
     tab.open("/?vegas=off&alpha_star=0.02")
     tab.page.locator(".st-key-logslider_alpha_star").get_by_role("radio", name="α", exact=True).click()
     tab.slider("alpha").wait_for()
-    tab.until(lambda: tab.params.get("alpha") == "0.0204082")
+    tab.until(lambda: tab.params.get("alpha") == "0.02040816327")
 
 
 def paste(tab, text):
@@ -307,7 +307,7 @@ def test_the_exported_figure_is_zoomed_and_hides_what_the_screen_hides(tab):
     whole = words(tab.download("SVG"))
     assert {"Minkowski", "SKA", "LISA", "Our model", r"$\mathdefault{10^{-9}}$"} <= whole
     tab.page.locator(".legend .traces", has_text="Minkowski").click()
-    tab.page.wait_for_function("document.querySelector('.plot').reported?.includes('hidden')")
+    tab.until(lambda: tab.params.get("hidden") == "spectrum_minkowski")
     tab.page.mouse.move(*tab.pixel(2e-5, 2e-9))
     tab.page.mouse.down()
     tab.page.mouse.move(*tab.pixel(0.5, 5e-16), steps=5)

@@ -116,7 +116,7 @@ def test_figures_made_at_once_are_whole_and_hold_the_users_text():
     assert again == [pdf, svg, png]
     assert pdf.startswith(b"%PDF") and png.startswith(b"\x89PNG")
     assert rb"$\frac{ &lt;b&gt;" in svg
-    assert rb"$h^2\,\Omega_\mathrm{GW}$" in svg
+    assert r"$h$$^{\mathrm{2}}$Ω$_{\mathrm{GW}}$".encode() in svg
 
 
 def test_a_figure_holds_the_peak_however_faint():
@@ -156,7 +156,7 @@ def test_long_names_and_the_parameters_stay_on_the_figure(size):
 
 
 def test_a_zoom_keeps_the_names_of_the_curves_in_it():
-    zoom = Screen(x=(1e-5, 1), y=(1e-16, 1e-10))
+    zoom = Screen({"spectrum_log-f-hz": (1e-5, 1), "spectrum_log-h2-omega-gw": (1e-16, 1e-10)})
     chart = zoom.showing(spectrum_chart.chart(spectrum_chart.detector_curves()))
     named = {m.name for m in chart.marks if isinstance(m, Label) and 1e-5 < m.x < 1 and 1e-16 < m.y < 1e-10}
     assert named == {"LISA", "DECIGO", "BBO"}

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bubblegw
+from bubblegw.charts.numbers import snr_text
 from bubblegw.results.readings import FORMS
 from bubblegw.results.sweep import SWEPT, Sweep
 from bubblegw.ui.browser import asset
@@ -57,6 +58,10 @@ def test_the_browser_writes_numbers_as_python_does(tab):
         tried = [-27.14, -0.04, 0.0, 3.26] if form == "change" else values
         script = f"() => {{ {asset('numbers.js')}; return {json.dumps(tried)}.map(FORMS.{form}) }}"
         assert tab.page.evaluate(script) == [write(value) for value in tried]
+    snrs = [*(10 ** np.random.default_rng(2).uniform(-3, 5, 300)).tolist(), 0.0, 0.995, 0.9999, 1.0, 1.2341, 9.996]
+    for threshold in (1.0, 10.0, 1.234, 1e-3):
+        script = f"() => {{ {asset('numbers.js')}; return {snrs}.map((snr) => snrText(snr, {threshold})) }}"
+        assert tab.page.evaluate(script) == [snr_text(snr, threshold) for snr in snrs]
 
 
 def frame_peak(tab):

@@ -90,7 +90,7 @@ def test_or_it_refuses_and_nothing_changes(kind):
 
 def test_many_transitions_have_the_attributes_of_one():
     one, many = Transition(**WEAK), Transitions(**WEAK | {"t_nuc": [1000, 1000]})
-    of_one_curve = {"curve", "curve_omega_h2", "delta", "history", "plasma"}
+    of_one_curve = {"curve", "curve_omega_h2", "delta", "fit_omega_h2", "history", "plasma", "timeline"}
     assert {name for name in dir(one) if name[0] != "_"} - set(dir(many)) == of_one_curve
     for name in ("kappa", "h_nuc_gev", "h_star_gev", "hubble_frequency_hz", "dilution", "amplitude"):
         assert_allclose(getattr(many, name), [getattr(one, name)] * 2, rtol=1e-6, atol=0, strict=True)

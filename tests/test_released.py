@@ -110,7 +110,9 @@ def test_refusals(release, case):
 
 @every("LINKS")
 def test_links(release, case):
-    assert_holds(answers.opened(case, ROOT / "app.py"), recorded(release, "links")[case])
+    then = recorded(release, "links")[case]
+    curves = {name.replace(": Paper", ": Weak transition"): curve for name, curve in then["curves"].items()}
+    assert_holds(answers.opened(case, ROOT / "app.py"), then | {"curves": curves})
 
 
 def test_setting_kappa_or_the_strength_scales_the_spectrum():

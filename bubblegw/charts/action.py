@@ -7,6 +7,7 @@ from bubblegw.charts.numbers import temperature
 from bubblegw.checks import Floats
 from bubblegw.history.action import Action
 
+NAME = "action"
 MOST_ROWS = 2000  # that are drawn
 
 
@@ -14,8 +15,8 @@ def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[
     """`times` are T_nuc and T*, and `used` the range of the rows that were fitted, all in the table's temperature."""
     shown = slice(None, None, 1 + len(action.t) // MOST_ROWS)
     t, values, failed = action.t[shown], action.s3_over_t[shown], np.array(action.failed)
-    across = _axis("<i>T</i> [GeV]", r"$T\ [\mathrm{GeV}]$", np.append(action.t, failed), 0.04)
-    up = _axis("<i>S</i><sub>3</sub>/<i>T</i>", "$S_3/T$", action.s3_over_t, 0.12)
+    across = _axis("<i>T</i> [GeV]", np.append(action.t, failed), 0.04)
+    up = _axis("<i>S</i><sub>3</sub>/<i>T</i>", action.s3_over_t, 0.12)
     (bottom, top), inside = up.limits, (t >= used[0]) & (t <= used[1]) if used else t > 0
     marks: list[Mark] = [
         Line(t, values, width=1, colour=GREY),
@@ -26,19 +27,28 @@ def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[
     if failed.size:
         ticks = np.repeat(failed[:: 1 + failed.size // MOST_ROWS], 3)
         height = np.resize([bottom, _at(up, 0.07), np.nan], ticks.size)
-        marks.append(Line(ticks, height, width=2.5, name=f"Dropped, having no action: {failed.size:,}", colour=RED))
+        marks.append(
+            Line(
+                ticks,
+                height,
+                width=2.5,
+                name=f"Dropped, having no action: {failed.size:,}",
+                group="dropped",
+                colour=RED,
+            )
+        )
     for name, gev, side in zip(("T_nuc", "T*"), times or (), ("right", "left"), strict=False):
         marks += [
             Line(np.full(2, gev), np.array([bottom, top]), "dot", 1.4),
             Label(gev, _at(up, 0.95), side, name=f"{name} = {temperature(gev)}"),  # type: ignore[arg-type]
         ]
-    return Chart(across, up, marks)
+    return Chart(across, up, marks, name=NAME)
 
 
-def _axis(title: str, tex: str, values: Floats, margin: float) -> Axis:
+def _axis(title: str, values: Floats, margin: float) -> Axis:
     """Logarithmic if the values span well over a decade."""
-    tight = Axis(title, (float(values.min()), float(values.max())), bool(values.max() > 50 * values.min()), tex)
-    return Axis(title, (_at(tight, -margin), _at(tight, 1 + margin)), tight.log, tex)
+    tight = Axis(title, (float(values.min()), float(values.max())), bool(values.max() > 50 * values.min()))
+    return Axis(title, (_at(tight, -margin), _at(tight, 1 + margin)), tight.log)
 
 
 def _at(axis: Axis, share: float) -> float:

@@ -4,13 +4,14 @@ import io
 import re
 import textwrap
 import threading
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from bubblegw.charts import labels
 from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Classes, Label, Line, Mark, Points
-from bubblegw.charts.numbers import SUBSCRIPTED
 
 FORMATS = {"pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png"}
 STYLE: dict[Any, Any] = {
@@ -71,11 +72,11 @@ def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         for panel, axis in zip(panels, (chart.y, chart.lower or chart.y), strict=False):
             panel.set(xscale=_scale(chart.x), xlim=chart.x.limits, yscale=_scale(axis), ylim=axis.limits)
-            panel.set_ylabel(axis.tex or axis.title)
+            panel.set_ylabel(labels.as_mathtext(axis.title))
         if ticks := chart.x.ticks:
             panels[-1].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
             panels[-1].tick_params(axis="x", which="minor", labelbottom=False)
-        panels[-1].set_xlabel(chart.x.tex or chart.x.title)
+        panels[-1].set_xlabel(labels.as_mathtext(chart.x.title))
         drawn = [(_draw(panels[int(mark.lower)], mark, size), mark) for mark in chart.marks]
         entries = [(artist, mark.name) for artist, mark in drawn if artist and mark.name and mark.legend]
         added = [_legend(figure, entries, size)] if entries else []
@@ -120,8 +121,20 @@ def _scale(axis: Axis) -> str:
 def _literal(text: str, letters: int = 200) -> str:
     """In lines of at most so many letters. Users' text is not mathematics, and XML forbids some characters."""
     text = textwrap.fill(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text), letters)
-    text = text.replace("\\$", "\\ $").replace("$", r"\$").replace("𝓗", "ℋ")
-    return SUBSCRIPTED.sub(r"\1$_\\mathrm{\2}$", text)
+    text = text.replace("𝓗", "ℋ")
+    lines = (
+        labels.as_mathtext(labels.markup(line)) if _in_main_font(line) else labels.escaped(line)
+        for line in text.split("\n")
+    )
+    return "\n".join(lines)
+
+
+def _in_main_font(text: str) -> bool:
+    """Whether STIX has each letter. A line with mathematics in it cannot borrow a letter from the second font."""
+    from matplotlib.font_manager import findfont, get_font
+
+    font = get_font(findfont(STYLE["font.family"][0]))
+    return all(font.get_char_index(ord(letter)) for letter in unicodedata.normalize("NFKC", text))
 
 
 def _draw(panel: Any, mark: Mark, size: Size) -> Any:
@@ -154,7 +167,7 @@ def _classified(panel: Any, points: Points, classes: Classes, size: Size) -> Non
     scale = {"cmap": ListedColormap(list(classes.colours.values())), "vmin": -0.5, "vmax": count - 0.5}
     dots = panel.scatter(points.x, points.y, area, classes.of, edgecolors="0.2", linewidths=0.25, zorder=2, **scale)
     key = panel.figure.colorbar(dots, ax=panel, aspect=30, pad=0.02)
-    key.set_ticks(range(count), labels=list(classes.colours), fontsize=size.small_type)
+    key.set_ticks(range(count), labels=[*map(_literal, classes.colours)], fontsize=size.small_type)
     key.set_label(_literal(classes.title), fontsize=size.small_type)
     key.ax.tick_params(length=0)
 

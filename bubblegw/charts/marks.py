@@ -2,8 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
+import numpy as np
+
+from bubblegw.charts.labels import slug
 from bubblegw.checks import Floats
 
 # After Okabe and Ito's palette for colour-blind readers, with the blue lightened to show on dark pages too.
@@ -21,7 +25,12 @@ class Axis:
     title: str  # Unicode, with <i>, <sub> and <sup>
     limits: tuple[float, float]
     log: bool = True
-    tex: str = ""  # the title for print
+
+    def share(self, values: Any) -> Any:
+        """Return where values lie along the axis, which runs from 0 to 1."""
+        scale: Any = (lambda x: np.log(np.abs(x) + 1e-300)) if self.log else np.asarray
+        low, high = scale(self.limits)
+        return (scale(values) - low) / (high - low)
 
     @property
     def ticks(self) -> list[float]:
@@ -39,6 +48,12 @@ class Mark:
     legend: bool = True  # if it has a name
     lower: bool = False  # it belongs to the lower panel
     group: str = ""  # marks of one group are hidden together
+    full_name: str = ""  # for the pointer and for data files, where the legend's name is too short to stand alone
+
+    @cached_property
+    def key(self) -> str:
+        """What a link calls this mark and the others of its group."""
+        return slug(self.group or self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +117,10 @@ class Values(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """With `lower`, a second panel shares the x axis. The first marks, `still` many, do not follow the sliders."""
+    """With `lower`, a second panel shares the x axis. The first marks, `still` many, do not follow the sliders.
+
+    Charts of one `name` share their zoom and their hidden curves.
+    """
 
     x: Axis
     y: Axis
@@ -111,6 +129,12 @@ class Chart:
     lower_share: float = 0.3
     note: str = ""  # under the axis
     still: int = 0
+    name: str = "plot"
+
+    @cached_property
+    def legend_keys(self) -> frozenset[str]:
+        """The `key` of each entry of the legend."""
+        return frozenset(mark.key for mark in self.marks if mark.name and mark.legend and not isinstance(mark, Label))
 
 
 MOST_LABELS = 20

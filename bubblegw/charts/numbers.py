@@ -1,12 +1,14 @@
 """Numbers and symbols as people read them. ui/numbers.js writes numbers the same way, for a slider in motion."""
 
 import math
-import re
 from functools import cache
+from typing import Any
+
+import numpy as np
 
 from bubblegw.options import Given, Number, Options
 
-SUBSCRIPTED = re.compile(r"(\b[THτNn]|Ω)_(nuc|rh|SM|eff|det|noise)\b")
+FAINTEST_SNR = 0.01
 _TEX = {r"\alpha": "α", r"\beta": "β", r"\kappa": "κ", r"\sigma": "σ", r"\text": "", "{": "", "}": "", "_*": "*"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -20,6 +22,21 @@ def pretty(value: float, digits: int = 3) -> str:
     mantissa = f"{float(mantissa):.12g}".replace("-", "−")
     power = "10" + str(int(exponent)).translate(_RAISED)
     return power if mantissa == "1" else f"{mantissa}×{power}"
+
+
+def rounded_snr(snr: Any, threshold: float, digits: int = 3) -> Any:
+    """Round SNRs to so many digits, but never across the threshold of detection."""
+    unit = 10.0 ** (np.floor(np.log10(np.maximum(snr, 1e-300))) - digits + 1)
+    nearest, is_seen = np.round(snr / unit), np.asarray(snr) >= threshold
+    looks_seen = nearest * unit >= threshold * (1 - 1e-14)  # the product is not exactly the decimal number
+    return (nearest + is_seen - looks_seen) * unit
+
+
+def snr_text(snr: float, threshold: float) -> str:
+    """Return an SNR as a page shows it. One far below the threshold is not worth its digits."""
+    if snr < (least := min(FAINTEST_SNR, threshold)):
+        return f"< {pretty(least)}"
+    return pretty(float(rounded_snr(snr, threshold, 3 if snr >= 1 else 2)))
 
 
 def temperature(gev: float) -> str:

@@ -27,7 +27,7 @@ DASHES: tuple[Dash, ...] = ("dash", "solid", "dashdot")
 TAU_NUC, GAMMA_0, EXCESS = "β̃τ_nuc", "Γ̃₀/β̃′⁴", "β/H* − 3"
 
 _TAU_NUC_TITLE = "<i>β̃τ</i><sub>nuc</sub>"
-_TAU_STAR_TITLE = "<i>β̃τ</i>* = <i>β</i>/<i>H</i>*"
+_TAU_STAR_TITLE = "<i>β̃τ</i><sub>*</sub> = <i>β</i>/<i>H</i><sub>*</sub>"
 # The spectra would cross these detectors' names where they usually stand. Here they are above every peak.
 _NAME_PLACES = {
     "SKA": (1.5e-8, 1e-6),
@@ -46,7 +46,11 @@ def delta(tau_nuc: float) -> History:
 
 def series_names(symbol: str, values: Numbers) -> list[str]:
     """For a legend: only the first value carries the symbol."""
-    return [f"{symbol} = " * (n == 0) + pretty(value, 6) for n, value in enumerate(values)]
+    return [pretty(value, 6) if n else _full_name(symbol, value) for n, value in enumerate(values)]
+
+
+def _full_name(symbol: str, value: float) -> str:
+    return f"{symbol} = {pretty(value, 6)}"
 
 
 def _covering(low: float, high: float, values: Numbers) -> Floats:
@@ -80,23 +84,26 @@ def delta_times(tau_nuc: Numbers) -> Chart:
 @lru_cache(maxsize=8)
 def delta_spectra(tau_nuc: Numbers) -> Chart:
     """Fig. 5."""
-    return _spectra([delta(tau) for tau in tau_nuc], series_names(TAU_NUC, tau_nuc))
+    return _spectra([delta(tau) for tau in tau_nuc], TAU_NUC, tau_nuc)
 
 
 @lru_cache(maxsize=8)
 def exponential_spectra(gamma_0: Numbers) -> Chart:
     """Fig. 8."""
-    return _spectra([exponential_history(gamma_0=gamma) for gamma in gamma_0], series_names(GAMMA_0, gamma_0))
+    return _spectra([exponential_history(gamma_0=gamma) for gamma in gamma_0], GAMMA_0, gamma_0)
 
 
-def _spectra(histories: Sequence[History], names: Sequence[str]) -> Chart:
+def _spectra(histories: Sequence[History], symbol: str, values: Numbers) -> Chart:
     k = shape.DRAWN_K
     marks: list[Mark] = []
-    for history, name, colour in zip(histories, names, COLOURS, strict=False):
+    for history, value, name, colour in zip(histories, values, series_names(symbol, values), COLOURS, strict=False):
         single, double = by_quadrature(history).at(k)[0]
-        style: dict[str, Any] = {"colour": colour, "group": name}
-        marks += shape.signed(k, single, name, width=2, **style)
-        marks += shape.signed(k, double, f"{name}, two bubbles", dash="dash", width=1.5, legend=False, **style)
+        style: dict[str, Any] = {"colour": colour, "group": repr(value)}
+        marks += shape.signed(k, single, name, full_name=f"{_full_name(symbol, value)}, one bubble", width=2, **style)
+        style |= {"dash": "dash", "width": 1.5, "legend": False}
+        marks += shape.signed(
+            k, double, f"{name}, two bubbles", full_name=f"{_full_name(symbol, value)}, two bubbles", **style
+        )
     flat, low, high = minkowski(histories[0]), k[k < 1], k[k > 0.7]
     limits = np.r_[flat.small_k[0] * low**3, np.nan, flat.large_k[0] / high]
     marks += [
@@ -146,7 +153,7 @@ def exponential_times(gamma_0: Numbers) -> Chart:
         Line(x, np.ones_like(x), "dash", 1.5, name="Limit β̃ = β̃′", colour=GREY),
         _marked(gamma_0, [exponential_history(gamma_0=gamma).beta_over_h for gamma in gamma_0]),
     ]
-    up = Axis("<i>β̃τ</i>* and <i>β̃</i>/<i>β̃</i>′", (0.7, max(100, 1.4 * ratio[-1])))
+    up = Axis("<i>β̃τ</i><sub>*</sub> and <i>β̃</i>/<i>β̃</i>′", (0.7, max(100, 1.4 * ratio[-1])))
     return Chart(Axis("Γ̃<sub>0</sub>/<i>β̃</i>′<sup>4</sup>", (x[0], x[-1])), up, marks)
 
 
@@ -169,11 +176,12 @@ def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
     spectra: list[Mark] = []
     keys: list[Mark] = []
     for (h_nuc, row), dash in zip(transitions.items(), DASHES, strict=False):
-        names = series_names(EXCESS, tuple(row))
-        for transition, name, colour in zip(row.values(), names, COLOURS, strict=False):
-            style: dict[str, Any] = {"name": name, "group": name, "colour": colour, "legend": not keys}
+        names, hubble = series_names(EXCESS, tuple(row)), f"{_full_name('H(τ_nuc)', h_nuc)} GeV"
+        for (excess, transition), name, colour in zip(row.items(), names, COLOURS, strict=False):
+            style: dict[str, Any] = {"name": name, "full_name": f"{_full_name(EXCESS, excess)}, {hubble}"}
+            style |= {"group": repr(excess), "colour": colour, "legend": not keys}
             spectra.append(spectrum.signal(transition, dash=dash, width=2.4, **style))
-        keys.append(_key(f"H(τ_nuc) = {pretty(h_nuc, 6)} GeV", dash))
+        keys.append(_key(hubble, dash))
     every = [transition for row in transitions.values() for transition in row.values()]
     bound = max(map(peak_bound, every))
     peaks_hz = [transition.peak_frequency_hz for transition in every]

@@ -7,17 +7,19 @@ import numpy as np
 from contourpy import contour_generator
 
 from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Classes, Label, Line, Mark, Side, Values
-from bubblegw.charts.numbers import pretty
+from bubblegw.charts.numbers import pretty, rounded_snr
 from bubblegw.charts.spectrum import COLOURS
 from bubblegw.checks import Floats
 from bubblegw.survey.maps import SPANS, Map
 
+Box = tuple[float, float, float, float]  # left, right, bottom and top
+
 AXES = {
-    "t_nuc": Axis("<i>T</i><sub>nuc</sub> [GeV]", SPANS["t_nuc"], tex=r"$T_\mathrm{nuc}\ [\mathrm{GeV}]$"),
-    "beta_over_h": Axis("<i>β</i>/<i>H</i><sub>*</sub>", SPANS["beta_over_h"], tex=r"$\beta/H_*$"),
-    "alpha_star": Axis("<i>α</i><sub>*</sub>", SPANS["alpha_star"], tex=r"$\alpha_*$"),
-    "alpha": Axis("<i>α</i>", SPANS["alpha"], tex=r"$\alpha$"),
-    "t_reheat": Axis("<i>T</i><sub>rh</sub> [GeV]", SPANS["t_reheat"], tex=r"$T_\mathrm{rh}\ [\mathrm{GeV}]$"),
+    "t_nuc": Axis("<i>T</i><sub>nuc</sub> [GeV]", SPANS["t_nuc"]),
+    "beta_over_h": Axis("<i>β</i>/<i>H</i><sub>*</sub>", SPANS["beta_over_h"]),
+    "alpha_star": Axis("<i>α</i><sub>*</sub>", SPANS["alpha_star"]),
+    "alpha": Axis("<i>α</i>", SPANS["alpha"]),
+    "t_reheat": Axis("<i>T</i><sub>rh</sub> [GeV]", SPANS["t_reheat"]),
 }
 
 
@@ -46,38 +48,48 @@ def region(grid: Map, z: Floats, level: float, opacity: float, **style: Any) -> 
     return Area(*_joined(rings), opacity, **style), Line(*_joined(list(contours.lines(np.log(level)))), **style)
 
 
-def _name_on(line: Line, text: str, x: str, y: str, turn: int = 0) -> list[Mark]:
-    """A label where the border reaches furthest towards weak signals. Straight borders take turns."""
-    if np.isnan(line.x).all():
+def _name_on(line: Line, text: str, x: str, y: str, taken: list[Box], turn: int = 0) -> list[Mark]:
+    """Return a label at the best place on a border that is clear of those `taken`, to which its own is added."""
+    place = [AXES[x].share(line.x), AXES[y].share(line.y)]
+    inside = np.flatnonzero((np.abs(place[0] - 0.5) < 0.46) & (np.abs(place[1] - 0.5) < 0.46))
+    if not inside.size:
         return []
-    inward = {"beta_over_h": 1, "alpha_star": -1, "alpha": -1, "t_nuc": 0, "t_reheat": 0}
-    place = [
-        np.log(v / AXES[n].limits[0]) / np.log(AXES[n].limits[1] / AXES[n].limits[0])
-        for v, n in ((line.x, x), (line.y, y))
-    ]
-    inside = (np.abs(place[0] - 0.5) < 0.46) & (np.abs(place[1] - 0.5) < 0.46)
-    if not inside.any():
-        return []
-    candidates = np.flatnonzero(inside)
-    best = candidates[np.argmax((inward[x] * place[0] + inward[y] * place[1])[inside])]
-    at = (
-        best
-        if not inward[x] * inward[y]
-        else candidates[np.argsort(place[0][inside])[int(len(candidates) * (0.8 - 0.2 * (turn % 4)))]]
-    )
-    if "alpha" in (x, y) and "beta_over_h" not in (
-        x,
-        y,
-    ):  # at small α the borders crowd, so names climb their hot sides
-        along, across = place if x == "alpha" else place[::-1]
-        at = candidates[np.argmax((across - 5 * np.abs(along - 0.3 - 0.06 * turn))[inside])]
     # DECIGO and ET lie just inside a neighbour, so their names go on the inner side.
     above = (y == "beta_over_h") != (text in ("DECIGO", "ET"))
-    run, rise = (np.gradient(along)[at] for along in place)
-    side = _clear_side(run, rise, above)
-    # Under a summit a name needs more room, as the border falls away on both sides of it.
-    drop = (AXES[y].limits[0] / AXES[y].limits[1]) ** 0.02 if side == "below" and y == "beta_over_h" else 1
-    return [Label(line.x[at], line.y[at] * drop, side, name=text, colour=line.colour)]
+    run, rise = (np.gradient(along) for along in place)
+    for at in inside[np.argsort(-_merit(place[0][inside], place[1][inside], x, y, turn), kind="stable")]:
+        side = _clear_side(run[at], rise[at], above)
+        # Under a summit a name needs more room, as the border falls away on both sides of it.
+        drop = 0.02 if side == "below" and y == "beta_over_h" else 0
+        box = label_box(place[0][at], place[1][at] - drop, side, text)
+        if box[0] > 0 and box[1] < 1 and not any(overlap(box, other) for other in taken):
+            taken.append(box)
+            height = line.y[at] * (AXES[y].limits[0] / AXES[y].limits[1]) ** drop
+            return [Label(line.x[at], height, side, name=text, colour=line.colour)]
+    return []  # the pointer still reads the SNR there
+
+
+def _merit(across: Floats, up: Floats, x: str, y: str, turn: int) -> Floats:
+    """Return how well each place suits a name. The best reaches furthest towards weak signals."""
+    if "alpha" in (x, y) and "beta_over_h" not in (x, y):  # at small α the borders crowd, so names climb the hot sides
+        strength, temperature = (across, up) if x == "alpha" else (up, across)
+        return temperature - 5 * np.abs(strength - 0.3 - 0.06 * turn)
+    weaker = {"beta_over_h": 1, "alpha_star": -1, "alpha": -1, "t_nuc": 0, "t_reheat": 0}
+    if weaker[x] and weaker[y]:  # the borders are straight, and take turns along their length
+        return -np.abs(across - np.quantile(across, 0.8 - 0.2 * (turn % 4)))
+    return weaker[x] * across + weaker[y] * up
+
+
+def label_box(across: float, up: float, side: Side, text: str) -> Box:
+    """Return about the room that a label takes, in shares of the axes."""
+    width, height = 0.017 * len(text), 0.05
+    left = across - (width if "left" in side else 0 if "right" in side else width / 2)
+    bottom = up if "above" in side else up - height
+    return left, left + width, bottom, bottom + height
+
+
+def overlap(one: Box, other: Box) -> bool:
+    return one[0] < other[1] and other[0] < one[1] and one[2] < other[3] and other[2] < one[3]
 
 
 def _clear_side(run: float, rise: float, above: bool) -> Side:
@@ -92,6 +104,7 @@ def _clear_side(run: float, rise: float, above: bool) -> Side:
 def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: float, excess: Floats) -> Chart:
     """Contours of one detector's SNR, or the outline of each of several. `excess` is above 1 where excluded."""
     marks: list[Mark] = []
+    taken: list[Box] = []
     if len(snrs) == 1:
         ((name, snr),) = snrs.items()
         for level in threshold * 10.0 ** np.arange(6):
@@ -99,12 +112,12 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
             marks += [
                 area,
                 line,
-                *_name_on(line, f"{name} SNR {pretty(level)}" if level == threshold else pretty(level), x, y),
+                *_name_on(line, f"{name} SNR {pretty(level)}" if level == threshold else pretty(level), x, y, taken),
             ]
     else:
         for turn, (name, snr) in enumerate(snrs.items()):
             area, line = region(grid, snr, threshold, 0.08, name=name, colour=COLOURS.get(name, GREY), legend=False)
-            marks += [area, line, *_name_on(line, name, x, y, turn)]
+            marks += [area, line, *_name_on(line, name, x, y, taken, turn)]
 
     outside = np.any(list(grid.transitions.caveats.values()), axis=0)
     for name, z, colour, opacity in (
@@ -114,9 +127,9 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
         if (z > 1).any():
             marks.append(region(grid, z, 1, opacity, name=name, colour=colour)[0])
     marks += _too_slow(grid, x, y)
-    best = np.max(list(snrs.values()), axis=0)
+    best = rounded_snr(np.max(list(snrs.values()), axis=0), threshold)
     marks.append(Values(grid.x, grid.y, best, name="SNR" if len(snrs) == 1 else "best SNR", legend=False))
-    return Chart(AXES[x], AXES[y], marks)
+    return Chart(AXES[x], AXES[y], marks, name="map")
 
 
 def _too_slow(grid: Map, x: str, y: str) -> list[Mark]:

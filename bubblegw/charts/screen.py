@@ -1,71 +1,128 @@
-"""What a reader has done to a chart in the browser, so that an exported figure can show the same."""
+"""How a reader has zoomed the plots and which curves are hidden. Both are options, and so part of a page's link."""
 
-import zlib
-from collections import Counter
-from dataclasses import dataclass, replace
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from bubblegw.charts.marks import Axis, Chart, Label, Line, Points
+from bubblegw.charts.labels import as_text, slug
+from bubblegw.charts.marks import Axis, Chart, Label, Line, Mark
+from bubblegw.checks import as_typed, quoted, to_float
+from bubblegw.errors import InputError
+from bubblegw.options import Given, Option
 
 Limits = tuple[float, float]
 
+MOST_ENTRIES = 200
+_LARGEST = 1e150  # so that the ratio of an axis' ends is still a float
+_KEY = re.compile(r"[a-z0-9.-]{1,80}_[a-z0-9.-]{1,80}")
 
-def identities(chart: Chart) -> list[str]:
-    """A name for each mark that stays the same while the mark moves. It begins with `moves` or `still`."""
-    found, seen = [], Counter[tuple[str, str, bool]]()
-    for place, mark in enumerate(chart.marks):
-        kind = (type(mark).__name__, mark.group or mark.name, mark.lower)
-        seen[kind] += 1
-        found.append(f"{'still' if place < chart.still else 'moves'}{zlib.crc32(ascii((kind, seen[kind])).encode())}")
-    return found
+
+class _Hidden(Option[tuple[str, ...]]):
+    form = "plot_curve, such as spectrum_minkowski"
+
+    def read(self, value: str, earlier: Given) -> tuple[str, ...]:
+        entries = tuple(dict.fromkeys(value.replace(",", " ").split()))
+        if len(entries) > MOST_ENTRIES:
+            cause = f"{self.name} has {len(entries):,} entries: at most {MOST_ENTRIES} are allowed."
+            raise InputError(cause, option=self.name, value=value)
+        for entry in entries:
+            if not self.is_valid(entry):
+                cause = f"{self.name} = {quoted(entry)} is not allowed: each entry must be {self.form}."
+                raise InputError(cause, option=self.name, value=value)
+        return entries
+
+    def is_valid(self, entry: str) -> bool:
+        return bool(_KEY.fullmatch(entry))
+
+
+class _Zoom(_Hidden):
+    form = (
+        "plot_axis_low_high, such as spectrum_log-f-hz_1e-5_1, with low below high, both within ±1e150, and above "
+        "1e-150 on a logarithmic axis"
+    )
+
+    def is_valid(self, entry: str) -> bool:
+        key, (low, high) = _zoom_of(entry)
+        least = 1 / _LARGEST if "_log-" in key else -_LARGEST
+        return bool(_KEY.fullmatch(key)) and least < low < high < _LARGEST
+
+
+def _zoom_of(entry: str) -> tuple[str, Limits]:
+    key, low, high = [*entry.rsplit("_", 2), "", ""][:3]
+    return key, (to_float(low), to_float(high))
+
+
+ZOOM = _Zoom("zoom", "Zoom", "The limits of the axes that you have zoomed. The page writes it.")
+HIDDEN = _Hidden("hidden", "Hidden curves", "The curves that you have hidden in a legend. The page writes it.")
+OF_SCREEN = (ZOOM, HIDDEN)
+
+
+def axis_key(chart: Chart, axis: Axis) -> str:
+    """Return the name under which an axis is zoomed. Another quantity or scale has another name, and its own zoom."""
+    return f"{chart.name}_{'log-' if axis.log else ''}{slug(as_text(axis.title))}"
+
+
+def mark_key(chart: Chart, mark: Mark) -> str:
+    """Return the name under which a mark is hidden with its group, or "" if the legend has no entry for it."""
+    return f"{chart.name}_{mark.key}" if mark.key in chart.legend_keys else ""
 
 
 @dataclass(frozen=True)
 class Screen:
-    """The limits of the axes that are zoomed, and the `identities` of the marks that are hidden."""
+    """`zoom` holds limits by `axis_key`, and `hidden` holds values of `mark_key`."""
 
-    x: Limits | None = None
-    y: Limits | None = None
-    lower: Limits | None = None
+    zoom: Mapping[str, Limits] = field(default_factory=dict)
     hidden: tuple[str, ...] = ()
 
+    @classmethod
+    def of(cls, given: Given) -> "Screen":
+        return cls(dict(map(_zoom_of, given.get(ZOOM) or ())), given.get(HIDDEN) or ())
+
+    def changes(self, zoom: Mapping[str, Limits | None], hidden: Mapping[str, bool]) -> dict[str, str | None]:
+        """Return the link's options after these changes. None in `zoom` shows a whole axis again."""
+        limits = {key: each for key, each in {**self.zoom, **zoom}.items() if each}
+        entries = ["_".join([key, *_short(each, is_log="_log-" in key)]) for key, each in limits.items()]
+        keys = [key for key, is_hidden in (dict.fromkeys(self.hidden, True) | dict(hidden)).items() if is_hidden]
+        return {ZOOM.name: ",".join(entries) or None, HIDDEN.name: ",".join(keys) or None}
+
+    def without_zoom_of(self, plot: str) -> dict[str, str | None]:
+        """Return the link's options with that plot shown whole."""
+        return self.changes({key: None for key in self.zoom if key.startswith(f"{plot}_")}, {})
+
     def showing(self, chart: Chart) -> Chart:
-        marks = [mark for mark, name in zip(chart.marks, identities(chart), strict=True) if name not in self.hidden]
-        lower = chart.lower and _zoomed(chart.lower, self.lower)
-        zoomed = replace(chart, x=_zoomed(chart.x, self.x), y=_zoomed(chart.y, self.y), lower=lower, marks=marks)
-        return replace(zoomed, marks=[_in_view(each, zoomed) if isinstance(each, Label) else each for each in marks])
+        """Return the chart as the reader sees it."""
+
+        def zoomed(axis: Axis) -> Axis:
+            return replace(axis, limits=self.zoom.get(axis_key(chart, axis), axis.limits))
+
+        marks = [mark for mark in chart.marks if mark_key(chart, mark) not in self.hidden]
+        seen = replace(chart, x=zoomed(chart.x), y=zoomed(chart.y), lower=chart.lower and zoomed(chart.lower))
+        return replace(seen, marks=[_in_view(each, seen) if isinstance(each, Label) else each for each in marks])
+
+
+def _short(limits: Limits, is_log: bool) -> list[str]:
+    """Return the limits as text, with enough digits that they move by less than a pixel."""
+    low, high = limits
+    span = math.log(high / low) if is_log and 0 < low < high else (high - low) / (max(abs(low), abs(high)) or 1)
+    digits = min(max(3, math.ceil(4 - math.log10(span))), 17) if 0 < span < math.inf else 17
+    return [as_typed(float(f"{end:.{digits}g}")) for end in limits]
 
 
 def _in_view(label: Label, chart: Chart) -> Label:
     """A curve's name that a zoom has cut off moves to the lowest part of the curve that is well inside."""
 
-    def share(axis: Axis, values: Any) -> Any:
-        scale: Any = (lambda x: np.log(np.abs(x) + 1e-300)) if axis.log else np.asarray
-        scaled, (low, high) = scale(values), scale(axis.limits)
-        return np.abs((scaled - low) / (high - low) - 0.5)
+    def from_middle(axis: Axis, values: Any) -> Any:
+        return np.abs(axis.share(values) - 0.5)
 
     line = next((mark for mark in chart.marks if isinstance(mark, Line) and mark.name == label.name), None)
-    if line is None or label.lower or max(share(chart.x, label.x), share(chart.y, label.y)) <= 0.5:
+    if line is None or label.lower or max(from_middle(chart.x, label.x), from_middle(chart.y, label.y)) <= 0.5:
         return label
-    inside = np.flatnonzero((share(chart.x, line.x) < 0.42) & (share(chart.y, line.y) < 0.45))
+    inside = np.flatnonzero((from_middle(chart.x, line.x) < 0.42) & (from_middle(chart.y, line.y) < 0.45))
     if not inside.size:
         return label
     at = inside[np.argmin(line.y[inside])]
     return replace(label, x=line.x[at], y=line.y[at], side="above")
-
-
-def _zoomed(axis: Axis, limits: Limits | None) -> Axis:
-    return replace(axis, limits=(float(limits[0]), float(limits[1]))) if limits else axis
-
-
-def curves(chart: Chart) -> dict[str, list[Any]]:
-    """The named lines and points as one table, with a row for each point."""
-    drawn = [mark for mark in chart.marks if isinstance(mark, Line | Points) and (mark.name or mark.group)]
-    rows = [
-        (mark.name or mark.group, "lower" if mark.lower else "upper", x, y)
-        for mark in drawn
-        for x, y in zip(mark.x.tolist(), mark.y.tolist(), strict=True)
-    ]
-    return {name: [row[n] for row in rows] for n, name in enumerate(("curve", "panel", "x", "y"))}

@@ -11,9 +11,10 @@ from bubblegw.checks import Floats
 from bubblegw.integrals.curve import Curve
 from bubblegw.simulation.estimate import Estimate
 
-WAVENUMBER = Axis("<i>k</i>/<i>β</i>", (7e-3, 1.3e2), tex=r"$k/\beta$")
-DELTA = Axis("Δ", (3e-8, 0.5), tex=r"$\Delta$")
+WAVENUMBER = Axis("<i>k</i>/<i>β</i>", (7e-3, 1.3e2))
+DELTA = Axis("Δ", (3e-8, 0.5))
 
+OWN = "own"  # the group of the transition's own curve
 DRAWN_K = np.logspace(-3, 3, 181)
 
 
@@ -22,6 +23,8 @@ def signed(k: Floats, values: Floats, name: str, **style: Any) -> list[Mark]:
     marks: list[Mark] = [Line(k, np.where(values > 0, values, np.nan), name=name, **style)]
     if (values < 0).any():
         dotted: dict[str, Any] = style | {"dash": "dot"}
+        if style.get("full_name"):
+            dotted["full_name"] = f"{style['full_name']}, negative"
         marks.append(Line(k, np.where(values < 0, -values, np.nan), name=f"{name}, negative", **dotted))
     return marks
 
@@ -33,7 +36,7 @@ def parts(curve: Curve) -> list[Mark]:
         *([_limits(curve)] if curve.small_k.size else []),
         *signed(DRAWN_K, single, "One bubble", colour=BLUE, width=1.6),
         *signed(DRAWN_K, double, "Two bubbles", colour=GREEN, width=1.6),
-        *compared(curve, curve, name="Exact" if curve.final else "Preview", colour=RED, width=3),
+        *compared(curve, curve, name="Exact" if curve.final else "Preview", group=OWN, colour=RED, width=3),
         *([continued(curve.last_k)] if np.isfinite(curve.last_k) else []),
     ]
 
@@ -50,13 +53,13 @@ def continued(last_k: float) -> Area:
 
 def compared(curve: Curve, exact: Curve, name: str, **style: Any) -> list[Mark]:
     """A curve, and its ratio to the exact one."""
-    total = curve.total_at(DRAWN_K)
-    ratio = Line(DRAWN_K, total / exact.total_at(DRAWN_K), name=name, group=name, legend=False, lower=True, **style)
-    return [*signed(DRAWN_K, total, name, group=name, **style), ratio]
+    total, style = curve.total_at(DRAWN_K), {"group": name} | style
+    ratio = Line(DRAWN_K, total / exact.total_at(DRAWN_K), name=name, legend=False, lower=True, **style)
+    return [*signed(DRAWN_K, total, name, **style), ratio]
 
 
 def measured(points: Points, exact: Curve) -> list[Mark]:
-    total, points = exact.total_at(points.x), replace(points, group=points.name)
+    total, points = exact.total_at(points.x), replace(points, group=points.group or points.name)
     assert points.error is not None
     return [points, replace(points, y=points.y / total, error=points.error / total, legend=False, lower=True)]
 
@@ -66,7 +69,7 @@ def chart(marks: Sequence[Mark]) -> Chart:
     widest = max(np.abs(mark.y - 1).max() for mark in marks if mark.lower and isinstance(mark, Line))
     reach = next((step for step in (0.03, 0.1, 0.3, 1.0) if widest < step), 3.0)
     ratio = Axis("ratio to exact", (1 - min(reach, 0.6), 1 + reach), log=False)
-    return Chart(WAVENUMBER, DELTA, marks, ratio, lower_share=0.32)
+    return Chart(WAVENUMBER, DELTA, marks, ratio, lower_share=0.32, name="shape")
 
 
 def simulated(exact: Curve, found: Estimate | None) -> Chart:
@@ -84,21 +87,16 @@ def simulated(exact: Curve, found: Estimate | None) -> Chart:
     if found:
         pulls, errors = found.against(exact).pulls, found.errors_of_parts
         reach = max(reach, 1.2 * np.abs(pulls).max())
+        unlisted: dict[str, Any] = {"group": "Simulation", "legend": False}
+        name = f"Simulation, {len(found.boxes):,} boxes"
         marks += [
-            Points(found.k, found.single, errors[0], size=4, colour=BLUE, group="Simulation"),
-            Points(found.k, found.double, errors[1], size=4, colour=GREEN, group="Simulation"),
-            Points(
-                found.k,
-                found.total,
-                found.error,
-                size=7,
-                name=f"Simulation, {len(found.boxes):,} boxes",
-                group="Simulation",
-            ),
-            Points(found.k, pulls, size=7, name="Pulls", legend=False, lower=True, group="Simulation"),
+            Points(found.k, found.single, errors[0], size=4, name="Simulation, one bubble", colour=BLUE, **unlisted),
+            Points(found.k, found.double, errors[1], size=4, name="Simulation, two bubbles", colour=GREEN, **unlisted),
+            Points(found.k, found.total, found.error, size=7, name=name, group="Simulation"),
+            Points(found.k, pulls, size=7, name="Pulls", lower=True, **unlisted),
         ]
     up = replace(DELTA, limits=(min(double.min(), 0) - top / 15, top), log=False)
-    return Chart(across, up, marks, Axis("pull [σ]", (-reach, reach), log=False), lower_share=0.28)
+    return Chart(across, up, marks, Axis("pull [σ]", (-reach, reach), log=False), lower_share=0.28, name="simulation")
 
 
 def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:
@@ -115,7 +113,7 @@ def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:
         total = curve.total_at(DRAWN_K)
         miss = np.maximum(np.abs(total / exact.total_at(DRAWN_K) - 1), 1e-9)
         marks += [*signed(DRAWN_K, total, **style), Line(DRAWN_K, miss, legend=False, lower=True, **style)]
-    return Chart(WAVENUMBER, DELTA, marks, Axis("relative miss", (3e-8, 20)), lower_share=0.5)
+    return Chart(WAVENUMBER, DELTA, marks, Axis("relative miss", (3e-8, 20)), lower_share=0.5, name="orders")
 
 
 def of_values(k: Floats, single: Floats, double: Floats) -> Chart:

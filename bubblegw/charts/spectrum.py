@@ -38,8 +38,8 @@ from bubblegw.detectors.observation import Observation
 from bubblegw.integrals.curve import Curve
 from bubblegw.today.transition import Transition
 
-FREQUENCY = Axis("<i>f</i> [Hz]", (1e-10, 1e5), tex=r"$f\ [\mathrm{Hz}]$")
-OMEGA = Axis("<i>h</i><sup>2</sup>Ω<sub>GW</sub>", (1e-19, 1e-5), tex=r"$h^2\,\Omega_\mathrm{GW}$")
+FREQUENCY = Axis("<i>f</i> [Hz]", (1e-10, 1e5))
+OMEGA = Axis("<i>h</i><sup>2</sup>Ω<sub>GW</sub>", (1e-19, 1e-5))
 
 CURVES = (*DETECTORS, *LIMITS, "NANOGrav", "N_eff")
 PAPER_CURVES = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK", "O3")
@@ -73,7 +73,7 @@ FLOW_DRAWN_K = np.union1d(DRAWN_K, np.logspace(-14, -2, 49))  # bulk flow turns 
 
 
 def chart(still: Sequence[Mark], moving: Sequence[Mark] = ()) -> Chart:
-    return Chart(FREQUENCY, OMEGA, [*still, *moving], still=len(still))
+    return Chart(FREQUENCY, OMEGA, [*still, *moving], still=len(still), name="spectrum")
 
 
 def drawn_k(curve: Curve) -> Floats:

@@ -9,20 +9,21 @@ from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Axis, Chart, Labe
 from bubblegw.charts.numbers import temperature
 from bubblegw.history.history import History
 
-RATE = Axis("nucleation rate <i>a</i><sup>4</sup>Γ/<i>β</i><sup>4</sup>", (1e-9, 1e2), tex=r"$a^4\Gamma/\beta^4$")
+RATE = Axis("nucleation rate <i>a</i><sup>4</sup>Γ/<i>β</i><sup>4</sup>", (1e-9, 1e2))
 FRACTION = Axis("false vacuum", (-0.05, 1.08), log=False)
 
 
 def chart(history: History, t_nuc: float | None, t_star: float | None, beside: History | None = None) -> Chart:
     """`beside` is drawn dashed, as the exponential model."""
-    start, end = min(history.nucleation_time - 2, -6), history.rate.span[1]
+    start, end = history.course
     floor = min(RATE.limits[0], 1e-3 / history.beta_over_h**4)
-    marks = _curves(history, start, end, floor)
+    marks = _curves(history, floor)
     if beside:
         t = np.linspace(1.5 * start - 1, beside.rate.span[1], 200)
+        style: dict[str, Any] = {"name": "Exponential model, same β/H*", "group": "exponential", "colour": GREEN}
         marks += [
-            Line(t, beside.rate.density(t), "dash", 1.6, name="Exponential model, same β/H*", colour=GREEN),
-            Line(t, np.exp(-beside.rate.volume(t)), "dash", 1.6, colour=GREEN, lower=True),
+            Line(t, beside.rate.density(t), "dash", 1.6, **style),
+            Line(t, np.exp(-beside.rate.volume(t)), "dash", 1.6, lower=True, legend=False, **style),
         ]
     for time, name, gev, side in ((history.nucleation_time, "T_nuc", t_nuc, "left"), (0.0, "T*", t_star, "right")):
         text = f"{name} = {temperature(gev)}" if gev else name.replace("T", "τ")
@@ -32,17 +33,17 @@ def chart(history: History, t_nuc: float | None, t_star: float | None, beside: H
             Label(time, RATE.limits[1] * (floor / RATE.limits[1]) ** 0.08, side, name=text, colour=INK),  # type: ignore[arg-type]
         ]
     time_axis = _time_axis(start - 0.12 * (end - start), max(end, -0.2 * start))
-    return Chart(time_axis, Axis(RATE.title, (floor, RATE.limits[1]), tex=RATE.tex), marks, FRACTION, lower_share=0.4)
+    return Chart(time_axis, Axis(RATE.title, (floor, RATE.limits[1])), marks, FRACTION, lower_share=0.4, name="history")
 
 
 def _time_axis(start: float, end: float) -> Axis:
     title = "conformal time from the collisions, <i>β</i>(<i>τ</i> − <i>τ</i><sub>*</sub>)"
-    return Axis(title, (start, end), log=False, tex=r"$\beta\,(\tau-\tau_*)$")
+    return Axis(title, (start, end), log=False)
 
 
 def expansion(history: History, alpha: float, others: Sequence[tuple[History, dict[str, Any]]]) -> Chart:
     """H over the false vacuum's at τ*, and each energy's share. `others` are drawn beside it, each in its style."""
-    start, end = max(min(history.nucleation_time - 2, -6), history.rate.edges[0]), history.rate.span[1]
+    start, end = max(history.course[0], history.rate.edges[0]), history.course[1]
     t = np.linspace(start, end, 301)[1:]
     hubble, (plasma, vacuum, released) = history.hubble(t), history.energy_shares(t, alpha)
     marks: list[Mark] = []
@@ -62,16 +63,20 @@ def expansion(history: History, alpha: float, others: Sequence[tuple[History, di
         log=False,
     )
     return Chart(
-        _time_axis(start, end), rate, marks, Axis("share of energy", FRACTION.limits, log=False), lower_share=0.4
+        _time_axis(start, end),
+        rate,
+        marks,
+        Axis("share of energy", FRACTION.limits, log=False),
+        lower_share=0.4,
+        name="expansion",
     )
 
 
-def _curves(history: History, start: float, end: float, floor: float) -> list[Mark]:
-    rate = history.rate
-    t = np.linspace(max(start - 0.12 * (end - start), rate.edges[0]), end, 400)
-    if rate.is_burst:
+def _curves(history: History, floor: float) -> list[Mark]:
+    course = history.timeline(0.0)
+    t, left = course["time"], course["false_vacuum"]
+    if history.rate.is_burst:
         births = Line(np.full(2, t[0]), np.array([floor, 1.0]), width=3, name="All bubbles at once", colour=RED)
     else:
-        births = Line(t, rate.density(t), width=3, name="Nucleation rate", colour=RED)
-    left = np.exp(-rate.volume(t))
+        births = Line(t, course["nucleation_rate"], width=3, name="Nucleation rate", colour=RED)
     return [births, Line(t, left, width=3, name="Share of space in the false vacuum", colour=BLUE, lower=True)]

@@ -10,7 +10,7 @@ from bubblegw.errors import InputError
 from bubblegw.options import Choice, File, FileOption, Given, Number, Numbers, Option, Options, read
 from bubblegw.version import __version__
 
-TABLE: Option[str] = Option("file", "Table", "The table of points.")  # stands without a flag
+TABLE: Option[str] = Option("file", "Table", "The table of points. Or: example.")  # stands without a flag
 CLEAR: Option[bool] = Option("clear", "Clear", "Empty the cache.", default=False)  # takes no value
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from bubblegw import tables
+from bubblegw import examples, tables
 from bubblegw.charts import figure_file, shape, spectrum
 from bubblegw.charts.marks import Points
 from bubblegw.checks import quoted
@@ -160,7 +160,8 @@ def detectors_command(given: Given) -> None:
 
 def scan_command(given: Given) -> None:
     output = Output(given)
-    by, table = Observation(given), tables.read_table(given[TABLE])
+    is_example = given[TABLE] == "example" and not Path("example").exists()
+    by, table = Observation(given), tables.read_table(examples.POINTS if is_example else given[TABLE])
     rows = TablePoints(table, tables.identify(table, points_kind(), given.get(COLUMNS)), given.only(point_options()))
     with tqdm(total=len(table), unit=" points", delay=1e-3, mininterval=0) as bar:
         points = scan_table(rows, by, bar.update)

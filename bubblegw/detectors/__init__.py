@@ -1,6 +1,7 @@
 """Who would see a spectrum: detectors, their sensitivity curves and SNRs, existing limits and a user's own curve."""
 
 from bubblegw.detectors.catalogue import DETECTORS
+from bubblegw.detectors.curve_file import read_curve
 from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, FOREGROUNDS, SNR, SNR_CONVENTION, YEARS, Detector
 from bubblegw.detectors.limits import LIMITS, MAX_INTEGRATED_OMEGA_H2, Limit, excluded_by, nanograv_band
 from bubblegw.detectors.own import KINDS, QUANTITIES, OwnCurve, own_curve
@@ -23,4 +24,5 @@ __all__ = [
     "excluded_by",
     "nanograv_band",
     "own_curve",
+    "read_curve",
 ]

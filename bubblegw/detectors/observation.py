@@ -1,18 +1,13 @@
 """Who is looking, and for how long: the options that every SNR and every sensitivity curve take."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from bubblegw import tables
-from bubblegw.checks import Floats, quoted
 from bubblegw.detectors.catalogue import DETECTORS
+from bubblegw.detectors.curve_file import curve_of_file
 from bubblegw.detectors.detector import FOREGROUNDS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.detectors.noise import FOREGROUND_YEARS
-from bubblegw.detectors.own import KINDS, MAX_ROWS, QUANTITIES, OwnCurve, own_curve, plausible
-from bubblegw.errors import InputError
-from bubblegw.memory import owned_cache
-from bubblegw.options import Choice, File, FileOption, Given, Option, table_of
+from bubblegw.detectors.own import KINDS, QUANTITIES
+from bubblegw.options import Choice, FileOption, Given, Option
 
 
 def _no_curve(given: Given) -> str:
@@ -47,9 +42,9 @@ class Observation:
         given.checked(OF_OBSERVATION)
         self.years, self.threshold, self.foregrounds = given[YEARS], given[SNR], given[FOREGROUNDS] == "on"
         self.detectors = {name: each.observing(self.years, self.foregrounds) for name, each in DETECTORS.items()}
-        self.own = (
-            _read(given[CURVE], given.get(CURVE_COLUMNS), given[CURVE_KIND], self.years) if CURVE in given else None
-        )
+        self.own = None
+        if CURVE in given:
+            self.own = curve_of_file(given[CURVE], given.get(CURVE_COLUMNS), given[CURVE_KIND], self.years)
         self.warnings = list(self.own.notes) if self.own else []
         if self.own and self.own.detector:
             self.detectors[self.own.name] = self.own.detector
@@ -67,42 +62,3 @@ class Observation:
     def convention(self) -> str:
         binaries = "Unresolved binaries count as noise in LISA, Taiji and TianQin (arXiv:2403.03723)."
         return f"{SNR_CONVENTION} {binaries if self.foregrounds else 'There is no astrophysical foreground.'}"
-
-
-def _guess(f: Floats, values: Floats) -> tuple[str, str, str]:
-    logs = [np.sum(column < 0) > np.sum(column > 0) for column in (f, values)]
-    logs[0] |= logs[1] and np.max(f, initial=0, where=f == f) < 5  # a ground detector's are positive
-    with np.errstate(over="ignore"):
-        f, values = (10**column if is_log else column for column, is_log in zip((f, values), logs, strict=True))
-    names = ("frequency", next(iter(plausible(f, values)), "omega_h2"))
-    across, up = (f"log10({name})" if is_log else name for name, is_log in zip(names, logs, strict=True))
-    return across, up, "Its values look like logarithms." if logs[1] else ""
-
-
-@owned_cache
-def _read(file: File, columns: str | None, kind: str, years: float) -> OwnCurve:
-    table = table_of(file, MAX_ROWS)
-    readings = tables.identify(table, tables.CURVE, columns)
-    found = tables.extract(table, readings, tables.CURVE, _guess)
-    (quantity,) = (name for name in QUANTITIES if name in found)
-    places = [[reading.role for reading in readings].index(role) for role in ("frequency", quantity)]
-    f, values = found["frequency"], found[quantity]
-    for place, column in zip(places, (f, values), strict=True):
-        if np.isnan(column).all():
-            raise InputError(
-                f"The column {quoted(table.headers[place])} holds no numbers, only {quoted(table.text(place)[0])}."
-            )
-    *likely, why = _guess(f, values)
-    if why:  # the header or the user has said what they are
-        likely[1] = f"log10({quantity})"
-    better = dict(zip(places, likely, strict=True))
-    advice = f"If they are {likely[1]}, use {tables.suggestion(table, readings, tables.CURVE, better)}"
-    try:
-        curve = own_curve(f, values, quantity=quantity, kind=kind, years=years)
-    except InputError as error:
-        raise InputError(
-            f"{error.cause} {why}".strip(), advice if why or plausible(f, values)[:1] not in ([], [quantity]) else ""
-        ) from None
-    if (could_be := plausible(f, values)) and quantity not in could_be:
-        return replace(curve, notes=(*curve.notes, advice))
-    return curve

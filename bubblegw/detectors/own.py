@@ -13,7 +13,7 @@ from bubblegw.cosmology import YEAR_S
 from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, SNR, YEARS, Detector, Frozen, read_only
 from bubblegw.detectors.noise import OMEGA_PER_PSD
 from bubblegw.detectors.tabulated import TabulatedNoise
-from bubblegw.errors import InputError
+from bubblegw.errors import FlagAdvice, InputError
 
 
 class _Quantity(NamedTuple):
@@ -211,10 +211,11 @@ def _doubts(f: Floats, values: Floats, unit: _Quantity, kind: str, years: float)
             "that were used, and no detector sees that low. Set years to the array's observing time."
         )
     if kind == "noise" and unit.f_power and f[0] > _GROUND_HZ and lowest > _PLAUSIBLE[0]:
-        yield (
+        doubt = (
             "This is the band of a ground detector. Those publish instrument noise, for which the SNR is 5 times lower "
-            "than here: if yours is that, use --curve-kind instrument"
+            "than here: if yours is that,"
         )
+        yield FlagAdvice.of(f"{doubt} use --curve-kind instrument", f'{doubt} choose "{KINDS["instrument"]}".')
     if kind == "instrument" and f[0] < _GROUND_HZ:
         yield "The response 1/5 is that of an interferometer on the ground, and this band starts too low for one."
 

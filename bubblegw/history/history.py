@@ -142,6 +142,24 @@ class History:
         energies = np.array([a ** (1 - 3 * self.w) / (1 + alpha), vacuum * false, released])  # each times a⁴
         return energies / energies.sum(axis=0)
 
+    @property
+    def course(self) -> tuple[float, float]:
+        """The times β̃(τ − τ*) between which the transition takes place, from before the first bubble."""
+        return min(self.nucleation_time - 2, -6), self.rate.span[1]
+
+    def timeline(self, alpha: float) -> dict[str, Floats]:
+        """Return the arrays of `Transition.timeline`, from well before the first bubble until the end."""
+        start, end = self.course
+        t = np.linspace(max(start - 0.12 * (end - start), self.rate.edges[0]), end, 400)
+        t[0] += 1e-6 * (t[1] - t[0])  # the rate may begin at the Big Bang, where H is infinite
+        return {
+            "time": t,
+            "nucleation_rate": self.rate.density(t),
+            "false_vacuum": np.exp(-self.rate.volume(t)),
+            "hubble": self.hubble(t),
+            **dict(zip(("plasma", "vacuum", "released"), self.energy_shares(t, alpha), strict=True)),
+        }
+
 
 def tabulated_background(rate: Rate, scale: Function, energy: Function) -> Background:
     """In the paper's theory, from a and κρ₀ in any units as functions of the time from τ*."""

@@ -1,16 +1,18 @@
 """Spectra that are kept for comparison."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from bubblegw.charts.marks import BLUE, GREEN, ORANGE, PINK, SKY
+from bubblegw.charts.numbers import pretty, symbol
 from bubblegw.checks import quoted
-from bubblegw.description import BOUNCE, THEORY, theory
+from bubblegw.description import BETA_OVER_H, BOUNCE, MODEL, STRENGTHS, THEORY, theory
 from bubblegw.errors import InputError
-from bubblegw.options import Given, Option, read_text
+from bubblegw.options import Given, Number, Option, read_text
+from bubblegw.today.redshift import T_REHEAT, TIMES
 from bubblegw.today.transition import transition_options
 
 MAX_NAME = 40
@@ -44,6 +46,29 @@ def legend_name(option: Option[Any], name: str) -> str:
         cause = f"The name {quoted(name)} has {len(name)} characters: at most {MAX_NAME} fit in the legend."
         raise InputError(cause, option=option.name, value=name)
     return name
+
+
+def default_name(given: Given, pins: Sequence[Pin]) -> str:
+    """Return a name that tells a spectrum from those that are pinned: first what differs, then its main numbers."""
+    main = (BETA_OVER_H, *STRENGTHS, *TIMES, T_REHEAT, BOUNCE)
+    differing = [
+        option for option in transition_options() if any(pin.given.get(option) != given.get(option) for pin in pins)
+    ]
+    words: list[str] = []
+    for option in dict.fromkeys([*differing, *main]):
+        if option in given and len(", ".join([*words, word := _in_words(option, given)])) <= MAX_NAME:
+            words.append(word)
+    name, taken = ", ".join(words), {pin.name for pin in pins}
+    numbered = (f"{name[: MAX_NAME - 4]} ({number})" for number in range(2, len(pins) + 2))
+    return next(each for each in (name, *numbered) if each not in taken)
+
+
+def _in_words(option: Option[Any], given: Given) -> str:
+    if isinstance(option, Number):
+        return f"{symbol(option)} = {pretty(given[option])} {option.unit}".rstrip()
+    if option is BOUNCE:
+        return "bounce action"
+    return theory(given).label if option is THEORY else given[MODEL] if option is MODEL else f"other {option.name}"
 
 
 def params_of(text: str) -> dict[str, str]:

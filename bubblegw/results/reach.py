@@ -1,5 +1,6 @@
 """A map of who would see what, with the user's points on it."""
 
+import shlex
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,8 @@ import numpy as np
 from bubblegw import examples, tables
 from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
-from bubblegw.charts.numbers import equations, pretty
+from bubblegw.charts.numbers import equations, snr_text
+from bubblegw.charts.screen import OF_SCREEN
 from bubblegw.checks import Floats
 from bubblegw.description import BY_DEFAULT, COLUMNS, G_STAR, MODEL, THEORY, VACUUM_DECAY, W, theory, too_strong
 from bubblegw.detectors import DETECTORS, SNR, YEARS
@@ -20,7 +22,15 @@ from bubblegw.errors import InputError
 from bubblegw.methods import Pending
 from bubblegw.options import Choice, FileOption, Given, Number, Options, table_of
 from bubblegw.results import citations
-from bubblegw.results.result import Result, keywords, observing
+from bubblegw.results.result import (
+    Result,
+    command_line,
+    detectors_in_python,
+    indented,
+    keywords,
+    with_file_names,
+    with_imports,
+)
 from bubblegw.survey import points as user
 from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
 from bubblegw.survey.scan import Scan, scan, tables_needed
@@ -80,7 +90,17 @@ FILLS = {
     for options in user.NEEDED.values()
     for option in options
 }
-OF_POINTS = (TABLE, replace(COLUMNS, unless=_no_points), *FILLS)
+POINTS_THEORIES = {"map": "The map's", "rows": "Each row's own"}
+POINTS_THEORY = Choice(
+    "points_theory",
+    "Theory of your points",
+    "With map, all rows have the map's theory. With rows, each has its own, as in a plain bubblegw scan: that of a "
+    "column theory, or else the weak transition up to α = 1 and the envelope above.",
+    names=POINTS_THEORIES,
+    unset="a column theory, or else the map's",
+    unless=_no_points,
+)
+OF_POINTS = (TABLE, replace(COLUMNS, unless=_no_points), POINTS_THEORY, *FILLS)
 
 
 def attribute(name: str) -> str:
@@ -132,7 +152,7 @@ class ReachResult(Result):
 
     @staticmethod
     def options() -> Options:
-        return (*map_options(), *OF_POINTS)
+        return (*map_options(), *OF_POINTS, *OF_SCREEN)
 
     @cached_property
     def map(self) -> Map:
@@ -150,7 +170,9 @@ class ReachResult(Result):
             return None
         try:
             readings = tables.identify(self.table, user.points_kind(), self.given.get(COLUMNS))
-            points = user.Points(self.table, readings, self.fills, fallback=self.shared)
+            choice = self.given.get(POINTS_THEORY)
+            fixed = self.fills | self.given.only([THEORY] if choice == "map" else [])
+            points = user.Points(self.table, readings, fixed, self.shared.without(*[THEORY] if choice else []))
             if (needed := tables_needed(points)) > MAX_TABLES:
                 raise InputError(
                     f"The table's rows have {needed:,} kinds of history, each of which needs its own integrals. A page "
@@ -159,6 +181,20 @@ class ReachResult(Result):
             return scan(points, self.observation)
         except InputError as question:
             return question
+
+    @property
+    def points_theory(self) -> str:
+        """Whose theory the points have, as a name in POINTS_THEORIES."""
+        has_column = isinstance(self.points, Scan) and THEORY.name in self.points.points.found
+        return self.given.get(POINTS_THEORY) or ("rows" if has_column else "map")
+
+    @property
+    def own_to_points(self) -> list[str]:
+        """The options that hold for the whole map, but of which each point has its own value."""
+        if not isinstance(self.points, Scan):
+            return []
+        columns = {*self.points.points.found, *([THEORY.name] if self.points_theory == "rows" else [])}
+        return [option.name for option in shared_options() if option.name in columns]
 
     @cached_property
     def signals(self) -> dict[str, Floats]:
@@ -195,7 +231,9 @@ class ReachResult(Result):
         fixed = equations(self.fixed, (self.third, *shared_options()))
         words = [*fixed, f"theory {self.given[THEORY]}", f"{self.given[MODEL]} nucleation"]
         seen = f"SNR above {self.observation.threshold:g} in {self.observation.years:g} yr"
-        return f"Map for {', '.join(words)}; {seen}{', with foregrounds' * self.observation.foregrounds}"
+        foregrounds = ", with foregrounds" if self.observation.foregrounds else ""
+        own = f"; each point has its own {', '.join(self.own_to_points)}" if self.own_to_points else ""
+        return f"Map for {', '.join(words)}; {seen}{foregrounds}{own}"
 
     def off_the_map(self, points: Scan) -> int:
         at = [(points.places[attribute(name)], *SPANS[name]) for name in (self.x, self.y)]
@@ -211,7 +249,9 @@ class ReachResult(Result):
         snrs = np.nan_to_num([own[each] for each in names])
         best, threshold = snrs.max(axis=0), self.observation.threshold
         title = f"own SNR in {names[0]}" if len(names) == 1 else "own SNR, best detector"
-        details = [f"SNR {pretty(snr, 2)} in {names[n]}" for snr, n in zip(best, snrs.argmax(axis=0), strict=True)]
+        details = [
+            f"SNR {snr_text(snr, threshold)} in {names[n]}" for snr, n in zip(best, snrs.argmax(axis=0), strict=True)
+        ]
         size = 10 if len(x) < 100 else 7 if len(x) < 2000 else 4
         return Points(
             x, y, None, points.labels, size, reach.by_snr(best, threshold, title), details, name=name, legend=False
@@ -222,7 +262,17 @@ class ReachResult(Result):
         f, omega = points.results["peak_frequency_hz"], points.results["peak_omega_h2"]
         names = dict.fromkeys((*spectrum.PAPER_CURVES, *self.detectors, *["NANOGrav"] * spectrum.among_pulsars(f)))
         dots = self._dots(points, f, omega, "Peaks of your points")
-        return spectrum.chart([*spectrum.observed(tuple(names), self.observation), dots])
+        return replace(spectrum.chart([*spectrum.observed(tuple(names), self.observation), dots]), name="peaks")
+
+    def charts(self) -> dict[str, Chart]:
+        return {"Map": self.chart()} | ({"Peaks": self.peaks(self.points)} if isinstance(self.points, Scan) else {})
+
+    def table_on_screen(self) -> dict[str, Any]:
+        """Return the rows of the map that lie within its zoom."""
+        chart, columns = self.screen.showing(self.chart()), self.columns()
+        shares = (axis.share(columns[attribute(name)]) for axis, name in ((chart.x, self.x), (chart.y, self.y)))
+        inside = np.all([np.abs(share - 0.5) <= 0.5 + 1e-9 for share in shares], axis=0)
+        return {name: np.asarray(values)[inside] for name, values in columns.items()}
 
     def columns(self) -> dict[str, Any]:
         points = self.map.transitions
@@ -250,15 +300,27 @@ class ReachResult(Result):
 
     def python(self) -> str:
         x, y = (f"np.geomspace({float(at[0])!r}, {float(at[-1])!r}, {POINTS})" for at in (self.map.x, self.map.y))
-        return (
-            "import numpy as np\nimport bubblegw\n\ngrid = bubblegw.Transitions(\n"
-            f"    {self.x}={x},\n    {self.y}={y}[:, None],\n"
-            f"{keywords(self.fixed)})\n"
-            f"names = {list(self.detectors)!r}\n"
-            f"detectors = {{name: bubblegw.DETECTORS[name].observing({observing(self.observation)}) "
-            "for name in names}\n"
-            "snr = {name: bubblegw.snr(grid, detector) for name, detector in detectors.items()}\n"
+        arguments = indented([f"{self.x}={x}", f"{self.y}={y}[:, None]", *keywords(self.fixed)])
+        code = (
+            f"grid = bubblegw.Transitions({arguments})\n"
+            + detectors_in_python(self.given, self.observation, self.detectors)
+            + "snr = {name: bubblegw.snr(grid, detector) for name, detector in detectors.items()}\n"
         )
+        if scan_command := self._scan_command():
+            words = [*shlex.split(scan_command)[1:], "--output=your-points.csv"]
+            code += f"\nimport bubblegw.cli\n\nbubblegw.cli.main({words!r})\n"
+        return with_imports(code)
+
+    def command(self) -> str:
+        return "\n".join(filter(None, [super().command(), self._scan_command()]))
+
+    def _scan_command(self) -> str:
+        """Return the command that gives the table of the user's points, if there is one."""
+        if not isinstance(self.points, Scan):
+            return ""
+        shared = self.shared.without(*(option for option in shared_options() if option.name in self.own_to_points))
+        given = shared | self.fills | self.given.only((COLUMNS, *OF_OBSERVATION))
+        return command_line("scan", given, with_file_names(self.given)[TABLE.name])
 
     def sources(self) -> Iterable[str]:
         yield from (*theory(self.given).sources, citations.SENSITIVITY)

@@ -7,7 +7,9 @@ from typing import Any
 
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.results.explorer import ExplorerResult
+from bubblegw.results.sweep import Sweep
 from bubblegw.today.redshift import T_NUC
+from bubblegw.today.transition import Transition
 
 # ui/numbers.js has one of each name.
 FORMS: dict[str, Callable[[float], str]] = {
@@ -16,7 +18,6 @@ FORMS: dict[str, Callable[[float], str]] = {
     "temperature": temperature,
     "rate": lambda gev: f"{pretty(gev, 2)} GeV",
     "change": lambda percent: "…" if percent != percent else f"{percent:+z.1f}%".replace("-", "−"),
-    "snr": lambda snr: pretty(snr, 2 + (snr >= 1)),
 }
 
 
@@ -57,7 +58,8 @@ def headline(result: ExplorerResult) -> list[Reading]:
     if ours.history.thermal:
         found += [Reading("β/H*", "number", attrgetter("beta_over_h")), strength(driven)]
     flat = result.flat.peak[1] if ours.curve.final and result.flat.final else float("nan")
-    return [
-        *found,
-        Reading("Against flat space", "change", lambda it: 100 * (it.peak_omega_h2 / it.amplitude / flat - 1)),
-    ]
+    return [*found, Reading("Against flat space", "change", lambda it: 100 * (_peak_of_shape(it) / flat - 1))]
+
+
+def _peak_of_shape(transition: Transition | Sweep) -> Any:
+    return transition.peak_of_shape if isinstance(transition, Sweep) else transition.curve.peak[1]

@@ -12,16 +12,19 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
-from bubblegw.charts import figure_file
+from bubblegw.charts import data_file, figure_file
 from bubblegw.charts.marks import Chart
+from bubblegw.charts.screen import Screen
 from bubblegw.checks import quoted
-from bubblegw.description import THEORY
-from bubblegw.detectors.observation import Observation
+from bubblegw.description import THEORY, W
+from bubblegw.detectors.observation import CURVE, CURVE_COLUMNS, CURVE_KIND, Observation
 from bubblegw.errors import InputError
+from bubblegw.history.history import RADIATION
 from bubblegw.options import File, Given, Options, read_text
 from bubblegw.results.citations import bibtex
 from bubblegw.tables import write_csv
-from bubblegw.theories import PAPER
+from bubblegw.theories import ENVELOPE, PAPER
+from bubblegw.today.redshift import T_REHEAT
 from bubblegw.version import __version__
 
 FORMAT = 1  # of the JSON and CSV files
@@ -37,6 +40,7 @@ class State(ABC):
 
     def __init__(self, given: Given) -> None:
         self.given = given.checked(self.options())
+        self.screen = Screen.of(given)
 
     @staticmethod
     @abstractmethod
@@ -85,22 +89,47 @@ class Result(State):
     def chart_for_print(self) -> Chart:
         return self.chart()
 
+    def charts(self) -> dict[str, Chart]:
+        """Return the charts that a page shows, by what it calls them. They are not yet zoomed."""
+        return {}
+
+    def charts_on_screen(self) -> list[Chart]:
+        return [self.screen.showing(chart) for chart in self.charts().values()]
+
+    @property
+    def has_table(self) -> bool:
+        """Whether the CSV holds `columns`. If not, it holds the curves as they are drawn."""
+        return True
+
+    def table_on_screen(self) -> dict[str, Any]:
+        """Return `columns` as far as a page shows them."""
+        return self.columns()
+
     def command(self) -> str:
-        flags = [
-            f"--{name.replace('_', '-')}={value}" for name, value in with_file_names(self.command_inputs()).items()
-        ]
-        return shlex.join(["bubblegw", self.kind, *flags, "--format=csv"])
+        return command_line(self.kind, self.command_inputs())
+
+    def curves_csv(self) -> str:
+        return stamped_csv(data_file.columns(self.charts_on_screen()), with_file_names(self.inputs()))
 
     def bibtex(self) -> str:
         return bibtex(self.sources())
 
     def export(self, file_format: str) -> bytes:
         if file_format == "csv":
-            return stamped_csv(self.columns(), with_file_names(self.inputs())).encode()
+            text = stamped_csv(self.table_on_screen(), with_file_names(self.inputs())) if self.has_table else None
+            return (text or self.curves_csv()).encode()
         if file_format == "json":
             files = {name: base64.b64encode(content).decode() for name, content in self.given.files().items()}
-            return stamped_json(self.kind, self.record() | {"inputs": self.given.text(), "files": files}).encode()
+            charts = [data_file.record(chart) for chart in self.charts_on_screen()]
+            saved = ({"charts": charts} if charts else {}) | {"inputs": self.given.text(), "files": files}
+            return stamped_json(self.kind, self.record() | saved).encode()
         return figure_file.render(self.chart_for_print(), file_format)
+
+
+def command_line(command: str, given: Given, *words: str) -> str:
+    """Return a command that writes its result as CSV."""
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in with_file_names(given).items()]
+    return shlex.join(["bubblegw", command, *words, *flags, "--format=csv"])
 
 
 def stamped_csv(columns: Mapping[str, Any], inputs: Params) -> str:
@@ -151,12 +180,24 @@ def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
         ) from None
 
 
-def name_the_theory(params: dict[str, str]) -> None:
-    """A link or a saved view that names no theory means the paper's, at any strength. So does each of its pins."""
-    params.setdefault(THEORY.name, PAPER.name)
+def name_the_theory(params: dict[str, str]) -> list[str]:
+    """Write the theory into a link or a saved view that names none, and into its pins. Return notices for the user.
+
+    It is the paper's at any strength, unless the options ask for reheating, which only the other theories have.
+    """
     for name, text in params.items():
-        if name.startswith("pin") and THEORY.name not in (key.lower() for key, _ in parse_qsl(text)):
-            params[name] = f"{text}&{THEORY.name}={PAPER.name}"
+        if name.startswith("pin") and THEORY.name not in (pin := {k.lower(): v for k, v in parse_qsl(text)}):
+            params[name] = f"{text}&{THEORY.name}={_implied_theory(pin)}"
+    if THEORY.name in params:
+        return []
+    params[THEORY.name] = _implied_theory(params)
+    notice = f"This link names no theory. It has a reheating temperature, so the theory is {ENVELOPE.label}."
+    return [] if params[THEORY.name] == PAPER.name else [notice]
+
+
+def _implied_theory(params: Params) -> str:
+    reheats = T_REHEAT.name in (*params, params.get("x"), params.get("y"))  # a map may have it as an axis
+    return ENVELOPE.name if reheats and W.read(params.get(W.name, RADIATION)) == RADIATION else PAPER.name
 
 
 def with_file_names(given: Given) -> dict[str, str]:
@@ -164,17 +205,38 @@ def with_file_names(given: Given) -> dict[str, str]:
     return given.text() | {name: f"{name}.csv" for name in given.files() if isinstance(given.keywords()[name], File)}
 
 
-def observing(by: Observation) -> str:
-    """The arguments of `Detector.observing`."""
-    return repr(by.years) + ', foregrounds="on"' * by.foregrounds
+def detectors_in_python(given: Given, by: Observation, names: Iterable[str]) -> str:
+    """Return lines that make `detectors`, a dictionary by name, and the user's `own` curve if there is one."""
+    foregrounds = ', foregrounds="on"' if by.foregrounds else ""
+    lines = [
+        f"names = {[name for name in names if not (by.own and name == by.own.name)]!r}",
+        f"detectors = {{name: bubblegw.DETECTORS[name].observing({by.years!r}{foregrounds}) for name in names}}",
+    ]
+    if by.own:
+        columns = f", columns={given[CURVE_COLUMNS]!r}" if CURVE_COLUMNS in given else ""
+        arguments = f"'{CURVE.name}.csv', kind={given[CURVE_KIND]!r}{columns}, years={by.years!r}"
+        lines.append(f"own = bubblegw.detectors.read_curve({arguments})")
+        lines += ["detectors[own.name] = own.detector"] if by.own.detector else []
+    return "".join(f"{line}\n" for line in lines)
 
 
-def keywords(given: Given) -> str:
-    """Options as the lines of a Python call."""
+def keywords(given: Given, upload: str = "") -> list[str]:
+    """Return options as the arguments of a Python call. An upload is named `upload`, or else as its option."""
 
     def literal(name: str, value: Any) -> str:
         if isinstance(value, File):
-            return f"bubblegw.examples.{name.upper()}" if value.name == "example" else repr(f"{name}.csv")
-        return "np.inf" if value == math.inf else repr(value)
+            return f"bubblegw.examples.{name.upper()}" if value.name == "example" else repr(f"{upload or name}.csv")
+        if isinstance(value, float):
+            return "np.inf" if value == math.inf else repr(float(value))
+        return repr(value)
 
-    return "".join(f"    {name}={literal(name, value)},\n" for name, value in given.keywords().items())
+    return [f"{name}={literal(name, value)}" for name, value in given.keywords().items()]
+
+
+def indented(items: Iterable[str]) -> str:
+    """Return items as the lines between two brackets."""
+    return "\n" + "".join(f"    {item},\n" for item in items)
+
+
+def with_imports(code: str) -> str:
+    return f"import numpy as np\nimport bubblegw{'.examples' if 'bubblegw.examples' in code else ''}\n\n{code}"

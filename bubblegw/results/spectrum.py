@@ -1,14 +1,14 @@
 """One transition's spectrum, with the detectors, fits and pinned spectra beside it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from bubblegw.charts import spectrum
-from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Chart, Line, Mark
+from bubblegw.charts import shape, spectrum
+from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Chart, Mark
 from bubblegw.charts.numbers import equations
 from bubblegw.checks import Floats
 from bubblegw.description import ALPHA, BETA_OVER_H, BOUNCE, G_STAR, MODEL, SIMULATION, STRENGTHS, THEORY, theory
@@ -25,7 +25,8 @@ from bubblegw.methods import minkowski
 from bubblegw.options import Choice, Given, Numbers, Options
 from bubblegw.results import citations
 from bubblegw.results.pins import LABEL, PINS, in_pin
-from bubblegw.results.result import Result, keywords, observing
+from bubblegw.results.result import Result, detectors_in_python, indented, keywords, with_imports
+from bubblegw.results.series import FitSeries, Series
 from bubblegw.shapes import Progress, without_warnings
 from bubblegw.simulation.run import DEFAULT_K
 from bubblegw.survey.snr import continued
@@ -103,6 +104,17 @@ def remembered(given: Given) -> Transition:
         return carrier.args[0]
 
 
+def marks_of(series: Iterable[Series]) -> list[Mark]:
+    return [mark for each in series for mark in each.marks()]
+
+
+def spectra_in_python(grid: str, beside: Sequence[Series]) -> str:
+    """Return lines that make `omega_h2` at the frequencies `grid`, and `spectra` for those beside it."""
+    spectra = indented(f"{series.column!r}: {series.in_python()}" for series in beside)
+    lines = f"frequency_hz = {grid}\nomega_h2 = transition.omega_h2(frequency_hz)\n"
+    return f"{lines}spectra = {{{spectra}}}\n" if beside else lines
+
+
 class SpectrumResult(Result):
     kind = "spectrum"
 
@@ -171,38 +183,48 @@ class SpectrumResult(Result):
         same = {BETA_OVER_H: ours.beta_over_h, ALPHA: ours.alpha, T_STAR: ours.t_star_gev}
         return remembered(self.given.only((THEORY, *OF_TODAY)).without(*STRENGTHS).plus(same))
 
-    def backdrop(self) -> list[Mark]:
-        """The detectors and the pins."""
-        marks = spectrum.observed(self.curves, self.observation)
-        for slot, (name, pinned) in self.pins.items():
-            marks += spectrum.signals(pinned, name=name, group=slot.name, colour=slot.colour, width=2)
-        return marks
+    @property
+    def own(self) -> Series:
+        transition = self.transition
+        name = self.given.get(LABEL) or ("Exact" if transition.method == "quadrature" else transition.method)
+        style = {"name": name if transition.curve.final else "Preview", "colour": RED, "width": 3.2}
+        return Series(shape.OWN, transition, style)
 
-    def companions(self) -> list[Mark]:
-        """What goes with the transition, and lies under its own curve."""
-        ours = self.transition
-        marks: list[Mark] = [spectrum.untrusted(ours.hubble_frequency_hz)] if ours.history.w != RADIATION else []
-        f = ours.unit_frequency_hz * spectrum.DRAWN_K
+    def pinned(self) -> list[Series]:
+        return [
+            Series(slot.name, pinned, {"name": name, "colour": slot.colour, "width": 2}, upload=slot.name)
+            for slot, (name, pinned) in self.pins.items()
+        ]
+
+    def fitted(self) -> list[Series]:
+        """Return the published fits that were asked for."""
+        found: list[Series] = []
         for colour, (name, fit) in zip((BLUE, ORANGE, GREEN, PINK, SKY, GREY), FITS.items(), strict=False):
             if name in self.fits:
-                label = f"{fit.label}: {fit.peak_ratio(ours):.3g} × the exact peak"
-                marks.append(Line(f, fit.omega_h2(ours, f), "dashdot", 1.6, name=label, group=name, colour=colour))
-        if self.exponential:
-            name = "Exponential model, same β/H*"
-            marks += spectrum.signals(self.exponential, name=name, colour=GREEN, dash="dot", width=2)
-        if self.flat.final:
-            marks += spectrum.signals(ours, self.flat, name="Minkowski", colour=GREY, width=1.3)
-        return marks
+                ratio = f": {fit.peak_ratio(self.transition):.3g} × the exact peak" if self.transition.kappa else ""
+                style = {"name": fit.label + ratio, "colour": colour, "dash": "dashdot", "width": 1.6}
+                found.append(FitSeries(name, self.transition, style))
+        return found
 
-    @property
-    def style(self) -> dict[str, Any]:
-        """Of the transition's own curve."""
-        ours = self.transition
-        name = self.given.get(LABEL) or ("Exact" if ours.method == "quadrature" else ours.method)
-        return {"name": name if ours.curve.final else "Preview", "group": "own", "colour": RED, "width": 3.2}
+    def as_exponential(self) -> list[Series]:
+        style = {"name": "Exponential model, same β/H*", "colour": GREEN, "dash": "dot", "width": 2}
+        return [Series("exponential", self.exponential, style)] if self.exponential else []
+
+    def in_flat_space(self) -> list[Series]:
+        style = {"name": "Minkowski", "colour": GREY, "width": 1.3}
+        return [Series("minkowski", self.transition, style, "minkowski", self.flat)] if self.flat.final else []
+
+    def backdrop(self) -> list[Mark]:
+        """Return the marks of the detectors and of the pins."""
+        return [*spectrum.observed(self.curves, self.observation), *marks_of(self.pinned())]
+
+    def untrusted(self) -> list[Mark]:
+        transition = self.transition
+        return [spectrum.untrusted(transition.hubble_frequency_hz)] if transition.history.w != RADIATION else []
 
     def chart(self) -> Chart:
-        return spectrum.chart(self.backdrop(), [*self.companions(), *spectrum.signals(self.transition, **self.style)])
+        series = [*self.fitted(), *self.as_exponential(), *self.in_flat_space(), self.own]
+        return spectrum.chart(self.backdrop(), [*self.untrusted(), *marks_of(series)])
 
     def parameters(self) -> str:
         history = "bounce action" if BOUNCE in self.given else f"{self.given[MODEL]} nucleation"
@@ -212,22 +234,23 @@ class SpectrumResult(Result):
     def chart_for_print(self) -> Chart:
         """On paper nothing moves, so the axes can grow to hold the peak."""
         chart, f, omega = self.chart(), self.transition.peak_frequency_hz, abs(self.transition.peak_omega_h2)
-        if chart.y != spectrum.OMEGA:
+        if chart.y != spectrum.OMEGA or not omega:
             return chart
         (left, right), (bottom, top) = chart.x.limits, chart.y.limits
         across = replace(chart.x, limits=(min(left, f / 30), max(right, f * 100)))
         return replace(chart, x=across, y=replace(chart.y, limits=(min(bottom, omega / 1e3), top)))
 
     def columns(self) -> dict[str, Any]:
-        f, ours = self.frequency_hz, self.transition
-        columns = {"frequency_hz": f, "omega_h2": ours.omega_h2(f), "error": ours.omega_h2_error(f)}
-        columns["k"] = f / ours.unit_frequency_hz
-        columns["delta_single"], columns["delta_double"] = ours.delta(f)[0]
-        if self.exponential:
-            columns["omega_h2_exponential"] = self.exponential.omega_h2(f)
-        columns |= {f"omega_h2_{name.replace('-', '_')}": FITS[name].omega_h2(ours, f) for name in self.fits}
-        columns |= {f"omega_h2_{slot.name}": pinned.omega_h2(f) for slot, (_, pinned) in self.pins.items()}
-        return columns | {"method": [ours.method] * len(f), "theory": [ours.theory] * len(f)}
+        return self.table(self.frequency_hz, [*self.as_exponential(), *self.fitted(), *self.pinned()])
+
+    def table(self, f: Floats, beside: Iterable[Series]) -> dict[str, Any]:
+        """Return the transition's spectrum at these frequencies, with a column for each spectrum beside it."""
+        transition = self.transition
+        columns = {"frequency_hz": f, "omega_h2": transition.omega_h2(f), "error": transition.omega_h2_error(f)}
+        columns["k"] = f / transition.unit_frequency_hz
+        columns["delta_single"], columns["delta_double"] = transition.delta(f)[0]
+        columns |= {f"omega_h2_{series.column}": series.omega_h2(f) for series in beside}
+        return columns | {"method": [transition.method] * len(f), "theory": [transition.theory] * len(f)}
 
     def record(self) -> dict[str, Any]:
         ours = self.transition
@@ -253,18 +276,19 @@ class SpectrumResult(Result):
         return self.inputs().without(*(slot for slot in self.pins if self.given[slot].uploaded))
 
     def python(self) -> str:
-        call = keywords(self.inputs().only(Transition.options()))
-        imports = "import bubblegw.examples" if "bubblegw.examples" in call else "import bubblegw"
-        grid, for_snr = "peak_frequency_hz * np.logspace(-3, 3, 61)", "omega_h2"
+        grid = "transition.peak_frequency_hz * np.logspace(-3, 3, 61)"
         if self.transition.method == SIMULATION:
-            grid, for_snr = "unit_frequency_hz * np.geomspace(0.3, 5, 12)", "curve_omega_h2"
+            grid = "transition.unit_frequency_hz * np.geomspace(0.3, 5, 12)"
+        beside = [*self.as_exponential(), *self.fitted(), *self.pinned()]
+        return with_imports(self.transition_in_python() + spectra_in_python(grid, beside))
+
+    def transition_in_python(self) -> str:
+        """Return lines that make `transition`, the `detectors` and its `snr` in each."""
+        spectrum_for_snr = "curve_omega_h2" if self.transition.method == SIMULATION else "omega_h2"
         return (
-            f"import numpy as np\n{imports}\n\ntransition = bubblegw.Transition(\n{call})\n"
-            f"frequency_hz = transition.{grid}\n"
-            "omega_h2 = transition.omega_h2(frequency_hz)\n"
-            f"detectors = [detector.observing({observing(self.observation)}) "
-            "for detector in bubblegw.DETECTORS.values()]\n"
-            f"snr = {{detector.name: detector.snr(transition.{for_snr}) for detector in detectors}}\n"
+            f"transition = bubblegw.Transition({indented(keywords(self.inputs().only(Transition.options())))})\n"
+            + detectors_in_python(self.given, self.observation, self.observation.detectors)
+            + f"snr = {{name: detector.snr(transition.{spectrum_for_snr}) for name, detector in detectors.items()}}\n"
         )
 
     def sources(self) -> Iterable[str]:

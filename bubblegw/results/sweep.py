@@ -22,7 +22,7 @@ from bubblegw.survey.snr import for_one_year
 from bubblegw.theories import THEORIES
 from bubblegw.today import validity
 from bubblegw.today.lookup import lookup, nucleation_scale
-from bubblegw.today.redshift import T_REHEAT, T_STAR, TIMES, redshift
+from bubblegw.today.redshift import T_REHEAT, T_STAR, TIMES, redshift, time_option
 from bubblegw.today.transition import Transition
 
 SWEPT = (BETA_OVER_H, *STRENGTHS, *TIMES, T_REHEAT)
@@ -31,24 +31,32 @@ LOG_K = np.concatenate([np.arange(-90, -10, 0.25), np.arange(-10, 10, 1 / 48), n
 
 
 class Sweep:
-    """Has the attributes of a `Transition`, with a value for each of those `values` that are not refused."""
+    """Has the attributes of a `Transition`, with a value for each of those `values` that are not refused.
 
+    `kept` holds their places among all values. Options that move `along` have a value for each, too.
+    """
+
+    alpha: Floats
     peak_frequency_hz: Floats
     peak_omega_h2: Floats
     unit_frequency_hz: Floats
     amplitude: Floats
 
-    def __init__(self, transition: Transition, option: Number, values: Floats) -> None:
+    def __init__(
+        self, transition: Transition, option: Number, values: Floats, along: Mapping[Number, Floats] = {}
+    ) -> None:
         self.transition, theory = transition, THEORIES[transition.theory]
         self.reshapes = option is BETA_OVER_H or (theory.driven and option in STRENGTHS)
         self.is_exact = transition.curve.final and (not self.reshapes or transition.history.family in theory.shipped)
-        while values.size:
+        kept = np.arange(values.size)
+        while kept.size:
             try:
-                self._compute(_described(transition).plus({option: values}), values.size)
+                moving = {each: at[kept] for each, at in {option: values, **along}.items()}
+                self._compute(_described(transition).plus(moving), kept.size)
                 break
             except InputError as error:
-                values = values[~np.broadcast_to(True if error.where is None else error.where, values.shape)]
-        self.values = values
+                kept = kept[~np.broadcast_to(True if error.where is None else error.where, kept.shape)]
+        self.kept, self.values = kept, values[kept]
 
     def _compute(self, given: Given, count: int) -> None:
         ours, driven = self.transition, THEORIES[self.transition.theory].driven
@@ -75,7 +83,19 @@ class Sweep:
         self.caveats = {text: np.broadcast_to(at, count) for text, at in validity.caveats(today, driven).items()}
         vars(self).update({name: np.broadcast_to(x, count) for name, x in today.items() if x is not None})
         self.peak_frequency_hz, self.peak_omega_h2 = self.unit_frequency_hz * peak[:, 0], self.amplitude * peak[:, 1]
+        self.peak_of_shape = np.broadcast_to(peak[:, 1], count)
         self.continued_above_hz = self.unit_frequency_hz * ours.curve.last_k
+
+    def in_theory_of(self, other: Transition, option: Number) -> "Sweep":
+        """Return this sweep of `option` for the same transition in another theory.
+
+        One that has no reheating is given by another time, which moves with this sweep's T_rh, α and β/H*.
+        """
+        if T_REHEAT not in self.transition.given or T_REHEAT in other.given:
+            return Sweep(other, option, self.values)
+        time = time_option(other.given)
+        times = getattr(self, f"{time.name}_gev")
+        return Sweep(other, time, times) if option is T_REHEAT else Sweep(other, option, self.values, {time: times})
 
     def log_shapes(self, k: Floats) -> Floats:
         """ln Δ, as [position, k]; one row serves all if the shape stays."""

@@ -9,7 +9,7 @@ import numpy as np
 from bubblegw import tables
 from bubblegw.checks import Floats, quoted
 from bubblegw.description import BETA_OVER_H, STRENGTHS, THEORY, family_options, model_parameters, theory, too_strong
-from bubblegw.errors import InputError
+from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.options import Given, Number, Option, Options, read
 from bubblegw.theories import ENVELOPE, PAPER, THEORIES
 from bubblegw.today.redshift import KAPPA, T_REHEAT, TIMES, time_option
@@ -25,13 +25,14 @@ class MissingColumn(InputError):
 
     def __init__(self, quantity: str, options: Sequence[Number], aside: str = "") -> None:
         names = [option.name for option in options]
-        super().__init__(
-            f"The table has no {quantity}{aside}: it needs a column {' or '.join(names)}.",
+        advice = FlagAdvice.of(
             f"Choose it by its header, as in {names[0]}=header for --columns, or give one value for all rows with "
             f"--{names[0].replace('_', '-')}.",
-            option=names[0],
+            "Choose its column in the list of columns, or give one value for all rows.",
         )
-        self.quantity, self.options = quantity, options
+        cause = f"The table has no {quantity}{aside}: it needs a column {' or '.join(names)}."
+        super().__init__(cause, advice, option=names[0])
+        self.options = options
 
 
 def point_options() -> Options:
@@ -68,10 +69,6 @@ class Points:
             elif option in self.fixed:
                 cause = f"{option.name} = {quoted(self.fixed[option])} conflicts with the table's own column."
                 raise InputError(cause, self._or_skip(option.name), option=option.name)
-        # Codes write κ = 0 where the walls do not run away. That is no failure: the signal is 0.
-        kappa = self.found.get(KAPPA.name, np.ones(len(self.table)))
-        self.silent = (kappa >= 0) & (kappa < KAPPA.low)
-        kappa[self.silent] = 1
         self._choices = {o: cells for o in family_options() if o.name in self.found and (cells := self._cells(o))}
         self._per_row = [option for name in self.found for option in PER_POINT if option.name == name]
         self._check_quantities()
@@ -86,7 +83,8 @@ class Points:
         self.remarks.append(
             "The walls are taken to run away" + ("." if has_kappa else ", with κ = 1, as the table gives no κ.")
         )
-        if silent := int(self.silent.sum()):
+        # Codes write κ = 0 where the walls do not run away. That is no failure: the signal is 0.
+        if silent := int(np.sum(self.found.get(KAPPA.name, 1) == 0)):
             self.remarks.append(f"Rows with κ = 0, whose walls get no energy and whose signal is 0: {silent:,}.")
         for option in (*self._choices, *self._per_row):
             if option.name in optional - self._used and self.groups:
@@ -105,7 +103,11 @@ class Points:
         same = points_kind().same_as(name)
         skipped = {i: "-" for i, reading in enumerate(self.readings) if (reading.role or reading.instead) in same}
         flag = skipped and tables.suggestion(self.table, self.readings, points_kind(), skipped)
-        return f"Leave the value out, or skip the column with {flag}" if flag else "Leave one out."
+        if not flag:
+            return "Leave one out."
+        return FlagAdvice.of(
+            f"Leave the value out, or skip the column with {flag}", 'Empty the box, or set the column to "not used".'
+        )
 
     def _leave(self, option: Option[Any], why: str) -> None:
         place = self._columns.pop(option.name)

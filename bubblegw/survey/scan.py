@@ -76,18 +76,17 @@ def scan(points: Points, by: Observation, progress: Callable[[int], object] = la
     )
     progress(int(np.sum(notes != "")))
     for rows, found in _transitions(points, notes, progress):
-        heard = ~points.silent[rows]
         for name, values in ({name: getattr(found, name) for name in PEAK} | signals(found, by, by.detectors)).items():
-            results[name][rows] = values if name == PEAK[0] else values * heard
+            results[name][rows] = values
         for name in PLACES:
             places[name][rows] = getattr(found, name)
         theories[rows] = found.theory
-        flags = found.caveats | {f"excluded by {name}": heard & (ratio > 1) for name, ratio in excess(found).items()}
+        flags = found.caveats | {f"excluded by {name}": ratio > 1 for name, ratio in excess(found).items()}
         flags["α above 1: the theory is envelope"] = points.by_default[rows]
         for name, detector in by.detectors.items():
             seen = results[snr_column(name)][rows] >= by.threshold
             flags[f"{name}'s SNR is mostly from the continued tail"] = seen & continued(found, detector)
-        flags["κ = 0: no energy goes into the walls"] = ~heard
+        flags["κ = 0: no energy goes into the walls"] = found.kappa == 0
         if "v_wall" in points.found:
             speed = points.found["v_wall"][rows]
             flags["v_wall is no wall speed: it must be above 0 and at most 1"] = ~(

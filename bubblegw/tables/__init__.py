@@ -2,11 +2,11 @@
 
 from bubblegw.tables.cells import is_blank
 from bubblegw.tables.columns import Columns, identify, listed
-from bubblegw.tables.extract import extract, report, suggestion
+from bubblegw.tables.extract import extract, report, suggestion, with_names
 from bubblegw.tables.kinds import BOUNCE, CURVE, Kind, points_kind
 from bubblegw.tables.limits import MAX_BYTES, MAX_ROWS
 from bubblegw.tables.read import read_table
-from bubblegw.tables.reading import Reading
+from bubblegw.tables.reading import Reading, names_logarithm
 from bubblegw.tables.source import load
 from bubblegw.tables.table import Table
 from bubblegw.tables.write import write_csv
@@ -25,9 +25,11 @@ __all__ = [
     "is_blank",
     "listed",
     "load",
+    "names_logarithm",
     "points_kind",
     "read_table",
     "report",
     "suggestion",
+    "with_names",
     "write_csv",
 ]

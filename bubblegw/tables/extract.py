@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from bubblegw.checks import Floats, quoted
-from bubblegw.errors import InputError
+from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.tables.cells import to_number
 from bubblegw.tables.columns import code_of, identify, listed
 from bubblegw.tables.header import parses
@@ -21,6 +21,7 @@ from bubblegw.tables.units import find_unit
 Guess = Callable[[Floats, Floats], tuple[str, str, str]]
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D\S*)")
+_ON_PAGE = "Say what each column holds, in the list of columns."
 _MOST_UNITS = 100_000  # cells that are looked through for a unit
 
 
@@ -32,21 +33,29 @@ def extract(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess 
         changes, why = _settled(table, readings, kind, guess)
         if changes:
             advice = f"Say which, for example with {suggestion(table, readings, kind, changes)}"
-            raise InputError(f"{cause} {why}".strip(), advice)
-        raise InputError(
-            cause,
-            f"Name its {len(readings)} columns in their order with {kind.flag}, separated by commas and with "
-            f"{SKIP} for one to skip. The names are {', '.join(kind.roles)}.",
-        )
+        else:
+            why, advice = (
+                "",
+                (
+                    f"Name its {len(readings)} columns in their order with {kind.flag}, separated by commas and with "
+                    f"{SKIP} for one to skip. The names are {', '.join(kind.roles)}."
+                ),
+            )
+        raise InputError(f"{cause} {why}".strip(), FlagAdvice.of(advice, _ON_PAGE))
     return {r.role: _values(table, i, r) for i, r in enumerate(readings) if r.role and r.role != "label"}
 
 
 def suggestion(table: Table, readings: Sequence[Reading], kind: Kind, changes: Mapping[int, str]) -> str:
-    """The flag that gives these columns these names, and keeps what else the user has said."""
+    """Return `with_names` as a flag that can be pasted into a command."""
+    return f"{kind.flag}{' ' if table.has_header else '='}{shlex.quote(with_names(table, readings, kind, changes))}"
+
+
+def with_names(table: Table, readings: Sequence[Reading], kind: Kind, changes: Mapping[int, str]) -> str:
+    """Return the value of `columns` that gives these columns these names, and keeps what else the user has said."""
     taken = {role for name in changes.values() if name != SKIP for role in kind.same_as(_role(name))}
     names = {i: r.named for i, r in enumerate(readings) if r.named and r.role not in taken} | dict(changes)
     if not table.has_header:
-        return f"{kind.flag}={shlex.quote(','.join(names.get(i, SKIP) for i in range(len(readings))))}"
+        return ",".join(names.get(i, SKIP) for i in range(len(readings)))
     # A header that a shell or a list would trip over goes by its number.
     place = [
         h if re.fullmatch(r"[^,='\x00-\x1f]{1,40}", h) and h != SKIP else str(i + 1)
@@ -61,7 +70,7 @@ def suggestion(table: Table, readings: Sequence[Reading], kind: Kind, changes: M
             and role not in wanted
         ):
             choices.append(f"{role}={SKIP}")
-    return f"{kind.flag} {shlex.quote(','.join(dict.fromkeys(choices)))}"
+    return ",".join(dict.fromkeys(choices))
 
 
 def report(table: Table, readings: Sequence[Reading], kind: Kind) -> list[str]:
@@ -72,23 +81,20 @@ def report(table: Table, readings: Sequence[Reading], kind: Kind) -> list[str]:
         for number in code.transitions(table.headers)[:5]:
             places = {found[0]: role for role, found in code.places(table.headers, number).items()}
             if number and not any(readings[i].role for i in places):
-                notes.append(
-                    f"The file also holds transition {number}. For that, use "
-                    + suggestion(table, readings, kind, places)
-                )
+                fact, flag = f"The file also holds transition {number}.", suggestion(table, readings, kind, places)
+                on_page = f"{fact} For that, choose one of its columns in the list of columns."
+                notes.append(FlagAdvice.of(f"{fact} For that, use {flag}", on_page))
     used = {role: reading.header for reading in readings if reading.role for role in kind.same_as(reading.role)}
     for i, reading in [(i, reading) for i, reading in enumerate(readings) if reading.instead in used][:8]:
         flag = suggestion(table, readings, kind, {i: reading.instead})
-        notes.append(
-            f"{quoted(used[reading.instead])} is used, and not {quoted(reading.header)}. For the other, use {flag}"
-        )
+        fact = f"{quoted(used[reading.instead])} is used, and not {quoted(reading.header)}."
+        notes.append(FlagAdvice.of(f"{fact} For the other, use {flag}", fact))
     unused = [reading for reading in readings if not (reading.role or reading.instead or reading.named)]
     if alike := [
         r.header for r in unused if r.candidates or re.fullmatch(kind.resembles or "(?!)", parses(r.header)[0].name)
     ]:
-        notes.append(
-            f"These look like inputs, but are not used: {listed(alike)}. To use one, choose it as role=header."
-        )
+        fact = f"These look like inputs, but are not used: {listed(alike)}."
+        notes.append(FlagAdvice.of(f"{fact} To use one, choose it as role=header.", fact))
     return notes
 
 

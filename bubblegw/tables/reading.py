@@ -27,6 +27,7 @@ class Reading:
     log: str = ""  # log10, ln, or log where the base is not known
     inverse: bool = False
     units: Units = ()  # that a cell may name for itself
+    unit: str = ""  # the one of `units` that the column is taken to be in
     named: str = ""  # what the user called it
     by_code: bool = False  # only the code that wrote the file calls it so
     instead: str = ""  # the role that it could have, in place of the column that has it
@@ -66,6 +67,11 @@ def _recognised(header: str, role: Role, parts: Parts, inverse: bool) -> Reading
         ambiguity = f"ambiguous: it may be log10({role.name}) or ln({role.name})"
         return Reading(header, None, (role.name,), ambiguity, log=parts.log)
     return _reading(header, role, unit, parts.log, inverse)
+
+
+def names_logarithm(header: str) -> bool:
+    """Whether a header says that its column holds a logarithm."""
+    return bool(parses(header)[0].log)
 
 
 def from_user(header: str, given: object, kind: Kind) -> Reading:
@@ -113,7 +119,8 @@ def _reading(header: str, role: Role, unit: Unit | None, log: str, inverse: bool
         words.append(f"converted from {unit.name}")
     elif is_unit(standard := role.units[0].name):
         words.append(f"in {standard}" if unit else f"taken to be in {standard}")
-    return Reading(header, role.name, (), ", ".join(words), unit.scale if unit else 1.0, log, inverse, role.units)
+    unit = unit or role.units[0]
+    return Reading(header, role.name, (), ", ".join(words), unit.scale, log, inverse, role.units, unit.name)
 
 
 def _unit_names(role: Role) -> str:

@@ -8,26 +8,26 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bubblegw.checks import Floats
-from bubblegw.today.transition import Transition
+from bubblegw.today.redshift import Redshifted
 
 
 @dataclass(frozen=True)
 class Fit:
     label: str
     arxiv: str
-    peak: Callable[[Transition], tuple[float, float]]  # today's frequency [Hz] and h²Ω
+    peak: Callable[[Redshifted], tuple[float, float]]  # today's frequency [Hz] and h²Ω
     form: Callable[[Floats], Floats]  # 1 at x = 1
 
-    def omega_h2(self, transition: Transition, frequency_hz: Floats) -> Floats:
+    def omega_h2(self, transition: Redshifted, frequency_hz: Floats) -> Floats:
         peak_hz, height = self.peak(transition)
         return height * self.form(frequency_hz / peak_hz)
 
-    def peak_ratio(self, transition: Transition) -> float:
-        """The fit's peak height over the transition's own."""
-        return self.peak(transition)[1] / transition.peak_omega_h2
+    def peak_ratio(self, transition: Redshifted) -> float:
+        """The fit's peak height over the transition's own; NaN where κ = 0 leaves no peak."""
+        return self.peak(transition)[1] / transition.peak_omega_h2 if transition.peak_omega_h2 else math.nan
 
 
-def _collisions(delta: float, f_over_beta: float) -> Callable[[Transition], tuple[float, float]]:
+def _collisions(delta: float, f_over_beta: float) -> Callable[[Redshifted], tuple[float, float]]:
     """A peak given as Δ and f*/β, redshifted as our own spectrum is."""
     return lambda transition: (2 * math.pi * f_over_beta * transition.unit_frequency_hz, delta * transition.amplitude)
 
@@ -37,7 +37,7 @@ def _broken_power(a: float, b: float, c: float) -> Callable[[Floats], Floats]:
     return lambda x: ((a + b) / (b * x ** (-a / c) + a * x ** (b / c))) ** c
 
 
-def _sound_waves(transition: Transition) -> tuple[float, float]:
+def _sound_waves(transition: Redshifted) -> tuple[float, float]:
     """h²Ω = 2.65·10⁻⁶ (κ_v α*)² (H*/β)(100/g*)^(1/3) at 1.9·10⁻⁵ Hz (β/H*)(T*/100 GeV)(g*/100)^(1/6).
 
     That is for a source that lasts a Hubble time, so it is cut by H*τ_shock = (8π)^(1/3) (H*/β)/√(3κ_v α*/4) if that

@@ -12,7 +12,7 @@ import numpy as np
 
 from bubblegw.checks import Range
 from bubblegw.cosmology import GEV_TO_HZ, Plasma
-from bubblegw.description import ALPHA, BOUNCE, FAINTEST, PLASMA, STRENGTHS, equation_of_state, plasma, strength, theory
+from bubblegw.description import ALPHA, BOUNCE, PLASMA, STRENGTHS, equation_of_state, plasma, strength, theory
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.options import Given, Number, Options, read
@@ -82,7 +82,7 @@ KAPPA = Number(
     "kappa",
     r"Efficiency $\kappa$",
     "The share of the vacuum energy that goes into the walls.",
-    low=FAINTEST,
+    low=0,
     high=1,
     why="it is the share of the vacuum energy that goes into the walls",
     default=1.0,
@@ -232,6 +232,10 @@ class Redshifted(ABC):
     @abstractmethod
     def _become(self, given: Given) -> None:
         """Replace every attribute, or raise and change none."""
+
+    @property
+    @abstractmethod
+    def peak_omega_h2(self) -> Values: ...
 
     def __setattr__(self, name: str, value: Any) -> None:
         options = self.options()

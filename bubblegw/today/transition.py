@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range
+from bubblegw.checks import Floats, Range, one_of
 from bubblegw.cosmology import Plasma
 from bubblegw.description import ALPHA, BETA_OVER_H, SIMULATION, STRENGTHS, THEORY, Model, history_options, plasma
 from bubblegw.errors import InputError
@@ -21,6 +21,7 @@ from bubblegw.shapes import MAX_POINTS, QUADRATURE, Progress, announce
 from bubblegw.simulation.run import K_RANGE, MOST_K
 from bubblegw.theories import ENVELOPE, THEORIES
 from bubblegw.today import validity
+from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import H_NUC, OF_TODAY, T_STAR, Redshifted, redshift
 
 FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz", unit="Hz")
@@ -69,7 +70,7 @@ class Transition(Redshifted):
         t_star: [GeV] The temperature when the bubbles collide, and 1/e of space is still false vacuum. From 1e-09 to
             1e+18.
         h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
-        kappa: The share of the vacuum energy that goes into the walls. From 1e-30 to 1. Default: 1.
+        kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1.
         g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
         g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
         t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From
@@ -98,6 +99,7 @@ class Transition(Redshifted):
         hubble_frequency_hz: Today's frequency of the mode k = 𝓗*.
         unit_frequency_hz: Today's frequency of k = β̃, which turns the k of `shape` into Hz.
         continued_above_hz: Above it bulk flow is only continued by a rule; else inf.
+        history: The nucleation and the expansion, which `shape` takes as its `model`.
         theory: The theory that gave the answer.
         method: The method that gave the answer.
         warnings: Each warning as text, with its figures.
@@ -229,6 +231,33 @@ class Transition(Redshifted):
         """The absolute numerical error of `omega_h2`, at the same frequencies: one σ for Vegas and a simulation."""
         return self.amplitude * self.delta(frequency_hz)[1]
 
+    def fit_omega_h2(self, frequency_hz: ArrayLike, fit: str) -> Floats:
+        """Return today's h²Ω by a published fit to flat-space results, for comparison with the exact spectrum.
+
+        Args:
+            frequency_hz: One frequency or an array, as for `omega_h2`.
+            fit: One of jinno-takimoto, huber-konstandin, lewicki-vaskonen, lisa-cosmology, sound-waves, bulk-flow.
+
+        Example:
+            >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
+            >>> print(f"{transition.fit_omega_h2(1e-3, 'jinno-takimoto'):.2e}")
+            3.44e-12
+        """
+        return FITS[one_of("fit", fit, FITS)].omega_h2(self, FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
+
+    def timeline(self) -> dict[str, Floats]:
+        """Return the course of the transition, as arrays of one length by name.
+
+        `time` is β̃(τ − τ*), `nucleation_rate` is a⁴Γ/β̃⁴, `false_vacuum` is its share of space, and `hubble` is H/H*.
+        `plasma`, `vacuum` and `released` are shares of the total energy. The delta model's rate is 0 after its instant.
+
+        Example:
+            >>> course = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000).timeline()
+            >>> print(f"{np.interp(0, course['time'], course['false_vacuum']):.3f}")
+            0.368
+        """
+        return self.history.timeline(self.alpha)
+
     def delta(self, frequency_hz: ArrayLike) -> tuple[Floats, Floats]:
         """Δ_single and Δ_double along a new first axis, and the error of their sum."""
         f = np.asarray(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
@@ -275,6 +304,6 @@ def _offset(given: Given, history: History, ours: dict[str, Any], curve: Curve) 
     frequency, height = np.divide(by_quadrature(strong).peak, curve.peak)
     frequency, height = (
         frequency * right["unit_frequency_hz"] / ours["unit_frequency_hz"],
-        height * right["amplitude"] / ours["amplitude"],
+        height * right["dilution"] / ours["dilution"],
     )
     return f" There the peak is {height:.3g} times as high, at {frequency:.3g} times the frequency."

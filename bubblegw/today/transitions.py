@@ -61,7 +61,7 @@ class Transitions(Redshifted):
         t_star: [GeV] The temperature when the bubbles collide, and 1/e of space is still false vacuum. From 1e-09 to
             1e+18.
         h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
-        kappa: The share of the vacuum energy that goes into the walls. From 1e-30 to 1. Default: 1.
+        kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1.
         g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
         g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
         t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From

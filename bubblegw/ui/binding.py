@@ -1,8 +1,9 @@
 """Widgets that show a value held elsewhere, and report what the user does to them.
 
-Two things defeat plain callbacks when keys are pressed faster than the page runs. A browser sends back a value that
-the server has just replaced, which looks like the user's doing: so a widget whose value is replaced gets a new key.
-And a run can be cut short before its callback: so every run looks for changes that are not yet applied.
+Three things defeat plain callbacks. A browser sends back a value that the server has just replaced, which looks like
+the user's doing: so a widget whose value is replaced gets a new key. A widget that the browser has built anew reports
+its default: so the value is its default. And a run can be cut short before its callback: so every run looks for changes
+that are not yet applied.
 """
 
 from collections.abc import Callable
@@ -23,33 +24,48 @@ class _Binding:
     value: Any
     change: Change
     generation: int = 0
-    is_ours: bool = False  # a component, whose `value` is the time of the last thing that it told
+    is_component: bool = False  # one of our own, whose `value` is the time of the last thing that it told
 
     @property
     def key(self) -> str:
-        return f"{self.name} ({self.generation})" if self.generation and not self.is_ours else self.name
+        return f"{self.name} ({self.generation})" if self.generation and not self.is_component else self.name
 
 
 def bound(name: str, value: object, change: Change) -> dict[str, Any]:
-    """The arguments that make a widget show `value`, and call `change` with what the user chooses."""
+    """Return the arguments with which a widget calls `change`. The caller gives it `value` as its default."""
     binding = st.session_state.setdefault("bindings", {}).setdefault(name, _Binding(name, value, change))
     binding.generation += binding.value != value
     binding.value, binding.change = value, change
-    if binding.key not in st.session_state:
-        st.session_state[binding.key] = value
     return {"key": binding.key, "on_change": apply_changes}
+
+
+def content_of(name: str) -> Any:
+    """Return what a widget holds in the browser, or None if it is not on the page."""
+    binding = st.session_state.get("bindings", {}).get(name)
+    return st.session_state.get(binding.key) if binding else None
+
+
+def action(do: Callable[..., object], *arguments: Any) -> Callable[[], None]:
+    """Return a button's callback. What was typed just before the click is applied first."""
+
+    def clicked() -> None:
+        apply_changes()
+        with budget.limited():
+            do(*arguments)
+
+    return clicked
 
 
 def listening(name: str, change: Change) -> tuple[Any, dict[str, Any]]:
     """For a component that tells [time, value]: the last time that was heard, and the arguments that listen."""
-    binding = st.session_state.setdefault("bindings", {}).setdefault(name, _Binding(name, 0, change, is_ours=True))
+    binding = st.session_state.setdefault("bindings", {}).setdefault(name, _Binding(name, 0, change, is_component=True))
     binding.change = change
     return binding.value, {"key": name, "on_told_change": nothing}
 
 
 def last_heard() -> float:
     """The latest of those times."""
-    return max((each.value for each in st.session_state.get("bindings", {}).values() if each.is_ours), default=0)
+    return max((each.value for each in st.session_state.get("bindings", {}).values() if each.is_component), default=0)
 
 
 def refusals() -> dict[str, str]:
@@ -72,16 +88,19 @@ def enter(page: str) -> None:
     apply_changes()
 
 
-def apply_changes() -> None:
+def apply_changes() -> bool:
+    """Return whether there were any."""
+    found = False
     for binding in list(st.session_state.get("bindings", {}).values()):
-        if binding.is_ours:
+        if binding.is_component:
             now, chosen = st.session_state.get(binding.key, {}).get("told") or (binding.value, None)
         else:
             now = chosen = st.session_state.get(binding.key, binding.value)
         if now != binding.value:
-            binding.value, st.session_state["acting"] = now, binding.name
+            found, binding.value, st.session_state["acting"] = True, now, binding.name
             try:
                 with budget.limited():
                     binding.change(chosen)
             finally:
                 del st.session_state["acting"]
+    return found

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 PLOTLY = Path(str(files("plotly"))) / "package_data" / "plotly.min.js"
-_SHELL = "shell"
+_SHELL, _FACTS = "shell", "facts of the browser"
 _REMEMBERED = 8  # tabs
 
 
@@ -30,14 +30,26 @@ def nothing() -> None:
     """Streamlit passes on only those of a component's values that have a callback."""
 
 
-def shell() -> None:
-    """Once on each page, outside every fragment."""
+def shell(pages: tuple[str, ...]) -> None:
+    """Once on each page, outside every fragment. `pages` are the last parts of all pages' addresses."""
+    # Streamlit forgets a component's values when the page changes, and the browser is still the same.
+    st.session_state[_FACTS] = st.session_state.get(_SHELL, {}).get("facts") or _facts()
+    listeners = {f"on_{name}_change": nothing for name in ("facts", "redraw", "question")}
     with st.container(key="unseen shell"):
-        component(_SHELL, "<span></span>", "shell.js")(key=_SHELL, on_facts_change=nothing, on_redraw_change=nothing)
+        component(_SHELL, "<span></span>", "hold.js", "shell.js")(
+            key=_SHELL, data={"narrow": is_narrow(), "pages": pages}, **listeners
+        )
+
+
+def answer() -> None:
+    """Last on each page. It tells hold.js that the page has taken in all that the user did before its question."""
+    if isinstance(question := st.session_state.get(_SHELL, {}).get("question"), int):
+        with st.container(key="unseen answer"):
+            st.html(f'<span class="answer-{question}"></span>')
 
 
 def _facts() -> dict[str, Any]:
-    return st.session_state.get(_SHELL, {}).get("facts") or {}
+    return st.session_state.get(_FACTS, {})
 
 
 def is_narrow() -> bool:

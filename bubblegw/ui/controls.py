@@ -10,7 +10,7 @@ import streamlit as st
 
 from bubblegw.charts.numbers import symbol
 from bubblegw.checks import as_typed
-from bubblegw.errors import InputError
+from bubblegw.errors import InputError, on_page
 from bubblegw.options import Choice, Number, Option
 from bubblegw.ui.binding import Change, bound, listening, refusals
 from bubblegw.ui.browser import component
@@ -54,7 +54,7 @@ def _typing(link: Link[Any], option: Option[Any], change: Change) -> Change:
         try:
             change(plain_text(option, text.strip()) if isinstance(option, Number) else text)
         except InputError as error:
-            link.refuse(str(error))
+            link.refuse(on_page(error))
 
     return typed
 
@@ -76,7 +76,7 @@ def slider(link: Link[Any], option: Number, beside: Callable[[], object] | None 
         st.markdown(option.label.partition("$")[0] if beside else option.label, help=_help(option), width="content")
         if beside:
             beside()
-        st.text_input(f"{name}, exact value", label_visibility="collapsed", **typed)
+        st.text_input(f"{name}, exact value", link.params[name], label_visibility="collapsed", **typed)
         component("slider", _SLIDER, "numbers.js", "slider.js")(
             data=data | {"value": min(link.given[option], values[-1])}, **listen
         )
@@ -85,9 +85,10 @@ def slider(link: Link[Any], option: Number, beside: Callable[[], object] | None 
 
 def box(link: Link[Any], option: Option[Any], change: Change | None = None) -> None:
     """A typed value; empty leaves the option out."""
-    name, help = f"box {option.name}", _help(option) + f" Empty: {option.when_unset}." * bool(option.when_unset)
-    typed = bound(name, link.params.get(option.name, ""), _typing(link, option, change or _setter(link, option)))
-    st.text_input(option.label, help=help, placeholder=option.when_unset, **typed)
+    name, now = f"box {option.name}", link.params.get(option.name, "")
+    help = f"{_help(option)} Empty: {option.when_unset}." if option.when_unset else _help(option)
+    typed = bound(name, now, _typing(link, option, change or _setter(link, option)))
+    st.text_input(option.label, now, help=help, placeholder=option.when_unset, **typed)
     refusal(name)
 
 
@@ -96,10 +97,25 @@ def _help(option: Option[Any]) -> str:
 
 
 def choice(
-    key: str, label: str, options: Mapping[str, str], now: str | None, change: Change, help: str, widget: Any = None
+    key: str,
+    label: str,
+    options: Mapping[str, str],
+    now: str | None,
+    change: Change,
+    help: str,
+    widget: Any = None,
+    **more: Any,
 ) -> None:
-    (widget or st.selectbox)(label, options, format_func=options.__getitem__, help=help, **bound(key, now, change))
+    """`options` are labels by name. `widget` is `st.selectbox` or `st.radio`, and takes `more` arguments."""
+    index = None if now is None else list(options).index(now)
+    (widget or st.selectbox)(label, options, index, options.__getitem__, help=help, **bound(key, now, change), **more)
     refusal(key)
+
+
+def segments(key: str, label: str, options: Mapping[str, str], now: str, change: Change) -> None:
+    """A choice as a row of buttons, whose label only screen readers give."""
+    style: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "format_func": options.__getitem__}
+    st.segmented_control(label, options, default=now, **style, **bound(key, now, change))
 
 
 def one(
@@ -112,15 +128,16 @@ def one(
 def switch(link: Link[Any], option: Choice) -> None:
     """For `off` and one other name."""
     (on,) = {*option.names} - {"off"}
-    now = bound(option.name, link.given[option] == on, lambda yes: link.change(**{option.name: on if yes else "off"}))
-    st.toggle(option.label, help=_help(option), **now)
+    is_on = link.given.get(option) == on
+    switched = bound(option.name, is_on, lambda yes: link.change(**{option.name: on if yes else "off"}))
+    st.toggle(option.label, is_on, help=_help(option), **switched)
     refusal(option.name)
 
 
 def several(link: Link[Any], option: Choice, labels: Mapping[str, str]) -> None:
     now = list(link.given.get(option) or ())
     picked = bound(f"several {option.name}", now, lambda names: link.change(**{option.name: ",".join(names)}))
-    st.multiselect(option.label, labels, format_func=labels.__getitem__, help=_help(option), **picked)
+    st.multiselect(option.label, labels, now, labels.__getitem__, help=_help(option), **picked)
     refusal(f"several {option.name}")
 
 

@@ -7,19 +7,19 @@ from typing import Any
 
 import streamlit as st
 
-from bubblegw.charts import figure_file, screen
+from bubblegw.charts import data_file, figure_file
 from bubblegw.charts.figure_file import SIZES
-from bubblegw.checks import one_of
+from bubblegw.charts.marks import Chart
+from bubblegw.checks import one_of, quoted
 from bubblegw.errors import InputError
-from bubblegw.results.result import FORMATS, read_saved, stamped_csv
-from bubblegw.ui import controls
+from bubblegw.results.result import FORMATS, Params, Result, read_saved, stamped_csv
+from bubblegw.ui import binding, controls
 from bubblegw.ui.frame import EXPLORER, REACH, literal
 from bubblegw.ui.link import Link, go_to
-from bubblegw.ui.plot import Shown, shown
 
 _PAGES = {"spectrum": EXPLORER, "reach": REACH}
 _HELP = {
-    "csv": "The data, with every input. NumPy and pandas read it as it is.",
+    "csv": "The data on the screen, with every input.",
     "json": "The data and all options, which can be opened here again.",
     "pdf": "The figure as it is on the screen, for a paper.",
     "svg": "The figure as it is on the screen, to edit.",
@@ -27,81 +27,85 @@ _HELP = {
 }
 
 
-def download(name: str, ending: str, make: Callable[[], bytes | str], label: str = "") -> None:
-    """shell.js knows these buttons by their key."""
-    file, help = f"bubblegw-{name}.{ending}", _HELP[ending]
-    st.download_button(
-        label or ending.upper(), make, file, FORMATS[ending], f"download {name} {ending}", help, "ignore"
-    )
+def download(name: str, ending: str, make: Callable[[], bytes | str], label: str = "", help: str = "") -> None:
+    """The file is made at the click. hold.js knows these buttons by their key."""
+    file, key = f"bubblegw-{name}.{ending}", f"download {name} {ending}"
+    st.download_button(label or ending.upper(), make, file, FORMATS[ending], key, help or _HELP[ending], "ignore")
 
 
-def export_section(link: Link[Any], plots: Mapping[str, str]) -> None:
-    """`plots` are the keys of the page's plots, and what to call them."""
-    result, section = link.result, controls.section("Export, reproduce and cite", "export")
+def export_section(link: Link[Any]) -> None:
+    result: Result = link.result
+    section = controls.section("Export, reproduce and cite", "export")
     if not section.open:
         return
     with section:
-        key = _figure_choices(result.kind, plots, result.parameters())
+        chosen = _figure_choices(result.kind, list(result.charts()), result.parameters())
         with st.container(horizontal=True):
-            _figures(result.kind, key, result.parameters())
+            # The chart is made anew at the click, since a job may have added points to it.
+            _figures(result.kind, lambda: result.screen.showing(result.charts()[chosen]), result.parameters())
             for ending in ("csv", "json"):
                 download(result.kind, ending, partial(result.export, ending))
+            if result.has_table:
+                help = "Every curve on the screen as it is drawn, with those of the detectors."
+                download(f"{result.kind}-curves", "csv", result.curves_csv, "All curves", help)
         python, command, cite = st.tabs(["Python", "Command", "BibTeX"])
-        python.code(result.python(), "python")
+        python.code(result.python(), "python", wrap_lines=True)
         command.code(result.command(), "bash", wrap_lines=True)
         cite.code(result.bibtex(), "latex", wrap_lines=True)
-        if needed := [f"{name}.csv" for name in result.command_inputs().files()]:
-            st.caption(f"Your uploaded file goes by the name {' and '.join(needed)} here.")
-        help = "A JSON file exported from here, or written by the command line."
-        st.file_uploader("Open a saved view", "json", key="saved view", help=help, on_change=_open)
-        if refusal := st.session_state.get("saved view") and st.session_state.get("saved view refused"):
-            st.error(literal(refusal))
+        with st.container():
+            if needed := [f"{name}.csv" for name in result.given.files()]:
+                st.caption(f"The code expects your uploads under the names {', '.join(needed)}.")
+        _saved_view()
 
 
-def figure_section(name: str, plots: Mapping[str, str], inputs: Mapping[str, str], parameters: str) -> None:
+def figure_section(link: Link[Any], name: str, charts: Mapping[str, Chart], inputs: Params, parameters: str) -> None:
     """For a figure that stands alone. Its CSV holds the curves as they are drawn."""
     section = controls.section("Export this figure", f"export {name}")
     if section.open:
         with section:
-            key = _figure_choices(name, plots, parameters)
+            chart = link.result.screen.showing(charts[_figure_choices(name, list(charts), parameters)])
             with st.container(horizontal=True):
-                _figures(name, key, parameters)
-                download(name, "csv", partial(stamped_csv, screen.curves(shown(key).chart), inputs))
+                _figures(name, lambda: chart, parameters)
+                download(name, "csv", lambda: stamped_csv(data_file.columns([chart]), inputs))
 
 
-def _figure_choices(name: str, plots: Mapping[str, str], parameters: str) -> str:
-    """Returns the key of the plot that is chosen."""
-    key, kept = next(iter(plots)), {"persist_state": "session"}
+def _figure_choices(name: str, titles: list[str], parameters: str) -> str:
+    """Return the title of the chart that is chosen."""
+    chosen = titles[0]
+    kept: dict[str, Any] = {"persist_state": "session"}
+    plain: dict[str, Any] = {"horizontal": True, "label_visibility": "collapsed"}
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        if len(plots) > 1:
-            key = _radio("Figure", plots, key=f"figure of {name}")
-        _radio("Width", {size: each.label for size, each in SIZES.items()}, key=f"width of {name}", **kept)
+        if len(titles) > 1:
+            chosen = st.radio("Figure", titles, key=f"figure of {name}", **plain)
+        st.radio("Width", SIZES, format_func=lambda size: SIZES[size].label, key=f"width of {name}", **kept, **plain)
         if parameters:
-            st.checkbox("Print the parameters", help=literal(parameters), key=f"parameters of {name}", **kept)  # type: ignore[arg-type]
-    return key
+            st.checkbox("Print the parameters", help=literal(parameters), key=f"parameters of {name}", **kept)
+    return chosen
 
 
-def _radio(label: str, options: Mapping[str, str], **more: Any) -> Any:
-    return st.radio(label, options, format_func=options.get, horizontal=True, label_visibility="collapsed", **more)
-
-
-def _figures(name: str, key: str, parameters: str) -> None:
-    note = parameters * bool(st.session_state.get(f"parameters of {name}"))
+def _figures(name: str, chart: Callable[[], Chart], parameters: str) -> None:
+    note = parameters if st.session_state.get(f"parameters of {name}") else ""
     for ending in figure_file.FORMATS:
-        download(name, ending, partial(_render, shown(key), ending, st.session_state[f"width of {name}"], note))
+        download(name, ending, partial(_render, chart, ending, st.session_state[f"width of {name}"], note))
 
 
-def _render(plot: Shown, ending: str, size: str, note: str) -> bytes:
-    """At the time of the click, since a plot changes without its page."""
-    chart = plot.screen.showing(plot.chart)
+def _render(make: Callable[[], Chart], ending: str, size: str, note: str) -> bytes:
+    chart = make()
     return figure_file.render(replace(chart, note=note or chart.note), ending, SIZES[size])
 
 
-def _open() -> None:
-    st.session_state["saved view refused"] = ""
-    if file := st.session_state["saved view"]:
+def _saved_view() -> None:
+    """The uploader is emptied at once, since the page soon parts from the file."""
+    name, help = "saved view", "A JSON file exported from here, or written by the command line."
+
+    def open_file(file: Any) -> None:
+        binding.refusals().clear()
         try:
             kind, params, files = read_saved(file.getvalue())
-            go_to(_PAGES[one_of("the file's kind", kind, _PAGES)], params, files)
+            go_to(_PAGES[one_of("the file's kind", kind, _PAGES)], params, files, file.name)
         except InputError as error:
-            st.session_state["saved view refused"] = str(error)
+            binding.refusals()[name] = f"{quoted(file.name)} was not opened. {error}"
+
+    with st.container(key=name):
+        st.file_uploader("Open a saved view", "json", help=help, **binding.bound("saved view file", None, open_file))
+        controls.refusal(name)

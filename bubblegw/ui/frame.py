@@ -1,6 +1,5 @@
 """What all pages share: navigation, style, and messages in which users' text stays text."""
 
-import html
 import logging
 import re
 import warnings
@@ -11,8 +10,8 @@ from itertools import zip_longest
 import streamlit as st
 
 from bubblegw import budget
-from bubblegw.charts.numbers import SUBSCRIPTED
-from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
+from bubblegw.charts.labels import markup
+from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning, on_page
 from bubblegw.methods import Pending
 from bubblegw.ui import browser, internals
 from bubblegw.ui.binding import enter
@@ -33,20 +32,22 @@ def navigate() -> None:
     st.set_page_config(page_icon="🫧", layout="wide")
     st.html(f"<style>{browser.asset('style.css')}</style>")
     page = st.navigation([st.Page(path, title=title) for path, title in _TITLES.items()], position="top")
-    browser.shell()
+    browser.shell(tuple(title.lower() for title in _TITLES.values()))
     with st.container(key="pages", horizontal=True, gap=None):  # Streamlit hides its own list in the drawer
         for path, title in _TITLES.items() if browser.is_narrow() else ():
             st.page_link(path, label=title)
     page.run()
+    browser.answer()
 
 
 def show(page: Callable[[], None]) -> None:
     if internals.stop_routing_by_folder():
         st.rerun()
+    with guard():
+        enter(page.__module__)
     if elsewhere := st.session_state.pop("next page", None):
         st.switch_page(elsewhere)
     with guard():
-        enter(page.__module__)
         page()
 
 
@@ -59,7 +60,7 @@ def guard() -> Iterator[None]:
     except Pending as pending:
         wait_for([pending.job], "This history needs a table of its own, which is being made, once.")
     except (InputError, JobError) as error:
-        st.error(literal(str(error)))
+        st.error(literal(on_page(error)))
     except Exception:
         log.exception("A page failed.")
         st.error("Something went wrong, and the server's log says what. Reloading the page may help.")
@@ -72,35 +73,33 @@ def literal(text: str) -> str:
     return re.sub(r"(:(?=\S)|@|www|-(?=-|\\>))", "\\1\u2060", text, flags=re.IGNORECASE)
 
 
-def typeset(text: str) -> str:
-    """HTML that shows `text` as it is, but for the subscripts of our own symbols."""
-    return SUBSCRIPTED.sub(r"\1<sub>\2</sub>", html.escape(text, quote=False))
-
-
 def note(text: str) -> None:
     """Small print."""
-    st.html(f'<p class="note">{typeset(text)}</p>')
+    st.html(f'<p class="note">{markup(text)}</p>')
 
 
 def tell(messages: Iterable[str]) -> None:
     for message in messages:
-        st.warning(literal(message))
+        st.warning(literal(on_page(message)))
+
+
+def _ticked(text: str) -> str:
+    return " class=ticked" if text.endswith("✓") else ""
 
 
 def figures(items: Iterable[tuple[str, str]], style: str = "") -> None:
     """A row of named numbers. A name that ends in a tick stands out."""
     cells = "".join(
-        f"<div{' class=ticked' * name.endswith('✓')}><dt>{typeset(name)}</dt><dd>{typeset(value)}</dd></div>"
-        for name, value in items
+        f"<div{_ticked(name)}><dt>{markup(name)}</dt><dd>{markup(value)}</dd></div>" for name, value in items
     )
     st.html(f'<dl class="figures {style}">{cells}</dl>')
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]], colours: Sequence[str] = ()) -> None:
     """A small table, whose rows begin with their names, and those with a stroke of their `colours`."""
-    head, body = "".join(f"<th>{typeset(name)}</th>" for name in header), ""
+    head, body = "".join(f"<th>{markup(name)}</th>" for name in header), ""
     for row, colour in zip_longest(rows, colours):
-        cells = "".join(f"<td{' class=ticked' * cell.endswith('✓')}>{typeset(cell)}</td>" for cell in row)
+        cells = "".join(f"<td{_ticked(cell)}>{markup(cell)}</td>" for cell in row)
         body += f'<tr style="--stroke: {colour}">{cells}</tr>' if colour else f"<tr>{cells}</tr>"
     st.html(f'<div class="numbers"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
 

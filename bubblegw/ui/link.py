@@ -1,15 +1,16 @@
 """A page's state, which is its link. Widgets only show the state and ask for changes to it."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
 from bubblegw import budget
+from bubblegw.checks import quoted
 from bubblegw.description import BOUNCE, MODEL, example_parameters
-from bubblegw.errors import InputError, JobError
+from bubblegw.errors import InputError, JobError, on_page
 from bubblegw.options import Given, Number, Option, Options, read_text
 from bubblegw.results.result import Files, Params, State
 from bubblegw.ui import binding
@@ -29,7 +30,7 @@ class Link(Generic[V]):
     complete: Complete
     result: V = field(init=False)
     drafts: dict[str, Any] = field(default_factory=dict)  # uploads that are not part of the view yet
-    refused: dict[str, tuple[str, Given]] = field(default_factory=dict)  # why, and beside which options
+    remembered: dict[str, Any] = field(default_factory=dict)  # what the controls recall, which changes no result
     _messages: list[tuple[Callable[[str], object], str]] = field(default_factory=list)
     _reported: bool = False
     _replaced: dict[str, float] = field(default_factory=dict)
@@ -55,14 +56,13 @@ class Link(Generic[V]):
         try:
             self._adopt(params, files)
         except (InputError, JobError) as error:
-            self.refuse(blame + str(error))
+            self.refuse(blame + on_page(error))
             return False
         return True
 
     def _adopt(self, params: Params, files: Files) -> None:
         self._changed, completed = True, dict(params)
-        self._say(st.info)
-        binding.refusals().clear()
+        self.forget_messages()
         with budget.limited():  # a callback runs before its page
             notices = self.complete(completed, files)
             self.result = self.kind.from_text(completed, files)
@@ -90,10 +90,16 @@ class Link(Generic[V]):
 
     def refuse(self, message: str) -> None:
         """At the widget that is at fault, or else at the top of the page."""
+        self.forget_messages()
         if widget := binding.acting():
             binding.refusals()[widget] = message
         else:
             self._say(st.error, message)
+
+    def forget_messages(self) -> None:
+        """Take away what was said about an earlier action."""
+        self._say(st.info)
+        binding.refusals().clear()
 
     def notice(self, message: str) -> None:
         self._say(st.info, message)
@@ -104,12 +110,17 @@ class Link(Generic[V]):
             self._messages, self._reported = [], False
         self._messages += [(style, message) for message in messages]
 
-    def follow_address(self) -> None:
+    def open_beside(self, params: Params, files: Files, kept: Sequence[Options], blame: str = "") -> bool:
+        """`open`, but each group of options in `kept` stays as it is, unless `params` name one of it."""
+        staying = self.given.only(o for group in kept if not any(o.name in params for o in group) for o in group)
+        return self.open({**staying.text(), **params}, {**self.given.files(), **files}, blame)
+
+    def follow_address(self, kept: Sequence[Options] = ()) -> None:
         """Take up the address bar if it is the user who changed it, then make it show the state."""
         asked = st.query_params.to_dict()
         echo = time.monotonic() < self._replaced.get(_key(asked), 0) + ECHO_SECONDS
         if asked and _key(asked) != self._written and not self._changed and not echo:
-            self._open_address(asked)
+            self._open_address(asked, kept)
         self._changed = False
         if asked != self.params:
             now = time.monotonic()
@@ -118,11 +129,11 @@ class Link(Generic[V]):
             st.query_params.from_dict(self.params)
         self._written = _key(self.params)
 
-    def _open_address(self, asked: dict[str, str]) -> None:
+    def _open_address(self, asked: dict[str, str], kept: Sequence[Options]) -> None:
         blame = "This link is spoilt, so the example is shown. "
         if repeated := [name for name in asked if len(st.query_params.get_all(name)) > 1]:
             self.refuse(f"{blame}It gives {repeated[0][:40]} more than once.")
-        elif self.open(asked, self.given.files(), blame):
+        elif self.open_beside(asked, {}, kept, blame):
             return
         self.open({}, {})
 
@@ -137,31 +148,35 @@ def _key(params: Mapping[str, str]) -> str:
     return str(sorted(params.items()))
 
 
-def session_link(page: str, kind: type[V], complete: Complete) -> Link[V]:
-    """This visitor's state of a page, brought in line with the address bar."""
+def session_link(page: str, kind: type[V], complete: Complete, kept: Sequence[Options] = ()) -> Link[V]:
+    """This visitor's state of a page, brought in line with the address bar.
+
+    The groups of options in `kept` outlast a click on another page that leads here.
+    """
     if page not in st.session_state:
         st.session_state[page] = Link(kind, complete)
     link: Link[V] = st.session_state[page]
     if saved := st.session_state.pop(f"open {page}", None):
+        params, files, view_name = saved
         link.drafts.clear()
-        link.refused.clear()
-        link.open(*saved)
+        if link.open_beside(params, files, () if view_name else kept) and view_name:
+            link.notice(f"This is the saved view {quoted(view_name)}.")
     # Streamlit may write the next page's options under the old path, and Back then brings them here.
     came_to, *came_with = st.session_state.get("arrival", [None])
     asked = st.query_params.to_dict()
     if came_to != page and asked in came_with:
         st.query_params.clear()
     link.came_bare = came_to not in (page, None) and not saved and not st.query_params
-    link.follow_address()
+    link.follow_address(kept if came_to != page else ())
     if came_to != page:
         st.session_state["arrival"] = [page, asked, link.params]
     return link
 
 
-def go_to(page: str, params: Params, files: Files | None = None) -> None:
-    """From a callback: switch to a page, and have it show these options."""
+def go_to(page: str, params: Params, files: Files, saved_view: str = "") -> None:
+    """From a callback: switch to a page, and have it show these options. A `saved_view`, by its name, replaces all."""
     st.session_state["next page"] = page
-    st.session_state[f"open {page}"] = (params, files or {})
+    st.session_state[f"open {page}"] = (params, files, saved_view)
 
 
 def left_out(*options: Option[Any]) -> dict[str, str | None]:

@@ -20,8 +20,15 @@ const FORMS = {
   temperature: (gev) => withPrefix(gev, "GeV", { TeV: 1e3, GeV: 1, MeV: 1e-3, keV: 1e-6 }),
   rate: (gev) => `${pretty(gev, 2)} GeV`,
   change: (percent) => (Number.isNaN(percent) ? "…" : `${percent <= -0.05 ? "−" : "+"}${Math.abs(percent).toFixed(1)}%`),
-  snr: (snr) => pretty(snr, 2 + (snr >= 1)),
 };
+
+function snrText(snr, threshold) {
+  const least = Math.min(0.01, threshold);
+  if (snr < least) return `< ${pretty(least)}`;
+  const unit = 10 ** (Math.floor(Math.log10(snr)) - (snr >= 1 ? 2 : 1));
+  const nearest = Math.round(snr / unit);
+  return pretty((nearest + (snr >= threshold) - (nearest * unit >= threshold * (1 - 1e-14))) * unit);
+}
 
 function unpack({ dtype, bdata }) {
   const bytes = Uint8Array.from(atob(bdata), (letter) => letter.charCodeAt(0));

@@ -1,6 +1,6 @@
 """A chart on the page.
 
-`st.plotly_chart` builds its plot anew whenever the figure changes, which is slow and loses zoom and legend choices.
+`st.plotly_chart` builds its plot anew whenever the figure changes, which is slow.
 This component updates the plot in place, with the copy of plotly.js that the `plotly` package ships.
 """
 
@@ -8,7 +8,7 @@ import base64
 import json
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -16,11 +16,13 @@ import numpy as np
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
+from bubblegw.charts.labels import markup
 from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Classes, Label, Line, Mark, Points, Values
-from bubblegw.charts.screen import Screen, identities
+from bubblegw.charts.screen import axis_key, mark_key
 from bubblegw.checks import Floats
+from bubblegw.ui.binding import listening
 from bubblegw.ui.browser import PLOTLY, component, nothing
-from bubblegw.ui.frame import typeset
+from bubblegw.ui.link import Link
 
 _SIDES = {
     "above": "top center",
@@ -43,38 +45,44 @@ def plotly_source() -> str:
     return f"component/{served.name}/{PLOTLY.name}"
 
 
-@dataclass
-class Shown:
-    """One plot of a visitor's page, as it is now."""
-
-    chart: Chart = field(init=False)
-    screen: Screen = field(init=False)
-
-
-def shown(key: str) -> Shown:
-    return st.session_state.setdefault("plots", {}).setdefault(key, Shown())
-
-
 def plot(
-    chart: Chart, key: str, description: str, *, short: bool = False, on_click: Callable[[], None] | None = None
+    link: Link[Any],
+    chart: Chart,
+    key: str,
+    description: str,
+    *,
+    short: bool = False,
+    on_click: Callable[[], None] | None = None,
 ) -> None:
-    """`description` is for screen readers. In `on_click`, `st.session_state[key].click` has x, y and a point's row."""
-    data = {"src": plotly_source(), "figure": figure(chart), "description": description, "short": short}
-    told = component("plot", '<div class="plot" role="figure"></div>', "plotly.js", "plot.js")(
-        key=key,
-        data=data | {"clickable": bool(on_click)},
-        on_click_change=on_click or nothing,
-        on_screen_change=nothing,
+    """Draw a chart, zoomed as the link says. `description` is for screen readers.
+
+    In `on_click`, `st.session_state[key].click` has x, y and a point's row.
+    """
+    screen, axes = link.result.screen, {"xaxis": chart.x, "yaxis": chart.y, "yaxis2": chart.lower}
+    heard, listen = listening(key, lambda told: link.change(**link.result.screen.changes(**told)))
+    data = {
+        "src": plotly_source(),
+        "figure": figure(chart),
+        "axes": tuple((name, axis_key(chart, axis)) for name, axis in axes.items() if axis),
+        "zoom": tuple(screen.zoom.items()),
+        "hidden": screen.hidden,
+        "heard": heard,
+        "description": description,
+        "short": short,
+        "clickable": bool(on_click),
+    }
+    component("plot", '<div class="plot" role="figure"></div>', "plotly.js", "plot.js")(
+        data=data, on_click_change=on_click or nothing, **listen
     )
-    shown(key).chart, shown(key).screen = chart, Screen(**told.get("screen") or {})
 
 
 def figure(chart: Chart) -> str:
     """Plotly's JSON for a chart: a trace for each mark, in order, and then the labels."""
-    # Plotly remembers legend choices by `uid`.
-    named = zip(chart.marks, identities(chart), strict=True)
-    drawn = [(part, uid + suffix) for mark, uid in named for suffix, part in _parts(mark)]
-    traces = [f'{{"uid":"{uid}",{_trace(mark)[1:]}' for mark, uid in drawn]
+    traces = []
+    for place, mark in enumerate(chart.marks):
+        # The style sheet knows by a trace's `uid` whether it moves with the sliders.
+        uid, group = f"{'still' if place < chart.still else 'moves'}{place}", mark_key(chart, mark)
+        traces += [f'{{"uid":"{uid}{end}","legendgroup":"{group}",{_trace(part)[1:]}' for end, part in _parts(mark)]
     for uid, marks in (("still", chart.marks[: chart.still]), ("moves", chart.marks[chart.still :])):
         traces.append(_labels(uid, [mark for mark in marks if isinstance(mark, Label)]))
     return f'{{"data":[{",".join(traces)}],"layout":{json.dumps(_layout(chart))}}}'
@@ -96,7 +104,7 @@ def packed(values: Floats) -> dict[str, str]:
 
 
 def _text(text: str) -> str:
-    return typeset(text).replace("%{", "%\u2060{")
+    return markup(text).replace("%{", "%\u2060{")
 
 
 def _colour(mark: Mark) -> str:
@@ -110,10 +118,11 @@ def _trace(mark: Line | Area | Points | Values) -> str:
         "y": packed(mark.y),
         "name": _text(mark.name),
         "showlegend": bool(mark.name and mark.legend),
-        "legendgroup": mark.group,
         "yaxis": "y2" if mark.lower else "y",
         "hovertemplate": "%{x:.4~g}, %{y:.4~g}",
     }
+    if mark.full_name:
+        trace["hovertemplate"] += f"<extra>{_text(mark.full_name)}</extra>"
     if isinstance(mark, Line):
         trace |= {"mode": "lines", "line": {"color": _colour(mark), "width": mark.width, "dash": mark.dash}}
     elif isinstance(mark, Area):
@@ -138,7 +147,7 @@ def _trace(mark: Line | Area | Points | Values) -> str:
         trace |= {"opacity": 0, "showscale": False}
         trace["hovertemplate"] += f"<br>{trace['name']} %{{z:.3~g}}<extra></extra>"
     # Borders and shading do not answer the pointer, so that what lies under them can.
-    if isinstance(mark, Area) or (isinstance(mark, Line) and not mark.legend and not mark.lower):
+    if isinstance(mark, Area) or (isinstance(mark, Line) and not (mark.legend or mark.lower or mark.full_name)):
         trace |= {"hoverinfo": "skip", "hovertemplate": None}
     return json.dumps(trace)
 
@@ -157,17 +166,17 @@ def _classified(classes: Classes) -> dict[str, Any]:
     }
 
 
-def _labels(uid: str, labels: list[Label]) -> str:
+def _labels(uid: str, marks: list[Label]) -> str:
     pad = {"left": "{}\u2002", "right": "\u2002{}"}
     return json.dumps(
         {
             "uid": uid,
             "mode": "text",
-            "x": [float(label.x) for label in labels],
-            "y": [float(label.y) for label in labels],
-            "text": [pad.get(label.side, "{}").format(_text(label.name)) for label in labels],
-            "textposition": [_SIDES[label.side] for label in labels],
-            "textfont": {"color": [_colour(label) for label in labels], "weight": 600},
+            "x": [float(label.x) for label in marks],
+            "y": [float(label.y) for label in marks],
+            "text": [pad.get(label.side, "{}").format(_text(label.name)) for label in marks],
+            "textposition": [_SIDES[label.side] for label in marks],
+            "textfont": {"color": [_colour(label) for label in marks], "weight": 600},
             "showlegend": False,
             "hoverinfo": "skip",
         }
@@ -180,7 +189,6 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "title": {"text": axis.title, "standoff": 8},
         "type": "log" if axis.log else "linear",
         "range": ends,
-        "uirevision": axis.title + str(ends),
         "exponentformat": "power",
         "gridcolor": _GRID,
         "linecolor": _FRAME,
@@ -198,7 +206,6 @@ def _layout(chart: Chart) -> dict[str, Any]:
     layout: dict[str, Any] = {
         "xaxis": _axis(chart.x),
         "yaxis": _axis(chart.y),
-        "uirevision": chart.y.title,
         "margin": {"l": 50, "r": 12, "t": 28, "b": 44},
         "legend": {
             "orientation": "h",

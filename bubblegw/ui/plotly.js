@@ -19,26 +19,24 @@ function smallPrint(text, width, size) {
   return lines.map((line) => `<br><span style="font-size:${Math.max(0.9 * size, 11)}px">${line}</span>`).join("");
 }
 
-async function drawFigure(div, src, json) {
+// The page's font would set a tilde into the top of a tall letter such as β.
+const raiseTildes = (json) => json.replaceAll("\\u0303", "<sup>$&</sup>");
+
+// `adjust` changes the figure before it is drawn, and `state` is any text that changes when `adjust` does.
+async function drawFigure(div, src, json, { adjust, state = "", config } = {}) {
   const Plotly = await loadPlotly(src);
   const style = getComputedStyle(div);
   const size = div.clientWidth < 420 ? 11 : Math.round(Math.min(Math.max(window.innerWidth / 95, 14), 22));
-  const drawn = style.color + size + (json.includes('"meta":') ? div.clientWidth : "") + json;
+  const drawn = style.color + size + (json.includes('"meta":') ? div.clientWidth : "") + state + json;
   if (div.drawn === drawn) return Plotly;
   div.drawn = drawn;
-  const figure = JSON.parse(json.replaceAll('"#ink"', JSON.stringify(style.color)));
+  const figure = JSON.parse(raiseTildes(json).replaceAll('"#ink"', JSON.stringify(style.color)));
   figure.layout.font = { color: style.color, family: style.fontFamily, size };
   if (figure.layout.meta) figure.layout.xaxis.title.text += smallPrint(figure.layout.meta, div.clientWidth, size);
   // A finger on the plot scrolls the page, until the zoom or pan button is pressed.
-  if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
-  div.whole = structuredClone(figure.layout);
-  await Plotly.react(div, figure.data, figure.layout, {
-    responsive: true,
-    displaylogo: false,
-    showSendToCloud: false,
-    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
-    doubleClick: "reset",
-  });
+  figure.layout.dragmode = div._fullLayout?.dragmode ?? (matchMedia("(pointer: coarse)").matches ? false : "zoom");
+  adjust?.(figure);
+  await Plotly.react(div, figure.data, figure.layout, { responsive: true, displaylogo: false, showSendToCloud: false, ...config });
   return Plotly;
 }
 

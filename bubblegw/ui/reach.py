@@ -1,24 +1,27 @@
 """The Reach page: which part of the parameter space each detector would see, and the user's own points."""
 
-import re
 from functools import partial
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from bubblegw.checks import as_typed
-from bubblegw.description import COLUMNS, model_parameters, strength, theory
+from bubblegw import tables
+from bubblegw.charts.numbers import rounded_snr
+from bubblegw.checks import as_typed, quoted
+from bubblegw.description import COLUMNS, THEORY, model_parameters, theory
 from bubblegw.detectors import DETECTORS
-from bubblegw.detectors.observation import OF_DETECTORS, OWN_CURVE
-from bubblegw.errors import InputError
-from bubblegw.options import Given, Number
+from bubblegw.detectors.observation import OF_DETECTORS, OF_OBSERVATION, OWN_CURVE
+from bubblegw.errors import InputError, on_page
+from bubblegw.options import Given, Number, table_of
 from bubblegw.results.reach import (
     AXES,
     FILLS,
     MAX_POINTS,
     OF_POINTS,
     OUTLINED,
+    POINTS_THEORIES,
+    POINTS_THEORY,
     SHOWN,
     TABLE,
     ReachResult,
@@ -27,23 +30,30 @@ from bubblegw.results.reach import (
     quantity,
     shared_options,
 )
-from bubblegw.results.result import STAMPS, Files, name_the_theory, stamped_csv
+from bubblegw.results.restating import as_alpha
+from bubblegw.results.result import STAMPS, Files, Params, name_the_theory, stamped_csv
 from bubblegw.shapes import QUADRATURE
 from bubblegw.survey.points import MissingColumn, points_kind
 from bubblegw.survey.scan import Scan
-from bubblegw.theories import ENVELOPE, THEORIES
+from bubblegw.theories import ENVELOPE, PAPER, THEORIES
 from bubblegw.ui import browser, controls, frame, settings
+from bubblegw.ui.binding import action, apply_changes
 from bubblegw.ui.export import download, export_section
 from bubblegw.ui.link import Link, fill_in, go_to, left_out, session_link, without_missing_upload
 from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Draft, Slot
 
 _NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*", "alpha": "α", "t_reheat": "T_reheat"}
+_POINTS_THEORY_HELP = (
+    "A row's own theory is that of the table's column `theory`. Without one it is the weak transition up to α = 1 and "
+    "the envelope above, as for a plain `bubblegw scan`."
+)
+_HAD_REHEATING = "the temperature was t_reheat"
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
     notices = without_missing_upload(params, files, *OF_POINTS) + without_missing_upload(params, files, *OWN_CURVE)
-    name_the_theory(params)
+    notices += name_the_theory(params)
     fill_in(ReachResult.options(), params, files, _needed)
     return notices
 
@@ -71,21 +81,34 @@ def page() -> None:
     with st.container():
         if isinstance(result.points, Scan):
             _counts(result, result.points)
-    plot(result.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=partial(_open_click, result))
+    clicked = partial(_open_click, link, "reach plot")
+    plot(link, result.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=clicked)
     if browser.is_narrow():
         _sliders(link)
-    frame.note(" ".join([result.observation.convention, *result.warnings]))
+    frame.note(" ".join([result.observation.convention, *map(on_page, result.warnings)]))
     points.readings()
-    for fill in FILLS:
-        if fill in result.given:
-            controls.box(link, fill)
-    if isinstance(result.points, Scan):
-        if not theory(link.given).driven and (strong := int(np.sum(result.points.places["alpha"] > 1))):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.warning(f"Points with α above 1, where the paper's theory fails: {strong:,}.")
-                st.button("Use the envelope", type="primary", on_click=_choose_theory, args=[link, ENVELOPE.name])
-        _points(result, result.points)
-    export_section(link, {"reach plot": "Map"} | ({"peaks plot": "Peaks"} if isinstance(result.points, Scan) else {}))
+    with st.container(horizontal=True):
+        for fill in FILLS:
+            if fill in result.given:
+                controls.box(link, fill)
+    with st.container():
+        if isinstance(result.points, Scan):
+            _too_strong(link, result.points)
+            _points(link, result.points)
+    export_section(link)
+
+
+def _too_strong(link: Link[ReachResult], points: Scan) -> None:
+    strong = int(np.sum((points.theories == PAPER.name) & (points.places["alpha"] > 1)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if strong:
+            st.warning(f"Points with α above 1, where the theory for weak transitions fails: {strong:,}.")
+            st.button("Use the envelope", type="primary", on_click=action(_use_the_envelope, link))
+
+
+def _use_the_envelope(link: Link[ReachResult]) -> None:
+    link.change(**{POINTS_THEORY.name: "map"})
+    _choose_theory(link, ENVELOPE.name)
 
 
 def _sliders(link: Link[ReachResult]) -> None:
@@ -130,12 +153,18 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
 
     def replace_points(source: str | None) -> None:
         points.forget()
-        link.change(**left_out(*OF_POINTS) | {"points": source})
+        link.change(**left_out(*OF_POINTS) | {TABLE.name: source, POINTS_THEORY.name: source and "map"})
 
-    if result.table is None:
-        st.button("Load an example", on_click=replace_points, args=["example"], help="Ten made-up points.")
-    else:
-        st.button("Remove the points", on_click=replace_points, args=[None], help="Show the map alone.")
+    with st.container():
+        if result.table is None:
+            st.button("Load an example", on_click=action(replace_points, "example"), help="Ten made-up points.")
+        else:
+            choose, help = lambda name: link.change(**{POINTS_THEORY.name: name}), _POINTS_THEORY_HELP
+            radio = partial(st.radio, horizontal=True)
+            controls.choice(
+                "points theory", POINTS_THEORY.label, POINTS_THEORIES, result.points_theory, choose, help, radio
+            )
+            st.button("Remove the points", on_click=action(replace_points, None), help="Show the map alone.")
     section = controls.section("More settings", "reach settings")
     if section.open:
         with section:
@@ -145,16 +174,23 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
 
 
 def _choose_theory(link: Link[ReachResult], name: str) -> None:
-    """With the strength and the temperature that suit it."""
-    old, new = ("alpha_star", "alpha") if THEORIES[name].driven else ("t_reheat", "t_nuc")
-    changes: dict[str, str | None] = {axis.name: new for axis in (X, Y) if link.given[axis] == old}
-    if AXES[old] in link.given:
-        value = strength(link.given)[0] if old == "alpha_star" else link.given[AXES[old]]
-        changes |= {old: None, new: f"{min(value, 1e15):.4g}"}
-    link.change(theory=name, **changes)
+    """With the strength and the temperature that suit it. T_rh comes back with a theory that has it."""
+    given, driven = link.given, THEORIES[name].driven
+    renamed = {"alpha_star": "alpha"} if driven else {"t_reheat": "t_nuc"}
+    if driven and link.remembered.pop(_HAD_REHEATING, False):
+        renamed["t_nuc"] = "t_reheat"
+    changes: dict[str, str | None] = {axis.name: renamed[given[axis]] for axis in (X, Y) if given[axis] in renamed}
+    held = link.result.third.name
+    if held in renamed:
+        value = as_alpha(min(given[AXES[held]], 1 - 1e-15)) if held == "alpha_star" else link.params[held]
+        changes |= {held: None, renamed[held]: value}
+    if link.accepts(theory=name, **changes) and not driven and "t_nuc" in (*changes, *changes.values()):
+        link.remembered[_HAD_REHEATING] = True
+        link.notice("A weak transition does not reheat, so the map has T_nuc in place of T_rh.")
 
 
 def _choose_axis(link: Link[ReachResult], axis: str, name: str) -> None:
+    link.remembered.pop(_HAD_REHEATING, None)
     axes = {"x": link.result.x, "y": link.result.y}
     other = "y" if axis == "x" else "x"
     if axes[other] in quantity(name):
@@ -163,79 +199,94 @@ def _choose_axis(link: Link[ReachResult], axis: str, name: str) -> None:
 
 
 def _use_points(link: Link[ReachResult], draft: Draft) -> None:
-    link.attach({"points": draft.content}, **left_out(*OF_POINTS) | {"points": "upload", "columns": draft.columns})
+    """A table keeps its values for all rows, until one of its columns gives that quantity. A new one has none."""
+    kind, is_new = points_kind(), link.given.get(TABLE) != draft.file
+    roles = {reading.role for reading in tables.identify(table_of(draft.file, MAX_POINTS), kind, draft.columns)}
+    replaced = [fill for fill, option in FILLS.items() if fill in link.given and roles & {*kind.same_as(option.name)}]
+    changes = left_out(*OF_POINTS) | {POINTS_THEORY.name: "map"} if is_new else left_out(*replaced)
+    link.attach({TABLE.name: draft.file.content}, **changes | {TABLE.name: "upload", COLUMNS.name: draft.columns})
+    for fill in () if is_new else replaced:
+        link.notice(f"A column now gives {FILLS[fill].name}, so its value for all rows is taken out.")
 
 
 def _question(link: Link[ReachResult]) -> None:
     """What must be settled before the points can be shown."""
     question = link.result.points
     with st.container():
+        if isinstance(question, InputError):
+            st.warning(frame.literal(on_page(question)))
         if isinstance(question, MissingColumn):
-            st.warning(
-                f"Your table has no {frame.literal(question.quantity)}. "
-                "Name its column below the map, or give one value for all rows."
-            )
             with st.container(horizontal=True):
                 for fill, option in FILLS.items():
                     if option in question.options:
                         controls.box(link, fill)
-        elif isinstance(question, InputError):
-            advice = " Say what each column is, below the map." * bool(question.advice)
-            st.warning(frame.literal(question.cause + advice))
 
 
-def _observation(result: ReachResult) -> Given:
-    return result.given.only(OF_DETECTORS)
+def _open(result: ReachResult, transition: Params) -> None:
+    """Show a transition in the Explorer, with this page's detectors."""
+    observation = result.given.only(OF_OBSERVATION)
+    go_to(frame.EXPLORER, {**transition, **observation.text()}, observation.files())
 
 
-def _open_row(result: ReachResult, row: int) -> None:
-    assert isinstance(result.points, Scan)
-    if not result.points.failed[row]:
-        go_to(frame.EXPLORER, (result.points.points.row(row) | _observation(result)).text())
+def _open_row(link: Link[ReachResult], row: int) -> None:
+    if not isinstance(points := link.result.points, Scan) or row >= len(points.failed):
+        return  # the table has changed since the click
+    if points.failed[row]:
+        link.forget_messages()
+        link.notice(f"{quoted(points.labels[row])} has no spectrum to open. {points.notes[row]}")
+    else:
+        _open(link.result, points.points.row(row).text())
 
 
-def _open_click(result: ReachResult, key: str = "reach plot") -> None:
+def _open_click(link: Link[ReachResult], key: str) -> None:
     if not (click := st.session_state[key].click):
         return
+    x, y = link.result.x, link.result.y
+    apply_changes()  # what was typed just before the click goes along
     if click["row"] is not None:
-        _open_row(result, int(click["row"]))
+        _open_row(link, int(click["row"]))
         return
-    place = {result.x: click["x"], result.y: click["y"]}
-    digits = {name: as_typed(float(f"{value:.{3 + (value < 10)}g}")) for name, value in place.items()}
-    go_to(frame.EXPLORER, (result.fixed | _observation(result)).text() | digits)
+    digits = {
+        name: as_typed(float(f"{value:.{3 + (value < 10)}g}")) for name, value in ((x, click["x"]), (y, click["y"]))
+    }
+    _open(link.result, link.result.fixed.text() | digits)
 
 
-def _without_flags(remark: str) -> str:
-    """On a page the columns have controls, so advice on the command's flag is left out."""
-    return re.sub(r"(?<=\.) [^.]*(--columns|role=header).*", "", remark)
-
-
-def _points(result: ReachResult, points: Scan) -> None:
-    failed = int(points.failed.sum())
+def _points(link: Link[ReachResult], points: Scan) -> None:
+    result, failed = link.result, int(points.failed.sum())
     st.subheader("Your points")
     frame.note(
         f"The map holds {_NAMES[result.third.name]} at {result.given.text()[result.third.name]}; "
         "each point's colour, peak and SNRs are for its own values, so one inside an outline may go unseen. "
-        f"{' '.join(map(_without_flags, points.points.remarks))} "
+        f"{' '.join(map(on_page, points.points.remarks))} "
         f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
     )
-    plot(
-        result.peaks(points),
-        "peaks plot",
-        "The peaks of your points.",
-        short=True,
-        on_click=partial(_open_click, result, "peaks plot"),
-    )
-    columns = points.columns()
-    formats: dict[str, Any] = {name: st.column_config.NumberColumn(format="%.3g") for name in points.results}
+    clicked = partial(_open_click, link, "peaks plot")
+    plot(link, result.peaks(points), "peaks plot", "The peaks of your points.", short=True, on_click=clicked)
 
     def selected() -> None:
         for row in st.session_state["points table"].selection.rows:
-            _open_row(result, row)
+            _open_row(link, row)
 
-    st.dataframe(columns, column_config=formats, key="points table", on_select=selected, selection_mode="single-row")
+    formats: dict[str, Any] = {
+        name: st.column_config.NumberColumn(format="%.3g") for name in (*points.results, "t_reheat_gev")
+    }
+    columns = _results_first(points, result.observation.threshold)
+    st.dataframe(
+        columns, column_config=formats, key="points table", on_select=action(selected), selection_mode="single-row"
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
-        inputs = points.stamps((result.shared | _observation(result) | result.fills).text()) | {"method": QUADRATURE}
+        given = result.shared | result.given.only(OF_DETECTORS) | result.fills
+        inputs = points.stamps(given.without(THEORY).text()) | {"method": QUADRATURE}
         make = partial(stamped_csv, points.columns({*inputs, *STAMPS}), inputs)
-        download("points", "csv", make, "Download the table")
+        download("points", "csv", make, "Download the table", "Your table with its results and every input.")
         st.caption("Click a header to sort, or tick a row to open it in the Explorer.")
+
+
+def _results_first(points: Scan, threshold: float) -> dict[str, Any]:
+    """Return the table for the page: the rows' names, their results, and then their own columns."""
+    columns, readings = points.columns(), points.points.readings
+    own, results = list(columns)[: len(readings)], list(columns)[len(readings) :]
+    names = [name for name, reading in zip(own, readings, strict=True) if reading.role == "label"]
+    columns |= {name: rounded_snr(columns[name], threshold) for name in results if name.startswith("snr_")}
+    return {name: columns[name] for name in (*names, *results, *own)}

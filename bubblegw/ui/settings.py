@@ -1,6 +1,7 @@
 """The controls that several pages share."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,7 +28,7 @@ from bubblegw.history.models import MODELS
 from bubblegw.options import Given, Number, Option, read_text
 from bubblegw.theories import THEORIES
 from bubblegw.ui import controls
-from bubblegw.ui.binding import Change
+from bubblegw.ui.binding import Change, action
 from bubblegw.ui.link import Link, left_out
 from bubblegw.ui.uploads import Draft, Slot
 
@@ -109,24 +110,24 @@ def observation(link: Link[Any]) -> None:
 
 
 def own_curve(link: Link[Any]) -> None:
-    def use(draft: Draft) -> None:
-        if kind := link.drafts.get("curve kind", link.given.get(CURVE_KIND)):
-            link.drafts["curve kind"] = kind
-            link.attach({"curve": draft.content}, curve="upload", curve_kind=kind, curve_columns=draft.columns)
+    def kind() -> str | None:
+        """The link has it while a curve is in use. Until then the page has to remember the user's answer."""
+        return link.given.get(CURVE_KIND) or link.remembered.get(CURVE_KIND.name)
 
-    def choose_kind(kind: str) -> None:
-        link.drafts["curve kind"] = kind
-        if own.draft:
-            own.keep(own.draft)
+    def use(draft: Draft, chosen: str | None = None) -> None:
+        if chosen := chosen or kind():
+            link.remembered[CURVE_KIND.name] = chosen
+            link.attach(
+                {CURVE.name: draft.file.content}, curve="upload", curve_kind=chosen, curve_columns=draft.columns
+            )
 
-    def remove() -> None:
-        own.forget()
-        link.change(**left_out(*OWN_CURVE))
+    def choose_kind(chosen: str) -> None:
+        if own.latest:
+            replace(own, use=partial(use, chosen=chosen)).offer(own.latest)
 
     own = Slot(link, CURVE, tables.CURVE, CURVE_COLUMNS, use, MAX_ROWS, OWN_CURVE)
     own.inputs()
-    if own.draft:
-        kind = link.drafts.get("curve kind", link.given.get(CURVE_KIND))
-        controls.choice("curve kind", CURVE_KIND.label, KINDS, kind, choose_kind, CURVE_KIND.help, st.radio)
+    if own.latest and own.latest.is_table:
+        controls.choice("curve kind", CURVE_KIND.label, KINDS, kind(), choose_kind, CURVE_KIND.help, st.radio)
         own.readings()
-        st.button("Remove my curve", on_click=remove)
+        st.button("Remove my curve", on_click=action(own.remove))

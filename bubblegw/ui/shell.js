@@ -1,31 +1,35 @@
-// What every page needs of the browser: its width, the tabs that it remembers, and whether a redraw would disturb.
+// What every page needs of the browser: its width, its theme, the tabs that it remembers, and whether a redraw would disturb.
 
 const REST_MS = 500; // after the user's last click or key
 
 const shared = (window.bubblegw ??= {});
-const isRunning = () => document.querySelector('[data-testid="stApp"]').dataset.testScriptState !== "notRunning";
 
 function watchTheHand() {
   let restsFrom = 0;
   const note = (event) => (restsFrom = event.type === "pointerdown" ? Infinity : performance.now() + REST_MS);
   for (const type of ["pointerdown", "pointerup", "pointercancel", "contextmenu", "keydown"]) addEventListener(type, note, true);
   addEventListener("pointermove", (event) => restsFrom === Infinity && !event.buttons && note(event), true);
-  shared.isCalm = () => performance.now() > restsFrom && !isRunning() && !document.body.dataset.sliding;
+  shared.isCalm = () => performance.now() > restsFrom && !isRunning() && !document.body.dataset.sliding && !shared.held;
 }
 
-// Each run of a page replaces what its download buttons point to, so a click during one is held until it is over.
-function holdDownloads() {
-  const hold = (event) => {
-    const key = event.target.closest?.('[class*="st-key-download-"]')?.className.match(/st-key-download-\S+/)[0];
-    if (!key || !isRunning()) return;
-    event.stopPropagation();
-    const wait = setInterval(() => {
-      if (isRunning()) return;
-      clearInterval(wait);
-      [...document.querySelectorAll(`.${key} button`)].find((button) => button.offsetParent)?.click();
-    }, 50);
+// Streamlit remembers light or dark for each address by itself. A choice on one page is copied to the others.
+function shareTheTheme(pages) {
+  const base = location.pathname.replace(/[^/]*$/, "");
+  const keys = ["", ...pages].map((page) => `stActiveTheme-${base}${page}-v2`);
+  const stored = () => keys.map((key) => localStorage.getItem(key));
+  let before;
+  const share = () => {
+    try {
+      const now = stored();
+      const chosen = before && now.find((theme, n) => theme && theme !== before[n] && before[n]);
+      const theme = chosen ?? now.find(Boolean);
+      if (theme) keys.forEach((key, n) => (chosen || !now[n]) && localStorage.setItem(key, theme));
+      before = stored();
+    } catch {} // storage may be switched off
   };
-  addEventListener("click", hold, true);
+  share();
+  for (const type of ["click", "keyup"]) addEventListener(type, () => setTimeout(share, 100), true);
+  addEventListener("pagehide", share);
 }
 
 function rememberedTabs() {
@@ -36,19 +40,21 @@ function rememberedTabs() {
   }
 }
 
-export default function ({ parentElement, setStateValue, setTriggerValue }) {
+export default function ({ parentElement, data, setStateValue, setTriggerValue }) {
   if (!shared.isCalm) {
     watchTheHand();
-    holdDownloads();
+    holdClicks(shared);
+    shareTheTheme(data.pages);
   }
   shared.rememberedTabs = rememberedTabs;
+  shared.ask = (question) => setStateValue("question", question);
   shared.redraw = () => setTriggerValue("redraw", true);
   const span = parentElement.querySelector("span");
   span.width ??= matchMedia("(max-width: 767px)");
   span.width.onchange = () => {
     const facts = { narrow: span.width.matches, tabs: rememberedTabs() };
-    const isNews = span.told ? span.told.narrow !== facts.narrow : facts.narrow || facts.tabs;
-    span.told = facts;
+    const isNews = facts.narrow !== data.narrow || (facts.tabs && !shared.hasToldTabs);
+    shared.hasToldTabs = true;
     if (isNews) setStateValue("facts", facts);
   };
   span.width.onchange();

@@ -3,7 +3,9 @@
 export default function ({ parentElement, data, setStateValue }) {
   const [box, input, output] = [".slider", "input", "output"].map((selector) => parentElement.querySelector(selector));
   const show = () => {
-    const text = `${pretty(box.values[input.value], 12)} ${data.unit}`.trim();
+    const value = box.values[input.value];
+    const digits = value < 1 ? Math.min(Math.max(6, 2 - Math.floor(Math.log10(1 - value))), 12) : 6; // never 1 for 0.9999999
+    const text = `${pretty(value, digits)} ${data.unit}`.trim();
     input.setAttribute("aria-valuetext", (output.textContent = text));
     box.style.setProperty("--share", input.value / input.max);
   };

@@ -1,43 +1,43 @@
-"""A user's table, uploaded or pasted: how it was read, and how to correct that."""
+"""A user's table, uploaded or pasted.
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
+A table that is in use lives in the page's link, and nowhere else. One that is not, because it was refused or a question
+about it is open, is a draft. The uploader and the box for pasting hold their content only while it is that table.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
-from bubblegw import budget, tables
-from bubblegw.errors import InputError, JobError
-from bubblegw.options import File, FileOption, Option, Options, table_of, upload
-from bubblegw.ui import controls
+from bubblegw import tables
+from bubblegw.checks import quoted
+from bubblegw.errors import InputError, JobError, on_page
+from bubblegw.options import File, FileOption, Given, Option, Options, table_of, upload
+from bubblegw.ui import binding, columns
 from bubblegw.ui.frame import literal
 from bubblegw.ui.link import Link, left_out
 
 MAX_PASTED = 1_000_000  # characters
-MAX_COLUMNS = 40  # that get a control
-WIDE = 12  # columns, past which those that are not used get one only on request
 
 
 @dataclass(frozen=True)
 class Draft:
-    """A table and the user's names for its columns, whether or not they make sense yet."""
+    """A file and the user's names for its columns. `refused_beside` holds the options at its `refusal`."""
 
     file: File
-    table: tables.Table
     columns: str | None = None
-
-    @property
-    def content(self) -> bytes:
-        return self.file.content
+    refusal: str = ""
+    refused_beside: Given | None = None
+    is_table: bool = True
 
 
 @dataclass(frozen=True)
 class Slot:
-    """Where a table goes: `option` and `columns` are the link's options, and `use` puts a draft into the view.
+    """Where a table goes: `option` and `columns` are the link's options, and `use` puts a draft into the link.
 
-    When a table is refused, the options that `give_way` leave the link, so that no earlier table passes for this one.
+    The options that `belong` to the table leave the link with it. They also leave when another table is refused, so
+    that the earlier one does not pass for it. A page that `keeps_earlier` shows no results meanwhile.
     """
 
     link: Link[Any]
@@ -46,125 +46,115 @@ class Slot:
     columns: Option[Any]
     use: Callable[[Draft], object]
     max_rows: int
-    give_way: Options = ()
+    belong: Options
+    keeps_earlier: bool = False
 
     @property
     def name(self) -> str:
         return self.option.name
 
     @property
-    def draft(self) -> Draft | None:
-        drafts, content = self.link.drafts, self.link.given.files().get(self.name)
-        if self.name not in drafts and content and not self.refusal:  # it came with a saved view
-            drafts[self.name] = Draft(
-                upload(content), table_of(upload(content), self.max_rows), self.link.given.get(self.columns)
-            )
-        return drafts.get(self.name)
+    def in_use(self) -> Draft | None:
+        given = self.link.given
+        return Draft(given[self.option], given.get(self.columns)) if self.name in given.files() else None
+
+    @property
+    def latest(self) -> Draft | None:
+        """The user's latest table, whether or not it is in use."""
+        return self.link.drafts.get(self.name) or self.in_use
 
     @property
     def refusal(self) -> str:
-        """Why the user's latest table is not in the view."""
-        return self.link.refused.get(self.name, ("", None))[0]
+        """Why the latest table is not in use."""
+        return latest.refusal if (latest := self.latest) else ""
 
-    def receive(self, content: bytes) -> None:
-        self.forget()
-        with self._refusing(), budget.limited():
-            self.keep(Draft(file := upload(content), table_of(file, self.max_rows)))
+    def receive(self, content: bytes, source: str) -> None:
+        """Take a new table. `source` is what the page calls it."""
+        self.link.remembered.setdefault(f"sources of {self.name}", {})[hash(content)] = source
+        draft = Draft(upload(content))
+        try:
+            table_of(draft.file, self.max_rows)
+        except InputError as error:
+            self._refuse(replace(draft, is_table=False), error)
+        else:
+            self.offer(draft)
 
-    def keep(self, draft: Draft) -> None:
-        self.forget()
+    def offer(self, draft: Draft) -> None:
+        """Put a table to use, or keep it as a draft."""
+        draft = Draft(draft.file, draft.columns)
+        self.link.forget_messages()
         self.link.drafts[self.name] = draft
-        with self._refusing():
+        try:
             self.use(draft)
+        except (InputError, JobError) as error:
+            self._refuse(draft, error)
+        else:
+            if self.in_use == draft:
+                self.forget()
+
+    def _refuse(self, draft: Draft, error: Exception) -> None:
+        self.link.forget_messages()
+        if not self.keeps_earlier:
+            self.link.change(**left_out(*self.belong))
+        self.link.drafts[self.name] = replace(draft, refusal=on_page(error), refused_beside=self.link.given)
 
     def try_again(self) -> None:
         """A table that was refused may suit the other options as they are now."""
-        if self.refusal and self.link.refused[self.name][1] != self.link.given and (draft := self.draft):
-            self.keep(draft)
+        draft = self.link.drafts.get(self.name)
+        if draft and draft.refusal and draft.is_table and draft.refused_beside != self.link.given:
+            self.offer(draft)
             self.link.follow_address()
 
-    @contextmanager
-    def _refusing(self) -> Iterator[None]:
-        try:
-            yield
-        except (InputError, JobError) as error:
-            if self.give_way:
-                self.link.change(**left_out(*self.give_way))
-            self.link.refused[self.name] = str(error), self.link.given
-
     def forget(self) -> None:
+        """Drop the draft, which leaves the table that is in use."""
         self.link.drafts.pop(self.name, None)
-        self.link.refused.pop(self.name, None)
+
+    def remove(self) -> None:
+        """Drop the latest table. Where the page needs one, the example takes its place."""
+        if self.name in self.link.drafts:
+            self.forget()
+        else:
+            self.link.change(**left_out(*self.belong) | ({self.name: "example"} if self.keeps_earlier else {}))
 
     def inputs(self) -> None:
-        upload, paste = f"upload {self.name}", f"paste {self.name}"
+        latest = self.latest.file.content if self.latest else None
+        uploader, box = f"upload {self.name}", f"paste {self.name}"
+        file, text = binding.content_of(uploader), binding.content_of(box) or ""
+        file, text = file if file and file.getvalue() == latest else None, text if _pasted(text) == latest else ""
 
-        def uploaded() -> None:
-            if file := st.session_state[upload]:
-                self.receive(file.getvalue())
-            elif self.refusal:
-                self.forget()
+        def uploaded(new: Any) -> None:
+            if new is None:
+                self.remove()
+            else:
+                self.receive(new.getvalue(), f"your file {quoted(new.name)}")
 
-        def pasted() -> None:
-            if text := st.session_state[paste].strip():
-                self.receive(text.encode(errors="replace"))
+        def pasted(new: str) -> None:
+            if new.strip():
+                self.receive(_pasted(new), "the table that you pasted")
+            elif text:
+                self.remove()
 
-        st.file_uploader(
-            self.option.label, help=f"{literal(self.option.help)} CSV, text or xlsx.", key=upload, on_change=uploaded
-        )
+        help = f"{literal(self.option.help)} CSV, text or xlsx."
+        st.file_uploader(self.option.label, help=help, **binding.bound(uploader, file, uploaded))
         with st.container():
-            if self.refusal:
-                st.error(literal(self.refusal))
-            elif self.name in self.link.given.files():
-                st.caption("Your uploaded table is not part of the link. The JSON export holds it.")
-        st.text_area(
-            "Or paste it",
-            help="With its header, as text.",
-            height=68,
-            max_chars=MAX_PASTED,
-            key=paste,
-            on_change=pasted,
-        )
+            self._status()
+        help = "With its header, as text."
+        st.text_area("Or paste it", text, 68, MAX_PASTED, help=help, **binding.bound(box, text, pasted))
+
+    def _status(self) -> None:
+        if self.refusal:
+            st.error(literal(self.refusal))
+        elif (table := self.in_use) and table == self.latest:
+            sources = self.link.remembered.get(f"sources of {self.name}", {})
+            source = sources.get(hash(table.file.content), "the table that came with this view")
+            st.caption(literal(f"In use: {source}. It is not part of the link. The JSON export holds it."))
 
     def readings(self) -> None:
-        """One control a column, set to how it was read."""
-        if (draft := self.draft) is None:
-            return
-        readings = tables.identify(draft.table, self.kind, draft.columns)
-        roles = [reading.role or "-" for reading in readings]
+        """Show how each column of the latest table is read, with the controls to correct that."""
+        if (draft := self.latest) and draft.is_table:
+            table = table_of(draft.file, self.max_rows)
+            columns.draw(self.name, table, self.kind, draft.columns, lambda names: self.offer(Draft(draft.file, names)))
 
-        def correct(column: int, role: str) -> None:
-            # Giving a role to one column takes it from any other.
-            named = [role if i == column else "-" if old == role else old for i, old in enumerate(roles)]
-            self.keep(Draft(draft.file, draft.table, ",".join(named)))
 
-        rows, shown = f"{len(draft.table):,} row{'s' * (len(draft.table) != 1)}.", list(range(len(readings)))
-        if len(readings) > WIDE and draft.table.has_header:
-            shown = [i for i in shown if readings[i].role or readings[i].candidates]
-        st.caption(literal(" ".join([rows, *draft.table.notes, "The columns are read as:"])))
-        options = {"-": "not used"} | dict(self.kind.roles)
-        controlled, shown = st.container(horizontal=True), shown[:MAX_COLUMNS]
-        if others := sorted({*range(len(readings))} - {*shown}):
-            another = st.selectbox(
-                f"{len(others):,} more columns",
-                others,
-                None,
-                lambda i: f"{i + 1}: {readings[i].header[:40]}",
-                f"another column {self.name}",
-                placeholder="Choose one, to use it",
-                width=240,
-            )
-            shown += [] if another is None else [another]
-        with controlled:
-            for i in shown:
-                reading = readings[i]
-                unsure = bool(reading.candidates) or (not draft.table.has_header and draft.columns is None)
-                st.selectbox(
-                    literal(f"{reading.header[:40]}: {reading.description}"),
-                    options,
-                    format_func=options.__getitem__,
-                    placeholder="Choose what it is",
-                    help="What this column holds. Change it if it was misread.",
-                    width=240,
-                    **controls.bound(f"column {self.name} {i}", None if unsure else roles[i], partial(correct, i)),
-                )
+def _pasted(text: str) -> bytes:
+    return text.strip().encode(errors="replace")

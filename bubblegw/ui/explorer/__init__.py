@@ -1,21 +1,26 @@
 """The Explorer: one transition, and who would see it."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from bubblegw.charts import action as action_chart
-from bubblegw.description import BOUNCE, COLUMNS, VACUUM_DECAY, W, action, theory
+from bubblegw.charts.labels import markup
+from bubblegw.description import BOUNCE, COLUMNS, VACUUM_DECAY, W, theory
+from bubblegw.description import action as action_of
 from bubblegw.errors import InputError
 from bubblegw.history.history import RADIATION
 from bubblegw.options import Given
-from bubblegw.results.explorer import VIEWS, ExplorerResult
+from bubblegw.results.comparison import WEAK_CURVE
+from bubblegw.results.explorer import ExplorerResult
 from bubblegw.theories import ENVELOPE
 from bubblegw.today.validity import STRONG
 from bubblegw.ui import browser, controls, frame, settings
-from bubblegw.ui.explorer import follow, live, numbers, pins, sidebar
-from bubblegw.ui.explorer.state import complete
+from bubblegw.ui.binding import action
+from bubblegw.ui.explorer import follow, live, numbers, pins, sidebar, switches
+from bubblegw.ui.explorer.state import KEPT, complete
 from bubblegw.ui.export import export_section
 from bubblegw.ui.link import Link, session_link
 from bubblegw.ui.plot import plot
@@ -24,8 +29,8 @@ from bubblegw.ui.waiting import wait_for
 
 
 def page() -> None:
-    link = session_link(frame.EXPLORER, ExplorerResult, complete)
-    settings.carry_over(link, partial(sidebar.choose_theory, link))
+    link = session_link(frame.EXPLORER, ExplorerResult, complete, KEPT)
+    settings.carry_over(link, partial(switches.choose_theory, link))
     bounce = sidebar.bounce_slot(link)
     bounce.try_again()
     with st.sidebar:
@@ -43,7 +48,7 @@ def page() -> None:
         wait_for(link.result.unfinished(), "The job queue is computing the exact curves.", link.refresh)
     numbers.small_print(link.result)
     pins.draw(link)
-    export_section(link, live.names(link.result))
+    export_section(link)
     st.caption(theory(link.given).limits)
     follow.frames(link)
 
@@ -54,26 +59,19 @@ def _under_the_plot(link: Link[ExplorerResult]) -> None:
         numbers.snrs(link.result)
     with st.container():
         frame.tell(link.result.warnings)
+        if link.result.shown == "theories" and link.result.has_weak_curve_out_of_range:
+            controls.switch(link, WEAK_CURVE)
 
 
 def _views(link: Link[ExplorerResult]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="views"):
-        shown = controls.bound("view", link.result.shown, lambda name: link.change(view=name))
-        views = link.result.views
-        st.segmented_control(
-            "View", views, format_func=VIEWS.__getitem__, required=True, label_visibility="collapsed", **shown
-        )
+        controls.segments("view", "View", link.result.views, link.result.shown, lambda name: link.change(view=name))
         if link.result.transition.caveats[STRONG] and link.given[W] == RADIATION and not link.given[VACUUM_DECAY]:
-            help = "The vacuum energy changes the expansion here, which the paper's theory leaves out."
-            st.button(
-                "Too strong for the paper: use the envelope",
-                type="primary",
-                help=help,
-                on_click=sidebar.choose_theory,
-                args=[link, ENVELOPE.name],
-            )
+            help = "The vacuum energy changes the expansion here, which the theory for weak transitions leaves out."
+            choose = action(switches.choose_theory, link, ENVELOPE.name)
+            st.button("Too strong for this theory: use the envelope", type="primary", help=help, on_click=choose)
         else:
-            st.caption(frame.typeset(link.result.caption()), unsafe_allow_html=True)
+            st.caption(markup(link.result.view.caption()), unsafe_allow_html=True)
         controls.refusal("view")
 
 
@@ -82,11 +80,17 @@ def _refused(link: Link[ExplorerResult], bounce: Slot) -> None:
     st.subheader("Your table gives no spectrum yet", anchor=False)
     st.warning(frame.literal(bounce.refusal))
     bounce.readings()
-    st.button("Go back to the previous table", on_click=bounce.forget)
-    if draft := bounce.draft:
+    st.button("Go back to the previous table", on_click=action(bounce.forget))
+    if (draft := bounce.latest) and draft.is_table:
         with suppress(InputError):
-            chart = action_chart.chart(action(Given().plus({BOUNCE: draft.file, COLUMNS: draft.columns})))
-            plot(chart, "refused plot", "The action in your table, against the temperature.", short=True)
+            chart = action_chart.chart(action_of(Given().plus({BOUNCE: draft.file, COLUMNS: draft.columns})))
+            plot(
+                link,
+                replace(chart, name="refused"),
+                "refused plot",
+                "The action in your table, against the temperature.",
+                short=True,
+            )
     if browser.is_narrow():
         sidebar.sliders(link)
     follow.settle()

@@ -22,10 +22,10 @@ function drawTracks(plot, sweep, frame, remark) {
   const { xaxis, yaxis } = plot._fullLayout;
   const layer = overlay(plot);
   const hidden = plot._fullData.filter((trace) => trace.visible !== true).map((trace) => trace.legendgroup);
-  const paths = sweep.tracks.filter(({ group }) => !hidden.includes(group)).map((track) => {
-    const [x, y] = [array(track.x), array(track.y)];
-    const [dx, dy] = [array(track.dx), array(track.dy)].map((shifts) => shifts[frame % shifts.length]);
-    const row = (frame * x.length) % y.length;
+  const paths = sweep.tracks.filter(({ group, rows }) => !hidden.includes(group) && rows[frame] >= 0).map((track) => {
+    const [x, y, place] = [array(track.x), array(track.y), track.rows[frame]];
+    const [dx, dy] = [array(track.dx), array(track.dy)].map((shifts) => shifts[place % shifts.length]);
+    const row = (place * x.length) % y.length;
     const points = Array.from(x, (_, n) => `${xaxis.l2p(x[n] + dx)},${yaxis.l2p(y[row + n] + dy)}`);
     const path = (part, dashes) =>
       `<path d="M${part.join("L")}" stroke="${track.colour}" stroke-width="${track.width}" stroke-dasharray="${dashes}"/>`;
@@ -51,9 +51,11 @@ function writeNumbers(sweep, frame) {
   const firstSnr = sweep.forms.indexOf("snr");
   document.querySelectorAll(".headline > div, .snrs > div + div").forEach((cell, n) => {
     if (n >= sweep.forms.length) return;
-    const text = FORMS[sweep.forms[n]](array(sweep.numbers)[n * count + frame]);
+    const value = array(sweep.numbers)[n * count + frame];
     const flag = (flags) => (n < firstSnr ? undefined : Boolean(array(flags)[(n - firstSnr) * count + frame]));
-    write(cell, (sweep.isExact ? "" : "≈ ") + text + (flag(sweep.continued) ? " †" : ""), flag(sweep.seen));
+    const text = n < firstSnr ? FORMS[sweep.forms[n]](value) : snrText(value, sweep.threshold);
+    const marked = (sweep.isExact ? "" : "≈ ") + text + (flag(sweep.continued) ? " †" : "");
+    write(cell, text.startsWith("<") ? text : marked, flag(sweep.seen));
   });
 }
 

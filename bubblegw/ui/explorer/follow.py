@@ -12,9 +12,10 @@ from bubblegw.checks import Floats
 from bubblegw.options import Number
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.readings import headline
+from bubblegw.results.series import Series
 from bubblegw.results.sweep import SWEPT, Sweep
+from bubblegw.results.views import Spectrum
 from bubblegw.survey.snr import continued
-from bubblegw.today.transition import Transition
 from bubblegw.ui import binding, controls
 from bubblegw.ui.browser import component
 from bubblegw.ui.link import Link
@@ -45,6 +46,7 @@ def _frames(result: ExplorerResult, option: Number, values: Floats) -> dict[str,
         "values": sweep.values.tolist(),
         "isExact": bool(sweep.is_exact),
         "forms": [each.form for each in readings] + ["snr"] * len(snrs),
+        "threshold": by.threshold,
         "numbers": {"dtype": "f8", "bdata": base64.b64encode(numbers.astype("<f8").tobytes()).decode()},
         "seen": _flags([snr >= by.threshold for snr in snrs.values()]),
         "continued": _flags([continued(sweep, each) for each in by.detectors.values()]),  # type: ignore[arg-type]
@@ -58,29 +60,32 @@ def _flags(rows: list[Any]) -> dict[str, str]:
 
 
 def _tracks(result: ExplorerResult, sweep: Sweep, option: Number) -> list[dict[str, Any]]:
+    view, everywhere = result.view, np.arange(sweep.values.size)
     if result.shown == "shape" and sweep.reshapes:
-        return [_track(sweep, _SHAPE_K, np.ones(1), np.ones(1), result.style | {"group": "Exact"})]
+        return [_track(sweep, _SHAPE_K, np.ones(1), np.ones(1), result.own, "shape") | {"rows": everywhere.tolist()}]
     tracks = []
-    for ours, style in result.own_curves if result.shown in ("spectrum", "theories") else ():
-        if own := _beside(sweep, ours, option):
-            tracks.append(_track(own, spectrum.drawn_k(ours.curve), own.unit_frequency_hz, own.amplitude, style))
+    for theory, series in view.followers().items() if isinstance(view, Spectrum) else ():
+        moved = sweep if theory is result.theory else sweep.in_theory_of(series.transition, option)
+        if moved.values.size:
+            rows = np.full(sweep.values.size, -1)  # for each frame, its row of the track, if it is drawn there
+            rows[everywhere if moved is sweep else moved.kept] = np.arange(moved.values.size)
+            rows[sweep.alpha > result.strongest_drawn(theory)] = -1
+            k = spectrum.drawn_k(series.transition.curve)
+            tracks.append(
+                _track(moved, k, moved.unit_frequency_hz, moved.amplitude, series, "spectrum") | {"rows": rows.tolist()}
+            )
     return tracks
 
 
-def _beside(sweep: Sweep, transition: Transition, option: Number) -> Sweep | None:
-    """Another theory moves along if it has this option, at all of its positions."""
-    if transition is sweep.transition:
-        return sweep
-    other = Sweep(transition, option, sweep.values) if option in transition.given else None
-    return other if other and other.values.size == sweep.values.size else None
-
-
-def _track(sweep: Sweep, k: Floats, across: Floats, up: Floats, style: dict[str, Any]) -> dict[str, Any]:
+def _track(sweep: Sweep, k: Floats, across: Floats, up: Floats, series: Series, plot: str) -> dict[str, Any]:
     """In logarithms, as the plot has them: a curve for each frame or for all, and how far it is moved."""
-    return style | {
+    return {
+        "group": f"{plot}_{series.key}",
+        "colour": series.style["colour"],
+        "width": series.style["width"],
         "x": packed(np.log10(k)),
         "y": packed(sweep.log_shapes(k) / math.log(10)),
         "dx": packed(np.log10(across)),
-        "dy": packed(np.log10(up)),
+        "dy": packed(np.log10(np.maximum(up, 1e-300))),  # κ may be 0
         "solid": int(np.searchsorted(k, sweep.transition.curve.last_k, "right")),
     }

@@ -12,9 +12,10 @@ from bubblegw.charts.numbers import percent
 from bubblegw.checks import as_typed
 from bubblegw.errors import JobError
 from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
+from bubblegw.methods import ANY
 from bubblegw.results.checks import Check, SimulationCheck
-from bubblegw.results.explorer import VIEWS, ExplorerResult
-from bubblegw.ui import browser, frame
+from bubblegw.results.explorer import ExplorerResult
+from bubblegw.ui import binding, browser, frame
 from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
 
@@ -37,13 +38,6 @@ class Visitor:
         return [self.name, *browser.earlier_tabs()]
 
 
-def names(result: ExplorerResult) -> dict[str, str]:
-    """Of the plots, by their keys."""
-    return {"explorer plot": VIEWS[result.shown]} | (
-        {"expansion plot": "Expansion"} if result.shown == "history" else {}
-    )
-
-
 def plots(link: Link[ExplorerResult], under: Callable[[], object]) -> None:
     """`under` draws between the plots and their job."""
     visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
@@ -52,11 +46,13 @@ def plots(link: Link[ExplorerResult], under: Callable[[], object]) -> None:
     @st.fragment
     @frame.guard()
     def live() -> None:
+        if binding.apply_changes():  # a zoom runs only this fragment, and changes the link
+            st.rerun()
         result = link.result
         status = _ask(result, visitor)
         if check := result.check:
             check.found = status.curve if status else shared_queue().peek(check.job(), check.goal)
-        _plots(result)
+        _plots(link)
         with job:
             _job(link, visitor, status)
 
@@ -67,21 +63,12 @@ def plots(link: Link[ExplorerResult], under: Callable[[], object]) -> None:
         live()
 
 
-def _plots(result: ExplorerResult) -> None:
-    left, right = st.columns(2) if result.shown == "history" else (st.container(), None)
-    with left:
-        plot(
-            result.chart(),
-            "explorer plot",
-            f"{VIEWS[result.shown]} of the transition. The figures above give its peak.",
-        )
-    if right:
-        with right:
-            plot(
-                result.expansion_chart(),
-                "expansion plot",
-                "The expansion rate and the energies through the transition.",
-            )
+def _plots(link: Link[ExplorerResult]) -> None:
+    charts = link.result.charts()
+    places = st.columns(len(charts)) if len(charts) > 1 else [st.container()]
+    for place, key, (title, chart) in zip(places, ("explorer plot", "second plot"), charts.items(), strict=False):
+        with place:
+            plot(link, chart, key, f"{title} of the transition. The figures above give its peak.")
 
 
 def _look(link: Link[ExplorerResult], visitor: Visitor) -> None:
@@ -145,7 +132,7 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
         st.caption(_queue_line(jobs))
     if _is_running(status):
         # Redraws get in the way of the sliders, and the more jobs there are, the less each one gains between two.
-        browser.tick("job", min(0.3 + 0.1 * len(jobs), 3), remember=visitor.name * bool(queue.kept(visitor.name)))
+        browser.tick("job", min(0.3 + 0.1 * len(jobs), 3), remember=visitor.name if queue.kept(visitor.name) else "")
 
 
 def _state(link: Link[ExplorerResult], check: Check[Any], visitor: Visitor, status: Status | None) -> None:
@@ -156,15 +143,21 @@ def _state(link: Link[ExplorerResult], check: Check[Any], visitor: Visitor, stat
         link.change(**{check.option.name: as_typed(rtol)})
         link.follow_address()  # only the fragment is run again
 
+    def cancel() -> None:
+        _cancel(visitor, {check.job().key})
+        if rtol < check.usual:  # what is left of a refinement is the result that it started from, or a better one
+            link.change(**{check.option.name: None})
+            link.follow_address()
+
     rtol = check.goal.rtol
     if status and _is_running(status):
-        lasting = " It goes on if you close the tab." * _is_kept(check, visitor)
+        lasting = " It goes on if you close the tab." if _is_kept(check, visitor) else ""
         st.progress(min(status.progress, 1.0), f"{check.doing}, to {percent(rtol)}.{lasting}")
-        st.button("Cancel", on_click=_cancel, args=[visitor, {visitor.looking_at}], help="Stop this job.")
+        st.button("Cancel", on_click=cancel, help="Stop this job.")
     elif status and status.error:
         st.error(frame.literal(status.error))
     elif check.found and (status or shared_queue().has_met(check.job(), check.goal)):
-        st.caption(check.verdict(check.found))
+        st.caption(("The refinement was cancelled. " if visitor.cancelled else "") + check.verdict(check.found))
         reached = check.reached(check.found)
         if reached <= rtol and (finer := next((each for each in check.refinements if each < reached / 2), None)):
             help = "Go on from the rounds so far. The job outlives this tab, and this link shows its result."
@@ -181,6 +174,11 @@ def _state(link: Link[ExplorerResult], check: Check[Any], visitor: Visitor, stat
 def _queue_line(jobs: list[tuple[bool, float, float]]) -> str:
     shown = sorted(jobs, reverse=True)[:6]
     listed = ", ".join(
-        f"{'yours' if mine else 'another'} to {percent(rtol)} ({done:.0%} done)" for mine, rtol, done in shown
+        f"{'yours' if mine else 'another'} ({done:.0%} done{_accuracy(rtol)})" for mine, rtol, done in shown
     )
     return f"The server's queue holds {len(jobs)} of at most {MAX_JOBS} jobs: {listed}{', …' if jobs[6:] else '.'}"
+
+
+def _accuracy(rtol: float) -> str:
+    """A job that knows by itself when it is done has no accuracy to aim for."""
+    return f", to an error of {percent(rtol)}" if rtol < ANY.rtol else ""

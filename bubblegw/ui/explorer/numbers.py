@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from bubblegw.results.explorer import COLOURS, ExplorerResult
-from bubblegw.results.readings import FORMS, PEAK
+from bubblegw.charts.numbers import snr_text
+from bubblegw.results.explorer import ExplorerResult
+from bubblegw.results.readings import PEAK
 from bubblegw.results.readings import headline as readings
+from bubblegw.results.series import Series
 from bubblegw.survey.snr import continued
 from bubblegw.today.transition import Transition
 from bubblegw.ui import frame
@@ -16,28 +18,28 @@ def headline(result: ExplorerResult) -> None:
 
 def snrs(result: ExplorerResult) -> None:
     by = result.observation
-    cells = [(name + " ✓" * seen, text) for name, (text, seen) in _snrs(result, result.transition).items()]
+    cells = [(_ticked(name, seen), text) for name, (text, seen) in _snrs(result, result.transition).items()]
     frame.figures([(f"SNR in {by.years:g} yr", f"✓ if ≥ {by.threshold:g}"), *cells], "small snrs")
 
 
-def comparison(result: ExplorerResult, title: str, rows: Sequence[tuple[str, Transition, str]]) -> None:
+def comparison(result: ExplorerResult, title: str, rows: Sequence[Series]) -> None:
     """The peaks and SNRs of several transitions, each with its name and colour."""
     cells = [
         [
-            name,
-            *(each.text(ours) for each in PEAK),
-            *(text + " ✓" * seen for text, seen in _snrs(result, ours).values()),
+            series.style["name"],
+            *(each.text(series.transition) for each in PEAK),
+            *(_ticked(text, seen) for text, seen in _snrs(result, series.transition).values()),
         ]
-        for name, ours, _ in rows
+        for series in rows
     ]
-    frame.table([title, *(each.name for each in PEAK), *result.snr], cells, [colour for *_, colour in rows])
+    frame.table([title, *(each.name for each in PEAK), *result.snr], cells, [each.style["colour"] for each in rows])
 
 
 def small_print(result: ExplorerResult) -> None:
     if result.shown == "theories":
-        comparison(result, "Theory", [(t.label, ours, COLOURS[t.name]) for t, ours in result.every_theory.items()])
+        comparison(result, "Theory", result.view.beside())
     by, marked = result.observation, result.continued or result.shown == "theories"
-    tail = "† This SNR comes mostly from the dotted part of the spectrum, which is only continued. " * bool(marked)
+    tail = "† This SNR comes mostly from the dotted part of the spectrum, which is only continued. " if marked else ""
     own = f" Your curve: {by.own.convention}" if by.own else ""
     frame.note(f"{tail}The signal-to-noise ratios are for {by.time}. {by.convention}{own}")
 
@@ -47,6 +49,12 @@ def _snrs(result: ExplorerResult, transition: Transition) -> dict[str, tuple[str
     found = {}
     for name, each in result.observation.detectors.items():
         snr = result.snr[name] if transition is result.transition else each.snr(transition.omega_h2)
-        text = "≈ " * (not transition.curve.final) + FORMS["snr"](snr) + " †" * bool(continued(transition, each))
+        text = snr_text(snr, result.observation.threshold)
+        text = text if transition.curve.final or text.startswith("<") else f"≈ {text}"
+        text = f"{text} †" if continued(transition, each) and not text.startswith("<") else text
         found[name] = text, bool(snr >= result.observation.threshold)
     return found
+
+
+def _ticked(text: str, is_seen: bool) -> str:
+    return f"{text} ✓" if is_seen else text

@@ -5,39 +5,32 @@ from functools import partial
 
 import streamlit as st
 
-from bubblegw.charts.marks import RED
-from bubblegw.charts.numbers import pretty
 from bubblegw.results.explorer import ExplorerResult
-from bubblegw.results.pins import LABEL, MAX_NAME, PINS, Pin, Place
-from bubblegw.results.readings import strength
-from bubblegw.ui import controls
+from bubblegw.results.pins import LABEL, MAX_NAME, PINS, Pin, Place, default_name
+from bubblegw.ui import binding, controls, frame
 from bubblegw.ui.explorer import numbers
 from bubblegw.ui.link import Link
+
+_REFUSED_NAME = "a name that is too long"
 
 
 def draw(link: Link[ExplorerResult]) -> None:
     result = link.result
     with st.container():
         if result.pins:
-            rows = [(name, pinned, place.colour) for place, (name, pinned) in result.pins.items()]
-            numbers.comparison(result, "Spectrum", [(result.style["name"], result.transition, RED), *rows])
+            numbers.comparison(result, "Spectrum", [result.own, *result.pinned()])
     section = controls.section("Pin spectra to compare, and name them", "pins")
     if not section.open:
         return
-    free, alpha = next((place for place in PINS if place not in link.given), None), strength(result.theory.driven)
-    suggestion = f"β/H* = {pretty(result.transition.beta_over_h)}, {alpha.name} = {alpha.text(result.transition)}"
-
-    def pin() -> None:
-        if place := next((place for place in PINS if place not in link.given), None):
-            new = Pin(link.given.get(LABEL) or suggestion, link.result.physics)
-            link.attach({place.name: new.uploaded} if new.uploaded else {}, **{place.name: str(new), LABEL.name: None})
-
+    free = any(place not in link.given for place in PINS)
     with section:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             with st.container():
-                controls.box(link, replace(LABEL, label="Name of this spectrum"))
+                _name_box(link)
             help = "Keep this spectrum on the plot, and in the link, while you change the sliders."
-            st.button("Pin this spectrum", type="primary", on_click=pin, disabled=not free, help=help)
+            st.button(
+                "Pin this spectrum", type="primary", on_click=binding.action(_pin, link), disabled=not free, help=help
+            )
         for number, place in enumerate(PINS, 1):
             if place in link.given:
                 _row(link, place, number)
@@ -47,6 +40,43 @@ def draw(link: Link[ExplorerResult]) -> None:
             st.caption("A link cannot hold a pin's uploaded table. The JSON export holds it.")
 
 
+def _too_long(link: Link[ExplorerResult]) -> str:
+    """Return the name that was typed last, if it was refused. It stays in its box, to be shortened."""
+    return link.remembered.get(_REFUSED_NAME, "")
+
+
+def _name_box(link: Link[ExplorerResult]) -> None:
+    def rename(text: str) -> None:
+        link.remembered[_REFUSED_NAME] = text if len(text.strip()) > MAX_NAME else ""
+        if not _too_long(link):
+            link.change(**{LABEL.name: text.strip() or None})
+
+    now, help = _too_long(link) or link.given.get(LABEL) or "", f"{LABEL.help} At most {MAX_NAME} characters."
+    st.text_input(
+        "Name of this spectrum", now, help=help, placeholder=LABEL.unset, **binding.bound("box label", now, rename)
+    )
+    if _too_long(link):
+        st.error(
+            frame.literal(
+                f"This name has {len(now.strip())} characters, and at most {MAX_NAME} fit in the legend. Shorten it."
+            )
+        )
+
+
+def _pin(link: Link[ExplorerResult]) -> None:
+    given, physics = link.given, link.result.physics
+    if not _too_long(link) and (place := next((place for place in PINS if place not in given), None)):
+        new = Pin(given.get(LABEL) or default_name(physics, [given[each] for each in PINS if each in given]), physics)
+        changes = _shown_again(link, place) | {place.name: str(new), LABEL.name: None}
+        link.attach({place.name: new.uploaded} if new.uploaded else {}, **changes)
+
+
+def _shown_again(link: Link[ExplorerResult], place: Place) -> dict[str, str | None]:
+    """A new pin is not hidden, even if the last one in its place was."""
+    screen = link.result.screen
+    return screen.changes({}, {key: False for key in screen.hidden if key.endswith(f"_{place.name}")})
+
+
 def _row(link: Link[ExplorerResult], place: Place, number: int) -> None:
     def rename(name: str) -> None:
         if name.strip() and place in link.given:
@@ -54,6 +84,10 @@ def _row(link: Link[ExplorerResult], place: Place, number: int) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"row {place.name}"):
         st.html(f'<span class="stroke" style="--stroke: {place.colour}"></span>', width="content")
-        named = controls.bound(f"name {place.name}", link.given[place].name, rename)
-        st.text_input(f"Name of pin {number}", max_chars=MAX_NAME, label_visibility="collapsed", **named)
-        st.button("Remove", key=f"remove {place.name}", on_click=partial(link.change, **{place.name: None}))
+        name = link.given[place].name
+        named = binding.bound(f"name {place.name}", name, rename)
+        st.text_input(f"Name of pin {number}", name, label_visibility="collapsed", **named)
+        st.button(
+            "Remove", key=f"remove {place.name}", on_click=binding.action(partial(link.change, **{place.name: None}))
+        )
+    controls.refusal(f"name {place.name}")

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from bubblegw import tables
+from bubblegw.charts import action as action_chart
 from bubblegw.charts import spectrum
 from bubblegw.checks import as_typed, to_float
 from bubblegw.description import (
@@ -28,17 +29,18 @@ from bubblegw.detectors import LIMITS
 from bubblegw.errors import InputError
 from bubblegw.history.action import MAX_ROWS
 from bubblegw.history.history import RADIATION
-from bubblegw.results.explorer import JOB_SEED, PREVIEW, PREVIEWS, VEGAS, ExplorerResult
+from bubblegw.results.comparison import JOB_SEED, PREVIEW, PREVIEWS
+from bubblegw.results.explorer import VEGAS, ExplorerResult
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS
-from bubblegw.theories import ENVELOPE, THEORIES
+from bubblegw.theories import ENVELOPE
 from bubblegw.today.fits import FITS
 from bubblegw.today.redshift import OF_TODAY, T_REHEAT, TIMES, time_option, times
 from bubblegw.ui import browser, controls, frame, settings
+from bubblegw.ui.explorer import switches
 from bubblegw.ui.link import Link, left_out
 from bubblegw.ui.uploads import Draft, Slot
 
 _TABLE = "bounce action"
-_NEARLY_ALL = 1e15  # the largest α that α* can tell from ∞
 _TIMES = {
     "t_nuc": "Nucleation temperature",
     "t_star": "Temperature T* at collision",
@@ -52,13 +54,22 @@ _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in
 
 
 def bounce_slot(link: Link[ExplorerResult]) -> Slot:
-    return Slot(link, BOUNCE, tables.BOUNCE, COLUMNS, partial(_use_bounce, link), MAX_ROWS)
+    return Slot(
+        link,
+        BOUNCE,
+        tables.BOUNCE,
+        COLUMNS,
+        partial(_use_bounce, link),
+        MAX_ROWS,
+        (BOUNCE, COLUMNS),
+        keeps_earlier=True,
+    )
 
 
 def draw(link: Link[ExplorerResult], bounce: Slot) -> None:
     frame.brand("Gravitational waves from bubble collisions, in an expanding Universe")
     more = {_TABLE: "your model's own table; it opens on an example."}
-    settings.theory(link, partial(choose_theory, link))
+    settings.theory(link, partial(switches.choose_theory, link))
     settings.model(link, partial(_choose_model, link, bounce), more, partial(st.radio, horizontal=True))
     if not browser.is_narrow():
         sliders(link)
@@ -89,36 +100,8 @@ def sliders(link: Link[ExplorerResult]) -> None:
 
 
 def _strength(link: Link[ExplorerResult], now: str) -> None:
-    def restate(name: str) -> None:
-        ours = link.result.transition
-        _restate(link, {"alpha_star": ours.alpha_star, "alpha": min(ours.alpha, _NEARLY_ALL)}, name)
-
-    names, chosen = {"alpha_star": "α∗", "alpha": "α"}, controls.bound("strength", now, restate)
-    st.segmented_control(
-        "Give the strength as",
-        names,
-        format_func=names.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-        **chosen,
-    )
-
-
-def choose_theory(link: Link[ExplorerResult], name: str) -> None:
-    """Where α may be large, the strength is given as α."""
-    ours, other = link.result.transition, THEORIES[name]
-    changes = left_out(T_REHEAT) | link.result.restated(other).text()
-    if not other.driven or ALPHA_STAR not in link.given:
-        link.change(**changes)
-    elif (
-        link.accepts(**changes | left_out(ALPHA_STAR) | {ALPHA.name: _rounded(min(ours.alpha, _NEARLY_ALL))})
-        and ours.alpha > _NEARLY_ALL
-    ):
-        link.notice(f"α is now {_NEARLY_ALL:g}: at α* = 1 there would be no plasma, and so no temperature.")
-
-
-def _rounded(value: float, digits: int = 4) -> str:
-    return as_typed(float(f"{value:.{digits}g}"))
+    names = {ALPHA_STAR.name: "α∗", ALPHA.name: "α"}
+    controls.segments("strength", "Give the strength as", names, now, partial(switches.give_strength_as, link))
 
 
 def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
@@ -129,9 +112,9 @@ def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
         return
     changes = settings.with_model(model)
     if BOUNCE in link.given:  # go on from the numbers that the table gave
-        ours = link.result.transition
-        strength = {"alpha": ours.alpha} if link.result.theory.driven else {"alpha_star": ours.alpha_star}
-        kept = {"beta_over_h": ours.beta_over_h, "t_nuc": ours.t_nuc_gev} | strength
+        transition = link.result.transition
+        strength = {"alpha": transition.alpha} if link.result.theory.driven else {"alpha_star": transition.alpha_star}
+        kept = {"beta_over_h": transition.beta_over_h, "t_nuc": transition.t_nuc_gev} | strength
         changes |= left_out(*OF_TABLE, *STRENGTHS) | {name: f"{value:.4g}" for name, value in kept.items()}
     settings.change_model(link, **changes)
 
@@ -142,25 +125,23 @@ def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
     if switch := changes and not link.result.theory.driven and too_strong(given):
         changes[THEORY.name] = ENVELOPE.name
     had_strength = any(option in link.given for option in STRENGTHS)
-    link.attach({BOUNCE.name: draft.content}, bounce="upload", columns=draft.columns, **changes)
+    # A zoom into the rows of another table may hold none of this one's.
+    whole = link.result.screen.without_zoom_of(action_chart.NAME) if link.given[BOUNCE] != draft.file else {}
+    link.attach({BOUNCE.name: draft.file.content}, bounce="upload", columns=draft.columns, **changes, **whole)
     if not had_strength and not changes:
         link.notice(
             "Your table has no column ΔV, so it does not fix the strength. Set yours: the slider has an example."
         )
     if switch:
-        link.notice(
-            "The table's ΔV makes α larger than 1, where the paper's theory fails, so the theory is now envelope."
-        )
+        link.notice("The table's ΔV makes α larger than 1, which is no weak transition, so the theory is now envelope.")
 
 
 def _transition(link: Link[ExplorerResult]) -> None:
-    given, ours = link.given, link.result.transition
-    if BOUNCE not in given and ours.history.w == RADIATION:
-        known = {option.name: value for option in times(given) if (value := getattr(ours, f"{option.name}_gev"))}
-        labels, help = {name: _TIMES[name] for name in known}, "Any one of them fixes the others."
-        controls.choice(
-            "time", "Give the time as", labels, time_option(given).name, partial(_restate, link, known), help
-        )
+    given, transition = link.given, link.result.transition
+    if BOUNCE not in given and transition.history.w == RADIATION:
+        labels = {time.name: _TIMES[time.name] for time in times(given) if getattr(transition, f"{time.name}_gev")}
+        now, help = time_option(given).name, "Any one of them fixes the others."
+        controls.choice("time", "Give the time as", labels, now, partial(switches.give_time_as, link), help)
     settings.boxes(link, OF_TODAY)
     if link.result.theory.driven:
         st.caption("The equation of state and the vacuum's decay are not choices here: the energies fix the expansion.")
@@ -170,14 +151,9 @@ def _transition(link: Link[ExplorerResult]) -> None:
     settings.boxes(link, (option for option in family_options() if option is not W))
 
 
-def _restate(link: Link[ExplorerResult], values: dict[str, float], name: str) -> None:
-    """The same transition, given by another option."""
-    link.change(**dict.fromkeys(values) | {name: _rounded(values[name], 6)})
-
-
 def _change_w(link: Link[ExplorerResult], text: str) -> None:
     """Away from radiation the time is given by H_nuc and the reheating temperature."""
-    ours, w = link.result.transition, text.strip() or None
+    transition, w = link.result.transition, text.strip() or None
     try:
         is_radiation = w is None or W.read(w) == RADIATION
     except InputError as error:
@@ -186,9 +162,12 @@ def _change_w(link: Link[ExplorerResult], text: str) -> None:
     changes: dict[str, str | None] = {"w": w}
     if is_radiation:
         changes["t_reheat"] = None
-    elif ours.t_star_gev:
-        reheating = f"{max(ours.t_star_gev / 10, 1e-9):.1g}"
-        changes |= left_out(*TIMES) | {"h_nuc": f"{ours.h_nuc_gev:.3g}", "t_reheat": as_typed(to_float(reheating))}
+    elif transition.t_star_gev:
+        reheating = f"{max(transition.t_star_gev / 10, 1e-9):.1g}"
+        changes |= left_out(*TIMES) | {
+            "h_nuc": f"{transition.h_nuc_gev:.3g}",
+            "t_reheat": as_typed(to_float(reheating)),
+        }
         link.notice(
             "Without radiation a temperature does not fix the expansion rate. Set H_nuc and the reheating temperature."
         )
@@ -200,7 +179,9 @@ def _methods(link: Link[ExplorerResult]) -> None:
         controls.one(link, PREVIEW, PREVIEWS)
         controls.switch(link, VEGAS)
     else:
-        st.caption("The previews and Vegas rest on the paper's kernel, so only that theory has them.")
+        st.caption(
+            "The previews and Vegas rest on the paper's kernel, so only the theory for weak transitions has them."
+        )
     controls.box(link, JOB_SEED)
 
 

@@ -23,13 +23,17 @@ from bubblegw.history.history import RADIATION
 from bubblegw.methods import RTOL
 from bubblegw.options import Given, Option
 from bubblegw.results.checks import SimulationCheck
-from bubblegw.results.explorer import PREVIEW, PREVIEWS, VIEW, ExplorerResult
+from bubblegw.results.comparison import PREVIEW, PREVIEWS
+from bubblegw.results.explorer import VIEW, ExplorerResult
 from bubblegw.results.pins import PINS, params_of
 from bubblegw.results.result import Files, name_the_theory
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS, F
 from bubblegw.shapes import METHOD
 from bubblegw.today.redshift import H_NUC, T_NUC, T_REHEAT, times
 from bubblegw.ui.link import fill_in, without_missing_upload
+
+# What the user has built up here, which a click on another page leaves in place.
+KEPT = (PINS, OWN_CURVE)
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
@@ -41,7 +45,7 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
         del params[SHOWN_FITS.name]
     notices += _without_missing_tables(params, files)
     params.setdefault(NANOGRAV.name, "off" if CURVES.name in params else "auto")
-    name_the_theory(params)
+    notices += name_the_theory(params)
     fill_in(ExplorerResult.options(), params, files, _needed)
     return notices
 

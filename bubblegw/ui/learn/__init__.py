@@ -11,7 +11,9 @@ from bubblegw.charts import lessons
 from bubblegw.checks import as_typed
 from bubblegw.description import FINITE_BETA_OVER_H, history_options
 from bubblegw.history.history import Family
+from bubblegw.results.pins import PINS
 from bubblegw.ui import browser, controls, frame, settings
+from bubblegw.ui.binding import action
 from bubblegw.ui.explorer import state as explorer_state
 from bubblegw.ui.learn.stage import encode, stage
 from bubblegw.ui.learn.state import LESSON, Choices, complete
@@ -65,14 +67,17 @@ def _slider(link: Link[Choices], lesson: Lesson) -> None:
 def _onwards(link: Link[Choices], lesson: Lesson) -> None:
     names = (*(option.name for option in history_options()), lesson.option)
     options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
+    if explorer := st.session_state.get(frame.EXPLORER):  # the new page has a new session, which would lack the pins
+        options |= explorer.given.only(PINS).text()
     explorer_state.complete(options, {})  # or the Explorer would rewrite the address, and Back would not lead here
     order = list(LESSONS)
     following = order[(order.index(link.result.lesson) + 1) % len(order)]
     label = "Back to the first lesson" if following == order[0] else f"Next: {LESSONS[following].question}"
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center", key="onwards"):
         # A plain link loads the page afresh, so that Back brings the lesson back just as its address says.
-        st.html(f'<a href="./?{html.escape(urlencode(options))}">{lesson.invitation} →</a>', width="content")
-        st.button(label, key="next", on_click=link.change, kwargs={"lesson": following})
+        with st.container(key="held lesson", width="content"):
+            st.html(f'<a href="./?{html.escape(urlencode(options))}">{lesson.invitation} →</a>', width="content")
+        st.button(label, key="next", on_click=action(lambda: link.change(lesson=following)))
 
 
 def _frames(choices: Choices) -> str:

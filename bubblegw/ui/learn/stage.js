@@ -20,7 +20,7 @@ function load(stage, json) {
   const { figure, values, tracks, readings, caveats, picture } = JSON.parse(json);
   const slider = find("input");
   slider.max = values.length - 1;
-  find(".slice").hidden = find("button").hidden = !picture;
+  find(".slice").hidden = find(".control button").hidden = !picture;
   const drawPicture = picture && pictureDrawer(find(".slice"), picture);
   const drawTracks = trackDrawer(find(".tracks"), find(".plot"), tracks, values.length);
   const drawReadings = readingsDrawer(find(".figures"), readings);
@@ -42,7 +42,7 @@ function pause(stage) {
   if (!stage.playing) return;
   cancelAnimationFrame(stage.playing);
   stage.playing = null;
-  stage.querySelector("button").textContent = "Play";
+  stage.querySelector(".control button").textContent = "Play";
 }
 
 function playOrPause(stage) {
@@ -61,12 +61,12 @@ function playOrPause(stage) {
   };
   stage.touched = true;
   stage.playing = requestAnimationFrame(step);
-  stage.querySelector("button").textContent = "Pause";
+  stage.querySelector(".control button").textContent = "Pause";
 }
 
 export default async function ({ parentElement, data, setTriggerValue }) {
   const stage = parentElement.querySelector(".stage");
-  const [plot, slider, button] = [".plot", "input", "button"].map((selector) => stage.querySelector(selector));
+  const [plot, slider, button] = [".plot", "input", ".control button"].map((selector) => stage.querySelector(selector));
   stage.querySelector("label span").textContent = data.control;
   plot.setAttribute("aria-label", data.description);
 
@@ -85,10 +85,17 @@ export default async function ({ parentElement, data, setTriggerValue }) {
     stage.touched = true;
     stage.show(slider.valueAsNumber);
   };
-  slider.onchange = () => {
-    const value = stage.values[slider.valueAsNumber];
-    if (data.reports) stage.report = setTimeout(() => setTriggerValue("released", value), REPORT_AFTER_MS);
+  const report = () => {
+    clearTimeout(stage.report);
+    if (stage.unreported !== undefined) setTriggerValue("released", stage.unreported);
+    delete stage.unreported;
   };
+  slider.onchange = () => {
+    if (!data.reports) return;
+    stage.unreported = stage.values[slider.valueAsNumber];
+    stage.report = setTimeout(report, REPORT_AFTER_MS);
+  };
+  slider.onblur = report;
   slider.onpointerdown = () => slider.focus();
   slider.onkeydown = (event) => {
     if (event.key !== " " || button.hidden) return;
@@ -98,7 +105,7 @@ export default async function ({ parentElement, data, setTriggerValue }) {
   button.onclick = () => playOrPause(stage);
 
   const draw = async () => {
-    await drawFigure(plot, data.src, stage.figure);
+    await drawFigure(plot, data.src, stage.figure, { config: { displayModeBar: false } });
     const look = [plot.drawn, plot._fullLayout?.width, plot._fullLayout?.xaxis._offset, plot._fullLayout?.yaxis._length];
     if (stage.look?.every((part, n) => part === look[n])) return;
     stage.look = look;

@@ -123,8 +123,8 @@ In the radiation era, even bubbles that all appear at the Big Bang give $\beta/H
 the slowest exponential, gives 4. A gaussian rate needs time to rise, so its limit is higher. At a given strength,
 then, the peak has a ceiling. Here $\alpha_* = {ALPHA_STAR}$, and the bubbles collide at {temperature(T_STAR)}.""",
         formulas=(
-            r"h^2\Omega \simeq 1.65\times10^{-5}\,\kappa^2\alpha_*^2\left(\frac{H_*}{\beta}\right)^{2}"
-            r"\left(\frac{100}{g_*}\right)^{\frac13}\Delta",
+            r"\begin{aligned} h^2\Omega \simeq{} & 1.65\times10^{-5}\left(\frac{100}{g_*}\right)^{\frac13} \\ "
+            r"& \times\kappa^2\alpha_*^2\left(\frac{H_*}{\beta}\right)^{2}\Delta \end{aligned}",
             r"\beta/H_* > 3",
         ),
         invitation="Open this spectrum in the Explorer",
@@ -144,8 +144,8 @@ For $\beta/H_*$ near 20, pulsar arrays listen to tens of MeV, LISA to a few TeV,
 $10^7\,\text{{GeV}}$ and more, far beyond any collider. The collisions come at $T_*$, below the
 $T_\text{{nuc}}$ of the first bubbles. Here $\alpha_* = {ALPHA_STAR}$.""",
         formulas=(
-            r"f \simeq 16.5\,\mu\text{Hz}\;\frac{k}{2\pi\beta}\,\frac{\beta}{H_*}\,\frac{T_*}{100\,\text{GeV}}"
-            r"\left(\frac{g_*}{100}\right)^{\frac16}",
+            r"\begin{aligned} f \simeq{} & 16.5\,\mu\text{Hz}\;\frac{k}{2\pi\beta}\,\frac{\beta}{H_*} \\ "
+            r"& \times\frac{T_*}{100\,\text{GeV}}\left(\frac{g_*}{100}\right)^{\frac16} \end{aligned}",
         ),
         invitation="Open this spectrum in the Explorer",
         explorer={"alpha_star": as_typed(ALPHA_STAR)},

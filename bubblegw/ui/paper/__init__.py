@@ -4,6 +4,7 @@ import streamlit as st
 
 from bubblegw.options import Given
 from bubblegw.ui import browser, frame
+from bubblegw.ui.binding import action
 from bubblegw.ui.link import Link, left_out, session_link
 from bubblegw.ui.paper import comparison
 from bubblegw.ui.paper.figures import FIGURES
@@ -37,7 +38,7 @@ def _sidebar(link: Link[Choices]) -> None:
     st.html(f'<nav class="contents" aria-label="Contents">{anchors}</nav>')
     st.button(
         "Back to the paper's values",
-        on_click=lambda: link.change(**left_out(*Choices.options())),
+        on_click=action(lambda: link.change(**left_out(*Choices.options()))),
         disabled=link.given == Given().with_defaults(Choices.options()),
         help="Undo the changes to every figure.",
     )

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from bubblegw.charts import paper
+from bubblegw.charts.marks import Chart
 from bubblegw.charts.numbers import equations, pretty
 from bubblegw.history.custom import exponential_history
 from bubblegw.options import Given, Numbers, Option
@@ -38,15 +39,21 @@ def _boxes(link: Link[Choices], *shown: Option[Any]) -> None:
                 controls.box(link, option)
 
 
-def _export(link: Link[Choices], number: int, plots: Mapping[str, str], *options: Option[Any]) -> None:
+def _plot(link: Link[Choices], name: str, chart: Chart, description: str, short: bool = True) -> Chart:
+    """Draw a chart, and return it under the `name` by which the link knows its zoom."""
+    plot(link, named := replace(chart, name=name), f"paper {name}", description, short=short)
+    return named
+
+
+def _export(link: Link[Choices], number: int, charts: Mapping[str, Chart], *options: Option[Any]) -> None:
     inputs = link.given.only(options)
     numbers = equations(inputs, [replace(option, default=None) for option in options])
     line = ", ".join([f"Recomputed after Fig. {number} of arXiv:2509.16073", *numbers])
-    figure_section(f"figure-{number}", plots, inputs.text(), line)
+    figure_section(link, f"figure-{number}", charts, inputs.text(), line)
 
 
-def _links(lead: str, targets: Mapping[float, Given], **more: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+def _links(name: str, lead: str, targets: Mapping[float, Given], **more: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"held {name}"):
         st.markdown(f"{lead}&nbsp;=", width="content")
         for value, given in targets.items():
             st.page_link(frame.EXPLORER, label=pretty(value, 6), query_params=given.text() | more)
@@ -57,8 +64,8 @@ def _delta_times(link: Link[Choices]) -> None:
         r"If all bubbles appear at one instant, they meet a conformal time $3/\tilde\beta$ later. "
         r"So however early that instant is, $\beta/H_*$ stays above 3."
     )
-    plot(paper.delta_times(link.result.tau_nuc), "paper delta times", "Collision time by nucleation time.", short=True)
-    _export(link, 4, {"paper delta times": ""}, TAU_NUC)
+    chart = _plot(link, "fig4", paper.delta_times(link.result.tau_nuc), "Collision time by nucleation time.")
+    _export(link, 4, {"": chart}, TAU_NUC)
 
 
 def _delta_spectra(link: Link[Choices]) -> None:
@@ -69,9 +76,9 @@ def _delta_spectra(link: Link[Choices]) -> None:
     )
     _boxes(link, TAU_NUC)
     times = link.result.tau_nuc
-    plot(paper.delta_spectra(times), "paper delta spectra", "Spectra of the delta model.", short=True)
-    _links(f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) for tau in times}, view="shape")
-    _export(link, 5, {"paper delta spectra": ""}, TAU_NUC)
+    chart = _plot(link, "fig5", paper.delta_spectra(times), "Spectra of the delta model.")
+    _links("fig5", f"{_OPEN} {_TAU_NUC}", {tau: options("delta", paper.delta(tau)) for tau in times}, view="shape")
+    _export(link, 5, {"": chart}, TAU_NUC)
 
 
 def _amplitudes(link: Link[Choices]) -> None:
@@ -82,10 +89,10 @@ def _amplitudes(link: Link[Choices]) -> None:
     _boxes(link, K_SMALL, K_LARGE)
     left, right = st.columns(2)
     with left:
-        plot(paper.delta_amplitude(link.given[K_SMALL], True), "paper small k", "Amplitude at small k.", short=True)
+        small = _plot(link, "fig6-small", paper.delta_amplitude(link.given[K_SMALL], True), "Amplitude at small k.")
     with right:
-        plot(paper.delta_amplitude(link.given[K_LARGE], False), "paper large k", "Amplitude at large k.", short=True)
-    _export(link, 6, {"paper small k": "Small k", "paper large k": "Large k"}, K_SMALL, K_LARGE)
+        large = _plot(link, "fig6-large", paper.delta_amplitude(link.given[K_LARGE], False), "Amplitude at large k.")
+    _export(link, 6, {"Small k": small, "Large k": large}, K_SMALL, K_LARGE)
 
 
 def _exponential_times(link: Link[Choices]) -> None:
@@ -94,8 +101,8 @@ def _exponential_times(link: Link[Choices]) -> None:
         r"pace. One that starts high ends the transition while still nearly constant, and $\beta/H_*$ settles at 4."
     )
     chart = paper.exponential_times(link.result.gamma_0)
-    plot(chart, "paper exponential times", "Collision time and speed by initial rate.", short=True)
-    _export(link, 7, {"paper exponential times": ""}, GAMMA_0)
+    chart = _plot(link, "fig7", chart, "Collision time and speed by initial rate.")
+    _export(link, 7, {"": chart}, GAMMA_0)
 
 
 def _exponential_spectra(link: Link[Choices]) -> None:
@@ -105,10 +112,10 @@ def _exponential_spectra(link: Link[Choices]) -> None:
     )
     _boxes(link, GAMMA_0)
     rates = link.result.gamma_0
-    plot(paper.exponential_spectra(rates), "paper exponential spectra", "Spectra of the exponential model.", short=True)
+    chart = _plot(link, "fig8", paper.exponential_spectra(rates), "Spectra of the exponential model.")
     targets = {x: options("exponential", exponential_history(gamma_0=x)) for x in rates}
-    _links(f"{_OPEN} {_GAMMA_0}", targets, view="shape")
-    _export(link, 8, {"paper exponential spectra": ""}, GAMMA_0)
+    _links("fig8", f"{_OPEN} {_GAMMA_0}", targets, view="shape")
+    _export(link, 8, {"": chart}, GAMMA_0)
 
 
 def _today(link: Link[Choices]) -> None:
@@ -118,14 +125,14 @@ def _today(link: Link[Choices]) -> None:
     )
     _boxes(link, EXCESS, H_NUCS, STRENGTH, PLASMA)
     result = link.result
-    plot(result.today, "paper today", "Today's spectra over the detectors' sensitivities.")
+    chart = _plot(link, "fig9", result.today, "Today's spectra over the detectors' sensitivities.", short=False)
     st.markdown(_OPEN)
-    for h_nuc in result.h_nuc:
+    for n, h_nuc in enumerate(result.h_nuc):
         lead = rf"$H_\mathrm{{nuc}}$ = {pretty(h_nuc, 6)} GeV and $\beta/H_* - 3$"
-        _links(lead, {excess: result.today_options(h_nuc, excess) for excess in result.excess})
+        _links(f"fig9 {n}", lead, {excess: result.today_options(h_nuc, excess) for excess in result.excess})
     caveats = f" Some of these spectra leave the model's range ({'; '.join(result.caveats)})." if result.caveats else ""
     st.caption(frame.literal(f"Sensitivities are for a signal-to-noise ratio of 1 in a year (SKA: 20 years).{caveats}"))
-    _export(link, 9, {"paper today": ""}, EXCESS, H_NUCS, STRENGTH, PLASMA)
+    _export(link, 9, {"": chart}, EXCESS, H_NUCS, STRENGTH, PLASMA)
 
 
 # By the paper's numbers; its first three figures are sketches.

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bubblegw.charts import paper
+from bubblegw.charts.screen import OF_SCREEN
 from bubblegw.checks import Range
 from bubblegw.description import ALPHA_STAR, BETA_OVER_H, G_STAR, MODEL, THEORY
 from bubblegw.history.history import History
@@ -76,7 +77,7 @@ class Choices(State):
 
     @staticmethod
     def options() -> Options:
-        return (TAU_NUC, K_SMALL, K_LARGE, GAMMA_0, EXCESS, H_NUCS, STRENGTH, PLASMA)
+        return (TAU_NUC, K_SMALL, K_LARGE, GAMMA_0, EXCESS, H_NUCS, STRENGTH, PLASMA, *OF_SCREEN)
 
     def today_options(self, h_nuc: float, excess: float) -> Given:
         numbers = {H_NUC: h_nuc, ALPHA_STAR: self.given[STRENGTH], G_STAR: self.given[PLASMA]}

@@ -1,0 +1,126 @@
+"""A spectrum with all that the Explorer holds against it: the other theories, a preview, Vegas and a simulation."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import cycle
+
+from bubblegw.charts.marks import BLUE, GREEN, RED
+from bubblegw.description import THEORY, theory
+from bubblegw.errors import InputError
+from bubblegw.integrals.curve import Curve
+from bubblegw.jobs.rounds import Rounds
+from bubblegw.methods import SEED, Solution, preview, refinement
+from bubblegw.options import Choice, Given
+from bubblegw.results.checks import SimulationCheck, VegasCheck
+from bubblegw.results.restating import restated
+from bubblegw.results.series import Series
+from bubblegw.results.spectrum import SpectrumResult, remembered
+from bubblegw.theories import THEORIES, Theory
+from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
+from bubblegw.today.transition import Transition, transition_options
+
+COLOURS = dict(zip(THEORIES, cycle((BLUE, RED, GREEN))))
+PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
+WEAK_UP_TO = 1.0  # the α above which the curve of a theory for weak transitions is not worth comparing with
+
+PREVIEW = Choice(
+    "preview",
+    "Preview",
+    "The dashed curve, which shows where it parts from the exact one. "
+    "Best of the two takes NLO where it is good to 5%, and else the asymptotic form.",
+    names=PREVIEWS,
+    default="auto",
+)
+WEAK_CURVE = Choice(
+    "weak_curve",
+    "Draw the weak transition's curve too",
+    "Above α = 1 the theory for weak transitions is far outside its range, so its curve is drawn only on request.",
+    names=("on", "off"),
+    unset="off",
+)
+JOB_SEED = replace(SEED, unless=lambda given: "")
+
+
+class Comparison(SpectrumResult):
+    """With `slow_theories`, it has even those other theories whose curve needs a job."""
+
+    def __init__(self, given: Given, slow_theories: bool) -> None:
+        super().__init__(given)
+        self.theory, self._slow_theories = theory(self.given), slow_theories
+        self.vegas = VegasCheck(self.transition, given, given[JOB_SEED])
+        self.simulation = SimulationCheck(self.transition, given, given[JOB_SEED])
+        self.warnings += self.preview.warnings if self.preview else ()
+
+    @property
+    def physics(self) -> Given:
+        return self.given.only(transition_options())
+
+    @cached_property
+    def in_each_theory(self) -> dict[Theory, Transition]:
+        """The same transition in each theory that has it, its own included."""
+        found = {}
+        for other in THEORIES.values():
+            with suppress(InputError):
+                if other is self.theory:
+                    found[other] = self.transition
+                elif self._slow_theories or not other.is_slow or self.transition.history.family in other.shipped:
+                    found[other] = remembered(self.restated(other))
+        return found
+
+    def strongest_drawn(self, other: Theory) -> float:
+        """Return the largest α at which a theory's curve is drawn."""
+        always = other.driven or other is self.theory or self.given.get(WEAK_CURVE) == "on"
+        return float("inf") if always else WEAK_UP_TO
+
+    @property
+    def drawn_theories(self) -> dict[Theory, Transition]:
+        alpha = self.transition.alpha
+        return {each: found for each, found in self.in_each_theory.items() if alpha <= self.strongest_drawn(each)}
+
+    @property
+    def has_weak_curve_out_of_range(self) -> bool:
+        weak = any(not other.driven and other is not self.theory for other in self.in_each_theory)
+        return weak and self.transition.alpha > WEAK_UP_TO
+
+    def in_other_theories(self) -> dict[Theory, Series]:
+        """Return the other theories' spectra, in faint lines."""
+        return {
+            other: Series(other.name, found, {"name": other.label, "colour": f"{COLOURS[other.name]}70", "width": 1.6})
+            for other, found in self.drawn_theories.items()
+            if other is not self.theory
+        }
+
+    def restated(self, other: Theory) -> Given:
+        """Return the transition's options in another theory. Only one that reheats can start from T_rh."""
+        transition, given = self.transition, self.physics.plus({THEORY: other.name})
+        if T_REHEAT in given and self.theory.driven and not other.driven:
+            option, value = (T_STAR, transition.t_star_gev) if transition.t_star_gev else (H_NUC, transition.h_nuc_gev)
+            return given.without(T_REHEAT).plus({option: float(restated(value))})
+        return given
+
+    @cached_property
+    def preview(self) -> Solution | None:
+        if "nlo" not in self.theory.methods:
+            return None
+        method = None if self.given[PREVIEW] == "auto" else self.given[PREVIEW]
+        return preview(self.transition.history, method, self.transition.curve)
+
+    def previewed(self) -> list[Series]:
+        if not (found := self.preview):
+            return []
+        style = {"name": f"Preview: {'NLO' if found.method == 'nlo' else 'asymptotic'}", "dash": "dash", "width": 1.3}
+        return [Series("preview", self.transition, style, found.method, found.curve)]
+
+    def unfinished(self) -> list[Rounds[Curve]]:
+        """Return the jobs for curves that were past the page's budget."""
+        pins = (pinned for _, pinned in self.pins.values())
+        drawn = (
+            self.transition,
+            *pins,
+            self.exponential,
+            *(each.transition for each in self.in_other_theories().values()),
+        )
+        waiting = [each.history for each in drawn if each and not each.curve.final]
+        flat = None if self.flat.final else self.theory.flat(self.transition.history)
+        return [refinement(history) for history in (*waiting, flat) if history]

@@ -1,0 +1,48 @@
+"""The same transition, given by another option. The numbers are short where that is exact, so they come back whole."""
+
+import math
+
+from bubblegw.checks import as_typed
+from bubblegw.description import ALPHA_STAR
+from bubblegw.errors import InputError
+from bubblegw.history.history import vacuum_share
+
+_ROUNDING = 2.0**-53  # of a float just below 1
+_DIGITS = 10  # of a number that is not round
+_ROUND_DIGITS, _NEARLY = 7, 3e-9  # a number this near to one of so few digits is that number, after a round trip
+_WORST = 1e-5  # the relative error in α that α* may leave
+
+
+def restated(value: float, noise: float = 0.0) -> str:
+    """Return a derived value as text. `noise` is the relative error that it is known to have."""
+    for digits in range(1, _ROUND_DIGITS + 1):
+        if math.isclose(short := float(f"{value:.{digits}g}"), value, rel_tol=_NEARLY + noise):
+            return as_typed(short)
+    return as_typed(float(f"{value:.{_DIGITS}g}"))
+
+
+def as_alpha(alpha_star: float) -> str:
+    """Return α = α*/(1 − α*) as text."""
+    alpha = _alpha(alpha_star)
+    return restated(alpha, min(2 * _ROUNDING * alpha, _WORST))
+
+
+def as_alpha_star(alpha: float) -> str:
+    """Return α* = α/(1 + α) as text, with the digits that it needs to give α back."""
+    share = float(vacuum_share(alpha))
+    if math.isfinite(alpha) and _ROUNDING * alpha > _WORST:
+        raise InputError(
+            f"α = {as_typed(alpha)} cannot be given as α*: α must be below {_WORST / _ROUNDING:.0e}, because "
+            "α* = α/(1 + α) is then too near to 1 for a floating-point number to hold it.",
+            option=ALPHA_STAR.name,
+            value=alpha,
+        )
+    for digits in range(1, 17):
+        short = float(f"{share:.{digits}g}")
+        if math.isclose(_alpha(short), alpha, rel_tol=_NEARLY if digits <= _ROUND_DIGITS else _NEARLY / 6):
+            return as_typed(short)
+    return as_typed(share)
+
+
+def _alpha(alpha_star: float) -> float:
+    return alpha_star / (1 - alpha_star) if alpha_star < 1 else math.inf

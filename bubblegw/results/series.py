@@ -1,0 +1,72 @@
+"""The spectra on a plot. One list of them gives the chart, the columns of a file and the lines of Python."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bubblegw.charts import spectrum
+from bubblegw.charts.labels import slug
+from bubblegw.charts.marks import Line, Mark
+from bubblegw.checks import Floats
+from bubblegw.integrals.curve import Curve
+from bubblegw.results.result import keywords
+from bubblegw.today.fits import FITS
+from bubblegw.today.transition import Transition
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A transition's spectrum. With a `method` and its `curve`, that shape is redshifted as the transition's own is.
+
+    `name` is its name in files, code and links, and `style` holds the keywords of its line.
+    """
+
+    name: str
+    transition: Transition
+    style: dict[str, Any]
+    method: str = ""
+    curve: Curve | None = None
+    upload: str = ""  # the name of the file that its bounce table goes by in code
+
+    @property
+    def key(self) -> str:
+        return slug(self.name)
+
+    @property
+    def column(self) -> str:
+        return self.name.replace("-", "_")
+
+    @property
+    def shape(self) -> Curve:
+        return self.curve or self.transition.curve
+
+    def styled(self, **style: Any) -> "Series":
+        return replace(self, style=self.style | style)
+
+    def marks(self) -> list[Mark]:
+        return spectrum.signals(self.transition, self.curve, group=self.name, **self.style)
+
+    def omega_h2(self, frequency_hz: Floats) -> Floats:
+        return self.transition.amplitude * self.shape.total_at(frequency_hz / self.transition.unit_frequency_hz)
+
+    def transition_in_python(self) -> str:
+        """Return the call that makes it."""
+        method = [f"method={self.method!r}"] if self.method else []
+        return f"bubblegw.Transition({', '.join([*keywords(self.transition.given, self.upload), *method])})"
+
+    def in_python(self) -> str:
+        """Return an expression for its values at `frequency_hz`."""
+        return f"{self.transition_in_python()}.omega_h2(frequency_hz)"
+
+
+class FitSeries(Series):
+    """The published fit of this `name`, for the transition."""
+
+    def marks(self) -> list[Mark]:
+        f = self.transition.unit_frequency_hz * spectrum.DRAWN_K
+        return [Line(f, self.omega_h2(f), group=self.name, **self.style)]
+
+    def omega_h2(self, frequency_hz: Floats) -> Floats:
+        return FITS[self.name].omega_h2(self.transition, frequency_hz)
+
+    def in_python(self) -> str:
+        return f"transition.fit_omega_h2(frequency_hz, {self.name!r})"
