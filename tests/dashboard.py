@@ -157,7 +157,7 @@ class Tab:
 
     def rest(self):
         """Waits until the page shows the server's last word."""
-        self.until(lambda: self.page.evaluate("bubblegw.isCalm()"))
+        self.until(lambda: self.page.evaluate("window.bubblegw?.isCalm?.()"))
         return self
 
     def see(self, text):
@@ -167,6 +167,44 @@ class Tab:
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=button, exact=True).click()
         return Path(started.value.path()).read_bytes()
+
+    def paste(self, text):
+        self.rest().page.get_by_role("textbox", name="Or paste it").fill(text)
+        self.page.keyboard.press("Control+Enter")
+
+    def upload(self, name, text):
+        """To the first uploader in the sidebar."""
+        file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+        self.rest().page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(file)
+
+    def choose(self, label, option):
+        """In the list whose label has these words."""
+        self.rest().page.get_by_role("combobox", name=label).scroll_into_view_if_needed()  # a scroll closes the list
+        self.page.wait_for_timeout(100)
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).first.click()
+
+    def click_at(self, x, y):
+        """On a place of the first plot."""
+        pixel = self.pixel(x, y)
+        self.page.mouse.move(pixel[0] + 1, pixel[1])
+        self.page.wait_for_selector(".hovertext")
+        self.page.mouse.click(*pixel)
+
+    def zoom(self, corner, opposite):
+        """Drags a box on the first plot."""
+        self.page.locator(".plot").first.scroll_into_view_if_needed()
+        self.page.mouse.move(*self.pixel(*corner))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(*opposite), steps=5)
+        self.page.mouse.up()
+
+    def limits(self):
+        """Of the first plot's x and y."""
+        return self.page.evaluate(
+            """() => { const { xaxis, yaxis } = document.querySelector(".plot")._fullLayout;
+                return [xaxis, yaxis].map((axis) => axis.range.map(axis.r2d)) }"""
+        )
 
     def close(self):
         self.page.context.close()

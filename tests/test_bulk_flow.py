@@ -194,9 +194,9 @@ def test_a_page_never_integrates_it(monkeypatch):
 @pytest.mark.slow
 def test_the_three_theories_on_one_plot(tab):
     same = {"beta_over_h": 20, "alpha": 5, "t_nuc": 1000}
-    tab.open("/?theory=bulk-flow&alpha=5").page.get_by_text("Theories", exact=True).click()
-    for name in ("Weak transition", "Envelope", "Bulk flow"):
-        truth = Transition(theory=name.lower().replace(" ", "-"), **same)
+    tab.open("/?theory=bulk-flow&alpha=5&weak_curve=on").page.get_by_text("Theories", exact=True).click()
+    for theory, name in (("paper", "Weak transition"), ("envelope", "Envelope"), ("bulk-flow", "Bulk flow")):
+        truth = Transition(theory=theory, **same)
         f, omega = tab.peak(name)
         assert_allclose(omega, truth.omega_h2(f), rtol=1e-5, atol=0)
         lisa = bubblegw.DETECTORS["LISA"].snr(truth.omega_h2)

@@ -96,7 +96,8 @@ def test_zoom_and_legend_survive_a_move(tab):
     tab.page.mouse.down()
     tab.page.mouse.move(1000, 500, steps=5)
     tab.page.mouse.up()
-    zoomed = tab.until(lambda: (now := tab.page.evaluate(state))[0] != whole[0] and now)
+    tab.until(lambda: "zoom" in tab.params)
+    assert (zoomed := tab.rest().page.evaluate(state))[0] != whole[0]
     moved(tab, lambda: tab.slider("beta_over_h").press("ArrowRight"))
     assert tab.page.evaluate(state) == zoomed
 
@@ -115,7 +116,7 @@ def test_the_other_views(tab):
 def test_a_job_is_refined_cancelled_and_found_again(tab):
     tab.open("/?beta_over_h=4.3&rtol=1e-6").see("Vegas is integrating")
     tab.page.get_by_role("button", name="Cancel").click()
-    tab.see("The Vegas job was cancelled")
+    tab.see("was cancelled")
     tab.open("/?beta_over_h=4.3").page.get_by_role("button", name="Refine").click()
     tab.until(lambda: float(tab.params["rtol"]) < 3e-3)
     link, rtol = tab.page.url, float(tab.params["rtol"])
@@ -245,21 +246,16 @@ def test_the_strength_is_restated_at_its_slider(tab):
     tab.until(lambda: tab.params.get("alpha") == "0.02040816327")
 
 
-def paste(tab, text):
-    tab.page.get_by_role("textbox", name="Or paste it").fill(text)
-    tab.page.keyboard.press("Control+Enter")
-
-
 @pytest.mark.slow
 def test_a_refused_table_leaves_no_number_and_a_good_one_shows_its_rows(tab):
     tab.open("/?vegas=off&bounce=example&view=action")
-    paste(tab, "T,S3/T\n" + "".join(f"{t},{900 + t}\n" for t in range(50, 90)))
+    tab.paste("T,S3/T\n" + "".join(f"{t},{900 + t}\n" for t in range(50, 90)))
     tab.page.get_by_test_id("stSidebar").get_by_text("does not complete").wait_for()
     tab.until(lambda: not tab.numbers())
     assert len(tab.until(lambda: tab.trace("Rows"))[0]) == 40
     tab.page.get_by_role("button", name="Go back").click()
     tab.until(tab.numbers)
-    paste(tab, (FILES / "bounce-failed-rows.csv").read_text(encoding="utf-8") + "0.01,nan\n")
+    tab.paste((FILES / "bounce-failed-rows.csv").read_text(encoding="utf-8") + "0.01,nan\n")
     assert tab.until(lambda: tab.trace("Dropped"))[0][0] == pytest.approx(0.01, rel=1e-6, abs=0)
     assert tab.trace("Too far")[0].min() < 6e-4
     drawn = tab.page.locator(".plot").text_content()
@@ -274,7 +270,7 @@ def test_pins_are_renamed_keep_their_colours_and_hold_an_upload(tab, tmp_path):
         )
 
     tab.open("/?vegas=off&bounce=example&pin1=name%3DA%26beta_over_h%3D9%26alpha%3D0.01%26t_nuc%3D50")
-    paste(tab, examples.BOUNCE.read_text(encoding="utf-8"))
+    tab.paste(examples.BOUNCE.read_text(encoding="utf-8"))
     tab.until(lambda: tab.params["bounce"] == "upload")
     peak, numbers = tab.rest().peak(), tab.numbers()
     tab.page.get_by_text("Pin spectra").click()
@@ -328,7 +324,7 @@ def test_a_kept_job_is_cancelled_from_a_reopened_tab(tab):
     tab.page.wait_for_function("bubblegw.rememberedTabs()")
     tab.open("/?beta_over_h=4.1&vegas=off&rtol=1e-7").see("queue holds 1 of")
     tab.page.get_by_role("button", name="Cancel", exact=True).click()
-    tab.see("The Vegas job was cancelled")
+    tab.see("was cancelled")
     assert tab.page.get_by_text("queue holds").count() == 0
 
 
@@ -348,5 +344,5 @@ def test_a_slow_click_that_spans_a_jobs_end_is_not_lost(tab, delay):
 def test_the_page_says_what_it_assumed_and_offers_the_envelope_at_the_sliders_end(tab):
     tab.open("/?alpha_star=1&vegas=off").page.get_by_role("button", name="use the envelope").click()
     tab.until(lambda: tab.params["theory"] == "envelope")
-    paste(tab.open("/?bounce=example&vegas=off"), (FILES / "bounce-from-1e-12.csv").read_text(encoding="utf-8"))
+    tab.open("/?bounce=example&vegas=off").paste((FILES / "bounce-from-1e-12.csv").read_text(encoding="utf-8"))
     tab.see("no column ΔV")

@@ -12,19 +12,12 @@ import bubblegw
 TABLE = "name;α;β/H\n=cmd;0,05;40\n<i>b</i>;0,02;900\nfailed;-1;-1\n"
 
 
-def click_at(tab, x, y):
-    pixel = tab.pixel(x, y)
-    tab.page.mouse.move(pixel[0] + 1, pixel[1])
-    tab.page.wait_for_selector(".hovertext")
-    tab.page.mouse.click(*pixel)
-
-
 @pytest.mark.slow
 def test_an_uploaded_point_leads_to_its_spectrum(tab):
     tab.open("/reach").page.locator("input[type=file]").set_input_files(
         {"name": "points.csv", "mimeType": "text/csv", "buffer": TABLE.encode("utf-16")}
     )
-    tab.see("Your table has no temperature")
+    tab.see("The table has no temperature")
     tab.page.get_by_role("textbox", name="t_nuc for all rows").fill("300")
     tab.page.keyboard.press("Enter")
     tab.until(lambda: tab.trace("Peaks of your points", plot=1))
@@ -37,7 +30,7 @@ def test_an_uploaded_point_leads_to_its_spectrum(tab):
     ]
 
     tab.page.locator(".plot").first.scroll_into_view_if_needed()
-    click_at(tab, 300, 40)
+    tab.click_at(300, 40)
     f, omega = tab.peak()
     assert_allclose(omega, bubblegw.Transition(alpha=0.05, beta_over_h=40, t_nuc=300).omega_h2(f), rtol=1e-5, atol=0)
 
@@ -50,7 +43,7 @@ def test_the_contour_is_at_the_threshold_and_a_click_opens_that_place(tab):
     there = bubblegw.Transition(beta_over_h=50, alpha_star=alpha_star[lowest], t_nuc=t_nuc[lowest])
     assert_allclose(bubblegw.DETECTORS["LISA"].observing(4).snr(there.omega_h2), 10, rtol=0.01, atol=0)
     assert tab.trace("Outside the model")
-    click_at(tab, 1e6, 0.01)
+    tab.click_at(1e6, 0.01)
     tab.peak()
     tab.until(lambda: "t_nuc" in tab.params)
     opened = [float(tab.params[name]) for name in ("t_nuc", "alpha_star", "beta_over_h", "years")]
@@ -115,7 +108,7 @@ def test_the_model_and_the_theory_go_along_to_reach_and_back(tab):
     ],
 )
 def test_a_click_at_the_low_end_of_a_long_axis_opens_that_place(tab, link, name, x, y):
-    click_at(tab.open(link).rest(), x, y)
+    tab.open(link).rest().click_at(x, y)
     tab.until(lambda: "view" in tab.params)
     assert_allclose([float(tab.params["t_nuc"]), float(tab.params[name])], [x, y], rtol=0.25, atol=0)  # half a cell
 

@@ -24,6 +24,7 @@ STYLE: dict[Any, Any] = {
     "xtick.top": True,
     "ytick.right": True,
     "axes.linewidth": 0.7,
+    "axes.formatter.use_mathtext": True,
 }
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
@@ -99,7 +100,7 @@ def _legend(figure: Any, entries: list[tuple[Any, str]], size: Size) -> Any:
     for columns, letters in [*((n, 200) for n in range(min(len(entries), 5), 0, -1)), (1, 45), (1, 25)]:
         for earlier in figure.legends:
             earlier.remove()
-        names = [_literal(name, letters) for _, name in entries]
+        names = [printed(name, letters) for _, name in entries]
         legend = figure.legend([each for each, _ in entries], names, loc="outside upper center", ncols=columns, **style)
         if _fits(legend, figure):
             break
@@ -109,7 +110,7 @@ def _legend(figure: Any, entries: list[tuple[Any, str]], size: Size) -> Any:
 def _note(figure: Any, text: str, size: Size) -> Any:
     whole = text.replace(" = ", "\u00a0=\u00a0")
     for letters in range(150, 20, -10):
-        if _fits(note := figure.supxlabel(_literal(whole, letters), fontsize=size.small_type), figure):
+        if _fits(note := figure.supxlabel(printed(whole, letters), fontsize=size.small_type), figure):
             break
     return note
 
@@ -118,8 +119,11 @@ def _scale(axis: Axis) -> str:
     return "log" if axis.log else "linear"
 
 
-def _literal(text: str, letters: int = 200) -> str:
-    """In lines of at most so many letters. Users' text is not mathematics, and XML forbids some characters."""
+def printed(text: str, letters: int = 200) -> str:
+    """Return a name as matplotlib takes it, in lines of at most so many letters.
+
+    Users' text is not mathematics, and XML forbids some characters.
+    """
     text = textwrap.fill(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text), letters)
     text = text.replace("𝓗", "ℋ")
     lines = (
@@ -167,8 +171,8 @@ def _classified(panel: Any, points: Points, classes: Classes, size: Size) -> Non
     scale = {"cmap": ListedColormap(list(classes.colours.values())), "vmin": -0.5, "vmax": count - 0.5}
     dots = panel.scatter(points.x, points.y, area, classes.of, edgecolors="0.2", linewidths=0.25, zorder=2, **scale)
     key = panel.figure.colorbar(dots, ax=panel, aspect=30, pad=0.02)
-    key.set_ticks(range(count), labels=[*map(_literal, classes.colours)], fontsize=size.small_type)
-    key.set_label(_literal(classes.title), fontsize=size.small_type)
+    key.set_ticks(range(count), labels=[*map(printed, classes.colours)], fontsize=size.small_type)
+    key.set_label(printed(classes.title), fontsize=size.small_type)
     key.ax.tick_params(length=0)
 
 
@@ -176,6 +180,6 @@ def _write(panel: Any, label: Label, size: Size) -> None:
     offset, across, up = _SIDES[label.side]
     colour = "black" if label.colour == INK else label.colour
     text = panel.annotate(
-        _literal(label.name), (label.x, label.y), offset, textcoords="offset points", ha=across, va=up, color=colour
+        printed(label.name), (label.x, label.y), offset, textcoords="offset points", ha=across, va=up, color=colour
     )
     text.set(fontsize=size.small_type, in_layout=False)

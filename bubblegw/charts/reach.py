@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 
-from bubblegw.charts.marks import BLUE, GREY, RED, Area, Axis, Chart, Classes, Label, Line, Mark, Side, Values
+from bubblegw.charts.marks import BLUE, GREY, INK, RED, Area, Axis, Chart, Classes, Label, Line, Mark, Side, Values
 from bubblegw.charts.numbers import pretty, rounded_snr
 from bubblegw.charts.spectrum import COLOURS
 from bubblegw.checks import Floats
@@ -48,24 +48,30 @@ def region(grid: Map, z: Floats, level: float, opacity: float, **style: Any) -> 
     return Area(*_joined(rings), opacity, **style), Line(*_joined(list(contours.lines(np.log(level)))), **style)
 
 
-def _name_on(line: Line, text: str, x: str, y: str, taken: list[Box], turn: int = 0) -> list[Mark]:
-    """Return a label at the best place on a border that is clear of those `taken`, to which its own is added."""
+def _name_on(
+    line: Line, text: str, x: str, y: str, taken: list[Box], turn: int, is_crowded: bool = False
+) -> list[Mark]:
+    """Return a label at the best place on a border that is clear of those `taken`, to which its own is added.
+
+    A crowded contour has near neighbours on both sides, so its label stands on the line itself.
+    """
     place = [AXES[x].share(line.x), AXES[y].share(line.y)]
     inside = np.flatnonzero((np.abs(place[0] - 0.5) < 0.46) & (np.abs(place[1] - 0.5) < 0.46))
     if not inside.size:
         return []
     # DECIGO and ET lie just inside a neighbour, so their names go on the inner side.
-    above = (y == "beta_over_h") != (text in ("DECIGO", "ET"))
+    outwards = -1 if text in ("DECIGO", "ET") else 1
     run, rise = (np.gradient(along) for along in place)
     for at in inside[np.argsort(-_merit(place[0][inside], place[1][inside], x, y, turn), kind="stable")]:
-        side = _clear_side(run[at], rise[at], above)
+        # A contour runs with the louder side on its left.
+        side = "on" if is_crowded else _side_towards(outwards * rise[at], -outwards * run[at])
         # Under a summit a name needs more room, as the border falls away on both sides of it.
         drop = 0.02 if side == "below" and y == "beta_over_h" else 0
         box = label_box(place[0][at], place[1][at] - drop, side, text)
         if box[0] > 0 and box[1] < 1 and not any(overlap(box, other) for other in taken):
             taken.append(box)
             height = line.y[at] * (AXES[y].limits[0] / AXES[y].limits[1]) ** drop
-            return [Label(line.x[at], height, side, name=text, colour=line.colour)]
+            return [Label(line.x[at], height, side, name=text, colour=INK if is_crowded else line.colour)]
     return []  # the pointer still reads the SNR there
 
 
@@ -84,7 +90,7 @@ def label_box(across: float, up: float, side: Side, text: str) -> Box:
     """Return about the room that a label takes, in shares of the axes."""
     width, height = 0.017 * len(text), 0.05
     left = across - (width if "left" in side else 0 if "right" in side else width / 2)
-    bottom = up if "above" in side else up - height
+    bottom = up - (0 if "above" in side else height if "below" in side else height / 2)
     return left, left + width, bottom, bottom + height
 
 
@@ -92,13 +98,13 @@ def overlap(one: Box, other: Box) -> bool:
     return one[0] < other[1] and other[0] < one[1] and one[2] < other[3] and other[2] < one[3]
 
 
-def _clear_side(run: float, rise: float, above: bool) -> Side:
-    """The side of a point on which a line through it, in that direction, does not strike through a label."""
-    if not abs(rise) > 0.5 * abs(run):
-        return "above" if above else "below"
-    if above:
-        return "above left" if rise * run > 0 else "above right"
-    return "below right" if rise * run > 0 else "below left"
+def _side_towards(across: float, up: float) -> Side:
+    """Return the side of a point that lies in this direction. A line across that direction misses a label there."""
+    if not abs(across) > 0.5 * abs(up):
+        return "above" if up > 0 else "below"
+    if up > 0:
+        return "above right" if across > 0 else "above left"
+    return "below right" if across > 0 else "below left"
 
 
 def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: float, excess: Floats) -> Chart:
@@ -107,12 +113,13 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
     taken: list[Box] = []
     if len(snrs) == 1:
         ((name, snr),) = snrs.items()
-        for level in threshold * 10.0 ** np.arange(6):
+        for turn, level in enumerate(threshold * 10.0 ** np.arange(6)):
             area, line = region(grid, snr, level, 0.14, name=f"{name}: SNR {pretty(level)}", colour=BLUE, legend=False)
+            text = pretty(level) if turn else f"{name} SNR {pretty(level)}"
             marks += [
                 area,
                 line,
-                *_name_on(line, f"{name} SNR {pretty(level)}" if level == threshold else pretty(level), x, y, taken),
+                *_name_on(line, text, x, y, taken, turn, is_crowded=turn > 0 and "beta_over_h" not in (x, y)),
             ]
     else:
         for turn, (name, snr) in enumerate(snrs.items()):

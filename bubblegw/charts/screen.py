@@ -108,7 +108,7 @@ def _short(limits: Limits, is_log: bool) -> list[str]:
     """Return the limits as text, with enough digits that they move by less than a pixel."""
     low, high = limits
     span = math.log(high / low) if is_log and 0 < low < high else (high - low) / (max(abs(low), abs(high)) or 1)
-    digits = min(max(3, math.ceil(4 - math.log10(span))), 17) if 0 < span < math.inf else 17
+    digits = min(max(4, math.ceil(4 - math.log10(span))), 17) if 0 < span < math.inf else 17
     return [as_typed(float(f"{end:.{digits}g}")) for end in limits]
 
 

@@ -7,7 +7,9 @@ from bubblegw.charts import spectrum
 from bubblegw.charts.labels import slug
 from bubblegw.charts.marks import Line, Mark
 from bubblegw.checks import Floats
+from bubblegw.description import METHOD
 from bubblegw.integrals.curve import Curve
+from bubblegw.options import Given
 from bubblegw.results.result import keywords
 from bubblegw.today.fits import FITS
 from bubblegw.today.transition import Transition
@@ -39,6 +41,11 @@ class Series:
     def shape(self) -> Curve:
         return self.curve or self.transition.curve
 
+    @property
+    def options(self) -> Given:
+        """Those of the transition that has this spectrum."""
+        return self.transition.given.without(METHOD).plus({METHOD: self.method} if self.method else {})
+
     def styled(self, **style: Any) -> "Series":
         return replace(self, style=self.style | style)
 
@@ -50,8 +57,7 @@ class Series:
 
     def transition_in_python(self) -> str:
         """Return the call that makes it."""
-        method = [f"method={self.method!r}"] if self.method else []
-        return f"bubblegw.Transition({', '.join([*keywords(self.transition.given, self.upload), *method])})"
+        return f"bubblegw.Transition({', '.join(keywords(self.options, self.upload))})"
 
     def in_python(self) -> str:
         """Return an expression for its values at `frequency_hz`."""

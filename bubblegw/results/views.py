@@ -123,7 +123,7 @@ class Spectrum(View):
         """The first command has the pins, the fits and the exponential model."""
         others = {series.name for series in self.of.in_other_theories().values()}
         alone = (each for each in beside if each.method or each.name in others)
-        return [_command("spectrum", each.transition.given, each.method) for each in alone]
+        return [command_line("spectrum", each.options) for each in alone]
 
     def _pointer(self) -> list[Mark]:
         """The axes stay still, so a peak beyond them is pointed to."""

@@ -6,7 +6,7 @@ from bubblegw.tables.extract import extract, report, suggestion, with_names
 from bubblegw.tables.kinds import BOUNCE, CURVE, Kind, points_kind
 from bubblegw.tables.limits import MAX_BYTES, MAX_ROWS
 from bubblegw.tables.read import read_table
-from bubblegw.tables.reading import Reading, names_logarithm
+from bubblegw.tables.reading import Reading, logarithm_in
 from bubblegw.tables.source import load
 from bubblegw.tables.table import Table
 from bubblegw.tables.write import write_csv
@@ -25,7 +25,7 @@ __all__ = [
     "is_blank",
     "listed",
     "load",
-    "names_logarithm",
+    "logarithm_in",
     "points_kind",
     "read_table",
     "report",

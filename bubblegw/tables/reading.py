@@ -69,9 +69,9 @@ def _recognised(header: str, role: Role, parts: Parts, inverse: bool) -> Reading
     return _reading(header, role, unit, parts.log, inverse)
 
 
-def names_logarithm(header: str) -> bool:
-    """Whether a header says that its column holds a logarithm."""
-    return bool(parses(header)[0].log)
+def logarithm_in(header: str) -> str:
+    """Return the logarithm that a header names: log10, ln, log if it gives no base, or "" if there is none."""
+    return parses(header)[0].log
 
 
 def from_user(header: str, given: object, kind: Kind) -> Reading:

@@ -77,9 +77,9 @@ def _column(
     )
     if not role or role == "label":
         return
-    if needs_base or in_detail:
+    if in_detail or tables.logarithm_in(reading.header) == "log":
         # A header that names a logarithm cannot be overruled, since that is hardly ever a mistake.
-        forms = _LOGARITHMS if tables.names_logarithm(reading.header) else {"": "the value itself"} | _LOGARITHMS
+        forms = _LOGARITHMS if tables.logarithm_in(reading.header) else {"": "the value itself"} | _LOGARITHMS
         now, help = (
             None if needs_base else reading.log,
             "Whether the numbers in the cells are logarithms, and to which base.",

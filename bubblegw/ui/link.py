@@ -36,7 +36,9 @@ class Link(Generic[V]):
     _replaced: dict[str, float] = field(default_factory=dict)
     _written: str = ""
     _changed: bool = False
-    came_bare: bool = False  # this run came from another page, by the navigation and with no options
+    # A run can be cut short, so these two are set on arrival from another page, and stay until they have been acted on.
+    came_bare: bool = False  # the visitor came by the navigation, with no options
+    kept: Sequence[Options] = ()  # the groups of options that the address leaves in place
 
     def __post_init__(self) -> None:
         example: dict[str, str] = {}
@@ -115,13 +117,13 @@ class Link(Generic[V]):
         staying = self.given.only(o for group in kept if not any(o.name in params for o in group) for o in group)
         return self.open({**staying.text(), **params}, {**self.given.files(), **files}, blame)
 
-    def follow_address(self, kept: Sequence[Options] = ()) -> None:
+    def follow_address(self) -> None:
         """Take up the address bar if it is the user who changed it, then make it show the state."""
         asked = st.query_params.to_dict()
         echo = time.monotonic() < self._replaced.get(_key(asked), 0) + ECHO_SECONDS
         if asked and _key(asked) != self._written and not self._changed and not echo:
-            self._open_address(asked, kept)
-        self._changed = False
+            self._open_address(asked)
+        self._changed, self.kept = False, ()
         if asked != self.params:
             now = time.monotonic()
             self._replaced = {key: then for key, then in self._replaced.items() if now < then + ECHO_SECONDS}
@@ -129,11 +131,11 @@ class Link(Generic[V]):
             st.query_params.from_dict(self.params)
         self._written = _key(self.params)
 
-    def _open_address(self, asked: dict[str, str], kept: Sequence[Options]) -> None:
+    def _open_address(self, asked: dict[str, str]) -> None:
         blame = "This link is spoilt, so the example is shown. "
         if repeated := [name for name in asked if len(st.query_params.get_all(name)) > 1]:
             self.refuse(f"{blame}It gives {repeated[0][:40]} more than once.")
-        elif self.open_beside(asked, {}, kept, blame):
+        elif self.open_beside(asked, {}, self.kept, blame):
             return
         self.open({}, {})
 
@@ -162,14 +164,14 @@ def session_link(page: str, kind: type[V], complete: Complete, kept: Sequence[Op
         if link.open_beside(params, files, () if view_name else kept) and view_name:
             link.notice(f"This is the saved view {quoted(view_name)}.")
     # Streamlit may write the next page's options under the old path, and Back then brings them here.
-    came_to, *came_with = st.session_state.get("arrival", [None])
-    asked = st.query_params.to_dict()
-    if came_to != page and asked in came_with:
+    visited, asked = st.session_state.setdefault("visited", {}), set(st.query_params)
+    visited[page] = {option.name for option in kind.options()}
+    if not asked <= visited[page] and any(asked <= names for names in visited.values()):
         st.query_params.clear()
-    link.came_bare = came_to not in (page, None) and not saved and not st.query_params
-    link.follow_address(kept if came_to != page else ())
-    if came_to != page:
-        st.session_state["arrival"] = [page, asked, link.params]
+    if (last := st.session_state.get("last page")) != page:
+        link.came_bare, link.kept = last is not None and not saved and not st.query_params, kept
+        st.session_state["last page"] = page
+    link.follow_address()
     return link
 
 

@@ -19,9 +19,6 @@ function smallPrint(text, width, size) {
   return lines.map((line) => `<br><span style="font-size:${Math.max(0.9 * size, 11)}px">${line}</span>`).join("");
 }
 
-// The page's font would set a tilde into the top of a tall letter such as β.
-const raiseTildes = (json) => json.replaceAll("\\u0303", "<sup>$&</sup>");
-
 // `adjust` changes the figure before it is drawn, and `state` is any text that changes when `adjust` does.
 async function drawFigure(div, src, json, { adjust, state = "", config } = {}) {
   const Plotly = await loadPlotly(src);
@@ -30,7 +27,7 @@ async function drawFigure(div, src, json, { adjust, state = "", config } = {}) {
   const drawn = style.color + size + (json.includes('"meta":') ? div.clientWidth : "") + state + json;
   if (div.drawn === drawn) return Plotly;
   div.drawn = drawn;
-  const figure = JSON.parse(raiseTildes(json).replaceAll('"#ink"', JSON.stringify(style.color)));
+  const figure = JSON.parse(json.replaceAll('"#ink"', JSON.stringify(style.color)));
   figure.layout.font = { color: style.color, family: style.fontFamily, size };
   if (figure.layout.meta) figure.layout.xaxis.title.text += smallPrint(figure.layout.meta, div.clientWidth, size);
   // A finger on the plot scrolls the page, until the zoom or pan button is pressed.

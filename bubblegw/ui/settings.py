@@ -97,6 +97,7 @@ def carry_over(link: Link[Any], choose_theory: Change) -> None:
         if last[THEORY] != link.given[THEORY]:
             choose_theory(last[THEORY])
         link.follow_address()
+    link.came_bare = False
     st.session_state["carried"] = link.given.only((THEORY,)) | _model(link)
 
 

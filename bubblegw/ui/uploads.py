@@ -123,10 +123,16 @@ class Slot:
         file, text = file if file and file.getvalue() == latest else None, text if _pasted(text) == latest else ""
 
         def uploaded(new: Any) -> None:
+            # The browser takes one file out before it puts the next in. That must not cost what the first had set.
+            before, after = self.link.remembered.pop(uploader, (None, None))
             if new is None:
+                before = self.link.given
                 self.remove()
-            else:
-                self.receive(new.getvalue(), f"your file {quoted(new.name)}")
+                self.link.remembered[uploader] = before, self.link.given
+                return
+            if after == self.link.given:
+                self.link.open(before.text(), before.files())
+            self.receive(new.getvalue(), f"your file {quoted(new.name)}")
 
         def pasted(new: str) -> None:
             if new.strip():

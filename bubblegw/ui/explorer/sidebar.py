@@ -61,7 +61,7 @@ def bounce_slot(link: Link[ExplorerResult]) -> Slot:
         COLUMNS,
         partial(_use_bounce, link),
         MAX_ROWS,
-        (BOUNCE, COLUMNS),
+        (BOUNCE, COLUMNS, *STRENGTHS),
         keeps_earlier=True,
     )
 
