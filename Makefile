@@ -43,7 +43,7 @@ load: $(DEV)
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 table: $(RUNTIME)
-	$(BIN)/python -c "from bubblegw.theories import THEORIES; [THEORIES[name].write() for name in '$(ARGS)'.split() or THEORIES]"
+	$(BIN)/python -c "from bubblegw.collisions.family_tables import write_shipped; write_shipped(*'$(ARGS)'.split())"
 
 options: $(RUNTIME)
 	$(BIN)/python docs/options.py

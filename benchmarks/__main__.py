@@ -8,8 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import arrays, freezes, integrals, pages, simulation
 from benchmarks.report import header, row, seconds
-from tests.dashboard import ROOT, find_chromium
-from tests.printed import plain_point
+from tests.support.dashboard import find_chromium
+from tests.support.paths import ROOT
+from tests.support.printed import plain_point
 
 parts = sys.argv[1:] or ["integrals", "arrays", "pages", "simulation", "simulation-errors"]
 with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):

@@ -7,10 +7,11 @@ import numpy as np
 import bubblegw
 from benchmarks.report import at_most, seconds
 from bubblegw import tables
+from bubblegw.base.options import Given, read
 from bubblegw.detectors.observation import Observation
-from bubblegw.options import Given, read
-from bubblegw.survey.points import Points, point_options, points_kind
+from bubblegw.survey.points import TablePoints, points_kind
 from bubblegw.survey.scan import scan
+from bubblegw.today.options import point_options
 
 STRONG_THEORIES = ("envelope", "bulk-flow")
 
@@ -53,9 +54,9 @@ def growth(what, action, n):
 
 def spectra():
     f, many = np.geomspace(1e-6, 1e3, 200), points(10_000)
-    ours = bubblegw.Transitions(**many).omega_h2(f)
+    at_once = bubblegw.Transitions(**many).omega_h2(f)
     one_by_one = [bubblegw.Transition(**{name: x[i] for name, x in many.items()}).omega_h2(f) for i in range(200)]
-    at_most("Many transitions: worst miss against one at a time", np.max(np.abs(ours[:200] / one_by_one - 1)), 1e-4)
+    at_most("Many transitions: worst miss against one at a time", np.max(np.abs(at_once[:200] / one_by_one - 1)), 1e-4)
     taken = seconds(lambda: bubblegw.Transitions(**many).omega_h2(f), 7)
     fitted = seconds(lambda: fit(f, **{name: x[:, None] for name, x in many.items()}), 7)
     at_most("10⁴ transitions at 200 frequencies, against the fit", taken / fitted, 5, "×", f"{100 * taken:.2g} µs each")
@@ -77,7 +78,7 @@ def scans():
         def run():
             table = tables.read_table(content)
             return scan(
-                Points(table, tables.identify(table, points_kind()), read(point_options(), {"theory": theory})),
+                TablePoints(table, tables.identify(table, points_kind()), read(point_options(), {"theory": theory})),
                 Observation(Given()),
             )
 

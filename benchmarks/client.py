@@ -29,17 +29,17 @@ def exact_peak(figure):
 
 
 class Visitor:
-    def __init__(self, url, query=""):
-        self.url, self.query = url, query
+    def __init__(self, url, query="", page=""):
+        self.url, self.query, self.page_name, self.buttons = url, query, page, {}
         self.errors, self.sliders, self.figure, self.vegas_done = [], {}, None, False
         self._page, self._ticker, self._cached, self._is_running = "", None, {}, False
-        self._wanted = None
+        self._wanted, self.progress = None, ("", 0)
 
     async def __aenter__(self):
         address = self.url.replace("http", "ws", 1) + "/_stcore/stream"
         self._socket = await connect(address, subprotocols=["streamlit"], max_size=None, proxy=None, compression=None)
         self._listener = asyncio.create_task(self._listen())
-        await self._request(BackMsg())
+        await (self._send if self.page_name else self._request)(BackMsg())  # another page may have no plot yet
         return self
 
     async def __aexit__(self, *_):
@@ -57,6 +57,13 @@ class Visitor:
         self.vegas_done = False
         return await self._request(BackMsg())
 
+    async def click(self, label):
+        while label not in self.buttons or self._is_running:
+            await asyncio.sleep(0.05)
+        message = BackMsg()
+        message.rerun_script.widget_states.widgets.add(id=self.buttons[label], trigger_value=True)
+        await self._send(message)
+
     async def _request(self, message):
         before = self.figure and exact_peak(self.figure)
         self._wanted = (before, asyncio.get_running_loop().create_future())
@@ -66,7 +73,7 @@ class Visitor:
 
     async def _send(self, message):
         state = message.rerun_script
-        state.query_string, state.page_script_hash = self.query, self._page
+        state.query_string, state.page_script_hash, state.page_name = self.query, self._page, self.page_name
         state.cached_message_hashes.extend(self._cached)
         for slider in self.sliders.values():
             if slider.told:
@@ -98,6 +105,10 @@ class Visitor:
         kind = element.WhichOneof("type")
         if kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR):
             self.errors.append(str(element))
+        elif kind == "button":
+            self.buttons[element.button.label] = element.button.id
+        elif kind == "progress":
+            self.progress = element.progress.text, element.progress.value
         elif kind == "markdown":
             self.vegas_done |= element.markdown.body.startswith("Vegas is done")
         elif kind == "bidi_component" and (part := element.bidi_component).component_name in ("slider", "plot", "tick"):
@@ -108,7 +119,7 @@ class Visitor:
 
     def _on_plot(self, _, data, __):
         self.figure, (before, arrived) = data["figure"], self._wanted
-        if not arrived.done() and exact_peak(self.figure) != before:
+        if not arrived.done() and '"Exact"' in self.figure and exact_peak(self.figure) != before:
             arrived.set_result(time.perf_counter())
 
     def _on_tick(self, widget, data, fragment):

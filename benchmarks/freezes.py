@@ -4,9 +4,10 @@ from contextlib import suppress
 from urllib.parse import parse_qsl, urlencode
 
 from benchmarks.report import at_most, seconds
-from bubblegw import InputError, budget, tables
+from bubblegw import InputError, tables
+from bubblegw.base import budget
 from bubblegw.results.explorer import ExplorerResult
-from tests.freezes import FILES, LINK
+from tests.support.freezes import FILES, LINK
 
 
 def files():

@@ -10,24 +10,21 @@ import numpy as np
 
 import bubblegw
 from benchmarks.report import at_most, plain_points, row, seconds
-from bubblegw import examples, histories
+from bubblegw import examples
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Line, Points
-from bubblegw.integrals import montecarlo, previews
-from bubblegw.integrals.grid import LEVELS
-from bubblegw.integrals.quadrature import integrate, on_grid
-from bubblegw.options import read
+from bubblegw.collisions.integrals import montecarlo, previews
+from bubblegw.collisions.integrals.grid import LEVELS
+from bubblegw.collisions.integrals.quadrature import integrate, on_grid
 from bubblegw.today.fits import FITS
+from tests.support.described import make_history
+from tests.support.paths import REFERENCE
 
 K = np.geomspace(1e-3, 1e3, 200)
 VEGAS_K = np.geomspace(0.01, 30, 40)
 SPEEDS = {"exponential": (4.01, 5, 8, 13, 31, 140, 1e4, 1e12), "delta": (3.01, 4, 13, 1e4)}
-ACTION = Path(__file__).parents[1] / "tests" / "reference" / "strong-bounce.csv"
+ACTION = REFERENCE / "strong-bounce.csv"
 _fresh = itertools.count(1)
-
-
-def make_history(**keywords):
-    return histories.make_history(read(histories.shape_options(), keywords))
 
 
 def nudged(beta_over_h):

@@ -1,6 +1,6 @@
-"""`make load`: a class opens one link at once, on loopback, and then moves sliders with Vegas on.
+"""`make load`: a short job behind long ones; then a class opens one link at once and moves sliders with Vegas on.
 
-`python -m benchmarks.load [CLASS SIZES] [--seconds N]`
+`python -m benchmarks.load [CLASS SIZES] [--seconds N]`. A size of 0 leaves the class out.
 """
 
 import argparse
@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 import warnings
+from contextlib import AsyncExitStack
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -18,7 +19,7 @@ import bubblegw
 from benchmarks.client import Visitor, exact_peak, memory_mb
 from benchmarks.pages import press
 from benchmarks.report import at_most, header, row
-from tests.dashboard import Tab, chromium, serving
+from tests.support.dashboard import Tab, chromium, serving
 
 LINK = "model=exponential&beta_over_h=20&alpha_star=0.02&t_nuc=1000"
 SLIDERS = ("beta_over_h", "alpha_star", "t_nuc")
@@ -68,6 +69,47 @@ def is_right(shown, params, peak):
     return abs(peak[1] / truth.omega_h2(peak[0]) - 1) < 1e-5 and abs(peak[0] / truth.peak_frequency_hz - 1) < 0.07
 
 
+async def vegas_seconds(url):
+    """From the first plot until a new Vegas job is done."""
+    async with Visitor(url, f"{LINK}&seed={random.randrange(10**9)}") as visitor:
+        start = time.monotonic()
+        while not visitor.vegas_done and time.monotonic() < start + 60:
+            await asyncio.sleep(0.02)
+        return time.monotonic() - start
+
+
+async def behind(url, links, page=""):
+    """The times of five Vegas jobs while these links' jobs run. Those in the Explorer are simulations."""
+    async with AsyncExitStack() as stack:
+        others = [await stack.enter_async_context(Visitor(url, link, page)) for link in links]
+        for other in () if page else others:
+            await other.click("Simulate")
+        times = []
+        for _ in range(5):
+            await asyncio.sleep(4)
+            times.append(await vegas_seconds(url))
+        assert all(other.progress[0] and not other.errors for other in others), "the long jobs did not run"
+        return times
+
+
+def fairness():
+    simulations = [f"view=simulation&simulation_rtol=0.05&model=delta&beta_over_h={5 + n}" for n in range(8)]
+    with tempfile.TemporaryDirectory() as cache, serving(cache) as server:
+        alone = np.median(asyncio.run(behind(server.url, [])))
+        for what, links, page in (
+            ("a bulk-flow table for Reach", ["theory=bulk-flow&model=gaussian&width=1&alpha=10"], "reach"),
+            ("eight simulations", simulations, ""),
+        ):
+            slowest = max(asyncio.run(behind(server.url, links, page)))
+            at_most(
+                f"A Vegas job behind {what}, slowest of five",
+                slowest / alone,
+                3,
+                "×",
+                f"{slowest:.1f} s against {alone:.1f} s",
+            )
+
+
 def trial(size, seconds):
     with tempfile.TemporaryDirectory() as cache, serving(cache) as server:
         lone = np.median(asyncio.run(lesson(server, 1, 30, pause=(1, 2)))["times"])
@@ -101,5 +143,6 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=180)
     asked = parser.parse_args()
     header()
-    for class_size in asked.sizes:
+    fairness()
+    for class_size in filter(None, asked.sizes):
         trial(class_size, asked.seconds)

@@ -11,8 +11,9 @@ import numpy as np
 
 from benchmarks.client import Visitor, memory_mb
 from benchmarks.report import at_most, plain_points, row
-from bubblegw.theories import THEORIES
-from tests.dashboard import ROOT, Tab, chromium, serving
+from bubblegw.collisions.theories import THEORIES
+from tests.support.dashboard import Tab, chromium, serving
+from tests.support.paths import ROOT
 
 BARE = (sys.executable, "-m", "streamlit", "run", ROOT / "benchmarks" / "bare.py", "--server.port")
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from benchmarks.integrals import ACTION, make_history, nudged
 from benchmarks.report import at_most, plain_points, row, seconds
+from bubblegw.base.options import Given
+from bubblegw.collisions.jobs import Simulation
+from bubblegw.collisions.method_options import RTOL, SEED
+from bubblegw.collisions.methods import by_quadrature, simulate
+from bubblegw.collisions.simulation.estimate import Estimate
+from bubblegw.collisions.simulation.power import USUAL, Experiment, Fineness
+from bubblegw.collisions.simulation.run import DEFAULT_K
 from bubblegw.jobs.dispatch import shared_queue
-from bubblegw.jobs.kinds import Simulation
-from bubblegw.methods import RTOL, SEED, by_quadrature, simulate
-from bubblegw.options import Given
-from bubblegw.simulation.estimate import Estimate
-from bubblegw.simulation.power import USUAL, Experiment, Fineness
-from bubblegw.simulation.run import DEFAULT_K
 
 CASES = {
     "paper": {"beta_over_h": 8},
@@ -35,7 +36,7 @@ def speed(plain):
     for theory in CASES:
         history = make_history(theory=theory, beta_over_h=nudged(13), **{} if theory == "paper" else {"alpha": 100})
         job, start = Simulation(history, 1), time.perf_counter()
-        while not shared_queue().ask("benchmark", job, job.goal(TIGHT), keep=True).curve:
+        while not shared_queue().ask("benchmark", job, job.goal(TIGHT), keep=True).result:
             time.sleep(0.01)
         plain_points(f"Simulation, `{theory}`: first points", time.perf_counter() - start, plain, 1)
         simulated(history, TIGHT)
@@ -46,8 +47,8 @@ def size():
     code = f"""
 import resource, numpy
 from benchmarks.integrals import make_history
-from bubblegw.integrals.montecarlo import warm_up
-from bubblegw.simulation.run import run_box
+from bubblegw.collisions.integrals.montecarlo import warm_up
+from bubblegw.collisions.simulation.run import run_box
 warm_up()
 problem = make_history(theory="envelope", bounce={str(ACTION)!r}).problem
 for k in numpy.geomspace(0.2, 10, 24), numpy.geomspace(0.2, 10, 12):

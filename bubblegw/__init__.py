@@ -10,11 +10,12 @@ Example:
     80
 """
 
+from bubblegw.base.parameters import parameter
+from bubblegw.collisions.shape import Shape, shape
 from bubblegw.detectors import DETECTORS, Detector
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.history.custom import custom_history, delta_history, exponential_history
-from bubblegw.history.nucleation import Nucleation, parameter
-from bubblegw.shapes import Shape, shape
+from bubblegw.history.nucleation import Nucleation
 from bubblegw.survey.snr import snr
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions

@@ -9,14 +9,13 @@ import textwrap
 from pathlib import Path
 
 from bubblegw import Transition, Transitions, shape
+from bubblegw.base.options import Number
 from bubblegw.cli.commands import COMMANDS
-from bubblegw.description import history_options
-from bubblegw.histories import shape_options
-from bubblegw.methods import OF_METHOD, ORDER
-from bubblegw.options import Number
+from bubblegw.collisions.method_options import OF_METHOD, ORDER
+from bubblegw.collisions.options import history_options, shape_options
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
-from bubblegw.today.redshift import OF_TODAY
+from bubblegw.today.options import OF_TODAY, source_options
 from bubblegw.ui.learn import state as learn
 from bubblegw.ui.paper import state as paper
 
@@ -38,12 +37,12 @@ An option that does not apply, or two that conflict, is an error.
 def page():
     sections = {
         "The history": history_options(),
-        "The transition": OF_TODAY,
+        "The transition": (*OF_TODAY, *source_options()),
         "The method": (*OF_METHOD, ORDER),
         "Commands": [option for name in ("shape", "spectrum", "app") for option in COMMANDS[name].options()],
         "The Explorer": ExplorerResult.options(),
         "Maps": ReachResult.options(),
-        "The Paper and Learn pages": (*paper.Choices.options(), *learn.Choices.options()),
+        "The Paper and Learn pages": (*paper.PaperChoices.options(), *learn.LessonChoices.options()),
     }
     lines, listed = [INTRODUCTION], set()
     for title, options in sections.items():
@@ -51,7 +50,7 @@ def page():
         for option in options:
             if option.name not in listed:
                 listed.add(option.name)
-                name = f"`{option.name}`" + f" [{option.unit}]" * bool(option.unit)
+                name = f"`{option.name}`" + (f" [{option.unit}]" if option.unit else "")
                 cells = (name, option.help, option.allowed, option.when_unset)
                 lines.append(f"| {' | '.join(cells)} |".replace("*", r"\*"))
         lines.append("")
@@ -63,7 +62,7 @@ def keywords(options):
     for option in options:
         allowed = option.allowed[:1].upper() + option.allowed[1:] if isinstance(option, Number) else ""
         allowed = allowed or (option.allowed and f"One of {option.allowed}")
-        sentences = (f"[{option.unit}]" * bool(option.unit), option.help, allowed and f"{allowed}.")
+        sentences = (option.unit and f"[{option.unit}]", option.help, allowed and f"{allowed}.")
         default = option.when_unset and f"Default: {option.when_unset}."
         python = IN_PYTHON.get(option.name, "")
         text = " ".join(filter(None, (f"{option.name}:", *sentences, default, python)))

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from bubblegw import Transition
+from bubblegw.base.warn import without_warnings
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import BLUE, GREEN, INK, ORANGE, Axis, Chart, Line
-from bubblegw.history.history import tabulated_background
-from bubblegw.integrals.quadrature import integrate
-from bubblegw.shapes import without_warnings
+from bubblegw.collisions.integrals.quadrature import integrate
+from bubblegw.history.background import tabulated_background
 
 ALPHAS = np.geomspace(1e-3, 1e4, 29)
 
@@ -17,13 +17,13 @@ ALPHAS = np.geomspace(1e-3, 1e4, 29)
 def factors(alpha):
     """On the peak's height and frequency, as the three changes are made in turn, at a fixed T*."""
     with without_warnings():
-        paper, ours = (
+        paper, strong = (
             Transition(theory=name, beta_over_h=10, alpha=alpha, t_star=100, g_star=100)
             for name in ("paper", "envelope")
         )
-    expanding = tabulated_background(ours.history.rate, ours.history.expansion.scale, np.ones_like).problem
-    peaks = np.array([paper.curve.peak, integrate(expanding, 1e-4).peak, ours.curve.peak])
-    reheating = [ours.unit_frequency_hz / paper.unit_frequency_hz, ours.amplitude / paper.amplitude]
+    expanding = tabulated_background(strong.history.rate, strong.history.expansion.scale, np.ones_like).problem
+    peaks = np.array([paper.curve.peak, integrate(expanding, 1e-4).peak, strong.curve.peak])
+    reheating = [strong.unit_frequency_hz / paper.unit_frequency_hz, strong.amplitude / paper.amplitude]
     return np.vstack([peaks[1:] / peaks[:-1], reheating])
 
 

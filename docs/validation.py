@@ -3,17 +3,19 @@
 from dataclasses import replace
 from pathlib import Path
 
+from bubblegw.base.options import read
 from bubblegw.charts import figure_file, shape
-from bubblegw.histories import make_history, shape_options
-from bubblegw.methods import RTOL, by_quadrature, simulate
-from bubblegw.options import Given, read
-from bubblegw.simulation.run import DEFAULT_K
+from bubblegw.collisions.description import describe_shape
+from bubblegw.collisions.method_options import Method
+from bubblegw.collisions.methods import by_quadrature, simulate
+from bubblegw.collisions.options import shape_options
+from bubblegw.collisions.simulation.run import DEFAULT_K
 
 CASES = {"paper": {}, "envelope": {"alpha": "inf"}, "bulk-flow": {"alpha": "inf"}}
 
 if __name__ == "__main__":
     for theory, strength in CASES.items():
-        history = make_history(read(shape_options(), {"theory": theory, "beta_over_h": 8, **strength}))
-        exact, (found, _) = by_quadrature(history), simulate(history, Given().plus({RTOL: 0.02}), DEFAULT_K, None)
+        history = describe_shape(read(shape_options(), {"theory": theory, "beta_over_h": 8, **strength})).history()
+        exact, (found, _) = by_quadrature(history), simulate(history, Method(rtol=0.02), DEFAULT_K, None)
         chart = replace(shape.simulated(exact, found), note=f"Theory {theory}. {found.against(exact)}")
         Path(__file__).with_name(f"validation-{theory}.svg").write_bytes(figure_file.render(chart, "svg"))

@@ -2,11 +2,11 @@ import os
 import shlex
 
 import pytest
-from dashboard import Tab, chromium, find_chromium, serving
-from queues import library_queue, make_queue, store  # noqa: F401
 from threadpoolctl import threadpool_limits
 
 from bubblegw.cli import main
+from tests.support.dashboard import Tab, chromium, find_chromium, serving
+from tests.support.queues import library_queue, make_queue, store  # noqa: F401
 
 threadpool_limits(1)  # the tests run side by side
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts.marks import BLUE, GREY, RED, Axis, Chart, Label, Line, Mark, Points
 from bubblegw.charts.numbers import temperature
-from bubblegw.checks import Floats
 from bubblegw.history.action import Action
 
 NAME = "action"

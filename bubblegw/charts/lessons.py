@@ -7,17 +7,19 @@ from typing import Literal
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Area, Axis, Chart, Label, Line, Mark
 from bubblegw.charts.numbers import frequency, pretty, temperature
-from bubblegw.checks import Floats
+from bubblegw.collisions.family_tables import family_table
+from bubblegw.collisions.methods import by_quadrature, refinement
+from bubblegw.collisions.theories import THEORIES
 from bubblegw.detectors import DETECTORS
 from bubblegw.history import bubbles
-from bubblegw.history.history import Family
+from bubblegw.history.background import Family
 from bubblegw.history.rates import LATEST
-from bubblegw.methods import Pending, by_quadrature, refinement, shape_table
-from bubblegw.theories import THEORIES
-from bubblegw.today.transitions import Transitions
+from bubblegw.jobs.dispatch import Pending
+from bubblegw.today.transitions import Transitions, outlines_of, snrs_of
 
 ALPHA_STAR = 0.1  # the strongest transition that the model is trusted for
 T_STAR = 1000.0  # GeV, while β/H* is swept
@@ -50,7 +52,7 @@ class Picture:
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Frames:
     """`values` are the control's positions, `readings` named numbers, and `caveats` warnings, one for each frame.
 
     The first reading is the control's own.
@@ -95,7 +97,7 @@ def _texts(values: Floats, form: str) -> list[str]:
     return [format(value, form).replace("-", "−") for value in values]
 
 
-def collisions(family: Family, beta_over_h: float) -> Sweep:
+def collisions(family: Family, beta_over_h: float) -> Frames:
     """Bubbles grow in a slice, and the false vacuum is counted in it."""
     history = family.history(beta_over_h)
     rate, t = history.rate, np.linspace(*bubbles.duration(history.rate), 121)
@@ -110,7 +112,7 @@ def collisions(family: Family, beta_over_h: float) -> Sweep:
     ]
     time = Axis("conformal time <i>β</i>(<i>τ</i> − <i>τ</i><sub>*</sub>)", (t[0], t[-1]), log=False)
     fraction = Axis("share in the false vacuum", (-0.03, 1.03), log=False)
-    return Sweep(
+    return Frames(
         Chart(time, fraction, marks),
         t,
         [_cursor(t, fraction), Track(t[:, None], counted[:, None], "trail", width=3), _dots(t, counted)],
@@ -124,7 +126,7 @@ def collisions(family: Family, beta_over_h: float) -> Sweep:
     )
 
 
-def flight(family: Family, beta_over_h: float) -> Sweep:
+def flight(family: Family, beta_over_h: float) -> Frames:
     """The same bubbles, whose walls fly on and fade, beside the spectra with and without them."""
     histories = [
         THEORIES[name].history(family, beta_over_h, ALPHA_STAR / (1 - ALPHA_STAR)) for name in ("envelope", "bulk-flow")
@@ -142,7 +144,7 @@ def flight(family: Family, beta_over_h: float) -> Sweep:
         Line(k, fly.total_at(k), width=4, name="Walls fly on", colour=RED),
     ]
     hubble_radius = history.expansion.hubble_radius(np.minimum(t, LATEST)) / bubbles.SIDE
-    return Sweep(
+    return Frames(
         Chart(replace(shape.WAVENUMBER, limits=(7e-3, 30)), replace(shape.DELTA, limits=(3e-7, 0.5)), marks),
         t,
         [],
@@ -158,7 +160,7 @@ def flight(family: Family, beta_over_h: float) -> Sweep:
     )
 
 
-def slopes(family: Family, beta_over_h: float) -> Sweep:
+def slopes(family: Family, beta_over_h: float) -> Frames:
     """A tangent slides along Δ."""
     curve, k = by_quadrature(family.history(beta_over_h)), WAVENUMBERS
     total, step, arms = curve.total_at(k), 1.001, np.array([0.4, 2.5])
@@ -170,7 +172,7 @@ def slopes(family: Family, beta_over_h: float) -> Sweep:
         Line(low, rising * low**3, "dash", 1.6, name="Long waves: k³", colour=BLUE),
         Line(high, falling / high, "dashdot", 1.6, name="Short waves: 1/k", colour=GREEN),
     ]
-    return Sweep(
+    return Frames(
         Chart(shape.WAVENUMBER, shape.DELTA, marks),
         k,
         [Track(k[:, None] * arms, total[:, None] * arms ** slope[:, None], colour=INK, width=2), _dots(k, total, INK)],
@@ -183,7 +185,7 @@ def slopes(family: Family, beta_over_h: float) -> Sweep:
     )
 
 
-def pairs(family: Family, beta_over_h: float) -> Sweep:
+def pairs(family: Family, beta_over_h: float) -> Frames:
     """The single- and double-bubble parts, read off at one k."""
     curve, k = by_quadrature(family.history(beta_over_h)), WAVENUMBERS
     (single, double), drawn = curve.at(k)[0], curve.at(shape.DRAWN_K)[0]
@@ -192,7 +194,7 @@ def pairs(family: Family, beta_over_h: float) -> Sweep:
         *shape.signed(shape.DRAWN_K, drawn[0], "One bubble", colour=BLUE),
         *shape.signed(shape.DRAWN_K, drawn[1], "Two bubbles", colour=GREEN, dash="dash"),
     ]
-    return Sweep(
+    return Frames(
         Chart(shape.WAVENUMBER, shape.DELTA, marks),
         k,
         [_cursor(k, shape.DELTA), _dots(k, single, BLUE), _dots(k, np.abs(double), GREEN)],
@@ -205,15 +207,15 @@ def pairs(family: Family, beta_over_h: float) -> Sweep:
     )
 
 
-def expansion(family: Family, values: Sequence[float]) -> Sweep:
+def expansion(family: Family, values: Sequence[float]) -> Frames:
     """Δ at each β/H*, against flat space."""
-    table, beta_over_h = shape_table(family), np.array(values)
+    table, beta_over_h = family_table(family), np.array(values)
     flat, curves = table.curve(np.inf), [table.curve(value) for value in values]
     k, height = np.array([curve.peak for curve in curves]).T
     small_k = np.array([curve.small_k.sum() for curve in curves])
     marks = [Line(SHAPE_K, flat.total_at(SHAPE_K), "dash", name="Flat space", colour=INK), _in_legend("Expanding")]
     across = replace(shape.WAVENUMBER, limits=(SHAPE_K[0], SHAPE_K[-1]))
-    return Sweep(
+    return Frames(
         Chart(across, Axis("Δ", (0, 1.12 * max(height.max(), flat.peak[1])), log=False), marks),
         beta_over_h,
         [Track(np.tile(SHAPE_K, (len(k), 1)), np.array([c.total_at(SHAPE_K) for c in curves])), _dots(k, height)],
@@ -226,9 +228,9 @@ def expansion(family: Family, values: Sequence[float]) -> Sweep:
     )
 
 
-def ceiling(family: Family, values: Sequence[float]) -> Sweep:
+def ceiling(family: Family, values: Sequence[float]) -> Frames:
     """Today's spectrum at each β/H*, under the highest peak that the model allows."""
-    ours, slowest = (
+    transitions, slowest = (
         Transitions(model=family.model, beta_over_h=beta_over_h, alpha_star=ALPHA_STAR, t_star=T_STAR)
         for beta_over_h in (np.array(values), family.allowed.low * (1 + 1e-6))
     )
@@ -238,33 +240,32 @@ def ceiling(family: Family, values: Sequence[float]) -> Sweep:
         Line(np.array(spectrum.FREQUENCY.limits), np.full(2, highest), "dash", 1.6, colour=INK),
         Label(1e-4, 2.5 * highest, "above", name=name, colour=INK),
     ]
-    return _over_detectors(ours, np.array(values), {"Speed β/H*": [pretty(value, 6) for value in values]}, marks)
+    return _over_detectors(transitions, np.array(values), {"Speed β/H*": [pretty(value, 6) for value in values]}, marks)
 
 
-def temperatures(family: Family, beta_over_h: float, values: Sequence[float]) -> Sweep:
+def temperatures(family: Family, beta_over_h: float, values: Sequence[float]) -> Frames:
     """Today's spectrum at each T_nuc."""
-    ours = Transitions(model=family.model, beta_over_h=beta_over_h, alpha_star=ALPHA_STAR, t_nuc=values)
-    return _over_detectors(ours, np.array(values), {"Temperature T_nuc": [temperature(t) for t in values]}, [])
+    transitions = Transitions(model=family.model, beta_over_h=beta_over_h, alpha_star=ALPHA_STAR, t_nuc=values)
+    return _over_detectors(transitions, np.array(values), {"Temperature T_nuc": [temperature(t) for t in values]}, [])
 
 
-def _over_detectors(ours: Transitions, values: Floats, control: dict[str, list[str]], marks: Sequence[Mark]) -> Sweep:
-    table = shape_table(ours.family)
-    shapes = {beta_over_h: table.curve(beta_over_h).total_at(WIDE_K) for beta_over_h in np.unique(ours.beta_over_h)}
-    omega = ours.amplitude[:, None] * np.array([shapes[beta_over_h] for beta_over_h in ours.beta_over_h])
-    f, height = ours.peak_frequency_hz, ours.peak_omega_h2
+def _over_detectors(
+    transitions: Transitions, values: Floats, control: dict[str, list[str]], marks: Sequence[Mark]
+) -> Frames:
+    f, height = transitions.peak_frequency_hz, transitions.peak_omega_h2
     shown = {name: DETECTORS[name] for name in spectrum.PAPER_CURVES if name in DETECTORS}
-    seen = {name: ours.omega_h2(d.frequencies()) ** 2 @ d.weights() >= 1 for name, d in shown.items()}
+    seen = dict(zip(shown, snrs_of(transitions, list(shown.values())) >= 1, strict=True))
     frames = range(len(values))
     path = Line(f, height, "dot", 1.6, name="Path of the peak", colour=RED)
-    return Sweep(
+    return Frames(
         spectrum.chart([*spectrum.detector_curves(), _in_legend("Exact"), path, *marks]),
         values,
-        [Track(ours.unit_frequency_hz[:, None] * WIDE_K, omega), _dots(f, height)],
+        [Track(*outlines_of(transitions, WIDE_K)), _dots(f, height)],
         control
         | {
             "Peak frequency": [frequency(hz) for hz in f],
             "Peak h²Ω": [pretty(value, 2) for value in height],
             "Signal-to-noise above 1": [", ".join(name for name in seen if seen[name][n]) or "nowhere" for n in frames],
         },
-        ["; ".join(text for text, applies in ours.caveats.items() if applies[n]) for n in frames],
+        ["; ".join(text for text, applies in transitions.caveats.items() if applies[n]) for n in frames],
     )

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts.labels import slug
-from bubblegw.checks import Floats
 
 # After Okabe and Ito's palette for colour-blind readers, with the blue lightened to show on dark pages too.
 RED, BLUE, GREEN, ORANGE, PINK, SKY = "#D55E00", "#1F83C6", "#009E73", "#D99500", "#CC79A7", "#4BA9DE"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw.options import Given, Number, Options
+from bubblegw.base.options import Given, Number, Options
 
 FAINTEST_SNR = 0.01
 _TEX = {r"\alpha": "α", r"\beta": "β", r"\kappa": "κ", r"\sigma": "σ", r"\text": "", "{": "", "}": "", "_*": "*"}

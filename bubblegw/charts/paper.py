@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, SERIES, Axis, Chart, Dash, Label, Line, Mark, Points
 from bubblegw.charts.numbers import pretty
-from bubblegw.checks import Floats
+from bubblegw.collisions.integrals import previews
+from bubblegw.collisions.methods import by_quadrature, minkowski
+from bubblegw.history.background import Family, History
 from bubblegw.history.custom import exponential_history
-from bubblegw.history.history import Family, History
 from bubblegw.history.models import Delta
 from bubblegw.history.rates import Growth
-from bubblegw.integrals import previews
-from bubblegw.methods import by_quadrature, minkowski
+from bubblegw.today.outcome import Outcome
+from bubblegw.today.scaled import OneShape
 from bubblegw.today.transition import Transition
 
 Numbers = tuple[float, ...]
@@ -160,7 +162,8 @@ def exponential_times(gamma_0: Numbers) -> Chart:
 def peak_bound(transition: Transition) -> float:
     """The peak h²Ω of the delta model as β/H* → 3, at this transition's strength and dilution."""
     slowest = delta(1e-12)
-    return transition.dilution * (transition.alpha_star / slowest.beta_over_h) ** 2 * by_quadrature(slowest).peak[1]
+    described = replace(transition.description, beta_over_h=slowest.beta_over_h)
+    return float(Outcome(described, 1, OneShape(by_quadrature(slowest)), transition.outcome.epoch).total.peak()[1][0])
 
 
 def _detectors() -> list[Mark]:
@@ -180,7 +183,7 @@ def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
         for (excess, transition), name, colour in zip(row.items(), names, COLOURS, strict=False):
             style: dict[str, Any] = {"name": name, "full_name": f"{_full_name(EXCESS, excess)}, {hubble}"}
             style |= {"group": repr(excess), "colour": colour, "legend": not keys}
-            spectra.append(spectrum.signal(transition, dash=dash, width=2.4, **style))
+            spectra += spectrum.lines(transition.outcome.total, dash=dash, width=2.4, **style)
         keys.append(_key(hubble, dash))
     every = [transition for row in transitions.values() for transition in row.values()]
     bound = max(map(peak_bound, every))

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts.marks import BLUE, GREY, INK, RED, Area, Axis, Chart, Classes, Label, Line, Mark, Side, Values
 from bubblegw.charts.numbers import pretty, rounded_snr
 from bubblegw.charts.spectrum import COLOURS
-from bubblegw.checks import Floats
 from bubblegw.survey.maps import SPANS, Map
 
 Box = tuple[float, float, float, float]  # left, right, bottom and top

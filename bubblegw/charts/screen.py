@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from bubblegw.base.checks import as_typed, quoted, to_float
+from bubblegw.base.options import Given, Option
 from bubblegw.charts.labels import as_text, slug
 from bubblegw.charts.marks import Axis, Chart, Label, Line, Mark
-from bubblegw.checks import as_typed, quoted, to_float
 from bubblegw.errors import InputError
-from bubblegw.options import Given, Option
 
 Limits = tuple[float, float]
 

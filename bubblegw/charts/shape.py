@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts.marks import BLUE, GREEN, GREY, RED, SERIES, Area, Axis, Chart, Line, Mark, Points
-from bubblegw.checks import Floats
-from bubblegw.integrals.curve import Curve
-from bubblegw.simulation.estimate import Estimate
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.simulation.estimate import Estimate
 
 WAVENUMBER = Axis("<i>k</i>/<i>β</i>", (7e-3, 1.3e2))
 DELTA = Axis("Δ", (3e-8, 0.5))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts.marks import (
     BLUE,
     GREEN,
@@ -24,7 +25,6 @@ from bubblegw.charts.marks import (
     Mark,
     Points,
 )
-from bubblegw.checks import Floats
 from bubblegw.detectors import (
     DEFAULT_SNR,
     DEFAULT_YEARS,
@@ -35,8 +35,8 @@ from bubblegw.detectors import (
 )
 from bubblegw.detectors.noise import extragalactic_binaries, galactic_binaries
 from bubblegw.detectors.observation import Observation
-from bubblegw.integrals.curve import Curve
-from bubblegw.today.transition import Transition
+from bubblegw.today.scaled import WITH_TURN, ScaledShape
+from bubblegw.today.signal import Signal
 
 FREQUENCY = Axis("<i>f</i> [Hz]", (1e-10, 1e5))
 OMEGA = Axis("<i>h</i><sup>2</sup>Ω<sub>GW</sub>", (1e-19, 1e-5))
@@ -67,17 +67,9 @@ _NAME_PLACES: dict[str, tuple[float, Any]] = {
     "IPTA": (2.5, "right"),
 }
 
-# Dense around the peak; far from it the spectrum is a straight line.
-DRAWN_K = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91), [3, 5, 8, 12, 24]])
-FLOW_DRAWN_K = np.union1d(DRAWN_K, np.logspace(-14, -2, 49))  # bulk flow turns anywhere down to k = H*/β
-
 
 def chart(still: Sequence[Mark], moving: Sequence[Mark] = ()) -> Chart:
     return Chart(FREQUENCY, OMEGA, [*still, *moving], still=len(still), name="spectrum")
-
-
-def drawn_k(curve: Curve) -> Floats:
-    return DRAWN_K if np.isinf(curve.last_k) else np.union1d(FLOW_DRAWN_K, [curve.last_k])
 
 
 def among_pulsars(frequency_hz: Floats | float) -> bool:
@@ -85,36 +77,28 @@ def among_pulsars(frequency_hz: Floats | float) -> bool:
     return bool(np.any((frequency_hz > PULSAR_BAND[0]) & (frequency_hz < PULSAR_BAND[1])))
 
 
-def signal(transition: Transition, curve: Curve | None = None, **style: Any) -> Line:
-    """The transition's spectrum, or that of another shape redshifted as its own is."""
-    shape = (curve or transition.curve).total_at(DRAWN_K)
-    return Line(transition.unit_frequency_hz * DRAWN_K, transition.amplitude * shape, **style)
-
-
-def signals(transition: Transition, curve: Curve | None = None, **style: Any) -> list[Mark]:
-    """The same, with the part that is only continued drawn dotted."""
-    last = (curve or transition.curve).last_k
+def lines(signal: Signal, **style: Any) -> list[Mark]:
+    """Return the spectrum of one transition as a line, with the part that is extrapolated as a second, dotted one."""
+    ((f,), (omega,)), (last,) = signal.outline(), signal.extrapolated_above_hz()
     if np.isinf(last):
-        return [signal(transition, curve, **style)]
-    k = drawn_k(curve or transition.curve)
-    f, omega = transition.unit_frequency_hz * k, transition.amplitude * (curve or transition.curve).total_at(k)
+        return [Line(f, omega, **style)]
     style["group"] = style.get("group") or style["name"]
     dotted: dict[str, Any] = style | {"dash": "dot", "name": f"{style['name']}, continued", "legend": False}
-    return [Line(f[k <= last], omega[k <= last], **style), Line(f[k >= last], omega[k >= last], **dotted)]
+    return [Line(f[f <= last], omega[f <= last], **style), Line(f[f >= last], omega[f >= last], **dotted)]
 
 
-def measured(points: Points, transition: Transition) -> Points:
-    """Values of Δ at some k, redshifted as the transition's own."""
+def measured(points: Points, collisions: ScaledShape) -> Points:
+    """Return values of Δ at some k, redshifted as those collisions are."""
     assert points.error is not None
-    f, scale = transition.unit_frequency_hz * points.x, transition.amplitude
-    return replace(points, x=f, y=scale * points.y, error=scale * points.error)
+    f, omega = collisions.redshifted(points.x, points.y)
+    return replace(points, x=f, y=omega, error=collisions.redshifted(points.x, points.error)[1])
 
 
-def band(low: Transition, high: Transition, **style: Any) -> Area:
-    """Between two spectra."""
-    f = low.unit_frequency_hz * FLOW_DRAWN_K
-    edges = [each.amplitude * each.curve.total_at(f / each.unit_frequency_hz) for each in (low, high)]
-    return Area(np.r_[f, f[::-1]], np.maximum(np.r_[edges[0], edges[1][::-1]], 1e-37), 0.2, **style)
+def band(low: Signal, high: Signal, unit_hz: float, **style: Any) -> Area:
+    """Return the area between the spectra of two single transitions, drawn around the frequency `unit_hz`."""
+    f = unit_hz * WITH_TURN
+    (below,), (above,) = (each.at(np.log(f)) for each in (low, high))
+    return Area(np.r_[f, f[::-1]], np.maximum(np.r_[below, above[::-1]], 1e-37), 0.2, **style)
 
 
 def sensitivity(name: str, f: Floats, omega: Floats, colour: str, opacity: float = 0.11) -> list[Mark]:

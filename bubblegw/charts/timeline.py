@@ -7,7 +7,7 @@ import numpy as np
 
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Axis, Chart, Label, Line, Mark
 from bubblegw.charts.numbers import temperature
-from bubblegw.history.history import History
+from bubblegw.history.background import History
 
 RATE = Axis("nucleation rate <i>a</i><sup>4</sup>Γ/<i>β</i><sup>4</sup>", (1e-9, 1e2))
 FRACTION = Axis("false vacuum", (-0.05, 1.08), log=False)

@@ -5,11 +5,11 @@ import os
 import sys
 from collections.abc import Sequence
 
+from bubblegw.base.warn import without_warnings
 from bubblegw.cli.arguments import parse
 from bubblegw.cli.commands import COMMANDS
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs import settings
-from bubblegw.shapes import without_warnings
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from bubblegw import tables
+from bubblegw.base.options import Choice, Given, Number, Numbers, Option, Options, read
 from bubblegw.errors import InputError
-from bubblegw.options import Choice, File, FileOption, Given, Number, Numbers, Option, Options, read
+from bubblegw.tables.files import File, FileOption
 from bubblegw.version import __version__
 
 TABLE: Option[str] = Option("file", "Table", "The table of points. Or: example.")  # stands without a flag

@@ -12,29 +12,29 @@ import numpy as np
 from tqdm import tqdm
 
 from bubblegw import examples, tables
+from bubblegw.base.checks import quoted
+from bubblegw.base.options import Given, Number, Numbers, Option, Options, read
 from bubblegw.charts import figure_file, shape, spectrum
 from bubblegw.charts.marks import Points
-from bubblegw.checks import quoted
 from bubblegw.cli.arguments import CLEAR, TABLE, Command
 from bubblegw.cli.output import WHERE, Output, aligned, in_parts, json_rows, tell
-from bubblegw.description import BOUNCE, COLUMNS, METHOD, MODEL, SIMULATION, THEORY
+from bubblegw.collisions.method_options import METHOD, OF_METHOD, ORDER, QUADRATURE, SIMULATION
+from bubblegw.collisions.options import BOUNCE, COLUMNS, MODEL, THEORY, shape_options
+from bubblegw.collisions.shape import K_RANGE, MAX_POINTS
+from bubblegw.collisions.shape import shape as compute_shape
+from bubblegw.collisions.simulation.run import DEFAULT_K
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_DETECTORS, OF_OBSERVATION, Observation
 from bubblegw.errors import InputError, JobError
-from bubblegw.histories import shape_options
 from bubblegw.jobs.cache import store
-from bubblegw.methods import OF_METHOD, ORDER
-from bubblegw.options import Given, Number, Numbers, Option, Options, read
+from bubblegw.jobs.rounds import Progress
 from bubblegw.results.reach import ReachResult, map_options
 from bubblegw.results.result import STAMPS, plain, stamped_csv, stamped_json
 from bubblegw.results.spectrum import CURVES, SUMMARY, SpectrumResult
-from bubblegw.shapes import K_RANGE, MAX_POINTS, QUADRATURE, Progress
-from bubblegw.shapes import shape as compute_shape
-from bubblegw.simulation.run import DEFAULT_K
-from bubblegw.survey.points import Points as TablePoints
-from bubblegw.survey.points import point_options, points_kind
+from bubblegw.survey.points import TablePoints, points_kind
 from bubblegw.survey.scan import scan as scan_table
 from bubblegw.survey.snr import snr_column
+from bubblegw.today.options import point_options
 
 K = Numbers(
     "k",

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from bubblegw.checks import one_of, quoted
+from bubblegw.base.checks import one_of, quoted
+from bubblegw.base.options import Choice, Given, Option
 from bubblegw.errors import InputError
-from bubblegw.options import Choice, Given, Option
 from bubblegw.results.result import FORMATS, plain
 
 ROWS_AT_A_TIME = 10_000

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from bubblegw.cosmology import YEAR_S
 from bubblegw.detectors import noise
 from bubblegw.detectors.detector import Detector, Frozen
+from bubblegw.history.cosmology import YEAR_S
 
 _DAY_S = 86_400.0
 _PULSAR_YEARS = 20.0

@@ -6,12 +6,12 @@ from os import PathLike
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.checks import Floats, quoted
+from bubblegw.base.checks import Floats, quoted
+from bubblegw.base.memory import owned_cache
 from bubblegw.detectors.detector import DEFAULT_YEARS, YEARS
 from bubblegw.detectors.own import MAX_ROWS, QUANTITIES, OwnCurve, own_curve, plausible
 from bubblegw.errors import FlagAdvice, InputError
-from bubblegw.memory import owned_cache
-from bubblegw.options import File, table_of
+from bubblegw.tables.files import File, table_of
 
 
 def read_curve(

@@ -8,14 +8,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bubblegw.checks import Floats, in_unit, quoted
-from bubblegw.cosmology import YEAR_S
+from bubblegw.base.checks import Floats, in_unit, quoted
+from bubblegw.base.memory import owned_cache
+from bubblegw.base.options import Choice, Number
 from bubblegw.detectors.noise import OMEGA_PER_PSD, Noise, WithForegrounds, with_foregrounds
 from bubblegw.detectors.sensitivity import power_law_integrated
 from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import InputError
-from bubblegw.memory import owned_cache
-from bubblegw.options import Choice, Number
+from bubblegw.history.cosmology import YEAR_S
 
 DEFAULT_YEARS, DEFAULT_SNR = 1.0, 1.0  # those of Schmitz's curves, which the paper plots
 YEARS = Number(
@@ -84,7 +84,7 @@ class Frozen(Mapping[str, T]):
 
 
 def read_only(values: Floats) -> Floats:
-    """`values`, protected against the callers who share it."""
+    """Return `values`, protected against the callers who share it."""
     values.flags.writeable = False
     return values
 
@@ -129,19 +129,19 @@ class Detector:
     hears_binaries: bool = False
 
     def noise_omega_h2(self, f: Floats | float) -> Floats:
-        """h²Ω_noise = 2π² f³ S / (3 H₁₀₀²), for f in Hz. It has meaning only inside the band."""
+        """Return h²Ω_noise = 2π² f³ S / (3 H₁₀₀²), for f in Hz. It has meaning only inside the band."""
         return _omega_h2(self.noise, np.asarray(in_unit("f", f, "Hz"), dtype=float))
 
     def frequencies(self) -> Floats:
-        """A log-spaced grid in Hz, from one end of the band to the other."""
+        """Return a log-spaced grid in Hz, from one end of the band to the other."""
         return _grid(self.band_hz)
 
     def weights(self) -> Floats:
-        """The w for which SNR² = Σ w (h²Ω)², with the signal taken at `frequencies()`."""
+        """Return the w for which SNR² = Σ w (h²Ω)², with the signal taken at `frequencies()`."""
         return _weights(self.noise, self.band_hz, self._exposure_s)
 
     def snr(self, omega_h2: Callable[[Floats], Floats]) -> Any:
-        """The signal-to-noise ratio [n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), which assumes a weak signal.
+        """Return the signal-to-noise ratio [n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), which assumes a weak signal.
 
         Args:
             omega_h2: The signal h²Ω as a function of an array of frequencies in Hz, such as `transition.omega_h2`.
@@ -155,7 +155,7 @@ class Detector:
         return found if found.ndim else float(found)
 
     def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
-        """The power-law-integrated sensitivity curve.
+        """Return the power-law-integrated sensitivity curve.
 
         Args:
             snr: The signal-to-noise ratio of a power law that touches the curve. From 0.001 to 1e6. Default: 1.
@@ -166,7 +166,7 @@ class Detector:
         return SNR.read(snr) / math.sqrt(self._exposure_s) * _sensitivity(self.noise, self.band_hz, self.steepest)
 
     def observing(self, years: float, foregrounds: str | bool | None = None) -> "Detector":
-        """The same detector with another observing time, or with foregrounds.
+        """Return the same detector with another observing time, or with foregrounds.
 
         Args:
             years: From 0.001 to 100. Pulsar arrays keep their 20.
@@ -200,7 +200,7 @@ def _grid(band_hz: Band) -> Floats:
 
 @owned_cache
 def _shares(noise: Noise, band_hz: Band) -> Floats:
-    """Each grid point's part of ∫ df / (h²Ω_noise)², for a formula by the trapezoid rule in ln f."""
+    """Return each grid point's part of ∫ df / (h²Ω_noise)², for a formula by the trapezoid rule in ln f."""
     f = _grid(band_hz)
     if isinstance(noise, TabulatedNoise):
         return noise.shares(f)

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from bubblegw.checks import Floats
-from bubblegw.cosmology import OMEGA_PHOTON_H2, YEAR_S
+from bubblegw.base.checks import Floats
 from bubblegw.detectors.detector import Detector, Frozen
 from bubblegw.detectors.noise import OMEGA_PER_PSD, ligo_observed
+from bubblegw.history.cosmology import OMEGA_PHOTON_H2, YEAR_S
 
 _LVK_H = 0.679  # the collaboration quotes Ω, for this Hubble constant
 
@@ -53,11 +53,11 @@ class Limit:
         return replace(one_year, years=snr_at_limit**-2)
 
     def frequencies(self) -> Floats:
-        """A log-spaced grid over the band of the search, in Hz."""
+        """Return a log-spaced grid over the band of the search, in Hz."""
         return self.detector.frequencies()
 
     def curve(self) -> Floats:
-        """The h²Ω at `frequencies()` that a power law must stay below."""
+        """Return the h²Ω at `frequencies()` that a power law must stay below."""
         return self.detector.sensitivity()
 
 
@@ -70,7 +70,7 @@ LIMITS: Mapping[str, Limit] = Frozen(
 
 
 def nanograv_band() -> tuple[Floats, Floats, Floats, Floats]:
-    """Frequencies in Hz, then the low, middle and high h²Ω of the NANOGrav 15-year signal.
+    """Return frequencies in Hz, then the low, middle and high h²Ω of the NANOGrav 15-year signal.
 
     The middle is h²Ω = 2π² f² h_c² / (3 H₁₀₀²) with h_c = A (f · 1 yr)^((3−γ)/2), from arXiv:2306.16213.
     The edges are our own approximation to the 90% range, narrowest at the pivot since A and γ are anti-correlated.
@@ -82,7 +82,9 @@ def nanograv_band() -> tuple[Floats, Floats, Floats, Floats]:
 
 
 def excluded_by(omega_h2: Callable[[Floats], Floats], integrated_omega_h2: float) -> list[str]:
-    """One sentence for each limit broken by the spectrum h²Ω(f in Hz), whose ∫ h²Ω dln f is `integrated_omega_h2`."""
+    """Return one sentence for each limit broken by the spectrum h²Ω(f in Hz), whose ∫ h²Ω dln f is
+    `integrated_omega_h2`.
+    """
     sentences = [
         f"Excluded by run {limit.name} of LIGO–Virgo–KAGRA: the spectrum is {excess:.3g} times the 95% limit."
         for limit in LIMITS.values()

@@ -13,9 +13,9 @@ from itertools import combinations
 
 import numpy as np
 
-from bubblegw.checks import Floats
-from bubblegw.cosmology import H100_HZ, LIGHT_SPEED_M_S
+from bubblegw.base.checks import Floats
 from bubblegw.detectors.overlap import HANFORD, KAGRA, LIVINGSTON, VIRGO, overlap
+from bubblegw.history.cosmology import H100_HZ, LIGHT_SPEED_M_S
 
 Noise = Callable[[Floats], Floats]
 
@@ -44,14 +44,16 @@ FOREGROUND_YEARS = (0.25, 10.0)  # where the Galaxy's formula holds
 
 
 def galactic_binaries(f: Floats, years: float) -> Floats:
-    """h²Ω of those that LISA leaves unresolved after that time (LISA Cosmology Working Group, arXiv:2403.03723)."""
+    """Return h²Ω of the binaries that LISA leaves unresolved after that time (LISA Cosmology Working Group,
+    arXiv:2403.03723).
+    """
     time = min(max(years, FOREGROUND_YEARS[0]), FOREGROUND_YEARS[1])
     fall, knee = 10**-2.72 * time**-0.15, 10**-2.49 * time**-0.37
     return 10**-7.84 * f ** (2 / 3) * np.exp(-((f / fall) ** 1.56)) * (1 + np.tanh((knee - f) / 0.67e-3)) / 2
 
 
 def extragalactic_binaries(f: Floats) -> Floats:
-    """h²Ω, from the same source."""
+    """Return h²Ω of the extragalactic binaries, from the same source."""
     return 10**-12.38 * (f / 1e-3) ** (2 / 3)
 
 
@@ -72,7 +74,10 @@ with_foregrounds = lru_cache(maxsize=64)(WithForegrounds)  # what is computed fr
 
 
 def _triangle(f: Floats, arm_m: float, metrology: Floats | float, acceleration: Floats) -> Floats:
-    """Robson, Cornish & Liu, arXiv:1803.01944, from noise in m²/Hz and m²/(s⁴ Hz). The response has both channels."""
+    """Return a triangle's noise (Robson, Cornish & Liu, arXiv:1803.01944), from noise in m²/Hz and m²/(s⁴ Hz).
+
+    The response has both channels.
+    """
     u = 2 * np.pi * f * arm_m / LIGHT_SPEED_M_S
     instrument = (metrology + 2 * (1 + np.cos(u) ** 2) * acceleration / (2 * np.pi * f) ** 4) / arm_m**2
     return instrument * (1 + 0.6 * u**2) / (2 * _TRIANGLE_RESPONSE)
@@ -83,22 +88,22 @@ def _lisa_acceleration(f: Floats) -> Floats:
 
 
 def lisa(f: Floats) -> Floats:
-    """Robson, Cornish & Liu, arXiv:1803.01944, without the Galactic foreground."""
+    """Return the noise of Robson, Cornish & Liu, arXiv:1803.01944, without the Galactic foreground."""
     return _triangle(f, 2.5e9, 1.5e-11**2 * (1 + (2e-3 / f) ** 4), _lisa_acceleration(f))
 
 
 def taiji(f: Floats) -> Floats:
-    """The parameters of Phys. Rev. D 107, 064021, in LISA's formula."""
+    """Return LISA's formula with the parameters of Phys. Rev. D 107, 064021."""
     return _triangle(f, 3e9, 8e-12**2 * (1 + (2e-3 / f) ** 4), _lisa_acceleration(f))
 
 
 def tianqin(f: Floats) -> Floats:
-    """The parameters of Class. Quantum Grav. 33, 035010, in LISA's formula."""
+    """Return LISA's formula with the parameters of Class. Quantum Grav. 33, 035010."""
     return _triangle(f, math.sqrt(3) * 1e8, 1e-12**2, 1e-15**2 * (1 + 1e-4 / f))
 
 
 def decigo(f: Floats) -> Floats:
-    """Shot, radiation-pressure and acceleration noise after arXiv:1410.6618.
+    """Return shot, radiation-pressure and acceleration noise after arXiv:1410.6618.
 
     Γ = 0.3 is tuned to Schmitz's curve; a single pair of 60° interferometers would have half that.
     """
@@ -107,7 +112,9 @@ def decigo(f: Floats) -> Floats:
 
 
 def bbo(f: Floats) -> Floats:
-    """The noise of Crowder & Cornish (2005), table II, with our own fit to the overlap of two triangles in a star."""
+    """Return the noise of Crowder & Cornish (2005), table II, with our own fit to the overlap of two triangles in a
+    star.
+    """
     arm_m = 5e7
     u = 2 * np.pi * f * arm_m / LIGHT_SPEED_M_S
     instrument = 4 / arm_m**2 * (2e-34 + 9e-34 / (2 * np.pi * f) ** 4)
@@ -115,21 +122,24 @@ def bbo(f: Floats) -> Floats:
 
 
 def einstein_telescope(f: Floats) -> Floats:
-    """Our own fit to ET-D (arXiv:1012.0908), for three pairs with |Γ| = (1/5)(3/8)."""
+    """Return our own fit to ET-D (arXiv:1012.0908), for three pairs with |Γ| = (1/5)(3/8)."""
     x = f / 10
     instrument = 5.6e-19 * x**-30 + 0.0333 * x**-8 + 1.48 / (1 + (f / 25.4) ** 2) + 0.0658 + 2.79e-5 * x**2
     return _FIT_UNIT * instrument / (math.sqrt(3) * _RIGHT_ANGLE_RESPONSE * 3 / 8)
 
 
 def cosmic_explorer(f: Floats) -> Floats:
-    """Our own fit to the design of 2016 (LIGO-P1600143), for one interferometer."""
+    """Return our own fit to the design of 2016 (LIGO-P1600143), for one interferometer."""
     x = f / 10
     instrument = 0.0030 * x**-22 + 0.463 * x**-6 + 0.0243 / x + 0.0215 + 1.17e-5 * x**2
     return _FIT_UNIT * instrument / _RIGHT_ANGLE_RESPONSE
 
 
 def hlvk(f: Floats) -> Floats:
-    """All six pairs. Virgo and KAGRA are our own fits to design curves; LIGO's is tuned to Schmitz's network curve."""
+    """Return the noise of all six pairs.
+
+    Virgo and KAGRA are our own fits to design curves; LIGO's is tuned to Schmitz's network curve.
+    """
     x = f / 10
     ligo = 1e5 * x**-40 + 8900 * x**-4 + 21.8 + 0.0015 * x**2
     sites = {
@@ -143,7 +153,9 @@ def hlvk(f: Floats) -> Floats:
 
 
 def ligo_observed(f: Floats) -> Floats:
-    """Hanford and Livingston: our own fit to the shape of the sensitivity of runs O1 to O3 (arXiv:2101.12130)."""
+    """Return the noise of Hanford and Livingston: our own fit to the shape of the sensitivity of runs O1 to O3
+    (arXiv:2101.12130).
+    """
     x = f / 10
     instrument = 5.4e6 * x**-8 + 1760 * x**-2 + 20 + 0.0085 * x**2
     return _FIT_UNIT * instrument / (_RIGHT_ANGLE_RESPONSE * np.abs(overlap(HANFORD, LIVINGSTON, f)))

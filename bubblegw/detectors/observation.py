@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from bubblegw.base.options import Choice, Given, Option
 from bubblegw.detectors.catalogue import DETECTORS
 from bubblegw.detectors.curve_file import curve_of_file
 from bubblegw.detectors.detector import FOREGROUNDS, SNR, SNR_CONVENTION, YEARS
 from bubblegw.detectors.noise import FOREGROUND_YEARS
 from bubblegw.detectors.own import KINDS, QUANTITIES
-from bubblegw.options import Choice, FileOption, Given, Option
+from bubblegw.tables.files import FileOption
 
 
 def _no_curve(given: Given) -> str:
-    return "it describes your own curve, and none is given" * (CURVE not in given)
+    return "" if CURVE in given else "it describes your own curve, and none is given"
 
 
 CURVE = FileOption(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bubblegw.checks import Floats
-from bubblegw.cosmology import LIGHT_SPEED_M_S
+from bubblegw.base.checks import Floats
+from bubblegw.history.cosmology import LIGHT_SPEED_M_S
 
 _EARTH_RADIUS_M = 6.371e6
 _SERIES_BELOW = 0.1  # where the closed forms of the Bessel functions start to cancel
@@ -21,7 +21,7 @@ class Site:
     arm_y: float
 
     def geometry(self) -> tuple[Floats, Floats]:
-        """The position in metres, and the detector tensor D = (X Xᵀ − Y Yᵀ)/2."""
+        """Return the position in metres, and the detector tensor D = (X Xᵀ − Y Yᵀ)/2."""
         lat, lon = np.radians([self.latitude, self.longitude])
         up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
         east = np.array([-np.sin(lon), np.cos(lon), 0.0])
@@ -38,7 +38,7 @@ KAGRA = Site(36.4119, 137.3060, 29.6038, 119.6036)
 
 
 def _bessel_ratios(a: Floats) -> tuple[Floats, Floats, Floats]:
-    """j0(a), j1(a)/a and j2(a)/a², for spherical Bessel functions j."""
+    """Return j0(a), j1(a)/a and j2(a)/a², for spherical Bessel functions j."""
     small = a < _SERIES_BELOW
     safe = np.where(small, 1.0, a)
     j0 = np.sinc(a / np.pi)
@@ -48,7 +48,7 @@ def _bessel_ratios(a: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def overlap(first: Site, second: Site, frequency_hz: Floats) -> Floats:
-    """The overlap reduction function γ of two sites, which tends to 1 for aligned detectors in one place.
+    """Return the overlap reduction function γ of two sites, which tends to 1 for aligned detectors in one place.
 
     γ = ρ1 tr(D1 D2) + ρ2 sᵀD1 D2 s + ρ3 (sᵀD1 s)(sᵀD2 s), with s the direction between the sites
     (Flanagan 1993; Allen & Romano 1999).

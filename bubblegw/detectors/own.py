@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range, in_unit, one_of, quoted, to_float
-from bubblegw.cosmology import YEAR_S
+from bubblegw.base.checks import Floats, Range, in_unit, one_of, quoted, to_float
 from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, SNR, YEARS, Detector, Frozen, read_only
 from bubblegw.detectors.noise import OMEGA_PER_PSD
 from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import FlagAdvice, InputError
+from bubblegw.history.cosmology import YEAR_S
 
 
 class _Quantity(NamedTuple):
@@ -68,11 +68,13 @@ class OwnCurve:
     given_omega_h2: Floats = field(repr=False)
 
     def frequencies(self) -> Floats:
-        """The frequencies of `sensitivity`, in Hz."""
+        """Return the frequencies of `sensitivity`, in Hz."""
         return self.given_hz if self.detector is None else self.detector.frequencies()
 
     def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
-        """The h²Ω to draw: the power-law-integrated curve of noise, or a sensitivity curve as given, whatever `snr`."""
+        """Return the h²Ω to draw: the power-law-integrated curve of noise, or a sensitivity curve as given, whatever
+        `snr`.
+        """
         snr = SNR.read(snr)
         return self.given_omega_h2 if self.detector is None else self.detector.sensitivity(snr)
 
@@ -86,7 +88,7 @@ def own_curve(
     name: str = "Your curve",
     years: float = DEFAULT_YEARS,
 ) -> OwnCurve:
-    """Your own noise or sensitivity curve, from two columns.
+    """Return your own noise or sensitivity curve, from two columns.
 
     Args:
         frequency_hz: The frequencies, in any order.
@@ -135,7 +137,7 @@ def own_curve(
 
 
 def _column(name: str, values: ArrayLike, unit: str) -> Floats:
-    """One column as floats, with NaN for whatever is not a number."""
+    """Return one column as floats, with NaN for whatever is not a number."""
     values = in_unit(name, values, unit)
     try:
         column = np.asarray(values)
@@ -155,7 +157,7 @@ def _rows(count: int) -> str:
 
 
 def _tidy(f: Floats, values: Floats) -> tuple[Floats, Floats, tuple[str, ...]]:
-    """The usable rows by rising frequency, each frequency once, and a note on every change."""
+    """Return the usable rows by rising frequency, each frequency once, and a note on every change."""
     if len(f) != len(values):
         raise InputError(f"There are {len(f):,} frequencies and {len(values):,} values: a curve needs them in pairs.")
     notes = []
@@ -194,7 +196,7 @@ def _decades(f: Floats, values: Floats, unit: _Quantity) -> Floats:
 
 
 def plausible(f: Floats, values: Floats) -> list[str]:
-    """The quantities that these values could be, the likeliest first."""
+    """Return the quantities that these values could be, the likeliest first."""
     if not (good := (f > 0) & (values > 0) & np.isfinite(f) & np.isfinite(values)).any():
         return []
     lowest = {name: _decades(f[good], values[good], unit).min() for name, unit in _QUANTITIES.items()}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bubblegw.checks import Floats
+from bubblegw.base.checks import Floats
 from bubblegw.detectors.noise import OMEGA_PER_PSD
 
 _ROUNDING = 1e-12  # in ln f: a frequency this close to an end of the table is inside it
@@ -21,7 +21,7 @@ class TabulatedNoise:
 
     @classmethod
     def of(cls, frequency_hz: Floats, omega_h2: Floats) -> "TabulatedNoise":
-        """From h²Ω_noise at rising frequencies."""
+        """Return the noise from values of h²Ω_noise at rising frequencies."""
         return cls(np.log([frequency_hz, omega_h2]).tobytes())
 
     def _logs(self) -> Floats:
@@ -34,7 +34,7 @@ class TabulatedNoise:
         return np.where(outside, np.inf, np.exp(np.interp(x, log_f, log_omega) - 3 * x) / OMEGA_PER_PSD)
 
     def shares(self, grid_hz: Floats) -> Floats:
-        """∫ df / (h²Ω_noise)², shared out among the points of a grid over the table's band.
+        """Return ∫ df / (h²Ω_noise)², shared out among the points of a grid over the table's band.
 
         Every row enters the integral, so a line narrower than the grid's spacing counts for what it is worth.
         Only the signal, which is smooth, is interpolated between grid points.

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.checks import Floats, in_unit, one_of, quoted
-from bubblegw.cosmology import PLANCK_MASS_GEV
+from bubblegw.base.checks import Floats, in_unit, one_of, quoted
+from bubblegw.base.memory import owned_cache
 from bubblegw.errors import InputError, Remark
-from bubblegw.memory import owned_cache
-from bubblegw.options import File, table_of
+from bubblegw.history.cosmology import PLANCK_MASS_GEV
+from bubblegw.tables.files import File, table_of
 
 Source = str | os.PathLike[str] | bytes | Mapping[str, Any]
 
@@ -34,7 +34,7 @@ class Action:
 
 
 def log_rate(t: Floats, s3_over_t: Floats) -> Floats:
-    """ln Γ, for Γ = T⁴ (S₃/2πT)^(3/2) e^(−S₃/T) in GeV⁴ (Linde, Nucl. Phys. B 216, 421)."""
+    """Return ln Γ, for Γ = T⁴ (S₃/2πT)^(3/2) e^(−S₃/T) in GeV⁴ (Linde, Nucl. Phys. B 216, 421)."""
     return 4 * np.log(t) + 1.5 * np.log(s3_over_t / (2 * np.pi)) - s3_over_t
 
 
@@ -51,7 +51,10 @@ def action_of_file(file: File, columns: str | tuple[str, ...] | None) -> Action:
 
 
 def _guess(t: Floats, action: Floats) -> tuple[str, str, str]:
-    """Bubbles appear where S₃/T is about 4 ln(M_Pl/T), so a table must reach that."""
+    """Return likely names for a table's two columns.
+
+    Bubbles appear where S₃/T is about 4 ln(M_Pl/T), so a table must reach that.
+    """
     if not (good := (t > 0) & (action > 0) & np.isfinite(t) & np.isfinite(action)).any():
         return "t", "s3_over_t", ""
     needed = 4 * np.log(PLANCK_MASS_GEV / t[good])
@@ -114,7 +117,7 @@ def action_of_arrays(source: Any, columns: object) -> Action:
 
 
 def _usable(t: Floats, values: Floats, name: str, notes: list[str]) -> tuple[Floats, Floats]:
-    """The rows that did not fail, in order, with repeats averaged. Adds to `notes` what was done."""
+    """Return the rows that did not fail, in order, with repeats averaged. Adds to `notes` what was done."""
     good = np.isfinite(t) & (t > 0) & np.isfinite(values) & (values > 0)
     if not good.all():
         rows = np.flatnonzero(~good) + 1
@@ -135,7 +138,10 @@ def _usable(t: Floats, values: Floats, name: str, notes: list[str]) -> tuple[Flo
 
 
 def _action_of_rate(t: Floats, gamma: Floats) -> Floats:
-    """The S₃/T that gives this Γ, so that it is the action that is interpolated. The prefactor peaks at S₃/T = 3/2."""
+    """Return the S₃/T that gives this Γ, so that it is the action that is interpolated.
+
+    The prefactor peaks at S₃/T = 3/2.
+    """
     exponent = 4 * np.log(t) - np.log(gamma)
     action = np.maximum(exponent, 1.5)
     for _ in range(40):

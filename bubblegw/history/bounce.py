@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from bubblegw.checks import Floats
-from bubblegw.cosmology import Plasma
+from bubblegw.base.checks import Floats
+from bubblegw.base.memory import owned_cache
 from bubblegw.errors import InputError
 from bubblegw.history.action import Action
-from bubblegw.history.fit import Fit
-from bubblegw.history.history import RADIATION, History, Thermal, tabulated_background
+from bubblegw.history.background import RADIATION, History, Thermal, tabulated_background
+from bubblegw.history.cosmology import Plasma
+from bubblegw.history.fit import ActionFit
 from bubblegw.history.piecewise import Incomplete, locate
-from bubblegw.memory import owned_cache
 
 
 class TooStrong(InputError):
@@ -40,8 +40,8 @@ class Clock:
 
 @owned_cache  # the choice of the theory asks first
 def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
-    """The table's temperature is `t_ratio` times the Standard Model's."""
-    fit = Fit(action, plasma, t_ratio)
+    """Return a weak transition's history from its action, whose temperature is `t_ratio` times the Standard Model's."""
+    fit = ActionFit(action, plasma, t_ratio)
     clock = Clock(plasma, t_ratio, hot=fit.t[-1], cold=fit.t[0])
 
     def density(tau: Floats) -> Floats:
@@ -70,7 +70,7 @@ def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
     return replace(history, thermal=thermal, warnings=fit.warnings(history, log_t))
 
 
-def _strength(fit: Fit, t_star: float, radiation: float) -> float | None:
+def _strength(fit: ActionFit, t_star: float, radiation: float) -> float | None:
     if fit.log_vacuum is None:
         return None
     if (alpha := float(np.exp(fit.log_vacuum(np.log(t_star))) / radiation)) > 1:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from bubblegw.checks import Floats
-from bubblegw.gauss import gauss_on
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import gauss_on
 from bubblegw.history.rates import LATEST, Rate
 
 SIDE = 48.0
@@ -29,17 +29,17 @@ class Slice:
     arrivals: Floats  # when the first wall passes each point of the grid, in rising order
 
     def radii(self, t: Floats) -> Floats:
-        """The radii of the cross-sections, as [time, bubble]; zero until a bubble reaches the plane."""
+        """Return the radii of the cross-sections, as [time, bubble]; zero until a bubble reaches the plane."""
         age = np.maximum(t[:, None] - self.born, 0)
         return np.sqrt(np.maximum(age**2 - self.z**2, 0))
 
     def false_fraction(self, t: Floats) -> Floats:
-        """The share of the grid's points that lie in no bubble."""
+        """Return the share of the grid's points that lie in no bubble."""
         return 1 - np.searchsorted(self.arrivals, t) / len(self.arrivals)
 
 
 def duration(rate: Rate) -> tuple[float, float]:
-    """The times between which a slice is worth watching."""
+    """Return the times between which a slice is worth watching."""
 
     def when(volume: float) -> float:
         return brentq(lambda t: rate.volume(np.array(t)) - volume, rate.edges[0], LATEST)
@@ -48,7 +48,7 @@ def duration(rate: Rate) -> tuple[float, float]:
 
 
 def random_slice(rate: Rate, seed: int) -> Slice:
-    """It holds until the end of `duration`."""
+    """Return a plane through random bubbles, which holds until the end of `duration`."""
     end = duration(rate)[1]
     x, y, z, born = bubbles = _nucleate(rate, end, np.random.default_rng(seed))
     arrival, first = np.full((len(GRID), len(GRID)), np.inf), np.full((len(GRID), len(GRID)), -1)
@@ -67,7 +67,7 @@ def random_slice(rate: Rate, seed: int) -> Slice:
 
 
 def _nucleate(rate: Rate, end: float, random: np.random.Generator) -> Floats:
-    """x, y, z and time of birth of all bubbles near enough to reach the square by `end`: a Poisson process."""
+    """Return x, y, z and time of birth of all bubbles near enough to reach the square by `end`: a Poisson process."""
     steps = np.linspace(rate.span[0], end, 2000)
     times = np.r_[steps[0], (steps[1:] + steps[:-1]) / 2]  # the first takes all earlier births, and so a burst
     per_volume, reach = np.maximum(np.diff(rate.count(steps), prepend=0), 0), end - times
@@ -78,7 +78,7 @@ def _nucleate(rate: Rate, end: float, random: np.random.Generator) -> Floats:
 
 
 def scatter(rate: Rate, t: Floats) -> Floats:
-    """The standard deviation of `false_fraction` from one slice to another.
+    """Return the standard deviation of `false_fraction` from one slice to another.
 
     It follows from the chance that two points, r apart, are both in the false vacuum (arXiv:2509.16073, Eq. (3.21)).
     """

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainc
 
-from bubblegw.checks import Range
+from bubblegw.base.checks import Range
 from bubblegw.errors import InputError, Remark
+from bubblegw.history.background import RADIATION, Family, History, TabulatedExpansion, tabulated_background
 from bubblegw.history.functions import checked_function, located_rate
-from bubblegw.history.history import RADIATION, Family, History, TabulatedExpansion, tabulated_background
 from bubblegw.history.models import Delta, Exponential
 from bubblegw.history.piecewise import conformal_time
 from bubblegw.history.rates import exponential_tau_star
@@ -24,7 +24,7 @@ def custom_history(
     scale_factor: Callable[[Any], Any] = lambda tau: tau,
     vacuum_energy: Callable[[Any], Any] = lambda tau: 1.0,
 ) -> History:
-    """A history from your own functions of conformal time τ, in any unit. It is for the theory `paper`.
+    """Return a history from your own functions of conformal time τ, in any unit. It is for the theory `paper`.
 
     Args:
         rate: Γ̃(τ) = a⁴Γ, bubbles per comoving volume and conformal time, in that unit to the power −4. It may be
@@ -64,7 +64,7 @@ def custom_history(
         return History(background, math.inf, RADIATION)
 
     def equation_of_state(low: float, high: float) -> float:
-        """From d(1/𝓗)/dτ = (1 + 3w)/2."""
+        """Return w between two times, from d(1/𝓗)/dτ = (1 + 3w)/2."""
         return float(2 * np.diff(expansion.hubble_radius(np.array([low, high])))[0] / (high - low) - 1) / 3
 
     early, w = equation_of_state(located.span[0] / 2, 0), equation_of_state(-1, 1)
@@ -77,7 +77,7 @@ def custom_history(
 
 
 def exponential_history(*, gamma_0: float) -> History:
-    """The exponential model in the radiation era, from the paper's own parameter (arXiv:2509.16073, Eq. (6.3)).
+    """Return the exponential model in the radiation era, from the paper's own parameter (arXiv:2509.16073, Eq. (6.3)).
 
     I₁(τ*) = 1 reads 8π gamma_0 eˣ P(4, x) = 1, with x = β̃′τ* and P the regularised incomplete gamma function.
 
@@ -97,7 +97,7 @@ def exponential_history(*, gamma_0: float) -> History:
 
 
 def delta_history(*, gamma_0: float, h_nuc: float) -> History:
-    """The delta model in the radiation era, from the paper's own parameters.
+    """Return the delta model in the radiation era, from the paper's own parameters.
 
     β/H* = 3 + (36πΓ₀)^(1/3)/H_nuc (arXiv:2509.16073, Eq. (7.7)).
 

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.interpolate import PPoly
 from scipy.special import hyp2f1
 
-from bubblegw.checks import Floats
-from bubblegw.history.history import Background, PowerLaw, TabulatedExpansion, vacuum_share
-from bubblegw.history.models import Nucleation
+from bubblegw.base.checks import Floats
+from bubblegw.history.background import Background, PowerLaw, TabulatedExpansion, vacuum_share
+from bubblegw.history.nucleation import Nucleation
 from bubblegw.history.piecewise import Cells, Function, approximate, stretched
 from bubblegw.history.problem import Problem
 from bubblegw.history.rates import LATEST, Rate
@@ -25,10 +25,13 @@ SETTLED = 1e-11  # a change of a or τ* below this is rounding's, after sums ove
 MOST_STEPS = 100  # they take about 15
 
 
-def driven_background(theory: str, model: Nucleation, beta_over_h: float, alpha: float) -> Background:
-    """The rate may start at the Big Bang, whose time follows from the expansion. So the two are found in turns."""
+def driven_background(model: Nucleation, beta_over_h: float, alpha: float) -> Background:
+    """Return the background that the vacuum drives.
+
+    The rate may start at the Big Bang, whose time follows from the expansion, so the two are found in turns.
+    """
     if math.isinf(beta_over_h):
-        return Background(Problem(model.rate(math.inf), FLAT, theory), PowerLaw(1, math.inf))
+        return Background(Problem(model.rate(math.inf), FLAT), PowerLaw(1, math.inf))
     least = math.nextafter(model.least_tau_star, math.inf)
     tau_star, scale = max(_age(1, beta_over_h, alpha), least), None
     for _ in range(MOST_STEPS):
@@ -40,15 +43,11 @@ def driven_background(theory: str, model: Nucleation, beta_over_h: float, alpha:
             break
     assert scale is not None
     pull, expansion = 2 * vacuum_share(alpha) / beta_over_h**2, TabulatedExpansion(scale)
-    return Background(
-        driven_problem(theory, rate, scale, np.ones_like, pull, expansion.hubble_radius), expansion, energy
-    )
+    return Background(driven_problem(rate, scale, np.ones_like, pull, expansion.hubble_radius), expansion, energy)
 
 
-def driven_problem(
-    theory: str, rate: Rate, scale: Function, vacuum: Function, pull: float, hubble_radius: Function
-) -> Problem:
-    """From a and ρ₀, both 1 at τ*. There a″/a is `pull` times F."""
+def driven_problem(rate: Rate, scale: Function, vacuum: Function, pull: float, hubble_radius: Function) -> Problem:
+    """Return the integrals' problem from a and ρ₀, both 1 at τ*. There a″/a is `pull` times F."""
 
     def tabulated(function: Function) -> Tabulated:
         return Tabulated(approximate(function, edges, floor=1e-9))
@@ -57,7 +56,6 @@ def driven_problem(
     return Problem(
         rate,
         tabulated(lambda t: scale(t) ** 4 * vacuum(t)),
-        theory,
         redshift=tabulated(scale),
         curvature=tabulated(lambda t: pull * scale(t) ** 2 * vacuum(t) * np.exp(-rate.volume(t))),
         age=float(hubble_radius(np.array(rate.span[1]))),
@@ -65,14 +63,14 @@ def driven_problem(
 
 
 def _age(a: float, beta_over_h: float, alpha: float) -> float:
-    """The conformal time from the Big Bang to the scale factor `a`, while there are no bubbles."""
+    """Return the conformal time from the Big Bang to the scale factor `a`, while there are no bubbles."""
     if math.isinf(alpha):
         return math.inf
     return beta_over_h * a * math.sqrt(1 + alpha) * float(hyp2f1(0.25, 0.5, 1.25, -alpha * a**4))
 
 
 def _expansion(rate: Rate, beta_over_h: float, alpha: float, guess: PPoly | None) -> tuple[PPoly, float]:
-    """a(t) and E = Q(∞), by Newton's method for a, with Q from the step before."""
+    """Return a(t) and E = Q(∞), by Newton's method for a, with Q from the step before."""
     cells = Cells(stretched(float(rate.edges[0]), LATEST))
     t, now = cells.nodes, int(np.searchsorted(cells.edges, 0))
     plasma, vacuum = 1 / (1 + alpha), vacuum_share(alpha) * np.exp(-rate.volume(t))

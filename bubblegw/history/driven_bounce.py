@@ -11,15 +11,15 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.optimize import brentq
 
-from bubblegw.checks import Floats
-from bubblegw.cosmology import PLANCK_MASS_GEV, Plasma
+from bubblegw.base.checks import Floats
+from bubblegw.base.memory import owned_cache
 from bubblegw.history.action import Action
+from bubblegw.history.background import RADIATION, Background, History, TabulatedExpansion, Thermal
+from bubblegw.history.cosmology import PLANCK_MASS_GEV, Plasma
 from bubblegw.history.driven import driven_problem
-from bubblegw.history.fit import Fit
-from bubblegw.history.history import RADIATION, Background, History, TabulatedExpansion, Thermal
+from bubblegw.history.fit import ActionFit
 from bubblegw.history.piecewise import COMPLETE, Cells, Incomplete, Piecewise, approximate, stretched
 from bubblegw.history.rates import FINAL_VOLUME, LATEST
-from bubblegw.memory import owned_cache
 
 AFTERWARDS = 4.0  # in N, past the last row: walls go on growing there
 LONGEST_CELL, STEEPEST_CELL = 0.1, 1.5  # in N and in ln Γ; a cell's nodes then hold ten digits
@@ -43,7 +43,7 @@ class _Solution:
 class _Universe:
     """N = 0 at the table's hottest row."""
 
-    def __init__(self, fit: Fit, plasma: Plasma, t_ratio: float) -> None:
+    def __init__(self, fit: ActionFit, plasma: Plasma, t_ratio: float) -> None:
         first, last = np.log(plasma.scale_factor(fit.t[[-1, 0]] / t_ratio))
         self.fit, self.last_row = fit, float(last - first)
         log_a = np.arange(-0.1, self.last_row + AFTERWARDS + 0.1, 0.02)
@@ -59,16 +59,16 @@ class _Universe:
         return self.fit.log_vacuum(self.log_t(n)) if self.fit.log_vacuum else np.full(np.shape(n), self.constant)
 
     def log_energy(self, n: Floats) -> Floats:
-        """ln(ρ_radiation + ΔV), in GeV⁴."""
+        """Return ln(ρ_radiation + ΔV), in GeV⁴."""
         return np.logaddexp(self.log_plasma(n), self.log_vacuum(n))
 
     def log_rate(self, n: Floats) -> Floats:
-        """ln(Γ/H⁴), with the false vacuum's H."""
+        """Return ln(Γ/H⁴), with the false vacuum's H."""
         log_hubble_4 = 2 * (self.log_energy(n) - math.log(3 * PLANCK_MASS_GEV**2))
         return np.minimum(self.fit.log_rate(self.log_t(n)) - log_hubble_4, BRIGHT)
 
     def density(self, n: Floats) -> Floats:
-        """Γ̃."""
+        """Return the comoving rate Γ̃."""
         return np.exp(self.log_rate(n) + 4 * n + 2 * (self.log_energy(n) - self.log_energy(np.array(0.0))))
 
     def solve(self) -> _Solution:
@@ -99,7 +99,10 @@ class _Universe:
         return _Solution(solved, pace, volume, growth, float(stored[-1, -1]), _where_one(solved, volume))
 
     def solve_for(self, alpha: float) -> _Solution:
-        """With the constant ΔV that is `alpha` times the radiation's energy at T*. More of it puts T* off."""
+        """Return the solution with the constant ΔV that is `alpha` times the radiation's energy at T*.
+
+        More of it delays T*.
+        """
 
         def excess(log_vacuum: float) -> float:
             self.constant = log_vacuum
@@ -113,7 +116,7 @@ class _Universe:
 
 
 def _pieces(volume: Floats, log_rate: Floats) -> Floats:
-    """Into how many each cell should be cut, to follow the rate and F until the transition is over."""
+    """Return into how many pieces each cell should be cut, to follow the rate and F until the transition is over."""
     start = np.append(0, volume[:-1, -1])
     steep = np.ptp(np.maximum(log_rate, FAINT), axis=1) / STEEPEST_CELL
     return np.where(start < OVER, np.clip(np.maximum(steep, (volume[:, -1] - start) / (0.3 + start / 5)), 1, 6), 1)
@@ -132,11 +135,14 @@ def _where_one(cells: Cells, volume: Floats) -> float | None:
 
 
 @owned_cache
-def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha: float | None, theory: str) -> History:
-    """ΔV is the table's own, or else the constant that gives `alpha` at T*."""
+def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha: float | None) -> History:
+    """Return a strong transition's history from its action.
+
+    ΔV is the table's own, or else the constant that gives `alpha` at T*.
+    """
     if action.vacuum:
         at, log_delta_v = np.log(action.vacuum)
-        fit = Fit(
+        fit = ActionFit(
             action,
             plasma,
             t_ratio,
@@ -148,7 +154,7 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
     else:
         assert alpha is not None
         at_star = math.log1p(alpha)
-        fit = Fit(action, plasma, t_ratio, lambda t: at_star, margin=at_star)
+        fit = ActionFit(action, plasma, t_ratio, lambda t: at_star, margin=at_star)
         universe = _Universe(fit, plasma, t_ratio)
         solution = universe.solve_for(max(alpha, 1e-30))
     star = _check_complete(universe, solution)
@@ -174,7 +180,6 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
     beta_over_h = rate.horizon = beta * hubble_radius
     found = math.exp(universe.log_vacuum(now) - universe.log_plasma(now))
     problem = driven_problem(
-        theory,
         rate,
         lambda t: np.exp(since(t)),
         lambda t: np.exp(universe.log_vacuum(star + since(t)) - universe.log_vacuum(now)),
@@ -184,7 +189,7 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
     energy = 1 / (1 + found) + solution.released * (hubble_radius / math.exp(star)) ** 2
     expansion = TabulatedExpansion(approximate(lambda t: np.exp(since(t)), stretched(t_edges[first], LATEST), 1e-12))
     alpha = found if alpha is None else alpha
-    history = History(Background(problem, expansion, energy), beta_over_h, RADIATION, theory=theory, alpha=alpha)
+    history = History(Background(problem, expansion, energy), beta_over_h, RADIATION, alpha=alpha)
     t_nuc = float(np.exp(universe.log_t(star + since(history.nucleation_time))))
     thermal = Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha if action.vacuum else None, (fit.t[0], fit.t[-1]))
     return replace(history, thermal=thermal, warnings=fit.warnings(history, lambda t: universe.log_t(star + since(t))))

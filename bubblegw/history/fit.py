@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from bubblegw.checks import Floats
-from bubblegw.cosmology import Plasma
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import gauss_on
 from bubblegw.errors import InputError, Remark
-from bubblegw.gauss import gauss_on
 from bubblegw.history.action import MIN_ROWS, Action, log_rate
-from bubblegw.history.history import History
+from bubblegw.history.background import History
+from bubblegw.history.cosmology import Plasma
 from bubblegw.history.piecewise import Function
 from bubblegw.history.smoothing import Smooth
 
@@ -21,7 +21,7 @@ COLDEST, HOTTEST = 1e-12, 1e19  # GeV
 DEPTH = 90.0  # in ln(Γ/H⁴): beyond this a row is long before or after any transition
 
 
-class Fit:
+class ActionFit:
     """ln(S₃/T) and ln ΔV against ln T, the table's own temperature, which is `t_ratio` times the Standard Model's.
 
     `boost` gives ln(H²) over the radiation's at each temperature, and `margin` how much that may be too large.
@@ -54,7 +54,7 @@ class Fit:
             self.log_vacuum = Smooth(np.log(at), np.log(delta_v)) if len(at) >= 5 else None
 
     def log_rate(self, log_t: Floats) -> Floats:
-        """ln Γ, in GeV⁴."""
+        """Return ln Γ, in GeV⁴."""
         return log_rate(np.exp(log_t), np.exp(self.log_action(log_t)))
 
     def incomplete(self, reached: object) -> InputError:
@@ -79,7 +79,7 @@ class Fit:
         _check_step(t_star, self.t, self._per_hubble)
 
     def warnings(self, history: History, log_t: Function) -> tuple[str, ...]:
-        """`log_t` is ln T against the history's time. Raises if β/H* is too uncertain."""
+        """Return the fit's warnings, or raise if β/H* is too uncertain. `log_t` is ln T against the history's time."""
         # How β̃ = I₁′(τ*) answers a small change of the action, which also moves τ*.
         rate = history.rate
         time, dt = (a.ravel() for a in gauss_on(np.append(rate.edges[rate.edges < 0], 0), 4))
@@ -90,7 +90,9 @@ class Fit:
 
 
 def _surely_over(t: Floats, per_hubble: Floats, is_exact: bool) -> int:
-    """A row well after the transition, or 0: by then I₁ is far above 1, even if each bubble stays within a horizon."""
+    """Return a row well after the transition, or 0: by then I₁ is far above 1, even if each bubble stays within a
+    horizon.
+    """
     n = np.linspace(0, np.log(t[-1] / t[0]), 4000)
     rate = np.interp(n, np.log(t[-1] / t[::-1]), per_hubble[::-1])
     if not is_exact:  # H was taken to fall with T², where it may not fall at all
@@ -103,7 +105,7 @@ def _surely_over(t: Floats, per_hubble: Floats, is_exact: bool) -> int:
 
 
 def _rows_that_matter(per_hubble: Floats, deeper: float, over: int) -> slice:
-    """Leaves out rows long before and after the transition, where an action that diverges would spoil the fit."""
+    """Return the rows near the transition. Long before and after it, an action that diverges would spoil the fit."""
     hottest = np.flatnonzero(per_hubble > min(per_hubble.max(), 0) - DEPTH - deeper)[-1]
     coldest = max([over, *np.flatnonzero(per_hubble > DEPTH)])
     margin = max(2, (13 - hottest + coldest) // 2)

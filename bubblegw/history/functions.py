@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw.checks import Floats, quoted, to_float
+from bubblegw.base.checks import Floats, quoted, to_float
 from bubblegw.errors import InputError
 from bubblegw.history.piecewise import Function, Incomplete, Piecewise, Undefined, locate
 
 
 def located_rate(name: str, rate: Callable[[Any], Any], tau_range: Any) -> tuple[Piecewise, float, float, float]:
-    """The rate in units of β̃; then the range's start, τ* and β̃ in the user's own unit."""
+    """Return the rate in units of β̃; then the range's start, τ* and β̃ in the user's own unit."""
     start, stop = (to_float(end) for end in tau_range) if np.shape(tau_range) == (2,) else (math.nan, math.nan)
     if not -1e70 < start < stop < 1e70 or stop - start < 1e-70:
         raise InputError(
@@ -31,7 +31,7 @@ def located_rate(name: str, rate: Callable[[Any], Any], tau_range: Any) -> tuple
 
 
 def _for_arrays(name: str, function: Callable[[Any], Any]) -> Function:
-    """`function` for arrays, whether or not it was written for them."""
+    """Return a version of `function` that takes arrays, whether or not it was written for them."""
     if not callable(function):
         raise InputError(f"{name} = {quoted(function)} is not allowed: it must be a function of conformal time.")
 
@@ -56,7 +56,7 @@ def _for_arrays(name: str, function: Callable[[Any], Any]) -> Function:
 
 
 def checked_function(name: str, function: Callable[[Any], Any]) -> Function:
-    """`function` for arrays, with its values checked."""
+    """Return a version of `function` that takes arrays and checks its values."""
     for_arrays = _for_arrays(name, function)
 
     def checked(tau: Floats) -> Floats:

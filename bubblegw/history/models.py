@@ -7,9 +7,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
-from bubblegw.checks import Floats
-from bubblegw.gauss import gauss_on
-from bubblegw.history.nucleation import Nucleation, parameter
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import gauss_on
+from bubblegw.base.parameters import parameter
+from bubblegw.history.nucleation import Nucleation
 from bubblegw.history.piecewise import Piecewise
 from bubblegw.history.rates import LATEST, Burst, Growth, Rate
 
@@ -69,18 +70,18 @@ class Gaussian(Nucleation):
 
 
 def _gaussian(t: Floats, width: float, middle: float) -> Floats:
-    """The bell, scaled to 1 at its highest point before τ*."""
+    """Return the bell, scaled to 1 at its highest point before τ*."""
     return np.exp((max(middle, 0) ** 2 - (t - middle) ** 2) / (2 * width**2))
 
 
 def _gaussian_support(width: float, middle: float, tau_star: float, depth: float) -> tuple[float, float]:
-    """Where `_gaussian` is above e^(−depth), from τ = 0 on."""
+    """Return the times between which `_gaussian` is above e^(−depth), from τ = 0 on."""
     half = math.sqrt(max(middle, 0) ** 2 + 2 * depth * width**2)
     return max(middle - half, -tau_star), middle + half
 
 
 def _fit_gaussian(width: float, tau_star: float) -> tuple[float, float]:
-    """The bell's middle, measured from τ*, and its height, such that I₁(τ*) = I₁′(τ*) = 1."""
+    """Return the bell's middle, measured from τ*, and its height, such that I₁(τ*) = I₁′(τ*) = 1."""
 
     def volume_and_growth(middle: float) -> tuple[float, float]:
         first, last = _gaussian_support(width, middle, tau_star, depth=45)  # down to rounding
@@ -94,7 +95,7 @@ def _fit_gaussian(width: float, tau_star: float) -> tuple[float, float]:
 
 @lru_cache(maxsize=256)
 def _gaussian_bound(width: float) -> float:
-    """The τ* at which the rate at τ = 0 is 10⁻⁶ of its largest value before τ*."""
+    """Return the τ* at which the rate at τ = 0 is 10⁻⁶ of its largest value before τ*."""
     bound = math.inf
     for _ in range(3):  # cutting the bell off at τ = 0 moves it by very little
         bound = -_gaussian_support(width, _fit_gaussian(width, bound)[0], math.inf, depth=math.log(1e6))[0]

@@ -1,41 +1,27 @@
 """What a nucleation model is."""
 
+import copy
+import hashlib
+import math
 from abc import ABC
-from dataclasses import MISSING, dataclass, field, fields
-from functools import cache, cached_property
-from typing import Any, ClassVar
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
-from bubblegw.checks import Floats
+import numpy as np
+
+from bubblegw.base.checks import Floats
+from bubblegw.base.parameters import Parametrised, parameter
 from bubblegw.errors import InputError
 from bubblegw.history.functions import located_rate
 from bubblegw.history.rates import Rate
-from bubblegw.options import Number
 
-
-def parameter(
-    label: str, help: str, *, low: float, high: float, why: str, default: Any = MISSING, **declaration: Any
-) -> Any:
-    """Declares a parameter of a model. Use it as a field of a `Nucleation`, which has an example.
-
-    Args:
-        label: What its slider is called. It may hold TeX between dollar signs.
-        help: One plain sentence for the slider and the flag.
-        low: The smallest value allowed.
-        high: The largest value allowed.
-        why: The reason for that range. In an error it follows "because".
-        default: Its value when it is left out. Without one it must be given.
-        **declaration: `example` is the value on which a page opens, `slider` the two positive ends of a logarithmic
-            slider, and `unit` its unit.
-
-    Returns:
-        A field of a dataclass, which is checked whenever the model is made.
-    """
-    option = {"label": label, "help": help, "low": low, "high": high, "why": why, **declaration}
-    return field(default=default, metadata={"option": option})
+__all__ = ["Nucleation", "parameter"]
 
 
 @dataclass(frozen=True)
-class Nucleation(ABC):
+class Nucleation(Parametrised, ABC):
     """The base class of nucleation models: how the rate of bubbles goes with time.
 
     Write a frozen dataclass with a `density` and its `tau_range`. Its fields are its parameters. An instance serves as
@@ -69,21 +55,8 @@ class Nucleation(ABC):
     summary: ClassVar[str] = "A model of this server's own."
     why_bounded: ClassVar[str] = "in a slower transition the rate would begin before the Big Bang"
 
-    @classmethod
-    @cache
-    def options(cls) -> tuple[Number, ...]:
-        """One for each field. A field that is not declared by `parameter` takes any finite number."""
-        plain = {"help": "A parameter of the model.", "low": -1e300, "high": 1e300, "why": "it must be finite"}
-        declared = ((f, {"label": f.name} | plain | f.metadata.get("option", {})) for f in fields(cls) if f.init)
-        return tuple(Number(f.name, default=None if f.default is MISSING else f.default, **own) for f, own in declared)
-
-    def __post_init__(self) -> None:
-        for option in self.options():
-            if self.__dataclass_fields__[option.name].metadata:
-                object.__setattr__(self, option.name, option.read(getattr(self, option.name)))
-
     def density(self, tau: Floats) -> Floats:
-        """Γ̃ = a⁴Γ: bubbles per comoving volume and conformal time, in your unit of `tau` to the power −4."""
+        """Return Γ̃ = a⁴Γ: bubbles per comoving volume and conformal time, in your unit of `tau` to the power −4."""
         raise InputError(f"The model {type(self).__name__} has no rate: give it a method density(self, tau).")
 
     @property
@@ -92,9 +65,29 @@ class Nucleation(ABC):
         return -float(self._located.edges[0])
 
     def rate(self, tau_star: float) -> Rate:
-        """The rate in units of β̃, which makes I₁ = I₁′ = 1 at a time `tau_star`, perhaps infinite, after τ = 0."""
+        """Return the rate in units of β̃, so that I₁ = I₁′ = 1 at a time `tau_star` after τ = 0, which may be inf."""
         return self._located
 
     @cached_property
     def _located(self) -> Rate:
         return located_rate("density", self.density, getattr(self, "tau_range", None))[0]
+
+
+def is_built_in(value: object) -> bool:
+    """Whether a model or a theory is of one of the package's own classes, which hold no state but their fields."""
+    return type(value).__module__.startswith("bubblegw.")
+
+
+def frozen_copy(model: Nucleation) -> tuple[Nucleation, Hashable]:
+    """Return a model as it is now, and a key that is equal for two models only if their rates are.
+
+    The fields of a user's model may not tell: it can have other attributes, or read a global variable.
+    """
+    if is_built_in(model):
+        return model, model
+    now = copy.copy(model)
+    vars(now).pop("_located", None)
+    least, digest = now.least_tau_star, hashlib.sha256()
+    for tau_star in (1.01 * least, 2 * least, 30 * least, math.inf):
+        digest.update(np.append(now.rate(tau_star).numbers(), least).tobytes())
+    return now, digest.hexdigest()[:32]

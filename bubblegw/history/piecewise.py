@@ -8,9 +8,9 @@ import numpy as np
 from scipy.interpolate import PPoly
 from scipy.optimize import brentq
 
-from bubblegw.checks import Floats
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import gauss, gauss_on, integration_matrix
 from bubblegw.errors import InputError
-from bubblegw.gauss import gauss, gauss_on, integration_matrix
 from bubblegw.history.rates import FINAL_VOLUME, LATEST, Rate
 
 Function = Callable[[Floats], Floats]
@@ -35,7 +35,7 @@ class Undefined(InputError):
 
 
 def _polynomials(edges: Floats, values: Floats) -> PPoly:
-    """The polynomials through `values`, which stand at each cell's Gauss nodes."""
+    """Return the polynomials through `values`, which stand at each cell's Gauss nodes."""
     coefficients = np.linalg.solve(np.vander(gauss(NODES)[0]), values.T)
     return PPoly(coefficients / np.diff(edges) ** np.arange(NODES)[::-1, None], edges)
 
@@ -48,7 +48,10 @@ class Cells:
         self.nodes, self._weights = gauss_on(edges, NODES)
 
     def integral(self, values: Floats, start: int = 0) -> Floats:
-        """From the edge number `start` to each node. The sums run outwards, so nothing cancels close to that edge."""
+        """Return the integral from the edge number `start` to each node.
+
+        The sums run outwards, so nothing cancels near that edge.
+        """
         whole = np.vecdot(values, self._weights)
         at_edges = np.concatenate([-np.cumsum(whole[:start][::-1])[::-1], [0], np.cumsum(whole[start:-1])])
         return at_edges[:, None] + self._widths * (values @ _partial_integrals())
@@ -63,7 +66,10 @@ def _partial_integrals() -> Floats:
 
 
 def stretched(start: float, stop: float, step: float = 0.09) -> Floats:
-    """Edges in t, one of them at τ*. They lie 3·`step` apart there, and further out in proportion to the distance."""
+    """Return edges in t, one of them at τ*.
+
+    They lie 3·`step` apart there, and further out in proportion to the distance.
+    """
     ends = np.arcsinh(np.array([start, stop]) / 3)
     before, after = (np.linspace(0, end, math.ceil(abs(end) / step) + 1)[1:-1] for end in ends)
     return np.concatenate([[start], 3 * np.sinh(before[::-1]), [0], 3 * np.sinh(after), [stop]])
@@ -74,7 +80,10 @@ def _sample(function: Function, edges: Floats, x: Floats) -> Floats:
 
 
 def approximate(function: Function, edges: Floats, floor: float) -> PPoly:
-    """`function` to ten digits or to `floor`, halving cells where needed, so that kinks and jumps are closed in."""
+    """Return piecewise polynomials for `function`, to ten digits or to `floor`.
+
+    Cells are halved to close in on kinks and jumps.
+    """
     x = gauss(NODES)[0]
     probes = np.array([1e-9, 0.5, 1 - 1e-9])
     at_probes = np.linalg.solve(np.vander(x).T, np.vander(probes, NODES).T)
@@ -119,7 +128,7 @@ class Piecewise(Rate):
 
 
 def locate(density: Function, start: float, stop: float) -> tuple[Piecewise, float, float]:
-    """For Γ̃(τ) in any unit of time, zero outside [start, stop]: the rate in units of β̃, then τ* and β̃.
+    """Return the rate in units of β̃, then τ* and β̃, for Γ̃(τ) in any unit of time and zero outside [start, stop].
 
     What the rate does once the transition is over does not matter: it may overflow there, or be undefined.
     """
@@ -143,7 +152,10 @@ def locate(density: Function, start: float, stop: float) -> tuple[Piecewise, flo
 
 
 def conformal_time(t: Floats, start: float, tau_star: float, beta: float) -> Floats:
-    """τ from the time t of the integrals. Rounding must not take it back to `start`, where a power of τ may fail."""
+    """Return τ from the time t of the integrals.
+
+    Rounding must not take it back to `start`, where a power of τ may fail.
+    """
     return np.maximum(tau_star + t / beta, start + 1e-15 * (tau_star - start))
 
 
@@ -152,7 +164,7 @@ def _is_rate(values: Floats) -> np.ndarray:
 
 
 def _narrow(density: Function, start: float, stop: float) -> tuple[float, float]:
-    """The part of [start, stop] from the first bubbles that matter to the end of the transition."""
+    """Return the part of [start, stop] from the first bubbles that matter to the end of the transition."""
     for _ in range(30):
         tau, step = np.linspace(start, stop, 8193, retstep=True)
         values, cap = density(tau[1:] - step / 2), 1e100 / step**4

@@ -26,6 +26,7 @@ class Problem:
     redshift: Weight | None = None
     curvature: Weight | None = None
     age: float = math.inf
+    parameters: tuple[tuple[str, float], ...] = ()  # the theory's, by name
 
     @cached_property
     def key(self) -> str:

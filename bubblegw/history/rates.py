@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainc, hyp1f1
 
-from bubblegw.checks import Floats
-from bubblegw.gauss import condense, gauss_on
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import condense, gauss_on
 
 FINAL_VOLUME = 36.0  # the integrals stop where e^(−I₁) has fallen to rounding
 LATEST = 9.0  # I₁^(1/3) is convex, so every transition reaches FINAL_VOLUME before this time
@@ -28,26 +28,28 @@ class Rate(ABC):
 
     @abstractmethod
     def numbers(self) -> Floats:
-        """All that defines this rate, for the cache's keys."""
+        """Return all that defines this rate, for the cache's keys."""
 
     @abstractmethod
     def density(self, t: Floats) -> Floats:
-        """Γ̃(t)."""
+        """Return Γ̃(t)."""
 
     @abstractmethod
     def count(self, t: Floats) -> Floats:
-        """∫Γ̃ up to t: bubbles per comoving volume."""
+        """Return ∫Γ̃ up to t: bubbles per comoving volume."""
 
     @abstractmethod
     def volume(self, t: Floats) -> Floats:
-        """I₁(t): the false-vacuum fraction is e^(−I₁)."""
+        """Return I₁(t): the false-vacuum fraction is e^(−I₁)."""
 
     @abstractmethod
     def growth(self, t: Floats) -> Floats:
-        """I₁′(t)."""
+        """Return I₁′(t)."""
 
     def births(self, t: Floats, n: int) -> tuple[Floats, Floats]:
-        """Ages s and weights w, as [time, node], with ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s) for f of degree below 2n."""
+        """Return ages s and weights w, as [time, node], with ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s) for f of degree below
+        2n.
+        """
         oldest, cells = self.oldest, np.union1d(self.edges, t)
         rules, earlier, earlier_weights = [], np.empty(0), np.empty(0)
         # The times rise, so each block's last rule stands in for all births so far, and the cost stays linear.
@@ -66,7 +68,7 @@ class Rate(ABC):
         return float(self.edges[max(int(np.searchsorted(self.edges, 2 * self.span[0] - 10)) - 1, 0)])
 
     def share(self, t: Floats) -> Floats:
-        """A generous guess at how much of Δ the bubbles born before t make, at the k where that is most."""
+        """Return a generous guess at how much of Δ the bubbles born before t make, at the k where that is most."""
         # Early bubbles grow large: their share at small k carries five more powers of their age.
         age = 1 + np.abs(t)
         return (self.volume(t) + 8 * np.pi * self.count(t)) * age**5 / np.maximum(age / self.horizon, 1) ** 4
@@ -107,7 +109,9 @@ class Burst(Rate):
 
 
 def exponential_tau_star(x: float) -> float:
-    """β̃τ* = x P(3, x)/P(4, x) for x = β̃′τ*, in a form that also holds at x = 0. P is the incomplete gamma ratio."""
+    """Return β̃τ* = x P(3, x)/P(4, x) for x = β̃′τ*, in a form that also holds at x = 0. P is the incomplete gamma
+    ratio.
+    """
     return x + 4 / float(hyp1f1(1, 5, x)) if x < 100 else x
 
 
@@ -128,7 +132,7 @@ class Growth(Rate):
         return np.array([self.tau_star])
 
     def _integral(self, order: int, t: Floats) -> Floats:
-        """The rate integrated `order` times, times 8π."""
+        """Return the rate integrated `order` times, times 8π."""
         since_start = self.slope * np.maximum(t + self.tau_star, 0)
         return self.slope ** (4 - order) * np.exp(self.slope * t) * gammainc(order, since_start) / self.norm
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import qr, solve_triangular
 
-from bubblegw.checks import Floats
-from bubblegw.gauss import gauss_on
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import gauss_on
 
 DEGREE = 5
 MAX_KNOTS = 60
@@ -51,5 +51,5 @@ class Smooth:
         return self._spline(self._unit(x), 1) / (self.high - self.low) * ((x > self.low) & (x < self.high))
 
     def uncertainty(self, x: Floats, weights: Floats) -> float:
-        """One σ of Σ weights · f(x)."""
+        """Return the standard deviation of Σ weights · f(x)."""
         return float(self.noise * np.linalg.norm(solve_triangular(self._r, weights @ self._basis(self._unit(x)), "T")))

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy.interpolate import PPoly
 
-from bubblegw.checks import Floats
-from bubblegw.gauss import gauss, gauss_on
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import gauss, gauss_on
 
 Walls = Callable[[int, Floats], Floats]
 
@@ -26,7 +26,7 @@ class Weight(ABC):
 
     @abstractmethod
     def numbers(self) -> Floats:
-        """All that defines this weight, for the cache's keys."""
+        """Return all that defines this weight, for the cache's keys."""
 
     @property
     def is_rough(self) -> bool:
@@ -40,13 +40,13 @@ class Weight(ABC):
         return float(np.diff(self(step))[0] / np.diff(step)[0])
 
     def moments(self, start: Floats, length: Floats, nodes: int) -> Floats:
-        """∫ yᵐ g(start + y) dy from 0 to `length`, for m = 0, 1, 2 along a new first axis."""
+        """Return ∫ yᵐ g(start + y) dy from 0 to `length`, for m = 0, 1, 2 along a new first axis."""
         x, w = gauss(nodes)
         means = np.tensordot([w, w * x, w * x * x], self(start + np.multiply.outer(x, length + 0 * start)), 1)
         return means * np.array([length, length * length, length**3]).reshape(3, -1, length.shape[-1])
 
     def walls(self, t: Floats, s: Floats, nodes: int) -> Walls:
-        """The energy in a wall: W = ∫₀¹ x² g(τ_n + x(τ − τ_n)) dx, for birth at τ_n = t − s, seen at τ = t + a.
+        """Return the energy in a wall: W = ∫₀¹ x² g(τ_n + x(τ − τ_n)) dx, for birth at τ_n = t − s, seen at τ = t + a.
 
         The function returned takes a number of leading times and an array a, and gives W as [time, age, a].
         """
@@ -133,7 +133,10 @@ class Tabulated(Weight):
         return PPoly(np.stack(integrals, axis=-1), held.x)
 
     def moments(self, start: Floats, length: Floats, nodes: int) -> Floats:
-        """By parts, which is exact across jumps. Over short lengths that would lose its digits."""
+        """Return the moments by partial integration, which is exact across jumps.
+
+        Over short lengths it would lose its digits.
+        """
         (a1, a2, a3), (b1, b2, b3) = (np.moveaxis(self._integrals(at), -1, 0) for at in (start, start + length))
         moments = np.array([b1 - a1, length * b1 - (b2 - a2), length * (length * b1 - 2 * b2) + 2 * (b3 - a3)])
         if (short := np.broadcast_to(length < SHORT, b1.shape)).any():
@@ -147,7 +150,7 @@ MAX_DEGREE = 12  # powers of t lose their digits beyond it
 
 
 def from_pieces(pieces: PPoly) -> Weight:
-    """g as one polynomial where that holds it to nine digits, since the walls then cost far less."""
+    """Return g as one polynomial where that holds it to nine digits, since the walls then cost far less."""
     t = gauss_on(pieces.x, 4)[0].ravel()
     g = pieces(t)
     size = np.maximum(np.abs(g), 0.1)
@@ -160,13 +163,13 @@ def from_pieces(pieces: PPoly) -> Weight:
 
 
 def binomial_series(exponent: float, epsilon: float, order: int) -> Polynomial:
-    """(1 + εt)^exponent up to t^order."""
+    """Return (1 + εt)^exponent up to t^order."""
     factors = [1.0] + [(exponent - n) / (n + 1) * epsilon for n in range(order)]
     return Polynomial(tuple(np.cumprod(factors).tolist()))
 
 
 def power_law(exponent: float, tau_star: float) -> Weight:
-    """g = (τ/τ*)^exponent, as a polynomial where it is one."""
+    """Return g = (τ/τ*)^exponent, as a polynomial where it is one."""
     if math.isinf(tau_star):
         return FLAT
     if exponent > -1e-12 and abs(exponent - round(exponent)) < 1e-12:

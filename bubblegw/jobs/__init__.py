@@ -1,1 +1,1 @@
-"""The cache, and the queue and workers that run Vegas jobs."""
+"""A queue of jobs, its workers and the cache. It knows no physics: each kind of job is a subclass of `Rounds`."""

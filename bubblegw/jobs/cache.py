@@ -16,10 +16,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from bubblegw.checks import Floats
-from bubblegw.integrals import NUMERICS
+from bubblegw.base.checks import Floats
 from bubblegw.jobs import settings
 from bubblegw.jobs.database import Database
+from bubblegw.version import NUMERICS
 
 FORMAT = 1
 RETRY_SECONDS = 10  # after a failure the disk is left alone for this long
@@ -47,7 +47,7 @@ class Store:
         return np.frombuffer(entry[32:], "<f8").astype(float)
 
     def put(self, key: str, numbers: Floats) -> bool:
-        """False if the cache could not be written to."""
+        """Store an array. Return False if the cache could not be written to."""
         data = numbers.astype("<f8").tobytes()
 
         def write(database: Database) -> bool:
@@ -60,7 +60,7 @@ class Store:
         return bool(self._use(write))
 
     def delete(self, key: str) -> bool:
-        """False if the entry may still be there."""
+        """Delete an entry. Return False if it may still be there."""
         return self._use(lambda database: database.delete(_versioned(key))) is not None
 
     def keys(self, prefix: str) -> list[str]:
@@ -75,7 +75,7 @@ class Store:
         return numbers
 
     def usage(self) -> tuple[int, int]:
-        """The number of entries and their bytes."""
+        """Return the number of entries and their bytes."""
         return self._use(lambda database: (len(database), database.volume())) or (0, 0)
 
     def clear(self) -> None:
@@ -146,5 +146,5 @@ if hasattr(os, "register_at_fork"):
 
 
 def store() -> Store:
-    """The cache that the settings name."""
+    """Return the cache that the settings name."""
     return _stores(settings.cache_folder(), settings.cache_bytes())

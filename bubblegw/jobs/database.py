@@ -47,7 +47,7 @@ class Database(diskcache.Cache):
         self._opened = self._file.stat()
 
     def is_in_place(self) -> bool:
-        """False once the file is deleted or replaced, after which nobody else would see what is written to it."""
+        """Whether the file is still the one that was opened. If not, nobody else would see what is written to it."""
         return self._file.exists() and self._file.stat().st_ino == self._opened.st_ino
 
     def reset(self, key: str, value: Any = ENOVAL, update: bool = True) -> Any:

@@ -4,18 +4,17 @@ import logging
 import os
 import threading
 import time
+import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from bubblegw.errors import InputError, JobError
-from bubblegw.history.history import History
 from bubblegw.jobs.cache import Store, store
-from bubblegw.jobs.kinds import Simulation, Vegas
-from bubblegw.jobs.ledger import Ledger
+from bubblegw.jobs.ledger import Ledger, write_note
 from bubblegw.jobs.pools import Pool, open_pool
-from bubblegw.jobs.rounds import Goal, Rounds, T
+from bubblegw.jobs.rounds import Goal, Progress, Rounds, T
 from bubblegw.jobs.runner import Runner, Work
 
 MAX_JOBS = 100
@@ -26,11 +25,18 @@ LEASE_SECONDS = 15  # a job that is not kept ends when nobody has asked after it
 log = logging.getLogger("bubblegw")
 
 
+class Pending(Exception):
+    """Raised on a page's thread, for a result that the job queue must compute first."""
+
+    def __init__(self, job: Rounds[Any]) -> None:
+        self.job = job
+
+
 @dataclass(frozen=True)
 class Status:
-    """A job as one user sees it. `curve` is the answer when `done`, and until then the latest round."""
+    """A job as one user sees it. `result` is the answer when `done`, and until then the latest round."""
 
-    curve: Any
+    result: Any
     done: bool
     progress: float
     error: str | None = None
@@ -38,8 +44,11 @@ class Status:
 
 @dataclass(frozen=True)
 class _Lease:
-    goal: Goal
+    """A wish that stands for as long as its user goes on asking."""
+
+    goal: Goal | None
     asked: float
+    visitor: str
 
 
 @dataclass(frozen=True)
@@ -55,12 +64,17 @@ class _Job(Work):
     leases: dict[str, _Lease] = field(default_factory=dict)  # both by user
     orders: dict[str, _Order] = field(default_factory=dict)
 
-    def is_short_of(self, goal: Goal) -> bool:
+    def is_short_of(self, goal: Goal | None) -> bool:
         return not self.error and self.rounds.answer(goal) is None
 
-    def open_goals(self) -> list[Goal]:
+    def open_goals(self) -> list[Goal | None]:
         goals = {lease.goal for lease in self.leases.values()} | {order.goal for order in self.orders.values()}
         return [goal for goal in goals if self.is_short_of(goal)]
+
+    def waiting(self) -> frozenset[str]:
+        """Return the visitors whose goals are not yet met."""
+        leased = (lease.visitor for lease in self.leases.values() if self.is_short_of(lease.goal))
+        return frozenset({*leased, *self.open_orders()})
 
     def open_orders(self) -> dict[str, _Order]:
         return {user: order for user, order in self.orders.items() if self.is_short_of(order.goal)}
@@ -79,9 +93,12 @@ class Queue:
     def pool(self) -> Pool | None:
         return self._runner.pool
 
-    def ask(self, user: str, rounds: Rounds[Any], goal: Goal, *, keep: bool = False) -> Status:
+    def ask(
+        self, user: str, rounds: Rounds[Any], goal: Goal | None = None, *, keep: bool = False, visitor: str = ""
+    ) -> Status:
         """Start or join a job, or see how it stands. The user's other jobs are dropped, except those to `keep`.
 
+        Several users may be one `visitor`, who gets one share of the workers.
         Raises JobError past one of the queue's limits.
         """
         key, found = rounds.key, self._find(rounds)
@@ -95,10 +112,10 @@ class Queue:
             is_new = not done and (user not in job.leases or job.leases[user].goal != goal)
             if is_new:
                 self._check_room(job)
-            ordered = keep and not done and self._order(job, user, goal)
+            ordered = keep and goal is not None and not done and self._order(job, user, goal)
             # A job that is met stays too, which spares the disk and holds the answer if the cache cannot.
             if not done or self._runner.is_running:
-                job.leases[user] = _Lease(goal, time.monotonic())
+                job.leases[user] = _Lease(goal, time.monotonic(), visitor or user)
                 self._jobs[key] = job
         if done:
             return Status(answer, done=True, progress=1)
@@ -108,8 +125,8 @@ class Queue:
             self._runner.wake()
         return Status(job.rounds.latest, done=False, progress=job.rounds.progress(goal), error=self._runner.error)
 
-    def peek(self, rounds: Rounds[T], goal: Goal) -> T | None:
-        """The answer if it is known, else the latest round. Starts nothing."""
+    def peek(self, rounds: Rounds[T], goal: Goal | None = None) -> T | None:
+        """Return the answer if it is known, else the latest round. This starts nothing."""
         rounds = self._find(rounds).rounds
         return rounds.latest if (answer := rounds.answer(goal)) is None else answer
 
@@ -135,18 +152,35 @@ class Queue:
             self._drop_abandoned()
 
     def kept(self, *users: str) -> set[str]:
-        """The keys of the unfinished jobs that are kept for any of these."""
+        """Return the keys of the unfinished jobs that are kept for any of these users."""
         with self._lock:
             return {key for key, job in self._jobs.items() if job.open_orders().keys() & users}
 
-    def overview(self, *users: str) -> list[tuple[bool, float, float]]:
-        """For each job: whether any of these wants it, its rtol and its progress. Nothing of what it computes."""
+    def overview(self, *users: str) -> list[tuple[bool, float | None, float]]:
+        """Return for each job whether any of these users wants it, its rtol if it has one, and its progress."""
+        found = []
         with self._lock:
-            return [
-                (bool({*job.leases, *job.orders} & {*users}), goal.rtol, job.rounds.progress(goal))
-                for job in self._jobs.values()
-                if (goal := min(job.open_goals(), key=lambda goal: goal.rtol, default=None))
-            ]
+            for job in self._wanted():
+                goal = min(job.open_goals(), key=lambda goal: goal.rtol if goal else 0)
+                is_theirs = not {*job.leases, *job.orders}.isdisjoint(users)
+                found.append((is_theirs, goal.rtol if goal else None, job.rounds.progress(goal)))
+        return found
+
+    def wait(self, rounds: Rounds[T], goal: Goal | None = None, progress: Progress | None = None) -> T:
+        """Run a job to its end, and return its answer."""
+        user = uuid.uuid4().hex
+        try:
+            while not (status := self.ask(user, rounds, goal)).done:
+                if status.error:
+                    raise JobError(status.error)
+                if progress:
+                    progress(status.progress)
+                time.sleep(0.02)
+        finally:
+            self.move_on(user)
+        if progress:
+            progress(1.0)
+        return status.result
 
     def start(self) -> None:
         """For a server: warm up the workers, and go on with the kept jobs that an earlier one left unfinished."""
@@ -165,8 +199,8 @@ class Queue:
     def _find(self, rounds: Rounds[Any]) -> _Job:
         return self._jobs.get(rounds.key) or _Job(rounds.open(self._store()))
 
-    def _resume(self, user: str, history: History, seed: int, goal: Goal, k: list[float] | None) -> None:
-        found = self._find(Simulation(history, seed, k) if k else Vegas(history, seed))
+    def _resume(self, user: str, rounds: Rounds[Any], goal: Goal) -> None:
+        found = self._find(rounds)
         with self._lock:
             job = self._jobs.setdefault(found.rounds.key, found)
             resumed = job.is_short_of(goal) and self._order(job, user, goal)
@@ -180,7 +214,7 @@ class Queue:
             self._check_room_to_keep(job, user)
         elif before.goal.rtol <= goal.rtol:
             return False
-        job.orders[user] = _Order(goal, job.rounds.note(user, goal))
+        job.orders[user] = _Order(goal, write_note(user, job.rounds, goal))
         return True
 
     def _check_room(self, job: _Job) -> None:
@@ -211,7 +245,7 @@ class Queue:
             expired = time.monotonic() - LEASE_SECONDS
             for job in self._jobs.values():
                 job.leases = {user: lease for user, lease in job.leases.items() if lease.asked > expired}
-                job.orders = job.open_orders()
+                job.orders, job.visitors = job.open_orders(), job.waiting()
             self._drop_abandoned()
             return self._wanted()
 

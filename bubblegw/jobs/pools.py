@@ -31,7 +31,7 @@ class Pool(Executor):
     size: int  # how many batches to keep in flight
 
     def is_sound(self) -> bool:
-        """False if the pool must be replaced."""
+        """Whether the pool can still be used."""
         return True
 
 
@@ -168,6 +168,6 @@ class Cluster(Pool):
 
 
 def open_pool() -> Pool:
-    """The pool that the settings name."""
+    """Return the pool that the settings name."""
     address = settings.scheduler()
     return Cluster(address) if address else Processes(settings.workers())

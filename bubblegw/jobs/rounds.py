@@ -7,40 +7,41 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from bubblegw.checks import Floats
+from bubblegw.base.checks import Floats
 from bubblegw.errors import InputError
-from bubblegw.integrals.curve import Curve, K
-from bubblegw.integrals.montecarlo import Batch
 from bubblegw.jobs.cache import Store
 
 T = TypeVar("T")
 
 
+Progress = Callable[[float], object]  # hears the share of a job that is done, from 0 to 1
+
+
 @dataclass(frozen=True)
 class Goal:
-    """A relative error to reach, for k from `low` to `high`."""
+    """A relative error to reach, for a job that can go on refining. A job with a fixed amount of work has none."""
 
     rtol: float
-    low: float
-    high: float
 
     def __post_init__(self) -> None:
-        if not (self.rtol > 0 and self.low <= self.high):  # the shared queue must be able to judge every goal
-            raise InputError(f"{self} is not allowed: rtol must be positive, and low at most high.")
-
-    def reached(self, curve: Curve) -> float:
-        first, last = K.searchsorted((self.low, self.high))
-        return float(curve.relative_error[max(first - 1, 0) : last + 1].max())
+        if not self.rtol > 0:  # the shared queue must be able to judge every goal
+            raise InputError(f"{self} is not allowed: rtol must be positive.")
 
 
 @dataclass(frozen=True)
 class Call:
-    """A batch, for any worker."""
+    """One batch of a round, as a call that any worker can make."""
 
     round: int
     slab: int
     function: Callable[..., Floats]
-    arguments: tuple[Any, ...]
+    arguments: tuple[Any, ...] = ()
+
+    def run(self) -> Floats:
+        return self.function(*self.arguments)
+
+
+KINDS: list[type["Rounds[Any]"]] = []  # each kind of job enters itself
 
 
 class Rounds(ABC, Generic[T]):
@@ -52,21 +53,25 @@ class Rounds(ABC, Generic[T]):
     key: str  # from all that the batches depend on
     count: int  # of rounds
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        KINDS.append(cls)
+
     def __init__(self) -> None:
         self.finished: list[T] = []
         self._slabs: dict[int, dict[int, Floats]] = {}  # by round; read from the cache only when there is work to do
 
     @abstractmethod
-    def batches(self, now: int) -> Sequence[Batch | Call]:
-        """Those of a round."""
+    def batches(self, now: int) -> Sequence[Call]:
+        """Return the batches of round `now`."""
 
     @abstractmethod
     def result(self, sums: Floats) -> T:
-        """What a round's sum says."""
+        """Return what a round's combined batches say."""
 
     @abstractmethod
-    def answer(self, goal: Goal) -> T | None:
-        """From the first round that meets the goal, whatever else is known; the last if none does; None until then."""
+    def answer(self, goal: Any) -> T | None:
+        """Return the result of the first round that meets the goal, or of the last one. Until then, return None."""
 
     def combined(self, slabs: list[Floats]) -> Floats:
         return np.sum(slabs, axis=0)
@@ -75,16 +80,26 @@ class Rounds(ABC, Generic[T]):
         """Whether what the cache gave can be a batch's or a round's."""
         return True
 
-    def note(self, user: str, goal: Goal) -> str | None:
-        """What the ledger needs to start this job again, if it can be kept."""
+    def note(self, goal: Any) -> dict[str, Any] | None:
+        """Return what `from_note` needs, in JSON's types, or None if this job cannot outlive its server."""
         return None
+
+    @classmethod
+    def from_note(cls, note: dict[str, Any]) -> tuple["Rounds[Any]", Goal] | None:
+        """Return the job and the goal of a note, or None if the note is about another kind of job."""
+        return None
+
+    @staticmethod
+    def warm_up() -> None:
+        """Prepare a worker for this kind of job, before the first one comes."""
+        return
 
     @property
     def latest(self) -> T | None:
         return self.finished[-1] if self.finished else None
 
-    def progress(self, goal: Goal) -> float:
-        """From 0 to 1."""
+    def progress(self, goal: Any) -> float:
+        """Return the share of the work that is done, from 0 to 1."""
         now = len(self.finished)
         return 1.0 if now == self.count else (now + self._share(now)) / self.count
 
@@ -93,8 +108,8 @@ class Rounds(ABC, Generic[T]):
         self._load_sums()
         return self
 
-    def missing(self) -> list[Batch | Call]:
-        """The batches that the round under way still needs. Empty if the cache had them all: then ask again."""
+    def missing(self) -> list[Call]:
+        """Return the batches that the round under way still needs. If the cache had them all, ask again."""
         now = len(self.finished)
         if now == self.count:
             return []
@@ -105,7 +120,7 @@ class Rounds(ABC, Generic[T]):
         self._close_round(now)
         return [batch for batch in self.batches(now) if batch.slab not in have]
 
-    def add(self, batch: Batch | Call, sums: Floats) -> None:
+    def add(self, batch: Call, sums: Floats) -> None:
         if batch.round == len(self.finished):
             if not self.is_whole(sums):
                 raise ValueError("a batch gave the wrong number of values")

@@ -9,15 +9,16 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
-from bubblegw.checks import Floats
+from bubblegw.base.checks import Floats
 from bubblegw.errors import InputError, JobError
-from bubblegw.integrals import NUMERICS
-from bubblegw.integrals.montecarlo import Batch, run_batch
+from bubblegw.jobs.fairness import Clocks
 from bubblegw.jobs.pools import Pool
 from bubblegw.jobs.rounds import Call, Rounds
+from bubblegw.version import NUMERICS
 
 STALL_SECONDS = 300  # a batch takes about one, but on a busy machine the workers come last
 MAX_FAILURES = 4  # in a row, of one job's batches, beyond those that are in flight together
+USUAL_SECONDS = 1.0  # what a batch is charged until it is known how long it took
 RETRY_SECONDS = 10  # before the pool is opened again after an error
 
 log = logging.getLogger("bubblegw")
@@ -26,6 +27,7 @@ log = logging.getLogger("bubblegw")
 @dataclass(eq=False)
 class Work:
     rounds: Rounds[Any]
+    visitors: frozenset[str] = frozenset()  # who want it, and are charged for its time
     failures: int = 0
     error: str | None = None
 
@@ -33,15 +35,19 @@ class Work:
 @dataclass(frozen=True)
 class _Flight:
     work: Work
-    batch: Batch | Call
+    batch: Call
     since: float
+    visitors: frozenset[str]
 
 
-def compute(numerics: int, batch: Batch | Call) -> Floats:
-    """Runs on a worker, which may have another version installed: its numbers must not get into this one's cache."""
+def compute(numerics: int, batch: Call) -> Floats:
+    """Return a batch's result, on a worker.
+
+    The numbers of a worker with another version must not get into this one's cache.
+    """
     if numerics != NUMERICS:
         raise JobError("a worker has another version of bubblegw than the server")
-    return batch.function(*batch.arguments) if isinstance(batch, Call) else run_batch(batch)
+    return batch.run()
 
 
 class Runner:
@@ -54,6 +60,7 @@ class Runner:
         self._retry_at = 0.0
         self._logged: str | None = None
         self._flights: dict[Future[Floats], _Flight] = {}
+        self._clocks = Clocks()
         self._wake = threading.Event()
         self._starting = threading.Lock()
         self._thread = threading.Thread(target=self._run, daemon=True, name="bubblegw-queue")
@@ -99,27 +106,36 @@ class Runner:
                 self.pool = self._open_pool()
                 wanted = self._wanted()  # that took a while
             self.error = None  # with nobody waiting, the next caller gets a new attempt and not an old error
-        # Earliest rounds first, so that no long job holds up a short one.
-        for work in sorted(wanted, key=lambda work: len(work.rounds.finished)):
-            if self.pool and len(self._flights) < self.pool.size:
-                try:
-                    self._hand_out(work, self.pool)
-                except Exception as error:
-                    self._failed(work, error)
+        self._clocks.update({visitor for work in wanted for visitor in work.visitors})
+        waiting = list(wanted)
+        while waiting and self.pool and len(self._flights) < self.pool.size:
+            # Of one visitor's jobs, the one in the earliest round comes first.
+            work = min(waiting, key=lambda work: (self._clocks.reading(work.visitors), len(work.rounds.finished)))
+            try:
+                has_more = self._hand_out(work, self.pool)
+            except Exception as error:
+                self._failed(work, error)
+                has_more = False
+            if not has_more:
+                waiting.remove(work)
 
-    def _hand_out(self, work: Work, pool: Pool) -> None:
+    def _hand_out(self, work: Work, pool: Pool) -> bool:
+        """Submit one batch of a job. Return False if it has none that is not in flight already."""
         flying = {(f.batch.round, f.batch.slab) for f in self._flights.values() if f.work is work}
         if not (missing := work.rounds.missing()):
             self._wake.set()
-        for batch in missing:
-            if len(self._flights) < pool.size and (batch.round, batch.slab) not in flying:
-                future = pool.submit(compute, NUMERICS, batch)
-                self._flights[future] = _Flight(work, batch, time.monotonic())
-                future.add_done_callback(lambda _: self._wake.set())
+        if not (batch := next((batch for batch in missing if (batch.round, batch.slab) not in flying), None)):
+            return False
+        future = pool.submit(compute, NUMERICS, batch)
+        self._flights[future] = _Flight(work, batch, time.monotonic(), work.visitors)
+        self._clocks.charge(work.visitors, USUAL_SECONDS)
+        future.add_done_callback(lambda _: self._wake.set())
+        return True
 
     def _collect(self) -> None:
         for future in [future for future in self._flights if future.done()]:
             flight = self._flights.pop(future)
+            self._clocks.charge(flight.visitors, time.monotonic() - flight.since - USUAL_SECONDS)
             try:
                 flight.work.rounds.add(flight.batch, future.result())
                 flight.work.failures, self._logged = 0, None

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import platformdirs
 
-from bubblegw.checks import Range
+from bubblegw.base.checks import Range
 
 WORKERS = Range("BUBBLEGW_WORKERS", 1, 256, "it is the number of worker processes")
 MOST_BY_DEFAULT = 8

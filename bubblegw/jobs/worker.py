@@ -36,10 +36,11 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_watch, args=(os.getppid(),), daemon=True).start()
 
-    from bubblegw.integrals.montecarlo import warm_up
+    from bubblegw.jobs.rounds import KINDS  # the package imports every kind of job
 
     threading.Thread(target=_listen, args=(source, calls), daemon=True).start()
-    warm_up()
+    for kind in KINDS:
+        kind.warm_up()
     while True:
         try:
             function, args, kwargs = pickle.loads(calls.get())

@@ -6,14 +6,15 @@ from typing import Any, ClassVar, Generic
 
 import numpy as np
 
+from bubblegw.base.options import Given, Number
 from bubblegw.charts.numbers import percent
-from bubblegw.integrals.curve import Curve
-from bubblegw.jobs.kinds import Simulation, Vegas
-from bubblegw.jobs.rounds import Goal, Rounds, T
-from bubblegw.methods import RTOL, SIMULATION_RTOL, VEGAS_RTOL, out_of_boxes, over_budget, too_large_bubbles
-from bubblegw.options import Given, Number
-from bubblegw.simulation.estimate import Estimate
-from bubblegw.simulation.run import DEFAULT_K
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.jobs import BandGoal, Simulation, Vegas
+from bubblegw.collisions.method_options import RTOL, SIMULATION_RTOL, VEGAS_RTOL
+from bubblegw.collisions.methods import out_of_boxes, over_budget, too_large_bubbles
+from bubblegw.collisions.simulation.estimate import Estimate
+from bubblegw.collisions.simulation.run import DEFAULT_K
+from bubblegw.jobs.rounds import Rounds, T
 from bubblegw.today.transition import Transition
 
 VEGAS_K = np.geomspace(0.01, 30, 40)
@@ -33,7 +34,7 @@ class Check(ABC, Generic[T]):
 
     def __init__(self, transition: Transition, given: Given, seed: int) -> None:
         self.transition, self.seed = transition, seed
-        self.goal = Goal(given.get(self.option) or self.usual, float(self.k[0]), float(self.k[-1]))
+        self.goal = BandGoal(given.get(self.option) or self.usual, float(self.k[0]), float(self.k[-1]))
         self.found: T | None = None
 
     @abstractmethod
@@ -88,6 +89,10 @@ class SimulationCheck(Check[Estimate]):
         return found.accuracy
 
     def verdict(self, found: Estimate) -> str:
-        ours = self.transition
-        text = str(found.against(ours.curve)) if ours.curve.final else "The exact curve is not yet there to compare."
-        return " ".join([text, *too_large_bubbles(ours.history), *out_of_boxes(found, self.goal.rtol)])
+        transition = self.transition
+        text = (
+            str(found.against(transition.curve))
+            if transition.curve.final
+            else "The exact curve is not yet there to compare."
+        )
+        return " ".join([text, *too_large_bubbles(transition.history), *out_of_boxes(found, self.goal.rtol)])

@@ -90,5 +90,5 @@ def bibtex(arxiv_numbers: Iterable[str]) -> str:
         author, title = _PAPERS[number]
         found_at = {"year": f"20{number[:2]}", "eprint": number, "archivePrefix": "arXiv"}
         entries.append(_entry("article", f"arXiv:{number}", author=author, title=f"{{{title}}}", **found_at))
-    ours = _entry("misc", "bubblegw", author="{The bubblegw developers}", title=f"{{bubblegw {__version__}}}")
-    return "\n".join([*entries, ours])
+    software = _entry("misc", "bubblegw", author="{The bubblegw developers}", title=f"{{bubblegw {__version__}}}")
+    return "\n".join([*entries, software])

@@ -5,24 +5,26 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import cycle
 
-from bubblegw.charts.marks import BLUE, GREEN, RED
-from bubblegw.description import THEORY, theory
+from bubblegw.base.options import Choice, Given
+from bubblegw.charts.marks import BLUE, GREEN, PINK, RED, SKY
+from bubblegw.collisions.choice import WEAK_UP_TO
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.method_options import SEED
+from bubblegw.collisions.methods import Solution, preview, refinement
+from bubblegw.collisions.options import THEORY, theory_parameters
+from bubblegw.collisions.shipped import shipped
+from bubblegw.collisions.theories import THEORIES
+from bubblegw.collisions.theory import Theory
 from bubblegw.errors import InputError
-from bubblegw.integrals.curve import Curve
 from bubblegw.jobs.rounds import Rounds
-from bubblegw.methods import SEED, Solution, preview, refinement
-from bubblegw.options import Choice, Given
 from bubblegw.results.checks import SimulationCheck, VegasCheck
 from bubblegw.results.restating import restated
 from bubblegw.results.series import Series
 from bubblegw.results.spectrum import SpectrumResult, remembered
-from bubblegw.theories import THEORIES, Theory
-from bubblegw.today.redshift import H_NUC, T_REHEAT, T_STAR
-from bubblegw.today.transition import Transition, transition_options
+from bubblegw.today.options import H_NUC, T_REHEAT, T_STAR, transition_options
+from bubblegw.today.transition import Transition
 
-COLOURS = dict(zip(THEORIES, cycle((BLUE, RED, GREEN))))
 PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
-WEAK_UP_TO = 1.0  # the α above which the curve of a theory for weak transitions is not worth comparing with
 
 PREVIEW = Choice(
     "preview",
@@ -42,19 +44,23 @@ WEAK_CURVE = Choice(
 JOB_SEED = replace(SEED, unless=lambda given: "")
 
 
+def colour_of(theory: Theory) -> str:
+    return dict(zip(THEORIES, cycle((BLUE, RED, GREEN, PINK, SKY))))[theory.name]
+
+
 class Comparison(SpectrumResult):
     """With `slow_theories`, it has even those other theories whose curve needs a job."""
 
     def __init__(self, given: Given, slow_theories: bool) -> None:
         super().__init__(given)
-        self.theory, self._slow_theories = theory(self.given), slow_theories
+        self.theory, self._slow_theories = self.transition.description.theory, slow_theories
         self.vegas = VegasCheck(self.transition, given, given[JOB_SEED])
         self.simulation = SimulationCheck(self.transition, given, given[JOB_SEED])
         self.warnings += self.preview.warnings if self.preview else ()
 
-    @property
-    def physics(self) -> Given:
-        return self.given.only(transition_options())
+    @staticmethod
+    def physics_of(given: Given) -> Given:
+        return given.only(transition_options())
 
     @cached_property
     def in_each_theory(self) -> dict[Theory, Transition]:
@@ -62,15 +68,19 @@ class Comparison(SpectrumResult):
         found = {}
         for other in THEORIES.values():
             with suppress(InputError):
-                if other is self.theory:
-                    found[other] = self.transition
-                elif self._slow_theories or not other.is_slow or self.transition.history.family in other.shipped:
+                if other.name == self.theory.name:
+                    found[self.theory] = self.transition
+                elif (
+                    self._slow_theories
+                    or not other.integrator.is_slow
+                    or self.transition.history.family in shipped(other)
+                ):
                     found[other] = remembered(self.restated(other))
         return found
 
     def strongest_drawn(self, other: Theory) -> float:
         """Return the largest α at which a theory's curve is drawn."""
-        always = other.driven or other is self.theory or self.given.get(WEAK_CURVE) == "on"
+        always = not other.is_for_weak_transitions or other is self.theory or self.given.get(WEAK_CURVE) == "on"
         return float("inf") if always else WEAK_UP_TO
 
     @property
@@ -80,13 +90,13 @@ class Comparison(SpectrumResult):
 
     @property
     def has_weak_curve_out_of_range(self) -> bool:
-        weak = any(not other.driven and other is not self.theory for other in self.in_each_theory)
+        weak = any(other.is_for_weak_transitions and other is not self.theory for other in self.in_each_theory)
         return weak and self.transition.alpha > WEAK_UP_TO
 
     def in_other_theories(self) -> dict[Theory, Series]:
         """Return the other theories' spectra, in faint lines."""
         return {
-            other: Series(other.name, found, {"name": other.label, "colour": f"{COLOURS[other.name]}70", "width": 1.6})
+            other: Series(other.name, found, {"name": other.label, "colour": f"{colour_of(other)}70", "width": 1.6})
             for other, found in self.drawn_theories.items()
             if other is not self.theory
         }
@@ -94,7 +104,8 @@ class Comparison(SpectrumResult):
     def restated(self, other: Theory) -> Given:
         """Return the transition's options in another theory. Only one that reheats can start from T_rh."""
         transition, given = self.transition, self.physics.plus({THEORY: other.name})
-        if T_REHEAT in given and self.theory.driven and not other.driven:
+        given = given.without(*(option for option in theory_parameters() if option.unless(given)))
+        if T_REHEAT in given and self.theory.reheats and not other.reheats:
             option, value = (T_STAR, transition.t_star_gev) if transition.t_star_gev else (H_NUC, transition.h_nuc_gev)
             return given.without(T_REHEAT).plus({option: float(restated(value))})
         return given

@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Choice, Given, Options
 from bubblegw.charts import spectrum
 from bubblegw.charts.marks import Chart
 from bubblegw.charts.screen import OF_SCREEN, axis_key
-from bubblegw.checks import Floats
-from bubblegw.description import BOUNCE
-from bubblegw.options import Choice, Given, Options
+from bubblegw.collisions.options import BOUNCE
 from bubblegw.results import citations
 from bubblegw.results.checks import Check, SimulationCheck, VegasCheck
 from bubblegw.results.comparison import JOB_SEED, PREVIEW, WEAK_CURVE, Comparison
 from bubblegw.results.result import with_imports
 from bubblegw.results.series import Series
 from bubblegw.results.spectrum import BESIDE, SHOWN_FITS, F, spectra_in_python
-from bubblegw.results.views import VIEWS, Theories, View
-from bubblegw.today.transition import FREQUENCY, transition_options
+from bubblegw.results.views import VIEWS, TheoriesView, View
+from bubblegw.today.options import transition_options
+from bubblegw.today.redshifted import FREQUENCY
 
 VIEW = Choice("view", "View", "What the plot shows.", names=VIEWS, default="spectrum")
 VEGAS = Choice(
@@ -36,7 +37,7 @@ _ZOOMED_ROWS = 61
 class ExplorerResult(Comparison):
     def __init__(self, given: Given) -> None:
         self.shown = "spectrum" if given[VIEW] == "action" and BOUNCE not in given else given[VIEW]
-        super().__init__(given, slow_theories=VIEWS[self.shown] is Theories)
+        super().__init__(given, slow_theories=VIEWS[self.shown] is TheoriesView)
 
     @staticmethod
     def options() -> Options:
@@ -130,5 +131,9 @@ class ExplorerResult(Comparison):
         return "\n".join([super().command(), *self.view.commands(self._beside)])
 
     def sources(self) -> Iterable[str]:
-        others = [number for each in self.drawn_theories for number in each.sources] if self.shown == "theories" else []
+        others = (
+            [number for each in self.drawn_theories for number in each.about.references]
+            if self.shown == "theories"
+            else []
+        )
         return [*super().sources(), *others, *([citations.VEGAS] if self.vegas.found else [])]

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from bubblegw.base.checks import quoted
+from bubblegw.base.options import Given, Number, Option, read_text
 from bubblegw.charts.marks import BLUE, GREEN, ORANGE, PINK, SKY
 from bubblegw.charts.numbers import pretty, symbol
-from bubblegw.checks import quoted
-from bubblegw.description import BETA_OVER_H, BOUNCE, MODEL, STRENGTHS, THEORY, theory
+from bubblegw.collisions.choice import choose_theory
+from bubblegw.collisions.options import BETA_OVER_H, BOUNCE, MODEL, STRENGTHS, THEORY, named_theory
 from bubblegw.errors import InputError
-from bubblegw.options import Given, Number, Option, read_text
-from bubblegw.today.redshift import T_REHEAT, TIMES
-from bubblegw.today.transition import transition_options
+from bubblegw.today.options import T_REHEAT, TIMES, transition_options
 
 MAX_NAME = 40
 
@@ -68,7 +68,9 @@ def _in_words(option: Option[Any], given: Given) -> str:
         return f"{symbol(option)} = {pretty(given[option])} {option.unit}".rstrip()
     if option is BOUNCE:
         return "bounce action"
-    return theory(given).label if option is THEORY else given[MODEL] if option is MODEL else f"other {option.name}"
+    return (
+        named_theory(given).label if option is THEORY else given[MODEL] if option is MODEL else f"other {option.name}"
+    )
 
 
 def params_of(text: str) -> dict[str, str]:
@@ -87,7 +89,7 @@ class Place(Option[Pin]):
             given = read_text(
                 transition_options(), params, {BOUNCE.name: files[self.name]} if self.name in files else {}
             )
-            return Pin(name, given.checked(transition_options()).plus({THEORY: theory(given).name}))
+            return Pin(name, choose_theory(given).written_into(given).checked(transition_options()))
 
     def read(self, value: Pin | str, earlier: Given) -> Pin:
         return value if isinstance(value, Pin) else self.attached(value, {})

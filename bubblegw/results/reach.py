@@ -10,17 +10,27 @@ from typing import Any
 import numpy as np
 
 from bubblegw import examples, tables
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Choice, Given, Number, Options
 from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
 from bubblegw.charts.numbers import equations, snr_text
 from bubblegw.charts.screen import OF_SCREEN
-from bubblegw.checks import Floats
-from bubblegw.description import BY_DEFAULT, COLUMNS, G_STAR, MODEL, THEORY, VACUUM_DECAY, W, theory, too_strong
+from bubblegw.collisions.choice import BY_DEFAULT, choose_theory
+from bubblegw.collisions.options import (
+    COLUMNS,
+    FINITE_BETA_OVER_H,
+    G_STAR,
+    MODEL,
+    THEORY,
+    VACUUM_DECAY,
+    W,
+    named_theory,
+)
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
 from bubblegw.errors import InputError
-from bubblegw.methods import Pending
-from bubblegw.options import Choice, FileOption, Given, Number, Options, table_of
+from bubblegw.jobs.dispatch import Pending
 from bubblegw.results import citations
 from bubblegw.results.result import (
     Result,
@@ -35,18 +45,17 @@ from bubblegw.survey import points as user
 from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
 from bubblegw.survey.scan import Scan, scan, tables_needed
 from bubblegw.survey.snr import OVER_CURVE, excess, signals, snr_column
-from bubblegw.theories import ENVELOPE, PAPER
-from bubblegw.today.redshift import H_NUC, T_NUC, T_STAR
-from bubblegw.today.transitions import PER_POINT
+from bubblegw.tables.files import FileOption, table_of
+from bubblegw.today.options import H_NUC, OF_TODAY, T_NUC, T_STAR, point_options
 
 OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
 MAX_POINTS = 20_000  # more would make the page slow; the command line takes far more
 MAX_TABLES = 3  # of shapes, beyond those that ship
-SNR_ERROR = 0.005  # of the fast SNR, as tests/test_survey.py holds it
+SNR_ERROR = 0.005  # a bound on the error of the tabulated SNR, with that of the shape
 
 
 def _no_points(given: Given) -> str:
-    return "it belongs to a table of points" * (TABLE not in given)
+    return "" if TABLE in given else "it belongs to a table of points"
 
 
 def quantity(name: str) -> tuple[str, ...]:
@@ -58,13 +67,13 @@ def _on_map(option: Number) -> Number:
     ways = quantity(option.name)
     return replace(
         option,
-        unless=lambda given: "the map runs over it" * (given[X] in ways or given[Y] in ways) or option.unless(given),
+        unless=lambda given: "the map runs over it" if given[X] in ways or given[Y] in ways else option.unless(given),
     )
 
 
 X = Choice("x", "Across", "The parameter along the map.", names=SPANS, default="t_nuc")
 Y = replace(X, name="y", label="Up", help="The parameter up the map.", default="beta_over_h")
-AXES = {option.name: _on_map(option) for option in PER_POINT if option.name in SPANS}
+AXES = {option.name: _on_map(option) for option in (FINITE_BETA_OVER_H, *OF_TODAY) if option.name in SPANS}
 SHOWN = Choice(
     "detectors",
     "Detector",
@@ -83,7 +92,7 @@ FILLS = {
     replace(
         option,
         name=f"all_{option.name}",
-        label=f"{option.name} for all rows" + f" [{option.unit}]" * bool(option.unit),
+        label=f"{option.name} for all rows" + (f" [{option.unit}]" if option.unit else ""),
         help="Stands in for a column that the table lacks.",
         unless=_no_points,
     ): option
@@ -105,13 +114,13 @@ OF_POINTS = (TABLE, replace(COLUMNS, unless=_no_points), POINTS_THEORY, *FILLS)
 
 def attribute(name: str) -> str:
     """What a transition calls an axis."""
-    return name + "_gev" * bool(AXES[name].unit)
+    return f"{name}_gev" if AXES[name].unit else name
 
 
 def shared_options() -> Options:
     """Those that hold for the whole map, and for points that do not say otherwise."""
     left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, T_STAR, H_NUC)))
-    return tuple(option for option in user.point_options() if option.name not in left_out)
+    return tuple(option for option in point_options() if option.name not in left_out)
 
 
 def map_options() -> Options:
@@ -135,10 +144,8 @@ class ReachResult(Result):
             raise InputError(cause, option=ways[0])
         self.third = given.the_one([AXES[name] for name in ways], "each says the same")
         # A map has one theory, which its fixed strength decides if none is named.
-        by_default = [BY_DEFAULT] * bool(
-            too_strong(given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given)
-        )
-        given = given.plus({THEORY: ENVELOPE.name if by_default else given.get(THEORY) or PAPER.name})
+        choice = choose_theory(given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given)
+        given, by_default = choice.written_into(given), [BY_DEFAULT] if choice.by_default else []
         super().__init__(given)
         self.observation, self.detectors = Observation(given), given[SHOWN]
         if not self.detectors:
@@ -161,7 +168,7 @@ class ReachResult(Result):
     @cached_property
     def warnings(self) -> list[str]:  # type: ignore[override]
         outside = [text for text, at in self.map.transitions.caveats.items() if at.any()]
-        return [f"Part of the map is outside the model ({'; '.join(outside)})."] * bool(outside) + self._remarks
+        return ([f"Part of the map is outside the model ({'; '.join(outside)})."] if outside else []) + self._remarks
 
     @cached_property
     def points(self) -> Scan | InputError | None:
@@ -172,7 +179,7 @@ class ReachResult(Result):
             readings = tables.identify(self.table, user.points_kind(), self.given.get(COLUMNS))
             choice = self.given.get(POINTS_THEORY)
             fixed = self.fills | self.given.only([THEORY] if choice == "map" else [])
-            points = user.Points(self.table, readings, fixed, self.shared.without(*[THEORY] if choice else []))
+            points = user.TablePoints(self.table, readings, fixed, self.shared.without(*[THEORY] if choice else []))
             if (needed := tables_needed(points)) > MAX_TABLES:
                 raise InputError(
                     f"The table's rows have {needed:,} kinds of history, each of which needs its own integrals. A page "
@@ -260,7 +267,9 @@ class ReachResult(Result):
     def peaks(self, points: Scan) -> Chart:
         """The points' peaks over the detector curves."""
         f, omega = points.results["peak_frequency_hz"], points.results["peak_omega_h2"]
-        names = dict.fromkeys((*spectrum.PAPER_CURVES, *self.detectors, *["NANOGrav"] * spectrum.among_pulsars(f)))
+        names = dict.fromkeys(
+            (*spectrum.PAPER_CURVES, *self.detectors, *(["NANOGrav"] if spectrum.among_pulsars(f) else []))
+        )
         dots = self._dots(points, f, omega, "Peaks of your points")
         return replace(spectrum.chart([*spectrum.observed(tuple(names), self.observation), dots]), name="peaks")
 
@@ -287,7 +296,7 @@ class ReachResult(Result):
         return {
             **self.columns(),
             "method": self.map.transitions.method,
-            "theory": theory(self.given).name,
+            "theory": self.given[THEORY],
             "snr_relative_error": SNR_ERROR,
             "points": self.points.columns() if isinstance(self.points, Scan) else None,
             "snr_convention": self.observation.convention,
@@ -323,7 +332,7 @@ class ReachResult(Result):
         return command_line("scan", given, with_file_names(self.given)[TABLE.name])
 
     def sources(self) -> Iterable[str]:
-        yield from (*theory(self.given).sources, citations.SENSITIVITY)
+        yield from (*named_theory(self.given).about.references, citations.SENSITIVITY)
         if self.observation.foregrounds:
             yield citations.FOREGROUNDS
         if G_STAR not in self.given:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.sweep import Sweep
-from bubblegw.today.redshift import T_NUC
+from bubblegw.today.options import T_NUC
 from bubblegw.today.transition import Transition
 
 # ui/numbers.js has one of each name.
@@ -22,7 +24,7 @@ FORMS: dict[str, Callable[[float], str]] = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class Headline:
     """`of` takes a transition or a sweep."""
 
     name: str
@@ -34,32 +36,33 @@ class Reading:
 
 
 PEAK = (
-    Reading("Peak frequency", "frequency", attrgetter("peak_frequency_hz")),
-    Reading("Peak h²Ω", "number", attrgetter("peak_omega_h2")),
+    Headline("Peak frequency", "frequency", attrgetter("peak_frequency_hz")),
+    Headline("Peak h²Ω", "number", attrgetter("peak_omega_h2")),
 )
 
 
-def strength(driven: bool) -> Reading:
-    return Reading("α", "number", attrgetter("alpha")) if driven else Reading("α*", "number", attrgetter("alpha_star"))
-
-
-def headline(result: ExplorerResult) -> list[Reading]:
-    ours, driven, found = result.transition, result.theory.driven, list(PEAK)
-    if driven:
-        found.append(Reading("Reheating to", "temperature", attrgetter("t_reheat_gev")))
-    if ours.t_nuc_gev is None or ours.t_star_gev is None:
-        found.append(Reading("H* at the collisions", "rate", attrgetter("h_star_gev")))
+def headline(result: ExplorerResult) -> list[Headline]:
+    transition, reheats, found = result.transition, result.theory.reheats, list(PEAK)
+    if reheats:
+        found.append(Headline("Reheating to", "temperature", attrgetter("t_reheat_gev")))
+    if transition.t_nuc_gev is None or transition.t_star_gev is None:
+        found.append(Headline("H* at the collisions", "rate", attrgetter("h_star_gev")))
     else:
-        found.append(Reading("T* at the collisions", "temperature", attrgetter("t_star_gev")))
+        found.append(Headline("T* at the collisions", "temperature", attrgetter("t_star_gev")))
         if T_NUC not in result.given:
-            found.append(Reading("T_nuc", "temperature", attrgetter("t_nuc_gev")))
-        elif not driven:
-            found.append(Reading("Hubble rate at T_nuc", "rate", attrgetter("h_nuc_gev")))
-    if ours.history.thermal:
-        found += [Reading("β/H*", "number", attrgetter("beta_over_h")), strength(driven)]
-    flat = result.flat.peak[1] if ours.curve.final and result.flat.final else float("nan")
-    return [*found, Reading("Against flat space", "change", lambda it: 100 * (_peak_of_shape(it) / flat - 1))]
+            found.append(Headline("T_nuc", "temperature", attrgetter("t_nuc_gev")))
+        elif not reheats:
+            found.append(Headline("Hubble rate at T_nuc", "rate", attrgetter("h_nuc_gev")))
+    if transition.history.thermal:
+        symbol, strength = ("α*", "alpha_star") if result.theory.is_for_weak_transitions else ("α", "alpha")
+        found += [
+            Headline("β/H*", "number", attrgetter("beta_over_h")),
+            Headline(symbol, "number", attrgetter(strength)),
+        ]
+    flat = result.flat.peak[1] if transition.curve.final and result.flat.final else float("nan")
+    return [*found, Headline("Against flat space", "change", lambda it: 100 * (_peak_of_shape(it) / flat - 1))]
 
 
 def _peak_of_shape(transition: Transition | Sweep) -> Any:
-    return transition.peak_of_shape if isinstance(transition, Sweep) else transition.curve.peak[1]
+    height = transition.outcome.collisions.shapes.peak()[1]
+    return np.broadcast_to(height, transition.values.shape) if isinstance(transition, Sweep) else float(height[0])

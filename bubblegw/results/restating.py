@@ -2,10 +2,10 @@
 
 import math
 
-from bubblegw.checks import as_typed
-from bubblegw.description import ALPHA_STAR
+from bubblegw.base.checks import as_typed
+from bubblegw.collisions.options import ALPHA_STAR
 from bubblegw.errors import InputError
-from bubblegw.history.history import vacuum_share
+from bubblegw.history.background import vacuum_share
 
 _ROUNDING = 2.0**-53  # of a float just below 1
 _DIGITS = 10  # of a number that is not round

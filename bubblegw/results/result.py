@@ -12,19 +12,20 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
+from bubblegw.base.checks import quoted
+from bubblegw.base.options import Given, Options, read_text
 from bubblegw.charts import data_file, figure_file
 from bubblegw.charts.marks import Chart
 from bubblegw.charts.screen import Screen
-from bubblegw.checks import quoted
-from bubblegw.description import THEORY, W
+from bubblegw.collisions.options import THEORY, W
+from bubblegw.collisions.theories import ENVELOPE, PAPER
 from bubblegw.detectors.observation import CURVE, CURVE_COLUMNS, CURVE_KIND, Observation
 from bubblegw.errors import InputError
-from bubblegw.history.history import RADIATION
-from bubblegw.options import File, Given, Options, read_text
+from bubblegw.history.background import RADIATION
 from bubblegw.results.citations import bibtex
 from bubblegw.tables import write_csv
-from bubblegw.theories import ENVELOPE, PAPER
-from bubblegw.today.redshift import T_REHEAT
+from bubblegw.tables.files import File
+from bubblegw.today.options import T_REHEAT
 from bubblegw.version import __version__
 
 FORMAT = 1  # of the JSON and CSV files

@@ -3,15 +3,19 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Given
 from bubblegw.charts import spectrum
 from bubblegw.charts.labels import slug
 from bubblegw.charts.marks import Line, Mark
-from bubblegw.checks import Floats
-from bubblegw.description import METHOD
-from bubblegw.integrals.curve import Curve
-from bubblegw.options import Given
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.method_options import METHOD
 from bubblegw.results.result import keywords
 from bubblegw.today.fits import FITS
+from bubblegw.today.signal import OUTLINE, Signal
+from bubblegw.today.sources import COLLISIONS
 from bubblegw.today.transition import Transition
 
 
@@ -49,11 +53,16 @@ class Series:
     def styled(self, **style: Any) -> "Series":
         return replace(self, style=self.style | style)
 
+    @property
+    def signal(self) -> Signal:
+        outcome = self.transition.outcome
+        return outcome.collisions.with_curve(self.curve) if self.curve else outcome.total
+
     def marks(self) -> list[Mark]:
-        return spectrum.signals(self.transition, self.curve, group=self.name, **self.style)
+        return spectrum.lines(self.signal, group=self.name, **self.style)
 
     def omega_h2(self, frequency_hz: Floats) -> Floats:
-        return self.transition.amplitude * self.shape.total_at(frequency_hz / self.transition.unit_frequency_hz)
+        return self.signal.at(np.log(frequency_hz))[0]
 
     def transition_in_python(self) -> str:
         """Return the call that makes it."""
@@ -61,14 +70,26 @@ class Series:
 
     def in_python(self) -> str:
         """Return an expression for its values at `frequency_hz`."""
-        return f"{self.transition_in_python()}.omega_h2(frequency_hz)"
+        only_collisions = self.curve and len(self.transition.outcome.sources) > 1
+        return f"{self.transition_in_python()}.omega_h2(frequency_hz{f', {COLLISIONS!r}' if only_collisions else ''})"
+
+
+class SourceSeries(Series):
+    """The source of this `name`, as a part of the transition's spectrum."""
+
+    @property
+    def signal(self) -> Signal:
+        return self.transition.outcome.sources[self.name]
+
+    def in_python(self) -> str:
+        return f"transition.omega_h2(frequency_hz, {self.name!r})"
 
 
 class FitSeries(Series):
     """The published fit of this `name`, for the transition."""
 
     def marks(self) -> list[Mark]:
-        f = self.transition.unit_frequency_hz * spectrum.DRAWN_K
+        f = self.transition.unit_frequency_hz * OUTLINE
         return [Line(f, self.omega_h2(f), group=self.name, **self.style)]
 
     def omega_h2(self, frequency_hz: Floats) -> Floats:

@@ -3,36 +3,41 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Choice, Given, Numbers, Options
+from bubblegw.base.warn import without_warnings
 from bubblegw.charts import shape, spectrum
-from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Chart, Mark
+from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Mark
 from bubblegw.charts.numbers import equations
-from bubblegw.checks import Floats
-from bubblegw.description import ALPHA, BETA_OVER_H, BOUNCE, G_STAR, MODEL, SIMULATION, STRENGTHS, THEORY, theory
+from bubblegw.collisions.choice import choose_theory
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.method_options import SIMULATION
+from bubblegw.collisions.methods import minkowski
+from bubblegw.collisions.options import ALPHA, BETA_OVER_H, BOUNCE, G_STAR, MODEL, STRENGTHS, THEORY, theory_parameters
+from bubblegw.collisions.simulation.run import DEFAULT_K
 from bubblegw.detectors import (
     SNR,
     YEARS,
     excluded_by,
 )
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
-from bubblegw.history.history import RADIATION, Family
+from bubblegw.history.background import RADIATION, Family
 from bubblegw.history.models import Exponential
-from bubblegw.integrals.curve import Curve
-from bubblegw.methods import minkowski
-from bubblegw.options import Choice, Given, Numbers, Options
+from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
 from bubblegw.results.pins import LABEL, PINS, in_pin
 from bubblegw.results.result import Result, detectors_in_python, indented, keywords, with_imports
-from bubblegw.results.series import FitSeries, Series
-from bubblegw.shapes import Progress, without_warnings
-from bubblegw.simulation.run import DEFAULT_K
-from bubblegw.survey.snr import continued
+from bubblegw.results.series import FitSeries, Series, SourceSeries
+from bubblegw.survey.snr import is_extrapolated
 from bubblegw.today.fits import FITS
-from bubblegw.today.redshift import KAPPA, OF_TODAY, T_STAR
-from bubblegw.today.transition import FREQUENCY, Transition, transition_options
+from bubblegw.today.options import KAPPA, OF_TODAY, T_STAR, source_options, transition_options
+from bubblegw.today.redshifted import FREQUENCY
+from bubblegw.today.transition import Transition
 
 F = Numbers(
     "f",
@@ -119,35 +124,43 @@ class SpectrumResult(Result):
     kind = "spectrum"
 
     def __init__(self, given: Given, progress: Progress | None = None) -> None:
-        super().__init__(given)
+        asked = self.physics_of(given)  # as it is, so that the transition says if α has chosen its theory
+        super().__init__(choose_theory(given).written_into(given))
         self.observation = by = Observation(given)
         self.fits = given.get(SHOWN_FITS) or ()
-        self.transition = ours = make_transition(self.physics, progress) if progress else remembered(self.physics)
+        self.transition = transition = make_transition(asked, progress) if progress else remembered(asked)
         wanted = (given.get(NANOGRAV) or ("off" if CURVES in given else "auto")) == "auto"
-        pulsars = ("NANOGrav",) * (wanted and spectrum.among_pulsars(ours.peak_frequency_hz))
+        pulsars = ("NANOGrav",) if wanted and spectrum.among_pulsars(transition.peak_frequency_hz) else ()
         self.curves = tuple(dict.fromkeys(given[CURVES] + pulsars))
         self.pins = {}
         for slot in (slot for slot in PINS if slot in given):
             with in_pin(given[slot].name):
                 self.pins[slot] = given[slot].name, remembered(given[slot].given)
-        self.given = given.plus({THEORY: ours.theory})
-        is_simulated = ours.method == SIMULATION
-        usual = ours.unit_frequency_hz * DEFAULT_K if is_simulated else ours.peak_frequency_hz * np.logspace(-3, 3, 61)
+        is_simulated = transition.method == SIMULATION
+        usual = (
+            transition.unit_frequency_hz * DEFAULT_K
+            if is_simulated
+            else transition.peak_frequency_hz * np.logspace(-3, 3, 61)
+        )
         self.frequency_hz: Floats = np.array(given[F]) if F in given else usual
         if is_simulated:  # now, so that its warnings are known
             with without_warnings():
-                ours.delta(self.frequency_hz)
-        self.excluded = excluded_by(ours.curve_omega_h2, ours.integrated_omega_h2)
-        self.warnings = [*ours.warnings, *self.excluded, *by.warnings]
+                transition.delta(self.frequency_hz)
+        self.excluded = excluded_by(transition.curve_omega_h2, transition.integrated_omega_h2)
+        self.warnings = [*transition.warnings, *self.excluded, *by.warnings]
 
     @staticmethod
     def options() -> Options:
         return (*Transition.options(), F, *BESIDE)
 
+    @staticmethod
+    def physics_of(given: Given) -> Given:
+        return given.only(Transition.options())
+
     @property
     def physics(self) -> Given:
         """The options of `transition`."""
-        return self.given.only(Transition.options())
+        return self.physics_of(self.given)
 
     @cached_property
     def snr(self) -> dict[str, float]:
@@ -156,7 +169,11 @@ class SpectrumResult(Result):
     @property
     def continued(self) -> list[str]:
         """The detectors whose SNR comes mostly from where the spectrum is only continued."""
-        return [name for name, each in self.observation.detectors.items() if continued(self.transition, each)]
+        return [
+            name
+            for name, each in self.observation.detectors.items()
+            if is_extrapolated(self.transition.continued_above_hz, each)
+        ]
 
     @property
     def tail_note(self) -> list[str]:
@@ -177,11 +194,13 @@ class SpectrumResult(Result):
     @cached_property
     def exponential(self) -> Transition | None:
         """Beside a bounce action: the exponential model with the same β/H*, strength and T*."""
-        ours = self.transition
-        if not ours.history.thermal or not Family(Exponential()).allowed.holds(ours.beta_over_h):
+        transition = self.transition
+        if not transition.history.thermal or not Family(Exponential()).allowed.holds(transition.beta_over_h):
             return None
-        same = {BETA_OVER_H: ours.beta_over_h, ALPHA: ours.alpha, T_STAR: ours.t_star_gev}
-        return remembered(self.given.only((THEORY, *OF_TODAY)).without(*STRENGTHS).plus(same))
+        same = {BETA_OVER_H: transition.beta_over_h, ALPHA: transition.alpha, T_STAR: transition.t_star_gev}
+        return remembered(
+            self.given.only((THEORY, *theory_parameters(), *OF_TODAY, *source_options())).without(*STRENGTHS).plus(same)
+        )
 
     @property
     def own(self) -> Series:
@@ -206,6 +225,19 @@ class SpectrumResult(Result):
                 found.append(FitSeries(name, self.transition, style))
         return found
 
+    def by_source(self) -> list[Series]:
+        """Return each source's part of the spectrum, if there are several."""
+        sources = self.transition.description.sources
+        styles = (
+            {"name": each.label, "colour": colour, "width": 1.6}
+            for each, colour in zip(sources.values(), cycle(SERIES))
+        )
+        return [
+            SourceSeries(name, self.transition, style)
+            for name, style in zip(sources, styles, strict=True)
+            if len(sources) > 1
+        ]
+
     def as_exponential(self) -> list[Series]:
         style = {"name": "Exponential model, same β/H*", "colour": GREEN, "dash": "dot", "width": 2}
         return [Series("exponential", self.exponential, style)] if self.exponential else []
@@ -223,7 +255,7 @@ class SpectrumResult(Result):
         return [spectrum.untrusted(transition.hubble_frequency_hz)] if transition.history.w != RADIATION else []
 
     def chart(self) -> Chart:
-        series = [*self.fitted(), *self.as_exponential(), *self.in_flat_space(), self.own]
+        series = [*self.fitted(), *self.as_exponential(), *self.in_flat_space(), *self.by_source(), self.own]
         return spectrum.chart(self.backdrop(), [*self.untrusted(), *marks_of(series)])
 
     def parameters(self) -> str:
@@ -241,7 +273,9 @@ class SpectrumResult(Result):
         return replace(chart, x=across, y=replace(chart.y, limits=(min(bottom, omega / 1e3), top)))
 
     def columns(self) -> dict[str, Any]:
-        return self.table(self.frequency_hz, [*self.as_exponential(), *self.fitted(), *self.pinned()])
+        return self.table(
+            self.frequency_hz, [*self.by_source(), *self.as_exponential(), *self.fitted(), *self.pinned()]
+        )
 
     def table(self, f: Floats, beside: Iterable[Series]) -> dict[str, Any]:
         """Return the transition's spectrum at these frequencies, with a column for each spectrum beside it."""
@@ -253,17 +287,17 @@ class SpectrumResult(Result):
         return columns | {"method": [transition.method] * len(f), "theory": [transition.theory] * len(f)}
 
     def record(self) -> dict[str, Any]:
-        ours = self.transition
+        transition = self.transition
         return {
             **self.columns(),
-            **{name: getattr(ours, name) for name in (*SUMMARY, "h_nuc_gev", "h_star_gev")},
+            **{name: getattr(transition, name) for name in (*SUMMARY, "h_nuc_gev", "h_star_gev")},
             "snr": self.snr,
             "detected": self.detected,
             "snr_from_continued_tail": self.continued,
-            "continued_above_hz": ours.continued_above_hz,
+            "continued_above_hz": transition.continued_above_hz,
             "snr_convention": self.observation.convention,
-            "fit_peak_ratio": {name: FITS[name].peak_ratio(ours) for name in self.fits},
-            "warnings": [*self.warnings, *self.tail_note * bool({*self.continued} & {*self.detected})],
+            "fit_peak_ratio": {name: FITS[name].peak_ratio(transition) for name in self.fits},
+            "warnings": [*self.warnings, *(self.tail_note if {*self.continued} & {*self.detected} else [])],
             "units": UNITS,
         }
 
@@ -279,7 +313,7 @@ class SpectrumResult(Result):
         grid = "transition.peak_frequency_hz * np.logspace(-3, 3, 61)"
         if self.transition.method == SIMULATION:
             grid = "transition.unit_frequency_hz * np.geomspace(0.3, 5, 12)"
-        beside = [*self.as_exponential(), *self.fitted(), *self.pinned()]
+        beside = [*self.by_source(), *self.as_exponential(), *self.fitted(), *self.pinned()]
         return with_imports(self.transition_in_python() + spectra_in_python(grid, beside))
 
     def transition_in_python(self) -> str:
@@ -292,7 +326,7 @@ class SpectrumResult(Result):
         )
 
     def sources(self) -> Iterable[str]:
-        yield from (*theory(self.given).sources, citations.SENSITIVITY)
+        yield from (*self.transition.description.theory.about.references, citations.SENSITIVITY)
         if G_STAR not in self.given:
             yield citations.DEGREES_OF_FREEDOM
         yield from (citations.OF_CURVES[name] for name in self.curves if name in citations.OF_CURVES)

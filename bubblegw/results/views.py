@@ -7,22 +7,21 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from bubblegw.base.options import Given
 from bubblegw.charts import action as action_chart
 from bubblegw.charts import shape, spectrum, timeline
 from bubblegw.charts.marks import BLUE, ORANGE, PINK, RED, Chart, Label, Mark, Points
 from bubblegw.charts.numbers import frequency, pretty
-from bubblegw.description import BOUNCE, METHOD, SIMULATION, T_RATIO, action
-from bubblegw.histories import of_shape
-from bubblegw.history.history import RADIATION
-from bubblegw.integrals import previews
-from bubblegw.methods import ORDER, RTOL, SEED
-from bubblegw.options import Given
+from bubblegw.collisions.integrals import previews
+from bubblegw.collisions.method_options import METHOD, ORDER, RTOL, SEED, SIMULATION
+from bubblegw.collisions.options import BOUNCE, T_RATIO, action, of_shape
+from bubblegw.collisions.theory import Theory
+from bubblegw.history.background import RADIATION
 from bubblegw.results.checks import VEGAS_K, Check
-from bubblegw.results.comparison import COLOURS, Comparison
+from bubblegw.results.comparison import Comparison, colour_of
 from bubblegw.results.result import command_line, indented
 from bubblegw.results.series import Series
 from bubblegw.results.spectrum import marks_of
-from bubblegw.theories import Theory
 
 FAR = 3.0  # σ, beyond which a point of Vegas is marked
 _SHAPE_K = "k = np.logspace(-3, 3, 181)\n"
@@ -92,14 +91,14 @@ def _command(name: str, given: Given, method: str = "") -> str:
     return command_line(name, given.plus({METHOD: method} if method else {}))
 
 
-class Spectrum(View):
+class SpectrumView(View):
     label = "Spectrum"
     shows_spectra = True
 
     def _under(self) -> list[Series]:
         of = self.of
         others = of.in_other_theories().values()
-        return [*others, *of.fitted(), *of.as_exponential(), *of.in_flat_space(), *of.previewed()]
+        return [*others, *of.fitted(), *of.as_exponential(), *of.in_flat_space(), *of.previewed(), *of.by_source()]
 
     def beside(self) -> list[Series]:
         return [*self._under(), *self.of.pinned()]
@@ -109,7 +108,7 @@ class Spectrum(View):
         return {self.of.theory: self.of.own}
 
     def charts(self) -> dict[str, Chart]:
-        checks = [spectrum.measured(points, self.transition) for points in self._vegas_points()]
+        checks = [spectrum.measured(points, self.transition.outcome.collisions) for points in self._vegas_points()]
         under = [*self.of.untrusted(), *marks_of(self._under()), *checks[:1]]
         moving = [*under, *self.of.own.marks(), *checks[1:], *self._pointer()]
         return {self.label: spectrum.chart(self.of.backdrop(), moving)}
@@ -135,14 +134,14 @@ class Spectrum(View):
         return [Label(x, y, "left" if f > 1e-3 else "right", name=text, colour=RED)] if arrow else []
 
 
-class Theories(Spectrum):
+class TheoriesView(SpectrumView):
     label = "Theories"
 
     def followers(self) -> dict[Theory, Series]:
         found = {}
         for theory, transition in self.of.in_each_theory.items():
             name = theory.label if transition.curve.final else f"{theory.label} (preview)"
-            style = {"name": name, "colour": COLOURS[theory.name], "width": 3 if theory is self.of.theory else 2}
+            style = {"name": name, "colour": colour_of(theory), "width": 3 if theory is self.of.theory else 2}
             found[theory] = Series(theory.name, transition, style)
         return found
 
@@ -150,8 +149,20 @@ class Theories(Spectrum):
         return [series for theory, series in self.followers().items() if theory in self.of.drawn_theories]
 
     def charts(self) -> dict[str, Chart]:
-        edges = [transition for theory, transition in self.of.drawn_theories.items() if theory.driven]
-        band = [spectrum.band(edges[0], edges[-1], name="Real walls lie between", colour=ORANGE)] if edges[1:] else []
+        edges = [each for theory, each in self.of.drawn_theories.items() if not theory.is_for_weak_transitions]
+        vanishing, flying = (
+            [each for each in edges if each.description.theory.flies_on == flies] for flies in (False, True)
+        )
+        band = [
+            spectrum.band(
+                low.outcome.total,
+                high.outcome.total,
+                low.unit_frequency_hz,
+                name="Real walls lie between",
+                colour=ORANGE,
+            )
+            for low, high in zip(vanishing[:1], flying[:1], strict=False)
+        ]
         still = spectrum.observed(self.of.curves, self.of.observation)
         return {self.label: spectrum.chart(still, [*band, *marks_of(self.beside()), *self._pointer()])}
 
@@ -164,7 +175,7 @@ class Theories(Spectrum):
         return ""
 
 
-class Shape(View):
+class ShapeView(View):
     label = "Shape"
 
     def beside(self) -> list[Series]:
@@ -197,13 +208,13 @@ class Shape(View):
         return [_command("shape", of_shape(each.transition.given), each.method) for each in (self.of.own, *beside)]
 
 
-class History(View):
+class HistoryView(View):
     label = "History"
 
     def _others(self) -> list[Series]:
         """Return one theory whose expansion differs from this one's."""
         others = self.of.in_other_theories().items()
-        return [series for theory, series in others if theory.driven != self.of.theory.driven][:1]
+        return [series for theory, series in others if theory.reheats != self.of.theory.reheats][:1]
 
     def beside(self) -> list[Series]:
         return [*self.of.as_exponential(), *self._others()]
@@ -225,7 +236,7 @@ class History(View):
         return "The spectrum comes from the time when the false vacuum disappears."
 
 
-class Action(View):
+class ActionView(View):
     label = "Action"
 
     @property
@@ -245,7 +256,7 @@ class Action(View):
         return "Your table, at its own temperature. Bubbles appear at T_nuc and collide at T∗."
 
 
-class Orders(Shape):
+class OrdersView(ShapeView):
     """Where the history has no expansion in H*/β, it shows the shape."""
 
     label = "Orders"
@@ -294,7 +305,7 @@ class Orders(Shape):
         return f"The expansion around flat space {ending}. It leaves out only the start of nucleation at τ = 0."
 
 
-class Simulation(View):
+class SimulationView(View):
     label = "Simulation"
 
     def charts(self) -> dict[str, Chart]:
@@ -314,5 +325,6 @@ class Simulation(View):
 
 
 VIEWS: dict[str, type[View]] = {
-    view.label.lower(): view for view in (Spectrum, Theories, Shape, History, Action, Orders, Simulation)
+    view.label.lower(): view
+    for view in (SpectrumView, TheoriesView, ShapeView, HistoryView, ActionView, OrdersView, SimulationView)
 }

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw.checks import Floats
-from bubblegw.description import family, theory
-from bubblegw.options import Given
-from bubblegw.shapes import without_warnings
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Given
+from bubblegw.base.warn import without_warnings
+from bubblegw.collisions.options import family, named_theory
 from bubblegw.today.transitions import Transitions
 
 POINTS = 150  # a side: about four pixels each, on a laptop
@@ -32,10 +32,10 @@ class Map:
 
 
 def reach_map(x: str, y: str, given: Given) -> Map:
-    """`given` holds the theory and the other options of `Transitions`, without the two that are mapped."""
+    """Return the grid of transitions. `given` holds the other options of `Transitions`, with the theory."""
     bound = family(given).allowed.low
     spans = SPANS | {"beta_over_h": (1.001 * bound, SPANS["beta_over_h"][1])}
-    if theory(given).driven:
+    if named_theory(given).reheats:
         spans["alpha_star"] = (SPANS["alpha_star"][0], 0.999)  # at 1 there is no plasma, and so no T_nuc
     across, up = (np.geomspace(*spans[name], POINTS) for name in (x, y))
     grid: dict[str, Any] = {x: across, y: up[:, None]}

@@ -7,17 +7,32 @@ from typing import Any
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.checks import Floats, quoted
-from bubblegw.description import BETA_OVER_H, STRENGTHS, THEORY, family_options, model_parameters, theory, too_strong
+from bubblegw.base.checks import Floats, quoted
+from bubblegw.base.options import Given, Number, Option, read
+from bubblegw.collisions.choice import choose_theories
+from bubblegw.collisions.options import (
+    BETA_OVER_H,
+    STRENGTHS,
+    family_options,
+    model_parameters,
+    named_theory,
+    theory_parameters,
+)
 from bubblegw.errors import FlagAdvice, InputError
-from bubblegw.options import Given, Number, Option, Options, read
-from bubblegw.theories import ENVELOPE, PAPER, THEORIES
-from bubblegw.today.redshift import KAPPA, T_REHEAT, TIMES, time_option
-from bubblegw.today.transitions import PER_POINT
+from bubblegw.today.options import (
+    KAPPA,
+    T_REHEAT,
+    TIMES,
+    has_all_sources,
+    per_point_options,
+    point_options,
+    source_parameters,
+    time_option,
+)
 
 NEEDED: dict[str, Sequence[Number]] = {"strength": STRENGTHS[::-1], "β/H*": (BETA_OVER_H,), "temperature": TIMES}
 
-Rows = np.ndarray  # indices
+Indices = np.ndarray  # of rows
 
 
 class MissingColumn(InputError):
@@ -35,17 +50,12 @@ class MissingColumn(InputError):
         self.options = options
 
 
-def point_options() -> Options:
-    """The physical options, each of which a column can give."""
-    return (*family_options(), *PER_POINT)
-
-
 def points_kind() -> tables.Kind:
-    return tables.points_kind({option.name: option.unit for option in (*PER_POINT, *family_options())})
+    return tables.points_kind({option.name: option.unit for option in (*per_point_options(), *family_options())})
 
 
 @dataclass(eq=False)
-class Points:
+class TablePoints:
     """`fixed` holds values for all rows, and `fallback` those that give way to a column."""
 
     table: tables.Table
@@ -60,6 +70,9 @@ class Points:
         self.notes = np.full(len(self.table), "", dtype=object)  # why a row cannot be computed
         self._columns = {reading.role: i for i, reading in enumerate(self.readings)}
         optional = {role.name for role in kind.columns if role.optional}
+        for unused in () if has_all_sources(self.fallback | self.fixed) else source_parameters():
+            if unused.name in self.found:
+                self._leave(unused, "it belongs to another source than the collisions, and sources is not all")
         for option in point_options():
             rivals = [name for name in kind.same_as(option.name) if name in self.fixed.keywords()]
             if not rivals or option.name not in self.found:
@@ -70,7 +83,7 @@ class Points:
                 cause = f"{option.name} = {quoted(self.fixed[option])} conflicts with the table's own column."
                 raise InputError(cause, self._or_skip(option.name), option=option.name)
         self._choices = {o: cells for o in family_options() if o.name in self.found and (cells := self._cells(o))}
-        self._per_row = [option for name in self.found for option in PER_POINT if option.name == name]
+        self._per_row = [option for name in self.found for option in per_point_options() if option.name == name]
         self._check_quantities()
         self._used: set[str] = set()
         self.by_default = np.zeros(len(self.table), dtype=bool)  # the theory is envelope, though none was named
@@ -91,11 +104,11 @@ class Points:
                 self._leave(option, option.unless(self.groups[0][1]) or "it is empty")
 
     def row(self, row: int) -> Given:
-        """The options of a row that has a result."""
+        """Return the options of a row that has a result."""
         return next(self.of(shared, row) for rows, shared in self.groups if row in rows)
 
-    def of(self, shared: Given, rows: Rows | int) -> Given:
-        """A group's options for some of its rows."""
+    def of(self, shared: Given, rows: Indices | int) -> Given:
+        """Return a group's options for some of its rows."""
         own = (option for option in self._per_row if isinstance(shared.get(option), np.ndarray))
         return shared.plus({option: shared[option][rows] for option in own})
 
@@ -116,8 +129,8 @@ class Points:
         self.readings = [tables.Reading(header, None) if i == place else old for i, old in enumerate(self.readings)]
         del self.found[option.name]
 
-    def _cells(self, option: Option[Any]) -> tuple[list[Any], Rows] | None:
-        """A column's distinct values, with None for a blank, and each row's place among them.
+    def _cells(self, option: Option[Any]) -> tuple[list[Any], Indices] | None:
+        """Return a column's distinct values, with None for a blank, and each row's place among them.
 
         Many tables have a `model` or a `w` that means something else, so a column counts only if all its values do.
         """
@@ -138,7 +151,7 @@ class Points:
             given = [option.name for option in options if option in self.fixed or option.name in self.found]
             if not given and not (options is TIMES and (T_REHEAT in self.fixed or T_REHEAT.name in self.found)):
                 critical = quantity == "temperature" and "t_crit" in self.found
-                raise MissingColumn(quantity, options, " but the critical one, which is too early" * critical)
+                raise MissingColumn(quantity, options, " but the critical one, which is too early" if critical else "")
             if given[1:]:
                 raise InputError(
                     f"{' and '.join(given)} both give the {quantity}, and only one can be used.",
@@ -146,8 +159,8 @@ class Points:
                     option=given[1],
                 )
 
-    def _families(self) -> Iterator[tuple[Rows, Given]]:
-        """The rows that agree in every column that chooses a family, with those columns' values."""
+    def _families(self) -> Iterator[tuple[Indices, Given]]:
+        """Yield the rows that agree in every column that chooses a family, with those columns' values."""
         if not self._choices:
             yield np.arange(len(self.table)), Given()
             return
@@ -157,32 +170,30 @@ class Points:
             chosen = {option: values[i] for (option, (values, _)), i in zip(self._choices.items(), kind, strict=True)}
             yield rows, Given().plus({option: value for option, value in chosen.items() if value is not None})
 
-    def _by_theory(self, rows: Rows, own: Given) -> Iterator[tuple[Rows, Given, Given]]:
-        """A family's rows by their theory and their temperature, with all their options and the family's own."""
+    def _by_theory(self, rows: Indices, own: Given) -> Iterator[tuple[Indices, Given, Given]]:
+        """Yield a family's rows by their theory and their temperature, with all their options and the family's own."""
         given = (self.fallback | own | self.fixed).plus({o: self.found[o.name] for o in self._per_row})
         others = [option for option in TIMES if option in given]
         overridden = T_REHEAT not in self.fixed and any(option in self.fixed for option in others)
         reheats = T_REHEAT in given and not overridden and (T_REHEAT.range().holds(given[T_REHEAT]) | (not others))
-        strong = np.where(reheats, too_strong(given.without(*TIMES)), too_strong(given))
-        strong, reheats = (np.broadcast_to(mask, len(self.table))[rows] for mask in (strong, reheats))
-        self.by_default[rows] = strong
-        named = THEORIES[given.get(THEORY) or PAPER.name]
-        for which, ours in ((~strong, named), (strong, ENVELOPE)):
-            choices = [(which & reheats, TIMES), (which & ~reheats, (T_REHEAT,))] if ours.driven else [(which, ())]
-            for part, unused in choices:
-                if part.any():
-                    yield rows[part], given.plus({THEORY: ours.name}).without(*unused), own
+        reheats = np.broadcast_to(reheats, len(self.table))
+        for has_reheating, which in ((True, reheats), (False, ~reheats)):
+            for choice in choose_theories(given.without(*TIMES) if has_reheating else given):
+                if (part := rows[(which & choice.rows)[rows]]).size:
+                    self.by_default[part] = choice.by_default
+                    unused = () if not choice.theory.reheats else TIMES if has_reheating else (T_REHEAT,)
+                    yield part, choice.written_into(given).without(*unused), own
 
     def _remark_on_reheating(self) -> None:
-        used = sum(len(rows) for rows, given in self.groups if T_REHEAT in given and theory(given).driven)
+        used = sum(len(rows) for rows, given in self.groups if T_REHEAT in given and named_theory(given).reheats)
         if used and (others := [option.name for option in TIMES if option.name in self.found]):
-            rest = f"; the other rows use {others[0]}" * (used < sum(len(rows) for rows, _ in self.groups))
+            rest = f"; the other rows use {others[0]}" if used < sum(len(rows) for rows, _ in self.groups) else ""
             self.remarks.append(f"In the {used:,} rows that reheat, t_reheat says when, in place of {others[0]}{rest}.")
 
-    def _group(self, rows: Rows, given: Given, own: Given, alone: bool) -> Iterator[tuple[Rows, Given]]:
-        """The rows that can be computed, and their options, with whole columns as arrays."""
+    def _group(self, rows: Indices, given: Given, own: Given, alone: bool) -> Iterator[tuple[Indices, Given]]:
+        """Yield the rows that can be computed, and their options, with whole columns as arrays."""
         # A column that is left alone where it does not apply, and a flag that is meant for other rows.
-        idle = [o for o in (*model_parameters(), T_REHEAT) if o not in self.fixed or not alone]
+        idle = [o for o in (*model_parameters(), *theory_parameters(), T_REHEAT) if o not in self.fixed or not alone]
         given = given.without(*(option for option in idle if option in given and option.unless(given)))
         try:
             scalars = given.without(*self._per_row)

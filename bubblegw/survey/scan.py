@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw import budget
-from bubblegw.checks import Floats
-from bubblegw.description import family, theory
+from bubblegw.base import budget
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Given
+from bubblegw.base.warn import without_warnings
+from bubblegw.collisions.choice import BY_DEFAULT_IN_BRIEF
+from bubblegw.collisions.description import describe_theory
+from bubblegw.collisions.options import family, named_theory
+from bubblegw.collisions.shipped import shipped
 from bubblegw.detectors.observation import Observation
 from bubblegw.errors import InputError
-from bubblegw.options import Given
-from bubblegw.shapes import without_warnings
-from bubblegw.survey.points import Points, Rows, as_note
-from bubblegw.survey.snr import OVER_CURVE, continued, excess, signals, snr_column
+from bubblegw.survey.points import Indices, TablePoints, as_note
+from bubblegw.survey.snr import OVER_CURVE, excess, is_extrapolated, signals, snr_column
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
 
@@ -29,7 +32,7 @@ PLACES = ("t_nuc_gev", "t_reheat_gev", "beta_over_h", "alpha_star", "alpha")
 class Scan:
     """`results` hold one value a row, NaN where there is none; `places` are the rows' coordinates on a map."""
 
-    points: Points
+    points: TablePoints
     results: dict[str, Floats]
     places: dict[str, Floats]
     theories: np.ndarray
@@ -45,11 +48,14 @@ class Scan:
         return table.text(roles.index("label")) if "label" in roles else [f"row {i + 1}" for i in range(len(table))]
 
     def stamps(self, inputs: Mapping[str, str]) -> dict[str, str]:
-        """Those of `inputs` that hold for every row."""
+        """Return those of `inputs` that hold for every row."""
         return {name: text for name, text in inputs.items() if name not in self.points.found}
 
     def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
-        """The table's own columns, then the results. An own column gives way to a result, or a name `reserved`."""
+        """Return the table's own columns, then the results.
+
+        An own column gives way to a result, or a name `reserved`.
+        """
         table = self.points.table
         added = self.results | {
             "t_reheat_gev": self.places["t_reheat_gev"],
@@ -66,9 +72,9 @@ class Scan:
         return own | added
 
 
-def scan(points: Points, by: Observation, progress: Callable[[int], object] = lambda rows: None) -> Scan:
-    """`progress` hears how many more rows are done."""
-    own = [OVER_CURVE] * bool(by.own and not by.own.detector)
+def scan(points: TablePoints, by: Observation, progress: Callable[[int], object] = lambda rows: None) -> Scan:
+    """Return the results of each row. `progress` hears how many more rows are done."""
+    own = [OVER_CURVE] if by.own and not by.own.detector else []
     notes, theories = points.notes.copy(), np.full(len(points.notes), None)
     results, places = (
         {n: np.full(len(notes), np.nan) for n in names}
@@ -82,10 +88,12 @@ def scan(points: Points, by: Observation, progress: Callable[[int], object] = la
             places[name][rows] = getattr(found, name)
         theories[rows] = found.theory
         flags = found.caveats | {f"excluded by {name}": ratio > 1 for name, ratio in excess(found).items()}
-        flags["α above 1: the theory is envelope"] = points.by_default[rows]
+        flags[BY_DEFAULT_IN_BRIEF] = points.by_default[rows]
         for name, detector in by.detectors.items():
             seen = results[snr_column(name)][rows] >= by.threshold
-            flags[f"{name}'s SNR is mostly from the continued tail"] = seen & continued(found, detector)
+            flags[f"{name}'s SNR is mostly from the continued tail"] = seen & is_extrapolated(
+                found.continued_above_hz, detector
+            )
         flags["κ = 0: no energy goes into the walls"] = found.kappa == 0
         if "v_wall" in points.found:
             speed = points.found["v_wall"][rows]
@@ -99,21 +107,25 @@ def scan(points: Points, by: Observation, progress: Callable[[int], object] = la
     return Scan(points, results, places, theories, notes)
 
 
-def tables_needed(points: Points) -> int:
-    """Those that do not ship."""
-    return len({(family(shared), theory(shared)) for _, shared in points.groups if _table_cost(shared)})
+def tables_needed(points: TablePoints) -> int:
+    """Return the number of tables of Δ that the rows need, beyond those that ship."""
+    return len({(family(shared), describe_theory(shared)) for _, shared in points.groups if _table_cost(shared)})
 
 
 def _table_cost(shared: Given) -> int:
-    return FEW[theory(shared).driven] * (family(shared) not in theory(shared).shipped)
+    """Return about how many integrations it takes to make the table for these options."""
+    theory = describe_theory(shared)
+    return 0 if family(shared) in shipped(theory) else FEW[theory.shape_depends_on_alpha]
 
 
 def _transitions(
-    points: Points, notes: np.ndarray, progress: Callable[[int], object]
+    points: TablePoints, notes: np.ndarray, progress: Callable[[int], object]
 ) -> Iterator[tuple[Any, Transition | Transitions]]:
-    """Rows and their transitions. Those that the physics refuses get a note instead."""
+    """Yield rows and their transitions. Those that the physics refuses get a note instead."""
     for group, shared in points.groups:
-        singly = len(group) < _table_cost(shared) and (len(points.groups) > 1 or theory(shared).driven)
+        singly = len(group) < _table_cost(shared) and (
+            len(points.groups) > 1 or named_theory(shared).shape_depends_on_alpha
+        )
         singly &= not budget.current()  # a page has the job queue make the table
         for rows in group.tolist() if singly else np.split(group, range(CHUNK, len(group), CHUNK)):
             yield from _accepted(points, shared, rows, notes)
@@ -121,7 +133,7 @@ def _transitions(
 
 
 def _accepted(
-    points: Points, shared: Given, rows: Rows | int, notes: np.ndarray
+    points: TablePoints, shared: Given, rows: Indices | int, notes: np.ndarray
 ) -> Iterator[tuple[Any, Transition | Transitions]]:
     while np.size(rows):
         try:
@@ -136,7 +148,7 @@ def _accepted(
 
 
 def _joined(flags: Mapping[str, np.ndarray]) -> np.ndarray:
-    """For each row, the texts whose flags are set. Each combination is spelled out only once."""
+    """Return for each row the texts whose flags are set. Each combination is spelled out only once."""
     codes = (1 << np.arange(len(flags))) @ np.array(np.broadcast_arrays(*flags.values()))
     kinds, which = np.unique(codes, return_inverse=True)
     texts = ["; ".join(text for bit, text in enumerate(flags) if code >> bit & 1) for code in kinds]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bubblegw.checks import Floats
+from bubblegw.base.checks import Floats
 from bubblegw.errors import InputError
 
 Cells = np.ndarray  # of NumPy's variable-width strings, a fraction of the size of Python's

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bubblegw.checks import one_of, quoted
+from bubblegw.base.checks import one_of, quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.codes import Code
 from bubblegw.tables.header import parses
@@ -41,7 +41,7 @@ def code_of(table: Table, kind: Kind) -> Code | None:
 
 
 def listed(headers: Sequence[str], most: int = 12) -> str:
-    return ", ".join(map(quoted, headers[:most])) + f", and {len(headers) - most:,} more" * (len(headers) > most)
+    return ", ".join(map(quoted, headers[:most])) + (f", and {len(headers) - most:,} more" if headers[most:] else "")
 
 
 def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) -> tuple[Reading, ...]:

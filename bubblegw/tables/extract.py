@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from bubblegw.checks import Floats, quoted
+from bubblegw.base.checks import Floats, quoted
 from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.tables.cells import to_number
 from bubblegw.tables.columns import code_of, identify, listed

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from bubblegw.checks import quoted
+from bubblegw.base.checks import quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.cells import is_missing, is_number
 from bubblegw.tables.delimited import SEPARATORS, SPACES, Record, split

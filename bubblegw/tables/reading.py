@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from bubblegw.checks import one_of, quoted
+from bubblegw.base.checks import one_of, quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.header import Parts, parses
 from bubblegw.tables.kinds import Kind, Role

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from bubblegw.checks import quoted
+from bubblegw.base.checks import quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.limits import MAX_BYTES, too_large
 

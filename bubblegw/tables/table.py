@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bubblegw.checks import Floats
+from bubblegw.base.checks import Floats
 from bubblegw.tables.cells import Cells, is_blank, to_numbers
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from bubblegw import budget
+from bubblegw.base import budget
 from bubblegw.errors import InputError
 from bubblegw.tables.cells import is_number
 from bubblegw.tables.delimited import COMMENT, Record

@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bubblegw.checks import Floats
-from bubblegw.today.redshift import Redshifted
+from bubblegw.base.checks import Floats
+from bubblegw.today.redshifted import Redshifted
 
 
 @dataclass(frozen=True)
@@ -23,25 +23,27 @@ class Fit:
         return height * self.form(frequency_hz / peak_hz)
 
     def peak_ratio(self, transition: Redshifted) -> float:
-        """The fit's peak height over the transition's own; NaN where κ = 0 leaves no peak."""
+        """Return the fit's peak height over the transition's own; NaN where κ = 0 leaves no peak."""
         return self.peak(transition)[1] / transition.peak_omega_h2 if transition.peak_omega_h2 else math.nan
 
 
 def _collisions(delta: float, f_over_beta: float) -> Callable[[Redshifted], tuple[float, float]]:
-    """A peak given as Δ and f*/β, redshifted as our own spectrum is."""
+    """Return a function for today's peak, from one given as Δ and f*/β. It is redshifted as the exact spectrum is."""
     return lambda transition: (2 * math.pi * f_over_beta * transition.unit_frequency_hz, delta * transition.amplitude)
 
 
 def _broken_power(a: float, b: float, c: float) -> Callable[[Floats], Floats]:
-    """From x^a to x^(−b), over a width c."""
+    """Return a broken power law that goes from x^a to x^(−b) over a width c."""
     return lambda x: ((a + b) / (b * x ** (-a / c) + a * x ** (b / c))) ** c
 
 
 def _sound_waves(transition: Redshifted) -> tuple[float, float]:
-    """h²Ω = 2.65·10⁻⁶ (κ_v α*)² (H*/β)(100/g*)^(1/3) at 1.9·10⁻⁵ Hz (β/H*)(T*/100 GeV)(g*/100)^(1/6).
+    """Return the peak of the sound waves.
+
+    It is h²Ω = 2.65·10⁻⁶ (κ_v α*)² (H*/β)(100/g*)^(1/3) at 1.9·10⁻⁵ Hz (β/H*)(T*/100 GeV)(g*/100)^(1/6).
 
     That is for a source that lasts a Hubble time, so it is cut by H*τ_shock = (8π)^(1/3) (H*/β)/√(3κ_v α*/4) if that
-    is below 1. The redshift is ours: 1.653·10⁻⁵ and 1.650·10⁻⁵ Hz at g* = 100 and T* = 100 GeV.
+    is below 1. The redshift is the transition's own: 1.653·10⁻⁵ and 1.650·10⁻⁵ Hz at g* = 100 and T* = 100 GeV.
     """
     alpha_star, beta_over_h = transition.alpha_star, transition.beta_over_h
     inverse = (1 - alpha_star) / alpha_star  # 1/α

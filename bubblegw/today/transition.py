@@ -2,37 +2,43 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats, Range, one_of
-from bubblegw.cosmology import Plasma
-from bubblegw.description import ALPHA, BETA_OVER_H, SIMULATION, STRENGTHS, THEORY, Model, history_options, plasma
+from bubblegw.base.checks import Floats, Range, one_of
+from bubblegw.base.options import Given, Options, read_call
+from bubblegw.base.warn import announce
+from bubblegw.collisions.choice import choose_theory
+from bubblegw.collisions.description import describe_shape
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.method_options import OF_METHOD, QUADRATURE, SIMULATION, Method
+from bubblegw.collisions.methods import Solution, by_quadrature, expansion, simulate, solve
+from bubblegw.collisions.options import BETA_OVER_H, Model
+from bubblegw.collisions.shape import MAX_POINTS
+from bubblegw.collisions.shipped import shipped
+from bubblegw.collisions.simulation.run import K_RANGE, MOST_K
+from bubblegw.collisions.theories import ENVELOPE
 from bubblegw.errors import InputError
-from bubblegw.histories import make_history, of_shape
 from bubblegw.history.action import Source
-from bubblegw.history.history import MAX_BETA_OVER_H, RADIATION, History
-from bubblegw.integrals.curve import Curve
-from bubblegw.methods import OF_METHOD, Solution, by_quadrature, expansion, simulate, solve
-from bubblegw.options import Given, Options, read_call
-from bubblegw.shapes import MAX_POINTS, QUADRATURE, Progress, announce
-from bubblegw.simulation.run import K_RANGE, MOST_K
-from bubblegw.theories import ENVELOPE, THEORIES
+from bubblegw.history.background import MAX_BETA_OVER_H, RADIATION, History
+from bubblegw.history.cosmology import Plasma
+from bubblegw.jobs.rounds import Progress
 from bubblegw.today import validity
+from bubblegw.today.description import Description, describe
 from bubblegw.today.fits import FITS
-from bubblegw.today.redshift import H_NUC, OF_TODAY, T_STAR, Redshifted, redshift
+from bubblegw.today.options import transition_options
+from bubblegw.today.outcome import Outcome
+from bubblegw.today.redshift import redshift
+from bubblegw.today.redshifted import FREQUENCY, Redshifted, log_frequencies
+from bubblegw.today.scaled import OneShape
+from bubblegw.today.sources import COLLISIONS
 
-FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz", unit="Hz")
 FROM_QUADRATURE = "The simulation gives h²Ω only at its own frequencies. The peak and the SNRs are the quadrature's."
 
 Value = float | str | None
-
-
-def transition_options() -> Options:
-    """Those that describe the physics."""
-    return (*history_options(), *OF_TODAY)
 
 
 class Transition(Redshifted):
@@ -84,7 +90,7 @@ class Transition(Redshifted):
 
     Other Parameters:
         progress: A function that hears the share, from 0 to 1, of a job that is done.
-        **parameters: Those of a named model.
+        **parameters: Those of a named model or of the theory.
 
     Attributes:
         beta_over_h: β/H*. This and the next eight are there whether given or derived, and None where there is none.
@@ -98,7 +104,7 @@ class Transition(Redshifted):
         h_star_gev: The Hubble rate at the collisions.
         hubble_frequency_hz: Today's frequency of the mode k = 𝓗*.
         unit_frequency_hz: Today's frequency of k = β̃, which turns the k of `shape` into Hz.
-        continued_above_hz: Above it bulk flow is only continued by a rule; else inf.
+        continued_above_hz: The frequency above which bulk flow is extrapolated. It is inf in other theories.
         history: The nucleation and the expansion, which `shape` takes as its `model`.
         theory: The theory that gave the answer.
         method: The method that gave the answer.
@@ -124,6 +130,8 @@ class Transition(Redshifted):
     history: History
     curve: Curve
     plasma: Plasma
+    description: Description
+    outcome: Outcome
 
     def __init__(
         self,
@@ -152,18 +160,22 @@ class Transition(Redshifted):
         progress: Progress | None = None,
         **parameters: Any,
     ) -> None:
-        self._become(read_call(self.options(), locals()).checked(self.options()), progress)
+        self._become(read_call(self.options(), locals()), self.options(), progress)
         self._progress = progress if self.method == SIMULATION else None  # it runs when frequencies are asked for
 
     @staticmethod
     def options() -> Options:
         return (*transition_options(), *OF_METHOD)
 
-    def _become(self, given: Given, progress: Progress | None = None) -> None:
-        before = vars(self)
-        shape = of_shape(given) | given.only((THEORY, *OF_METHOD))
-        same_shape = shape == before.get("_shape")
-        history = self.history if same_shape else make_history(given)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_progress": None}  # a function may belong to this process alone
+
+    def _become(self, given: Given, checked: Options, progress: Progress | None = None) -> None:
+        before, choice = vars(self), choose_theory(given)
+        named = choice.written_into(given).checked(checked)
+        shape, method = describe_shape(named, choice.by_default), Method.of(named)
+        same_shape = (shape, method) == before.get("_shape")
+        history = self.history if same_shape else shape.history()
         if math.isinf(history.beta_over_h):
             cause = (
                 f"beta_over_h = inf is not allowed for today's spectrum: it must be at most {MAX_BETA_OVER_H:g}, "
@@ -171,44 +183,49 @@ class Transition(Redshifted):
             )
             advice = "For the flat-space result use method = minkowski."
             raise InputError(cause, advice, option=BETA_OVER_H.name, value=math.inf)
-        driven, whole = THEORIES[history.theory].driven, _with_history(given, history)
-        today = redshift(whole, history.beta_over_h, *expansion(history), driven)
-        now: dict[str, Any] = {name: None if x is None or np.isnan(x) else float(x) for name, x in today.items()}
-        now["caveats"] = validity.caveats(now, driven)
-        solution: Solution = before["_solution"] if same_shape else solve(history, given, progress=progress)
-        now["continued_above_hz"] = now["unit_frequency_hz"] * solution.curve.last_k
-        offset = _offset(whole, history, now, solution.curve) if now["caveats"][validity.STRONG] else ""
-        outside = history.warnings + validity.messages(now, driven, offset)
+        described = describe(named, history)
+        epoch = redshift(described, *expansion(history))  # first, so that no long job ends in a refusal
+        solution: Solution = before["_solution"] if same_shape else solve(history, method, progress=progress)
+        outcome = Outcome(described, 1, OneShape(solution.curve), epoch)
+        now: dict[str, Any] = {
+            name: None if x is None or np.isnan(x[0]) else float(x[0]) for name, x in outcome.numbers.items()
+        }
+        now["caveats"] = {text: bool(applies[0]) for text, applies in outcome.caveats.items()}
+        offset = _offset(described, history, outcome) if now["caveats"][validity.STRONG] else ""
+        outside = history.warnings + validity.messages(now, described.theory, offset)
         if history.w != RADIATION:
             outside += (validity.beyond_horizon(now["hubble_frequency_hz"]),)
         fresh = [text for text in outside if text not in before.get("warnings", ())]
         announce(fresh, () if same_shape else solution.warnings, depth=2)
-        before.update(now, given=given, history=history, theory=history.theory, _shape=shape, _solution=solution)
-        notes = solution.warnings + (FROM_QUADRATURE,) * (solution.method == SIMULATION)
-        before.update(plasma=plasma(given), curve=solution.curve, method=solution.method, warnings=outside + notes)
-        before.update(_points=None)
+        notes = solution.warnings + ((FROM_QUADRATURE,) if solution.method == SIMULATION else ())
+        before.update(
+            now, given=given, description=described, history=history, outcome=outcome, plasma=described.plasma
+        )
+        before.update(theory=history.theory, curve=solution.curve, method=solution.method, warnings=outside + notes)
+        before.update(_shape=(shape, method), _solution=solution, _points=None, _reheats=described.theory.reheats)
 
     @property
     def peak_frequency_hz(self) -> float:
         """Where today's h²Ω is largest."""
-        return self.unit_frequency_hz * self.curve.peak[0]
+        return float(self.outcome.total.peak()[0][0])
 
     @property
     def peak_omega_h2(self) -> float:
         """The largest value of today's h²Ω."""
-        return self.amplitude * self.curve.peak[1]
+        return float(self.outcome.total.peak()[1][0])
 
     @property
     def integrated_omega_h2(self) -> float:
         """∫h²Ω d ln f, which the bound on extra radiation limits."""
-        return self.amplitude * self.curve.area
+        return float(self.outcome.total.integrated()[0])
 
-    def omega_h2(self, frequency_hz: ArrayLike) -> Floats:
-        """Today's h²Ω_GW: the waves' energy per ln f, over the critical density, times h².
+    def omega_h2(self, frequency_hz: ArrayLike, source: str | None = None) -> Floats:
+        """Return today's h²Ω_GW: the waves' energy per ln f, over the critical density, times h².
 
         Args:
             frequency_hz: One frequency or an array of up to a million, from 1e-30 to 1e30. With
                 `method="simulation"` the simulation runs now, for up to 100 frequencies around the peak.
+            source: One source by its name, such as "collisions". Default: the sum of all.
 
         Returns:
             An array of the same shape.
@@ -218,18 +235,26 @@ class Transition(Redshifted):
             >>> print(f"{transition.omega_h2(1e-3):.2e}")
             2.53e-12
         """
-        if self.method == SIMULATION:
-            return self.amplitude * self.delta(frequency_hz)[0].sum(axis=0)
-        return self.curve_omega_h2(frequency_hz)
+        if self.method != SIMULATION or source not in (None, COLLISIONS):
+            return self.curve_omega_h2(frequency_hz, source)
+        others = (
+            self.curve_omega_h2(frequency_hz, name)
+            for name in self.outcome.sources
+            if name != COLLISIONS and not source
+        )
+        return sum(others, self.amplitude * self.delta(frequency_hz)[0].sum(axis=0))
 
-    def curve_omega_h2(self, frequency_hz: ArrayLike) -> Floats:
-        """The same, but the quadrature's in place of a simulation's: it holds at all frequencies, as SNRs need."""
-        k = FREQUENCY.check_all(frequency_hz, most=MAX_POINTS) / self.unit_frequency_hz
-        return self.amplitude * self.curve.total_at(np.asarray(k))
+    def curve_omega_h2(self, frequency_hz: ArrayLike, source: str | None = None) -> Floats:
+        """Return the same, but with the quadrature in place of a simulation. It has all frequencies, for SNRs."""
+        log_f = log_frequencies(frequency_hz)
+        return self.outcome.signal(source).at(log_f.ravel()).reshape(log_f.shape)[()]
 
     def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
-        """The absolute numerical error of `omega_h2`, at the same frequencies: one σ for Vegas and a simulation."""
-        return self.amplitude * self.delta(frequency_hz)[1]
+        """Return the absolute numerical error of `omega_h2`, which is one σ for Vegas and a simulation."""
+        if self.method == SIMULATION:
+            return self.amplitude * self.delta(frequency_hz)[1]
+        log_f = log_frequencies(frequency_hz)
+        return self.outcome.total.error(log_f.ravel()).reshape(log_f.shape)[()]
 
     def fit_omega_h2(self, frequency_hz: ArrayLike, fit: str) -> Floats:
         """Return today's h²Ω by a published fit to flat-space results, for comparison with the exact spectrum.
@@ -259,7 +284,7 @@ class Transition(Redshifted):
         return self.history.timeline(self.alpha)
 
     def delta(self, frequency_hz: ArrayLike) -> tuple[Floats, Floats]:
-        """Δ_single and Δ_double along a new first axis, and the error of their sum."""
+        """Return Δ_single and Δ_double along a new first axis, and the error of their sum."""
         f = np.asarray(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
         k = f.ravel() / self.unit_frequency_hz
         parts, error = self._simulated(f.ravel()) if self.method == SIMULATION else self.curve.at(k)
@@ -272,7 +297,7 @@ class Transition(Redshifted):
         allowed.check_all([f.min(), f.max()], most=2)
         k = (allowed.check_all(f, most=MOST_K) / unit).round(10)
         if not (known["_points"] and np.array_equal(known["_points"].k, np.unique(k))):
-            points, notes = simulate(self.history, self.given, k, self._progress)
+            points, notes = simulate(self.history, known["_shape"][1], k, self._progress)
             announce((), notes, depth=3)
             known.update(_points=points, warnings=tuple(dict.fromkeys(self.warnings + notes)))
         return known["_points"].at(k)
@@ -284,26 +309,22 @@ class Transition(Redshifted):
         )
 
 
-def _with_history(given: Given, history: History) -> Given:
-    """With the theory, and the time and the strength where the history fixes them."""
-    fixed: dict[Any, Any] = {THEORY: history.theory}
-    if history.thermal:
-        fixed[T_STAR] = T_STAR.read(history.thermal.t_star_gev)
-    alpha = history.alpha or (history.thermal and history.thermal.alpha)
-    if alpha and not any(option in given for option in STRENGTHS):
-        fixed[ALPHA] = ALPHA.read(alpha)
-    return given.plus(fixed)
-
-
-def _offset(given: Given, history: History, ours: dict[str, Any], curve: Curve) -> str:
-    """How far the paper's peak is from that of the theory envelope, where a shipped table tells at once."""
-    if history.family not in ENVELOPE.shipped or (math.isinf(ours["alpha"]) and H_NUC not in given):
+def _offset(weak: Description, history: History, outcome: Outcome) -> str:
+    """Return a sentence on how far the peak is from the envelope's, if a shipped table tells that at once."""
+    if not (history.family and history.family in shipped(ENVELOPE)) or (
+        math.isinf(weak.alpha) and weak.clock != "h_nuc"
+    ):
         return ""
-    strong = ENVELOPE.history(history.family, history.beta_over_h, ours["alpha"])
-    right = redshift(given, history.beta_over_h, *expansion(strong), True)
-    frequency, height = np.divide(by_quadrature(strong).peak, curve.peak)
+    strong, described = (
+        ENVELOPE.history(history.family, history.beta_over_h, weak.alpha),
+        replace(weak, theory=ENVELOPE),
+    )
+    epoch, (k, delta) = (
+        redshift(described, *expansion(strong)),
+        np.divide(by_quadrature(strong).peak, np.ravel(outcome.collisions.shapes.peak())),
+    )
     frequency, height = (
-        frequency * right["unit_frequency_hz"] / ours["unit_frequency_hz"],
-        height * right["dilution"] / ours["dilution"],
+        k * epoch.hubble_frequency_hz / outcome.epoch.hubble_frequency_hz,
+        delta * epoch.dilution / outcome.epoch.dilution,
     )
     return f" There the peak is {height:.3g} times as high, at {frequency:.3g} times the frequency."

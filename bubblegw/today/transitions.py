@@ -1,44 +1,41 @@
 """Many transitions at once."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.checks import Floats
-from bubblegw.description import (
-    BETA_OVER_H,
-    BY_DEFAULT,
-    FINITE_BETA_OVER_H,
-    MODEL,
-    family,
-    family_options,
-    strength,
-    theory,
-    too_strong,
-)
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Given, Number, Option, Options, read_call
+from bubblegw.base.warn import announce
+from bubblegw.collisions.choice import BY_DEFAULT, choose_theories
+from bubblegw.collisions.description import describe_theory
+from bubblegw.collisions.lookup import lookup, nucleation_scale
+from bubblegw.collisions.method_options import QUADRATURE
+from bubblegw.collisions.options import FINITE_BETA_OVER_H, MODEL, family
+from bubblegw.collisions.theory import Theory
+from bubblegw.detectors.detector import Detector
 from bubblegw.errors import InputError, Remark
-from bubblegw.history.history import RADIATION, Family
-from bubblegw.history.models import Nucleation
-from bubblegw.integrals.flow.curve import TAIL_ERROR
-from bubblegw.options import Given, Number, Options, read_call
-from bubblegw.shapes import MAX_POINTS, QUADRATURE, announce
-from bubblegw.theories import ENVELOPE, PAPER, Theory
+from bubblegw.history.background import RADIATION, Family
+from bubblegw.history.nucleation import Nucleation
 from bubblegw.today import validity
-from bubblegw.today.lookup import Lookup, Surface, lookup, nucleation_scale
-from bubblegw.today.redshift import OF_TODAY, Redshifted, redshift
-from bubblegw.today.transition import FREQUENCY, Value
+from bubblegw.today.description import Description, describe
+from bubblegw.today.options import per_point_options, point_options
+from bubblegw.today.outcome import Outcome
+from bubblegw.today.redshift import redshift
+from bubblegw.today.redshifted import Redshifted, log_frequencies
+from bubblegw.today.scaled import TabulatedShapes
+from bubblegw.today.signal import Rows
+from bubblegw.today.transition import Value
 
 ACCURACY = 1e-4
 MAX_TRANSITIONS = 10_000_000
 MAX_VALUES = 200_000_000  # transitions times frequencies: 1.6 GB
-CHUNK = 16_384  # values at a time, which stay in the processor's cache
-
-
-PER_POINT = (FINITE_BETA_OVER_H, *OF_TODAY)  # the options that may be arrays
-_ARRAYS: tuple[Number, ...] = tuple(replace(option, many=MAX_TRANSITIONS) for option in PER_POINT)
 _ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no tables over β/H*
 
 
@@ -75,7 +72,7 @@ class Transitions(Redshifted):
         vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
 
     Other Parameters:
-        **parameters: Those of a named model.
+        **parameters: Those of a named model or of the theory.
 
     Attributes:
         caveats: For each validity warning, an array that says where it applies.
@@ -92,8 +89,7 @@ class Transitions(Redshifted):
     """
 
     family: Family
-    _accuracy: float
-    _parts: list[tuple[Any, Theory, Floats]]  # of the flat transitions: which, their theory, and their places
+    _outcomes: list[tuple[Rows, Outcome]]  # one for each theory, with its rows among the flattened transitions
 
     def __init__(
         self,
@@ -115,122 +111,168 @@ class Transitions(Redshifted):
         vacuum_decay: Value = None,
         **parameters: Any,
     ) -> None:
-        self._become(read_call(self.options(), locals()).checked(self.options()))
+        self._become(read_call(self.options(), locals()), self.options())
 
     @staticmethod
     def options() -> Options:
-        return (*(_ANY_FAMILY if option is MODEL else option for option in family_options()), *_ARRAYS)
+        return _with_arrays(tuple(point_options()))
 
-    def _become(self, given: Given) -> None:
-        arrays, shapes = _broadcast(given), family(given)
-        beta_over_h = arrays[BETA_OVER_H]
-        size, alpha = beta_over_h.shape, np.ravel(strength(arrays)[0])
-        by_default = np.broadcast_to(too_strong(arrays), size)
-        mixed = by_default.any() and not by_default.all()
-        groups: dict[Theory, Any] = (
-            {PAPER: ~by_default.ravel(), ENVELOPE: by_default.ravel()} if mixed else {theory(given): slice(None)}
-        )
-        scale, energy, parts = nucleation_scale(shapes, beta_over_h.ravel()), np.ones(len(alpha)), []
-        for ours, which in groups.items():
-            tables, at = lookup(shapes, ours), (beta_over_h.ravel()[which], alpha[which])
-            energy[which], gain = tables.table.background(*at)
-            scale[which] += gain
-            parts.append((which, ours, tables.place(*at)))
-        driven = by_default if mixed else theory(given).driven
-        now = redshift(arrays, beta_over_h, scale.reshape(size), energy.reshape(size), driven)
-        now |= {name: np.broadcast_to(x, size) for name, x in now.items() if isinstance(x, float)}
-        now["caveats"] = caveats = validity.caveats(now, driven)
+    def _become(self, given: Given, checked: Options) -> None:
+        arrays, size = _flattened(given)
+        count, choices = math.prod(size), choose_theories(arrays)
+        for choice in choices:
+            choice.written_into(given).checked(checked)
+        shared, outcomes = family(given), []
+        for choice in choices:
+            rows = np.flatnonzero(choice.rows) if len(choices) > 1 else slice(None)
+            with _blaming(rows, size):
+                outcomes.append((rows, _outcome(shared, describe(_some(choice.written_into(arrays), rows)))))
+        now = {
+            name: _gathered([(rows, each.numbers[name]) for rows, each in outcomes], size)
+            for name in outcomes[0][1].numbers
+        }
+        texts = dict.fromkeys(text for _, each in outcomes for text in each.caveats)
+        caveats = {
+            text: _gathered([(rows, each.caveats.get(text)) for rows, each in outcomes], size, False) for text in texts
+        }
         outside = validity.counts(caveats)
-        if by_default.any():
-            outside.append(
-                Remark.of(BY_DEFAULT, f"{by_default.sum():,} of {by_default.size:,} transitions: {BY_DEFAULT}")
-            )
-        if shapes.w != RADIATION:
+        if strong := sum(np.sum(np.broadcast_to(choice.rows, count)) for choice in choices if choice.by_default):
+            outside.append(Remark.of(BY_DEFAULT, f"{strong:,} of {count:,} transitions: {BY_DEFAULT}"))
+        if shared.w != RADIATION:
             outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
-        reached = max(lookup(shapes, ours).accuracy for ours in groups)
-        aim = max(ACCURACY, *(ours.rtol for ours in groups))
+        theories = [describe_theory(choice.written_into(given)) for choice in choices]
+        reached, aim = max(lookup(shared, each).accuracy for each in theories), max(map(_aim, theories))
         rough = [f"The shape is interpolated to {reached:.1e} here, not {aim:.0e}."] if reached > aim else []
         announce(outside, rough, depth=2)
-        names = np.where(by_default, ENVELOPE.name, PAPER.name) if mixed else np.broadcast_to(theory(given).name, size)
-        now |= {"theory": names, "warnings": (*outside, *rough), "_accuracy": max(aim, reached)}
-        now["continued_above_hz"] = now["unit_frequency_hz"] * tables.last_k
-        vars(self).update(now, given=given, method=QUADRATURE, family=shapes, _parts=parts)
+        first, last = (choice.theory.name for choice in (choices[0], choices[-1]))
+        names = np.where(choices[0].rows, first, last).reshape(size) if choices[1:] else np.broadcast_to(first, size)
+        vars(self).update(now, given=given, method=QUADRATURE, family=shared, theory=names, caveats=caveats)
+        vars(self).update(
+            warnings=(*outside, *rough), _outcomes=outcomes, _reheats=all(each.reheats for each in theories)
+        )
 
-    def _summary(self, column: int) -> Floats:
-        found = np.empty(np.size(self.amplitude))
-        for which, ours, place in self._parts:
-            found[which] = lookup(self.family, ours).summary(place)[:, column]
-        return found.reshape(np.shape(self.amplitude))
+    def _each(self, result: Callable[[Outcome], Floats]) -> Floats:
+        """Return a result of each outcome, whose first axis is then that of the transitions."""
+        return _gathered([(rows, result(outcome)) for rows, outcome in self._outcomes], np.shape(self.amplitude))
 
     @property
     def peak_frequency_hz(self) -> Floats:
         """Where each one's h²Ω is largest."""
-        return self.unit_frequency_hz * self._summary(0)
+        return self._each(lambda outcome: outcome.total.peak()[0])[()]
 
     @property
     def peak_omega_h2(self) -> Floats:
         """The largest value of each one's h²Ω."""
-        return self.amplitude * self._summary(1)
+        return self._each(lambda outcome: outcome.total.peak()[1])[()]
 
     @property
     def integrated_omega_h2(self) -> Floats:
         """∫h²Ω d ln f, which the bound on extra radiation limits."""
-        return self.amplitude * self._summary(2)
+        return self._each(lambda outcome: outcome.total.integrated())[()]
 
-    def omega_h2(self, frequency_hz: ArrayLike) -> Floats:
-        """Today's h²Ω_GW, per ln f.
+    def omega_h2(self, frequency_hz: ArrayLike, source: str | None = None) -> Floats:
+        """Return today's h²Ω_GW, per ln f.
 
         Args:
             frequency_hz: One frequency or an array, from 1e-30 to 1e30. All transitions share them.
+            source: One source by its name, such as "collisions". Default: the sum of all.
 
         Returns:
             An array with the transitions' axes first and the frequencies' last, of at most 2·10⁸ values.
         """
-        log_f, count = np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS)), np.size(self.amplitude)
+        return self._at(frequency_hz, lambda outcome, log_f: outcome.signal(source).omega_h2(log_f))
+
+    def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
+        """Return a bound on the absolute numerical error of `omega_h2`."""
+        return self._at(frequency_hz, lambda outcome, log_f: outcome.total.error(log_f))
+
+    def _at(self, frequency_hz: ArrayLike, result: Callable[[Outcome, Floats], Floats]) -> Floats:
+        log_f, count = log_frequencies(frequency_hz), np.size(self.amplitude)
         if count * log_f.size > MAX_VALUES:
             raise InputError(
                 f"{count:,} transitions at {log_f.size:,} frequencies are too many: at most "
                 f"{MAX_VALUES:,} values fit in one call, which bounds its memory. Split the transitions."
             )
-        return scaled(self, lambda tables: tables.log_shape, log_f)
-
-    def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
-        """A bound on the absolute numerical error of `omega_h2`."""
-        above = np.subtract.outer(
-            -np.log(self.continued_above_hz), -np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
+        return self._each(lambda outcome: result(outcome, log_f.ravel())).reshape(
+            np.shape(self.amplitude) + log_f.shape
         )
-        return (self._accuracy + np.clip(TAIL_ERROR * (above + 1), 0, 1 + TAIL_ERROR)) * self.omega_h2(frequency_hz)
 
 
-def scaled(transitions: Transitions, surface: Callable[[Lookup], Surface], log_f: Floats, sign: int = 1) -> Floats:
-    """Each one's amplitude times e^surface, at `sign` times ln(f/f₁), where f₁ is its frequency of k = β̃."""
-    log_units, amplitudes = (
-        np.reshape(x, (-1, 1)) for x in (np.log(transitions.unit_frequency_hz), transitions.amplitude)
+def snrs_of(transitions: Transitions, detectors: Sequence[Detector]) -> Floats:
+    """Return the signal-to-noise ratios, with the detectors along the first axis."""
+    return np.moveaxis(transitions._each(lambda outcome: outcome.total.snrs(detectors).T), -1, 0)
+
+
+def outlines_of(transitions: Transitions, multiples: Floats) -> tuple[Floats, Floats]:
+    """Return the frequencies and the h²Ω of each spectrum, at these multiples of its `unit_frequency_hz`."""
+    f = np.multiply.outer(transitions.unit_frequency_hz, multiples)
+    return f, transitions._each(
+        lambda outcome: outcome.total.at(np.log(outcome.collisions.unit_hz[:, None] * multiples))
     )
-    found, step = np.empty((len(amplitudes), log_f.size)), max(CHUNK // log_f.size, 1)
-    for which, ours, place in transitions._parts:
-        log_of, log_unit, amplitude = (
-            surface(lookup(transitions.family, ours)),
-            sign * log_units[which],
-            amplitudes[which],
-        )
-        part = found[which]
-        for start in range(0, len(part), step):
-            rows = slice(start, start + step)
-            np.multiply(np.exp(log_of(place[rows], sign * log_f.ravel() - log_unit[rows])), amplitude[rows], part[rows])
-        if part.base is not found:
-            found[which] = part
-    return found.reshape(np.shape(transitions.amplitude) + log_f.shape)
 
 
-def _broadcast(given: Given) -> Given:
-    """With all arrays in one shape."""
-    arrays = {option: given[option] for option in PER_POINT if option in given or option is FINITE_BETA_OVER_H}
+@lru_cache(maxsize=1)
+def _with_arrays(options: tuple[Option[Any], ...]) -> Options:
+    return tuple(
+        replace(option, many=MAX_TRANSITIONS)
+        if isinstance(option, Number) and option.per_point
+        else _ANY_FAMILY
+        if option is MODEL
+        else option
+        for option in options
+    )
+
+
+def _aim(theory: Theory) -> float:
+    return max(ACCURACY, theory.rtol)
+
+
+def _outcome(family: Family, described: Description) -> Outcome:
+    tables, at = lookup(family, described.theory), (described.beta_over_h, described.alpha)
+    energy, gain = tables.table.background(*at)
+    epoch = redshift(described, nucleation_scale(family, described.beta_over_h) + gain, energy)
+    shapes = TabulatedShapes(family, described.theory, *at, max(tables.accuracy, _aim(described.theory)))
+    return Outcome(described, len(described.beta_over_h), shapes, epoch)
+
+
+def _some(arrays: Given, rows: Rows) -> Given:
+    return arrays.plus({option: arrays[option][rows] for option in per_point_options() if option in arrays})
+
+
+@contextmanager
+def _blaming(rows: Rows, size: tuple[int, ...]) -> Iterator[None]:
+    """Turn the rows that an error marks within one theory into a mask of all transitions."""
+    try:
+        yield
+    except InputError as error:
+        if error.where is not None:
+            error.where = _gathered([(rows, error.where), (slice(0), None)], size, False)
+        raise
+
+
+def _gathered(parts: Sequence[tuple[Rows, Any]], size: tuple[int, ...], missing: Any = np.nan) -> Any:
+    """Return one array from the values of each theory's rows. None is `missing`, or None if no theory has values."""
+    known = [(rows, values) for rows, values in parts if values is not None]
+    if not known:
+        return None
+    first = known[0][1]
+    if len(parts) > 1:
+        first = np.full((math.prod(size), *np.shape(first)[1:]), missing)
+        for rows, values in known:
+            first[rows] = values
+    return first.reshape(size + first.shape[1:])
+
+
+def _flattened(given: Given) -> tuple[Given, tuple[int, ...]]:
+    """Return the options with all arrays broadcast and flattened, and the shape to which they broadcast."""
+    arrays = {
+        option: given[option] for option in per_point_options() if option in given or option is FINITE_BETA_OVER_H
+    }
     shapes = ", ".join(f"{option.name} {values.shape}" for option, values in arrays.items())
     try:
-        size = np.broadcast(*arrays.values()).size
+        size = np.broadcast_shapes(*(values.shape for values in arrays.values()))
     except ValueError:
         raise InputError(f"The arrays do not fit together: {shapes}. They must have one shape, or broadcast.") from None
-    if size > MAX_TRANSITIONS:
-        raise InputError(f"{shapes} make {size:,} transitions: at most {MAX_TRANSITIONS:,} fit in memory at a time.")
-    return given.plus(dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True)))
+    if (count := math.prod(size)) > MAX_TRANSITIONS:
+        raise InputError(f"{shapes} make {count:,} transitions: at most {MAX_TRANSITIONS:,} fit in memory at a time.")
+    return given.plus({option: np.broadcast_to(values, size).ravel() for option, values in arrays.items()}), size

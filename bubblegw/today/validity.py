@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw.cosmology import PLANCK_MASS_GEV
+from bubblegw.collisions.theory import Theory
 from bubblegw.errors import Remark
+from bubblegw.history.cosmology import PLANCK_MASS_GEV
 
 
 @dataclass(frozen=True)
 class Caveat:
-    """`applies` and `message` take the attributes of a transition, `hot_mev` when all is over, and `driven`."""
+    """`applies` and `message` take a transition's attributes, its `theory`, and `hot_mev`, its final temperature."""
 
     short: str
     brief: str  # for Python's warning
@@ -27,7 +28,7 @@ CAVEATS = (
         "α* is above 0.1, where the paper's theory neglects the back-reaction; theory = envelope includes it.",
         "α* = {alpha_star:.3g} is above 0.1. So much vacuum energy changes the expansion itself, and from α* = 0.5 "
         "on it takes over. The paper's theory leaves that out; theory = envelope includes it.{offset}",
-        lambda it: (it.alpha_star > 0.1) & np.logical_not(it.driven),
+        lambda it: (it.alpha_star > 0.1) & it.theory.is_for_weak_transitions,
     ),
     Caveat(
         "α* ≥ 0.01 with β/H* below 4: too many black holes",
@@ -53,31 +54,29 @@ PLANCK = Caveat(
 )
 
 
-def _facts(attributes: Mapping[str, Any], driven: Any) -> dict[str, Any]:
-    known = (attributes[name] for name in ("t_star_gev", "t_reheat_gev") if attributes[name] is not None)
-    first, *other = known
-    hot = np.where(np.isnan(other[0]), first, other[0]) if other else first
-    return {**attributes, "driven": driven, "hot_mev": 1e3 * hot}
+def _facts(attributes: Mapping[str, Any], theory: Theory) -> dict[str, Any]:
+    hot = attributes["t_star_gev"] if attributes["t_reheat_gev"] is None else attributes["t_reheat_gev"]
+    return {**attributes, "theory": theory, "hot_mev": 1e3 * hot}
 
 
-def _of(driven: Any) -> tuple[Caveat, ...]:
-    return (*CAVEATS, PLANCK) if np.any(driven) else CAVEATS
+def _of(theory: Theory) -> tuple[Caveat, ...]:
+    return (*CAVEATS, PLANCK) if theory.reheats else CAVEATS
 
 
-def caveats(attributes: Mapping[str, Any], driven: Any) -> dict[str, Any]:
-    """Whether each applies, by its short text."""
-    facts = SimpleNamespace(**_facts(attributes, driven))
-    return {caveat.short: caveat.applies(facts) for caveat in _of(driven)}
+def caveats(attributes: Mapping[str, Any], theory: Theory) -> dict[str, Any]:
+    """Return for each caveat, by its short text, whether it applies."""
+    facts = SimpleNamespace(**_facts(attributes, theory))
+    return {caveat.short: caveat.applies(facts) for caveat in _of(theory)}
 
 
-def messages(attributes: Mapping[str, Any], driven: bool, offset: str) -> tuple[str, ...]:
-    """For one transition. `offset` says how far the paper's peak is off, if that is known."""
-    facts = _facts(attributes, driven) | {"offset": offset}
-    return tuple(Remark.of(c.brief, c.message.format(**facts)) for c in _of(driven) if attributes["caveats"][c.short])
+def messages(attributes: Mapping[str, Any], theory: Theory, offset: str) -> tuple[str, ...]:
+    """Return one transition's warnings. `offset` says how far the paper's peak is off, if that is known."""
+    facts = _facts(attributes, theory) | {"offset": offset}
+    return tuple(Remark.of(c.brief, c.message.format(**facts)) for c in _of(theory) if attributes["caveats"][c.short])
 
 
 def counts(caveats: Mapping[str, Any]) -> list[str]:
-    """For many."""
+    """Return the warnings for many transitions, each with the number to which it applies."""
     applying = ((c, caveats[c.short]) for c in (*CAVEATS, PLANCK) if np.any(caveats.get(c.short)))
     return [Remark.of(c.brief, f"{np.sum(at):,} of {at.size:,} transitions: {c.short}.") for c, at in applying]
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import streamlit as st
 
-from bubblegw import budget
+from bubblegw.base import budget
 from bubblegw.ui.browser import nothing
 
 Change = Callable[[Any], object]

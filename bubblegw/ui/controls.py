@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from bubblegw.base.checks import as_typed
+from bubblegw.base.options import Choice, Number, Option
 from bubblegw.charts.numbers import symbol
-from bubblegw.checks import as_typed
 from bubblegw.errors import InputError, on_page
-from bubblegw.options import Choice, Number, Option
 from bubblegw.ui.binding import Change, bound, listening, refusals
 from bubblegw.ui.browser import component
 from bubblegw.ui.frame import literal

@@ -7,10 +7,10 @@ from typing import Any
 
 import streamlit as st
 
+from bubblegw.base.checks import one_of, quoted
 from bubblegw.charts import data_file, figure_file
 from bubblegw.charts.figure_file import SIZES
 from bubblegw.charts.marks import Chart
-from bubblegw.checks import one_of, quoted
 from bubblegw.errors import InputError
 from bubblegw.results.result import FORMATS, Params, Result, read_saved, stamped_csv
 from bubblegw.ui import binding, controls

@@ -9,10 +9,10 @@ from itertools import zip_longest
 
 import streamlit as st
 
-from bubblegw import budget
+from bubblegw.base import budget
 from bubblegw.charts.labels import markup
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning, on_page
-from bubblegw.methods import Pending
+from bubblegw.jobs.dispatch import Pending
 from bubblegw.ui import browser, internals
 from bubblegw.ui.binding import enter
 from bubblegw.ui.server import prepare

@@ -1,4 +1,4 @@
-"""All that leans on Streamlit's internals. tests/test_internals.py fails when they move."""
+"""All that leans on Streamlit's internals. tests/ui/test_internals.py fails when they move."""
 
 from pathlib import Path
 from typing import Any

@@ -7,12 +7,13 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from bubblegw import budget
-from bubblegw.checks import quoted
-from bubblegw.description import BOUNCE, MODEL, example_parameters
+from bubblegw.base import budget
+from bubblegw.base.checks import quoted
+from bubblegw.base.options import Given, Number, Option, Options, read_text
+from bubblegw.collisions.options import BOUNCE, MODEL, example_parameters, theory_parameters
 from bubblegw.errors import InputError, JobError, on_page
-from bubblegw.options import Given, Number, Option, Options, read_text
 from bubblegw.results.result import Files, Params, State
+from bubblegw.today.options import has_all_sources, source_parameters
 from bubblegw.ui import binding
 from bubblegw.ui.frame import literal
 
@@ -195,6 +196,11 @@ def without_missing_upload(
     for option in (table, *belonging):
         params.pop(option.name, None)
     return [f"This link was made with an upload ({table.name}), which links do not hold. Upload it again to see it."]
+
+
+def added_parameters(given: Given) -> list[Number]:
+    """Return the parameters of the theory and of the sources that count. A link writes them out, for their sliders."""
+    return [*theory_parameters(), *(source_parameters() if has_all_sources(given) else ())]
 
 
 def fill_in(

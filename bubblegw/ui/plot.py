@@ -16,10 +16,10 @@ import numpy as np
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
+from bubblegw.base.checks import Floats
 from bubblegw.charts.labels import markup
 from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Classes, Label, Line, Mark, Points, Values
 from bubblegw.charts.screen import axis_key, mark_key
-from bubblegw.checks import Floats
 from bubblegw.ui.binding import listening
 from bubblegw.ui.browser import PLOTLY, component, nothing
 from bubblegw.ui.link import Link

@@ -7,13 +7,16 @@ import numpy as np
 import streamlit as st
 
 from bubblegw import tables
+from bubblegw.base.checks import as_typed, quoted
+from bubblegw.base.options import Given, Number
 from bubblegw.charts.numbers import rounded_snr
-from bubblegw.checks import as_typed, quoted
-from bubblegw.description import COLUMNS, THEORY, model_parameters, theory
+from bubblegw.collisions.choice import WEAK_UP_TO
+from bubblegw.collisions.method_options import QUADRATURE
+from bubblegw.collisions.options import COLUMNS, THEORY, model_parameters, named_theory, theory_parameters
+from bubblegw.collisions.theories import ENVELOPE, PAPER, THEORIES
 from bubblegw.detectors import DETECTORS
 from bubblegw.detectors.observation import OF_DETECTORS, OF_OBSERVATION, OWN_CURVE
 from bubblegw.errors import InputError, on_page
-from bubblegw.options import Given, Number, table_of
 from bubblegw.results.reach import (
     AXES,
     FILLS,
@@ -32,14 +35,14 @@ from bubblegw.results.reach import (
 )
 from bubblegw.results.restating import as_alpha
 from bubblegw.results.result import STAMPS, Files, Params, name_the_theory, stamped_csv
-from bubblegw.shapes import QUADRATURE
 from bubblegw.survey.points import MissingColumn, points_kind
 from bubblegw.survey.scan import Scan
-from bubblegw.theories import ENVELOPE, PAPER, THEORIES
+from bubblegw.tables.files import table_of
+from bubblegw.today.options import source_parameters
 from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.binding import action, apply_changes
 from bubblegw.ui.export import download, export_section
-from bubblegw.ui.link import Link, fill_in, go_to, left_out, session_link, without_missing_upload
+from bubblegw.ui.link import Link, added_parameters, fill_in, go_to, left_out, session_link, without_missing_upload
 from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Draft, Slot
 
@@ -59,8 +62,9 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
 
 
 def _needed(given: Given) -> list[Number]:
-    preferred = ("t_nuc", "beta_over_h", "alpha" if theory(given).driven else "alpha_star")
-    return [AXES[name] for name in preferred if not any(AXES[way] in given for way in quantity(name))]
+    preferred = ("t_nuc", "beta_over_h", "alpha_star" if named_theory(given).is_for_weak_transitions else "alpha")
+    held = [AXES[name] for name in preferred if not any(AXES[way] in given for way in quantity(name))]
+    return [*held, *added_parameters(given)]
 
 
 def page() -> None:
@@ -99,7 +103,7 @@ def page() -> None:
 
 
 def _too_strong(link: Link[ReachResult], points: Scan) -> None:
-    strong = int(np.sum((points.theories == PAPER.name) & (points.places["alpha"] > 1)))
+    strong = int(np.sum((points.theories == PAPER.name) & (points.places["alpha"] > WEAK_UP_TO)))
     with st.container(horizontal=True, vertical_alignment="center"):
         if strong:
             st.warning(f"Points with α above 1, where the theory for weak transitions fails: {strong:,}.")
@@ -113,7 +117,7 @@ def _use_the_envelope(link: Link[ReachResult]) -> None:
 
 def _sliders(link: Link[ReachResult]) -> None:
     with st.container(key="sliders"):
-        settings.sliders(link, (link.result.third, *model_parameters()))
+        settings.sliders(link, (link.result.third, *model_parameters(), *theory_parameters(), *source_parameters()))
 
 
 def _counts(result: ReachResult, points: Scan) -> None:
@@ -131,7 +135,7 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     result = link.result
     settings.theory(link, partial(_choose_theory, link))
     settings.model(link)
-    names = {name: label for name, label in _NAMES.items() if name != "t_reheat" or theory(link.given).driven}
+    names = {name: label for name, label in _NAMES.items() if name != "t_reheat" or named_theory(link.given).reheats}
     with st.container(horizontal=True, wrap=False):
         for axis in (X, Y):
             controls.one(link, axis, names, change=partial(_choose_axis, link, axis.name))
@@ -169,22 +173,29 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     if section.open:
         with section:
             settings.boxes(link, shared_options())
+            settings.sources(link)
             settings.observation(link)
             settings.own_curve(link)
 
 
 def _choose_theory(link: Link[ReachResult], name: str) -> None:
     """With the strength and the temperature that suit it. T_rh comes back with a theory that has it."""
-    given, driven = link.given, THEORIES[name].driven
-    renamed = {"alpha_star": "alpha"} if driven else {"t_reheat": "t_nuc"}
-    if driven and link.remembered.pop(_HAD_REHEATING, False):
+    given, other = link.given, THEORIES[name]
+    renamed = {} if other.is_for_weak_transitions else {"alpha_star": "alpha"}
+    if not other.reheats:
+        renamed["t_reheat"] = "t_nuc"
+    elif link.remembered.pop(_HAD_REHEATING, False):
         renamed["t_nuc"] = "t_reheat"
     changes: dict[str, str | None] = {axis.name: renamed[given[axis]] for axis in (X, Y) if given[axis] in renamed}
     held = link.result.third.name
     if held in renamed:
         value = as_alpha(min(given[AXES[held]], 1 - 1e-15)) if held == "alpha_star" else link.params[held]
         changes |= {held: None, renamed[held]: value}
-    if link.accepts(theory=name, **changes) and not driven and "t_nuc" in (*changes, *changes.values()):
+    if (
+        link.accepts(theory=name, **left_out(*theory_parameters()), **changes)
+        and not other.reheats
+        and "t_nuc" in (*changes, *changes.values())
+    ):
         link.remembered[_HAD_REHEATING] = True
         link.notice("A weak transition does not reheat, so the map has T_nuc in place of T_rh.")
 

@@ -21,8 +21,8 @@ from threadpoolctl import threadpool_limits
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs import settings
 from bubblegw.jobs.dispatch import shared_queue
-from bubblegw.options import holds_uploads
 from bubblegw.results.explorer import ExplorerResult
+from bubblegw.tables.files import holds_uploads
 from bubblegw.ui import internals
 from bubblegw.ui.browser import PLOTLY
 

@@ -8,9 +8,10 @@ from typing import Any
 import streamlit as st
 
 from bubblegw import tables
+from bubblegw.base.checks import as_typed, to_float
+from bubblegw.base.options import Given, Number, Option, read_text
 from bubblegw.charts.numbers import pretty
-from bubblegw.checks import as_typed, to_float
-from bubblegw.description import (
+from bubblegw.collisions.options import (
     BETA_OVER_H,
     MODEL,
     THEORY,
@@ -19,14 +20,23 @@ from bubblegw.description import (
     family_options,
     model_parameters,
     own_parameters,
+    own_theory_parameters,
+    theory_parameters,
 )
+from bubblegw.collisions.theories import THEORIES
 from bubblegw.detectors import FOREGROUNDS, KINDS
 from bubblegw.detectors.observation import CURVE, CURVE_COLUMNS, CURVE_KIND, OF_DETECTORS, OWN_CURVE
 from bubblegw.detectors.own import MAX_ROWS
 from bubblegw.errors import InputError
 from bubblegw.history.models import MODELS
-from bubblegw.options import Given, Number, Option, read_text
-from bubblegw.theories import THEORIES
+from bubblegw.today.options import (
+    WHICH_SOURCES,
+    has_all_sources,
+    own_source_parameters,
+    source_options,
+    source_parameters,
+)
+from bubblegw.today.sources import COLLISIONS
 from bubblegw.ui import controls
 from bubblegw.ui.binding import Change, action
 from bubblegw.ui.link import Link, left_out
@@ -35,7 +45,7 @@ from bubblegw.ui.uploads import Draft, Slot
 
 def theory(link: Link[Any], change: Change) -> None:
     labels = {name: each.label for name, each in THEORIES.items()}
-    help = " ".join(f"**{each.label}**: {each.summary}" for each in THEORIES.values())
+    help = " ".join(f"**{each.label}**: {each.about.summary}" for each in THEORIES.values())
     controls.choice(
         "theory", THEORY.label, labels, link.given[THEORY], change, help, partial(st.radio, horizontal=True)
     )
@@ -52,8 +62,15 @@ def model(link: Link[Any], change: Change | None = None, more: Mapping[str, str]
 
 
 def sliders(link: Link[Any], options: Iterable[Option[Any]]) -> None:
-    """For those that are set and have a slider, and for the model's own parameters."""
-    own = {option.name: option for option in own_parameters(link.given)}
+    """For those that are set and have a slider, and for the parameters of the model, the theory and the sources."""
+    own = {
+        option.name: option
+        for option in (
+            *own_parameters(link.given),
+            *own_theory_parameters(link.given),
+            *own_source_parameters(link.given),
+        )
+    }
     for option in (own.get(option.name, option) for option in options):
         if isinstance(option, Number) and option in link.given and (option.slider or option.name in own):
             (controls.slider if option.slider else controls.box)(link, option)
@@ -63,7 +80,9 @@ def boxes(link: Link[Any], options: Iterable[Option[Any]]) -> None:
     """For the other numbers that apply."""
     for option in options:
         if isinstance(option, Number) and not (
-            option.slider or option in model_parameters() or option.unless(link.given)
+            option.slider
+            or option in (*model_parameters(), *theory_parameters(), *source_parameters())
+            or option.unless(link.given)
         ):
             controls.box(link, option)
 
@@ -103,6 +122,20 @@ def carry_over(link: Link[Any], choose_theory: Change) -> None:
 
 def _model(link: Link[Any]) -> Given:
     return link.given.only((MODEL, *model_parameters()))
+
+
+def sources(link: Link[Any]) -> None:
+    """The choice between the collisions alone and all sources, if there are others."""
+    if WHICH_SOURCES in source_options():
+        labels, now = (
+            {COLLISIONS: "Collisions only", "all": "All sources"},
+            "all" if has_all_sources(link.given) else COLLISIONS,
+        )
+
+        def choose(name: str) -> None:
+            link.change(**left_out(*source_parameters()) | {WHICH_SOURCES.name: name})
+
+        controls.choice("sources", WHICH_SOURCES.label, labels, now, choose, WHICH_SOURCES.help)
 
 
 def observation(link: Link[Any]) -> None:

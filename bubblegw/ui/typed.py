@@ -3,9 +3,9 @@
 import math
 import re
 
-from bubblegw.checks import as_typed, quoted, to_float
+from bubblegw.base.checks import as_typed, quoted, to_float
+from bubblegw.base.options import Number
 from bubblegw.errors import InputError
-from bubblegw.options import Number
 from bubblegw.tables.cells import to_number
 from bubblegw.tables.units import ENERGY, find_unit
 

@@ -11,9 +11,10 @@ from typing import Any
 import streamlit as st
 
 from bubblegw import tables
-from bubblegw.checks import quoted
+from bubblegw.base.checks import quoted
+from bubblegw.base.options import Given, Option, Options
 from bubblegw.errors import InputError, JobError, on_page
-from bubblegw.options import File, FileOption, Given, Option, Options, table_of, upload
+from bubblegw.tables.files import File, FileOption, table_of, upload
 from bubblegw.ui import binding, columns
 from bubblegw.ui.frame import literal
 from bubblegw.ui.link import Link, left_out

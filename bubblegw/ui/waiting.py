@@ -9,15 +9,19 @@ import streamlit as st
 from bubblegw.errors import JobError
 from bubblegw.jobs.dispatch import Status, shared_queue
 from bubblegw.jobs.rounds import Rounds
-from bubblegw.methods import ANY
 from bubblegw.ui.browser import tick
 
 PAUSE = 1.0  # seconds between two looks at the queue
 
 
+def visitor_name() -> str:
+    """Return the name by which the job queue knows this browser tab."""
+    return st.session_state.setdefault("name in the queue", uuid.uuid4().hex)
+
+
 def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] = lambda: None) -> None:
     """A progress bar for the first job. When that has more to show, `then` is called and the page is drawn again."""
-    user, queue = st.session_state.setdefault("waiter", uuid.uuid4().hex), shared_queue()
+    user, queue = f"{visitor_name()}, waiting", shared_queue()
     if not jobs:
         queue.move_on(user)
         return
@@ -26,11 +30,11 @@ def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] 
     @st.fragment
     def bar() -> None:
         try:
-            status = queue.ask(user, jobs[0], ANY)
+            status = queue.ask(user, jobs[0], visitor=visitor_name())
         except JobError as refusal:
             status = Status(None, done=False, progress=0, error=str(refusal))
-        seen.append(status.curve)
-        if is_news := status.done or status.curve is not seen[0]:
+        seen.append(status.result)
+        if is_news := status.done or status.result is not seen[0]:
             then()
         if status.error:
             st.error(status.error)

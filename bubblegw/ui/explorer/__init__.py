@@ -6,16 +6,16 @@ from functools import partial
 
 import streamlit as st
 
+from bubblegw.base.options import Given
 from bubblegw.charts import action as action_chart
 from bubblegw.charts.labels import markup
-from bubblegw.description import BOUNCE, COLUMNS, VACUUM_DECAY, W, theory
-from bubblegw.description import action as action_of
+from bubblegw.collisions.options import BOUNCE, COLUMNS, VACUUM_DECAY, W
+from bubblegw.collisions.options import action as action_of
+from bubblegw.collisions.theories import ENVELOPE
 from bubblegw.errors import InputError
-from bubblegw.history.history import RADIATION
-from bubblegw.options import Given
+from bubblegw.history.background import RADIATION
 from bubblegw.results.comparison import WEAK_CURVE
 from bubblegw.results.explorer import ExplorerResult
-from bubblegw.theories import ENVELOPE
 from bubblegw.today.validity import STRONG
 from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.binding import action
@@ -49,7 +49,7 @@ def page() -> None:
     numbers.small_print(link.result)
     pins.draw(link)
     export_section(link)
-    st.caption(theory(link.given).limits)
+    st.caption(link.result.theory.about.limits)
     follow.frames(link)
 
 

@@ -9,6 +9,12 @@ const findPlot = () => document.querySelector(".st-key-explorer-plot .plot");
 // Arrays are unpacked when they are first needed.
 const array = (packed) => (packed.values ??= unpack(packed));
 
+// The inverse of `_compressed` in follow.py.
+function rowOf({ shifts, patterns, length }, row) {
+  const start = (row * length) % array(patterns).length;
+  return Array.from(array(patterns).subarray(start, start + length), (value) => value + array(shifts)[row]);
+}
+
 function overlay(plot) {
   if (!plot.overlay?.isConnected) {
     plot.overlay = plot.parentElement.appendChild(document.createElement("div"));
@@ -23,13 +29,12 @@ function drawTracks(plot, sweep, frame, remark) {
   const layer = overlay(plot);
   const hidden = plot._fullData.filter((trace) => trace.visible !== true).map((trace) => trace.legendgroup);
   const paths = sweep.tracks.filter(({ group, rows }) => !hidden.includes(group) && rows[frame] >= 0).map((track) => {
-    const [x, y, place] = [array(track.x), array(track.y), track.rows[frame]];
-    const [dx, dy] = [array(track.dx), array(track.dy)].map((shifts) => shifts[place % shifts.length]);
-    const row = (place * x.length) % y.length;
-    const points = Array.from(x, (_, n) => `${xaxis.l2p(x[n] + dx)},${yaxis.l2p(y[row + n] + dy)}`);
+    const row = track.rows[frame];
+    const [x, y, solid] = [rowOf(track.x, row), rowOf(track.y, row), track.solid[row % track.solid.length]];
+    const points = x.map((_, n) => `${xaxis.l2p(x[n])},${yaxis.l2p(y[n])}`);
     const path = (part, dashes) =>
       `<path d="M${part.join("L")}" stroke="${track.colour}" stroke-width="${track.width}" stroke-dasharray="${dashes}"/>`;
-    return path(points.slice(0, track.solid), sweep.isExact ? "none" : "12 4") + path(points.slice(track.solid - 1), 3);
+    return path(points.slice(0, solid), sweep.isExact ? "none" : "12 4") + path(points.slice(solid - 1), 3);
   });
   layer.style.cssText = `left:${xaxis._offset}px;top:${yaxis._offset}px;width:${xaxis._length}px;height:${yaxis._length}px`;
   layer.firstChild.innerHTML = paths.join("");

@@ -1,21 +1,20 @@
 """Frames for every position of the main sliders, so that the page follows a drag with no help from the server."""
 
 import base64
-import math
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from bubblegw.charts import shape, spectrum
-from bubblegw.checks import Floats
-from bubblegw.options import Number
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Number
+from bubblegw.charts import shape
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.readings import headline
 from bubblegw.results.series import Series
 from bubblegw.results.sweep import SWEPT, Sweep
-from bubblegw.results.views import Spectrum
-from bubblegw.survey.snr import continued
+from bubblegw.results.views import SpectrumView
+from bubblegw.survey.snr import is_extrapolated
 from bubblegw.ui import binding, controls
 from bubblegw.ui.browser import component
 from bubblegw.ui.link import Link
@@ -40,17 +39,17 @@ def _frames(result: ExplorerResult, option: Number, values: Floats) -> dict[str,
     sweep, by = Sweep(result.transition, option, values), result.observation
     if not sweep.values.size:
         return None
-    readings, snrs = headline(result), sweep.snr(by.detectors)
-    numbers = np.array([*(each.of(sweep) for each in readings), *snrs.values()])
+    readings, snrs = headline(result), sweep.outcome.total.snrs(list(by.detectors.values()))
+    numbers = np.array([*(each.of(sweep) for each in readings), *snrs])
     return {
         "values": sweep.values.tolist(),
         "isExact": bool(sweep.is_exact),
         "forms": [each.form for each in readings] + ["snr"] * len(snrs),
         "threshold": by.threshold,
         "numbers": {"dtype": "f8", "bdata": base64.b64encode(numbers.astype("<f8").tobytes()).decode()},
-        "seen": _flags([snr >= by.threshold for snr in snrs.values()]),
-        "continued": _flags([continued(sweep, each) for each in by.detectors.values()]),  # type: ignore[arg-type]
-        "caveats": {text: _flags([at]) for text, at in sweep.caveats.items() if at.any()},
+        "seen": _flags([snr >= by.threshold for snr in snrs]),
+        "continued": _flags([is_extrapolated(sweep.continued_above_hz, each) for each in by.detectors.values()]),
+        "caveats": {text: _flags([at]) for text, at in sweep.outcome.caveats.items() if at.any()},
         "tracks": _tracks(result, sweep, option),
     }
 
@@ -62,30 +61,42 @@ def _flags(rows: list[Any]) -> dict[str, str]:
 def _tracks(result: ExplorerResult, sweep: Sweep, option: Number) -> list[dict[str, Any]]:
     view, everywhere = result.view, np.arange(sweep.values.size)
     if result.shown == "shape" and sweep.reshapes:
-        return [_track(sweep, _SHAPE_K, np.ones(1), np.ones(1), result.own, "shape") | {"rows": everywhere.tolist()}]
+        k = np.tile(_SHAPE_K, (sweep.values.size, 1))
+        delta, last = sweep.outcome.collisions.shapes.at(np.log(k), slice(None)), sweep.outcome.collisions.shapes.last_k
+        return [_track(k, delta, np.full(len(k), last), everywhere, result.own, "shape")]
     tracks = []
-    for theory, series in view.followers().items() if isinstance(view, Spectrum) else ():
+    for theory, series in view.followers().items() if isinstance(view, SpectrumView) else ():
         moved = sweep if theory is result.theory else sweep.in_theory_of(series.transition, option)
         if moved.values.size:
             rows = np.full(sweep.values.size, -1)  # for each frame, its row of the track, if it is drawn there
             rows[everywhere if moved is sweep else moved.kept] = np.arange(moved.values.size)
             rows[sweep.alpha > result.strongest_drawn(theory)] = -1
-            k = spectrum.drawn_k(series.transition.curve)
-            tracks.append(
-                _track(moved, k, moved.unit_frequency_hz, moved.amplitude, series, "spectrum") | {"rows": rows.tolist()}
-            )
+            signal = moved.outcome.total
+            tracks.append(_track(*signal.outline(), signal.extrapolated_above_hz(), rows, series, "spectrum"))
     return tracks
 
 
-def _track(sweep: Sweep, k: Floats, across: Floats, up: Floats, series: Series, plot: str) -> dict[str, Any]:
-    """In logarithms, as the plot has them: a curve for each frame or for all, and how far it is moved."""
+def _track(x: Floats, y: Floats, dotted_above: Floats, rows: np.ndarray, series: Series, plot: str) -> dict[str, Any]:
+    """Return a curve for each row of `x` and `y`, in logarithms as the plot has them. `rows` has each frame's row."""
+    solid = np.sum(x <= dotted_above[:, None], axis=1)
     return {
         "group": f"{plot}_{series.key}",
         "colour": series.style["colour"],
         "width": series.style["width"],
-        "x": packed(np.log10(k)),
-        "y": packed(sweep.log_shapes(k) / math.log(10)),
-        "dx": packed(np.log10(across)),
-        "dy": packed(np.log10(np.maximum(up, 1e-300))),  # κ may be 0
-        "solid": int(np.searchsorted(k, sweep.transition.curve.last_k, "right")),
+        "x": _compressed(np.log10(x)),
+        "y": _compressed(np.log10(np.maximum(y, 1e-300))),  # κ may be 0
+        "solid": (solid[:1] if np.all(solid == solid[0]) else solid).tolist(),
+        "rows": rows.tolist(),
+    }
+
+
+def _compressed(values: Floats) -> dict[str, Any]:
+    """Return rows as a shift for each and a pattern. One pattern serves all if they differ only by their shifts."""
+    shifts = values[:, values.shape[1] // 2]
+    patterns = values - shifts[:, None]
+    is_rigid = np.all(np.abs(patterns - patterns[0]) < 1e-4)
+    return {
+        "shifts": packed(shifts),
+        "patterns": packed(patterns[:1] if is_rigid else patterns),
+        "length": values.shape[1],
     }

@@ -1,6 +1,5 @@
 """The plot and the job that checks it, which redraw by themselves while the job runs."""
 
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
@@ -8,16 +7,16 @@ from typing import Any
 
 import streamlit as st
 
+from bubblegw.base.checks import as_typed
 from bubblegw.charts.numbers import percent
-from bubblegw.checks import as_typed
 from bubblegw.errors import JobError
 from bubblegw.jobs.dispatch import MAX_JOBS, Status, shared_queue
-from bubblegw.methods import ANY
 from bubblegw.results.checks import Check, SimulationCheck
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.ui import binding, browser, frame
 from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
+from bubblegw.ui.waiting import visitor_name
 
 _SIMULATE = "Check the exact curve against random bubbles in periodic boxes. It takes up to a minute."
 
@@ -26,7 +25,7 @@ _SIMULATE = "Check the exact curve against random bubbles in periodic boxes. It 
 class Visitor:
     """What one browser tab wants of the queue. `by_button` and `cancelled` are about the job on show."""
 
-    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+    name: str = field(default_factory=visitor_name)
     history: str | None = None
     looking_at: str | None = None
     by_button: bool = False
@@ -51,7 +50,7 @@ def plots(link: Link[ExplorerResult], under: Callable[[], object]) -> None:
         result = link.result
         status = _ask(result, visitor)
         if check := result.check:
-            check.found = status.curve if status else shared_queue().peek(check.job(), check.goal)
+            check.found = status.result if status else shared_queue().peek(check.job(), check.goal)
         _plots(link)
         with job:
             _job(link, visitor, status)
@@ -171,14 +170,14 @@ def _state(link: Link[ExplorerResult], check: Check[Any], visitor: Visitor, stat
         )
 
 
-def _queue_line(jobs: list[tuple[bool, float, float]]) -> str:
-    shown = sorted(jobs, reverse=True)[:6]
+def _queue_line(jobs: list[tuple[bool, float | None, float]]) -> str:
+    shown = sorted(jobs, key=lambda job: (job[0], job[2]), reverse=True)[:6]
     listed = ", ".join(
         f"{'yours' if mine else 'another'} ({done:.0%} done{_accuracy(rtol)})" for mine, rtol, done in shown
     )
     return f"The server's queue holds {len(jobs)} of at most {MAX_JOBS} jobs: {listed}{', …' if jobs[6:] else '.'}"
 
 
-def _accuracy(rtol: float) -> str:
+def _accuracy(rtol: float | None) -> str:
     """A job that knows by itself when it is done has no accuracy to aim for."""
-    return f", to an error of {percent(rtol)}" if rtol < ANY.rtol else ""
+    return f", to an error of {percent(rtol)}" if rtol else ""

@@ -7,7 +7,7 @@ from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.readings import PEAK
 from bubblegw.results.readings import headline as readings
 from bubblegw.results.series import Series
-from bubblegw.survey.snr import continued
+from bubblegw.survey.snr import is_extrapolated
 from bubblegw.today.transition import Transition
 from bubblegw.ui import frame
 
@@ -51,7 +51,9 @@ def _snrs(result: ExplorerResult, transition: Transition) -> dict[str, tuple[str
         snr = result.snr[name] if transition is result.transition else each.snr(transition.omega_h2)
         text = snr_text(snr, result.observation.threshold)
         text = text if transition.curve.final or text.startswith("<") else f"≈ {text}"
-        text = f"{text} †" if continued(transition, each) and not text.startswith("<") else text
+        text = (
+            f"{text} †" if is_extrapolated(transition.continued_above_hz, each) and not text.startswith("<") else text
+        )
         found[name] = text, bool(snr >= result.observation.threshold)
     return found
 

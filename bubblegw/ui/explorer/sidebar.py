@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 from bubblegw import tables
+from bubblegw.base.checks import as_typed, to_float
 from bubblegw.charts import action as action_chart
 from bubblegw.charts import spectrum
-from bubblegw.checks import as_typed, to_float
-from bubblegw.description import (
+from bubblegw.collisions.choice import choose_theory
+from bubblegw.collisions.options import (
     ALPHA,
     ALPHA_STAR,
     BETA_OVER_H,
@@ -23,18 +24,17 @@ from bubblegw.description import (
     family_options,
     history_options,
     model_parameters,
-    too_strong,
+    theory_parameters,
 )
 from bubblegw.detectors import LIMITS
 from bubblegw.errors import InputError
 from bubblegw.history.action import MAX_ROWS
-from bubblegw.history.history import RADIATION
+from bubblegw.history.background import RADIATION
 from bubblegw.results.comparison import JOB_SEED, PREVIEW, PREVIEWS
 from bubblegw.results.explorer import VEGAS, ExplorerResult
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS
-from bubblegw.theories import ENVELOPE
 from bubblegw.today.fits import FITS
-from bubblegw.today.redshift import OF_TODAY, T_REHEAT, TIMES, time_option, times
+from bubblegw.today.options import OF_TODAY, T_REHEAT, TIMES, source_parameters, time_option, times
 from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.explorer import switches
 from bubblegw.ui.link import Link, left_out
@@ -91,12 +91,14 @@ def draw(link: Link[ExplorerResult], bounce: Slot) -> None:
 
 def sliders(link: Link[ExplorerResult]) -> None:
     with st.container(key="sliders"):
-        settings.sliders(link, (BETA_OVER_H, *model_parameters()))
+        settings.sliders(link, (BETA_OVER_H, *model_parameters(), *theory_parameters()))
         for option in STRENGTHS:
             if option in link.given:
                 controls.slider(link, option, partial(_strength, link, option.name))
                 controls.refusal("strength")
-        settings.sliders(link, (*(option for option in OF_TODAY if option not in STRENGTHS), T_RATIO))
+        settings.sliders(
+            link, (*(option for option in OF_TODAY if option not in STRENGTHS), T_RATIO, *source_parameters())
+        )
 
 
 def _strength(link: Link[ExplorerResult], now: str) -> None:
@@ -107,13 +109,17 @@ def _strength(link: Link[ExplorerResult], now: str) -> None:
 def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
     bounce.forget()
     if model == _TABLE:
-        replaced = (option for option in history_options() if option is not THEORY)
+        replaced = (option for option in history_options() if option not in (THEORY, *theory_parameters()))
         link.change(**left_out(*replaced, *STRENGTHS, *TIMES, T_REHEAT) | {BOUNCE.name: "example"})
         return
     changes = settings.with_model(model)
     if BOUNCE in link.given:  # go on from the numbers that the table gave
         transition = link.result.transition
-        strength = {"alpha": transition.alpha} if link.result.theory.driven else {"alpha_star": transition.alpha_star}
+        strength = (
+            {"alpha_star": transition.alpha_star}
+            if link.result.theory.is_for_weak_transitions
+            else {"alpha": transition.alpha}
+        )
         kept = {"beta_over_h": transition.beta_over_h, "t_nuc": transition.t_nuc_gev} | strength
         changes |= left_out(*OF_TABLE, *STRENGTHS) | {name: f"{value:.4g}" for name, value in kept.items()}
     settings.change_model(link, **changes)
@@ -122,8 +128,8 @@ def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
 def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
     given = link.result.physics.without(THEORY).plus({BOUNCE: draft.file, COLUMNS: draft.columns})
     changes = left_out(*STRENGTHS) if action(given).vacuum else {}
-    if switch := changes and not link.result.theory.driven and too_strong(given):
-        changes[THEORY.name] = ENVELOPE.name
+    if switch := changes and link.result.theory.is_for_weak_transitions and choose_theory(given).by_default:
+        changes |= left_out(*theory_parameters()) | {THEORY.name: choose_theory(given).theory.name}
     had_strength = any(option in link.given for option in STRENGTHS)
     # A zoom into the rows of another table may hold none of this one's.
     whole = link.result.screen.without_zoom_of(action_chart.NAME) if link.given[BOUNCE] != draft.file else {}
@@ -143,7 +149,8 @@ def _transition(link: Link[ExplorerResult]) -> None:
         now, help = time_option(given).name, "Any one of them fixes the others."
         controls.choice("time", "Give the time as", labels, now, partial(switches.give_time_as, link), help)
     settings.boxes(link, OF_TODAY)
-    if link.result.theory.driven:
+    settings.sources(link)
+    if not link.result.theory.takes_any_expansion:
         st.caption("The equation of state and the vacuum's decay are not choices here: the energies fix the expansion.")
         return
     if not W.unless(given):

@@ -4,33 +4,31 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from bubblegw.checks import quoted
-from bubblegw.cosmology import Plasma
-from bubblegw.description import (
+from bubblegw.base.checks import quoted
+from bubblegw.base.options import Given, Option
+from bubblegw.collisions.method_options import METHOD, RTOL, SIMULATION
+from bubblegw.collisions.options import (
     ALPHA,
     ALPHA_STAR,
     BETA_OVER_H,
     BOUNCE,
     COLUMNS,
-    SIMULATION,
     STRENGTHS,
     T_RATIO,
     W,
-    theory,
+    named_theory,
 )
 from bubblegw.detectors.observation import OWN_CURVE
-from bubblegw.history.history import RADIATION
-from bubblegw.methods import RTOL
-from bubblegw.options import Given, Option
+from bubblegw.history.background import RADIATION
+from bubblegw.history.cosmology import Plasma
 from bubblegw.results.checks import SimulationCheck
 from bubblegw.results.comparison import PREVIEW, PREVIEWS
 from bubblegw.results.explorer import VIEW, ExplorerResult
 from bubblegw.results.pins import PINS, params_of
 from bubblegw.results.result import Files, name_the_theory
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS, F
-from bubblegw.shapes import METHOD
-from bubblegw.today.redshift import H_NUC, T_NUC, T_REHEAT, times
-from bubblegw.ui.link import fill_in, without_missing_upload
+from bubblegw.today.options import H_NUC, T_NUC, T_REHEAT, times
+from bubblegw.ui.link import added_parameters, fill_in, without_missing_upload
 
 # What the user has built up here, which a click on another page leaves in place.
 KEPT = (PINS, OWN_CURVE)
@@ -51,18 +49,18 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
 
 
 def _needed(given: Given) -> list[Option[Any]]:
-    needed: list[Option[Any]] = [BETA_OVER_H]
-    driven = theory(given).driven
+    needed: list[Option[Any]] = [BETA_OVER_H, *added_parameters(given)]
+    theory = named_theory(given)
     if not any(option in given for option in STRENGTHS):
-        needed.append(ALPHA if driven else ALPHA_STAR)
+        needed.append(ALPHA_STAR if theory.is_for_weak_transitions else ALPHA)
     if given[W] != RADIATION:  # each of the two is put where it leaves room for the other
         hubble = given.get(H_NUC) or 1e4 * float(Plasma().hubble(given.get(T_REHEAT) or 10.0))
         examples = {H_NUC: hubble, T_REHEAT: float(Plasma().temperature_at_hubble(hubble / 1e4))}
         return needed + [replace(option, example=float(f"{x:.1g}")) for option, x in examples.items()]
     if any(option in given for option in times(given)):
         return needed
-    if given.get(ALPHA) == math.inf or (driven and given.get(ALPHA_STAR) == 1):  # there is no plasma
-        return [*needed, replace(T_REHEAT, example=T_NUC.example) if driven else replace(H_NUC, example=1e-12)]
+    if given.get(ALPHA) == math.inf or (theory.reheats and given.get(ALPHA_STAR) == 1):  # there is no plasma
+        return [*needed, replace(T_REHEAT, example=T_NUC.example) if theory.reheats else replace(H_NUC, example=1e-12)]
     return [*needed, T_NUC]
 
 

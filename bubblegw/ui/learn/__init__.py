@@ -7,16 +7,16 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
+from bubblegw.base.checks import as_typed
 from bubblegw.charts import lessons
-from bubblegw.checks import as_typed
-from bubblegw.description import FINITE_BETA_OVER_H, history_options
-from bubblegw.history.history import Family
+from bubblegw.collisions.options import FINITE_BETA_OVER_H, history_options
+from bubblegw.history.background import Family
 from bubblegw.results.pins import PINS
 from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.binding import action
 from bubblegw.ui.explorer import state as explorer_state
 from bubblegw.ui.learn.stage import encode, stage
-from bubblegw.ui.learn.state import LESSON, Choices, complete
+from bubblegw.ui.learn.state import LESSON, LessonChoices, complete
 from bubblegw.ui.learn.texts import LESSONS, Lesson
 from bubblegw.ui.link import Link, session_link
 
@@ -31,8 +31,8 @@ _STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0, "flight": 1.5}  # of th
 
 
 def page() -> None:
-    link = session_link(frame.LEARN, Choices, complete)
-    choices: Choices = link.result
+    link = session_link(frame.LEARN, LessonChoices, complete)
+    choices: LessonChoices = link.result
     lesson = LESSONS[choices.lesson]
     with st.sidebar:
         _sidebar(link, lesson)
@@ -50,7 +50,7 @@ def page() -> None:
     _onwards(link, lesson)
 
 
-def _sidebar(link: Link[Choices], lesson: Lesson) -> None:
+def _sidebar(link: Link[LessonChoices], lesson: Lesson) -> None:
     frame.brand("From bubbles to detectors, in short lessons")
     questions = {name: f"{n}\\. {each.question}" for n, (name, each) in enumerate(LESSONS.items(), 1)}
     controls.one(link, LESSON, questions, st.radio)
@@ -59,12 +59,12 @@ def _sidebar(link: Link[Choices], lesson: Lesson) -> None:
         _slider(link, lesson)
 
 
-def _slider(link: Link[Choices], lesson: Lesson) -> None:
+def _slider(link: Link[LessonChoices], lesson: Lesson) -> None:
     if lesson.option != FINITE_BETA_OVER_H.name:
         controls.slider(link, FINITE_BETA_OVER_H)
 
 
-def _onwards(link: Link[Choices], lesson: Lesson) -> None:
+def _onwards(link: Link[LessonChoices], lesson: Lesson) -> None:
     names = (*(option.name for option in history_options()), lesson.option)
     options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
     if explorer := st.session_state.get(frame.EXPLORER):  # the new page has a new session, which would lack the pins
@@ -80,7 +80,7 @@ def _onwards(link: Link[Choices], lesson: Lesson) -> None:
         st.button(label, key="next", on_click=action(lambda: link.change(lesson=following)))
 
 
-def _frames(choices: Choices) -> str:
+def _frames(choices: LessonChoices) -> str:
     """A slider's own value is among its positions, but does not otherwise change the frames."""
     if choices.lesson in _OVER_BETA_OVER_H:
         values = tuple(sorted({*lessons.beta_over_h_steps(choices.family), choices.beta_over_h}))

@@ -1,4 +1,4 @@
-"""A sweep on the page. All its frames go to the browser at once, so dragging asks nothing of the server."""
+"""A lesson on the page. All its frames go to the browser at once, so dragging asks nothing of the server."""
 
 import base64
 import json
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from bubblegw.charts.lessons import Picture, Sweep
+from bubblegw.charts.lessons import Frames, Picture
 from bubblegw.ui.browser import asset, component
 from bubblegw.ui.learn.texts import Lesson
 from bubblegw.ui.plot import figure, packed, plotly_source
@@ -17,17 +17,18 @@ RADIUS_STEP = 2.0**-15  # of the picture's width: a radius then fits in two byte
 _SCRIPTS = ("plotly.js", "numbers.js", "learn/picture.js", "learn/tracks.js", "learn/stage.js")
 
 
-def encode(sweep: Sweep) -> str:
+def encode(lesson: Frames) -> str:
     tracks = [
-        {"x": packed(t.x), "y": packed(t.y), "kind": t.kind, "colour": t.colour, "width": t.width} for t in sweep.tracks
+        {"x": packed(t.x), "y": packed(t.y), "kind": t.kind, "colour": t.colour, "width": t.width}
+        for t in lesson.tracks
     ]
     frames = {
-        "figure": figure(sweep.chart),
-        "values": sweep.values.tolist(),
+        "figure": figure(lesson.chart),
+        "values": lesson.values.tolist(),
         "tracks": tracks,
-        "readings": list(sweep.readings.items()),
-        "caveats": sweep.caveats,
-        "picture": sweep.picture and _encode_picture(sweep.picture),
+        "readings": list(lesson.readings.items()),
+        "caveats": lesson.caveats,
+        "picture": lesson.picture and _encode_picture(lesson.picture),
     }
     return json.dumps(frames, ensure_ascii=False, separators=(",", ":"))
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from bubblegw.description import FINITE_BETA_OVER_H, MODEL, family, model_parameters
-from bubblegw.options import Choice, Given, Options
+from bubblegw.base.options import Choice, Given, Options
+from bubblegw.collisions.options import FINITE_BETA_OVER_H, MODEL, family, model_parameters
 from bubblegw.results.result import Files, State
-from bubblegw.today.redshift import T_NUC
+from bubblegw.today.options import T_NUC
 from bubblegw.ui.learn.texts import LESSONS
 from bubblegw.ui.link import fill_in
 
@@ -15,7 +15,7 @@ TEMPERATURE = replace(
 )
 
 
-class Choices(State):
+class LessonChoices(State):
     def __init__(self, given: Given) -> None:
         super().__init__(given)
         self.lesson, self.family = given[LESSON], family(given)
@@ -29,5 +29,5 @@ class Choices(State):
 def complete(params: dict[str, str], files: Files) -> list[str]:
     for name in list(params):
         params[name.lower()] = params.pop(name)
-    fill_in(Choices.options(), params, files, lambda given: (FINITE_BETA_OVER_H, TEMPERATURE))
+    fill_in(LessonChoices.options(), params, files, lambda given: (FINITE_BETA_OVER_H, TEMPERATURE))
     return []

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from bubblegw.base.checks import as_typed
 from bubblegw.charts.lessons import ALPHA_STAR, T_STAR
 from bubblegw.charts.numbers import temperature
-from bubblegw.checks import as_typed
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,19 +2,19 @@
 
 import streamlit as st
 
-from bubblegw.options import Given
+from bubblegw.base.options import Given
 from bubblegw.ui import browser, frame
 from bubblegw.ui.binding import action
 from bubblegw.ui.link import Link, left_out, session_link
 from bubblegw.ui.paper import comparison
 from bubblegw.ui.paper.figures import FIGURES
-from bubblegw.ui.paper.state import Choices, complete
+from bubblegw.ui.paper.state import PaperChoices, complete
 
 _TABLE = "The printed numbers beside ours"
 
 
 def page() -> None:
-    link = session_link(frame.PAPER, Choices, complete)
+    link = session_link(frame.PAPER, PaperChoices, complete)
     st.html(f"<style>{browser.asset('paper/style.css')}</style>")
     with st.sidebar:
         _sidebar(link)
@@ -31,15 +31,15 @@ def page() -> None:
     comparison.draw()
 
 
-def _sidebar(link: Link[Choices]) -> None:
+def _sidebar(link: Link[PaperChoices]) -> None:
     frame.brand("The paper's figures, computed afresh")
     entries = {f"figure-{number}": title for number, (title, _) in FIGURES.items()} | {"numbers": _TABLE}
     anchors = "".join(f'<a href="#{anchor}">{title}</a>' for anchor, title in entries.items())
     st.html(f'<nav class="contents" aria-label="Contents">{anchors}</nav>')
     st.button(
         "Back to the paper's values",
-        on_click=action(lambda: link.change(**left_out(*Choices.options()))),
-        disabled=link.given == Given().with_defaults(Choices.options()),
+        on_click=action(lambda: link.change(**left_out(*PaperChoices.options()))),
+        disabled=link.given == Given().with_defaults(PaperChoices.options()),
         help="Undo the changes to every figure.",
     )
     st.caption("The numbers in the boxes can be changed, and the page's address keeps them.")

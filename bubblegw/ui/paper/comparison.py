@@ -4,7 +4,7 @@ from html import escape
 
 import streamlit as st
 
-from bubblegw.results.printed_numbers import Number, printed_numbers
+from bubblegw.results.printed_numbers import PrintedNumber, printed_numbers
 
 
 def draw() -> None:
@@ -27,6 +27,6 @@ def draw() -> None:
     )
 
 
-def _row(number: Number) -> str:
+def _row(number: PrintedNumber) -> str:
     cells = "".join(f"<td>{escape(text)}</td>" for text in (number.quantity, *number.shown, number.remark))
     return f'<tr class="{"agrees" if number.agrees else "differs"}">{cells}</tr>'

@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
+from bubblegw.base.options import Given, Numbers, Option
 from bubblegw.charts import paper
 from bubblegw.charts.marks import Chart
 from bubblegw.charts.numbers import equations, pretty
 from bubblegw.history.custom import exponential_history
-from bubblegw.options import Given, Numbers, Option
 from bubblegw.ui import controls, frame
 from bubblegw.ui.export import figure_section
 from bubblegw.ui.link import Link
@@ -23,7 +23,7 @@ from bubblegw.ui.paper.state import (
     PLASMA,
     STRENGTH,
     TAU_NUC,
-    Choices,
+    PaperChoices,
     options,
 )
 from bubblegw.ui.plot import plot
@@ -32,20 +32,20 @@ _TAU_NUC, _GAMMA_0 = r"$\tilde\beta\tau_\mathrm{nuc}$", r"$\tilde\Gamma_0/\tilde
 _OPEN = "Open in the Explorer:"
 
 
-def _boxes(link: Link[Choices], *shown: Option[Any]) -> None:
+def _boxes(link: Link[PaperChoices], *shown: Option[Any]) -> None:
     with st.container(horizontal=True):
         for option in shown:
             with st.container(width=260 if isinstance(option, Numbers) else 150):
                 controls.box(link, option)
 
 
-def _plot(link: Link[Choices], name: str, chart: Chart, description: str, short: bool = True) -> Chart:
+def _plot(link: Link[PaperChoices], name: str, chart: Chart, description: str, short: bool = True) -> Chart:
     """Draw a chart, and return it under the `name` by which the link knows its zoom."""
     plot(link, named := replace(chart, name=name), f"paper {name}", description, short=short)
     return named
 
 
-def _export(link: Link[Choices], number: int, charts: Mapping[str, Chart], *options: Option[Any]) -> None:
+def _export(link: Link[PaperChoices], number: int, charts: Mapping[str, Chart], *options: Option[Any]) -> None:
     inputs = link.given.only(options)
     numbers = equations(inputs, [replace(option, default=None) for option in options])
     line = ", ".join([f"Recomputed after Fig. {number} of arXiv:2509.16073", *numbers])
@@ -59,7 +59,7 @@ def _links(name: str, lead: str, targets: Mapping[float, Given], **more: str) ->
             st.page_link(frame.EXPLORER, label=pretty(value, 6), query_params=given.text() | more)
 
 
-def _delta_times(link: Link[Choices]) -> None:
+def _delta_times(link: Link[PaperChoices]) -> None:
     st.markdown(
         r"If all bubbles appear at one instant, they meet a conformal time $3/\tilde\beta$ later. "
         r"So however early that instant is, $\beta/H_*$ stays above 3."
@@ -68,7 +68,7 @@ def _delta_times(link: Link[Choices]) -> None:
     _export(link, 4, {"": chart}, TAU_NUC)
 
 
-def _delta_spectra(link: Link[Choices]) -> None:
+def _delta_spectra(link: Link[PaperChoices]) -> None:
     st.markdown(
         r"With $(H_*/\beta)^2$ taken out, the time of nucleation hardly moves the spectrum. "
         "Correlations within one bubble give most of it, and those between two bubbles the rest. "
@@ -81,7 +81,7 @@ def _delta_spectra(link: Link[Choices]) -> None:
     _export(link, 5, {"": chart}, TAU_NUC)
 
 
-def _amplitudes(link: Link[Choices]) -> None:
+def _amplitudes(link: Link[PaperChoices]) -> None:
     st.markdown(
         "The one-bubble term on either side of the peak. The limits in $k$ follow it at every speed; "
         "their expansion around Minkowski space, to next-to-leading order (NLO), needs a fast transition."
@@ -95,7 +95,7 @@ def _amplitudes(link: Link[Choices]) -> None:
     _export(link, 6, {"Small k": small, "Large k": large}, K_SMALL, K_LARGE)
 
 
-def _exponential_times(link: Link[Choices]) -> None:
+def _exponential_times(link: Link[PaperChoices]) -> None:
     st.markdown(
         r"A rate $\tilde\Gamma_0 e^{\tilde\beta'\tau}$ that starts low has time to grow, and $\tilde\beta'$ sets the "
         r"pace. One that starts high ends the transition while still nearly constant, and $\beta/H_*$ settles at 4."
@@ -105,7 +105,7 @@ def _exponential_times(link: Link[Choices]) -> None:
     _export(link, 7, {"": chart}, GAMMA_0)
 
 
-def _exponential_spectra(link: Link[Choices]) -> None:
+def _exponential_spectra(link: Link[PaperChoices]) -> None:
     st.markdown(
         "Rates that are many powers of ten apart give much the same spectrum. "
         "The expansion pulls it away from the one-bubble Minkowski limits, but only by a modest factor."
@@ -118,7 +118,7 @@ def _exponential_spectra(link: Link[Choices]) -> None:
     _export(link, 8, {"": chart}, GAMMA_0)
 
 
-def _today(link: Link[Choices]) -> None:
+def _today(link: Link[PaperChoices]) -> None:
     st.markdown(
         r"The delta model over the detectors' sensitivities. A slower transition is louder and lower in pitch, but "
         r"since $\beta/H_*$ cannot fall below 3, no peak rises above the dotted line."
@@ -136,7 +136,7 @@ def _today(link: Link[Choices]) -> None:
 
 
 # By the paper's numbers; its first three figures are sketches.
-FIGURES: dict[int, tuple[str, Callable[[Link[Choices]], None]]] = {
+FIGURES: dict[int, tuple[str, Callable[[Link[PaperChoices]], None]]] = {
     4: ("Delta nucleation: timing", _delta_times),
     5: ("Delta nucleation: spectra", _delta_spectra),
     6: ("Testing the approximations", _amplitudes),

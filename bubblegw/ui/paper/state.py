@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
+from bubblegw.base.checks import Range
+from bubblegw.base.options import Given, Number, Numbers, Options
 from bubblegw.charts import paper
 from bubblegw.charts.screen import OF_SCREEN
-from bubblegw.checks import Range
-from bubblegw.description import ALPHA_STAR, BETA_OVER_H, G_STAR, MODEL, THEORY
-from bubblegw.history.history import History
-from bubblegw.options import Given, Number, Numbers, Options
+from bubblegw.collisions.options import ALPHA_STAR, BETA_OVER_H, G_STAR, MODEL, THEORY
+from bubblegw.collisions.theories import PAPER
+from bubblegw.history.background import History
 from bubblegw.results.result import Files, State
 from bubblegw.results.spectrum import make_transition
-from bubblegw.theories import PAPER
-from bubblegw.today.redshift import H_NUC
+from bubblegw.today.options import H_NUC
 from bubblegw.ui.link import fill_in
 
 
@@ -64,7 +64,7 @@ PLASMA = replace(
 )
 
 
-class Choices(State):
+class PaperChoices(State):
     def __init__(self, given: Given) -> None:
         super().__init__(given)
         self.tau_nuc, self.gamma_0, self.excess, self.h_nuc = (
@@ -85,7 +85,7 @@ class Choices(State):
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
-    fill_in(Choices.options(), params, files, lambda given: ())
+    fill_in(PaperChoices.options(), params, files, lambda given: ())
     return []
 
 

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import answers
 import cases
+from bubblegw.jobs.kinds import Simulation
+from bubblegw.methods import ANY, refinement
 
 import bubblegw
 from bubblegw import budget
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import Queue
-from bubblegw.jobs.kinds import Simulation
 from bubblegw.jobs.pools import Pool
-from bubblegw.methods import ANY, refinement
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
 

@@ -1,0 +1,1 @@
+"""Everything that makes the shape Δ(k) of the collisions' spectrum: theories, integrals, tables and simulation."""

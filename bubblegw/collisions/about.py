@@ -1,0 +1,39 @@
+"""What the pages, the help and the citations say about each theory."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class About:
+    label: str
+    summary: str
+    limits: str = ""  # what the theory always leaves out
+    references: tuple[str, ...] = ("2509.16073",)  # arXiv numbers
+
+
+_RUNAWAY = "If friction holds the walls back, sound waves dominate instead."
+
+ABOUT_PAPER = About(
+    "Weak transition",
+    "The integrals of arXiv:2509.16073 as they stand, for weak transitions in a given expansion.",
+    f"The model has thin walls that run away at the speed of light, and drops them where they collide. {_RUNAWAY} "
+    "As in the paper, a wall's energy is not redshifted as it grows. The integrals are those of M. Yamada, "
+    "arXiv:2509.16073.",
+)
+ABOUT_ENVELOPE = About(
+    "Envelope",
+    "For any strength: the vacuum drives the expansion, walls redshift, and the Universe reheats.",
+    f"The model has thin walls that run away at the speed of light, and drops them where they collide. {_RUNAWAY} "
+    "The expansion is that of the average, which gets poor below β/H* ≈ 8, and waves from density perturbations "
+    "are left out. It is our extension of the integrals of M. Yamada, arXiv:2509.16073.",
+    ("2509.16073", "2511.15687"),
+)
+ABOUT_BULK_FLOW = About(
+    "Bulk flow",
+    "As the envelope, but the walls fly on after they collide.",
+    f"The model has thin walls that run away at the speed of light, and fly on freely after they collide. "
+    f"{_RUNAWAY} Real walls lose energy, so at low frequencies this is an upper estimate, and the envelope a "
+    "lower one. The expansion is that of the average, which gets poor below β/H* ≈ 8. The model is due to Jinno "
+    "and Takimoto and to Konstandin; with expansion, to Lewicki and Vaskonen.",
+    (*ABOUT_ENVELOPE.references, "1707.03111", "1712.06869"),
+)

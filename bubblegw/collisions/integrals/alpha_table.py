@@ -1,0 +1,124 @@
+"""A family's Δ at every β/H* and α, for a theory in which the vacuum energy drives the expansion.
+
+It is a Chebyshev series in x = (lowest β/H*)/(β/H*) and z = (1 + α)^(−1/4), which both run from 0 to 1. The Universe's
+age at the transition goes as 1/z, so the series follows the start of nucleation as well as α* = 1 − z⁴.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from bubblegw.base.checks import Floats
+from bubblegw.collisions.integrals.curve import Curve, K, widened
+from bubblegw.history.background import Family, History, vacuum_share
+from bubblegw.history.problem import Problem
+
+Solver = Callable[[], tuple[Problem, Floats]]  # returns the problem of a table's node, and its `changes`
+
+_AT_A_TIME = 1024  # places, whose partial sums then stay in the processor's cache
+_ERROR = slice(2 * len(K), 3 * len(K))  # in a packed curve; here it is relative
+
+
+def nodes(terms: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """Return flat arrays of the x and z at which a series of that many terms is fixed."""
+    x, z = np.transpose(list(product(*((1 + chebyshev.chebpts1(n)) / 2 for n in terms))))
+    return x, z
+
+
+def series(values: Floats, terms: tuple[int, ...]) -> Floats:
+    """Return the coefficients [x, z, …] of the series through values at the `nodes`, given as [node, …]."""
+    by_x, by_z = (np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(n), n - 1)) for n in terms)
+    return np.einsum("ia,jb,ab...->ij...", by_x, by_z, values.reshape(*terms, *values.shape[1:]), optimize=True)
+
+
+def summed(coefficients: Floats, x: Any, z: Any) -> Floats:
+    """Return the sum of a series [x, z, value] at numbers or flat arrays, as […, value]."""
+    if np.size(x) > _AT_A_TIME:
+        cuts = range(_AT_A_TIME, len(x), _AT_A_TIME)
+        return np.concatenate(
+            [summed(coefficients, *at) for at in zip(np.split(x, cuts), np.split(z, cuts), strict=True)]
+        )
+    rows, columns, size = coefficients.shape
+    by_z = chebyshev.chebvander(2 * x - 1, rows - 1) @ coefficients.reshape(rows, -1)
+    found = chebyshev.chebvander(2 * z - 1, columns - 1)[:, None] @ by_z.reshape(-1, columns, size)
+    return found.reshape(*np.shape(x), size)
+
+
+def changes(history: History, alpha: float) -> Floats:
+    """Return how much E and a_nuc/a* differ from those of a weak transition, divided by α*."""
+    assert history.family
+    weak = history.family.history(history.beta_over_h)
+    change = np.array([history.background.energy - 1, history.nucleation_scale - weak.nucleation_scale])
+    return change / vacuum_share(alpha)
+
+
+def entry(curve: Curve, background: Floats) -> Floats:
+    """Return what the table holds of one node, from its curve and its `changes`."""
+    packed = curve.pack()
+    packed[_ERROR] = curve.relative_error
+    return np.append(packed, background)
+
+
+def tabulate(values: Floats, terms: tuple[int, int]) -> Floats:
+    """Return the coefficients, from each node's `entry`."""
+    coefficients = series(values, terms)
+    parts = np.abs(coefficients[..., : _ERROR.start].reshape(*terms, 2, -1).sum(axis=2))
+    least = values[:, : _ERROR.start].reshape(len(values), 2, -1).sum(axis=1).min(axis=0)
+    tail = widened(parts[-2:].sum(axis=(0, 1)) + parts[:, -2:].sum(axis=(0, 1))) / least
+    # The nodes' errors are bounds, some ten times the true misses, which covers what interpolation makes of those.
+    coefficients[..., _ERROR] = 0
+    coefficients[0, 0, _ERROR] = values[:, _ERROR].max(axis=0) + tail
+    return coefficients
+
+
+@dataclass(frozen=True, eq=False)
+class AlphaTable:
+    family: Family
+    coefficients: Floats
+
+    # For arrays of transitions: the terms of a series for ln Δ, the ln k at which cubics hold it to 5·10⁻⁵, and the
+    # root mean square of the last principal component that is kept.
+    dense_terms: ClassVar[tuple[int, int]] = (20, 14)
+    dense_log_k: ClassVar[Floats] = np.arange(-75, 113) / 8
+    dense_cut: ClassVar[float] = 3e-8
+
+    def dense_place(self, beta_over_h: Floats, alpha: Floats) -> tuple[Floats, Floats]:
+        return self.place(beta_over_h, alpha)
+
+    def dense_logs(self) -> Callable[[Floats], Floats]:
+        """Return a function from ln k to ln Δ at the nodes of `dense_terms`, as [node, k]."""
+        packed = summed(self.coefficients, *nodes(self.dense_terms))[:, :-2]
+        # Δ is linear in a packed curve, so a few curves are interpolated in k, not each node's.
+        unit = np.abs(packed).max(axis=0)
+        mixture, sizes, rows = np.linalg.svd(packed / unit, full_matrices=False)
+        used = sizes > 1e-8 * sizes[0]
+        mixture, curves = (mixture * sizes)[:, used], [Curve.unpack(row * unit) for row in rows[used]]
+        return lambda log_k: np.log(mixture @ [curve.total_at(np.exp(log_k)) for curve in curves])
+
+    def place(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
+        return self.family.allowed.low / beta_over_h, (1 + alpha) ** -0.25
+
+    def at_place(self, x: float, z: float) -> Curve:
+        curve = Curve.unpack(summed(self.coefficients, x, z)[:-2])
+        return Curve(curve.parts, curve.error * curve.total, curve.small_k, curve.large_k)
+
+    def curve(self, beta_over_h: float, alpha: float = 0.0) -> Curve:
+        return self.at_place(*self.place(beta_over_h, alpha))
+
+    @cached_property
+    def _background(self) -> Floats:
+        return np.ascontiguousarray(self.coefficients[..., -2:])
+
+    def background(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
+        """Return E, and how much larger a_nuc/a* is than for a weak transition."""
+        x, z = self.place(beta_over_h, alpha)
+        # Both changes vanish in flat space. Short of its first node the series is led to that, or T_nuc could pass T*.
+        at_flat = chebyshev.chebval(2 * z - 1, chebyshev.chebval(-1, self._background))
+        fade = np.exp(-4 * len(self.coefficients) ** 2 * x)
+        energy, gain = (summed(self._background, x, z).T - fade * at_flat) * vacuum_share(alpha)
+        return 1 + energy, gain

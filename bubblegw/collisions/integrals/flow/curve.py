@@ -1,0 +1,88 @@
+"""Bulk flow's Δ on the grid `FLOW_K`, and from there at any k.
+
+Below the peak it goes as k, and below k = H*/β as k³ times a quadratic in ln k. Above, it falls as about k^(−5/2).
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline, make_interp_spline
+
+from bubblegw.base.checks import Floats
+from bubblegw.collisions.integrals.curve import Curve, summit
+
+# These hold the turn, at any β/H*, and the peak to 10⁻⁴. The last three are only in tables.
+FLOW_K = np.append(10 ** np.concatenate([np.arange(-16, -1.1, 0.375), np.arange(-1, 1.3, 0.125)]), 24)
+COMPUTED = int(np.searchsorted(FLOW_K, 10.01))  # how many of them any history gets
+TAIL_ERROR = 0.1  # for each e-fold of the continuation: from k = 10 to 24 it misses the reference by 0.06
+
+
+@cache
+def _cardinal(count: int) -> BSpline:
+    return make_interp_spline(np.log(FLOW_K[:count]), np.eye(count), k=5)
+
+
+def log_totals(logs: Floats, log_k: Floats) -> Floats:
+    """Return ln Δ as […, k], from its values on the first points of `FLOW_K`, as […, point]."""
+    count = logs.shape[-1]
+    grid, cardinal = np.log(FLOW_K[:count]), _cardinal(count)
+    spline = BSpline.construct_fast(cardinal.t, cardinal.c @ logs.T, cardinal.k, axis=logs.ndim - 1)
+    found = spline(np.clip(log_k, grid[0], grid[-1]))
+    if (above := log_k > grid[-1]).any():  # k^(−5/2) (A + C/√k), through the last point and one at about half its k
+        half, last = np.exp(2.5 * grid[[-3, -1]] + logs[..., [-3, -1]]).T
+        roots, root = np.exp(-grid[[-3, -1]] / 2), np.exp(-log_k[above] / 2)
+        rise = np.multiply.outer(np.maximum(last - half, 0), (roots[1] - root) / (roots[0] - roots[1]))
+        found[..., above] = np.log(np.asarray(last)[..., None] + rise) - 2.5 * log_k[above]
+    if (below := log_k < grid[0]).any():  # k³ times the parabola through three points, or k in flat space
+        depth, first = log_k[below] - grid[0], np.exp(logs[..., :3] - logs[..., :1] - 3 * (grid[:3] - grid[0]))
+        steps, slope, bend = depth / (grid[1] - grid[0]), first[..., 1:2] - 1, np.maximum(np.diff(first, 2), 0)
+        cubic = 3 * depth + np.log1p(steps * (np.minimum(slope, 0) + (steps - 1) * bend / 2))
+        found[..., below] = logs[..., :1] + np.where(slope > -0.5, cubic, depth)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class FlowCurve(Curve):
+    """`parts` and `error` stand on the first points of `FLOW_K`."""
+
+    @classmethod
+    def of(cls, parts: Floats, relative_error: Floats) -> "FlowCurve":
+        return cls(parts, relative_error * parts.sum(axis=0), np.empty(0), np.empty(0))
+
+    @classmethod
+    def unpack(cls, packed: Floats) -> "FlowCurve":
+        single, double, error = packed.reshape(3, -1)
+        return cls(np.array([single, double]), error, np.empty(0), np.empty(0))
+
+    @property
+    def last_k(self) -> float:
+        return float(FLOW_K[len(self.error) - 1])
+
+    @property
+    def accuracy(self) -> float:
+        """The largest relative error up to k = 10."""
+        return float(self.relative_error[:COMPUTED].max())
+
+    def total_at(self, k: Floats) -> Floats:
+        return np.exp(log_totals(np.log(self.total), np.log(k.ravel()))).reshape(k.shape)
+
+    def at(self, k: Floats) -> tuple[Floats, Floats]:
+        total, log_k, grid = self.total_at(k), np.log(k), np.log(FLOW_K[: len(self.error)])
+        inside, cardinal = np.clip(log_k, grid[0], grid[-1]), _cardinal(len(grid))
+        share = BSpline.construct_fast(cardinal.t, cardinal.c @ (self.parts[1] / self.total), cardinal.k)(inside)
+        beyond = TAIL_ERROR * np.maximum(log_k - inside, (inside - log_k) / 30)
+        return np.array([1 - share, share]) * total, (
+            np.interp(inside, grid, self.relative_error) + np.minimum(beyond, 1)
+        ) * total
+
+    @cached_property
+    def peak(self) -> tuple[float, float]:
+        log_k = np.log(FLOW_K[np.argmax(self.total)]) + np.linspace(-0.4, 0.4, 201)
+        k, height = summit(log_k, log_totals(np.log(self.total), log_k))
+        return float(k), float(height)
+
+    @property
+    def area(self) -> float:
+        log_k = np.linspace(-15, 9, 97)
+        return float(np.trapezoid(self.total_at(np.exp(log_k)), log_k))

@@ -1,0 +1,82 @@
+"""The exact solutions of the wave equation, ψ″ + (k² − a″/a) ψ = 0, as a few functions of time that serve every k.
+
+With ψ = e^(ikτ) m, and m = 1 once the transition is over, m″ + 2ik m′ = (a″/a) m.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.interpolate import CubicSpline
+
+from bubblegw.base.checks import Floats
+from bubblegw.base.gauss import integration_matrix
+from bubblegw.collisions.integrals.curve import K
+from bubblegw.history.piecewise import stretched
+from bubblegw.history.problem import Problem
+from bubblegw.history.weights import Weight
+
+STAGES = 6  # of a Radau step, which then has order 11
+PASSES = 4  # each gains a factor (a″/a)·step², which is below 1/50
+
+
+@cache
+def radau() -> tuple[Floats, Floats]:
+    """Return the nodes and the matrix of the Radau IIA method. It damps waves that are too short for its steps."""
+    x = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real + 1) / 2
+    return x, integration_matrix(x)
+
+
+def envelopes(curvature: Weight, edges: Floats, k: Floats) -> tuple[Floats, np.ndarray]:
+    """Return rising times within `edges`, and m as [time, k], integrated backwards from the last edge."""
+    x, matrix = radau()
+    poles, vectors = np.linalg.eig(matrix)  # so that one product solves the implicit step for every k
+    inverse, steps = np.linalg.inv(vectors), np.diff(edges)[::-1]
+    times = edges[:0:-1, None] - steps[:, None] * x
+    found, slope = [np.ones((1, len(k)), complex)], np.zeros((1, len(k)), complex)
+    for step, pull in zip(steps, curvature(times), strict=True):
+        start, before, integral = found[-1][-1], slope[-1], step * matrix
+        implicit, m = 1 / (1 - 2j * step * np.outer(poles, k)), start + np.outer(step * x, before)
+        for _ in range(PASSES):
+            slope = vectors @ (implicit * (inverse @ (before + (integral * pull) @ m)))
+            m = start + integral @ slope
+        found.append(m)
+    return np.append(edges[-1], times)[::-1], np.concatenate(found)[::-1]
+
+
+class Modes:
+    """m/a = Σ_j c_j(k) V_j(τ), with real V, for k = 0 and on the grid `K`."""
+
+    def __init__(self, problem: Problem) -> None:
+        assert problem.redshift and problem.curvature
+        rate, self.redshift = problem.rate, problem.redshift
+        self._t, m = envelopes(problem.curvature, stretched(*rate.span), np.append(0, K))
+        # Each k and time has a say by its effect on Δ. These were tuned for the fewest terms at β/H* from 3.5 to 20.
+        self._say = 1 + np.minimum(np.append(0, K), 100)
+        self._change = np.hstack([(m.real - 1) * self._say, m.imag * self._say])
+        matter = np.minimum(rate.share(self._t) / 100, 1) * np.exp(-rate.volume(self._t) / 2)
+        _, self._sizes, self._directions = np.linalg.svd(matter[:, None] * self._change, full_matrices=False)
+        self._sizes /= np.sqrt(m.size)
+
+    def terms(self, tolerance: float) -> int:
+        return int(np.sum(self._sizes > tolerance))
+
+    def basis(self, tolerance: float) -> "Basis":
+        directions = self._directions[: self.terms(tolerance)].T
+        real, imaginary = np.split(directions, 2)
+        functions = CubicSpline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
+        coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._say[:, None]])
+        return Basis(functions, self.redshift, coefficients)
+
+
+class Basis:
+    def __init__(self, functions: CubicSpline, redshift: Weight, coefficients: np.ndarray) -> None:
+        self._functions, self._redshift = functions, redshift
+        # Re c_j c_l* is symmetric and Im c_j c_l* antisymmetric, so pairs with j ≤ l suffice.
+        self.pairs = first, second = np.triu_indices(coefficients.shape[1])
+        products = coefficients[:, first] * coefficients[:, second].conj() / (1 + (first == second))
+        self.at_zero, self.real, self.imaginary = products[0].real, products[1:].real.copy(), products[1:].imag.copy()
+
+    def __call__(self, t: Floats) -> Floats:
+        """Return V along a new last axis."""
+        return self._functions(np.minimum(t, self._functions.x[-1])) / self._redshift(t)[..., None]

@@ -1,0 +1,152 @@
+"""The full integrals by quadrature, on finer and finer grids until two agree."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from itertools import takewhile
+
+import numpy as np
+
+from bubblegw.base import budget
+from bubblegw.base.checks import Floats
+from bubblegw.collisions.integrals import limits
+from bubblegw.collisions.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, interpolation_error, widened
+from bubblegw.collisions.integrals.grid import LEVELS, Panel, Resolution
+from bubblegw.collisions.integrals.kernel import Bubbles, Integrand
+from bubblegw.collisions.integrals.modes import Basis, Modes
+from bubblegw.collisions.integrals.transform import spectrum, transform
+from bubblegw.history.problem import Problem
+from bubblegw.history.weights import Polynomial
+
+# What all levels share and so cannot show: the ends of the time range, the fade of the transform, and rounding.
+SHARED_ERROR = 3e-8
+
+
+@lru_cache(maxsize=2)  # a job asks panel by panel
+def _prepared(problem: Problem, level: Resolution) -> tuple[Integrand, Floats, Basis | None]:
+    t, dt = _times(problem, level)
+    ages = level.age + (
+        3 if problem.redshift else 0
+    )  # a redshifted wall's energy is further from a polynomial in its age
+    integrand = Integrand(problem.rate, t, Bubbles(problem.weight, t, *problem.rate.births(t, ages), level.wall))
+    return integrand, dt, _modes(problem).basis(level.mode_tolerance) if problem.curvature else None
+
+
+@lru_cache(maxsize=2)
+def _times(problem: Problem, level: Resolution) -> tuple[Floats, Floats]:
+    # A kink in g meets each point of a panel at another time, so no edge in t can be put on it.
+    finer = problem.weight.is_rough and level is not LEVELS[0]
+    return (replace(level, t=3 * level.t) if finer else level).times(problem.rate)
+
+
+def work(problem: Problem, level: Resolution) -> float:
+    """Return what `on_grid` costs, in values of the kernel, each counted by the nodes and the modes that go into it."""
+    t, end = _times(problem, level)[0], problem.rate.span[1]
+    values = sum(
+        np.searchsorted(t, end - panel.low / 2) * panel.r_nodes * panel.u_nodes for panel in level.panels(problem)
+    )
+    walls = 0 if isinstance(problem.weight, Polynomial) else 2 * level.wall
+    return float(
+        values
+        * (12 + level.age + walls + (5 * _modes(problem).terms(level.mode_tolerance) if problem.curvature else 0))
+    )
+
+
+def on_grid(problem: Problem, level: Resolution, only: int | None = None) -> Curve:
+    """Return Δ at one resolution, with no estimate of its error; or the share of `only` one panel."""
+    panels = level.panels(problem)
+    panels = panels if only is None else [panels[only]]
+    integrand, dt, basis = _prepared(problem, level)
+    parts, small_k = np.zeros((2, len(K))), np.zeros(2)
+    for panel in panels:
+        if basis:
+            part, kernels = _with_modes(panel, integrand, dt, basis)
+        else:
+            part = spectrum(panel, kernels := integrand.kernels(panel, dt))
+        parts += part
+        small_k += limits.small_k(panel, kernels)
+    large_k = limits.large_k(integrand, dt, problem.redshift(integrand.t) if problem.redshift else 1.0) * (not only)
+    return Curve(parts, np.zeros(len(K)), small_k, large_k)
+
+
+_modes = lru_cache(maxsize=2)(Modes)  # all levels share them
+
+
+def _with_modes(panel: Panel, integrand: Integrand, dt: Floats, basis: Basis) -> tuple[Floats, Floats]:
+    """Return a panel's part of Δ, and its kernels at k = 0.
+
+    Here cos(kru) is replaced by Re[e^(ikru) m(τ_x) m*(τ_y)]/a(τ_x)a(τ_y).
+    """
+    kernels = integrand.kernels(panel)
+    t, dt = integrand.t[: kernels.shape[1]], dt[: kernels.shape[1]]
+    at_x, at_y = basis(panel.a[:, None] + t), basis(panel.b[:, None] + t)  # [point, time, term]
+    at_x, (first, second) = np.multiply(at_x.swapaxes(1, 2), dt, order="C"), basis.pairs
+    parts, at_zero = np.zeros((2, len(K))), []
+    for n, (kernel, even, odd) in enumerate(zip(kernels, transform(panel, False), transform(panel, True), strict=True)):
+        by_pair = (at_x * kernel.T.copy()[:, None]) @ at_y
+        forth, back = by_pair[:, first, second], by_pair[:, second, first]
+        parts[n // 3] += np.vecdot(even @ (both := forth + back), basis.real) - np.vecdot(
+            odd @ (forth - back), basis.imaginary
+        )
+        at_zero.append(both @ basis.at_zero)
+    return parts, np.array(at_zero)
+
+
+def integrate(problem: Problem, rtol: float) -> Curve:
+    """Return Δ at the first level whose error is within `rtol`, or else at the last.
+
+    A page's budget may end it sooner.
+    """
+    left = budget.current()
+    affordable = takewhile(lambda level: not left or left.spend(work(problem, level)), LEVELS[1:])
+    return settle((on_grid(problem, level) for level in affordable), rtol) or _unchecked(on_grid(problem, LEVELS[0]))
+
+
+def _unchecked(curve: Curve) -> Curve:
+    """Return a curve that has no other to compare with.
+
+    Its error is taken to be its size, and its tail is led onto the limit.
+    """
+    led = _onto_limit(replace(curve, error=np.abs(curve.total)), int(np.searchsorted(K, 3)))
+    return replace(led, final=False)
+
+
+def settle(levels: Iterable[Curve], rtol: float) -> Curve | None:
+    """Return the best curve from Δ at LEVELS[1] and on, drawing no more than `rtol` needs.
+
+    If they run out it is not `final`.
+
+    The error is the change from the level before, which for a smooth history is far more than the true miss.
+    """
+    later, change, count = iter(levels), np.zeros(len(K)), 0
+    if (coarse := next(later, None)) is None:
+        return None
+    for count, fine in enumerate(later, 1):  # noqa: B007
+        change, before = np.abs(fine.parts - coarse.parts).sum(axis=0), change
+        # On a rough history the levels close in slowly and may agree by chance. So trust no sudden improvement.
+        miss = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
+        # Two levels can also agree over a whole range of k, while both miss by a little of what shows elsewhere.
+        everywhere = SHARED_ERROR + min(0.2 * np.max((change / np.abs(fine.total))[CORE]), 1e-6)
+        error = widened(2 * miss + interpolation_error(fine.parts)) + everywhere * np.abs(fine.total)
+        coarse = replace(fine, error=error)
+        if coarse.accuracy <= rtol:
+            return coarse
+    if not count:
+        return _unchecked(coarse)
+    best = min([coarse, *(_onto_limit(coarse, cut) for cut in np.flatnonzero(CORE & (K > 2)).tolist())], key=_worst)
+    return replace(best, final=count == len(LEVELS) - 2)
+
+
+def _worst(curve: Curve) -> float:
+    """Return the largest error at large k, relative to the limit there, since the total may be mostly noise."""
+    return float(np.max((curve.error * K)[CORE & (K > 2)]))
+
+
+def _onto_limit(curve: Curve, cut: int) -> Curve:
+    """Return Δ led from K[cut] onto its large-k limit, which has no cancellations and so survives a rough history."""
+    limit, near = curve.large_k[:, None] / K[cut:] ** LARGE_K_POWERS, K[cut] / K[cut:]
+    gap = (curve.parts[:, cut] - limit[:, 0])[:, None] * near**LARGE_K_POWERS
+    parts, error = curve.parts.copy(), curve.error.copy()
+    parts[:, cut:] = limit + gap * near
+    error[cut:] = error[cut] * near + 2 * np.abs(gap).sum(axis=0) * np.sqrt(near) * (1 - near)
+    return replace(curve, parts=parts, error=widened(error))

@@ -1,0 +1,83 @@
+"""How a theory's integrals are done, in one go or as a job for the queue."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from bubblegw.base.checks import Floats
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.integrals.flow import quadrature as flow
+from bubblegw.collisions.integrals.flow.curve import FlowCurve
+from bubblegw.collisions.integrals.grid import LEVELS
+from bubblegw.collisions.integrals.quadrature import integrate, on_grid, settle
+from bubblegw.history.problem import Problem
+from bubblegw.jobs.pieces import Pieces
+from bubblegw.jobs.rounds import Call, Rounds
+
+
+class Integrator(ABC):
+    curve: ClassVar[type[Curve]]  # the kind of curve that it gives
+    floor: ClassVar[float]  # if it stops below this error, it has met its own limit and not a rough history
+    is_slow: ClassVar[bool]  # a page cannot wait even for its first answer
+
+    @abstractmethod
+    def integrate(self, problem: Problem, rtol: float) -> Curve:
+        """Return Δ(k). On a page the curve may not be `final`."""
+
+    @abstractmethod
+    def job(self, problem: Problem, rtol: float) -> Rounds[Curve]:
+        """Return the job that gives the same curve."""
+
+
+class UncollidedWalls(Integrator):
+    """The paper's kernel, on finer and finer grids."""
+
+    curve, floor, is_slow = Curve, 1e-7, False
+
+    def integrate(self, problem: Problem, rtol: float) -> Curve:
+        return integrate(problem, rtol)
+
+    def job(self, problem: Problem, rtol: float) -> Rounds[Curve]:
+        return Levels(problem, rtol)
+
+
+class FlyingWalls(Integrator):
+    """The sum over harmonics for walls that outlive their collisions, in bands of k."""
+
+    curve, floor, is_slow = FlowCurve, 1e-3, True
+
+    def integrate(self, problem: Problem, rtol: float) -> Curve:
+        return flow.assembled(np.array([piece() for piece in flow.pieces(problem, flow.finenesses(rtol))]))
+
+    def job(self, problem: Problem, rtol: float) -> Rounds[Curve]:
+        return Pieces(problem.key, flow.pieces(problem, flow.finenesses(rtol)), flow.assembled)
+
+
+def _panel(problem: Problem, level: int, panel: int) -> Floats:
+    return on_grid(problem, LEVELS[level], panel).pack()
+
+
+class Levels(Rounds[Curve]):
+    """A round for each level, and a batch for each panel. `finished` holds what the levels so far give together."""
+
+    count = len(LEVELS) - 1
+
+    def __init__(self, problem: Problem, rtol: float) -> None:
+        super().__init__()
+        self.problem, self.rtol, self.key = problem, rtol, f"levels/{problem.key}/rtol {rtol!r}"
+        self._levels: list[Curve] = []
+
+    def batches(self, now: int) -> Sequence[Call]:
+        panels = range(len(LEVELS[now + 1].panels(self.problem)))
+        return [Call(now, panel, _panel, (self.problem, now + 1, panel)) for panel in panels]
+
+    def result(self, sums: Floats) -> Curve:
+        self._levels.append(Curve.unpack(sums))
+        curve = settle(self._levels, self.rtol)
+        assert curve
+        return curve
+
+    def answer(self, goal: None) -> Curve | None:
+        return next((curve for curve in self.finished if curve.final), None)

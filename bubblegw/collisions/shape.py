@@ -1,0 +1,167 @@
+"""The library's `shape`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bubblegw.base.checks import Floats, Range
+from bubblegw.base.options import read_call
+from bubblegw.base.warn import announce
+from bubblegw.collisions.choice import choose_theory
+from bubblegw.collisions.description import describe_shape
+from bubblegw.collisions.method_options import METHOD, OF_METHOD, ORDER, QUADRATURE, SIMULATION, Method
+from bubblegw.collisions.methods import simulate, solve
+from bubblegw.collisions.options import BETA_OVER_H, Model, shape_options
+from bubblegw.collisions.theories import PAPER
+from bubblegw.history.action import Source
+from bubblegw.history.background import RADIATION
+from bubblegw.jobs.rounds import Progress
+
+MAX_POINTS = 1_000_000
+
+K_RANGE = Range("k", 1e-60, 1e60, "it is the wavenumber in units of β")
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """The dimensionless spectrum Δ, as `shape` returns it. The arrays have the shape of `k`.
+
+    Attributes:
+        k: Comoving wavenumbers in units of β̃, so that f*/β = k/2π.
+        single: The part of Δ from two points on one bubble.
+        double: The part from two bubbles, which can be negative.
+        total: Their sum.
+        error: The absolute error of `total`: a bound for the quadrature, and one σ for Vegas and a simulation.
+        small_k: The limits of single/k³ and double/k³; None for bulk flow and simulations.
+        large_k: The limits of k·single and k²·double; None likewise.
+        beta_over_h: β/H*, whether given or derived.
+        untrusted_below: For w ≠ 1/3, the k below which (k < 𝓗*) the model fails; else 0.
+        method: The method that gave the answer.
+        warnings: Each warning as text, with its figures.
+        theory: The theory that gave the answer.
+        continued_above: The k above which bulk flow is only continued by a rule; else inf.
+    """
+
+    k: Floats
+    single: Floats
+    double: Floats
+    total: Floats
+    error: Floats
+    small_k: Floats | None
+    large_k: Floats | None
+    beta_over_h: float
+    untrusted_below: float
+    method: str
+    warnings: tuple[str, ...]
+    theory: str = PAPER.name
+    continued_above: float = np.inf
+
+
+def shape(
+    k: ArrayLike,
+    *,
+    theory: str | None = None,
+    model: Model = None,
+    beta_over_h: float | str | None = None,
+    width: float | str | None = None,
+    w: float | str | None = None,
+    vacuum_decay: float | str | None = None,
+    bounce: Source | None = None,
+    columns: str | Sequence[str] | Mapping[str, str] | None = None,
+    t_ratio: float | str | None = None,
+    alpha_star: float | str | None = None,
+    alpha: float | str | None = None,
+    g_star: float | str | None = None,
+    g_star_s: float | str | None = None,
+    method: str = QUADRATURE,
+    rtol: float | str | None = None,
+    seed: int | str | None = None,
+    order: int | str | None = None,
+    progress: Progress | None = None,
+    **parameters: Any,
+) -> Shape:
+    """Return the dimensionless spectrum Δ(k), for which Ω* = κ²α*²(H*/β)² Δ (arXiv:2509.16073, Eqs. (2.7) and (2.8)).
+
+    It needs a history: `beta_over_h` with a `model`, or a `bounce` table. The theories `envelope` and `bulk-flow`
+    need a strength too, `alpha` or `alpha_star`, which may be 0 here. Numbers may also be text, such as "1/3" or "inf".
+
+    Args:
+        k: Comoving wavenumbers in units of β̃: up to a million, from 1e-60 to 1e60. The peak lies near 1.
+            A simulation takes up to 100, from 0.2 to 10.
+        progress: A function that hears the share, from 0 to 1, of a job that is done.
+        **parameters: Those of a named model or of the theory.
+
+    Keyword Args:
+        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
+            paper, but envelope where α is above 1.
+        model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
+            `Nucleation`, or for one transition a history such as `custom_history` returns.
+        beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is
+            flat space. From 0 to 1e+12, or inf.
+        width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
+        w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
+        vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
+        bounce: A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the
+            temperature. Give a path, a file's bytes, or arrays as {"t": …, "s3_over_t": …, "delta_v": …}, in GeV.
+        columns: What the table's columns are: all in order, with - to skip one, or some as role=header.
+        t_ratio: The bounce table's temperature over the Standard Model's, for a hidden sector. From 1e-06 to 1.
+            Default: 1.
+        alpha_star: α*: the vacuum energy over the total energy at the collisions, as in the paper. From 0 to 1.
+        alpha: α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α). From 0 to 1e+30, or
+            inf.
+        g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
+        g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
+        method: How Δ is computed. One of quadrature, vegas, simulation, nlo, asymptotic, minkowski. Default:
+            quadrature.
+        rtol: The relative error to aim for. From 1e-15 to 0.5. Default: the theory's accuracy; for Vegas 0.003; for a
+            simulation 0.05.
+        seed: Another seed gives other random points in Vegas, and other bubbles in a simulation. From 0 to 9.0072e+15.
+            Default: 1.
+        order: For a shape by nlo: the order in H*/β. From 0 to 6. Default: 1.
+
+    Returns:
+        Δ, its two parts and its error.
+
+    Raises:
+        InputError: For a value out of range, an option that does not apply, or two that conflict.
+        JobError: If the workers for Vegas or a simulation cannot run.
+
+    Example:
+        >>> bubblegw.shape([0.1, 1, 8], model="delta", beta_over_h=13).total.round(4)
+        array([0.0002, 0.0402, 0.0119])
+    """
+    wavenumbers = np.atleast_1d(K_RANGE.check_all(k, most=MAX_POINTS))
+    options = (*shape_options(), *OF_METHOD, ORDER)
+    given = read_call(options, locals())
+    choice = choose_theory(given)
+    given = choice.written_into(given).checked(options)
+    if given[METHOD] == "minkowski" and BETA_OVER_H not in given and not BETA_OVER_H.unless(given):
+        given = given.plus({BETA_OVER_H: np.inf})
+    history, how = describe_shape(given, choice.by_default).history(), Method.of(given)
+    if how.name == SIMULATION:
+        points, notes = simulate(history, how, wavenumbers, progress)
+        (parts, error), method, curve = points.at(wavenumbers.ravel()), SIMULATION, None
+    else:
+        solution = solve(history, how, (wavenumbers.min(), wavenumbers.max()), progress)
+        curve, method, notes = solution.curve, solution.method, solution.warnings
+        parts, error = curve.at(wavenumbers.ravel())
+    announce(history.warnings, notes)
+    single, double, error = (values.reshape(wavenumbers.shape) for values in (*parts, error))
+    return Shape(
+        k=wavenumbers,
+        single=single,
+        double=double,
+        total=single + double,
+        error=error,
+        small_k=curve.small_k.copy() if curve and curve.small_k.size else None,
+        large_k=curve.large_k.copy() if curve and curve.large_k.size else None,
+        beta_over_h=history.beta_over_h,
+        untrusted_below=0.0 if history.w == RADIATION else 1 / history.beta_over_h,
+        method=method,
+        warnings=history.warnings + notes,
+        theory=history.theory,
+        continued_above=curve.last_k if curve else np.inf,
+    )

@@ -1,0 +1,76 @@
+"""The theories. A new one is a class here and an entry in `THEORIES`. docs/strong.md derives those beyond the paper."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+from bubblegw.collisions.about import ABOUT_BULK_FLOW, ABOUT_ENVELOPE, ABOUT_PAPER
+from bubblegw.collisions.integrals.flow import quadrature as flow
+from bubblegw.collisions.integrators import FlyingWalls
+from bubblegw.collisions.tabulation import OverSpeedAndStrength, Tabulation, WithTurnAndTail
+from bubblegw.collisions.theory import Theory
+from bubblegw.history.action import Action
+from bubblegw.history.background import RADIATION, Background, Family, History, PowerLaw
+from bubblegw.history.bounce import bounce_history
+from bubblegw.history.cosmology import Plasma
+from bubblegw.history.driven import driven_background
+from bubblegw.history.driven_bounce import driven_bounce_history
+from bubblegw.history.problem import Problem
+from bubblegw.history.weights import FLAT
+
+
+@dataclass(frozen=True)
+class Paper(Theory):
+    """A weak transition in a given expansion, as in arXiv:2509.16073."""
+
+    name, about = "paper", ABOUT_PAPER
+    takes_any_expansion = True
+    methods = ("quadrature", "vegas", "simulation", "nlo", "asymptotic", "minkowski")
+
+    def solve(self, family: Family, beta_over_h: float, alpha: float) -> History:
+        return family.history(beta_over_h)
+
+    def solve_bounce(self, action: Action, plasma: Plasma, t_ratio: float, alpha: float | None) -> History:
+        return bounce_history(action, plasma, t_ratio)
+
+
+@dataclass(frozen=True)
+class Envelope(Theory):
+    """The vacuum energy drives the expansion. Walls redshift as they grow, and vanish where they collide."""
+
+    name, about = "envelope", ABOUT_ENVELOPE
+    shape_depends_on_alpha, reheats, is_for_weak_transitions = True, True, False
+    rtol = 1e-4
+    tabulation: ClassVar[Tabulation] = OverSpeedAndStrength()
+
+    def solve(self, family: Family, beta_over_h: float, alpha: float) -> History:
+        background = partial(driven_background, family.model, family.allowed.check(beta_over_h), alpha)
+        return History(background, float(beta_over_h), RADIATION, family, alpha=alpha)
+
+    def solve_bounce(self, action: Action, plasma: Plasma, t_ratio: float, alpha: float | None) -> History:
+        return driven_bounce_history(action, plasma, t_ratio, alpha)
+
+
+@dataclass(frozen=True)
+class BulkFlow(Envelope):
+    """The envelope's expansion, with walls that fly on freely after they collide."""
+
+    name, about = "bulk-flow", ABOUT_BULK_FLOW
+    flies_on = True
+    rtol, integrator, tabulation = flow.RTOL, FlyingWalls(), WithTurnAndTail()
+
+    def flat(self, history: History) -> History:
+        if history.family:
+            return self.history(history.family, math.inf)
+        return self.own(History(Background(Problem(history.rate, FLAT), PowerLaw(1, math.inf)), math.inf, RADIATION))
+
+
+THEORIES: dict[str, Theory] = {theory.name: theory for theory in (Paper(), Envelope(), BulkFlow())}
+PAPER, ENVELOPE = THEORIES["paper"], THEORIES["envelope"]
+
+
+def theory_of(history: History) -> Theory:
+    """Return the theory that made a history, with its parameters."""
+    theory = THEORIES[history.theory]
+    return replace(theory, **dict(history.parameters)) if history.parameters else theory

@@ -1,0 +1,33 @@
+"""Whose turn it is: the workers' time is shared equally between visitors, however many jobs each one has.
+
+Each visitor has a clock that runs while a worker computes for them, and the one whose clock is furthest behind is next.
+"""
+
+from collections.abc import Collection, Iterable
+
+HEAD_START = (
+    3.0  # seconds, by which a newcomer's clock is behind, so that a short job is done before the long ones go on
+)
+
+
+class Clocks:
+    def __init__(self) -> None:
+        self._seconds: dict[str, float] = {}
+        self._front = 0.0  # how far all who are waiting have come
+
+    def update(self, waiting: Collection[str]) -> None:
+        """Start the clocks of newcomers. Nobody saves up time by being away, and an empty queue forgets everyone."""
+        start = self._front - HEAD_START
+        self._seconds = {visitor: seconds for visitor, seconds in self._seconds.items() if waiting and seconds > start}
+        self._seconds = dict.fromkeys(waiting, start) | self._seconds
+        self._front = max(self._front, min((self._seconds[visitor] for visitor in waiting), default=self._front))
+
+    def charge(self, visitors: Collection[str], seconds: float) -> None:
+        """Those who share a job share its cost."""
+        for visitor in visitors:
+            self._seconds[visitor] = self.reading([visitor]) + seconds / len(visitors)
+
+    def reading(self, visitors: Iterable[str]) -> float:
+        """Return the earliest of these visitors' clocks."""
+        start = self._front - HEAD_START
+        return min((self._seconds.get(visitor, start) for visitor in visitors), default=start)

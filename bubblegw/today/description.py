@@ -1,0 +1,86 @@
+"""A transition as one typed value. `describe` makes it from the options, once, and the physics takes only this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Given, Number
+from bubblegw.base.parameters import values_of
+from bubblegw.collisions.description import describe_theory
+from bubblegw.collisions.options import ALPHA, ALPHA_STAR, BETA_OVER_H, STRENGTHS, equation_of_state, plasma, strength
+from bubblegw.collisions.theories import theory_of
+from bubblegw.collisions.theory import Theory
+from bubblegw.history.background import RADIATION, History, alpha_from_share, vacuum_share
+from bubblegw.history.cosmology import Plasma
+from bubblegw.today.options import KAPPA, T_REHEAT, T_STAR, has_all_sources, time_option
+from bubblegw.today.sources import COLLISIONS, SOURCES, Source
+
+Values = Any  # a float, or a flat array with a value for each transition
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """One transition, or many in one theory. Temperatures and rates are in GeV.
+
+    `clock` names the quantity that says when it happened, which has the value `time`: t_nuc, t_star, h_nuc or t_reheat.
+    If `w` is not 1/3, that is h_nuc, and the radiation era begins at `late_reheating`.
+    """
+
+    theory: Theory
+    beta_over_h: Values
+    alpha: Values
+    alpha_star: Values
+    clock: str
+    time: Values
+    kappa: Values
+    plasma: Plasma
+    w: float
+    late_reheating: Values | None
+    sources: Mapping[str, Source]
+    strength_is_alpha: bool  # α was given, and not α*
+
+    def varied(self, name: str, values: Floats) -> "Description":
+        """Return the description with other values of β/H*, the strength or a time, by the name of that option."""
+        if name == ALPHA.name:
+            return replace(self, alpha=values, alpha_star=vacuum_share(values))
+        if name == ALPHA_STAR.name:
+            return replace(self, alpha=alpha_from_share(values), alpha_star=values)
+        if name == BETA_OVER_H.name:
+            return replace(self, beta_over_h=values)
+        if name == T_REHEAT.name and self.w != RADIATION:
+            return replace(self, late_reheating=values)
+        return replace(self, clock=name, time=values)
+
+
+def describe(given: Given, history: History | None = None) -> Description:
+    """Return the description of checked options that name their theory. One transition's `history` may fix some."""
+    if history:
+        given = given.plus(_fixed_by(history, given))
+    (alpha, alpha_star), clock, w = strength(given), time_option(given), equation_of_state(given)
+    names = list(SOURCES) if has_all_sources(given) else [COLLISIONS]
+    return Description(
+        theory=theory_of(history) if history else describe_theory(given),
+        beta_over_h=given[BETA_OVER_H],
+        alpha=alpha,
+        alpha_star=alpha_star,
+        clock=clock.name,
+        time=given[clock],
+        kappa=given[KAPPA],
+        plasma=plasma(given),
+        w=w,
+        late_reheating=None if w == RADIATION else given[T_REHEAT],
+        sources={name: SOURCES[name](**values_of(SOURCES[name].options(), given)) for name in names},
+        strength_is_alpha=ALPHA in given,
+    )
+
+
+def _fixed_by(history: History, given: Given) -> dict[Number, float]:
+    """Return β/H*, and the time and the strength where the history fixes them."""
+    fixed = {BETA_OVER_H: history.beta_over_h}
+    if history.thermal:
+        fixed[T_STAR] = T_STAR.read(history.thermal.t_star_gev)
+    alpha = history.alpha or (history.thermal and history.thermal.alpha)
+    if alpha and not any(option in given for option in STRENGTHS):
+        fixed[ALPHA] = ALPHA.read(alpha)
+    return fixed

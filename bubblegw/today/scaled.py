@@ -1,0 +1,164 @@
+"""The collisions' signal: h²Ω(f) = amplitude × Δ(f/f₁), where f₁ is today's frequency of k = β̃."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bubblegw.base.checks import Floats
+from bubblegw.base.memory import owned_cache
+from bubblegw.collisions.integrals.curve import Curve
+from bubblegw.collisions.integrals.flow.curve import TAIL_ERROR
+from bubblegw.collisions.lookup import Lookup, Surface, lookup
+from bubblegw.collisions.theory import Theory
+from bubblegw.detectors.detector import Band, Detector
+from bubblegw.detectors.lattice import band_of, lattice
+from bubblegw.detectors.noise import Noise
+from bubblegw.history.background import Family
+from bubblegw.today.signal import OUTLINE, Rows, Signal
+
+TABLE_STEP = 1 / 24  # in ln f, for the tabulated SNR
+TABLE_MARGIN = 300  # steps beyond a detector's band, after which the SNR is a pure power of f₁
+WITH_TURN = np.union1d(OUTLINE, np.logspace(-14, -2, 49))  # bulk flow turns anywhere down to k = H*/β
+
+
+class Shapes(ABC):
+    """The shape Δ(k) of each of a flat array of transitions. Above `last_k` it is extrapolated."""
+
+    last_k: float
+
+    @abstractmethod
+    def at(self, log_k: Floats, rows: Rows) -> Floats:
+        """Return Δ of some transitions, with a row of ln k for each."""
+
+    @abstractmethod
+    def error(self, log_k: Floats) -> Floats:
+        """Return the absolute error of `at`, for all transitions."""
+
+    @abstractmethod
+    def peak(self) -> tuple[Floats, Floats]:
+        """Return k and Δ at the peak."""
+
+    @abstractmethod
+    def area(self) -> Floats:
+        """Return ∫Δ d ln k."""
+
+    def log_snr(self, detector: Detector) -> Callable[[Rows, Floats], Floats] | None:
+        """Return a table of ln SNR against ln f₁ for an amplitude of 1, one channel and one year, if there is one."""
+        return None
+
+
+class OneShape(Shapes):
+    """A curve that all transitions share."""
+
+    def __init__(self, curve: Curve) -> None:
+        self.curve, self.last_k = curve, curve.last_k
+
+    def at(self, log_k: Floats, rows: Rows) -> Floats:
+        return self.curve.total_at(np.exp(log_k))
+
+    def error(self, log_k: Floats) -> Floats:
+        return self.curve.at(np.exp(log_k).ravel())[1].reshape(log_k.shape)
+
+    def peak(self) -> tuple[Floats, Floats]:
+        return np.array(self.curve.peak[:1]), np.array(self.curve.peak[1:])
+
+    def area(self) -> Floats:
+        return np.array([self.curve.area])
+
+
+class TabulatedShapes(Shapes):
+    """Each transition's own, from its family's table. The table is looked up on use, so that a pickle leaves it out."""
+
+    def __init__(self, family: Family, theory: Theory, beta_over_h: Floats, alpha: Floats, accuracy: float) -> None:
+        self.family, self.theory, tables = family, theory, lookup(family, theory)
+        self.places, self.last_k, self.accuracy = tables.place(beta_over_h, alpha), tables.last_k, accuracy
+
+    @property
+    def _tables(self) -> Lookup:
+        return lookup(self.family, self.theory)
+
+    def at(self, log_k: Floats, rows: Rows) -> Floats:
+        return np.exp(self._tables.log_shape(self.places[rows], log_k))
+
+    def error(self, log_k: Floats) -> Floats:
+        tail = np.clip(TAIL_ERROR * (log_k - np.log(self.last_k) + 1), 0, 1 + TAIL_ERROR)
+        depth = np.maximum(self._tables.first_log_k - log_k, 0)
+        return (self.accuracy + tail + depth / 30 + (depth / 20) ** 2) * self.at(log_k, slice(None))
+
+    def peak(self) -> tuple[Floats, Floats]:
+        summary = self._tables.summary(self.places)
+        return summary[:, 0], summary[:, 1]
+
+    def area(self) -> Floats:
+        return self._tables.summary(self.places)[:, 2]
+
+    def log_snr(self, detector: Detector) -> Callable[[Rows, Floats], Floats]:
+        table = _tabulated_snr(detector.noise, band_of(detector), self._tables)
+        return lambda rows, log_unit: table(self.places[rows], log_unit)
+
+
+@owned_cache
+def _tabulated_snr(noise: Noise, band_hz: Band, tables: Lookup) -> Surface:
+    """Return ln(SNR/amplitude), which depends on the shape and on f₁ alone.
+
+    It is the correlation of Δ² with the weights.
+    """
+    weights = lattice(noise, band_hz, TABLE_STEP)
+    bins, (below, above) = (
+        len(weights.weights),
+        (max(TABLE_MARGIN, math.ceil(abs(end) / TABLE_STEP)) for end in tables.ends),
+    )
+    squared = np.exp(2 * tables.log_shapes(TABLE_STEP * np.arange(-bins + 1 - below, bins + above, dtype=float)))
+    by_offset = np.einsum(
+        "rob,b->ro", sliding_window_view(squared, bins, axis=1)[:, :: -tables.stride], weights.weights
+    )
+    log_unit = TABLE_STEP * (weights.first + np.arange(-above, bins + below, tables.stride, dtype=float))
+    return tables.surface(log_unit, np.log(by_offset) / 2)
+
+
+class ScaledShape(Signal):
+    def __init__(self, amplitude: Floats, unit_hz: Floats, shapes: Shapes) -> None:
+        self.amplitude, self.unit_hz, self.shapes, self.count = amplitude, unit_hz, shapes, len(amplitude)
+        self._log_unit = np.log(unit_hz)[:, None]
+
+    def with_curve(self, curve: Curve) -> "ScaledShape":
+        """Return the signal of another shape, redshifted in the same way."""
+        return ScaledShape(self.amplitude, self.unit_hz, OneShape(curve))
+
+    def redshifted(self, k: Floats, delta: Floats) -> tuple[Floats, Floats]:
+        """Return f and h²Ω for values of k and Δ. Each has a value for each transition, or is for a single one."""
+        return self.unit_hz * k, self.amplitude * delta
+
+    def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
+        found = self.shapes.at(log_f - self._log_unit[rows], rows)
+        found *= self.amplitude[rows, None]
+        return found
+
+    def outline_hz(self) -> Floats:
+        last = self.shapes.last_k
+        return self.unit_hz[:, None] * (OUTLINE if np.isinf(last) else np.union1d(WITH_TURN, [last]))
+
+    def error(self, log_f: Floats) -> Floats:
+        return self.amplitude[:, None] * self.shapes.error(log_f - self._log_unit)
+
+    def extrapolated_above_hz(self) -> Floats:
+        return self.unit_hz * self.shapes.last_k
+
+    def peak(self) -> tuple[Floats, Floats]:
+        return self.redshifted(*self.shapes.peak())
+
+    def integrated(self) -> Floats:
+        return self.amplitude * self.shapes.area()
+
+    def snrs(self, detectors: Sequence[Detector]) -> Floats:
+        found = np.empty((len(detectors), self.count))
+        for snr, detector in zip(found, detectors, strict=True):
+            if (log_snr := self.shapes.log_snr(detector)) is None:
+                return super().snrs(detectors)
+            for rows in self._chunks(1):
+                snr[rows] = np.exp(log_snr(rows, self._log_unit[rows])[:, 0])
+            snr *= math.sqrt(detector.channels * detector.years) * self.amplitude
+        return found

@@ -1,0 +1,123 @@
+"""Today's h²Ω of some transitions, from one source or from all. One transition, arrays and a dragged slider share it.
+
+A signal is for a flat array of `count` transitions, and each result has those along its first axis.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from bubblegw.base.checks import Floats
+from bubblegw.detectors.detector import Detector
+from bubblegw.detectors.lattice import band_of, lattice
+
+Rows = slice | np.ndarray
+
+CHUNK = 16_384  # values at a time, which stay in the processor's cache
+SNR_STEP = 0.1  # in ln f, which holds an SNR to 0.1%
+
+# Multiples of a spectrum's own frequency: dense around the peak, and sparse where the spectrum is a straight line.
+OUTLINE = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91), [3, 5, 8, 12, 24]])
+
+
+class Signal(ABC):
+    """A subclass gives `at` and `outline_hz`. It may replace the rest by something quicker or more exact."""
+
+    count: int
+
+    @abstractmethod
+    def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
+        """Return h²Ω of some transitions. `log_f` is ln(f/Hz), as one row for all of them or as a row for each."""
+
+    @abstractmethod
+    def outline_hz(self) -> Floats:
+        """Return for each transition rising frequencies, between which straight lines draw its spectrum."""
+
+    def omega_h2(self, log_f: Floats) -> Floats:
+        """Return h²Ω at a flat array of ln(f/Hz), which all transitions share."""
+        found = np.empty((self.count, log_f.size))
+        for rows in self._chunks(log_f.size):
+            found[rows] = self.at(log_f, rows)
+        return found
+
+    def error(self, log_f: Floats) -> Floats:
+        """Return the absolute numerical error of `omega_h2`. A formula has none."""
+        return np.zeros((self.count, log_f.size))
+
+    def outline(self) -> tuple[Floats, Floats]:
+        """Return the frequencies and the h²Ω of the points that draw each spectrum."""
+        f = self.outline_hz()
+        return f, self.at(np.log(f))
+
+    def extrapolated_above_hz(self) -> Floats:
+        return np.full(self.count, np.inf)
+
+    def peak(self) -> tuple[Floats, Floats]:
+        """Return the frequency and the height of each spectrum's highest point."""
+        log_f = np.log(self.outline_hz())
+        for rows in self._chunks(log_f.shape[1]):
+            best = np.argmax(self.at(log_f[rows], rows), axis=1, keepdims=True)
+            top = np.take_along_axis(log_f[rows], best, axis=1)
+            for step in 0.06 / 4.0 ** np.arange(7):
+                near = top + step * np.array([0, -1, 1, -2, 2, -3, 3])
+                top = np.take_along_axis(near, np.argmax(self.at(near, rows), axis=1, keepdims=True), axis=1)
+            log_f[rows, :1] = top
+        return np.exp(log_f[:, 0]), self.at(log_f[:, :1])[:, 0]
+
+    def integrated(self) -> Floats:
+        """Return ∫h²Ω d ln f."""
+        offsets, log_peak = np.linspace(-25, 25, 251), np.log(self.peak()[0])[:, None]
+        return np.concatenate(
+            [np.trapezoid(self.at(log_peak[rows] + offsets, rows), offsets) for rows in self._chunks(251)]
+        )
+
+    def snrs(self, detectors: Sequence[Detector]) -> Floats:
+        """Return the signal-to-noise ratios as [detector, transition], from one pass over all their bands."""
+        lattices = [lattice(each.noise, band_of(each), SNR_STEP) for each in detectors]
+        first, last = min(each.first for each in lattices), max(each.first + len(each.weights) for each in lattices)
+        weights = np.zeros((len(detectors), last - first))
+        for row, detector, each in zip(weights, detectors, lattices, strict=True):
+            row[each.first - first :][: len(each.weights)] = detector.channels * detector.years * each.weights
+        heard = np.flatnonzero(weights.any(axis=0))
+        log_f, weights = SNR_STEP * (first + heard).astype(float), weights[:, heard]
+        return np.sqrt(np.hstack([weights @ self.at(log_f, rows).T ** 2 for rows in self._chunks(log_f.size)]))
+
+    def _chunks(self, columns: int) -> Iterator[slice]:
+        step = max(CHUNK // columns, 1)
+        return (slice(start, start + step) for start in range(0, self.count, step))
+
+
+class Sum(Signal):
+    """The sum of several sources."""
+
+    def __init__(self, parts: Sequence[Signal]) -> None:
+        self.parts, self.count = parts, parts[0].count
+
+    def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
+        return np.sum([part.at(log_f, rows) for part in self.parts], axis=0)
+
+    def outline_hz(self) -> Floats:
+        return np.sort(np.hstack([part.outline_hz() for part in self.parts]), axis=1)
+
+    def error(self, log_f: Floats) -> Floats:
+        return np.sum([part.error(log_f) for part in self.parts], axis=0)
+
+    def extrapolated_above_hz(self) -> Floats:
+        return np.min([part.extrapolated_above_hz() for part in self.parts], axis=0)
+
+    def peak(self) -> tuple[Floats, Floats]:
+        return self._peak
+
+    @cached_property
+    def _peak(self) -> tuple[Floats, Floats]:
+        return super().peak()
+
+    def integrated(self) -> Floats:
+        return np.sum([part.integrated() for part in self.parts], axis=0)
+
+
+def total(parts: Sequence[Signal]) -> Signal:
+    """Return the sum of these signals. One alone keeps its own quick ways."""
+    return Sum(parts) if len(parts) > 1 else parts[0]
