@@ -57,6 +57,7 @@ class _Order:
 
     goal: Goal
     note: str | None
+    visitor: str
 
 
 @dataclass(eq=False)
@@ -74,7 +75,7 @@ class _Job(Work):
     def waiting(self) -> frozenset[str]:
         """Return the visitors whose goals are not yet met."""
         leased = (lease.visitor for lease in self.leases.values() if self.is_short_of(lease.goal))
-        return frozenset({*leased, *self.open_orders()})
+        return frozenset({*leased, *(order.visitor for order in self.open_orders().values())})
 
     def open_orders(self) -> dict[str, _Order]:
         return {user: order for user, order in self.orders.items() if self.is_short_of(order.goal)}
@@ -112,7 +113,7 @@ class Queue:
             is_new = not done and (user not in job.leases or job.leases[user].goal != goal)
             if is_new:
                 self._check_room(job)
-            ordered = keep and goal is not None and not done and self._order(job, user, goal)
+            ordered = keep and goal is not None and not done and self._order(job, user, goal, visitor or user)
             # A job that is met stays too, which spares the disk and holds the answer if the cache cannot.
             if not done or self._runner.is_running:
                 job.leases[user] = _Lease(goal, time.monotonic(), visitor or user)
@@ -203,18 +204,18 @@ class Queue:
         found = self._find(rounds)
         with self._lock:
             job = self._jobs.setdefault(found.rounds.key, found)
-            resumed = job.is_short_of(goal) and self._order(job, user, goal)
+            resumed = job.is_short_of(goal) and self._order(job, user, goal, user)
         if resumed:
             log.info("A kept job goes on from its finished batches.")
 
-    def _order(self, job: _Job, user: str, goal: Goal) -> bool:
+    def _order(self, job: _Job, user: str, goal: Goal, visitor: str) -> bool:
         """Keep a job for a user. False if it is kept for them already, to this accuracy or a higher one."""
         before = job.orders.get(user)
         if not (before and job.is_short_of(before.goal)):
             self._check_room_to_keep(job, user)
         elif before.goal.rtol <= goal.rtol:
             return False
-        job.orders[user] = _Order(goal, write_note(user, job.rounds, goal))
+        job.orders[user] = _Order(goal, write_note(user, job.rounds, goal), visitor)
         return True
 
     def _check_room(self, job: _Job) -> None:
@@ -246,6 +247,7 @@ class Queue:
             for job in self._jobs.values():
                 job.leases = {user: lease for user, lease in job.leases.items() if lease.asked > expired}
                 job.orders, job.visitors = job.open_orders(), job.waiting()
+                job.progress = max(map(job.rounds.progress, job.open_goals()), default=1.0)
             self._drop_abandoned()
             return self._wanted()
 

@@ -1,6 +1,7 @@
 """Whose turn it is: the workers' time is shared equally between visitors, however many jobs each one has.
 
 Each visitor has a clock that runs while a worker computes for them, and the one whose clock is furthest behind is next.
+Those who are still within their head start count as level, and then the job that is nearest to its end is next.
 """
 
 from collections.abc import Collection, Iterable
@@ -26,6 +27,10 @@ class Clocks:
         """Those who share a job share its cost."""
         for visitor in visitors:
             self._seconds[visitor] = self.reading([visitor]) + seconds / len(visitors)
+
+    def lead(self, visitors: Iterable[str]) -> float:
+        """Return by how many seconds the most behind of these visitors is ahead of all who wait, or 0."""
+        return max(self.reading(visitors) - self._front, 0)
 
     def reading(self, visitors: Iterable[str]) -> float:
         """Return the earliest of these visitors' clocks."""

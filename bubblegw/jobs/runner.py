@@ -28,8 +28,16 @@ log = logging.getLogger("bubblegw")
 class Work:
     rounds: Rounds[Any]
     visitors: frozenset[str] = frozenset()  # who want it, and are charged for its time
+    progress: float = 0.0
+    began_at: float | None = None  # its progress when the workers took it up, which the cache may have raised
+    seconds: float = 0.0  # that the workers have spent on it since
     failures: int = 0
     error: str | None = None
+
+    @property
+    def seconds_left(self) -> float:
+        """An estimate, which is 0 for a job that has not run yet."""
+        return self.seconds * (1 - self.progress) / max(self.progress - (self.began_at or 0), 1e-3)
 
 
 @dataclass(frozen=True)
@@ -109,8 +117,7 @@ class Runner:
         self._clocks.update({visitor for work in wanted for visitor in work.visitors})
         waiting = list(wanted)
         while waiting and self.pool and len(self._flights) < self.pool.size:
-            # Of one visitor's jobs, the one in the earliest round comes first.
-            work = min(waiting, key=lambda work: (self._clocks.reading(work.visitors), len(work.rounds.finished)))
+            work = min(waiting, key=lambda work: (self._clocks.lead(work.visitors), work.seconds_left))
             try:
                 has_more = self._hand_out(work, self.pool)
             except Exception as error:
@@ -126,6 +133,8 @@ class Runner:
             self._wake.set()
         if not (batch := next((batch for batch in missing if (batch.round, batch.slab) not in flying), None)):
             return False
+        if work.began_at is None:
+            work.began_at = work.progress
         future = pool.submit(compute, NUMERICS, batch)
         self._flights[future] = _Flight(work, batch, time.monotonic(), work.visitors)
         self._clocks.charge(work.visitors, USUAL_SECONDS)
@@ -135,7 +144,8 @@ class Runner:
     def _collect(self) -> None:
         for future in [future for future in self._flights if future.done()]:
             flight = self._flights.pop(future)
-            self._clocks.charge(flight.visitors, time.monotonic() - flight.since - USUAL_SECONDS)
+            flight.work.seconds += (taken := time.monotonic() - flight.since)
+            self._clocks.charge(flight.visitors, taken - USUAL_SECONDS)
             try:
                 flight.work.rounds.add(flight.batch, future.result())
                 flight.work.failures, self._logged = 0, None

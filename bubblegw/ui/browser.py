@@ -1,6 +1,8 @@
 """Our own parts of a page, which run in the browser, and what that browser tells about itself."""
 
+import hashlib
 import re
+import uuid
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -10,6 +12,7 @@ import streamlit as st
 
 PLOTLY = Path(str(files("plotly"))) / "package_data" / "plotly.min.js"
 _SHELL, _FACTS = "shell", "facts of the browser"
+_COOKIE = "bubblegw_browser"
 _REMEMBERED = 8  # tabs
 
 
@@ -37,7 +40,9 @@ def shell(pages: tuple[str, ...]) -> None:
     listeners = {f"on_{name}_change": nothing for name in ("facts", "redraw", "question")}
     with st.container(key="unseen shell"):
         component(_SHELL, "<span></span>", "hold.js", "shell.js")(
-            key=_SHELL, data={"narrow": is_narrow(), "pages": pages}, **listeners
+            key=_SHELL,
+            data={"narrow": is_narrow(), "pages": pages, "cookie": f"{_COOKIE}={browser_name()}"},
+            **listeners,
         )
 
 
@@ -55,6 +60,17 @@ def _facts() -> dict[str, Any]:
 def is_narrow() -> bool:
     """Whether the sidebar is a drawer over the page, as on a phone."""
     return bool(_facts().get("narrow"))
+
+
+def tab_name() -> str:
+    """Return the name by which the job queue knows this tab."""
+    return st.session_state.setdefault("name in the queue", uuid.uuid4().hex)
+
+
+def browser_name() -> str:
+    """Return a name that all tabs of one browser share, so that together they get one share of the workers."""
+    cookie = str(st.context.cookies.get(_COOKIE))
+    return cookie if re.fullmatch("[0-9a-f]{32}", cookie) else hashlib.sha256(tab_name().encode()).hexdigest()[:32]
 
 
 def earlier_tabs() -> list[str]:

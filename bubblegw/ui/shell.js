@@ -45,6 +45,7 @@ export default function ({ parentElement, data, setStateValue, setTriggerValue }
     watchTheHand();
     holdClicks(shared);
     shareTheTheme(data.pages);
+    document.cookie = `${data.cookie}; SameSite=Strict`;
   }
   shared.rememberedTabs = rememberedTabs;
   shared.ask = (question) => setStateValue("question", question);

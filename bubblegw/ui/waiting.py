@@ -1,6 +1,5 @@
 """What a page shows while the job queue works for it."""
 
-import uuid
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -9,19 +8,14 @@ import streamlit as st
 from bubblegw.errors import JobError
 from bubblegw.jobs.dispatch import Status, shared_queue
 from bubblegw.jobs.rounds import Rounds
-from bubblegw.ui.browser import tick
+from bubblegw.ui.browser import browser_name, tab_name, tick
 
 PAUSE = 1.0  # seconds between two looks at the queue
 
 
-def visitor_name() -> str:
-    """Return the name by which the job queue knows this browser tab."""
-    return st.session_state.setdefault("name in the queue", uuid.uuid4().hex)
-
-
 def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] = lambda: None) -> None:
     """A progress bar for the first job. When that has more to show, `then` is called and the page is drawn again."""
-    user, queue = f"{visitor_name()}, waiting", shared_queue()
+    user, queue = f"{tab_name()}, waiting", shared_queue()
     if not jobs:
         queue.move_on(user)
         return
@@ -30,7 +24,7 @@ def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] 
     @st.fragment
     def bar() -> None:
         try:
-            status = queue.ask(user, jobs[0], visitor=visitor_name())
+            status = queue.ask(user, jobs[0], visitor=browser_name())
         except JobError as refusal:
             status = Status(None, done=False, progress=0, error=str(refusal))
         seen.append(status.result)

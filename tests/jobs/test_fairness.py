@@ -75,6 +75,28 @@ def test_a_job_gets_its_share_behind_long_ones(make_queue, monkeypatch, visitors
     assert bench.now - start <= fair + (1 + len(set(visitors))) * seconds
 
 
+def test_a_short_job_goes_ahead_of_long_ones_that_have_just_begun(make_queue, monkeypatch):
+    bench = Workbench()
+    monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=lambda: bench.now))
+    queue = make_queue(bench)
+    for visitor in "abcdefgh":
+        queue.ask(visitor, Sleeps(visitor, 0.5, 400))
+    while bench.now < 5:
+        bench.finish_one()
+    while not queue.ask("ann", Sleeps("short", 0.25, 8)).done:
+        bench.finish_one()
+    assert bench.now <= 5 + 2 + 2 * 0.5
+
+
+@pytest.mark.slow
+def test_the_tabs_of_one_browser_are_one_visitor(tab):
+    def cookie():
+        return next((each["value"] for each in tab.page.context.cookies() if each["name"] == "bubblegw_browser"), None)
+
+    first = tab.open("/?vegas=off").until(cookie)
+    assert tab.open("/reach").rest() and cookie() == first
+
+
 def test_a_new_kind_of_job_is_kept_across_a_restart(make_queue, store):
     before = make_queue(stuck())
     before.ask("ann", Sleeps("mine", 2, 3), Goal(0.1), keep=True)
@@ -89,7 +111,7 @@ def test_a_new_kind_of_job_is_kept_across_a_restart(make_queue, store):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_an_interrupted_table_goes_on_from_its_pieces(tmp_path, monkeypatch, store, library_queue):
     monkeypatch.setenv("BUBBLEGW_CACHE", str(tmp_path))
-    flags = ["--theory=envelope", "--model=gaussian", "--width=0.1", "--alpha=1", f"--output={tmp_path}/map.csv"]
+    flags = ["--theory=envelope", "--model=gaussian", "--width=1", "--alpha=1", f"--output={tmp_path}/map.csv"]
     command = [sys.executable, "-m", "bubblegw", "reach", *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         until(lambda: len(store.keys("pieces/")) >= 30)
@@ -99,7 +121,7 @@ def test_an_interrupted_table_goes_on_from_its_pieces(tmp_path, monkeypatch, sto
     kept = len(store.keys("pieces/"))
 
     library_queue(tap := Tap(Processes(2)))
-    options = {"theory": "envelope", "model": "gaussian", "width": 0.1, "alpha": 1, "beta_over_h": 9, "t_nuc": 1}
+    options = {"theory": "envelope", "model": "gaussian", "width": 1, "alpha": 1, "beta_over_h": 9, "t_nuc": 1}
     many = bubblegw.Transitions(**options)
-    assert len(tap.seen) == len(table_entries(make_family("gaussian", width=0.1), ENVELOPE)) - kept
+    assert len(tap.seen) == len(table_entries(make_family("gaussian", width=1), ENVELOPE)) - kept
     assert_allclose(many.peak_omega_h2, bubblegw.Transition(**options).peak_omega_h2, rtol=1e-4, atol=0)

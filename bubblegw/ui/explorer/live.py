@@ -16,7 +16,6 @@ from bubblegw.results.explorer import ExplorerResult
 from bubblegw.ui import binding, browser, frame
 from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
-from bubblegw.ui.waiting import visitor_name
 
 _SIMULATE = "Check the exact curve against random bubbles in periodic boxes. It takes up to a minute."
 
@@ -25,7 +24,7 @@ _SIMULATE = "Check the exact curve against random bubbles in periodic boxes. It 
 class Visitor:
     """What one browser tab wants of the queue. `by_button` and `cancelled` are about the job on show."""
 
-    name: str = field(default_factory=visitor_name)
+    name: str = field(default_factory=browser.tab_name)
     history: str | None = None
     looking_at: str | None = None
     by_button: bool = False
@@ -94,7 +93,9 @@ def _ask(result: ExplorerResult, visitor: Visitor) -> Status | None:
         shared_queue().move_on(visitor.name)
         return None
     try:
-        return shared_queue().ask(visitor.name, check.job(), check.goal, keep=_is_kept(check, visitor))
+        return shared_queue().ask(
+            visitor.name, check.job(), check.goal, keep=_is_kept(check, visitor), visitor=browser.browser_name()
+        )
     except JobError as refusal:
         return Status(check.found, done=False, progress=0, error=str(refusal))
 
