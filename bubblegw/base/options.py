@@ -165,7 +165,8 @@ class Given:
         return value
 
     def get(self, option: Option[T]) -> T | None:
-        return self._entries[option.name].value if option in self else option.default
+        entry = self._entries.get(option.name)
+        return option.default if entry is None else entry.value
 
     def __or__(self, other: "Given") -> "Given":
         return Given({**self._entries, **other._entries})

@@ -51,7 +51,8 @@ class TheoryChoice:
 
 def choose_theories(given: Given) -> list[TheoryChoice]:
     """Return one choice, or two for arrays of transitions that lie on both sides of α = 1."""
-    strong = _is_too_strong(given)
+    if (strong := _is_too_strong(given)) is False:
+        return [TheoryChoice(named_theory(given))]
     choices = TheoryChoice(named_theory(given), np.logical_not(strong)), TheoryChoice(ENVELOPE, strong, True)
     return [choice for choice in choices if np.any(choice.rows)] or [choices[0]]
 

@@ -99,6 +99,8 @@ class _QuickShape(OneShape):
 class _ChangedShapes(_QuickShape):
     """A curve, times a table's change from the first of these places to each of the others."""
 
+    is_shared = False
+
     def __init__(self, curve: Curve, tables: Lookup, places: Floats) -> None:
         super().__init__(curve)
         self._tables, self._places, self._changes = tables, places[1:], _change(tables.summary(places))

@@ -41,4 +41,4 @@ class Outcome:
 
 
 def _for_each(values: Values, count: int) -> Floats:
-    return values if np.shape(values) == (count,) else np.full(count, values, dtype=float)
+    return values if getattr(values, "shape", ()) == (count,) else np.zeros(count) + values

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -28,6 +29,7 @@ class Shapes(ABC):
     """The shape Δ(k) of each of a flat array of transitions. Above `last_k` it is extrapolated."""
 
     last_k: float
+    is_shared = False  # all transitions have the same shape
 
     @abstractmethod
     def at(self, log_k: Floats, rows: Rows) -> Floats:
@@ -52,6 +54,8 @@ class Shapes(ABC):
 
 class OneShape(Shapes):
     """A curve that all transitions share."""
+
+    is_shared = True
 
     def __init__(self, curve: Curve) -> None:
         self.curve, self.last_k = curve, curve.last_k
@@ -119,6 +123,11 @@ def _tabulated_snr(noise: Noise, band_hz: Band, tables: Lookup) -> Surface:
     return tables.surface(log_unit, np.log(by_offset) / 2)
 
 
+@cache
+def _outline_k(last_k: float) -> Floats:
+    return OUTLINE if np.isinf(last_k) else np.union1d(WITH_TURN, [last_k])
+
+
 class ScaledShape(Signal):
     def __init__(self, amplitude: Floats, unit_hz: Floats, shapes: Shapes) -> None:
         self.amplitude, self.unit_hz, self.shapes, self.count = amplitude, unit_hz, shapes, len(amplitude)
@@ -138,8 +147,13 @@ class ScaledShape(Signal):
         return found
 
     def outline_hz(self) -> Floats:
-        last = self.shapes.last_k
-        return self.unit_hz[:, None] * (OUTLINE if np.isinf(last) else np.union1d(WITH_TURN, [last]))
+        return self.unit_hz[:, None] * _outline_k(self.shapes.last_k)
+
+    def outline(self) -> tuple[Floats, Floats]:
+        if not self.shapes.is_shared:
+            return super().outline()
+        delta = self.shapes.at(np.log(_outline_k(self.shapes.last_k)), slice(1))
+        return self.outline_hz(), self.amplitude[:, None] * delta
 
     def error(self, log_f: Floats) -> Floats:
         return self.amplitude[:, None] * self.shapes.error(log_f - self._log_unit)
@@ -154,6 +168,8 @@ class ScaledShape(Signal):
         return self.amplitude * self.shapes.area()
 
     def snrs(self, detectors: Sequence[Detector]) -> Floats:
+        if self.shapes.is_shared and self.count > 1 and not np.ptp(self.unit_hz):  # only the amplitudes differ
+            return ScaledShape(np.ones(1), self.unit_hz[:1], self.shapes).snrs(detectors) * self.amplitude
         found = np.empty((len(detectors), self.count))
         for snr, detector in zip(found, detectors, strict=True):
             if (log_snr := self.shapes.log_snr(detector)) is None:

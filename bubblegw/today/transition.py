@@ -188,7 +188,7 @@ class Transition(Redshifted):
         solution: Solution = before["_solution"] if same_shape else solve(history, method, progress=progress)
         outcome = Outcome(described, 1, OneShape(solution.curve), epoch)
         now: dict[str, Any] = {
-            name: None if x is None or np.isnan(x[0]) else float(x[0]) for name, x in outcome.numbers.items()
+            name: None if x is None or math.isnan(x[0]) else float(x[0]) for name, x in outcome.numbers.items()
         }
         now["caveats"] = {text: bool(applies[0]) for text, applies in outcome.caveats.items()}
         offset = _offset(described, history, outcome) if now["caveats"][validity.STRONG] else ""

@@ -44,6 +44,9 @@ def summed(coefficients: Floats, x: Any, z: Any) -> Floats:
             [summed(coefficients, *at) for at in zip(np.split(x, cuts), np.split(z, cuts), strict=True)]
         )
     rows, columns, size = coefficients.shape
+    if not np.ndim(x):  # NumPy's recurrence is slow for one place
+        across, up = (np.cos(np.arange(terms) * np.arccos(2 * at - 1)) for terms, at in ((rows, x), (columns, z)))
+        return up @ (across @ coefficients.reshape(rows, -1)).reshape(columns, size)
     by_z = chebyshev.chebvander(2 * x - 1, rows - 1) @ coefficients.reshape(rows, -1)
     found = chebyshev.chebvander(2 * z - 1, columns - 1)[:, None] @ by_z.reshape(-1, columns, size)
     return found.reshape(*np.shape(x), size)

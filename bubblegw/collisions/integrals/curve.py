@@ -84,7 +84,7 @@ class Curve:
     def relative_error(self) -> Floats:
         return self.error / np.maximum(np.abs(self.total), 1e-300)
 
-    @property
+    @cached_property
     def accuracy(self) -> float:
         """The largest relative error for 10⁻³ ≤ k ≤ 10³."""
         return float(self.relative_error[CORE].max())
@@ -112,7 +112,13 @@ class Curve:
         return parts, error
 
     def total_at(self, k: Floats) -> Floats:
-        return self.at(k.ravel())[0].sum(axis=0).reshape(k.shape)
+        """Return the sum of the parts at any k, without the cost of its error."""
+        flat = k.ravel()
+        inside = np.minimum(np.maximum(flat, K[0]), K[-1])
+        total = self._spline(np.log(inside)).sum(axis=0) * outline(inside)
+        if (beyond := inside != flat).any():
+            total[beyond] = self.at(flat[beyond])[0].sum(axis=0)
+        return total.reshape(k.shape)
 
     @cached_property
     def peak(self) -> tuple[float, float]:

@@ -94,7 +94,7 @@ def _compressed(values: Floats) -> dict[str, Any]:
     """Return rows as a shift for each and a pattern. One pattern serves all if they differ only by their shifts."""
     shifts = values[:, values.shape[1] // 2]
     patterns = values - shifts[:, None]
-    is_rigid = np.all(np.abs(patterns - patterns[0]) < 1e-4)
+    is_rigid = np.abs(patterns - patterns[0]).max() < 1e-4
     return {
         "shifts": packed(shifts),
         "patterns": packed(patterns[:1] if is_rigid else patterns),

@@ -59,7 +59,7 @@ class FlowCurve(Curve):
     def last_k(self) -> float:
         return float(FLOW_K[len(self.error) - 1])
 
-    @property
+    @cached_property
     def accuracy(self) -> float:
         """The largest relative error up to k = 10."""
         return float(self.relative_error[:COMPUTED].max())

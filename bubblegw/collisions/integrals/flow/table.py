@@ -6,7 +6,7 @@ of (lowest B)/B and in z, as in `alpha_table`. The tail above k = 10 changes slo
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -97,19 +97,23 @@ class FlowTable(AlphaTable):
         x, z = super().place(beta_over_h, alpha)
         return np.sqrt(x), z
 
-    def _at(self, x: Floats, z: Floats) -> Floats:
+    def _at(self, x: Any, z: Any) -> Floats:
         """Return `_logs` on all of FLOW_K, as [place, 2, k]."""
-        logs = summed(self.coefficients, x, z)[:, :-2].reshape(len(x), 2, -1)
-        logs += _turn(self.turn, self.family.allowed.low / np.maximum(x, 1e-20) ** 2)
-        return np.concatenate([logs, logs[..., -1:] + summed(self.tail, x, z).reshape(len(x), 2, -1)], axis=-1)
+        logs = summed(self.coefficients, x, z)[..., :-2].reshape(np.size(x), 2, -1)
+        logs += _turn(self.turn, self.family.allowed.low / np.maximum(np.atleast_1d(x), 1e-20) ** 2)
+        return np.concatenate([logs, logs[..., -1:] + summed(self.tail, x, z).reshape(np.size(x), 2, -1)], axis=-1)
 
     def at_place(self, x: float, z: float) -> FlowCurve:
-        ((logs, share),) = self._at(np.array([x]), np.array([z]))
+        ((logs, share),) = self._at(x, z)
+        return FlowCurve.of(np.array([1 - share, share]) * np.exp(logs), self._error)
+
+    @cached_property
+    def _error(self) -> Floats:
+        """The relative error on FLOW_K: that of the nodes, and the size of the series' last terms."""
         last = np.abs(self.coefficients[-1, :, :COMPUTED]).sum(axis=0) + np.abs(
             self.coefficients[:, -1, :COMPUTED]
         ).sum(axis=0)
-        error = NODE_ERROR + last.max() + LAST_NODE_ERROR * np.sqrt(np.maximum(np.log(FLOW_K / 10) / np.log(2.4), 0))
-        return FlowCurve.of(np.array([1 - share, share]) * np.exp(logs), error)
+        return NODE_ERROR + last.max() + LAST_NODE_ERROR * np.sqrt(np.maximum(np.log(FLOW_K / 10) / np.log(2.4), 0))
 
     def dense_place(self, beta_over_h: Floats, alpha: Floats) -> tuple[Floats, Floats]:
         low = self.family.allowed.low
