@@ -90,8 +90,8 @@ def simulated(exact: Curve, found: Estimate | None) -> Chart:
         unlisted: dict[str, Any] = {"group": "Simulation", "legend": False}
         name = f"Simulation, {len(found.boxes):,} boxes"
         marks += [
-            Points(found.k, found.single, errors[0], size=4, name="Simulation, one bubble", colour=BLUE, **unlisted),
-            Points(found.k, found.double, errors[1], size=4, name="Simulation, two bubbles", colour=GREEN, **unlisted),
+            Points(found.k, found.single, errors[0], size=4, name="One bubble, simulated", colour=BLUE, **unlisted),
+            Points(found.k, found.double, errors[1], size=4, name="Two bubbles, simulated", colour=GREEN, **unlisted),
             Points(found.k, found.total, found.error, size=7, name=name, group="Simulation"),
             Points(found.k, pulls, size=7, name="Pulls", lower=True, **unlisted),
         ]

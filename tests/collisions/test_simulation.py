@@ -271,13 +271,11 @@ def test_the_same_bytes_from_any_workers_also_when_one_is_killed(make_queue):
 def test_one_click_in_the_explorer_gives_points_that_tighten_and_a_verdict(tab):
     link = "/?theory=envelope&model=delta&beta_over_h=5&alpha=100&simulation_rtol=0.09"
     tab.open(link).page.get_by_role("button", name="Simulate").click()
-    boxes = "+document.querySelector('.plot').data?.map((t) => t.name?.match(/(\\d+) boxes/)?.[1]).find(Boolean)"
-    early = tab.until(lambda: tab.page.evaluate(f"{boxes} || 0"))
+    early = tab.until(lambda: tab.trace("Simulation"))
     tab.see("The simulation agrees with the exact curve")
     k, total, error = tab.trace("Simulation")
     assert tab.params["view"] == "simulation" and tab.page.locator(".errorbar").count() >= len(k) == 12
-    # The errors of the first few boxes are too noisy to compare with.
-    assert tab.page.evaluate(boxes) > early and np.all(error <= 0.09 * total)
+    assert error.mean() < early[2].mean() and np.all(error <= 0.09 * total)
     exact = shape(k, theory="envelope", model="delta", beta_over_h=5, alpha=100).total
     assert_allclose(tab.trace("Pulls")[1], (total - exact) / error, rtol=0, atol=0.01)
     tab.page.get_by_text("Export, reproduce").click()

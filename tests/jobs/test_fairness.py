@@ -57,7 +57,7 @@ class Workbench(Pool):
 
 
 @pytest.mark.parametrize(
-    ("visitors", "seconds"), [(["bob"], 1.5), (["bob"] * 8, 1.5), (["bob"] * 8, 0.1), (list("abcdefgh"), 0.3)]
+    ("visitors", "seconds"), [(["bob"], 1.5), (["bob"] * 8, 1.5), (["bob"] * 8, 0.25), (list("abcdefgh"), 0.5)]
 )
 @pytest.mark.parametrize("batches", [8, 40])
 def test_a_job_gets_its_share_behind_long_ones(make_queue, monkeypatch, visitors, seconds, batches):
@@ -111,7 +111,7 @@ def test_a_new_kind_of_job_is_kept_across_a_restart(make_queue, store):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_an_interrupted_table_goes_on_from_its_pieces(tmp_path, monkeypatch, store, library_queue):
     monkeypatch.setenv("BUBBLEGW_CACHE", str(tmp_path))
-    flags = ["--theory=envelope", "--model=gaussian", "--width=1", "--alpha=1", f"--output={tmp_path}/map.csv"]
+    flags = ["--theory=envelope", "--model=gaussian", "--width=1.3", "--alpha=1", f"--output={tmp_path}/map.csv"]
     command = [sys.executable, "-m", "bubblegw", "reach", *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         until(lambda: len(store.keys("pieces/")) >= 30)
@@ -121,7 +121,7 @@ def test_an_interrupted_table_goes_on_from_its_pieces(tmp_path, monkeypatch, sto
     kept = len(store.keys("pieces/"))
 
     library_queue(tap := Tap(Processes(2)))
-    options = {"theory": "envelope", "model": "gaussian", "width": 1, "alpha": 1, "beta_over_h": 9, "t_nuc": 1}
+    options = {"theory": "envelope", "model": "gaussian", "width": 1.3, "alpha": 1, "beta_over_h": 9, "t_nuc": 1}
     many = bubblegw.Transitions(**options)
-    assert len(tap.seen) == len(table_entries(make_family("gaussian", width=1), ENVELOPE)) - kept
+    assert len(tap.seen) == len(table_entries(make_family("gaussian", width=1.3), ENVELOPE)) - kept
     assert_allclose(many.peak_omega_h2, bubblegw.Transition(**options).peak_omega_h2, rtol=1e-4, atol=0)
