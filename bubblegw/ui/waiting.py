@@ -13,9 +13,14 @@ from bubblegw.ui.browser import browser_name, tab_name, tick
 PAUSE = 1.0  # seconds between two looks at the queue
 
 
+def waiting_name() -> str:
+    """Return the name under which this tab waits for a curve or a table, beside the job that checks its curve."""
+    return f"{tab_name()}, waiting"
+
+
 def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] = lambda: None) -> None:
     """A progress bar for the first job. When that has more to show, `then` is called and the page is drawn again."""
-    user, queue = f"{tab_name()}, waiting", shared_queue()
+    user, queue = waiting_name(), shared_queue()
     if not jobs:
         queue.move_on(user)
         return

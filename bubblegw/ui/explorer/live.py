@@ -16,6 +16,7 @@ from bubblegw.results.explorer import ExplorerResult
 from bubblegw.ui import binding, browser, frame
 from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
+from bubblegw.ui.waiting import waiting_name
 
 _SIMULATE = "Check the exact curve against random bubbles in periodic boxes. It takes up to a minute."
 
@@ -116,7 +117,7 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
         visitor.looking_at, visitor.by_button, visitor.cancelled = link.result.simulation.job().key, True, False
 
     queue = shared_queue()
-    jobs, kept = queue.overview(*visitor.names), queue.kept(*visitor.names)
+    jobs, kept = queue.overview(*visitor.names, waiting_name()), queue.kept(*visitor.names)
     with st.container(horizontal=True, vertical_alignment="center"):
         if check := link.result.check:
             _state(link, check, visitor, status)
