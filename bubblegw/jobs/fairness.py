@@ -6,9 +6,8 @@ Those who are still within their head start count as level, and then the job tha
 
 from collections.abc import Collection, Iterable
 
-HEAD_START = (
-    3.0  # seconds, by which a newcomer's clock is behind, so that a short job is done before the long ones go on
-)
+# The seconds by which a newcomer's clock is behind, so that a short job is done before the long ones go on.
+HEAD_START = 3.0
 
 
 class Clocks:

@@ -75,11 +75,10 @@ class ExplorerResult(Comparison):
     @cached_property
     def _beside(self) -> list[Series]:
         """The view's spectra beside the transition's own, but for those that are hidden."""
-        keys = {
-            f"{chart.name}_{series.key}": series for chart in self.charts().values() for series in self.view.beside()
-        }
-        hidden = {series.name for key, series in keys.items() if key in self.screen.hidden}
-        return [series for series in self.view.beside() if series.name not in hidden]
+        plots = [chart.name for chart in self.charts().values()] if self.screen.hidden else []
+        return [
+            each for each in self.view.beside() if not any(f"{plot}_{each.key}" in self.screen.hidden for plot in plots)
+        ]
 
     @property
     def has_table(self) -> bool:

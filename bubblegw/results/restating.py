@@ -5,7 +5,7 @@ import math
 from bubblegw.base.checks import as_typed
 from bubblegw.collisions.options import ALPHA_STAR
 from bubblegw.errors import InputError
-from bubblegw.history.background import vacuum_share
+from bubblegw.history.background import alpha_from_share, vacuum_share
 
 _ROUNDING = 2.0**-53  # of a float just below 1
 _DIGITS = 10  # of a number that is not round
@@ -23,7 +23,7 @@ def restated(value: float, noise: float = 0.0) -> str:
 
 def as_alpha(alpha_star: float) -> str:
     """Return α = α*/(1 − α*) as text."""
-    alpha = _alpha(alpha_star)
+    alpha = float(alpha_from_share(alpha_star))
     return restated(alpha, min(2 * _ROUNDING * alpha, _WORST))
 
 
@@ -39,10 +39,6 @@ def as_alpha_star(alpha: float) -> str:
         )
     for digits in range(1, 17):
         short = float(f"{share:.{digits}g}")
-        if math.isclose(_alpha(short), alpha, rel_tol=_NEARLY if digits <= _ROUND_DIGITS else _NEARLY / 6):
+        if math.isclose(alpha_from_share(short), alpha, rel_tol=_NEARLY if digits <= _ROUND_DIGITS else _NEARLY / 6):
             return as_typed(short)
     return as_typed(share)
-
-
-def _alpha(alpha_star: float) -> float:
-    return alpha_star / (1 - alpha_star) if alpha_star < 1 else math.inf

@@ -117,8 +117,9 @@ class Result(State):
 
     def export(self, file_format: str) -> bytes:
         if file_format == "csv":
-            text = stamped_csv(self.table_on_screen(), with_file_names(self.inputs())) if self.has_table else None
-            return (text or self.curves_csv()).encode()
+            if not self.has_table:
+                return self.curves_csv().encode()
+            return stamped_csv(self.table_on_screen(), with_file_names(self.inputs())).encode()
         if file_format == "json":
             files = {name: base64.b64encode(content).decode() for name, content in self.given.files().items()}
             charts = [data_file.record(chart) for chart in self.charts_on_screen()]

@@ -14,7 +14,6 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given, Number, Option, Options, read_call
 from bubblegw.base.warn import announce
 from bubblegw.collisions.choice import BY_DEFAULT, choose_theories
-from bubblegw.collisions.description import describe_theory
 from bubblegw.collisions.lookup import lookup, nucleation_scale
 from bubblegw.collisions.method_options import QUADRATURE
 from bubblegw.collisions.options import FINITE_BETA_OVER_H, MODEL, family
@@ -122,11 +121,13 @@ class Transitions(Redshifted):
         count, choices = math.prod(size), choose_theories(arrays)
         for choice in choices:
             choice.written_into(given).checked(checked)
-        shared, outcomes = family(given), []
+        shared, outcomes, theories = family(given), [], []
         for choice in choices:
             rows = np.flatnonzero(choice.rows) if len(choices) > 1 else slice(None)
             with _blaming(rows, size):
-                outcomes.append((rows, _outcome(shared, describe(_some(choice.written_into(arrays), rows)))))
+                described = describe(_some(choice.written_into(arrays), rows))
+                outcomes.append((rows, _outcome(shared, described)))
+            theories.append(described.theory)
         now = {
             name: _gathered([(rows, each.numbers[name]) for rows, each in outcomes], size)
             for name in outcomes[0][1].numbers
@@ -140,11 +141,10 @@ class Transitions(Redshifted):
             outside.append(Remark.of(BY_DEFAULT, f"{strong:,} of {count:,} transitions: {BY_DEFAULT}"))
         if shared.w != RADIATION:
             outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
-        theories = [describe_theory(choice.written_into(given)) for choice in choices]
         reached, aim = max(lookup(shared, each).accuracy for each in theories), max(map(_aim, theories))
         rough = [f"The shape is interpolated to {reached:.1e} here, not {aim:.0e}."] if reached > aim else []
         announce(outside, rough, depth=2)
-        first, last = (choice.theory.name for choice in (choices[0], choices[-1]))
+        first, last = theories[0].name, theories[-1].name
         names = np.where(choices[0].rows, first, last).reshape(size) if choices[1:] else np.broadcast_to(first, size)
         vars(self).update(now, given=given, method=QUADRATURE, family=shared, theory=names, caveats=caveats)
         vars(self).update(
@@ -213,14 +213,12 @@ def outlines_of(transitions: Transitions, multiples: Floats) -> tuple[Floats, Fl
 
 @lru_cache(maxsize=1)
 def _with_arrays(options: tuple[Option[Any], ...]) -> Options:
-    return tuple(
-        replace(option, many=MAX_TRANSITIONS)
-        if isinstance(option, Number) and option.per_point
-        else _ANY_FAMILY
-        if option is MODEL
-        else option
-        for option in options
-    )
+    def for_arrays(option: Option[Any]) -> Option[Any]:
+        if isinstance(option, Number) and option.per_point:
+            return replace(option, many=MAX_TRANSITIONS)
+        return _ANY_FAMILY if option is MODEL else option
+
+    return tuple(map(for_arrays, options))
 
 
 def _aim(theory: Theory) -> float:
@@ -246,7 +244,9 @@ def _blaming(rows: Rows, size: tuple[int, ...]) -> Iterator[None]:
         yield
     except InputError as error:
         if error.where is not None:
-            error.where = _gathered([(rows, error.where), (slice(0), None)], size, False)
+            mask = np.zeros(math.prod(size), dtype=bool)
+            mask[rows] = error.where
+            error.where = mask.reshape(size)
         raise
 
 
