@@ -36,8 +36,8 @@ class Shapes(ABC):
         """Return Δ of some transitions, with a row of ln k for each."""
 
     @abstractmethod
-    def error(self, log_k: Floats) -> Floats:
-        """Return the absolute error of `at`, for all transitions."""
+    def error(self, log_k: Floats, rows: Rows) -> Floats:
+        """Return the absolute error of `at`."""
 
     @abstractmethod
     def peak(self) -> tuple[Floats, Floats]:
@@ -63,7 +63,7 @@ class OneShape(Shapes):
     def at(self, log_k: Floats, rows: Rows) -> Floats:
         return self.curve.total_at(np.exp(log_k))
 
-    def error(self, log_k: Floats) -> Floats:
+    def error(self, log_k: Floats, rows: Rows) -> Floats:
         return self.curve.at(np.exp(log_k).ravel())[1].reshape(log_k.shape)
 
     def peak(self) -> tuple[Floats, Floats]:
@@ -87,10 +87,10 @@ class TabulatedShapes(Shapes):
     def at(self, log_k: Floats, rows: Rows) -> Floats:
         return np.exp(self._tables.log_shape(self.places[rows], log_k))
 
-    def error(self, log_k: Floats) -> Floats:
+    def error(self, log_k: Floats, rows: Rows) -> Floats:
         tail = np.clip(TAIL_ERROR * (log_k - np.log(self.last_k) + 1), 0, 1 + TAIL_ERROR)
         depth = np.maximum(self._tables.first_log_k - log_k, 0)
-        return (self.accuracy + tail + depth / 30 + (depth / 20) ** 2) * self.at(log_k, slice(None))
+        return (self.accuracy + tail + depth / 30 + (depth / 20) ** 2) * self.at(log_k, rows)
 
     def peak(self) -> tuple[Floats, Floats]:
         summary = self._tables.summary(self.places)
@@ -156,7 +156,10 @@ class ScaledShape(Signal):
         return self.outline_hz(), self.amplitude[:, None] * delta
 
     def error(self, log_f: Floats) -> Floats:
-        return self.amplitude[:, None] * self.shapes.error(log_f - self._log_unit)
+        return self._in_chunks(self._error_at, log_f)
+
+    def _error_at(self, log_f: Floats, rows: Rows) -> Floats:
+        return self.amplitude[rows, None] * self.shapes.error(log_f - self._log_unit[rows], rows)
 
     def extrapolated_above_hz(self) -> Floats:
         return self.unit_hz * self.shapes.last_k

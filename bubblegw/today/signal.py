@@ -4,7 +4,7 @@ A signal is for a flat array of `count` transitions, and each result has those a
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -37,10 +37,7 @@ class Signal(ABC):
 
     def omega_h2(self, log_f: Floats) -> Floats:
         """Return h²Ω at a flat array of ln(f/Hz), which all transitions share."""
-        found = np.empty((self.count, log_f.size))
-        for rows in self._chunks(log_f.size):
-            found[rows] = self.at(log_f, rows)
-        return found
+        return self._in_chunks(self.at, log_f)
 
     def error(self, log_f: Floats) -> Floats:
         """Return the absolute numerical error of `omega_h2`. A formula has none."""
@@ -83,6 +80,13 @@ class Signal(ABC):
         heard = np.flatnonzero(weights.any(axis=0))
         log_f, weights = SNR_STEP * (first + heard).astype(float), weights[:, heard]
         return np.sqrt(np.hstack([weights @ self.at(log_f, rows).T ** 2 for rows in self._chunks(log_f.size)]))
+
+    def _in_chunks(self, result: Callable[[Floats, Rows], Floats], log_f: Floats) -> Floats:
+        """Return a result for all transitions, taking a few at a time so that its intermediate arrays stay small."""
+        found = np.empty((self.count, log_f.size))
+        for rows in self._chunks(log_f.size):
+            found[rows] = result(log_f, rows)
+        return found
 
     def _chunks(self, columns: int) -> Iterator[slice]:
         step = max(CHUNK // columns, 1)

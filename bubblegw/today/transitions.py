@@ -264,7 +264,7 @@ def _gathered(parts: Sequence[tuple[Rows, Any]], size: tuple[int, ...], missing:
 
 
 def _flattened(given: Given) -> tuple[Given, tuple[int, ...]]:
-    """Return the options with all arrays broadcast and flattened, and the shape to which they broadcast."""
+    """Return the options with flat, writable copies of all arrays, and the shape to which those broadcast."""
     arrays = {
         option: given[option] for option in per_point_options() if option in given or option is FINITE_BETA_OVER_H
     }
@@ -275,4 +275,4 @@ def _flattened(given: Given) -> tuple[Given, tuple[int, ...]]:
         raise InputError(f"The arrays do not fit together: {shapes}. They must have one shape, or broadcast.") from None
     if (count := math.prod(size)) > MAX_TRANSITIONS:
         raise InputError(f"{shapes} make {count:,} transitions: at most {MAX_TRANSITIONS:,} fit in memory at a time.")
-    return given.plus({option: np.broadcast_to(values, size).ravel() for option, values in arrays.items()}), size
+    return given.plus({option: np.broadcast_to(values, size).flatten() for option, values in arrays.items()}), size

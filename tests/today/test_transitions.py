@@ -66,3 +66,20 @@ def test_bad_input(changes, message):
 def test_too_many_values_are_refused():
     with pytest.raises(InputError, match="Split the transitions"):
         Transitions(beta_over_h=np.full(1000, 9), alpha=0.01, t_nuc=100).omega_h2(np.ones(200_001))
+
+
+def test_the_arrays_that_were_given_can_be_changed_in_place_without_touching_the_callers():
+    alpha = np.array([0.01, 0.02])
+    many = Transitions(beta_over_h=np.array([10.0, 20.0]), alpha=alpha, t_nuc=np.array([5.0, 6.0]))
+    many.alpha *= 2
+    many.beta_over_h *= 2
+    many.t_nuc_gev *= 2
+    assert_allclose([many.alpha, many.beta_over_h, many.t_nuc_gev], [[0.02, 0.04], [20, 40], [10, 12]], atol=0)
+    assert alpha.tolist() == [0.01, 0.02]
+
+
+def test_a_transitions_error_does_not_depend_on_how_many_others_there_are():
+    speeds = np.geomspace(9, 900, 1000)  # several chunks
+    errors = Transitions(beta_over_h=speeds, alpha=0.01, t_nuc=100).omega_h2_error(F)
+    few = Transitions(beta_over_h=speeds[::333], alpha=0.01, t_nuc=100).omega_h2_error(F)
+    assert_allclose(errors[::333], few, rtol=1e-12, atol=0)
