@@ -137,6 +137,8 @@ class Tab:
         """Presses the mouse on a slider's thumb. Returns a function that drags it to a share of its length."""
         slider = self.slider(name)
         self.until(lambda: self.page.evaluate("(name) => Boolean(window.bubblegwLive?.sweeps[name])", name))
+        self.rest()  # while the page is being built, the slider may move from under the mouse
+        slider.hover()
         box, now = slider.bounding_box(), slider.evaluate("(input) => input.value / input.max")
 
         def drag(share):
