@@ -43,6 +43,7 @@ load: $(DEV)
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 table: $(RUNTIME)
+	$(BIN)/python -c "from bubblegw.history.linear_action import write_table; write_table()"
 	$(BIN)/python -c "from bubblegw.collisions.family_tables import write_shipped; write_shipped(*'$(ARGS)'.split())"
 
 options: $(RUNTIME)

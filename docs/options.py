@@ -15,7 +15,7 @@ from bubblegw.collisions.method_options import OF_METHOD, ORDER
 from bubblegw.collisions.options import history_options, shape_options
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
-from bubblegw.today.options import OF_TODAY, source_options
+from bubblegw.today.options import OF_TODAY, R_STAR_H, VALUES_AT, source_options
 from bubblegw.ui.learn import state as learn
 from bubblegw.ui.paper import state as paper
 
@@ -37,7 +37,7 @@ An option that does not apply, or two that conflict, is an error.
 def page():
     sections = {
         "The history": history_options(),
-        "The transition": (*OF_TODAY, *source_options()),
+        "The transition": (VALUES_AT, R_STAR_H, *OF_TODAY, *source_options()),
         "The method": (*OF_METHOD, ORDER),
         "Commands": [option for name in ("shape", "spectrum", "app") for option in COMMANDS[name].options()],
         "The Explorer": ExplorerResult.options(),

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -104,6 +104,15 @@ class Range:
 
     def check_all(self, values: object, *, most: int) -> Floats:
         """Return `values` as an array of at most `most` floats, or raise an InputError that names the first bad one."""
+        return self._floats(values, most, self.check, self.holds)
+
+    def as_array(self, values: object, *, most: int) -> Floats:
+        """Return `values` as an array of at most `most` floats, in or out of range, with NaN for what is no number."""
+        return self._floats(values, most, to_float, lambda numbers: np.True_)
+
+    def _floats(
+        self, values: object, most: int, read: Callable[[Any], float], holds: Callable[[Floats], Any]
+    ) -> Floats:
         values = in_unit(self.name, values, self.unit)
         try:
             given = np.asarray(values)
@@ -115,9 +124,9 @@ class Range:
             )
             raise InputError(cause, option=self.name, value=values)
         if given.dtype.kind not in "fiu":
-            return np.reshape([self.check(value) for value in given.ravel().tolist()], given.shape)
+            return np.reshape([read(value) for value in given.ravel().tolist()], given.shape)
         numbers = given.astype(float)
-        if not (inside := self.holds(numbers)).all():
+        if not (inside := holds(numbers)).all():
             raise self.error(numbers[~inside].flat[0])
         return numbers
 

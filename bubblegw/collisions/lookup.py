@@ -8,9 +8,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.interpolate import BSpline, CubicSpline, make_interp_spline
 
+from bubblegw.base.chebyshev import series, summed
 from bubblegw.base.checks import Floats
 from bubblegw.collisions.family_tables import family_table
-from bubblegw.collisions.integrals.alpha_table import AlphaTable, series, summed
+from bubblegw.collisions.integrals.alpha_table import AlphaTable
 from bubblegw.collisions.integrals.curve import summit
 from bubblegw.collisions.integrals.shape_table import ShapeTable
 from bubblegw.collisions.tabulation import Table

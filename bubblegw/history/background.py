@@ -18,6 +18,7 @@ from bubblegw.history.rates import LATEST, Rate
 from bubblegw.history.weights import from_pieces, power_law
 
 RADIATION = 1 / 3
+PERCOLATION_VOLUME = 0.34  # I₁ when the bubbles first form a cluster that spans space
 MAX_BETA_OVER_H = 1e12  # far past any model; the rates keep their early tails for T_nuc up to here
 
 
@@ -67,6 +68,7 @@ class Thermal:
     t_star_gev: float
     alpha: float | None  # if it has ΔV
     rows: tuple[float, float] | None = None  # the table's own temperatures between which it was fitted
+    slope: float = math.nan  # T d(S₃/T)/dT at percolation
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +132,10 @@ class History:
     def nucleation_time(self) -> float:
         """The time of T_nuc: that of the first bubble, and no later than τ*."""
         return min(self.first_bubble, 0.0)
+
+    @cached_property
+    def percolation_time(self) -> float:
+        return brentq(lambda t: self.rate.volume(np.array(t)) - PERCOLATION_VOLUME, self.rate.edges[0], 0, xtol=1e-12)
 
     @property
     def nucleation_scale(self) -> float:

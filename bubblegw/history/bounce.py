@@ -1,7 +1,5 @@
 """The history that follows from a bounce action, in the paper's theory: ΔV does not enter the expansion rate."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
@@ -9,7 +7,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.memory import owned_cache
 from bubblegw.errors import InputError
 from bubblegw.history.action import Action
-from bubblegw.history.background import RADIATION, History, Thermal, tabulated_background
+from bubblegw.history.background import RADIATION, History, tabulated_background
 from bubblegw.history.cosmology import Plasma
 from bubblegw.history.fit import ActionFit
 from bubblegw.history.piecewise import Incomplete, locate
@@ -64,10 +62,7 @@ def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
         scale=lambda time: np.exp(clock.log_a(tau_star + time / beta)),
         energy=lambda time: np.exp(fit.log_vacuum(log_t(time))) if fit.log_vacuum else np.ones_like(time),
     )
-    history = History(background, beta * hubble_radius, RADIATION)
-    t_nuc = float(np.exp(log_t(np.array(history.nucleation_time))))
-    thermal = Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha, (fit.t[0], fit.t[-1]))
-    return replace(history, thermal=thermal, warnings=fit.warnings(history, log_t))
+    return fit.completed(History(background, beta * hubble_radius, RADIATION), log_t, alpha)
 
 
 def _strength(fit: ActionFit, t_star: float, radiation: float) -> float | None:

@@ -190,6 +190,10 @@ class Plasma:
             g = _look_up(_standard_model().entropy_at_density, scaled)
         return scaled / np.cbrt(g)
 
+    def cooled(self, t: Floats | float, growth: Floats | float) -> Floats:
+        """Return the temperature after the scale factor has grown by the factor `growth`."""
+        return self.temperature_at_scale(self.scale_factor(t) * growth)
+
     def dilution(self, t: Floats | float) -> Floats:
         """Return today's h²Ω of waves that had Ω = 1 at `t` in the radiation era: h²Ω_γ (g*/2) (g_s0/g*s)^(4/3)."""
         ratio = G_S0 / self.entropy_dof(t)

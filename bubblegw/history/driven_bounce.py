@@ -5,7 +5,7 @@ obey d(a⁴ρ) = F d(a⁴ΔV). The rate, the expansion and F are found in turns,
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from bubblegw.base.checks import Floats
 from bubblegw.base.memory import owned_cache
 from bubblegw.history.action import Action
-from bubblegw.history.background import RADIATION, Background, History, TabulatedExpansion, Thermal
+from bubblegw.history.background import RADIATION, Background, History, TabulatedExpansion
 from bubblegw.history.cosmology import PLANCK_MASS_GEV, Plasma
 from bubblegw.history.driven import driven_problem
 from bubblegw.history.fit import ActionFit
@@ -190,9 +190,7 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
     expansion = TabulatedExpansion(approximate(lambda t: np.exp(since(t)), stretched(t_edges[first], LATEST), 1e-12))
     alpha = found if alpha is None else alpha
     history = History(Background(problem, expansion, energy), beta_over_h, RADIATION, alpha=alpha)
-    t_nuc = float(np.exp(universe.log_t(star + since(history.nucleation_time))))
-    thermal = Thermal(t_nuc / t_ratio, t_star / t_ratio, alpha if action.vacuum else None, (fit.t[0], fit.t[-1]))
-    return replace(history, thermal=thermal, warnings=fit.warnings(history, lambda t: universe.log_t(star + since(t))))
+    return fit.completed(history, lambda t: universe.log_t(star + since(t)), alpha if action.vacuum else None)
 
 
 def _check_complete(universe: _Universe, solution: _Solution) -> float:

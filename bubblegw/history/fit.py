@@ -9,7 +9,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.gauss import gauss_on
 from bubblegw.errors import InputError, Remark
 from bubblegw.history.action import MIN_ROWS, Action, log_rate
-from bubblegw.history.background import History
+from bubblegw.history.background import History, Thermal
 from bubblegw.history.cosmology import Plasma
 from bubblegw.history.piecewise import Function
 from bubblegw.history.smoothing import Smooth
@@ -46,7 +46,7 @@ class ActionFit:
         rows = _rows_that_matter(per_hubble, 2 * margin, _surely_over(action.t, per_hubble, is_exact=not margin))
         self.t, self._per_hubble, self._notes = action.t[rows], per_hubble[rows], action.notes
         self.log_action = Smooth(np.log(self.t), np.log(action.s3_over_t[rows]))
-        self.log_vacuum, self._has_vacuum = None, None
+        self.log_vacuum, self._has_vacuum, self._t_ratio = None, None, t_ratio
         if action.vacuum:
             inside = (action.vacuum[0] >= self.t[0]) & (action.vacuum[0] <= self.t[-1])
             at, delta_v = (column[inside] for column in action.vacuum)
@@ -78,8 +78,19 @@ class ActionFit:
         _check_start(first_density, radius, self.t, self._per_hubble)
         _check_step(t_star, self.t, self._per_hubble)
 
-    def warnings(self, history: History, log_t: Function) -> tuple[str, ...]:
-        """Return the fit's warnings, or raise if β/H* is too uncertain. `log_t` is ln T against the history's time."""
+    def completed(self, history: History, log_t: Function, alpha: float | None) -> History:
+        """Return the history with its temperatures and the fit's warnings. `log_t` is ln T against the history's time.
+
+        `alpha` is the strength, if the table's ΔV fixes it.
+        """
+        first, percolation, star = log_t(np.array([history.nucleation_time, history.percolation_time, 0]))
+        slope = float(np.exp(self.log_action(percolation)) * self.log_action.slope(percolation))
+        t_nuc, t_star = np.exp([first, star]).tolist()
+        thermal = Thermal(t_nuc / self._t_ratio, t_star / self._t_ratio, alpha, (self.t[0], self.t[-1]), slope)
+        return replace(history, thermal=thermal, warnings=self._warnings(history, log_t))
+
+    def _warnings(self, history: History, log_t: Function) -> tuple[str, ...]:
+        """Return the fit's warnings, or raise if β/H* is too uncertain."""
         # How β̃ = I₁′(τ*) answers a small change of the action, which also moves τ*.
         rate = history.rate
         time, dt = (a.ravel() for a in gauss_on(np.append(rate.edges[rate.edges < 0], 0), 4))

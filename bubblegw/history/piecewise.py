@@ -45,14 +45,14 @@ class Cells:
 
     def __init__(self, edges: Floats) -> None:
         self.edges, self._widths = edges, np.diff(edges)[:, None]
-        self.nodes, self._weights = gauss_on(edges, NODES)
+        self.nodes, self.weights = gauss_on(edges, NODES)
 
     def integral(self, values: Floats, start: int = 0) -> Floats:
         """Return the integral from the edge number `start` to each node.
 
         The sums run outwards, so nothing cancels near that edge.
         """
-        whole = np.vecdot(values, self._weights)
+        whole = np.vecdot(values, self.weights)
         at_edges = np.concatenate([-np.cumsum(whole[:start][::-1])[::-1], [0], np.cumsum(whole[start:-1])])
         return at_edges[:, None] + self._widths * (values @ _partial_integrals())
 

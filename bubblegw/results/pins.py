@@ -10,10 +10,10 @@ from bubblegw.base.checks import quoted
 from bubblegw.base.options import Given, Number, Option, read_text
 from bubblegw.charts.marks import BLUE, GREEN, ORANGE, PINK, SKY
 from bubblegw.charts.numbers import pretty, symbol
-from bubblegw.collisions.choice import choose_theory
-from bubblegw.collisions.options import BETA_OVER_H, BOUNCE, MODEL, STRENGTHS, THEORY, named_theory
+from bubblegw.collisions.options import BOUNCE, MODEL, STRENGTHS, THEORY, named_theory
 from bubblegw.errors import InputError
-from bubblegw.today.options import T_REHEAT, TIMES, transition_options
+from bubblegw.today.conversion import theory_for
+from bubblegw.today.options import SPEEDS, T_REHEAT, TIMES, VALUES_AT, transition_options
 
 MAX_NAME = 40
 
@@ -50,7 +50,7 @@ def legend_name(option: Option[Any], name: str) -> str:
 
 def default_name(given: Given, pins: Sequence[Pin]) -> str:
     """Return a name that tells a spectrum from those that are pinned: first what differs, then its main numbers."""
-    main = (BETA_OVER_H, *STRENGTHS, *TIMES, T_REHEAT, BOUNCE)
+    main = (*SPEEDS, *STRENGTHS, *TIMES, T_REHEAT, BOUNCE)
     differing = [
         option for option in transition_options() if any(pin.given.get(option) != given.get(option) for pin in pins)
     ]
@@ -66,6 +66,8 @@ def default_name(given: Given, pins: Sequence[Pin]) -> str:
 def _in_words(option: Option[Any], given: Given) -> str:
     if isinstance(option, Number):
         return f"{symbol(option)} = {pretty(given[option])} {option.unit}".rstrip()
+    if option is VALUES_AT:
+        return f"at {given[option]}"
     if option is BOUNCE:
         return "bounce action"
     return (
@@ -89,7 +91,7 @@ class Place(Option[Pin]):
             given = read_text(
                 transition_options(), params, {BOUNCE.name: files[self.name]} if self.name in files else {}
             )
-            return Pin(name, choose_theory(given).written_into(given).checked(transition_options()))
+            return Pin(name, theory_for(given).written_into(given).checked(transition_options()))
 
     def read(self, value: Pin | str, earlier: Given) -> Pin:
         return value if isinstance(value, Pin) else self.attached(value, {})

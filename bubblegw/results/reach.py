@@ -46,7 +46,7 @@ from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
 from bubblegw.survey.scan import Scan, scan, tables_needed
 from bubblegw.survey.snr import OVER_CURVE, excess, signals, snr_column
 from bubblegw.tables.files import FileOption, table_of
-from bubblegw.today.options import H_NUC, OF_TODAY, T_NUC, T_STAR, point_options
+from bubblegw.today.options import H_NUC, OF_TODAY, R_STAR_H, T_NUC, T_PERC, T_STAR, VALUES_AT, point_options
 
 OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
 MAX_POINTS = 20_000  # more would make the page slow; the command line takes far more
@@ -119,7 +119,7 @@ def attribute(name: str) -> str:
 
 def shared_options() -> Options:
     """Those that hold for the whole map, and for points that do not say otherwise."""
-    left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, T_STAR, H_NUC)))
+    left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, T_STAR, T_PERC, H_NUC, R_STAR_H, VALUES_AT)))
     return tuple(option for option in point_options() if option.name not in left_out)
 
 

@@ -3,6 +3,7 @@
 import math
 
 from bubblegw.base.checks import as_typed
+from bubblegw.base.options import Number
 from bubblegw.collisions.options import ALPHA_STAR
 from bubblegw.errors import InputError
 from bubblegw.history.background import alpha_from_share, vacuum_share
@@ -10,6 +11,7 @@ from bubblegw.history.background import alpha_from_share, vacuum_share
 _ROUNDING = 2.0**-53  # of a float just below 1
 _DIGITS = 10  # of a number that is not round
 _ROUND_DIGITS, _NEARLY = 7, 3e-9  # a number this near to one of so few digits is that number, after a round trip
+_CONVERSION_ERROR = 5e-5  # of a round trip through other codes' definitions
 _WORST = 1e-5  # the relative error in α that α* may leave
 
 
@@ -19,6 +21,14 @@ def restated(value: float, noise: float = 0.0) -> str:
         if math.isclose(short := float(f"{value:.{digits}g}"), value, rel_tol=_NEARLY + noise):
             return as_typed(short)
     return as_typed(float(f"{value:.{_DIGITS}g}"))
+
+
+def after_conversion(option: Number, value: float) -> str:
+    """Return a value in other definitions as text. A round number this near to it is the one that was converted."""
+    gap = 1 - value if option is ALPHA_STAR else 1  # α* must also hold the digits of α
+    if math.isclose(short := float(f"{value:.3g}"), value, rel_tol=_CONVERSION_ERROR * gap):
+        return as_typed(short)
+    return as_typed(float(f"{value:.{6 - math.ceil(math.log10(gap))}g}"))
 
 
 def as_alpha(alpha_star: float) -> str:

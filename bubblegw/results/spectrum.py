@@ -14,7 +14,6 @@ from bubblegw.base.warn import without_warnings
 from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Mark
 from bubblegw.charts.numbers import equations
-from bubblegw.collisions.choice import choose_theory
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import SIMULATION
 from bubblegw.collisions.methods import minkowski
@@ -34,8 +33,10 @@ from bubblegw.results.pins import LABEL, PINS, in_pin
 from bubblegw.results.result import Result, detectors_in_python, indented, keywords, with_imports
 from bubblegw.results.series import FitSeries, Series, SourceSeries
 from bubblegw.survey.snr import is_extrapolated
+from bubblegw.today import percolation
+from bubblegw.today.conversion import theory_for
 from bubblegw.today.fits import FITS
-from bubblegw.today.options import KAPPA, OF_TODAY, T_STAR, source_options, transition_options
+from bubblegw.today.options import COLLISION, KAPPA, OF_TODAY, T_STAR, VALUES_AT, source_options, transition_options
 from bubblegw.today.redshifted import FREQUENCY
 from bubblegw.today.transition import Transition
 
@@ -74,7 +75,7 @@ LOOKS = (CURVES, NANOGRAV, LABEL)  # they change no data
 BESIDE = (*OF_OBSERVATION, *LOOKS, SHOWN_FITS, *PINS)
 
 SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star")
-SUMMARY += ("t_nuc_gev", "t_star_gev", "t_reheat_gev", "method", "theory")
+SUMMARY += ("t_nuc_gev", "t_star_gev", "t_reheat_gev", *percolation.NAMES, "method", "theory", "values_at")
 UNITS = {
     "frequency_hz": "Hz",
     "omega_h2": "h²Ω_GW per ln f, today",
@@ -125,7 +126,7 @@ class SpectrumResult(Result):
 
     def __init__(self, given: Given, progress: Progress | None = None) -> None:
         asked = self.physics_of(given)  # as it is, so that the transition says if α has chosen its theory
-        super().__init__(choose_theory(given).written_into(given))
+        super().__init__(theory_for(given).written_into(given))
         self.observation = by = Observation(given)
         self.fits = given.get(SHOWN_FITS) or ()
         self.transition = transition = make_transition(asked, progress) if progress else remembered(asked)
@@ -261,6 +262,8 @@ class SpectrumResult(Result):
     def parameters(self) -> str:
         history = "bounce action" if BOUNCE in self.given else f"{self.given[MODEL]} nucleation"
         words = [f"Theory {self.transition.theory}", history, *equations(self.given, transition_options())]
+        if self.transition.values_at != COLLISION:
+            words.append(f"speed and strength at {self.transition.values_at}")
         return f"{', '.join(words)}; sensitivities for SNR = {self.observation.threshold:g} in {self.observation.time}"
 
     def chart_for_print(self) -> Chart:
@@ -284,7 +287,7 @@ class SpectrumResult(Result):
         columns["k"] = f / transition.unit_frequency_hz
         columns["delta_single"], columns["delta_double"] = transition.delta(f)[0]
         columns |= {f"omega_h2_{series.column}": series.omega_h2(f) for series in beside}
-        return columns | {"method": [transition.method] * len(f), "theory": [transition.theory] * len(f)}
+        return columns | {name: [getattr(transition, name)] * len(f) for name in ("method", "theory", "values_at")}
 
     def record(self) -> dict[str, Any]:
         transition = self.transition
@@ -303,7 +306,8 @@ class SpectrumResult(Result):
 
     def inputs(self) -> Given:
         beside = self.given.only(option for option in BESIDE if option not in LOOKS and self.given.get(option))
-        return (self.physics | beside).with_defaults((KAPPA, YEARS, SNR))
+        stated = {} if self.transition.values_at == COLLISION else {VALUES_AT: self.transition.values_at}
+        return (self.physics | beside).plus(stated).with_defaults((KAPPA, YEARS, SNR))
 
     def command_inputs(self) -> Given:
         """A command's pins cannot name a file."""

@@ -5,6 +5,7 @@ that a shipped table shows: the model's, which is exact, or else a stand-in's, w
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,18 +15,19 @@ from bubblegw.base.options import Number
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.lookup import Lookup, lookup, nucleation_scale
 from bubblegw.collisions.methods import expansion
-from bubblegw.collisions.options import BETA_OVER_H, STRENGTHS
+from bubblegw.collisions.options import STRENGTHS
 from bubblegw.collisions.shipped import shipped, stand_in
 from bubblegw.errors import InputError
+from bubblegw.today.conversion import convert
 from bubblegw.today.description import Description
-from bubblegw.today.options import T_REHEAT, TIMES
+from bubblegw.today.options import COLLISION, SPEEDS, T_REHEAT, TIMES
 from bubblegw.today.outcome import Outcome
 from bubblegw.today.redshift import redshift
 from bubblegw.today.scaled import OneShape
 from bubblegw.today.signal import Rows
 from bubblegw.today.transition import Transition
 
-SWEPT = (BETA_OVER_H, *STRENGTHS, *TIMES, T_REHEAT)
+SWEPT = (*SPEEDS, *STRENGTHS, *TIMES, T_REHEAT)
 LOG_K = np.concatenate([np.arange(-90, -10, 0.25), np.arange(-10, 10, 1 / 48), np.arange(10, 90, 0.25)])
 
 
@@ -43,15 +45,15 @@ class Sweep:
         self, transition: Transition, option: Number, values: Floats, along: Mapping[Number, Floats] = {}
     ) -> None:
         self.transition, theory = transition, transition.description.theory
-        self.reshapes = option is BETA_OVER_H or (theory.shape_depends_on_alpha and option in STRENGTHS)
+        is_converted = transition.values_at != COLLISION  # then β/H* follows the strength, too
+        self.reshapes = option in SPEEDS or (option in STRENGTHS and (theory.shape_depends_on_alpha or is_converted))
         self.is_exact = transition.curve.final and (not self.reshapes or transition.history.family in shipped(theory))
         kept = np.arange(values.size)
         while kept.size:
-            described = transition.description
-            for moving, at in {option: values, **along}.items():
-                described = described.varied(moving.name, at[kept])
             try:
-                self._compute(described, kept.size)
+                self._compute(
+                    _varied(transition, {each: at[kept] for each, at in {option: values, **along}.items()}), kept.size
+                )
                 break
             except InputError as error:
                 kept = kept[~np.broadcast_to(True if error.where is None else error.where, kept.shape)]
@@ -87,6 +89,18 @@ class Sweep:
         time = next(each for each in TIMES if each.name == other.description.clock)
         times = getattr(self, f"{time.name}_gev")
         return Sweep(other, time, times) if option is T_REHEAT else Sweep(other, option, self.values, {time: times})
+
+
+def _varied(transition: Transition, values: Mapping[Number, Floats]) -> Description:
+    """Return the description with other values of some options, which are in the transition's own definitions."""
+    described = transition.description
+    if transition.values_at != COLLISION:
+        converted = convert(transition.given.plus(values))
+        described = replace(described, nucleation_scale=converted.nucleation_scale)
+        values = {option: converted.given[option] for option in SWEPT if option in converted.given}
+    for option, each in values.items():
+        described = described.varied(option.name, each)
+    return described
 
 
 class _QuickShape(OneShape):

@@ -205,7 +205,7 @@ class ShapeView(View):
         return f"{_SHAPE_K}{exact}shapes = {{{shapes}}}\n{self._vegas_in_python()}"
 
     def commands(self, beside: Sequence[Series]) -> list[str]:
-        return [_command("shape", of_shape(each.transition.given), each.method) for each in (self.of.own, *beside)]
+        return [_command("shape", of_shape(each.transition.converted), each.method) for each in (self.of.own, *beside)]
 
 
 class HistoryView(View):
@@ -292,7 +292,7 @@ class OrdersView(ShapeView):
 
     def commands(self, beside: Sequence[Series]) -> list[str]:
         orders = range(self._count) if self._has_orders else ()
-        given = of_shape(self.transition.given)
+        given = of_shape(self.transition.converted)
         return [*super().commands(beside), *(_command("shape", given.plus({ORDER: n}), "nlo") for n in orders)]
 
     def caption(self) -> str:
@@ -316,7 +316,7 @@ class SimulationView(View):
         return exact + (_check_in_python(SIMULATION, self.of.simulation) if self.of.simulation.found else "")
 
     def commands(self, beside: Sequence[Series]) -> list[str]:
-        given, check = of_shape(self.transition.given), self.of.simulation
+        given, check = of_shape(self.transition.converted), self.of.simulation
         simulated = _command("shape", given.plus({RTOL: check.goal.rtol, SEED: check.seed}), SIMULATION)
         return [_command("shape", given), simulated]
 

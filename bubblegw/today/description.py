@@ -39,6 +39,7 @@ class Description:
     late_reheating: Values | None
     sources: Mapping[str, Source]
     strength_is_alpha: bool  # α was given, and not α*
+    nucleation_scale: Values | None = None  # a_nuc/a*, if values that were given at nucleation have fixed it
 
     def varied(self, name: str, values: Floats) -> "Description":
         """Return the description with other values of β/H*, the strength or a time, by the name of that option."""

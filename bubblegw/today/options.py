@@ -1,4 +1,4 @@
-"""The options that a transition has besides its history: when it happened, and which sources count.
+"""The options that a transition has besides its history: when it happened, whose definitions hold, and its sources.
 
 A new one is declared here, listed in OF_TODAY and given a field of `Description`.
 """
@@ -7,21 +7,39 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
+from bubblegw.base.checks import Range
 from bubblegw.base.options import Choice, Given, Number, Options
 from bubblegw.base.parameters import parameter_options
 from bubblegw.collisions.options import (
+    ALPHA,
+    ALPHA_STAR,
+    BETA_OVER_H,
     BOUNCE,
     FINITE_BETA_OVER_H,
+    MODEL,
+    OF_TABLE,
     PLASMA,
     STRENGTHS,
+    VACUUM_DECAY,
+    W,
     equation_of_state,
     family_options,
-    history_options,
     named_theory,
 )
 from bubblegw.errors import InputError
-from bubblegw.history.background import RADIATION
+from bubblegw.history.background import MAX_BETA_OVER_H, RADIATION, alpha_from_share
+from bubblegw.history.conventions import SEPARATION, Convention
+from bubblegw.history.models import Exponential
 from bubblegw.today.sources import COLLISIONS, SOURCES
+
+COLLISION, PERCOLATION, NUCLEATION = "collision", "percolation", "nucleation"
+CONVENTIONS = {  # by the moment, and by whether the speed is R*H
+    (PERCOLATION, False): Convention(),
+    (PERCOLATION, True): Convention(by_separation=True),
+    (NUCLEATION, False): Convention(at_nucleation=True),
+}
 
 _RADIATION_ERA = (
     "it is in GeV, and the transition must come after the Planck time and before the end of the radiation era"
@@ -49,6 +67,49 @@ def _already_hot(given: Given) -> str:
     )
 
 
+def why_not_convertible(given: Given) -> str:
+    """Return why other codes' values cannot be converted for this history, or "" if they can."""
+    if BOUNCE in given:
+        return "a bounce table fixes the whole history"
+    if given[MODEL] not in (MODEL.default, Exponential()) or given[W] != RADIATION or given[VACUUM_DECAY]:
+        return "other codes' values are converted only for the exponential model, with w = 1/3 and a constant ΔV"
+    return ""
+
+
+def values_at(given: Given) -> str:
+    """Return the moment at which the given speed and strength hold."""
+    return given.get(VALUES_AT) or (PERCOLATION if T_PERC in given or R_STAR_H in given else COLLISION)
+
+
+def _only_at_percolation(given: Given) -> str:
+    elsewhere = f"it goes with values at percolation, and values_at is {values_at(given)}"
+    return why_not_convertible(given) or (elsewhere if given.get(VALUES_AT) in (COLLISION, NUCLEATION) else "")
+
+
+def speed_range(given: Given, by_separation: bool, alpha: float | None = None) -> Range:
+    """Return the range of another code's β/H or R*H. It depends on α, and is at its widest while that is not known."""
+    if alpha is None and any(isinstance(given.get(option), float) for option in STRENGTHS):
+        alpha = given.get(ALPHA) or float(alpha_from_share(given[ALPHA_STAR]))
+    moment = PERCOLATION if by_separation else values_at(given)
+    least = max(float(CONVENTIONS[moment, by_separation].least_speed(np.float64(alpha or 0))), 0)
+    why = (
+        f"{f'with α = {alpha:.4g} at {moment} ' if alpha else ''}a slower transition would have a β/H* of 4 or less, "
+        "which the exponential model cannot have; a bounce table still works there"
+    )
+    if by_separation:
+        return Range(R_STAR_H.name, R_STAR_H.low, SEPARATION / least, why)
+    return Range(BETA_OVER_H.name, least, MAX_BETA_OVER_H, why, above=True)
+
+
+def _also_as_slope(option: Number) -> Number:
+    """Return β/H* as an option that may also be another code's T d(S₃/T)/dT."""
+
+    def narrowed(earlier: Given) -> Range | None:
+        return option.narrowed(earlier) if values_at(earlier) == COLLISION else speed_range(earlier, False)
+
+    return replace(option, narrowed=narrowed)
+
+
 T_NUC = Number(
     "t_nuc",
     r"Temperature $T_\text{nuc}$",
@@ -68,6 +129,13 @@ T_STAR = replace(
     label="Temperature $T_*$",
     help="The temperature when the bubbles collide, and 1/e of space is still false vacuum.",
     example=None,
+)
+T_PERC = replace(
+    T_STAR,
+    name="t_perc",
+    label="Temperature $T_p$",
+    help="The percolation temperature, when 29% of space has changed phase. It implies values_at = percolation.",
+    unless=lambda given: _no_temperature(given) or _only_at_percolation(given),
 )
 H_NUC = replace(
     T_STAR,
@@ -96,7 +164,31 @@ KAPPA = Number(
     default=1.0,
     per_point=True,
 )
-TIMES = (T_NUC, T_STAR, H_NUC)
+VALUES_AT: Choice = Choice(
+    "values_at",
+    "Speed and strength hold at",
+    "The moment at which the given speed and strength hold. At percolation or nucleation, as in most other codes, "
+    "beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions.",
+    names=(COLLISION, PERCOLATION, NUCLEATION),
+    unset="collision, but percolation with t_perc or r_star_h",
+    unless=lambda given: "" if given.get(VALUES_AT) == COLLISION else why_not_convertible(given),
+)
+R_STAR_H = Number(
+    "r_star_h",
+    "Speed $R_*H$",
+    "R*H: the bubbles' mean separation at percolation, over the Hubble radius, in place of beta_over_h. It implies "
+    "values_at = percolation.",
+    low=1e-11,
+    high=1.5,
+    why="bubbles that lie further apart would belong to a transition with a β/H* below 4",
+    narrowed=lambda earlier: speed_range(earlier, True),
+    per_point=True,
+    slider=(1e-5, 1.5),
+    unless=_only_at_percolation,
+)
+SPEED, FINITE_SPEED = map(_also_as_slope, (BETA_OVER_H, FINITE_BETA_OVER_H))
+SPEEDS = (SPEED, R_STAR_H)
+TIMES = (T_NUC, T_STAR, T_PERC, H_NUC)
 OF_TODAY = (*STRENGTHS, *TIMES, T_REHEAT, KAPPA, *PLASMA)
 
 
@@ -158,15 +250,20 @@ def source_options() -> Options:
     return (WHICH_SOURCES, *source_parameters()) if len(SOURCES) > 1 else ()
 
 
+def _with_speed(speed: Number) -> Options:
+    """The options that say what beta_over_h means come before it, since its range depends on them."""
+    return tuple(dict.fromkeys((VALUES_AT, T_PERC, R_STAR_H, speed, *OF_TODAY)))
+
+
 def transition_options() -> Options:
     """Return all options that describe the physics of one transition."""
-    return (*history_options(), *OF_TODAY, *source_options())
+    return (*OF_TABLE, *family_options(), *_with_speed(SPEED), *source_options())
 
 
 def point_options() -> Options:
     """Return the options of many transitions. Those that are `per_point` may differ between them."""
-    return (*family_options(), FINITE_BETA_OVER_H, *OF_TODAY, *source_options())
+    return (*family_options(), *_with_speed(FINITE_SPEED), *source_options())
 
 
 def per_point_options() -> tuple[Number, ...]:
-    return (FINITE_BETA_OVER_H, *OF_TODAY, *source_parameters())
+    return (FINITE_SPEED, R_STAR_H, *OF_TODAY, *source_parameters())

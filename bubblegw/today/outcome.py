@@ -21,7 +21,7 @@ class Outcome:
     """
 
     def __init__(self, described: Description, count: int, shapes: Shapes, epoch: Epoch) -> None:
-        self.epoch, numbers = epoch, vars(epoch).copy()
+        self.described, self.epoch, numbers = described, epoch, vars(epoch).copy()
         numbers |= {name: getattr(described, name) for name in ("beta_over_h", "alpha", "alpha_star", "kappa")}
         for source in described.sources.values():
             numbers |= vars(source)

@@ -29,14 +29,21 @@ class Epoch:
 
 def redshift(described: Description, nucleation_scale: Values, energy: Values) -> Epoch:
     """Return the epoch of a transition whose history has this a_nuc/a* and this E (see `Background`)."""
-    clock, must_have_plasma = described.clock, described.theory.reheats or described.strength_is_alpha
-    if clock in ("t_nuc", "t_star") and must_have_plasma and np.any(empty := np.isinf(described.alpha)):
-        cause = f"{clock} does not apply at α = ∞, because there is no plasma before the transition."
-        error = InputError(cause, "Give t_reheat or h_nuc.", option=clock, value=described.time)
-        raise error.among(empty, cause.replace(",", ""))
+    if described.clock in ("t_nuc", "t_star") and (described.theory.reheats or described.strength_is_alpha):
+        check_plasma(described.clock, described.time, described.alpha)
+    if described.nucleation_scale is not None:
+        nucleation_scale = described.nucleation_scale
     if described.w == RADIATION:
         return _in_radiation(described, nucleation_scale, energy)
     return _before_reheating(described.plasma, described.w, described.time, described.late_reheating, nucleation_scale)
+
+
+def check_plasma(name: str, temperature: Values, alpha: Values) -> None:
+    """Raise an InputError if a temperature before reheating is given at α = ∞."""
+    if np.any(empty := np.isinf(alpha)):
+        cause = f"{name} does not apply at α = ∞, because there is no plasma before the transition."
+        error = InputError(cause, "Give t_reheat or h_nuc.", option=name, value=temperature)
+        raise error.among(empty, cause)
 
 
 def _in_radiation(described: Description, nucleation_scale: Values, energy: Values) -> Epoch:
@@ -49,14 +56,14 @@ def _in_radiation(described: Description, nucleation_scale: Values, energy: Valu
     alpha = np.minimum(described.alpha, NO_PLASMA) if reheats else 0.0
     if clock in ("t_nuc", "h_nuc"):
         t_nuc = value if clock == "t_nuc" else _temperature_at_hubble(plasma, value, nucleation_scale, alpha)
-        t_star = _later(plasma, t_nuc, nucleation_scale)
+        t_star = plasma.cooled(t_nuc, 1 / nucleation_scale)
     else:
         t_star = (
             value
             if clock == "t_star"
             else plasma.temperature_at_hubble(plasma.hubble(value) / np.sqrt(energy * (1 + alpha)))
         )
-        t_nuc = plasma.temperature_at_scale(plasma.scale_factor(t_star) * nucleation_scale)
+        t_nuc = plasma.cooled(t_star, nucleation_scale)
     of_plasma = plasma.hubble(t_star)
     h_star = of_plasma * np.sqrt(1 + alpha)
     h_nuc = value if clock == "h_nuc" else np.hypot(plasma.hubble(t_nuc), of_plasma * np.sqrt(alpha))
@@ -68,16 +75,12 @@ def _in_radiation(described: Description, nucleation_scale: Values, energy: Valu
     return Epoch(t_nuc, t_star, t_reheat, h_nuc, h_star, hubble_hz, plasma.dilution(hot) / energy)
 
 
-def _later(plasma: Plasma, t_nuc: Values, nucleation_scale: Values) -> Values:
-    return plasma.temperature_at_scale(plasma.scale_factor(t_nuc) / nucleation_scale)
-
-
 def _temperature_at_hubble(plasma: Plasma, h_nuc: Values, nucleation_scale: Values, alpha: Values) -> Values:
     """Return T_nuc. The plasma's share of H_nuc depends on it only through g*, so a few rounds settle that."""
     cooling = nucleation_scale**4  # ρ_radiation at τ* over that at nucleation
     for _ in range(12 if np.any(alpha) else 1):
         t_nuc = plasma.temperature_at_hubble(h_nuc / np.sqrt(1 + alpha * cooling))
-        cooling = (plasma.hubble(_later(plasma, t_nuc, nucleation_scale)) / plasma.hubble(t_nuc)) ** 2
+        cooling = (plasma.hubble(plasma.cooled(t_nuc, 1 / nucleation_scale)) / plasma.hubble(t_nuc)) ** 2
     return t_nuc
 
 

@@ -8,10 +8,28 @@ from numpy.typing import ArrayLike
 
 from bubblegw.base.checks import Floats, Range
 from bubblegw.base.options import Given, Options, read
-from bubblegw.collisions.options import STRENGTHS
+from bubblegw.collisions.options import ALPHA, ALPHA_STAR, STRENGTHS
 from bubblegw.collisions.shape import MAX_POINTS
+from bubblegw.errors import InputError
+from bubblegw.history.conventions import moments
+from bubblegw.today.conversion import strength_as_given
 from bubblegw.today.description import Values
-from bubblegw.today.options import T_REHEAT, TIMES
+from bubblegw.today.options import (
+    COLLISION,
+    H_NUC,
+    NUCLEATION,
+    PERCOLATION,
+    R_STAR_H,
+    SPEED,
+    SPEEDS,
+    T_NUC,
+    T_PERC,
+    T_REHEAT,
+    T_STAR,
+    TIMES,
+    VALUES_AT,
+    why_not_convertible,
+)
 
 FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz", unit="Hz")
 
@@ -27,6 +45,7 @@ class Redshifted(ABC):
     given: Given
     theory: Any
     method: str
+    values_at: str
     warnings: tuple[str, ...]
     beta_over_h: Values
     alpha: Values
@@ -57,12 +76,69 @@ class Redshifted(ABC):
     @abstractmethod
     def peak_omega_h2(self) -> Values: ...
 
+    @abstractmethod
+    def _computed_at_percolation(self) -> dict[str, Values]:
+        """Return the four results below by name."""
+
+    def _at_percolation(self, name: str) -> Values:
+        """What was given is reported as it was given. The rest is computed on first use."""
+        if vars(self).get("_percolation") is None:
+            given, found = self.given, self._computed_at_percolation()
+            if self.values_at != COLLISION:
+                named = {"t_perc_gev": T_PERC, "r_star_h": R_STAR_H, "beta_over_h_action": SPEED}
+                named |= {"alpha_perc": ALPHA} if self.values_at == PERCOLATION else {}
+                exact = {key: given[option] + 0 * self.beta_over_h for key, option in named.items() if option in given}
+                found |= exact  # the sum gives each the shape and the gaps of the other results
+            vars(self)["_percolation"] = found
+        return vars(self)["_percolation"][name]
+
+    @property
+    def t_perc_gev(self) -> Values:
+        """The percolation temperature T_p, at which I₁ = 0.34 and 29% of space has changed phase."""
+        return self._at_percolation("t_perc_gev")
+
+    @property
+    def alpha_perc(self) -> Values:
+        """The vacuum energy over the radiation's, at T_p."""
+        return self._at_percolation("alpha_perc")
+
+    @property
+    def r_star_h(self) -> Values:
+        """The bubbles' mean separation n^(−1/3) at T_p, times the false vacuum's Hubble rate there."""
+        return self._at_percolation("r_star_h")
+
+    @property
+    def beta_over_h_action(self) -> Values:
+        """T d(S₃/T)/dT at T_p, which most other codes call β/H."""
+        return self._at_percolation("beta_over_h_action")
+
+    def given_at(self, moment: str, by_separation: bool = False) -> Given:
+        """Return the options that give the same transitions by their values at another moment."""
+        given = self.given
+        if why := why_not_convertible(given):
+            raise InputError(f"Values at {moment} cannot be given here, because {why}.", option=VALUES_AT.name)
+        speed, alpha = {SPEED: self.beta_over_h}, self.alpha
+        if moment != COLLISION:
+            found = moments(np.ravel(self.beta_over_h), np.ravel(alpha))
+            slope, percolation, nucleation, separation = (each.reshape(np.shape(alpha))[()] for each in found)
+            speed = {R_STAR_H: separation} if by_separation else {SPEED: slope}
+            alpha = alpha * (nucleation if moment == NUCLEATION else percolation) ** 4
+        # The first bubble appears a little earlier or later in the history that other codes assume.
+        moves = (T_PERC, T_NUC, H_NUC) if NUCLEATION in (moment, self.values_at) else (T_PERC,)
+        if any(option in given for option in moves) and not np.isinf(alpha).any():
+            given = given.without(*moves).plus({T_STAR: self.t_star_gev})
+        return given.without(*SPEEDS).plus({VALUES_AT: moment} | speed | strength_as_given(given, alpha))
+
     def __setattr__(self, name: str, value: Any) -> None:
         options = self.options()
         if option := next((o for o in options if name in (o.name, f"{o.name}_{o.unit.lower()}")), None):
-            ways = (STRENGTHS, (*TIMES, T_REHEAT) if self._reheats else TIMES)
+            ways = (SPEEDS, STRENGTHS, (*TIMES, T_REHEAT) if self._reheats else TIMES)
             same = next((rivals for rivals in ways if option.name in (o.name for o in rivals)), ())
-            given = read(options, self.given.without(*same).keywords() | {option.name: value})
+            # The attributes beta_over_h and alpha are always ours, and t_perc_gev and r_star_h always at percolation.
+            moment = PERCOLATION if option.name in (T_PERC.name, R_STAR_H.name) else self.values_at
+            moment = COLLISION if option.name in (SPEED.name, ALPHA.name, ALPHA_STAR.name) else moment
+            kept = self.given if moment == self.values_at else self.given_at(moment)
+            given = read(options, kept.without(*same).keywords() | {option.name: value})
             # A bounce table's ΔV fixes the strength at first, but a strength that is set later scales the result.
             self._become(given, [o for o in options if o not in STRENGTHS])
         elif not name.startswith("_") and (name in vars(self) or hasattr(type(self), name)):

@@ -27,10 +27,12 @@ from bubblegw.history.background import MAX_BETA_OVER_H, RADIATION, History
 from bubblegw.history.cosmology import Plasma
 from bubblegw.jobs.rounds import Progress
 from bubblegw.today import validity
+from bubblegw.today.conversion import check_as_given, convert
 from bubblegw.today.description import Description, describe
 from bubblegw.today.fits import FITS
-from bubblegw.today.options import transition_options
+from bubblegw.today.options import transition_options, values_at
 from bubblegw.today.outcome import Outcome
+from bubblegw.today.percolation import at_percolation
 from bubblegw.today.redshift import redshift
 from bubblegw.today.redshifted import FREQUENCY, Redshifted, log_frequencies
 from bubblegw.today.scaled import OneShape
@@ -46,10 +48,13 @@ class Transition(Redshifted):
 
     It needs three things:
 
-    - a history: `beta_over_h` with a `model`, or a `bounce` table;
+    - a history: `beta_over_h` or `r_star_h` with a `model`, or a `bounce` table;
     - a strength: `alpha` or `alpha_star`, unless the table has a column ΔV;
-    - a time, unless a table gives it: `t_nuc`, `t_star` or `h_nuc`, or beyond the paper `t_reheat`. For a `w` other
-      than 1/3 it is `h_nuc` together with `t_reheat`.
+    - a time, unless a table gives it: `t_nuc`, `t_perc`, `t_star` or `h_nuc`, or beyond the paper `t_reheat`. For a
+      `w` other than 1/3 it is `h_nuc` together with `t_reheat`.
+
+    If your β/H is T d(S₃/T)/dT, say with `values_at` where it and α hold. They are then converted. The attributes
+    `beta_over_h` and `alpha` are always those at the collisions.
 
     Numbers may also be text, or quantities of astropy or pint. Setting an attribute that is an option, such as `kappa`
     or `t_nuc_gev`, computes the others again.
@@ -61,6 +66,11 @@ class Transition(Redshifted):
             `Nucleation`, or for one transition a history such as `custom_history` returns.
         beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is
             flat space. From 0 to 1e+12, or inf.
+        r_star_h: R*H: the bubbles' mean separation at percolation, over the Hubble radius, in place of beta_over_h. It
+            implies values_at = percolation. From 1e-11 to 1.5.
+        values_at: The moment at which the given speed and strength hold. At percolation or nucleation, as in most other
+            codes, beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions. One of
+            collision, percolation, nucleation. Default: collision, but percolation with t_perc or r_star_h.
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
         w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
         vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
@@ -75,6 +85,8 @@ class Transition(Redshifted):
         t_nuc: [GeV] The nucleation temperature, when there is one bubble in each Hubble sphere. From 1e-09 to 1e+18.
         t_star: [GeV] The temperature when the bubbles collide, and 1/e of space is still false vacuum. From 1e-09 to
             1e+18.
+        t_perc: [GeV] The percolation temperature, when 29% of space has changed phase. It implies values_at =
+            percolation. From 1e-09 to 1e+18.
         h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
         kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1.
         g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
@@ -108,6 +120,7 @@ class Transition(Redshifted):
         history: The nucleation and the expansion, which `shape` takes as its `model`.
         theory: The theory that gave the answer.
         method: The method that gave the answer.
+        values_at: The moment at which the speed and the strength were given.
         warnings: Each warning as text, with its figures.
 
     Raises:
@@ -132,6 +145,7 @@ class Transition(Redshifted):
     plasma: Plasma
     description: Description
     outcome: Outcome
+    converted: Given  # the options in our own definitions, with the theory named
 
     def __init__(
         self,
@@ -139,6 +153,8 @@ class Transition(Redshifted):
         theory: str | None = None,
         model: Model = None,
         beta_over_h: Value = None,
+        r_star_h: Value = None,
+        values_at: str | None = None,
         width: Value = None,
         w: Value = None,
         vacuum_decay: Value = None,
@@ -149,6 +165,7 @@ class Transition(Redshifted):
         alpha: Value = None,
         t_nuc: Value = None,
         t_star: Value = None,
+        t_perc: Value = None,
         h_nuc: Value = None,
         kappa: Value = None,
         g_star: Value = None,
@@ -171,8 +188,10 @@ class Transition(Redshifted):
         return vars(self) | {"_progress": None}  # a function may belong to this process alone
 
     def _become(self, given: Given, checked: Options, progress: Progress | None = None) -> None:
-        before, choice = vars(self), choose_theory(given)
-        named = choice.written_into(given).checked(checked)
+        before, converted = vars(self), convert(given)
+        choice = choose_theory(converted.given)
+        check_as_given(choice.written_into(given), checked)
+        named = choice.written_into(converted.given)
         shape, method = describe_shape(named, choice.by_default), Method.of(named)
         same_shape = (shape, method) == before.get("_shape")
         history = self.history if same_shape else shape.history()
@@ -183,13 +202,11 @@ class Transition(Redshifted):
             )
             advice = "For the flat-space result use method = minkowski."
             raise InputError(cause, advice, option=BETA_OVER_H.name, value=math.inf)
-        described = describe(named, history)
+        described = replace(describe(named, history), nucleation_scale=converted.nucleation_scale)
         epoch = redshift(described, *expansion(history))  # first, so that no long job ends in a refusal
         solution: Solution = before["_solution"] if same_shape else solve(history, method, progress=progress)
         outcome = Outcome(described, 1, OneShape(solution.curve), epoch)
-        now: dict[str, Any] = {
-            name: None if x is None or math.isnan(x[0]) else float(x[0]) for name, x in outcome.numbers.items()
-        }
+        now = _single(outcome.numbers)
         now["caveats"] = {text: bool(applies[0]) for text, applies in outcome.caveats.items()}
         offset = _offset(described, history, outcome) if now["caveats"][validity.STRONG] else ""
         outside = history.warnings + validity.messages(now, described.theory, offset)
@@ -202,7 +219,11 @@ class Transition(Redshifted):
             now, given=given, description=described, history=history, outcome=outcome, plasma=described.plasma
         )
         before.update(theory=history.theory, curve=solution.curve, method=solution.method, warnings=outside + notes)
+        before.update(converted=named, values_at=values_at(given), _percolation=None)
         before.update(_shape=(shape, method), _solution=solution, _points=None, _reheats=described.theory.reheats)
+
+    def _computed_at_percolation(self) -> dict[str, Any]:
+        return _single(at_percolation(self.outcome, self.history))
 
     @property
     def peak_frequency_hz(self) -> float:
@@ -307,6 +328,11 @@ class Transition(Redshifted):
             f"<Transition β/H* = {self.beta_over_h:.6g}, α* = {self.alpha_star:.3g}: "
             f"peak h²Ω = {self.peak_omega_h2:.3g} at {self.peak_frequency_hz:.3g} Hz>"
         )
+
+
+def _single(numbers: Mapping[str, Floats | None]) -> dict[str, Any]:
+    """Return arrays of one value as floats, with None for NaN."""
+    return {name: None if x is None or math.isnan(x[0]) else float(x[0]) for name, x in numbers.items()}
 
 
 def _offset(weak: Description, history: History, outcome: Outcome) -> str:

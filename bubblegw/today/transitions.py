@@ -1,8 +1,7 @@
 """Many transitions at once."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -11,21 +10,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bubblegw.base.checks import Floats
-from bubblegw.base.options import Given, Number, Option, Options, read_call
+from bubblegw.base.options import Choice, Given, Number, Option, Options, read_call
 from bubblegw.base.warn import announce
 from bubblegw.collisions.choice import BY_DEFAULT, choose_theories
 from bubblegw.collisions.lookup import lookup, nucleation_scale
 from bubblegw.collisions.method_options import QUADRATURE
-from bubblegw.collisions.options import FINITE_BETA_OVER_H, MODEL, family
+from bubblegw.collisions.options import MODEL, family
 from bubblegw.collisions.theory import Theory
 from bubblegw.detectors.detector import Detector
 from bubblegw.errors import InputError, Remark
 from bubblegw.history.background import RADIATION, Family
 from bubblegw.history.nucleation import Nucleation
 from bubblegw.today import validity
+from bubblegw.today.conversion import check_as_given, convert
 from bubblegw.today.description import Description, describe
-from bubblegw.today.options import per_point_options, point_options
+from bubblegw.today.failures import Failures, blaming
+from bubblegw.today.options import FINITE_SPEED, R_STAR_H, per_point_options, point_options, values_at
 from bubblegw.today.outcome import Outcome
+from bubblegw.today.percolation import at_percolation
 from bubblegw.today.redshift import redshift
 from bubblegw.today.redshifted import Redshifted, log_frequencies
 from bubblegw.today.scaled import TabulatedShapes
@@ -35,6 +37,14 @@ from bubblegw.today.transition import Value
 ACCURACY = 1e-4
 MAX_TRANSITIONS = 10_000_000
 MAX_VALUES = 200_000_000  # transitions times frequencies: 1.6 GB
+INVALID = Choice(
+    "invalid",
+    "Invalid transitions",
+    "What a transition that is not allowed does: it raises an error, or it gets NaN for every result and says why in "
+    "`reasons`.",
+    names=("raise", "nan"),
+    default="raise",
+)
 _ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no tables over β/H*
 
 
@@ -50,18 +60,25 @@ class Transitions(Redshifted):
     Keyword Args:
         beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound. From 0
             to 1e+12.
+        r_star_h: R*H: the bubbles' mean separation at percolation, over the Hubble radius, in place of beta_over_h. It
+            implies values_at = percolation. From 1e-11 to 1.5.
         alpha_star: α*: the vacuum energy over the total energy at the collisions, as in the paper. From 1e-30 to 1.
         alpha: α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α). From 1e-30 to 1e+30,
             or inf.
         t_nuc: [GeV] The nucleation temperature, when there is one bubble in each Hubble sphere. From 1e-09 to 1e+18.
         t_star: [GeV] The temperature when the bubbles collide, and 1/e of space is still false vacuum. From 1e-09 to
             1e+18.
+        t_perc: [GeV] The percolation temperature, when 29% of space has changed phase. It implies values_at =
+            percolation. From 1e-09 to 1e+18.
         h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
         kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1.
         g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
         g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
         t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From
             1e-09 to 1e+18.
+        values_at: The moment at which the given speed and strength hold. At percolation or nucleation, as in most other
+            codes, beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions. One of
+            collision, percolation, nucleation. Default: collision, but percolation with t_perc or r_star_h.
         theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
             paper, but envelope where α is above 1.
         model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
@@ -69,6 +86,8 @@ class Transitions(Redshifted):
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
         w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
         vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
+        invalid: What a transition that is not allowed does: it raises an error, or it gets NaN for every result and
+            says why in `reasons`. One of raise, nan. Default: raise.
 
     Other Parameters:
         **parameters: Those of a named model or of the theory.
@@ -76,9 +95,11 @@ class Transitions(Redshifted):
     Attributes:
         caveats: For each validity warning, an array that says where it applies.
         theory: Each transition's own. If you name none it changes at α = 1, so name one in a fit.
+            It is "" for a transition that has no result.
 
     Raises:
-        InputError: If any one of the transitions is not allowed, or the arrays do not broadcast.
+        InputError: If the options conflict or the arrays do not broadcast. Also if any one of the transitions is not
+            allowed, unless `invalid` is "nan".
 
     Example:
         >>> speeds, temperatures = np.array([[10], [100]]), np.array([1e2, 1e3, 1e4])
@@ -89,45 +110,45 @@ class Transitions(Redshifted):
 
     family: Family
     _outcomes: list[tuple[Rows, Outcome]]  # one for each theory, with its rows among the flattened transitions
+    _failures: Failures
 
     def __init__(
         self,
         *,
-        beta_over_h: ArrayLike,
+        beta_over_h: ArrayLike | None = None,
+        r_star_h: ArrayLike | None = None,
         alpha_star: ArrayLike | None = None,
         alpha: ArrayLike | None = None,
         t_nuc: ArrayLike | None = None,
         t_star: ArrayLike | None = None,
+        t_perc: ArrayLike | None = None,
         h_nuc: ArrayLike | None = None,
         kappa: ArrayLike | None = None,
         g_star: ArrayLike | None = None,
         g_star_s: ArrayLike | None = None,
         t_reheat: ArrayLike | None = None,
+        values_at: str | None = None,
         theory: str | None = None,
         model: str | Nucleation | None = None,
         width: Value = None,
         w: Value = None,
         vacuum_decay: Value = None,
+        invalid: str | None = None,
         **parameters: Any,
     ) -> None:
         self._become(read_call(self.options(), locals()), self.options())
 
     @staticmethod
     def options() -> Options:
-        return _with_arrays(tuple(point_options()))
+        return _with_arrays((INVALID, *point_options()))
 
     def _become(self, given: Given, checked: Options) -> None:
-        arrays, size = _flattened(given)
-        count, choices = math.prod(size), choose_theories(arrays)
-        for choice in choices:
-            choice.written_into(given).checked(checked)
-        shared, outcomes, theories = family(given), [], []
-        for choice in choices:
-            rows = np.flatnonzero(choice.rows) if len(choices) > 1 else slice(None)
-            with _blaming(rows, size):
-                described = describe(_some(choice.written_into(arrays), rows))
-                outcomes.append((rows, _outcome(shared, described)))
-            theories.append(described.theory)
+        (arrays, size), shared = _flattened(given), family(given)
+        count, failures = math.prod(size), Failures(size, is_lenient=given[INVALID] == "nan")
+        failures.check_ranges(arrays, [option for option in per_point_options() if option in given])
+        parts = failures.without_the_refused(lambda rows: _in_each_theory(given, checked, shared, arrays, rows))
+        outcomes = [(rows, outcome) for rows, _, outcome in parts]
+        theories = [outcome.described.theory for _, outcome in outcomes]
         now = {
             name: _gathered([(rows, each.numbers[name]) for rows, each in outcomes], size)
             for name in outcomes[0][1].numbers
@@ -136,17 +157,17 @@ class Transitions(Redshifted):
         caveats = {
             text: _gathered([(rows, each.caveats.get(text)) for rows, each in outcomes], size, False) for text in texts
         }
-        outside = validity.counts(caveats)
-        if strong := sum(np.sum(np.broadcast_to(choice.rows, count)) for choice in choices if choice.by_default):
+        outside = validity.counts(caveats) + failures.warnings()
+        if strong := sum(each.total.count for _, by_default, each in parts if by_default):
             outside.append(Remark.of(BY_DEFAULT, f"{strong:,} of {count:,} transitions: {BY_DEFAULT}"))
         if shared.w != RADIATION:
             outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
         reached, aim = max(lookup(shared, each).accuracy for each in theories), max(map(_aim, theories))
         rough = [f"The shape is interpolated to {reached:.1e} here, not {aim:.0e}."] if reached > aim else []
         announce(outside, rough, depth=2)
-        first, last = theories[0].name, theories[-1].name
-        names = np.where(choices[0].rows, first, last).reshape(size) if choices[1:] else np.broadcast_to(first, size)
-        vars(self).update(now, given=given, method=QUADRATURE, family=shared, theory=names, caveats=caveats)
+        named = [(rows, np.broadcast_to(each.described.theory.name, each.total.count)) for rows, each in outcomes]
+        vars(self).update(now, given=given, method=QUADRATURE, family=shared, caveats=caveats, _failures=failures)
+        vars(self).update(theory=_gathered(named, size, ""), values_at=values_at(given), _percolation=None)
         vars(self).update(
             warnings=(*outside, *rough), _outcomes=outcomes, _reheats=all(each.reheats for each in theories)
         )
@@ -154,6 +175,16 @@ class Transitions(Redshifted):
     def _each(self, result: Callable[[Outcome], Floats]) -> Floats:
         """Return a result of each outcome, whose first axis is then that of the transitions."""
         return _gathered([(rows, result(outcome)) for rows, outcome in self._outcomes], np.shape(self.amplitude))
+
+    def _computed_at_percolation(self) -> dict[str, Any]:
+        found = [(rows, at_percolation(outcome, self.family)) for rows, outcome in self._outcomes]
+        size = np.shape(self.amplitude)
+        return {name: _gathered([(rows, each[name]) for rows, each in found], size) for name in found[0][1]}
+
+    @property
+    def reasons(self) -> np.ndarray:
+        """For each transition the reason why it has no result, or "" if it has one."""
+        return self._failures.reasons()
 
     @property
     def peak_frequency_hz(self) -> Floats:
@@ -211,11 +242,20 @@ def outlines_of(transitions: Transitions, multiples: Floats) -> tuple[Floats, Fl
     )
 
 
+class _Array(Number):
+    """With invalid = nan any numbers pass here, and those out of range fail one by one."""
+
+    def read(self, value: Any, earlier: Given | None = None) -> Any:
+        if earlier is not None and earlier[INVALID] == "nan":
+            return self.range(earlier).as_array(value, most=self.many)
+        return super().read(value, earlier)
+
+
 @lru_cache(maxsize=1)
 def _with_arrays(options: tuple[Option[Any], ...]) -> Options:
     def for_arrays(option: Option[Any]) -> Option[Any]:
         if isinstance(option, Number) and option.per_point:
-            return replace(option, many=MAX_TRANSITIONS)
+            return _Array(**vars(replace(option, many=MAX_TRANSITIONS)))
         return _ANY_FAMILY if option is MODEL else option
 
     return tuple(map(for_arrays, options))
@@ -223,6 +263,26 @@ def _with_arrays(options: tuple[Option[Any], ...]) -> Options:
 
 def _aim(theory: Theory) -> float:
     return max(ACCURACY, theory.rtol)
+
+
+def _in_each_theory(
+    given: Given, checked: Options, family: Family, arrays: Given, rows: Rows
+) -> list[tuple[Rows, bool, Outcome]]:
+    """Return for each theory its share of `rows`, whether α chose it for them, and their outcome."""
+    converted, found = convert(_some(arrays, rows)), []
+    choices, count = choose_theories(converted.given), len(converted.given[FINITE_SPEED])
+    for choice in choices:
+        check_as_given(choice.written_into(given), checked)
+    for choice in choices:
+        own = np.flatnonzero(choice.rows) if len(choices) > 1 else slice(None)
+        with blaming(own, (count,)):
+            described = describe(_some(choice.written_into(converted.given), own))
+            if converted.nucleation_scale is not None:
+                described = replace(described, nucleation_scale=converted.nucleation_scale[own])
+            found.append(
+                (own if isinstance(rows, slice) else rows[own], choice.by_default, _outcome(family, described))
+            )
+    return found
 
 
 def _outcome(family: Family, described: Description) -> Outcome:
@@ -237,27 +297,15 @@ def _some(arrays: Given, rows: Rows) -> Given:
     return arrays.plus({option: arrays[option][rows] for option in per_point_options() if option in arrays})
 
 
-@contextmanager
-def _blaming(rows: Rows, size: tuple[int, ...]) -> Iterator[None]:
-    """Turn the rows that an error marks within one theory into a mask of all transitions."""
-    try:
-        yield
-    except InputError as error:
-        if error.where is not None:
-            mask = np.zeros(math.prod(size), dtype=bool)
-            mask[rows] = error.where
-            error.where = mask.reshape(size)
-        raise
-
-
 def _gathered(parts: Sequence[tuple[Rows, Any]], size: tuple[int, ...], missing: Any = np.nan) -> Any:
     """Return one array from the values of each theory's rows. None is `missing`, or None if no theory has values."""
     known = [(rows, values) for rows, values in parts if values is not None]
     if not known:
         return None
     first = known[0][1]
-    if len(parts) > 1:
-        first = np.full((math.prod(size), *np.shape(first)[1:]), missing)
+    if not isinstance(known[0][0], slice):
+        kind = np.result_type(*(values for _, values in known))
+        first = np.full((math.prod(size), *np.shape(first)[1:]), missing, kind)
         for rows, values in known:
             first[rows] = values
     return first.reshape(size + first.shape[1:])
@@ -265,9 +313,8 @@ def _gathered(parts: Sequence[tuple[Rows, Any]], size: tuple[int, ...], missing:
 
 def _flattened(given: Given) -> tuple[Given, tuple[int, ...]]:
     """Return the options with flat, writable copies of all arrays, and the shape to which those broadcast."""
-    arrays = {
-        option: given[option] for option in per_point_options() if option in given or option is FINITE_BETA_OVER_H
-    }
+    given.the_one((FINITE_SPEED, R_STAR_H), "each sets the speed of the transition")
+    arrays = {option: given[option] for option in per_point_options() if option in given}
     shapes = ", ".join(f"{option.name} {values.shape}" for option, values in arrays.items())
     try:
         size = np.broadcast_shapes(*(values.shape for values in arrays.values()))

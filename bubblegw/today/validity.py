@@ -38,6 +38,13 @@ CAVEATS = (
         lambda it: (it.alpha_star >= 0.01) & (it.beta_over_h < 4),
     ),
     Caveat(
+        "α above 0.1 with β/H* below 8: the averaged expansion is a poor approximation",
+        "For a transition this strong and slow, the averaged expansion is a poor approximation.",
+        "With α = {alpha:.3g} and β/H* = {beta_over_h:.4g} (below 8), regions that change phase early and late expand "
+        "at different rates. The spectrum uses their average expansion, so it is only an estimate here.",
+        lambda it: (it.alpha > 0.1) & (it.beta_over_h < 8),
+    ),
+    Caveat(
         "ends below 1 MeV: disturbs nucleosynthesis",
         "The transition ends below 1 MeV, and would disturb nucleosynthesis.",
         "The transition, or reheating after it, ends at {hot_mev:.3g} MeV. Below 1 MeV it would disturb "
@@ -46,11 +53,20 @@ CAVEATS = (
     ),
 )
 STRONG = CAVEATS[0].short
-PLANCK = Caveat(
-    "reheats above the Planck scale",
-    "The Universe reheats above the Planck mass.",
-    "The Universe reheats to {t_reheat_gev:.3g} GeV. Above the Planck mass, gravity is not classical.",
-    lambda it: it.t_reheat_gev > PLANCK_MASS_GEV,
+OF_REHEATING = (
+    Caveat(
+        "reheats above the Planck scale",
+        "The Universe reheats above the Planck mass.",
+        "The Universe reheats to {t_reheat_gev:.3g} GeV. Above the Planck mass, gravity is not classical.",
+        lambda it: it.t_reheat_gev > PLANCK_MASS_GEV,
+    ),
+    Caveat(
+        "supercools below 0.1 GeV: QCD could trigger it first",
+        "The transition supercools below 0.1 GeV, where QCD could trigger it first.",
+        "This transition reheats to {t_reheat_gev:.3g} GeV, but first supercools to {t_star_gev:.3g} GeV. Near 0.1 GeV "
+        "the quark condensate of QCD could trigger it earlier, unless your action allows for that.",
+        lambda it: (it.t_reheat_gev > 100) & (it.t_star_gev < 0.1),
+    ),
 )
 
 
@@ -60,7 +76,7 @@ def _facts(attributes: Mapping[str, Any], theory: Theory) -> dict[str, Any]:
 
 
 def _of(theory: Theory) -> tuple[Caveat, ...]:
-    return (*CAVEATS, PLANCK) if theory.reheats else CAVEATS
+    return (*CAVEATS, *OF_REHEATING) if theory.reheats else CAVEATS
 
 
 def caveats(attributes: Mapping[str, Any], theory: Theory) -> dict[str, Any]:
@@ -77,7 +93,7 @@ def messages(attributes: Mapping[str, Any], theory: Theory, offset: str) -> tupl
 
 def counts(caveats: Mapping[str, Any]) -> list[str]:
     """Return the warnings for many transitions, each with the number to which it applies."""
-    applying = ((c, caveats[c.short]) for c in (*CAVEATS, PLANCK) if np.any(caveats.get(c.short)))
+    applying = ((c, caveats[c.short]) for c in (*CAVEATS, *OF_REHEATING) if np.any(caveats.get(c.short)))
     return [Remark.of(c.brief, f"{np.sum(at):,} of {at.size:,} transitions: {c.short}.") for c, at in applying]
 
 

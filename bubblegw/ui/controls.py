@@ -42,7 +42,8 @@ def positions(ends: tuple[float, ...], bound: float = 0) -> tuple[float, ...]:
 def stops(link: Link[Any], option: Number) -> list[float]:
     """The `positions` of this option's slider, and its value if that lies between them."""
     allowed = option.range(link.given)
-    return sorted({*positions(option.slider, allowed.low if allowed.above else 0), link.given[option]} - {np.inf})
+    usual = positions(option.slider, allowed.low if allowed.above else 0)
+    return sorted({*(x for x in usual if x <= allowed.high), link.given[option]} - {np.inf})
 
 
 def _setter(link: Link[Any], option: Option[Any]) -> Change:

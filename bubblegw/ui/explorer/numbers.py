@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from bubblegw.charts.numbers import snr_text
+from bubblegw.charts.numbers import pretty, snr_text, temperature
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.readings import PEAK
 from bubblegw.results.readings import headline as readings
 from bubblegw.results.series import Series
 from bubblegw.survey.snr import is_extrapolated
+from bubblegw.today.options import COLLISION
 from bubblegw.today.transition import Transition
 from bubblegw.ui import frame
 
@@ -41,7 +42,23 @@ def small_print(result: ExplorerResult) -> None:
     by, marked = result.observation, result.continued or result.shown == "theories"
     tail = "† This SNR comes mostly from the dotted part of the spectrum, which is only continued. " if marked else ""
     own = f" Your curve: {by.own.convention}" if by.own else ""
-    frame.note(f"{tail}The signal-to-noise ratios are for {by.time}. {by.convention}{own}")
+    frame.note(
+        f"{_in_other_terms(result.transition)}{tail}The signal-to-noise ratios are for {by.time}. {by.convention}{own}"
+    )
+
+
+def _in_other_terms(transition: Transition) -> str:
+    """Return sentences with the transition's values at the moments for which it was not given."""
+    found = {
+        "T_p": transition.t_perc_gev and temperature(transition.t_perc_gev),
+        "α": transition.alpha_perc and pretty(transition.alpha_perc),
+        "R*H": pretty(transition.r_star_h),
+        "T d(S₃/T)/dT": transition.beta_over_h_action and pretty(transition.beta_over_h_action),
+    }
+    text = f"At percolation, {', '.join(f'{name} = {value}' for name, value in found.items() if value)}. "
+    speed, alpha = pretty(transition.beta_over_h), pretty(transition.alpha)
+    converted = f"Your values convert to β/H* = {speed} and α = {alpha} at the collisions. "
+    return text if transition.values_at == COLLISION else converted + text
 
 
 def _snrs(result: ExplorerResult, transition: Transition) -> dict[str, tuple[str, bool]]:

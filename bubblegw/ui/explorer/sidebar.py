@@ -1,18 +1,20 @@
 """The Explorer's controls."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from bubblegw import tables
 from bubblegw.base.checks import as_typed, to_float
+from bubblegw.base.options import Number
 from bubblegw.charts import action as action_chart
 from bubblegw.charts import spectrum
 from bubblegw.collisions.choice import choose_theory
 from bubblegw.collisions.options import (
     ALPHA,
     ALPHA_STAR,
-    BETA_OVER_H,
     BOUNCE,
     COLUMNS,
     OF_TABLE,
@@ -34,7 +36,22 @@ from bubblegw.results.comparison import JOB_SEED, PREVIEW, PREVIEWS
 from bubblegw.results.explorer import VEGAS, ExplorerResult
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS
 from bubblegw.today.fits import FITS
-from bubblegw.today.options import OF_TODAY, T_REHEAT, TIMES, source_parameters, time_option, times
+from bubblegw.today.options import (
+    COLLISION,
+    OF_TODAY,
+    PERCOLATION,
+    R_STAR_H,
+    SPEED,
+    T_NUC,
+    T_PERC,
+    T_REHEAT,
+    TIMES,
+    VALUES_AT,
+    source_parameters,
+    time_option,
+    times,
+    why_not_convertible,
+)
 from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.explorer import switches
 from bubblegw.ui.link import Link, left_out
@@ -44,9 +61,16 @@ _TABLE = "bounce action"
 _TIMES = {
     "t_nuc": "Nucleation temperature",
     "t_star": "Temperature T* at collision",
+    "t_perc": "Percolation temperature",
     "h_nuc": "Hubble rate at nucleation",
     "t_reheat": "Reheating temperature",
 }
+_MOMENTS = {name: name.capitalize() for name in VALUES_AT.names}
+_SLOPE = replace(
+    SPEED,
+    label=r"Speed $\beta/H$",
+    help="β/H = T d(S₃/T)/dT, as most other codes give it. It is converted to β/H* at the collisions.",
+)
 _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in spectrum.CURVES} | {
     "NANOGrav": "NANOGrav signal",
     "N_eff": "ΔN_eff bound",
@@ -90,24 +114,52 @@ def draw(link: Link[ExplorerResult], bounce: Slot) -> None:
 
 
 def sliders(link: Link[ExplorerResult]) -> None:
+    given, is_converted = link.given, link.result.transition.values_at != COLLISION
+    converts = not why_not_convertible(given)
     with st.container(key="sliders"):
-        settings.sliders(link, (BETA_OVER_H, *model_parameters(), *theory_parameters()))
+        if converts:
+            speed = R_STAR_H if R_STAR_H in given else _SLOPE if is_converted else SPEED
+            names = {SPEED.name: "β/H" if is_converted else "β/H∗", R_STAR_H.name: "R∗H"}
+            _switched(link, "speed", speed, names, switches.give_speed_as)
+        settings.sliders(link, (*([] if converts else [SPEED]), *model_parameters(), *theory_parameters()))
         for option in STRENGTHS:
-            if option in link.given:
-                controls.slider(link, option, partial(_strength, link, option.name))
-                controls.refusal("strength")
-        settings.sliders(
-            link, (*(option for option in OF_TODAY if option not in STRENGTHS), T_RATIO, *source_parameters())
-        )
+            if option in given:
+                _switched(link, "strength", option, {ALPHA_STAR.name: "α∗", ALPHA.name: "α"}, switches.give_strength_as)
+        switched = [option for option in (T_NUC, T_PERC) if converts and option in given]
+        for option in switched:
+            _switched(link, "temperature", option, {T_NUC.name: "Tₙ", T_PERC.name: "Tₚ"}, _give_temperature_as)
+        others = (option for option in OF_TODAY if option not in (*STRENGTHS, *switched))
+        settings.sliders(link, (*others, T_RATIO, *source_parameters()))
+        if is_converted:
+            _values_at(link)
 
 
-def _strength(link: Link[ExplorerResult], now: str) -> None:
-    names = {ALPHA_STAR.name: "α∗", ALPHA.name: "α"}
-    controls.segments("strength", "Give the strength as", names, now, partial(switches.give_strength_as, link))
+def _switched(
+    link: Link[ExplorerResult], quantity: str, option: Number, names: Mapping[str, str], change: Callable[..., None]
+) -> None:
+    """A slider with a switch between two ways to give its quantity."""
+    switch = partial(controls.segments, quantity, f"Give the {quantity} as", names, option.name, partial(change, link))
+    controls.slider(link, option, switch)
+    controls.refusal(quantity)
+
+
+def _give_temperature_as(link: Link[ExplorerResult], name: str) -> None:
+    """The switch at the slider also leads back to the definitions that the page began with."""
+    switches.give_values_at(link, PERCOLATION if name == T_PERC.name else COLLISION)
+
+
+def _values_at(link: Link[ExplorerResult]) -> None:
+    now, change = link.result.transition.values_at, partial(switches.give_values_at, link)
+    help = (
+        "Most other codes give α and β/H = T d(S₃/T)/dT at percolation or at nucleation. Choose that moment, and then "
+        "type your numbers: they are converted. Choosing another moment keeps the transition as it is."
+    )
+    controls.choice(VALUES_AT.name, VALUES_AT.label, _MOMENTS, now, change, help)
 
 
 def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
     bounce.forget()
+    switches.leave_other_definitions(link)
     if model == _TABLE:
         replaced = (option for option in history_options() if option not in (THEORY, *theory_parameters()))
         link.change(**left_out(*replaced, *STRENGTHS, *TIMES, T_REHEAT) | {BOUNCE.name: "example"})
@@ -145,7 +197,11 @@ def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
 def _transition(link: Link[ExplorerResult]) -> None:
     given, transition = link.given, link.result.transition
     if BOUNCE not in given and transition.history.w == RADIATION:
-        labels = {time.name: _TIMES[time.name] for time in times(given) if getattr(transition, f"{time.name}_gev")}
+        converts = not why_not_convertible(given)
+        if converts and transition.values_at == COLLISION:  # otherwise it stands under the sliders
+            _values_at(link)
+        ways = [time.name for time in times(given) if converts or time is not T_PERC]
+        labels = {name: _TIMES[name] for name in ways if getattr(transition, f"{name}_gev")}
         now, help = time_option(given).name, "Any one of them fixes the others."
         controls.choice("time", "Give the time as", labels, now, partial(switches.give_time_as, link), help)
     settings.boxes(link, OF_TODAY)
@@ -166,6 +222,8 @@ def _change_w(link: Link[ExplorerResult], text: str) -> None:
     except InputError as error:
         link.refuse(str(error))
         return
+    if not is_radiation:
+        switches.leave_other_definitions(link)
     changes: dict[str, str | None] = {"w": w}
     if is_radiation:
         changes["t_reheat"] = None

@@ -10,7 +10,6 @@ from bubblegw.collisions.method_options import METHOD, RTOL, SIMULATION
 from bubblegw.collisions.options import (
     ALPHA,
     ALPHA_STAR,
-    BETA_OVER_H,
     BOUNCE,
     COLUMNS,
     STRENGTHS,
@@ -27,7 +26,7 @@ from bubblegw.results.explorer import VIEW, ExplorerResult
 from bubblegw.results.pins import PINS, params_of
 from bubblegw.results.result import Files, name_the_theory
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS, F
-from bubblegw.today.options import H_NUC, T_NUC, T_REHEAT, times
+from bubblegw.today.options import H_NUC, PERCOLATION, R_STAR_H, SPEED, T_NUC, T_PERC, T_REHEAT, times, values_at
 from bubblegw.ui.link import added_parameters, fill_in, without_missing_upload
 
 # What the user has built up here, which a click on another page leaves in place.
@@ -49,7 +48,7 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
 
 
 def _needed(given: Given) -> list[Option[Any]]:
-    needed: list[Option[Any]] = [BETA_OVER_H, *added_parameters(given)]
+    needed: list[Option[Any]] = [*([] if R_STAR_H in given else [SPEED]), *added_parameters(given)]
     theory = named_theory(given)
     if not any(option in given for option in STRENGTHS):
         needed.append(ALPHA_STAR if theory.is_for_weak_transitions else ALPHA)
@@ -61,7 +60,7 @@ def _needed(given: Given) -> list[Option[Any]]:
         return needed
     if given.get(ALPHA) == math.inf or (theory.reheats and given.get(ALPHA_STAR) == 1):  # there is no plasma
         return [*needed, replace(T_REHEAT, example=T_NUC.example) if theory.reheats else replace(H_NUC, example=1e-12)]
-    return [*needed, T_NUC]
+    return [*needed, replace(T_PERC, example=T_NUC.example) if values_at(given) == PERCOLATION else T_NUC]
 
 
 def _without_missing_tables(params: dict[str, str], files: Files) -> list[str]:

@@ -11,8 +11,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from bubblegw.base.chebyshev import nodes, series, summed
 from bubblegw.base.checks import Floats
-from bubblegw.collisions.integrals.alpha_table import AlphaTable, Solver, nodes, series, summed
+from bubblegw.collisions.integrals.alpha_table import AlphaTable, Solver
 from bubblegw.collisions.integrals.flow.curve import COMPUTED, FLOW_K, FlowCurve, log_totals
 from bubblegw.collisions.integrals.flow.quadrature import BANDS, band, pieces
 from bubblegw.history.background import MAX_BETA_OVER_H, Family

@@ -1,0 +1,76 @@
+"""From a speed and a strength at percolation or at nucleation to ours, at the collisions. This happens once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bubblegw.base.options import Given, Number, Options
+from bubblegw.collisions.choice import TheoryChoice, choose_theory
+from bubblegw.collisions.options import ALPHA, ALPHA_STAR, THEORY, plasma, strength
+from bubblegw.history.background import vacuum_share
+from bubblegw.history.conventions import SEPARATION
+from bubblegw.today.options import (
+    COLLISION,
+    CONVENTIONS,
+    NUCLEATION,
+    R_STAR_H,
+    SPEED,
+    SPEEDS,
+    T_PERC,
+    T_STAR,
+    VALUES_AT,
+    speed_range,
+    time_option,
+    values_at,
+)
+from bubblegw.today.redshift import check_plasma
+
+
+@dataclass(frozen=True, eq=False)
+class Converted:
+    """Options in our own definitions. If the values held at nucleation, `nucleation_scale` is a/a* at that moment."""
+
+    given: Given
+    nucleation_scale: Any = None
+
+
+def convert(given: Given) -> Converted:
+    """Return the options of one transition, or of flat arrays of them, with β/H*, α and T* as we define them."""
+    if (moment := values_at(given)) == COLLISION:
+        return Converted(given)
+    given.checked((T_PERC, R_STAR_H, VALUES_AT))
+    speed, alpha = given.the_one(SPEEDS, "each sets the speed of the transition"), strength(given)[0]
+    by_separation = speed is R_STAR_H
+    rate = SEPARATION / given[speed] if by_separation else given[speed]
+    beta_over_h, later_alpha, scale = CONVENTIONS[moment, by_separation].convert(rate, np.asarray(alpha))
+    if (slow := np.isnan(beta_over_h)).any():
+        first = np.argmax(slow)
+        error = speed_range(given, by_separation, np.ravel(alpha)[first]).error(np.ravel(given[speed])[first])
+        raise error.among(
+            slow, f"At this α, {speed.name} means a β/H* of 4 or less, which is too slow for the exponential model."
+        )
+    changes = {SPEED: beta_over_h} | strength_as_given(given, later_alpha)
+    if T_PERC in given:
+        if ALPHA in given:
+            check_plasma(T_PERC.name, given[T_PERC], alpha)
+        changes[T_STAR] = plasma(given).cooled(given[T_PERC], 1 / scale)
+    changes = {option: value if np.ndim(value) else float(value) for option, value in changes.items()}
+    return Converted(given.without(VALUES_AT, T_PERC, R_STAR_H).plus(changes), scale if moment == NUCLEATION else None)
+
+
+def check_as_given(given: Given, options: Options) -> None:
+    """Raise an InputError for options that do not apply or that conflict, before conversion renames any of them."""
+    given.checked(options)
+    if T_PERC in given:
+        time_option(given)
+
+
+def strength_as_given(given: Given, alpha: Any) -> dict[Number, Any]:
+    """Return a strength as α or as α*, whichever these options have."""
+    return {ALPHA_STAR: vacuum_share(alpha)} if ALPHA_STAR in given else {ALPHA: alpha}
+
+
+def theory_for(given: Given) -> TheoryChoice:
+    """Return the theory of one transition. If none is named, its α at the collisions decides."""
+    return choose_theory(given if THEORY in given else convert(given).given)

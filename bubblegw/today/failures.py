@@ -1,0 +1,72 @@
+"""Which of many transitions are not allowed, and why."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
+
+from bubblegw.base.checks import Floats, Range
+from bubblegw.base.options import Given, Number
+from bubblegw.errors import InputError, Remark
+from bubblegw.today.signal import Rows
+
+T = TypeVar("T")
+
+
+@contextmanager
+def blaming(rows: Rows, size: tuple[int, ...]) -> Iterator[None]:
+    """Turn the mask with which an error marks some of `rows` into one over all transitions, of this shape."""
+    try:
+        yield
+    except InputError as error:
+        if error.where is not None:
+            mask = np.zeros(math.prod(size), dtype=bool)
+            mask[rows] = error.where
+            error.where = mask.reshape(size)
+        raise
+
+
+class Failures:
+    """For transitions of the shape `size`. Unless it `is_lenient`, the first failure is raised."""
+
+    def __init__(self, size: tuple[int, ...], is_lenient: bool) -> None:
+        self._size, self._is_lenient, self._failed = size, is_lenient, np.zeros(math.prod(size), dtype=bool)
+        self._out_of_range: list[tuple[np.ndarray, Range, Floats]] = []  # their messages are written only on request
+        self._refused: list[tuple[np.ndarray, str]] = []
+
+    def check_ranges(self, arrays: Given, options: Sequence[Number]) -> None:
+        """Mark the transitions with a value out of range. Reading the options has done that, unless it is lenient."""
+        for option in options if self._is_lenient else ():
+            allowed, values = option.range(arrays), arrays[option]
+            rows = np.flatnonzero(~(allowed.holds(values) | self._failed))
+            self._out_of_range.append((rows, allowed, values[rows]))
+            self._failed[rows] = True
+
+    def without_the_refused(self, compute: Callable[[Rows], T]) -> T:
+        """Return the result for the rows that are left, which it tries again without any that an error marks."""
+        while True:
+            rows = np.flatnonzero(~self._failed) if self._failed.any() else slice(None)
+            try:
+                with blaming(rows, self._size):
+                    return compute(rows)
+            except InputError as error:
+                if not self._is_lenient or error.where is None:
+                    raise
+                self._refused.append((np.flatnonzero(error.where), error.note))
+                self._failed |= error.where.ravel()
+
+    def warnings(self) -> list[str]:
+        if not (count := int(self._failed.sum())):
+            return []
+        text = f"{count:,} of {self._failed.size:,} transitions have no result; `reasons` says why."
+        return [Remark.of("Some transitions have no result; `reasons` says why.", text)]
+
+    def reasons(self) -> np.ndarray:
+        found = np.full(self._failed.size, "", dtype=object)
+        for rows, allowed, values in self._out_of_range:
+            found[rows] = [allowed.error(value).cause for value in values]
+        for rows, note in self._refused:
+            found[rows] = note
+        return found.reshape(self._size)
