@@ -3,7 +3,7 @@
 import numpy as np
 
 from bubblegw.base.checks import Floats
-from bubblegw.charts.marks import BLUE, GREY, RED, Axis, Chart, Label, Line, Mark, Points
+from bubblegw.charts.marks import BLUE, GREY, ORANGE, RED, Axis, Chart, Label, Line, Mark, Points
 from bubblegw.charts.numbers import temperature
 from bubblegw.history.action import Action
 
@@ -15,7 +15,7 @@ def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[
     """`times` are T_nuc and T*, and `used` the range of the rows that were fitted, all in the table's temperature."""
     shown = slice(None, None, 1 + len(action.t) // MOST_ROWS)
     t, values, failed = action.t[shown], action.s3_over_t[shown], np.array(action.failed)
-    across = _axis("<i>T</i> [GeV]", np.append(action.t, failed), 0.04)
+    across = _axis("<i>T</i> [GeV]", np.concatenate([action.t, failed, action.spikes[0], action.beyond_pole[0]]), 0.04)
     up = _axis("<i>S</i><sub>3</sub>/<i>T</i>", action.s3_over_t, 0.12)
     (bottom, top), inside = up.limits, (t >= used[0]) & (t <= used[1]) if used else t > 0
     marks: list[Mark] = [
@@ -24,6 +24,13 @@ def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[
     ]
     if not inside.all():
         marks.append(Points(t[~inside], values[~inside], name="Too far from the transition to matter", colour=GREY))
+    for name, colour, (at, height) in (
+        ("Dropped as spikes", RED, action.spikes),
+        ("Dropped, beyond the pole at T_c", ORANGE, action.beyond_pole),
+    ):
+        if at.size:  # one that lies off the axis stands at its edge
+            every, height = 1 + at.size // MOST_ROWS, np.clip(height, _at(up, 0.02), _at(up, 0.98))
+            marks.append(Points(at[::every], height[::every], name=f"{name}: {at.size:,}", group=name, colour=colour))
     if failed.size:
         ticks = np.repeat(failed[:: 1 + failed.size // MOST_ROWS], 3)
         height = np.resize([bottom, _at(up, 0.07), np.nan], ticks.size)

@@ -23,6 +23,7 @@ from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.jobs.rounds import Progress, Rounds
 
+SLOW_SPAN, SLOW_RTOL = 100.0, 2e-3  # see `default_rtol`
 GOOD_PREVIEW = 0.05  # about what the eye can tell on the plot
 
 
@@ -52,11 +53,18 @@ def solve(
     target = method.rtol or theory.rtol
     if method.name == "minkowski":
         return Solution(curve := minkowski(history, target), method.name, missed(curve, target, theory))
-    curve = by_quadrature(history, target)
+    curve = by_quadrature(history, method.rtol)
     if not curve.final:
         meanwhile = f"This is a first answer, good to {curve.accuracy:.1%}."
         meanwhile = "This is a preview: the exponential model's curve." if theory.integrator.is_slow else meanwhile
         return Solution(curve, QUADRATURE, (f"{meanwhile} The job queue is working on the exact one.",))
+    if not method.rtol and target < curve.accuracy <= default_rtol(history):
+        brief = "For so slow a transition the quadrature stops short of its usual accuracy. Give rtol for more."
+        text = (
+            f"The quadrature stopped at a relative error of {curve.accuracy:.1e}, because for so slow a transition "
+            f"its usual {target:.0e} can take a minute and 2 GB. Give rtol to go on."
+        )
+        return Solution(curve, QUADRATURE, (Remark.of(brief, text),))
     if not is_too_rough(curve, target) or "vegas" not in theory.methods or budget.current():
         return Solution(curve, QUADRATURE, missed(curve, target, theory))
     goal = BandGoal(VEGAS_RTOL, *k_range)
@@ -65,6 +73,16 @@ def solve(
         return Solution(curve, QUADRATURE, (*missed(curve, target, theory), shared))
     second = vegas(history, goal, method.seed, progress)
     return replace(second, warnings=(*missed(curve, target, theory), "So Vegas gives the answer.", *second.warnings))
+
+
+def default_rtol(history: History) -> float:
+    """Return the theory's accuracy, or less for a supercooled table whose first bubbles come very early.
+
+    That happens below β/H* ≈ 8, where the averaged expansion is a far larger error.
+    """
+    theory = theory_of(history)
+    is_slow = history.thermal and history.alpha and history.rate.span[0] < -SLOW_SPAN
+    return SLOW_RTOL if is_slow and not theory.integrator.is_slow else theory.rtol
 
 
 def is_too_rough(curve: Curve, rtol: float) -> bool:
@@ -87,7 +105,7 @@ def missed(curve: Curve, rtol: float, theory: Theory) -> tuple[str, ...]:
 def by_quadrature(history: History, rtol: float | None = None) -> Curve:
     """Return the quadrature's Δ, from a shipped table where that is good enough. On a page it may not be `final`."""
     theory = theory_of(history)
-    rtol, integrator = rtol or theory.rtol, theory.integrator
+    rtol, integrator = rtol or default_rtol(history), theory.integrator
     if table := shipped(theory).get(history.family):
         curve = table.curve(history.beta_over_h, history.alpha)
         if curve.accuracy <= rtol:
@@ -107,7 +125,7 @@ def by_quadrature(history: History, rtol: float | None = None) -> Curve:
 def _first_answer(history: History, theory: Theory) -> Curve:
     """Return a quick estimate of Δ that a page can show while the full integral runs."""
     if not theory.integrator.is_slow:
-        return theory.integrator.integrate(history.problem, theory.rtol)
+        return theory.integrator.integrate(history.problem, default_rtol(history))
     table = shipped(stand_in(theory))[Family(Exponential())]
     curve = table.curve(max(history.beta_over_h, table.family.allowed.low), history.alpha)
     return replace(curve, error=curve.total, final=False)
@@ -115,8 +133,7 @@ def _first_answer(history: History, theory: Theory) -> Curve:
 
 def refinement(history: History) -> Rounds[Curve]:
     """Return the job that finishes what a page's budget did not."""
-    theory = theory_of(history)
-    return theory.integrator.job(history.problem, theory.rtol)
+    return theory_of(history).integrator.job(history.problem, default_rtol(history))
 
 
 def expansion(history: History) -> tuple[float, float]:

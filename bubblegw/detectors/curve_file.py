@@ -32,14 +32,14 @@ def read_curve(
     return curve_of_file(File(tables.load(table)), columns, kind, YEARS.read(years))
 
 
-def _guess(f: Floats, values: Floats) -> tuple[str, str, str]:
+def _guess(f: Floats, values: Floats) -> tables.Likely:
     logs = [np.sum(column < 0) > np.sum(column > 0) for column in (f, values)]
     logs[0] |= logs[1] and np.max(f, initial=0, where=f == f) < 5  # a ground detector's are positive
     with np.errstate(over="ignore"):
         f, values = (10**column if is_log else column for column, is_log in zip((f, values), logs, strict=True))
     names = ("frequency", next(iter(plausible(f, values)), "omega_h2"))
     across, up = (f"log10({name})" if is_log else name for name, is_log in zip(names, logs, strict=True))
-    return across, up, "Its values look like logarithms." if logs[1] else ""
+    return tables.Likely(across, (up,), "Its values look like logarithms." if logs[1] else "")
 
 
 @owned_cache
@@ -55,7 +55,8 @@ def curve_of_file(file: File, columns: str | None, kind: str, years: float) -> O
             raise InputError(
                 f"The column {quoted(table.headers[place])} holds no numbers, only {quoted(table.text(place)[0])}."
             )
-    *likely, why = _guess(f, values)
+    guess = _guess(f, values)
+    likely, why = [guess.x, *guess.y], guess.why
     if why:  # the header or the user has said what they are
         likely[1] = f"log10({quantity})"
     better = dict(zip(places, likely, strict=True))

@@ -16,7 +16,8 @@ from bubblegw.history.smoothing import Smooth
 
 MAX_STEP = 25.0  # in ln(Γ/H⁴), between the two rows around T*
 MAX_MISSED_BUBBLES = 1e-3  # per Hubble sphere at T*, born before the table begins
-UNCERTAIN, UNUSABLE = 0.02, 0.1  # uncertainty of β/H*
+UNCERTAIN = 0.03  # two standard deviations of the peak's height
+UNUSABLE = 0.1  # one of β/H*
 COLDEST, HOTTEST = 1e-12, 1e19  # GeV
 DEPTH = 90.0  # in ln(Γ/H⁴): beyond this a row is long before or after any transition
 
@@ -87,17 +88,24 @@ class ActionFit:
         slope = float(np.exp(self.log_action(percolation)) * self.log_action.slope(percolation))
         t_nuc, t_star = np.exp([first, star]).tolist()
         thermal = Thermal(t_nuc / self._t_ratio, t_star / self._t_ratio, alpha, (self.t[0], self.t[-1]), slope)
-        return replace(history, thermal=thermal, warnings=self._warnings(history, log_t))
+        return replace(history, thermal=thermal, warnings=self._warnings(history, log_t, alpha))
 
-    def _warnings(self, history: History, log_t: Function) -> tuple[str, ...]:
+    def _warnings(self, history: History, log_t: Function, alpha: float | None) -> tuple[str, ...]:
         """Return the fit's warnings, or raise if β/H* is too uncertain."""
-        # How β̃ = I₁′(τ*) answers a small change of the action, which also moves τ*.
+        # How τ* and β̃ = I₁′(τ*) answer a small change of the action.
         rate = history.rate
         time, dt = (a.ravel() for a in gauss_on(np.append(rate.edges[rate.edges < 0], 0), 4))
-        born = 4 * np.pi * rate.density(time) * dt
-        response = born * (time**2 - time**3 / 3 * 2 * np.sum(born * time)) * np.exp(self.log_action(log_t(time)))
-        uncertainty, t_star = self.log_action.uncertainty(log_t(time), response), float(np.exp(log_t(np.array(0.0))))
-        return self._notes + _check_uncertainty(uncertainty, history.beta_over_h, t_star)
+        born, action = 4 * np.pi * rate.density(time) * dt, np.exp(self.log_action(log_t(time)))
+        delay = -born * time**3 / 3 * action
+        speed = -born * time**2 * action - 2 * np.sum(born * time) * delay
+        # The peak goes as (α*H*/β)². With a column ΔV, a delay lets the plasma cool, which raises α*.
+        strength = 0 if alpha is None else 4 / (1 + alpha) / history.beta_over_h * delay
+        of_speed, of_peak = (self.log_action.uncertainty(log_t(time), x) for x in (speed, 2 * (strength - speed)))
+        if self.log_vacuum and alpha is not None:
+            of_peak = np.hypot(of_peak, self.log_vacuum.uncertainty(log_t(np.zeros(1)), np.array([2 / (1 + alpha)])))
+        return self._notes + _check_uncertainty(
+            of_speed, of_peak, history.beta_over_h, float(np.exp(log_t(np.zeros(1)))[0])
+        )
 
 
 def _surely_over(t: Floats, per_hubble: Floats, is_exact: bool) -> int:
@@ -147,16 +155,17 @@ def _check_step(t_star: float, t: Floats, per_hubble: Floats) -> None:
         )
 
 
-def _check_uncertainty(uncertainty: float, beta_over_h: float, t_star: float) -> tuple[str, ...]:
+def _check_uncertainty(uncertainty: float, of_peak: float, beta_over_h: float, t_star: float) -> tuple[str, ...]:
     advice = f"Add rows, or more accurate ones, around T = {t_star:.5g} GeV."
     if uncertainty > UNUSABLE:
         raise InputError(
             f"The bounce table is too coarse or too noisy: it leaves β/H* uncertain by {uncertainty:.0%}, and at most "
             f"{UNUSABLE:.0%} is accepted. {advice}"
         )
-    message = f"The gaps and noise in the bounce table leave β/H* = {beta_over_h:.3g} uncertain by {uncertainty:.0%}."
-    return (
-        (Remark.of("The bounce table leaves β/H* uncertain.", f"{message} {advice}"),)
-        if uncertainty > UNCERTAIN
-        else ()
+    if (bound := np.expm1(2 * of_peak)) < UNCERTAIN:
+        return ()
+    message = (
+        f"The gaps and noise in the bounce table leave the peak's height uncertain by up to {bound:.0%}, and "
+        f"β/H* = {beta_over_h:.4g} by up to {2 * uncertainty:.0%} (two standard deviations). {advice}"
     )
+    return (Remark.of("The bounce table leaves the peak's height uncertain.", message),)

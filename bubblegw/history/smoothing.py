@@ -9,6 +9,7 @@ from bubblegw.base.gauss import gauss_on
 
 DEGREE = 5
 MAX_KNOTS = 60
+STIFFNESSES = np.logspace(-9, 2, 45)  # √λ; every fourth is tried first, and then those beside the best
 
 
 class Smooth:
@@ -36,7 +37,10 @@ class Smooth:
             logs = np.log(np.maximum(np.abs(np.diag(r)), 1e-14))  # the last is the residual
             return (len(x) - 3) * logs[-1] + logs[:-1].sum() - (size - 3) * np.log(stiffness), r
 
-        r = min((fit(stiffness) for stiffness in np.logspace(-9, 2, 45)), key=lambda tried: tried[0])[1]
+        tried = {n: fit(STIFFNESSES[n]) for n in range(0, len(STIFFNESSES), 4)}
+        best = min(tried, key=lambda n: tried[n][0])
+        near = set(range(max(best - 3, 0), min(best + 4, len(STIFFNESSES)))) - {best}
+        r = min([tried[best], *(fit(STIFFNESSES[n]) for n in sorted(near))], key=lambda found: found[0])[1]
         self.noise = abs(r[-1, -1]) / np.sqrt(len(x) - 3)
         self._r = r[:-1, :-1]
         self._spline = BSpline(knots, solve_triangular(self._r, r[:-1, -1]) + y.mean(), DEGREE)

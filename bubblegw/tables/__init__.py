@@ -2,7 +2,7 @@
 
 from bubblegw.tables.cells import is_blank
 from bubblegw.tables.columns import Columns, identify, listed
-from bubblegw.tables.extract import extract, report, suggestion, with_names
+from bubblegw.tables.extract import Likely, extract, report, suggestion, with_names
 from bubblegw.tables.kinds import BOUNCE, CURVE, Kind, points_kind
 from bubblegw.tables.limits import MAX_BYTES, MAX_ROWS
 from bubblegw.tables.read import read_table
@@ -18,6 +18,7 @@ __all__ = [
     "MAX_ROWS",
     "Columns",
     "Kind",
+    "Likely",
     "Reading",
     "Table",
     "extract",

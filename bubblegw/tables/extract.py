@@ -3,6 +3,8 @@
 import re
 import shlex
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -17,8 +19,17 @@ from bubblegw.tables.spelling import flat, plain
 from bubblegw.tables.table import Table
 from bubblegw.tables.units import find_unit
 
-# For a table of y against x: from those two columns' numbers, a name for each that suits them, and a sentence on why.
-Guess = Callable[[Floats, Floats], tuple[str, str, str]]
+
+@dataclass(frozen=True)
+class Likely:
+    """For a table of y against x: the names that suit its numbers, and a sentence on why. Several may suit y."""
+
+    x: str
+    y: tuple[str, ...]
+    why: str = ""
+
+
+Guess = Callable[[Floats, Floats], Likely]
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D\S*)")
 _ON_PAGE = "Say what each column holds, in the list of columns."
@@ -31,8 +42,9 @@ def extract(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess 
         raise InputError(f"There are {len(readings)} readings for {len(table.headers)} columns: give one for each.")
     if cause := _unsettled(table, readings, kind):
         changes, why = _settled(table, readings, kind, guess)
-        if changes:
-            advice = f"Say which, for example with {suggestion(table, readings, kind, changes)}"
+        flags = list(dict.fromkeys(suggestion(table, readings, kind, each) for each in changes if each))
+        if flags:
+            advice = f"Say which, {'with either' if flags[1:] else 'for example with'} {' or '.join(flags)}"
         else:
             why, advice = (
                 "",
@@ -132,8 +144,10 @@ def _unsettled(table: Table, readings: Sequence[Reading], kind: Kind) -> str:
     return ""
 
 
-def _settled(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess | None) -> tuple[dict[int, str], str]:
-    """Likely names for all columns that are in doubt, and what speaks for them."""
+def _settled(
+    table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess | None
+) -> tuple[list[dict[int, str]], str]:
+    """Each likely set of names for the columns that are in doubt, and what speaks for them."""
     changes: dict[int, str] = {}
     have: dict[tuple[str, ...], int] = {}
     for i in [*(i for i, reading in enumerate(readings) if reading.role), *_open(readings, kind)]:
@@ -145,7 +159,7 @@ def _settled(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess
         elif readings[i].log == "log" or not readings[i].role:
             changes[i] = name
     if not guess:
-        return changes, ""
+        return [changes], ""
     numeric = [
         i
         for i in range(min(len(readings), 20))
@@ -155,15 +169,17 @@ def _settled(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess
     rest = (i for i in numeric if i not in have.values())
     x, y = (next(rest, None) if i is None else i for i in known)
     if x is None or y is None:
-        return {}, ""
-    *likely, why = guess(*(_values(table, i, readings[i]) for i in (x, y)))
-    for i, name in zip((x, y), likely, strict=True):
-        is_sure = readings[i].role or (readings[i].candidates and _role(name) not in readings[i].candidates)
-        if not is_sure and not readings[i].log:
-            changes[i] = name
-    if readings[y].candidates[:2] == ("omega_h2", "omega") and parses(readings[y].header)[0].name.startswith("om"):
-        changes[y] = changes[y].replace("omega_h2", "omega")  # its header has no h²
-    return changes, why if likely[1] == changes.get(y) else ""
+        return [], ""
+    likely, found = guess(*(_values(table, i, readings[i]) for i in (x, y))), []
+    for names in product([likely.x], likely.y):
+        found.append(each := dict(changes))
+        for i, name in zip((x, y), names, strict=True):
+            is_sure = readings[i].role or (readings[i].candidates and _role(name) not in readings[i].candidates)
+            if not is_sure and not readings[i].log:
+                each[i] = name
+        if readings[y].candidates[:2] == ("omega_h2", "omega") and parses(readings[y].header)[0].name.startswith("om"):
+            each[y] = each[y].replace("omega_h2", "omega")  # its header has no h²
+    return found, likely.why if likely.y == tuple(each.get(y) for each in found) else ""
 
 
 def _values(table: Table, place: int, reading: Reading) -> Floats:

@@ -148,7 +148,7 @@ def test_the_vacuum_energy_sets_the_strength_and_the_weight():
         (np.geomspace(5, 20, 40), falling, {}, "starts too late"),
         (np.geomspace(20, 90, 5), falling, {}, "too coarse"),
         (np.geomspace(1, 1e4, 9), falling, {}, "too coarse"),
-        (T, lambda t: falling(t) * np.where(np.arange(60) == 50, 0.01, 1), {}, "too coarse|too late"),
+        (T, lambda t: falling(t) * np.where(np.arange(60) >= 50, 0.01, 1), {}, "too coarse|too late"),
         (T, falling, {"delta_v": np.where(T > 50, 1e3, np.nan)}, "lacks ΔV"),
         (T, falling, {"action": T}, "column = 'action' is not known"),
         (T, lambda t: t[1:], {}, "arrays of one length"),

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import BSpline, make_interp_spline
 
 from bubblegw.base.checks import Floats
 from bubblegw.base.gauss import integration_matrix
@@ -64,19 +64,24 @@ class Modes:
     def basis(self, tolerance: float) -> "Basis":
         directions = self._directions[: self.terms(tolerance)].T
         real, imaginary = np.split(directions, 2)
-        functions = CubicSpline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
+        functions = make_interp_spline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
         coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._say[:, None]])
-        return Basis(functions, self.redshift, coefficients)
+        return Basis(functions, self.redshift, coefficients, 1 + self.terms(np.sqrt(tolerance)))
 
 
 class Basis:
-    def __init__(self, functions: CubicSpline, redshift: Weight, coefficients: np.ndarray) -> None:
-        self._functions, self._redshift = functions, redshift
+    """The product of two terms counts only if one of them is among the first few, the `leading` ones."""
+
+    def __init__(self, functions: BSpline, redshift: Weight, coefficients: np.ndarray, leading: int) -> None:
+        self._functions, self._redshift, self.leading, self.terms = functions, redshift, leading, coefficients.shape[1]
         # Re c_j c_l* is symmetric and Im c_j c_l* antisymmetric, so pairs with j ≤ l suffice.
-        self.pairs = first, second = np.triu_indices(coefficients.shape[1])
-        products = coefficients[:, first] * coefficients[:, second].conj() / (1 + (first == second))
+        first, second = np.indices((leading, self.terms)).reshape(2, -1)
+        products = coefficients[:, first] * coefficients[:, second].conj() * np.heaviside(second - first, 0.5)
         self.at_zero, self.real, self.imaginary = products[0].real, products[1:].real.copy(), products[1:].imag.copy()
 
     def __call__(self, t: Floats) -> Floats:
-        """Return V along a new last axis."""
-        return self._functions(np.minimum(t, self._functions.x[-1])) / self._redshift(t)[..., None]
+        """Return V along a new last axis. A sparse product is several times quicker than the spline's own loop."""
+        spline, flat = self._functions, t.ravel()
+        weights = BSpline.design_matrix(np.minimum(flat, spline.t[-1]), spline.t, spline.k, extrapolate=True)
+        weights.data /= np.repeat(self._redshift(flat), spline.k + 1)
+        return (weights @ spline.c).reshape(*t.shape, -1)

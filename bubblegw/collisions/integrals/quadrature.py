@@ -20,14 +20,15 @@ from bubblegw.history.weights import Polynomial
 
 # What all levels share and so cannot show: the ends of the time range, the fade of the transform, and rounding.
 SHARED_ERROR = 3e-8
+_AT_A_TIME = 150_000  # values of the modes, which bounds memory and keeps them in the processor's cache
 
 
 @lru_cache(maxsize=2)  # a job asks panel by panel
 def _prepared(problem: Problem, level: Resolution) -> tuple[Integrand, Floats, Basis | None]:
     t, dt = _times(problem, level)
-    ages = level.age + (
-        3 if problem.redshift else 0
-    )  # a redshifted wall's energy is further from a polynomial in its age
+    ages = level.age
+    if problem.redshift:  # a redshifted wall's energy is further from a polynomial in its age, the more so the older
+        ages = round((ages + 3) * max(-problem.rate.span[0] / problem.rate.horizon / 4, 1) ** 0.4)
     integrand = Integrand(problem.rate, t, Bubbles(problem.weight, t, *problem.rate.births(t, ages), level.wall))
     return integrand, dt, _modes(problem).basis(level.mode_tolerance) if problem.curvature else None
 
@@ -79,17 +80,18 @@ def _with_modes(panel: Panel, integrand: Integrand, dt: Floats, basis: Basis) ->
     """
     kernels = integrand.kernels(panel)
     t, dt = integrand.t[: kernels.shape[1]], dt[: kernels.shape[1]]
-    at_x, at_y = basis(panel.a[:, None] + t), basis(panel.b[:, None] + t)  # [point, time, term]
-    at_x, (first, second) = np.multiply(at_x.swapaxes(1, 2), dt, order="C"), basis.pairs
-    parts, at_zero = np.zeros((2, len(K))), []
-    for n, (kernel, even, odd) in enumerate(zip(kernels, transform(panel, False), transform(panel, True), strict=True)):
-        by_pair = (at_x * kernel.T.copy()[:, None]) @ at_y
-        forth, back = by_pair[:, first, second], by_pair[:, second, first]
-        parts[n // 3] += np.vecdot(even @ (both := forth + back), basis.real) - np.vecdot(
-            odd @ (forth - back), basis.imaginary
-        )
-        at_zero.append(both @ basis.at_zero)
-    return parts, np.array(at_zero)
+    weighted = (kernels * dt[:, None]).transpose(2, 0, 1).copy()[:, :, None]  # [point, kernel, 1, time]
+    sums, step = [], max(_AT_A_TIME // (len(t) * basis.terms), 1)
+    for points in (slice(start, start + step) for start in range(0, len(weighted), step)):
+        ends = basis(np.array([panel.a[points], panel.b[points]])[..., None] + t)  # [x or y, point, time, term]
+        leading = weighted[points] * ends[..., : basis.leading].swapaxes(2, 3).copy()[:, :, None]
+        sums.append(leading.reshape(*ends.shape[:2], -1, len(t)) @ ends[::-1])
+    # Each is [kernel, point, pair of terms], with the pair's first term at x and at y.
+    forth, back = np.concatenate(sums, axis=1).reshape(2, len(weighted), len(kernels), -1).swapaxes(1, 2)
+    both = forth + back
+    parts = np.vecdot(transform(panel, False) @ both, basis.real)
+    parts -= np.vecdot(transform(panel, True) @ (forth - back), basis.imaginary)
+    return np.array([parts[:3].sum(axis=0), parts[3]]), both @ basis.at_zero
 
 
 def integrate(problem: Problem, rtol: float) -> Curve:

@@ -1,0 +1,83 @@
+"""The rows of a bounce table that mean nothing: isolated failures of the user's solver, and rows beyond T_c."""
+
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import percentile_filter
+
+from bubblegw.base.checks import Floats
+
+LONGEST_SPIKE = 3  # rows
+LEAST_SPIKE = 0.01  # in the logarithm; anything smaller is left to the fit, as noise
+ABOVE_MISFIT, ABOVE_NOISE = 20, 15  # a spike stands this far above its neighbours' misfit, and above the usual bend
+_NEAR, _FITTED = 8, 6  # of so many neighbours, two may be spikes themselves
+
+
+def spikes(x: Floats, y: Floats) -> NDArray[np.bool_]:
+    """Return which rows lie far off a smooth curve that their neighbours on both sides agree on. `x` must rise.
+
+    A minimum, a kink or a step is no spike: no smooth curve passes through all the rows around it.
+    """
+    found = np.zeros(len(x), dtype=bool)
+    for _ in range(3):  # where spikes crowd, some show only when others are gone
+        rest = np.flatnonzero(~found)
+        if len(rest) < _NEAR + LONGEST_SPIKE or not (new := _spikes(x[rest], y[rest])).any():
+            break
+        found[rest[new]] = True
+    return found
+
+
+def _spikes(x: Floats, y: Floats) -> NDArray[np.bool_]:
+    bend = np.abs(np.diff(np.diff(y) / np.diff(x)) * np.diff(x)[1:] * np.diff(x)[:-1] / (x[2:] - x[:-2]))
+    bend = np.pad(bend, 1, mode="edge")  # each row's distance from the line through its two neighbours
+    least = np.maximum(ABOVE_NOISE * percentile_filter(bend, 30, size=31, mode="mirror"), LEAST_SPIKE)
+    found = np.zeros(len(x), dtype=bool)
+    for length in range(1, LONGEST_SPIKE + 1):
+        starts = np.flatnonzero((bend > least / 4)[: len(x) - length + 1])
+        rows = starts[:, None] + np.arange(length)
+        is_inside = (starts > 0) & (starts + length < len(x))
+        offsets, misfit = _against_neighbours(x, y, rows)
+        is_spike = (np.abs(offsets) > np.maximum(ABOVE_MISFIT * misfit[:, None], least[rows])).all(axis=1)
+        # An action may run off steeply at either end of its table, so there a spike must turn against the trend.
+        inner, outwards = np.where(starts > 0, starts - 1, length), np.where(starts > 0, 1, -1)
+        trend = (y[inner] - y[np.clip(inner - outwards, 0, len(x) - 1)])[:, None]
+        turns_back = (((y[rows] - y[inner, None]) * trend < 0) & (np.abs(offsets) > 5 * np.abs(trend))).all(axis=1)
+        # Near an end or across a longer gap the cubic is less sure, so there it must lie above both sides or below.
+        before, after = y[np.maximum(starts - 1, 0), None], y[np.minimum(starts + length, len(x) - 1), None]
+        stands_out = ((y[rows] - before) * (y[rows] - after) > 0).all(axis=1)
+        is_lone = (length == 1) & (starts >= _NEAR // 2) & (starts < len(x) - _NEAR // 2)
+        found[rows[is_spike & np.where(is_inside, stands_out | is_lone, turns_back)]] = True
+    return found
+
+
+def _against_neighbours(x: Floats, y: Floats, rows: np.ndarray) -> tuple[Floats, Floats]:
+    """Return how far each run of rows lies from the best cubic through its neighbours, and that cubic's misfit."""
+    starts, length = rows[:, :1], rows.shape[1]
+    near = np.clip(starts - _NEAR // 2, 0, len(x) - length - _NEAR) + np.arange(_NEAR)
+    near += length * (near >= starts)
+    near = np.take_along_axis(near, np.argsort(np.abs(near - starts - (length - 1) / 2), axis=1, kind="stable"), axis=1)
+    chosen = near[:, [(0, 1, *others) for others in combinations(range(2, _NEAR), _FITTED - 2)]]  # [run, choice, row]
+    origin, unit = x[starts], np.ptp(x[near], axis=1, keepdims=True)
+    powers = ((x[chosen] - origin[..., None]) / unit[..., None])[..., None] ** np.arange(4)
+    cubics = np.linalg.pinv(powers) @ y[chosen][..., None]
+    misfits = np.abs((powers @ cubics)[..., 0] - y[chosen]).max(axis=2)
+    best = cubics[np.arange(len(rows)), misfits.argmin(axis=1)]
+    return y[rows] - (((x[rows] - origin) / unit)[..., None] ** np.arange(4) @ best)[..., 0], misfits.min(axis=1)
+
+
+def rows_below_the_pole(t: Floats, action: Floats, negligible: Floats) -> int:
+    """Return how many of these rising temperatures lie below the action's pole at T_c, which is all if it has none.
+
+    Near T_c the action goes as 1/(T_c − T)², so the inverse of its root heads straight for 0. At a smooth maximum it
+    levels off instead. Above an action of `negligible` no bubbles appear.
+    """
+    root = action**-0.5
+    tops = 3 + np.flatnonzero((action[3:-1] >= action[4:]) & (action[3:-1] > negligible[3:-1]))
+    for top in tops.tolist():
+        # The highest row may itself lie beyond the pole, so the rows before it decide.
+        if (np.diff(root[top - 3 : top + 1]) < 0).all():
+            pole = t[top - 1] + root[top - 1] * (t[top - 1] - t[top - 2]) / (root[top - 2] - root[top - 1])
+            if pole < t[top] + 2 * (t[top + 1] - t[top - 1]):
+                return top + int(t[top] < pole)
+    return len(t)
