@@ -10,6 +10,7 @@ from pathlib import Path
 
 from bubblegw import Transition, Transitions, shape
 from bubblegw.base.options import Number
+from bubblegw.cli.arguments import TABLE
 from bubblegw.cli.commands import COMMANDS
 from bubblegw.collisions.method_options import OF_METHOD, ORDER
 from bubblegw.collisions.options import history_options, shape_options
@@ -39,7 +40,12 @@ def page():
         "The history": history_options(),
         "The transition": (VALUES_AT, R_STAR_H, *OF_TODAY, *source_options()),
         "The method": (*OF_METHOD, ORDER),
-        "Commands": [option for name in ("shape", "spectrum", "app") for option in COMMANDS[name].options()],
+        "Commands": [
+            option
+            for name in ("shape", "spectrum", "scan", "app")
+            for option in COMMANDS[name].options()
+            if option is not TABLE
+        ],
         "The Explorer": ExplorerResult.options(),
         "Maps": ReachResult.options(),
         "The Paper and Learn pages": (*paper.PaperChoices.options(), *learn.LessonChoices.options()),

@@ -157,6 +157,9 @@ def _draw(panel: Any, mark: Mark, size: Size) -> Any:
         if mark.classes:
             return _classified(panel, mark, mark.classes, size)
         diameter = 0.8 * size.stroke * mark.size
+        if mark.symbol != "dot":
+            style = {"marker": "x" if mark.symbol == "cross" else "o", "mfc": "none", "mew": 1.4 * size.stroke}
+            return panel.plot(mark.x, mark.y, ls="", ms=diameter, color=colour, **style)[0]
         # errorbar adds 0.1 to the zorder of its points. Level with lines, they lie in the order that the page has.
         return panel.errorbar(mark.x, mark.y, mark.error, fmt="o", ms=diameter, color=colour, lw=0.8, mew=0, zorder=1.9)
     if isinstance(mark, Label):

@@ -95,6 +95,7 @@ class Points(Mark):
     size: float = 6.0
     classes: Classes | None = None
     details: Sequence[str] = ()
+    symbol: Literal["dot", "cross", "ring"] = "dot"
 
 
 @dataclass(frozen=True, eq=False)

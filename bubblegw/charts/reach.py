@@ -23,29 +23,35 @@ AXES = {
 }
 
 
-_SNR_COLOURS = ("#F2F2F2", "#FDE725", "#5EC962", "#21918C", "#6A3D9A")  # unseen, then a decade each
+SNR_COLOURS = ("#F2F2F2", "#FDE725", "#5EC962", "#21918C", "#6A3D9A")  # unseen, then a decade each
 
 
 def by_snr(snr: Floats, threshold: float, title: str) -> Classes:
-    steps = threshold * 10.0 ** np.arange(len(_SNR_COLOURS) - 1)
+    steps = threshold * 10.0 ** np.arange(len(SNR_COLOURS) - 1)
     names = [f"< {pretty(threshold)}", *(f"≥ {pretty(step)}" for step in steps)]
-    return Classes(title, dict(zip(names, _SNR_COLOURS, strict=True)), np.searchsorted(steps, snr, "right").tolist())
+    return Classes(title, dict(zip(names, SNR_COLOURS, strict=True)), np.searchsorted(steps, snr, "right").tolist())
 
 
-def _joined(pieces: list[Any]) -> tuple[Floats, Floats]:
-    """Pieces of a line in logarithmic coordinates, as one with NaN between them."""
-    gap = np.full((1, 2), np.nan)
-    x, y = np.exp(np.concatenate([part for piece in pieces for part in (piece, gap)] or [gap])).T
-    return x, y
+def region(
+    x: Floats, y: Floats, z: Floats, level: float, opacity: float, log: tuple[bool, bool] = (True, True), **style: Any
+) -> tuple[Area, Line]:
+    """Return where z [y, x] is above `level`, and its border. `log` says which axes are logarithmic. NaN is a gap."""
+    across, up = (np.log(at) if is_log else at for at, is_log in zip((x, y), log, strict=True))
+    heights = np.ma.masked_invalid(np.log(np.maximum(z, 1e-300)))
+    contours = contour_generator(across, up, heights, line_type="Separate")
 
+    def joined(pieces: Any) -> tuple[Floats, Floats]:
+        gap = np.full((1, 2), np.nan)
+        points = np.concatenate([part for piece in pieces for part in (piece, gap)] or [gap])
+        points[:, log] = np.exp(points[:, log])
+        return points[:, 0], points[:, 1]
 
-def region(grid: Map, z: Floats, level: float, opacity: float, **style: Any) -> tuple[Area, Line]:
-    """Where z is above `level`, and its border."""
-    contours = contour_generator(np.log(grid.x), np.log(grid.y), np.log(np.maximum(z, 1e-300)), line_type="Separate")
     filled: Any = contours.filled(np.log(level), np.inf)
-    polygons, offsets = filled
-    rings = [ring for points, starts in zip(polygons, offsets, strict=True) for ring in np.split(points, starts[1:-1])]
-    return Area(*_joined(rings), opacity, **style), Line(*_joined(list(contours.lines(np.log(level)))), **style)
+    # Each hole is joined to its outline by a cut of no width, so that it stays empty.
+    rings = [
+        np.insert(points, starts[2:].astype(int), points[0], axis=0) for points, starts in zip(*filled, strict=True)
+    ]
+    return Area(*joined(rings), opacity, **style), Line(*joined(contours.lines(np.log(level))), **style)
 
 
 def _name_on(
@@ -114,7 +120,9 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
     if len(snrs) == 1:
         ((name, snr),) = snrs.items()
         for turn, level in enumerate(threshold * 10.0 ** np.arange(6)):
-            area, line = region(grid, snr, level, 0.14, name=f"{name}: SNR {pretty(level)}", colour=BLUE, legend=False)
+            area, line = region(
+                grid.x, grid.y, snr, level, 0.14, name=f"{name}: SNR {pretty(level)}", colour=BLUE, legend=False
+            )
             text = pretty(level) if turn else f"{name} SNR {pretty(level)}"
             marks += [
                 area,
@@ -123,7 +131,9 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
             ]
     else:
         for turn, (name, snr) in enumerate(snrs.items()):
-            area, line = region(grid, snr, threshold, 0.08, name=name, colour=COLOURS.get(name, GREY), legend=False)
+            area, line = region(
+                grid.x, grid.y, snr, threshold, 0.08, name=name, colour=COLOURS.get(name, GREY), legend=False
+            )
             marks += [area, line, *_name_on(line, name, x, y, taken, turn)]
 
     outside = np.any(list(grid.transitions.caveats.values()), axis=0)
@@ -132,7 +142,7 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
         ("Excluded", excess, RED, 0.5),
     ):
         if (z > 1).any():
-            marks.append(region(grid, z, 1, opacity, name=name, colour=colour)[0])
+            marks.append(region(grid.x, grid.y, z, 1, opacity, name=name, colour=colour)[0])
     marks += _too_slow(grid, x, y)
     best = rounded_snr(np.max(list(snrs.values()), axis=0), threshold)
     marks.append(Values(grid.x, grid.y, best, name="SNR" if len(snrs) == 1 else "best SNR", legend=False))

@@ -11,30 +11,25 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from bubblegw import examples, tables
 from bubblegw.base.checks import quoted
-from bubblegw.base.options import Given, Number, Numbers, Option, Options, read
+from bubblegw.base.options import Given, Number, Numbers, Option, read
 from bubblegw.charts import figure_file, shape, spectrum
-from bubblegw.charts.marks import Points
-from bubblegw.cli.arguments import CLEAR, TABLE, Command
-from bubblegw.cli.output import WHERE, Output, aligned, in_parts, json_rows, tell
-from bubblegw.collisions.method_options import METHOD, OF_METHOD, ORDER, QUADRATURE, SIMULATION
-from bubblegw.collisions.options import BOUNCE, COLUMNS, MODEL, THEORY, shape_options
+from bubblegw.cli.arguments import CLEAR, Command
+from bubblegw.cli.output import WHERE, Output, aligned, tell
+from bubblegw.cli.scan import scan_command, scan_options
+from bubblegw.collisions.method_options import METHOD, OF_METHOD, ORDER, SIMULATION
+from bubblegw.collisions.options import BOUNCE, THEORY, shape_options
 from bubblegw.collisions.shape import K_RANGE, MAX_POINTS
 from bubblegw.collisions.shape import shape as compute_shape
 from bubblegw.collisions.simulation.run import DEFAULT_K
 from bubblegw.detectors import DETECTORS, SNR, YEARS
-from bubblegw.detectors.observation import OF_DETECTORS, OF_OBSERVATION, Observation
+from bubblegw.detectors.observation import OF_DETECTORS, Observation
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.rounds import Progress
 from bubblegw.results.reach import ReachResult, map_options
-from bubblegw.results.result import STAMPS, plain, stamped_csv, stamped_json
+from bubblegw.results.result import plain, stamped_csv, stamped_json
 from bubblegw.results.spectrum import CURVES, SUMMARY, SpectrumResult
-from bubblegw.survey.points import TablePoints, points_kind
-from bubblegw.survey.scan import scan as scan_table
-from bubblegw.survey.snr import snr_column
-from bubblegw.today.options import point_options
 
 K = Numbers(
     "k",
@@ -158,47 +153,6 @@ def detectors_command(given: Given) -> None:
         output.write([figure_file.render(spectrum.chart(spectrum.observed(tuple(DETECTORS), by)), output.format)])
 
 
-def scan_command(given: Given) -> None:
-    output = Output(given)
-    is_example = given[TABLE] == "example" and not Path("example").exists()
-    by, table = Observation(given), tables.read_table(examples.POINTS if is_example else given[TABLE])
-    rows = TablePoints(table, tables.identify(table, points_kind(), given.get(COLUMNS)), given.only(point_options()))
-    with tqdm(total=len(table), unit=" points", delay=1e-3, mininterval=0) as bar:
-        points = scan_table(rows, by, bar.update)
-    used = (f"{quoted(reading.header)} is {reading.description}" for reading in rows.readings if reading.role)
-    tell([*table.notes, *used, *rows.remarks, *([by.own.convention] if by.own else [])], "note")
-    tell(by.warnings)
-    if unused := [reading.header for reading in rows.readings if not reading.role]:
-        tell([f"copied, but not used: {tables.listed(unused)}"], "note")
-    failed = int(points.failed.sum())
-    tell([f"{failed:,} of {len(table):,} rows have no result; their note says why."] if failed else [])
-    seen = {name: int(np.sum(points.results[snr_column(name)] >= by.threshold)) for name in by.detectors}
-    tell(
-        [f"rows with an SNR of {by.threshold:g} or more: " + ", ".join(f"{n} {count:,}" for n, count in seen.items())],
-        "note",
-    )
-    if output.format == "table":
-        output.write(aligned(points.columns()))
-    elif output.format == "json":
-        output.write(json_rows(points.columns()))
-    elif output.format == "csv":
-        inputs = points.stamps(given.without(TABLE, *WHERE).with_defaults((MODEL, YEARS)).text()) | {
-            "method": QUADRATURE
-        }
-        parts = (stamped_csv(part, inputs) for part in in_parts(points.columns({*inputs, *STAMPS})))
-        output.write(text.partition("format_version\n")[2] if i else text for i, text in enumerate(parts))
-    else:
-        peaks = Points(points.results["peak_frequency_hz"], points.results["peak_omega_h2"], None, points.labels)
-        output.write(
-            [
-                figure_file.render(
-                    spectrum.chart([*spectrum.observed(spectrum.PAPER_CURVES, by), peaks]),
-                    output.format,
-                )
-            ]
-        )
-
-
 def reach_command(given: Given) -> None:
     output = Output(given)
     result = ReachResult(given.without(*WHERE))
@@ -240,12 +194,6 @@ def app_command(given: Given) -> None:
     serve(installed if installed.exists() else package.parent / "app.py", address, port)
 
 
-def _scan_options() -> Options:
-    """Rows can have models of their own, so a range that depends on the model is checked row by row."""
-    loose = (replace(o, narrowed=lambda earlier: None) if isinstance(o, Number) else o for o in point_options())
-    return (TABLE, COLUMNS, *loose, *OF_OBSERVATION, *WHERE)
-
-
 COMMANDS = {
     "shape": Command(
         "the dimensionless spectrum Δ(k/β)", lambda: (*shape_options(), K, *OF_METHOD, ORDER, *WHERE), shape_command
@@ -257,8 +205,8 @@ COMMANDS = {
         "the detectors' noise and sensitivity curves", lambda: (*OF_DETECTORS, *WHERE), detectors_command
     ),
     "scan": Command(
-        "the peak and SNRs of each row of a table; options stand in for columns that it lacks",
-        _scan_options,
+        "the peak and SNRs of each point in a table of points or of bounce actions; options stand in for columns",
+        scan_options,
         scan_command,
     ),
     "reach": Command("SNRs over a plane of two parameters", lambda: (*map_options(), *WHERE), reach_command),

@@ -10,7 +10,8 @@ import numpy as np
 from bubblegw import tables
 from bubblegw.base.checks import Floats, in_unit, one_of, quoted
 from bubblegw.base.memory import owned_cache
-from bubblegw.errors import InputError, Remark
+from bubblegw.errors import FlagAdvice, InputError, Remark
+from bubblegw.history.action_rows import ActionRows, several_actions, usable_vacuum
 from bubblegw.history.cosmology import PLANCK_MASS_GEV
 from bubblegw.history.outliers import rows_below_the_pole, spikes
 from bubblegw.tables.files import File, table_of
@@ -19,10 +20,6 @@ Source = str | os.PathLike[str] | bytes | Mapping[str, Any]
 
 MAX_ROWS = 100_000  # bounds the time of the fit
 _UNITS = {"t": "GeV", "s3": "GeV", "gamma": "GeV**4", "delta_v": "GeV**4"}
-# Some solvers write a huge number, such as the largest float, when they fail. No real value comes near these.
-_FAILURE = {"s3_over_t": 1e29, "s3": 1e29, "gamma": 1e98, "delta_v": 1e98}
-_MOST_NAMED = 8  # rows in one note
-MIN_ROWS = 8  # a quintic spline has six coefficients, and two more rows tell its noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +46,12 @@ def action_of_file(file: File, columns: str | tuple[str, ...] | None) -> Action:
     table = table_of(file, MAX_ROWS)
     readings = tables.identify(table, tables.BOUNCE, columns)
     found = tables.extract(table, readings, tables.BOUNCE, guess_roles)
+    others = [reading.header for reading in tables.unused_of(readings) if not reading.named][:20]
+    if headers := several_actions(found, {name: np.array(table.text(table.headers.index(name))) for name in others}):
+        note = f"The table seems to hold several actions, one for each value of {tables.listed(headers)}."
+        raise InputError(
+            note, FlagAdvice.of("Use `bubblegw scan` with --group-by.", "The Reach page takes such a table.")
+        )
     action = action_of_columns(found)
     if "s3_over_t" not in found or (likely := guess_roles(found["t"], found["s3_over_t"])).y != ("s3",):
         return action
@@ -77,8 +80,8 @@ def guess_roles(t: Floats, action: Floats) -> tables.Likely:
     return tables.Likely("t", ("s3_over_t",))
 
 
-def action_of_columns(found: Mapping[str, Floats], rows: np.ndarray | None = None) -> Action:
-    """Return the action in a table's columns by role. `rows` are their numbers, if they come from a longer table."""
+def action_of_columns(found: Mapping[str, Floats]) -> Action:
+    """Return the action in a table's columns by role."""
     actions = [name for name in ("s3_over_t", "s3", "gamma") if name in found]
     if "t" not in found or not actions:
         raise InputError(
@@ -86,7 +89,7 @@ def action_of_columns(found: Mapping[str, Floats], rows: np.ndarray | None = Non
             "s3 and gamma."
         )
     notes = [f"The bounce table gives the action in several forms; {actions[0]} is used."] if actions[1:] else []
-    reader = _Rows(found["t"], np.arange(len(found["t"])) + 1 if rows is None else rows, notes)
+    reader = ActionRows(found["t"], np.arange(len(found["t"])) + 1, notes)
     t, values = reader.usable(found[actions[0]], actions[0])
     failed = np.setdiff1d(found["t"][np.isfinite(found["t"]) & (found["t"] > 0)], t)
     if actions[0] == "s3":
@@ -105,7 +108,7 @@ def action_of_columns(found: Mapping[str, Floats], rows: np.ndarray | None = Non
             f"{is_beyond.sum():,} rows beyond it, where it means nothing: {reader.named(t[is_beyond])}."
         )
     kept = ~is_spike & ~is_beyond
-    vacuum = _vacuum(reader, found["delta_v"], t[is_beyond].min(initial=np.inf)) if "delta_v" in found else None
+    vacuum = usable_vacuum(reader, found["delta_v"], t[is_beyond].min(initial=np.inf)) if "delta_v" in found else None
     brief = "Rows or columns of the bounce table were left out, merged or turned round."
     return Action(
         t[kept],
@@ -116,20 +119,6 @@ def action_of_columns(found: Mapping[str, Floats], rows: np.ndarray | None = Non
         spikes=(t[is_spike], values[is_spike]),
         beyond_pole=(t[is_beyond], values[is_beyond]),
     )
-
-
-def _vacuum(reader: "_Rows", delta_v: Floats, pole: float) -> tuple[Floats, Floats]:
-    """Return the temperatures below the `pole` at which ΔV can be used, and its values there."""
-    below = ~(reader.t >= pole)
-    reader, delta_v = replace(reader, t=reader.t[below], numbers=reader.numbers[below]), delta_v[below]
-    # A single negative value may be a solver's mark for a failure, as −1 often is.
-    if not (delta_v > 0).any() and len(np.unique(delta_v[delta_v < 0])) > 1:
-        reader.notes.append("ΔV is negative throughout, so it is read as V(true) − V(false) and its sign is turned.")
-        delta_v = np.where(delta_v == -1, np.nan, -delta_v)
-    t, values = reader.usable(delta_v, "delta_v")
-    is_spike = spikes(np.log(t), np.log(values))
-    reader.note_spikes(t[is_spike], "ΔV")
-    return t[~is_spike], values[~is_spike]
 
 
 def action_of_arrays(source: Any, columns: object) -> Action:
@@ -148,73 +137,6 @@ def action_of_arrays(source: Any, columns: object) -> Action:
     raise InputError(
         f"bounce = {quoted(source)} is not allowed: it must be a file, or (without `columns`) a mapping from names "
         f"such as t and s3_over_t to arrays of one length, at most {MAX_ROWS:,}."
-    )
-
-
-@dataclass(frozen=True)
-class _Rows:
-    """The temperatures of a table's rows, with their `numbers`. What is done to them is added to `notes`."""
-
-    t: Floats
-    numbers: np.ndarray
-    notes: list[str]
-
-    def named(self, temperatures: Floats) -> str:
-        return _listed(self.numbers[np.isin(self.t, temperatures)])
-
-    def note_spikes(self, t: Floats, quantity: str) -> None:
-        if t.size:
-            shown = ", ".join(f"{each:.4g}" for each in t[:_MOST_NAMED]) + (", …" if t[_MOST_NAMED:].size else "")
-            self.notes.append(
-                f"Left out {t.size:,} of {self.t.size:,} rows of the bounce table as failures of its solver, because "
-                f"{quantity} jumps away from that of their neighbours: {self.named(t)}, at T = {shown} GeV."
-            )
-
-    def usable(self, values: Floats, name: str) -> tuple[Floats, Floats]:
-        """Return the rows that did not fail, in order, with repeats averaged."""
-        for column, role in ((self.t, "t"), (values, name)):
-            _check_column(column, role)
-        good = np.isfinite(self.t) & (self.t > 0) & (values > 0) & (values < _FAILURE[name])
-        is_huge = np.isfinite(values) & (values >= _FAILURE[name])
-        why = f"t or {name} is not a positive number" + (
-            ", or is a huge one that marks a failure" if is_huge.any() else ""
-        )
-        if not good.all():
-            rows = _listed(self.numbers[~good])
-            self.notes.append(f"Left out {np.sum(~good)} of {len(good)} rows of the bounce table, where {why}: {rows}.")
-        unique, which, repeats = np.unique(self.t[good], return_inverse=True, return_counts=True)
-        if (repeats > 1).any():
-            self.notes.append(f"Averaged {name} at {np.sum(repeats > 1)} repeated temperatures of the bounce table.")
-        if len(unique) < MIN_ROWS:
-            cause = f"has too many failed rows: in {np.sum(~good):,} of {len(good):,}, {why}. That leaves"
-            cause = "is too coarse: it has" if len(np.unique(self.t[good])) + np.sum(~good) < MIN_ROWS else cause
-            raise InputError(
-                f"The bounce table {cause} {name} at {len(unique)} temperatures, and at least {MIN_ROWS} are needed "
-                "to follow the rate through the transition."
-            )
-        return unique, np.exp(np.bincount(which, np.log(values[good])) / repeats)
-
-
-def _listed(numbers: np.ndarray) -> str:
-    shown = ", ".join(map(str, numbers[:_MOST_NAMED])) + (", …" if len(numbers) > _MOST_NAMED else "")
-    return f"rows {shown}" if len(numbers) > 1 else f"row {shown}"
-
-
-def _check_column(values: Floats, name: str) -> None:
-    """Raise an InputError that names the cause, if a column has no positive number at all."""
-    if (values > 0).any():
-        return
-    if np.isnan(values).all():
-        raise InputError(
-            f"The bounce table's column for {name} is empty: no row has a number there.",
-            "Check which column is read as it.",
-        )
-    found = "negative" if (values < 0).any() else "0"
-    logarithm = f"If it holds a logarithm, name it as ln({name}) or log10({name})."
-    sign = f"If only its sign differs, choose the column as {name}=-1*header."
-    raise InputError(
-        f"The bounce table's column for {name} is {found} wherever it has a number, but must be positive.",
-        logarithm if name in ("gamma", "t") else sign,
     )
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from bubblegw.base.checks import Floats
 from bubblegw.base.gauss import gauss_on
 from bubblegw.errors import InputError, Remark
-from bubblegw.history.action import MIN_ROWS, Action, log_rate
+from bubblegw.history.action import Action, log_rate
+from bubblegw.history.action_rows import MIN_ROWS
 from bubblegw.history.background import History, Thermal
 from bubblegw.history.cosmology import Plasma
 from bubblegw.history.piecewise import Function

@@ -22,14 +22,16 @@ MAX_KEPT_JOBS = 20  # of those, so that long jobs leave room for a class
 MAX_KEPT_PER_USER = 2
 LEASE_SECONDS = 15  # a job that is not kept ends when nobody has asked after it for this long
 
+_TABLE = "This history needs a table of its own, which is being made, once."
+
 log = logging.getLogger("bubblegw")
 
 
 class Pending(Exception):
-    """Raised on a page's thread, for a result that the job queue must compute first."""
+    """Raised on a page's thread, for a result that the job queue must compute first. `what` says so to the user."""
 
-    def __init__(self, job: Rounds[Any]) -> None:
-        self.job = job
+    def __init__(self, job: Rounds[Any], what: str = _TABLE) -> None:
+        self.job, self.what = job, what
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A job with a fixed amount of work."""
 
-from collections.abc import Callable, Sequence
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -41,3 +42,28 @@ class Pieces(Rounds[T]):
             self.add(batch, batch.run())
             progress(self.progress(None))
         return self.finished[0]
+
+
+class Separate(Pieces[list[Floats]]):
+    """Calls by their own keys, under which their results stay in the cache. Other jobs then reuse them."""
+
+    def __init__(self, calls: Mapping[str, Callable[[], Floats]]) -> None:
+        self._keys = list(calls)
+        super().__init__(hashlib.sha256(" ".join(calls).encode()).hexdigest()[:32], list(calls.values()), list)
+
+    def stored(self, store: Store) -> list[Floats] | None:
+        """Return the results if the cache has them all, for which no worker need start."""
+        self.open(store).missing()
+        return self.latest
+
+    def combined(self, slabs: list[Floats]) -> Floats:
+        return np.concatenate([np.cumsum([len(slab) for slab in slabs]), *slabs])
+
+    def result(self, sums: Floats) -> list[Floats]:
+        return np.split(sums[len(self._keys) :], sums[: len(self._keys) - 1].astype(int))
+
+    def _key(self, now: int, slab: int | str) -> str:
+        return self._keys[slab] if isinstance(slab, int) else super()._key(now, slab)
+
+    def _store_sums(self, now: int, slabs: Sequence[int], sums: Floats) -> None:
+        """The pieces are stored already."""

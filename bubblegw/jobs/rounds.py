@@ -136,12 +136,15 @@ class Rounds(ABC, Generic[T]):
         if len(self._slabs[now]) < len(slabs):
             return
         sums = self.combined([self._slabs[now][slab] for slab in slabs])  # in order, for the same bytes
-        self._store.put(self._key(now, "sum"), sums)
-        for slab in slabs:
-            self._store.delete(self._key(now, slab))
+        self._store_sums(now, slabs, sums)
         self.finished.append(self.result(sums))
         del self._slabs[now]
         self._load_sums()
+
+    def _store_sums(self, now: int, slabs: Sequence[int], sums: Floats) -> None:
+        self._store.put(self._key(now, "sum"), sums)
+        for slab in slabs:
+            self._store.delete(self._key(now, slab))
 
     def _load_sums(self) -> None:
         while len(self.finished) < self.count and (sums := self._get(len(self.finished), "sum")) is not None:

@@ -1,7 +1,7 @@
 """A map of who would see what, with the user's points on it."""
 
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -25,6 +25,7 @@ from bubblegw.collisions.options import (
     THEORY,
     VACUUM_DECAY,
     W,
+    model_parameters,
     named_theory,
 )
 from bubblegw.detectors import DETECTORS, SNR, YEARS
@@ -32,6 +33,7 @@ from bubblegw.detectors.observation import OF_OBSERVATION, Observation
 from bubblegw.errors import InputError
 from bubblegw.jobs.dispatch import Pending
 from bubblegw.results import citations
+from bubblegw.results.plane import DETECTOR, PLOT, plane_chart
 from bubblegw.results.result import (
     Result,
     command_line,
@@ -42,14 +44,18 @@ from bubblegw.results.result import (
     with_imports,
 )
 from bubblegw.survey import points as user
+from bubblegw.survey.action_scan import ActionScan
+from bubblegw.survey.action_table import GROUP_BY, ActionTable, action_kind, unless_it_holds_actions
 from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
-from bubblegw.survey.scan import Scan, scan, tables_needed
-from bubblegw.survey.snr import OVER_CURVE, excess, signals, snr_column
+from bubblegw.survey.results import Scan
+from bubblegw.survey.scan import PointScan, tables_needed
+from bubblegw.survey.snr import by_detector, excess, signals
 from bubblegw.tables.files import FileOption, table_of
-from bubblegw.today.options import H_NUC, OF_TODAY, R_STAR_H, T_NUC, T_PERC, T_STAR, VALUES_AT, point_options
+from bubblegw.today.options import COLLISION, H_NUC, OF_TODAY, R_STAR_H, T_NUC, T_PERC, T_STAR, VALUES_AT, point_options
 
 OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
 MAX_POINTS = 20_000  # more would make the page slow; the command line takes far more
+MAX_ACTIONS = 200  # points of a table of bounce actions, each of which is a piece of work for the queue
 MAX_TABLES = 3  # of shapes, beyond those that ship
 SNR_ERROR = 0.005  # a bound on the error of the tabulated SNR, with that of the shape
 
@@ -85,7 +91,8 @@ SHOWN = Choice(
 TABLE = FileOption(
     "points",
     "Your points",
-    f"A row for each point, with α, β/H* and a temperature; at most {MAX_POINTS:,}.",
+    f"A row for each point, with α, β/H and a temperature, or one long table with the bounce actions of up to "
+    f"{MAX_ACTIONS} points. At most {MAX_POINTS:,} rows.",
     sample=examples.POINTS,
 )
 FILLS = {
@@ -109,7 +116,14 @@ POINTS_THEORY = Choice(
     unset="a column theory, or else the map's",
     unless=_no_points,
 )
-OF_POINTS = (TABLE, replace(COLUMNS, unless=_no_points), POINTS_THEORY, *FILLS)
+POINTS_MOMENT = replace(
+    VALUES_AT,
+    help=f"For your points: {VALUES_AT.help[0].lower()}{VALUES_AT.help[1:]}",
+    unset="what the table says, or else collision",
+    unless=_no_points,
+)
+_OF_A_TABLE = tuple(replace(option, unless=_no_points) for option in (COLUMNS, GROUP_BY, PLOT))
+OF_POINTS = (TABLE, *_OF_A_TABLE, POINTS_THEORY, POINTS_MOMENT, DETECTOR, *FILLS)
 
 
 def attribute(name: str) -> str:
@@ -175,54 +189,87 @@ class ReachResult(Result):
         """The user's points, or what must be settled before they can be computed. The map stands either way."""
         if self.table is None:
             return None
+        choice = self.given.get(POINTS_THEORY)
+        fixed = self.fills | self.given.only([VALUES_AT, *([THEORY] if choice == "map" else [])])
+        shared = self.shared.without(*[THEORY] if choice else [])
         try:
-            readings = tables.identify(self.table, user.points_kind(), self.given.get(COLUMNS))
-            choice = self.given.get(POINTS_THEORY)
-            fixed = self.fills | self.given.only([THEORY] if choice == "map" else [])
-            points = user.TablePoints(self.table, readings, fixed, self.shared.without(*[THEORY] if choice else []))
-            if (needed := tables_needed(points)) > MAX_TABLES:
-                raise InputError(
-                    f"The table's rows have {needed:,} kinds of history, each of which needs its own integrals. A page "
-                    f"takes at most {MAX_TABLES}, so that nobody has to wait; `bubblegw scan` has no such limit."
-                )
-            return scan(points, self.observation)
+            read = self._actions if GROUP_BY in self.given else self._rows
+            return read(self.table, fixed, shared).run()
         except InputError as question:
             return question
+
+    def _rows(self, table: tables.Table, fixed: Given, shared: Given) -> Scan:
+        with unless_it_holds_actions(table):
+            readings = tables.identify(table, self.table_kind, self.given.get(COLUMNS))
+            points = user.TablePoints(table, readings, fixed, shared)
+        if (needed := tables_needed(points)) > MAX_TABLES:
+            raise InputError(
+                f"The table's rows have {needed:,} kinds of history, each of which needs its own integrals. A page "
+                f"takes at most {MAX_TABLES}, so that nobody has to wait; `bubblegw scan` has no such limit."
+            )
+        return PointScan(points, self.observation)
+
+    def _actions(self, table: tables.Table, fixed: Given, shared: Given) -> Scan:
+        """An action is its own nucleation model, so the map's does not apply."""
+        shared = shared.without(MODEL, *model_parameters())
+        actions = ActionTable(table, self.given[GROUP_BY], self.given.get(COLUMNS), fixed, shared)
+        if len(actions.rows) > MAX_ACTIONS:
+            raise InputError(
+                f"The table has the actions of {len(actions.rows):,} points. A page takes at most {MAX_ACTIONS}, so "
+                "that nobody has to wait; `bubblegw scan --group-by` has no such limit."
+            )
+        return ActionScan(actions, self.observation)
+
+    @property
+    def table_kind(self) -> tables.Kind:
+        """What the user's table is read as."""
+        if self.table and GROUP_BY in self.given:
+            with suppress(InputError):  # `points` has that question
+                return action_kind(self.table, self.given[GROUP_BY])
+        return user.points_kind(self.given.get(VALUES_AT))
+
+    @cached_property
+    def plane(self) -> Chart | InputError | None:
+        """The user's points over two of their own columns, or why they cannot be drawn so."""
+        if PLOT not in self.given or not isinstance(self.points, Scan):
+            return None
+        try:
+            return plane_chart(self.points, self.given[PLOT], self.given)
+        except InputError as error:
+            return error
 
     @property
     def points_theory(self) -> str:
         """Whose theory the points have, as a name in POINTS_THEORIES."""
-        has_column = isinstance(self.points, Scan) and THEORY.name in self.points.points.found
-        return self.given.get(POINTS_THEORY) or ("rows" if has_column else "map")
+        if POINTS_THEORY in self.given or GROUP_BY in self.given:
+            return self.given.get(POINTS_THEORY) or "map"
+        return "rows" if isinstance(self.points, Scan) and THEORY.name in self.points.own_options else "map"
 
     @property
     def own_to_points(self) -> list[str]:
         """The options that hold for the whole map, but of which each point has its own value."""
         if not isinstance(self.points, Scan):
             return []
-        columns = {*self.points.points.found, *([THEORY.name] if self.points_theory == "rows" else [])}
+        columns = {*self.points.own_options, *([THEORY.name] if self.points_theory == "rows" else [])}
+        columns |= {
+            option.name for option in (MODEL, *model_parameters()) if GROUP_BY in self.given and option in self.given
+        }
         return [option.name for option in shared_options() if option.name in columns]
 
     @cached_property
     def signals(self) -> dict[str, Floats]:
         """By the name of its column."""
         own = [name for name in self.observation.detectors if name not in DETECTORS]
-        return signals(self.map.transitions, self.observation, (*self.detectors, *own))
+        return self.map.of_signal(lambda signal: signals(signal, self.observation, (*self.detectors, *own)))
 
     @property
     def snr(self) -> dict[str, Floats]:
         """Of the map, for the detectors on show."""
-        return self._by_detector(self.signals)
-
-    def _by_detector(self, columns: Mapping[str, Floats]) -> dict[str, Floats]:
-        """A user's sensitivity curve counts as the threshold."""
-        by = self.observation
-        found = {name: columns[snr_column(name)] for name in by.detectors if snr_column(name) in columns}
-        return found | ({by.own.name: by.threshold * columns[OVER_CURVE]} if by.own and not by.own.detector else {})
+        return by_detector(self.signals, self.observation)
 
     @cached_property
     def excess(self) -> Floats:
-        return np.max(list(excess(self.map.transitions).values()), axis=0)
+        return np.max(list(self.map.of_signal(excess).values()), axis=0)
 
     def chart(self) -> Chart:
         chart = reach.chart(self.map, self.x, self.y, self.snr, self.observation.threshold, self.excess)
@@ -246,13 +293,9 @@ class ReachResult(Result):
         at = [(points.places[attribute(name)], *SPANS[name]) for name in (self.x, self.y)]
         return int(np.any([(values < low) | (values > high) for values, low, high in at], axis=0).sum())
 
-    def own_snr(self, points: Scan) -> dict[str, Floats]:
-        """Each point's SNRs at its own values, by detector."""
-        return self._by_detector(points.results)
-
     def _dots(self, points: Scan, x: Floats, y: Floats, name: str) -> Points:
         """In the colour of their own SNR, in the best of the detectors on show."""
-        names, own = list(self.snr), self.own_snr(points)
+        names, own = list(self.snr), points.snrs()
         snrs = np.nan_to_num([own[each] for each in names])
         best, threshold = snrs.max(axis=0), self.observation.threshold
         title = f"own SNR in {names[0]}" if len(names) == 1 else "own SNR, best detector"
@@ -274,7 +317,8 @@ class ReachResult(Result):
         return replace(spectrum.chart([*spectrum.observed(tuple(names), self.observation), dots]), name="peaks")
 
     def charts(self) -> dict[str, Chart]:
-        return {"Map": self.chart()} | ({"Peaks": self.peaks(self.points)} if isinstance(self.points, Scan) else {})
+        found = {"Map": self.chart()} | ({"Peaks": self.peaks(self.points)} if isinstance(self.points, Scan) else {})
+        return found | ({"Your columns": self.plane} if isinstance(self.plane, Chart) else {})
 
     def table_on_screen(self) -> dict[str, Any]:
         """Return the rows of the map that lie within its zoom."""
@@ -290,13 +334,15 @@ class ReachResult(Result):
         grids["excluded"] = (self.excess > 1).astype(int)
         grids["outside_model"] = np.any(list(points.caveats.values()), axis=0).astype(int)
         columns = {name: np.ravel(np.asarray(values)) for name, values in grids.items()}
-        return columns | {"method": [points.method] * POINTS**2, "snr_relative_error": [SNR_ERROR] * POINTS**2}
+        stated = {"method": points.method, "snr_relative_error": SNR_ERROR, "values_at": points.values_at}
+        return columns | {name: [value] * POINTS**2 for name, value in stated.items()}
 
     def record(self) -> dict[str, Any]:
         return {
             **self.columns(),
             "method": self.map.transitions.method,
             "theory": self.given[THEORY],
+            "values_at": COLLISION,  # of the map; each point states its own
             "snr_relative_error": SNR_ERROR,
             "points": self.points.columns() if isinstance(self.points, Scan) else None,
             "snr_convention": self.observation.convention,
@@ -315,21 +361,31 @@ class ReachResult(Result):
             + detectors_in_python(self.given, self.observation, self.detectors)
             + "snr = {name: bubblegw.snr(grid, detector) for name, detector in detectors.items()}\n"
         )
-        if scan_command := self._scan_command():
-            words = [*shlex.split(scan_command)[1:], "--output=your-points.csv"]
-            code += f"\nimport bubblegw.cli\n\nbubblegw.cli.main({words!r})\n"
+        if commands := self._scan_commands():
+            calls = (
+                shlex.split(each)[1:] + ([] if i else ["--output=your-points.csv"]) for i, each in enumerate(commands)
+            )
+            code += "\nimport bubblegw.cli\n\n" + "".join(f"bubblegw.cli.main({words!r})\n" for words in calls)
         return with_imports(code)
 
     def command(self) -> str:
-        return "\n".join(filter(None, [super().command(), self._scan_command()]))
+        return "\n".join([super().command(), *self._scan_commands()])
 
-    def _scan_command(self) -> str:
-        """Return the command that gives the table of the user's points, if there is one."""
+    def _scan_commands(self) -> list[str]:
+        """Return the commands that give the table of the user's points and their figure, if there are those."""
         if not isinstance(self.points, Scan):
-            return ""
+            return []
+        given, file = self.scan_inputs() | self.given.only([COLUMNS]), with_file_names(self.given)[TABLE.name]
+        commands = [command_line("scan", given, file)]
+        if isinstance(self.plane, Chart):
+            figure = command_line("scan", given | self.given.only((PLOT, DETECTOR)), file)
+            commands.append(figure.removesuffix("--format=csv") + "--output=your-points.pdf")
+        return commands
+
+    def scan_inputs(self) -> Given:
+        """Return the options that hold for all of the user's points."""
         shared = self.shared.without(*(option for option in shared_options() if option.name in self.own_to_points))
-        given = shared | self.fills | self.given.only((COLUMNS, *OF_OBSERVATION))
-        return command_line("scan", given, with_file_names(self.given)[TABLE.name])
+        return shared | self.fills | self.given.only((GROUP_BY, VALUES_AT, *OF_OBSERVATION))
 
     def sources(self) -> Iterable[str]:
         yield from (*named_theory(self.given).about.references, citations.SENSITIVITY)

@@ -25,7 +25,7 @@ from bubblegw.history.background import RADIATION
 from bubblegw.results.citations import bibtex
 from bubblegw.tables import write_csv
 from bubblegw.tables.files import File
-from bubblegw.today.options import T_REHEAT
+from bubblegw.today.options import COLLISION, T_REHEAT, VALUES_AT
 from bubblegw.version import __version__
 
 FORMAT = 1  # of the JSON and CSV files
@@ -172,6 +172,8 @@ def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
         params = {name: str(value) for name, value in saved["inputs"].items()}
         files = {name: base64.b64decode(text, validate=True) for name, text in saved["files"].items()}
         name_the_theory(params)
+        if "points" in files and VALUES_AT.name not in saved:  # versions 0.1 and 0.2 converted no table
+            params.setdefault(VALUES_AT.name, COLLISION)
         return str(saved["kind"]), params, files
     except InputError:
         raise

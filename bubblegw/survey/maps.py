@@ -1,5 +1,6 @@
 """Transitions on a grid over two of a temperature, β/H* and a strength."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,8 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given
 from bubblegw.base.warn import without_warnings
 from bubblegw.collisions.options import family, named_theory
-from bubblegw.today.transitions import Transitions
+from bubblegw.today.signal import Signal
+from bubblegw.today.transitions import Transitions, outcomes_of
 
 POINTS = 150  # a side: about four pixels each, on a laptop
 SPANS = {
@@ -29,6 +31,11 @@ class Map:
     x: Floats
     y: Floats
     transitions: Transitions
+
+    def of_signal(self, results: Callable[[Signal], dict[str, Floats]]) -> dict[str, Floats]:
+        """Return some results of the transitions' signal, each as [y, x]."""
+        ((_, outcome),) = outcomes_of(self.transitions)  # a map has one theory
+        return {name: values.reshape(len(self.y), len(self.x)) for name, values in results(outcome.total).items()}
 
 
 def reach_map(x: str, y: str, given: Given) -> Map:

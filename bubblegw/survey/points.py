@@ -1,6 +1,6 @@
 """A user's table of points as transitions: which columns act as options, and which rows share a family."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,6 @@ from bubblegw.base.checks import Floats, quoted
 from bubblegw.base.options import Given, Number, Option, read
 from bubblegw.collisions.choice import choose_theories
 from bubblegw.collisions.options import (
-    BETA_OVER_H,
     STRENGTHS,
     family_options,
     model_parameters,
@@ -19,10 +18,16 @@ from bubblegw.collisions.options import (
     theory_parameters,
 )
 from bubblegw.errors import FlagAdvice, InputError
+from bubblegw.survey.definitions import Definitions, at_the_collisions
 from bubblegw.today.options import (
     KAPPA,
+    R_STAR_H,
+    SPEED,
+    SPEEDS,
+    T_PERC,
     T_REHEAT,
     TIMES,
+    VALUES_AT,
     has_all_sources,
     per_point_options,
     point_options,
@@ -30,7 +35,7 @@ from bubblegw.today.options import (
     time_option,
 )
 
-NEEDED: dict[str, Sequence[Number]] = {"strength": STRENGTHS[::-1], "β/H*": (BETA_OVER_H,), "temperature": TIMES}
+NEEDED: dict[str, Sequence[Number]] = {"strength": STRENGTHS[::-1], "β/H*": SPEEDS, "temperature": TIMES}
 
 Indices = np.ndarray  # of rows
 
@@ -50,8 +55,10 @@ class MissingColumn(InputError):
         self.options = options
 
 
-def points_kind() -> tables.Kind:
-    return tables.points_kind({option.name: option.unit for option in (*per_point_options(), *family_options())})
+def points_kind(values_at: str | None = None) -> tables.Kind:
+    """Return the kind of a table of points. Where it has values at several moments, `values_at` chooses."""
+    units = {option.name: option.unit for option in (*per_point_options(), *family_options(), VALUES_AT)}
+    return tables.points_kind(units, values_at or "")
 
 
 @dataclass(eq=False)
@@ -64,44 +71,30 @@ class TablePoints:
     fallback: Given = field(default_factory=Given)
 
     def __post_init__(self) -> None:
-        self.readings, kind = list(self.readings), points_kind()
-        self.found = tables.extract(self.table, self.readings, kind)
-        self.remarks = tables.report(self.table, self.readings, kind)
+        self.readings, self.kind = list(self.readings), points_kind(self.fixed.get(VALUES_AT))
+        self.rows = tables.PointRows(self.table, self.readings, self.kind)
+        self.found, self.remarks, self._columns = self.rows.values, self.rows.remarks, dict(self.rows.places)
         self.notes = np.full(len(self.table), "", dtype=object)  # why a row cannot be computed
-        self._columns = {reading.role: i for i, reading in enumerate(self.readings)}
-        optional = {role.name for role in kind.columns if role.optional}
-        for unused in () if has_all_sources(self.fallback | self.fixed) else source_parameters():
-            if unused.name in self.found:
-                self._leave(unused, "it belongs to another source than the collisions, and sources is not all")
-        for option in point_options():
-            rivals = [name for name in kind.same_as(option.name) if name in self.fixed.keywords()]
-            if not rivals or option.name not in self.found:
-                continue
-            if option.name in optional or self.readings[self._columns[option.name]].by_code:
-                self._leave(option, "the value that was given for all rows overrides it")
-            elif option in self.fixed:
-                cause = f"{option.name} = {quoted(self.fixed[option])} conflicts with the table's own column."
-                raise InputError(cause, self._or_skip(option.name), option=option.name)
-        self._choices = {o: cells for o in family_options() if o.name in self.found and (cells := self._cells(o))}
+        for text, rows in self.rows.failures.items():
+            self.notes[rows] = text
+        optional = {role.name for role in self.kind.columns if role.optional}
+        self._leave_what_is_overridden(optional)
+        choices = (option for option in (*family_options(), VALUES_AT) if option.name in self.found)
+        self._choices = {option: cells for option in choices if (cells := self._cells(option))}
         self._per_row = [option for name in self.found for option in per_point_options() if option.name == name]
         self._check_quantities()
         self._used: set[str] = set()
         self.by_default = np.zeros(len(self.table), dtype=bool)  # the theory is envelope, though none was named
+        self.definitions = Definitions(self.rows, self.fixed)
         parts = [part for rows, own in self._families() for part in self._by_theory(rows, own)]
-        self.groups = [
-            group for part in parts for group in self._group(*part, alone=len(parts) == 1 and not self._choices)
-        ]
+        alone = len(parts) == 1 and not self._choices
+        self.groups = [group for part in parts for group in self._group(*part, alone)]
+        self.remarks += self.definitions.remarks(self.groups)
         self._remark_on_reheating()
-        has_kappa = KAPPA.name in self.found or KAPPA in self.fixed or self.fallback[KAPPA] != KAPPA.default
-        self.remarks.append(
-            "The walls are taken to run away" + ("." if has_kappa else ", with κ = 1, as the table gives no κ.")
-        )
-        # Codes write κ = 0 where the walls do not run away. That is no failure: the signal is 0.
-        if silent := int(np.sum(self.found.get(KAPPA.name, 1) == 0)):
-            self.remarks.append(f"Rows with κ = 0, whose walls get no energy and whose signal is 0: {silent:,}.")
+        self._remark_on_kappa()
         for option in (*self._choices, *self._per_row):
             if option.name in optional - self._used and self.groups:
-                self._leave(option, option.unless(self.groups[0][1]) or "it is empty")
+                self._leave(option, option.unless(self.groups[0][1]) or "no row uses it")
 
     def row(self, row: int) -> Given:
         """Return the options of a row that has a result."""
@@ -109,13 +102,36 @@ class TablePoints:
 
     def of(self, shared: Given, rows: Indices | int) -> Given:
         """Return a group's options for some of its rows."""
-        own = (option for option in self._per_row if isinstance(shared.get(option), np.ndarray))
-        return shared.plus({option: shared[option][rows] for option in own})
+        return shared.plus({option: shared[option][rows] for option in _arrays(shared)})
+
+    def _leave_what_is_overridden(self, optional: Collection[str]) -> None:
+        for unused in () if has_all_sources(self.fallback | self.fixed) else source_parameters():
+            if unused.name in self.found:
+                self._leave(unused, "it belongs to another source than the collisions, and sources is not all")
+        for option in (option for option in point_options() if option.name in self.found):
+            ways = (
+                [each.name for each in SPEEDS]
+                if option.name in (SPEED.name, R_STAR_H.name)
+                else self.kind.same_as(option.name)
+            )
+            if not (rivals := [name for name in ways if name in self.fixed.keywords()]):
+                continue
+            if option.name in (*optional, KAPPA.name) or self.readings[self._columns[option.name]].by_code:
+                self._leave(option, "the value that was given for all rows overrides it")
+            elif option in self.fixed or option.name == SPEED.name:
+                cause = (
+                    f"{rivals[0]} = {quoted(self.fixed.keywords()[rivals[0]])} conflicts with the table's own column."
+                )
+                raise InputError(cause, self._or_skip(option.name), option=rivals[0])
+        if {SPEED.name, R_STAR_H.name} <= self.found.keys():
+            speed, separation = (self.readings[self._columns[option.name]] for option in SPEEDS)
+            if speed.named and not separation.named:
+                self._leave(R_STAR_H, f"you have chosen {quoted(speed.header)} as the speed")
 
     def _or_skip(self, name: str) -> str:
-        same = points_kind().same_as(name)
+        same = self.kind.same_as(name)
         skipped = {i: "-" for i, reading in enumerate(self.readings) if (reading.role or reading.instead) in same}
-        flag = skipped and tables.suggestion(self.table, self.readings, points_kind(), skipped)
+        flag = skipped and tables.suggestion(self.table, self.readings, self.kind, skipped)
         if not flag:
             return "Leave one out."
         return FlagAdvice.of(
@@ -150,39 +166,56 @@ class TablePoints:
         for quantity, options in NEEDED.items():
             given = [option.name for option in options if option in self.fixed or option.name in self.found]
             if not given and not (options is TIMES and (T_REHEAT in self.fixed or T_REHEAT.name in self.found)):
-                critical = quantity == "temperature" and "t_crit" in self.found
-                raise MissingColumn(quantity, options, " but the critical one, which is too early" if critical else "")
-            if given[1:]:
+                raise MissingColumn(quantity, options, self._why_missing(quantity))
+            if given[1:] and not (options is SPEEDS and set(given) <= self.found.keys()):
                 raise InputError(
                     f"{' and '.join(given)} both give the {quantity}, and only one can be used.",
                     self._or_skip(given[0]),
                     option=given[1],
                 )
 
+    def _why_missing(self, quantity: str) -> str:
+        if quantity == "temperature" and "t_crit" in self.found:
+            return " but the critical one, which is too early"
+        return " but the results of an earlier scan" if any(reading.is_result for reading in self.readings) else ""
+
     def _families(self) -> Iterator[tuple[Indices, Given]]:
         """Yield the rows that agree in every column that chooses a family, with those columns' values."""
-        if not self._choices:
-            yield np.arange(len(self.table)), Given()
-            return
-        places = np.column_stack([places for _, places in self._choices.values()])
-        kinds, which, counts = np.unique(places, axis=0, return_inverse=True, return_counts=True)
-        for kind, rows in zip(kinds, np.split(np.argsort(which, kind="stable"), np.cumsum(counts)), strict=False):
+        for rows, kind in _alike(np.flatnonzero(self.notes == ""), [places for _, places in self._choices.values()]):
             chosen = {option: values[i] for (option, (values, _)), i in zip(self._choices.items(), kind, strict=True)}
             yield rows, Given().plus({option: value for option, value in chosen.items() if value is not None})
 
-    def _by_theory(self, rows: Indices, own: Given) -> Iterator[tuple[Indices, Given, Given]]:
-        """Yield a family's rows by their theory and their temperature, with all their options and the family's own."""
-        given = (self.fallback | own | self.fixed).plus({o: self.found[o.name] for o in self._per_row})
-        others = [option for option in TIMES if option in given]
+    def _by_theory(self, family: Indices, own: Given) -> Iterator[tuple[Indices, Given, Given]]:
+        """Yield a family's rows by the columns that they use and by their theory, with all their options and `own`."""
+        shared = self.fallback | own | self.fixed
+        every = shared.plus({option: self.found[option.name] for option in self._per_row})
+        others = [option for option in TIMES if option in every]
         overridden = T_REHEAT not in self.fixed and any(option in self.fixed for option in others)
-        reheats = T_REHEAT in given and not overridden and (T_REHEAT.range().holds(given[T_REHEAT]) | (not others))
-        reheats = np.broadcast_to(reheats, len(self.table))
-        for has_reheating, which in ((True, reheats), (False, ~reheats)):
-            for choice in choose_theories(given.without(*TIMES) if has_reheating else given):
-                if (part := rows[(which & choice.rows)[rows]]).size:
+        reheats = T_REHEAT in every and not overridden and (T_REHEAT.range().holds(every[T_REHEAT]) | (not others))
+        blank = {option: self.rows.absent[option.name] for option in self._per_row if option.name in self.rows.absent}
+        if SPEED not in every:
+            blank.pop(R_STAR_H, None)
+        traits = [np.broadcast_to(reheats, len(self.table)), self.definitions.places, *blank.values()]
+        for rows, (has_reheating, _, *are_blank) in _alike(family, traits):
+            left_out = (option for option, is_blank in zip(blank, are_blank, strict=True) if is_blank)
+            given = self.definitions.settled(shared | every.without(*left_out), rows)
+            for choice in choose_theories(at_the_collisions(given.without(*TIMES) if has_reheating else given)):
+                if (part := rows[np.broadcast_to(choice.rows, len(self.table))[rows]]).size:
                     self.by_default[part] = choice.by_default
                     unused = () if not choice.theory.reheats else TIMES if has_reheating else (T_REHEAT,)
                     yield part, choice.written_into(given).without(*unused), own
+
+    def _remark_on_kappa(self) -> None:
+        without = sum(len(rows) for rows, given in self.groups if given.get(KAPPA) is KAPPA.default)
+        where = (
+            "as the table gives no κ"
+            if without == sum(len(rows) for rows, _ in self.groups)
+            else f"in the {without:,} rows that give no κ"
+        )
+        self.remarks.append(f"The walls are taken to run away{f', with κ = 1, {where}' if without else ''}.")
+        # Codes write κ = 0 where the walls do not run away. That is no failure: the signal is 0.
+        if silent := sum(int(np.sum(given[KAPPA][rows] == 0)) for rows, given in self.groups if np.ndim(given[KAPPA])):
+            self.remarks.append(f"Rows with κ = 0, whose walls get no energy and whose signal is 0: {silent:,}.")
 
     def _remark_on_reheating(self) -> None:
         used = sum(len(rows) for rows, given in self.groups if T_REHEAT in given and named_theory(given).reheats)
@@ -196,25 +229,43 @@ class TablePoints:
         idle = [o for o in (*model_parameters(), *theory_parameters(), T_REHEAT) if o not in self.fixed or not alone]
         given = given.without(*(option for option in idle if option in given and option.unless(given)))
         try:
-            scalars = given.without(*self._per_row)
+            scalars = given.without(*_arrays(given))
             given = (given | read(point_options(), scalars.keywords())).checked(point_options())
             time_option(given)
-            ranges = {option: option.range(given) for option in self._per_row if option in given}
+            ranges = {option: option.range(given) for option in _arrays(given)}
         except InputError as error:
             if alone:
                 raise
             self._used |= own.keywords().keys()
             self.notes[rows] = as_note(error)
             return
-        self._used |= given.keywords().keys()
+        self._used |= {*given.keywords(), *own.keywords().keys() & {VALUES_AT.name}}
         for option, allowed in ranges.items():
             values: Floats = given[option]
             if len(bad := rows[~allowed.holds(values[rows])]):
-                cells = self.table.text(self._columns[option.name])
+                cells = self.table.text(self._columns.get(option.name, self._columns.get(T_PERC.name, 0)))
                 self.notes[bad] = [as_note(allowed.error(cells[i] if np.isnan(values[i]) else values[i])) for i in bad]
                 rows = np.setdiff1d(rows, bad, assume_unique=True)
         yield rows, given
 
 
-def as_note(error: InputError) -> str:
-    return error.cause.replace(",", "")  # or NumPy would split the note when it reads the CSV
+def _arrays(given: Given) -> list[Number]:
+    """Return the options that have a value for each row."""
+    return [option for option in per_point_options() if isinstance(given.get(option), np.ndarray)]
+
+
+def _alike(rows: Indices, traits: Sequence[np.ndarray]) -> Iterator[tuple[Indices, list[int]]]:
+    """Yield the rows that agree in each of these columns of whole numbers, with those numbers."""
+    code = np.zeros(len(rows), dtype=np.int64)
+    for trait in (trait[rows] for trait in traits):
+        if (trait != trait[:1]).any():
+            code = tables.finer_groups(code, trait)
+    for part in np.split(rows[np.argsort(code, kind="stable")], np.cumsum(np.bincount(code))[:-1]):
+        if part.size:
+            yield part, [int(trait[part[0]]) for trait in traits]
+
+
+def as_note(text: InputError | str) -> str:
+    return (text if isinstance(text, str) else text.cause).replace(
+        ",", ""
+    )  # or NumPy would split the note when it reads the CSV

@@ -1,6 +1,6 @@
 """Who would see transitions, and which of them are excluded."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from bubblegw.detectors import LIMITS, MAX_INTEGRATED_OMEGA_H2, Detector
 from bubblegw.detectors.lattice import band_of, middle_of_a_tail
 from bubblegw.detectors.observation import Observation
 from bubblegw.errors import InputError
-from bubblegw.today.transition import Transition
+from bubblegw.today.signal import Signal
 from bubblegw.today.transitions import Transitions, snrs_of
 
 OVER_CURVE = "over_your_curve"
@@ -39,15 +39,16 @@ def snr(transitions: Transitions, detector: Detector) -> Floats:
     return snrs_of(transitions, [detector])[0]
 
 
-def _snrs(transitions: Transition | Transitions, detectors: Sequence[Detector]) -> Any:
-    if isinstance(transitions, Transitions):
-        return snrs_of(transitions, detectors)
-    return [detector.snr(transitions.omega_h2) for detector in detectors]
+def _snrs(signal: Signal, detectors: Sequence[Detector]) -> Floats:
+    """Return the SNRs as [detector, transition]. One transition gets the direct integral, as in `bubblegw spectrum`."""
+    if signal.count > 1:
+        return signal.snrs(detectors)
+    return np.array([[detector.snr(lambda f: signal.omega_h2(np.log(f))[0])] for detector in detectors])
 
 
-def signals(transitions: Transition | Transitions, by: Observation, names: Collection[str]) -> dict[str, Any]:
+def signals(signal: Signal, by: Observation, names: Collection[str]) -> dict[str, Floats]:
     """Return each SNR, and the spectrum's largest ratio to a user's sensitivity curve, by their columns' names."""
-    found = dict(zip(map(snr_column, names), _snrs(transitions, [by.detectors[name] for name in names]), strict=True))
+    found = dict(zip(map(snr_column, names), _snrs(signal, [by.detectors[name] for name in names]), strict=True))
     if by.own and not by.own.detector:
         f, curve = by.own.frequencies(), by.own.sensitivity()
         rows = [part[np.argmin(curve[part])] for part in np.array_split(np.arange(len(f)), min(len(f), 100))]
@@ -56,8 +57,14 @@ def signals(transitions: Transition | Transitions, by: Observation, names: Colle
             np.append(f[rows], grid),
             np.append(curve[rows], np.exp(np.interp(np.log(grid), np.log(f), np.log(curve)))),
         )
-        found[OVER_CURVE] = np.max(transitions.omega_h2(f) / curve, axis=-1)
+        found[OVER_CURVE] = np.max(signal.omega_h2(np.log(f)) / curve, axis=-1)
     return found
+
+
+def by_detector(columns: Mapping[str, Floats], by: Observation) -> dict[str, Floats]:
+    """Return the SNRs in the columns of `signals` by detector. A user's sensitivity curve counts as the threshold."""
+    found = {name: columns[snr_column(name)] for name in by.detectors if snr_column(name) in columns}
+    return found | ({by.own.name: by.threshold * columns[OVER_CURVE]} if by.own and not by.own.detector else {})
 
 
 def is_extrapolated(above_hz: Any, detector: Detector) -> Any:
@@ -69,8 +76,8 @@ def snr_column(detector: str) -> str:
     return "snr_" + detector.lower().replace(" ", "_")
 
 
-def excess(transitions: Transition | Transitions) -> dict[str, Floats]:
+def excess(signal: Signal) -> dict[str, Floats]:
     """Return the ratio of the transitions' signal to each existing limit. Above 1 they are excluded."""
-    snrs = _snrs(transitions, [limit.detector for limit in LIMITS.values()])
+    snrs = _snrs(signal, [limit.detector for limit in LIMITS.values()])
     ratios = {f"LVK {name}": ratio for name, ratio in zip(LIMITS, snrs, strict=True)}
-    return ratios | {"ΔN_eff": transitions.integrated_omega_h2 / MAX_INTEGRATED_OMEGA_H2}
+    return ratios | {"ΔN_eff": signal.integrated() / MAX_INTEGRATED_OMEGA_H2}

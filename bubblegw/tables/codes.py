@@ -4,69 +4,110 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from bubblegw.tables.formula import Formula
 
-def _word(header: str) -> str:
-    """Without a unit in brackets, or what a spreadsheet's user may do to letter case and underscores."""
-    return re.sub(r"[\s_-]|\[[^\[]*\]$", "", header[:200].lower())
+
+def word(header: str) -> str:
+    """Return a header without its unit, and without what a spreadsheet's user may do to case and underscores."""
+    return re.sub(r"[\s_-]|\[[^\[]*\]$|\([kmgt]?ev\)$", "", header[:200].lower())
 
 
 @dataclass(frozen=True)
 class Code:
-    """`{n}` stands for the number of a transition. Of several names for a role, the first that a file has is used."""
+    """`{n}` stands for the number of a transition. Of several names for a role, the first that a file has is used.
+
+    A name may be the ratio or the product of two, with spaces around the sign.
+    """
 
     name: str
     source: str
     marks: tuple[str, ...]  # names that only this code writes
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     false_friends: tuple[str, ...] = ()  # names of ours that it uses for a model's parameters
+    values_at: str = ""  # the moment at which its speed and strength hold, if it says
 
     def transitions(self, headers: Sequence[str]) -> list[str]:
         """Their numbers; one empty text for a code that numbers none; none if the file is not this code's."""
-        pattern = "|".join(re.escape(_word(mark)).replace(r"\{n\}", r"(\d+)") for mark in self.marks)
-        found = (re.fullmatch(pattern, _word(header)) for header in headers)
+        pattern = "|".join(re.escape(word(mark)).replace(r"\{n\}", r"(\d+)") for mark in self.marks)
+        found = (re.fullmatch(pattern, word(header)) for header in headers)
         return list(dict.fromkeys("".join(match.groups("")) for match in found if match))
 
-    def places(self, headers: Sequence[str], number: str) -> dict[str, list[int]]:
-        """For each role that the file has, its columns."""
-        where = {_word(header): i for i, header in reversed(list(enumerate(headers)))}
-        names = {role: [_word(name.format(n=number)) for name in names] for role, names in self.columns.items()}
-        return {role: found for role in names if (found := [where[name] for name in names[role] if name in where])}
+    def formulas(self, headers: Sequence[str], number: str) -> dict[str, list[Formula]]:
+        """For each role that the file has, the ways in which it gives that."""
+        where = places_by_word(headers)
+
+        def formula(name: str) -> Formula | None:
+            first, *rest = name.format(n=number).split(" ")
+            if any(word(each) not in where for each in (first, *rest[1:])):
+                return None
+            other = {"other": where[word(rest[1])], "other_power": 1 if rest[0] == "*" else -1} if rest else {}
+            return Formula(where[word(first)], **other)
+
+        return {role: found for role, names in self.columns.items() if (found := [*filter(None, map(formula, names))])}
 
 
-CODES = (
-    Code(
-        "BSMPT",
-        "the output of CalcGW, github.com/phbasler/BSMPT (arXiv:2404.19037)",
-        ("alpha_PT_{n}",),
-        {
-            "alpha": ("alpha_PT_{n}",),
-            "beta_over_h": ("beta/H_{n}",),
-            "t_star": ("T_star_{n}", "T_perc_{n}"),
-            "t_reheat": ("T_reh_{n}",),
-            "kappa": ("kappa_col_{n}",),
-            "v_wall": ("v_wall_{n}",),
-        },
-        ("alpha", "beta", "kappa", "w"),
-    ),
-    Code(
-        "TransitionListener",
-        "its list of observables, github.com/tasicarl/TransitionListener",
-        ("Tperc_SM_GeV", "betaH_RH", "betaH_S3"),
-        {
-            "alpha": ("alpha", "alpha_theta", "alpha_thetabar"),
-            "beta_over_h": ("betaH_RH", "betaH_S3"),
-            "t_star": ("Tperc_SM_GeV",),
-            "t_reheat": ("Treh_SM_GeV",),
-            "kappa": ("kappa_phi",),
-            "alpha_inf": ("alpha_inf",),
-        },
-    ),
-    Code(
+def places_by_word(headers: Sequence[str]) -> dict[str, int]:
+    return {word(header): i for i, header in reversed(list(enumerate(headers)))}
+
+
+def _transition_solver(suffix: str, temperature: str, values_at: str) -> Code:
+    """It reports each quantity at percolation, at nucleation and at our T*. Its β is in GeV."""
+    separation = {"r_star_h": ("bubble_separation_p * H_p",)} if suffix == "p" else {}
+    return Code(
         "TransitionSolver",
         "its report of a transition, github.com/TransitionSolver/TransitionSolver",
-        ("Treh_p", "bubble_wall_velocity_p"),
-        {"alpha": ("alpha_p",), "t_star": ("T_p",), "t_reheat": ("Treh_p",), "v_wall": ("bubble_wall_velocity_p",)},
-    ),
+        tuple(f"{name}_{suffix}" for name in ("Treh", "bubble_wall_velocity", "bubble_separation")),
+        {
+            "alpha": (f"alpha_{suffix}",),
+            "beta_over_h": (f"beta_{suffix} / H_{suffix}",),
+            **separation,
+            temperature: (f"T_{suffix}",),
+            "t_reheat": (f"Treh_{suffix}",),
+            "v_wall": (f"bubble_wall_velocity_{suffix}",),
+        },
+        values_at=values_at,
+    )
+
+
+BSMPT = Code(
+    "BSMPT",
+    "the output of CalcGW, github.com/phbasler/BSMPT (arXiv:2404.19037)",
+    ("alpha_PT_{n}",),
+    {
+        "alpha": ("alpha_PT_{n}",),
+        "beta_over_h": ("beta/H_{n}",),
+        "t_perc": ("T_star_{n}", "trans_temp_{n}", "T_perc_{n}"),  # the first two are whichever its user chose
+        "t_reheat": ("T_reh_{n}",),
+        "kappa": ("kappa_col_{n}",),
+        "v_wall": ("v_wall_{n}",),
+    },
+    ("alpha", "beta", "kappa", "w"),
+    values_at="percolation",
+)
+LISTENER = Code(
+    "TransitionListener",
+    "its list of observables, github.com/tasicarl/TransitionListener",
+    ("Tperc_SM_GeV", "betaH_RH", "betaH_S3"),
+    {
+        "alpha": ("alpha", "alpha_theta", "alpha_thetabar"),
+        "r_star_h": ("RH",),
+        "beta_over_h": ("betaH_S3", "betaH_RH"),
+        "t_perc": ("Tperc_SM_GeV",),
+        "t_reheat": ("Treh_SM_GeV",),
+        "kappa": ("kappa_phi",),
+        "g_star": ("g_eff_tot_reh",),
+        "g_star_s": ("h_eff_tot_reh",),
+        "alpha_inf": ("alpha_inf",),
+    },
+    values_at="percolation",
+)
+FROM_SEPARATION = "betaH_RH"  # TransitionListener makes it from R*H, so it is already about our β/H*
+CODES = (
+    BSMPT,
+    LISTENER,
+    _transition_solver("p", "t_perc", "percolation"),
+    _transition_solver("n", "t_nuc", "nucleation"),
+    _transition_solver("e", "t_star", ""),
     Code(
         "PTPlot",
         "its benchmark files, github.com/CFT-HY/PTPlot (arXiv:1910.13125)",
@@ -74,3 +115,31 @@ CODES = (
         {"g_star": ("rel_dof",), "beta_over_h": ("beta_per_H",)},
     ),
 )
+
+# What a scan adds to a table, under names that an input could have. A scan of bounce actions adds the second as well.
+OUR_RESULTS = (
+    "t_reheat_gev",
+    "t_star_gev",
+    "t_perc_gev",
+    "alpha_perc",
+    "r_star_h",
+    "beta_over_h_action",
+    "beta_over_h_collision",
+    "alpha_collision",
+)
+RESULTS_OF_ACTIONS = ("beta_over_h", "alpha", "t_nuc_gev")
+RENAMED = " (input)"  # follows the header of a table's own column, if a result has that name
+
+
+def our_results(headers: Sequence[str]) -> set[str]:
+    """Return the `word` of each column that is a result, if bubblegw wrote this table."""
+    has = {word(header) for header in headers}
+    if word("beta_over_h_action") in has or {word("bubblegw_version"), word("values_at")} <= has:
+        return set(map(word, OUR_RESULTS + (RESULTS_OF_ACTIONS if word("group_by") in has else ())))
+    return {word("t_reheat_gev")} if is_from_a_release(headers) else set()
+
+
+def is_from_a_release(headers: Sequence[str]) -> bool:
+    """Whether this is a scan's file from version 0.1 or 0.2, whose values were not converted."""
+    has = {word(header) for header in headers}
+    return {word("bubblegw_version"), word("peak_omega_h2")} <= has and word("values_at") not in has

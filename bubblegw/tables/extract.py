@@ -11,10 +11,11 @@ import numpy as np
 from bubblegw.base.checks import Floats, quoted
 from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.tables.cells import to_number
-from bubblegw.tables.columns import code_of, identify, listed
+from bubblegw.tables.columns import code_of, identify
+from bubblegw.tables.formula import Formula, listed
 from bubblegw.tables.header import parses
-from bubblegw.tables.kinds import Kind
-from bubblegw.tables.reading import SKIP, Reading
+from bubblegw.tables.kinds import HUBBLE_RATE, Kind, moment
+from bubblegw.tables.reading import SKIP, Reading, logarithm_in
 from bubblegw.tables.spelling import flat, plain
 from bubblegw.tables.table import Table
 from bubblegw.tables.units import find_unit
@@ -54,26 +55,42 @@ def extract(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess 
                 ),
             )
         raise InputError(f"{cause} {why}".strip(), FlagAdvice.of(advice, _ON_PAGE))
-    return {r.role: _values(table, i, r) for i, r in enumerate(readings) if r.role and r.role != "label"}
+    return {r.role: values_of_column(table, i, r) for i, r in enumerate(readings) if r.role and r.role != "label"}
 
 
 def suggestion(table: Table, readings: Sequence[Reading], kind: Kind, changes: Mapping[int, str]) -> str:
     """Return `with_names` as a flag that can be pasted into a command."""
-    return f"{kind.flag}{' ' if table.has_header else '='}{shlex.quote(with_names(table, readings, kind, changes))}"
+    names = with_names(table, readings, kind, changes, _over_the_hubble_rate(table, readings, changes))
+    return f"{kind.flag}{' ' if table.has_header else '='}{shlex.quote(names)}"
 
 
-def with_names(table: Table, readings: Sequence[Reading], kind: Kind, changes: Mapping[int, str]) -> str:
-    """Return the value of `columns` that gives these columns these names, and keeps what else the user has said."""
+def _over_the_hubble_rate(table: Table, readings: Sequence[Reading], changes: Mapping[int, str]) -> dict[int, str]:
+    """Return the formula for a column that may be β/H or β, if a column of H beside it shows that it is β."""
+    rates = [i for i, h in enumerate(table.headers) if any(re.fullmatch(HUBBLE_RATE, p.name) for p in parses(h))]
+    found = {}
+    for i in (i for i, name in changes.items() if name == "beta_over_h" and name in readings[i].candidates):
+        for rate in sorted(rates, key=lambda j: moment(table.headers[j]) != moment(table.headers[i]))[:1]:
+            found[i] = Formula(i, other=rate, other_power=-1).text(table.headers)
+    return found
+
+
+def with_names(
+    table: Table,
+    readings: Sequence[Reading],
+    kind: Kind,
+    changes: Mapping[int, str],
+    formulas: Mapping[int, str] = {},
+) -> str:
+    """Return the value of `columns` that gives these columns these names, and keeps what else the user has said.
+
+    `formulas` has the text of a new formula for any of those columns.
+    """
     taken = {role for name in changes.values() if name != SKIP for role in kind.same_as(_role(name))}
     names = {i: r.named for i, r in enumerate(readings) if r.named and r.role not in taken} | dict(changes)
-    if not table.has_header:
+    sources = {i: (readings[i].formula or Formula(i)).text(table.headers) for i in names} | dict(formulas)
+    if not table.has_header and all(text == Formula(i).text(table.headers) for i, text in sources.items()):
         return ",".join(names.get(i, SKIP) for i in range(len(readings)))
-    # A header that a shell or a list would trip over goes by its number.
-    place = [
-        h if re.fullmatch(r"[^,='\x00-\x1f]{1,40}", h) and h != SKIP else str(i + 1)
-        for i, h in enumerate(table.headers)
-    ]
-    choices = [f"{name}={place[i]}" for i, name in sorted(names.items()) if name != SKIP]
+    choices = [f"{name}={sources[i]}" for i, name in sorted(names.items()) if name != SKIP]
     wanted = {_role(name) for name in names.values()}
     for i, reading in enumerate(identify(table, kind, choices)):
         if (
@@ -90,24 +107,24 @@ def report(table: Table, readings: Sequence[Reading], kind: Kind) -> list[str]:
     notes = []
     if code := code_of(table, kind):
         notes.append(f"The columns are named as {code.name} writes them.")
-        for number in code.transitions(table.headers)[:5]:
-            places = {found[0]: role for role, found in code.places(table.headers, number).items()}
-            if number and not any(readings[i].role for i in places):
-                fact, flag = f"The file also holds transition {number}.", suggestion(table, readings, kind, places)
-                on_page = f"{fact} For that, choose one of its columns in the list of columns."
-                notes.append(FlagAdvice.of(f"{fact} For that, use {flag}", on_page))
     used = {role: reading.header for reading in readings if reading.role for role in kind.same_as(reading.role)}
     for i, reading in [(i, reading) for i, reading in enumerate(readings) if reading.instead in used][:8]:
         flag = suggestion(table, readings, kind, {i: reading.instead})
         fact = f"{quoted(used[reading.instead])} is used, and not {quoted(reading.header)}."
         notes.append(FlagAdvice.of(f"{fact} For the other, use {flag}", fact))
-    unused = [reading for reading in readings if not (reading.role or reading.instead or reading.named)]
+    unused = [reading for reading in unused_of(readings) if not (reading.instead or reading.named or reading.is_result)]
     if alike := [
         r.header for r in unused if r.candidates or re.fullmatch(kind.resembles or "(?!)", parses(r.header)[0].name)
     ]:
         fact = f"These look like inputs, but are not used: {listed(alike)}."
         notes.append(FlagAdvice.of(f"{fact} To use one, choose it as role=header.", fact))
     return notes
+
+
+def unused_of(readings: Sequence[Reading]) -> list[Reading]:
+    """Return the readings of the columns that have no role, and are no factor of one either."""
+    factors = {reading.formula.other for reading in readings if reading.formula}
+    return [reading for i, reading in enumerate(readings) if not reading.role and i not in factors]
 
 
 def _role(name: str) -> str:
@@ -117,6 +134,7 @@ def _role(name: str) -> str:
 def _open(readings: Sequence[Reading], kind: Kind) -> list[int]:
     """The ambiguous columns whose quantity no other column gives."""
     have = {role for reading in readings if reading.role for role in kind.same_as(reading.role)}
+    have |= {"beta_over_h"} if "r_star_h" in have else set()
     return [i for i, r in enumerate(readings) if r.candidates and not r.role and have.isdisjoint(r.candidates)]
 
 
@@ -133,6 +151,14 @@ def _unsettled(table: Table, readings: Sequence[Reading], kind: Kind) -> str:
             return f"The columns {listed([first.header, reading.header])} are both read as {what}: which is meant?"
         if reading.role and reading.log == "log":
             return f"The column {quoted(reading.header)} is a logarithm of unknown base."
+        if (
+            reading.formula
+            and reading.formula.other is not None
+            and logarithm_in(header := table.headers[reading.formula.other]) == "log"
+        ):
+            raise InputError(
+                f"The column {quoted(header)} is a logarithm of unknown base.", "Call it log10 or ln in its header."
+            )
     if doubtful := [readings[i] for i in _open(readings, kind)]:
         same = [reading.header for reading in doubtful if reading.candidates == doubtful[0].candidates]
         if kind.needs and same[1:]:
@@ -170,7 +196,7 @@ def _settled(
     x, y = (next(rest, None) if i is None else i for i in known)
     if x is None or y is None:
         return [], ""
-    likely, found = guess(*(_values(table, i, readings[i]) for i in (x, y))), []
+    likely, found = guess(*(values_of_column(table, i, readings[i]) for i in (x, y))), []
     for names in product([likely.x], likely.y):
         found.append(each := dict(changes))
         for i, name in zip((x, y), names, strict=True):
@@ -182,7 +208,8 @@ def _settled(
     return found, likely.why if likely.y == tuple(each.get(y) for each in found) else ""
 
 
-def _values(table: Table, place: int, reading: Reading) -> Floats:
+def values_of_column(table: Table, place: int, reading: Reading) -> Floats:
+    """Return a column's numbers in its role's standard unit."""
     numbers, scale = table.numbers(place), np.full(len(table), reading.scale)
     if reading.units[1:] and len(failed := np.flatnonzero(np.isnan(numbers))[:_MOST_UNITS]):
         cells, units = table.text(place), dict[str, float]()
@@ -194,6 +221,15 @@ def _values(table: Table, place: int, reading: Reading) -> Floats:
                     )
                 numbers[row], scale[row] = to_number(parts[1]), units.get(parts[2], np.nan)
     with np.errstate(all="ignore"):  # a failed row may overflow; the caller reports it with the others
-        if reading.log:
-            numbers = np.exp(numbers) if reading.log == "ln" else 10.0**numbers
-        return (1 / numbers if reading.inverse else numbers) * scale
+        numbers = _without_logarithm(numbers, reading.log)
+        if not (formula := reading.formula):
+            return (1 / numbers if reading.inverse else numbers) * scale
+        if formula.other is not None:
+            other = _without_logarithm(table.numbers(formula.other), logarithm_in(table.headers[formula.other]))
+            return numbers * other**formula.other_power * scale
+        inverted = reading.inverse or formula.power < 0  # 1/column says the same as a header H/β
+        return formula.number * (1 / numbers if inverted else numbers) * scale
+
+
+def _without_logarithm(numbers: Floats, log: str) -> Floats:
+    return np.exp(numbers) if log == "ln" else 10.0**numbers if log else numbers

@@ -33,6 +33,8 @@ class Kind:
     flag: str = "--columns"
     codes: tuple[Code, ...] = ()
     resembles: str = ""  # a pattern for other names that look like an input
+    values_at: str = ""  # the moment that the user has asked for, which decides between columns
+    reserved: tuple[int, ...] = ()  # the places of columns that have another use, and so no role
 
     @property
     def roles(self) -> Mapping[str, str]:
@@ -64,15 +66,23 @@ SPELLINGS = {
         f"{_H}over{_BETA}|{_BETA}over{_H}inv1",
     ),
     "t_nuc": (f"{_T}{_NUC}|{_NUC}{_T}", _T, ""),
-    "t_star": (f"{_T}(?:star|{_PERC})|percolation{_T}", f"{_T}|transition{_T}", ""),
+    "t_star": (f"{_T}star", f"{_T}|transition{_T}", ""),
+    "t_perc": (f"{_T}{_PERC}|percolation{_T}", "", ""),
     "h_nuc": (f"(?:h|hubble){_NUC}", "", ""),
     "kappa": ("kappa(?:phi|φ|col|coll|wall|b|bubble)?|efficiency", "", ""),
     "g_star": ("gstar(?:rho|ρ|eff)?|geff|grho|gρ|dof|ndof", "", ""),
     "g_star_s": ("gstars|gsstar|geffs|heff", "", ""),
 }
-_OPTIONAL_SPELLINGS = {"t_reheat": f"{_T}(?:reheat|reheating|reh|rh)|reheat(?:ing)?{_T}"}
+_THEN = f"(?:star|{_PERC})"
+_OPTIONAL_SPELLINGS = {
+    "t_reheat": f"{_T}(?:reheat|reheating|reh|rh)|reheat(?:ing)?{_T}",
+    "r_star_h": f"r(?:{_THEN}|sep|mean){{1,2}}h{_THEN}?|h{_THEN}?r{_THEN}|rh{_THEN}|h{_THEN}r",
+}
+BARE_SEPARATION = "rh|hr"  # R*H, but only in a table that has no other speed
+HUBBLE_RATE = _H
 _LIKE_AN_INPUT = (
-    f"(?:alpha|beta|kappa|gstar|geff|heff|vwall|{_T}(?:nuc|perc|star|reh)).*|{_T}[np]\\d*|.*(?:dof|temperature).*"
+    f"{BARE_SEPARATION}|(?:alpha|beta|kappa|gstar|geff|heff|vwall|{_T}(?:nuc|perc|star|reh)).*|"
+    f"{_T}[np]\\d*|.*(?:dof|temperature).*"
 )
 _BESIDE_OPTIONS = (
     Role("t_crit", "critical temperature (not used)", f"{_T}(?:c|cr|crit|critical)|critical{_T}", units.ENERGY),
@@ -82,7 +92,7 @@ _BESIDE_OPTIONS = (
 )
 
 
-def points_kind(options: Mapping[str, str]) -> Kind:
+def points_kind(options: Mapping[str, str], values_at: str = "") -> Kind:
     """A table of points, from the unit of each option that a column can give."""
     roles = []
     for name, unit in options.items():
@@ -90,8 +100,10 @@ def points_kind(options: Mapping[str, str]) -> Kind:
         names, vague, inverse = SPELLINGS.get(name, (own, "", ""))
         known, description = units.ENERGY if unit == "GeV" else units.NUMBER, f"{name} [{unit}]" if unit else name
         roles.append(Role(name, description, names, known, vague, inverse, optional=name not in SPELLINGS))
-    rivals = (("t_nuc", "t_star", "h_nuc"), ("alpha", "alpha_star"))
-    return Kind("points", (*roles, *_BESIDE_OPTIONS), rivals, codes=CODES, resembles=_LIKE_AN_INPUT)
+    rivals = (("t_nuc", "t_star", "t_perc", "h_nuc"), ("alpha", "alpha_star"))
+    return Kind(
+        "points", (*roles, *_BESIDE_OPTIONS), rivals, codes=CODES, resembles=_LIKE_AN_INPUT, values_at=values_at
+    )
 
 
 def moment(header: str) -> str:

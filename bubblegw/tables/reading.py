@@ -1,14 +1,16 @@
 """How one column is read: from its header, or from the user's word for it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bubblegw.base.checks import one_of, quoted
 from bubblegw.errors import InputError
+from bubblegw.tables.formula import Formula
 from bubblegw.tables.header import Parts, parses
 from bubblegw.tables.kinds import Kind, Role
 from bubblegw.tables.spelling import flat, plain
-from bubblegw.tables.units import Unit, Units, find_unit, is_unit
+from bubblegw.tables.units import ENERGY, Unit, Units, find_unit, is_unit
 
 SKIP = "-"
 _LOGARITHM = re.compile(r"(log10|ln)\((.*)\)(\s*\[.*\])?", re.IGNORECASE)
@@ -31,6 +33,8 @@ class Reading:
     named: str = ""  # what the user called it
     by_code: bool = False  # only the code that wrote the file calls it so
     instead: str = ""  # the role that it could have, in place of the column that has it
+    formula: Formula | None = None  # if its cells are multiplied or divided by a number or by another column
+    is_result: bool = False  # an earlier scan has added it
 
 
 def _spells(pattern: str, name: str) -> bool:
@@ -107,6 +111,28 @@ def as_role(header: str, name: str, kind: Kind) -> Reading:
     if stated and not unit:
         return replace(reading, description=f"{reading.description}; the header's {quoted(stated)} is not applied")
     return reading
+
+
+def by_formula(reading: Reading, formula: Formula, headers: Sequence[str]) -> Reading:
+    """Return the reading of a column that a formula multiplies or divides."""
+    if formula.is_plain or not reading.role:
+        return reading
+    scale, words = reading.scale, reading.description
+    if formula.other is not None:  # both columns' own units count, and cancel in a ratio such as β/H
+        first, second = (_in_gev(headers[place]) for place in (formula.place, formula.other))
+        scale = scale if "[" in reading.named else first * second**formula.other_power
+        words = words.partition("; the header's")[0]
+    how = f"as {formula.text(headers)}"
+    return replace(reading, formula=formula, scale=scale, description=f"{words}, {how}")
+
+
+def _in_gev(header: str) -> float:
+    """Return the factor that takes a column to a power of GeV, if its header names a power of an energy."""
+    for parts in sorted(parses(header), key=lambda parts: -len(parts.unit)):  # 1/MeV before MeV
+        if match := re.fullmatch(r"(1over)?([kmgtp]?ev)(inv)?([1-4])?", parts.unit, re.IGNORECASE):
+            unit = find_unit(match[2], ENERGY)
+            return (unit.scale if unit else 1.0) ** (int(match[4] or 1) * (-1 if match[1] or match[3] else 1))
+    return 1.0
 
 
 def _reading(header: str, role: Role, unit: Unit | None, log: str, inverse: bool) -> Reading:

@@ -38,3 +38,9 @@ class Table:
         failed = np.isnan(self.numbers(i))
         count = np.count_nonzero(~failed)
         return bool(count and count >= sum(not is_blank(cell) for cell in self._columns[i][failed].tolist()))
+
+
+def finer_groups(codes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return for each row a number that it shares with those that have the same code and the same value."""
+    kinds = np.unique(values, return_inverse=True)[1]
+    return np.unique(codes * (kinds.max(initial=0) + 1) + kinds, return_inverse=True)[1]

@@ -59,6 +59,14 @@ def convert(given: Given) -> Converted:
     return Converted(given.without(VALUES_AT, T_PERC, R_STAR_H).plus(changes), scale if moment == NUCLEATION else None)
 
 
+def where_convertible(given: Given) -> tuple[Any, Any]:
+    """Return β/H* and α at the collisions for arrays that have not been checked, with NaN where there are none."""
+    with np.errstate(all="ignore"):
+        speed, alpha = given[R_STAR_H] if R_STAR_H in given else given[SPEED], strength(given)[0]
+        rate = np.where(alpha >= 0, SEPARATION / speed if R_STAR_H in given else speed, np.nan)
+        return CONVENTIONS[values_at(given), R_STAR_H in given].convert(rate, np.fmax(alpha, 0))[:2]
+
+
 def check_as_given(given: Given, options: Options) -> None:
     """Raise an InputError for options that do not apply or that conflict, before conversion renames any of them."""
     given.checked(options)

@@ -234,6 +234,11 @@ def snrs_of(transitions: Transitions, detectors: Sequence[Detector]) -> Floats:
     return np.moveaxis(transitions._each(lambda outcome: outcome.total.snrs(detectors).T), -1, 0)
 
 
+def outcomes_of(transitions: Transitions) -> list[tuple[Rows, Outcome]]:
+    """Return the outcome in each theory, with its rows among the flattened transitions."""
+    return transitions._outcomes
+
+
 def outlines_of(transitions: Transitions, multiples: Floats) -> tuple[Floats, Floats]:
     """Return the frequencies and the h²Ω of each spectrum, at these multiples of its `unit_frequency_hz`."""
     f = np.multiply.outer(transitions.unit_frequency_hz, multiples)

@@ -6,7 +6,9 @@ from functools import partial
 import streamlit as st
 
 from bubblegw import tables
+from bubblegw.errors import InputError
 from bubblegw.ui import controls
+from bubblegw.ui.binding import bound, refusals
 from bubblegw.ui.frame import literal
 
 MAX_COLUMNS = 40  # that get a control
@@ -38,16 +40,39 @@ def draw(
                 width=_WIDTH,
             )
             shown += [] if another is None else [another]
-        help = "For a column whose header does not say that it holds a logarithm, or in which unit."
-        in_detail = st.toggle("Set logarithms and units", key=f"column details {name}", help=help)
+        help = (
+            "For a column whose header does not say that it holds a logarithm or in which unit, or that needs a factor."
+        )
+        in_detail = st.toggle("Set logarithms, units and factors", key=f"column details {name}", help=help)
 
     def rename(column: int, new: str) -> None:
         change(tables.with_names(table, readings, kind, {column: new}))
+
+    def multiply(column: int, factor: str) -> None:
+        reading, factor = readings[column], factor.strip()
+        factor = factor if factor[:1] in ("", "*", "/") else f"*{factor}"
+        formula = f"#{column + 1}{factor}"
+        try:
+            names = tables.with_names(
+                table, readings, kind, {column: reading.named or str(reading.role)}, {column: formula}
+            )
+        except InputError as error:
+            refusals()[f"column {name} {column} factor"] = str(error)
+        else:
+            change(names)
 
     for i in shown:
         with controlled, st.container(width=_WIDTH, gap="xsmall"):
             is_unnamed = not table.has_header and columns is None
             _column(f"column {name} {i}", readings[i], kind, is_unnamed, in_detail, partial(rename, i))
+            if in_detail and readings[i].role not in (None, "label"):
+                now = (readings[i].formula or tables.Formula(i)).factor(table.headers)
+                help = (
+                    "A number or another column that multiplies this one, as in \\*200, or that divides it, as in /H."
+                )
+                typed = bound(f"column {name} {i} factor", now, partial(multiply, i))
+                st.text_input(f"Factor of {literal(readings[i].header[:40])}", now, help=help, **typed)
+                controls.refusal(f"column {name} {i} factor")
 
 
 def _column(

@@ -58,7 +58,7 @@ def guard() -> Iterator[None]:
         with turn(), budget.limited():
             yield
     except Pending as pending:
-        wait_for([pending.job], "This history needs a table of its own, which is being made, once.")
+        wait_for([pending.job], pending.what)
     except (InputError, JobError) as error:
         st.error(literal(on_page(error)))
     except Exception:

@@ -35,6 +35,11 @@ _SIDES = {
     "below left": "bottom left",
     "below right": "bottom right",
 }
+_SYMBOLS: dict[str, Any] = {
+    "dot": {},
+    "cross": {"symbol": "x-thin-open", "line": {"width": 1.6}},
+    "ring": {"symbol": "circle-open", "line": {"width": 1.6}},
+}
 _GRID, _FRAME, _CLEAR = "rgba(128,128,128,0.16)", "rgba(128,128,128,0.6)", "rgba(0,0,0,0)"
 
 
@@ -130,7 +135,7 @@ def _trace(mark: Line | Area | Points | Values) -> str:
     elif isinstance(mark, Points):
         trace |= {
             "mode": "markers+text" if 0 < len(mark.labels) <= MOST_LABELS else "markers",
-            "marker": {"color": _colour(mark), "size": mark.size},
+            "marker": {"color": _colour(mark), "size": mark.size} | _SYMBOLS[mark.symbol],
             "text": [_text(label) for label in mark.labels],
             "textposition": "top center",
             "hovertemplate": ("%{text}<br>" if len(mark.labels) else "") + trace["hovertemplate"],

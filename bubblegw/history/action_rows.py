@@ -1,0 +1,128 @@
+"""Which rows of a bounce table can be used, and what the user is told of the others."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from bubblegw import tables
+from bubblegw.base.checks import Floats
+from bubblegw.errors import InputError
+from bubblegw.history.outliers import spikes
+
+# Some solvers write a huge number, such as the largest float, when they fail. No real value comes near these.
+_FAILURE = {"s3_over_t": 1e29, "s3": 1e29, "gamma": 1e98, "delta_v": 1e98}
+_MOST_NAMED = 8  # rows in one note
+MIN_ROWS = 8  # a quintic spline has six coefficients, and two more rows tell its noise
+
+
+@dataclass(frozen=True)
+class ActionRows:
+    """The temperatures of a table's rows, with their `numbers`. What is done to them is added to `notes`."""
+
+    t: Floats
+    numbers: np.ndarray
+    notes: list[str]
+
+    def named(self, temperatures: Floats) -> str:
+        return _listed(self.numbers[np.isin(self.t, temperatures)])
+
+    def note_spikes(self, t: Floats, quantity: str) -> None:
+        if t.size:
+            shown = ", ".join(f"{each:.4g}" for each in t[:_MOST_NAMED]) + (", …" if t[_MOST_NAMED:].size else "")
+            self.notes.append(
+                f"Left out {t.size:,} of {self.t.size:,} rows of the bounce table as failures of its solver, because "
+                f"{quantity} jumps away from that of their neighbours: {self.named(t)}, at T = {shown} GeV."
+            )
+
+    def usable(self, values: Floats, name: str) -> tuple[Floats, Floats]:
+        """Return the rows that did not fail, in order, with repeats averaged."""
+        for column, role in ((self.t, "t"), (values, name)):
+            _check_column(column, role)
+        good = np.isfinite(self.t) & (self.t > 0) & (values > 0) & (values < _FAILURE[name])
+        is_huge = np.isfinite(values) & (values >= _FAILURE[name])
+        why = f"t or {name} is not a positive number" + (
+            ", or is a huge one that marks a failure" if is_huge.any() else ""
+        )
+        if not good.all():
+            rows = _listed(self.numbers[~good])
+            self.notes.append(f"Left out {np.sum(~good)} of {len(good)} rows of the bounce table, where {why}: {rows}.")
+        unique, which, repeats = np.unique(self.t[good], return_inverse=True, return_counts=True)
+        if (repeats > 1).any():
+            self.notes.append(f"Averaged {name} at {np.sum(repeats > 1)} repeated temperatures of the bounce table.")
+        if len(unique) < MIN_ROWS:
+            cause = f"has too many failed rows: in {np.sum(~good):,} of {len(good):,}, {why}. That leaves"
+            cause = "is too coarse: it has" if len(np.unique(self.t[good])) + np.sum(~good) < MIN_ROWS else cause
+            raise InputError(
+                f"The bounce table {cause} {name} at {len(unique)} temperatures, and at least {MIN_ROWS} are needed "
+                "to follow the rate through the transition."
+            )
+        return unique, np.exp(np.bincount(which, np.log(values[good])) / repeats)
+
+
+def _listed(numbers: np.ndarray) -> str:
+    shown = ", ".join(map(str, numbers[:_MOST_NAMED])) + (", …" if len(numbers) > _MOST_NAMED else "")
+    return f"rows {shown}" if len(numbers) > 1 else f"row {shown}"
+
+
+def _check_column(values: Floats, name: str) -> None:
+    """Raise an InputError that names the cause, if a column has no positive number at all."""
+    if (values > 0).any():
+        return
+    if np.isnan(values).all():
+        raise InputError(
+            f"The bounce table's column for {name} is empty: no row has a number there.",
+            "Check which column is read as it.",
+        )
+    found = "negative" if (values < 0).any() else "0"
+    logarithm = f"If it holds a logarithm, name it as ln({name}) or log10({name})."
+    sign = f"If only its sign differs, choose the column as {name}=-1*header."
+    raise InputError(
+        f"The bounce table's column for {name} is {found} wherever it has a number, but must be positive.",
+        logarithm if name in ("gamma", "t") else sign,
+    )
+
+
+def usable_vacuum(reader: ActionRows, delta_v: Floats, pole: float) -> tuple[Floats, Floats]:
+    """Return the temperatures below the `pole` at which ΔV can be used, and its values there."""
+    below = ~(reader.t >= pole)
+    reader, delta_v = replace(reader, t=reader.t[below], numbers=reader.numbers[below]), delta_v[below]
+    # A single negative value may be a solver's mark for a failure, as −1 often is.
+    if not (delta_v > 0).any() and len(np.unique(delta_v[delta_v < 0])) > 1:
+        reader.notes.append("ΔV is negative throughout, so it is read as V(true) − V(false) and its sign is turned.")
+        delta_v = np.where(delta_v == -1, np.nan, -delta_v)
+    t, values = reader.usable(delta_v, "delta_v")
+    is_spike = spikes(np.log(t), np.log(values))
+    reader.note_spikes(t[is_spike], "ΔV")
+    return t[~is_spike], values[~is_spike]
+
+
+def several_actions(found: Mapping[str, Floats], others: Mapping[str, np.ndarray]) -> list[str]:
+    """Return the headers of columns that sort the rows into different actions at the same temperatures, if any do.
+
+    `found` holds the columns by role, and `others` the rest by header.
+    """
+    t, values = found["t"], next(found[name] for name in ("s3_over_t", "s3", "gamma") if name in found)
+    good = (t > 0) & (values > 0) & (values < _FAILURE["gamma"])
+    logs, kinds = np.log([t[good], values[good]]), np.zeros(good.sum(), dtype=np.intp)
+    headers: list[str] = []
+    for header, cells in others.items() if good.any() else ():
+        finer = tables.finer_groups(kinds, cells[good].astype(str))
+        counts = np.bincount(finer)
+        if finer.max() == kinds.max() or counts[counts >= MIN_ROWS].sum() < 0.9 * len(finer):
+            continue
+        kinds, headers = finer, [*headers, header]
+        largest = [logs[:, kinds == kind] for kind in np.argsort(counts)[-4:] if counts[kind] >= MIN_ROWS]
+        curves = [rows[:, np.argsort(rows[0])] for rows in largest]
+        # Rows that a flag marks as failed lie on no curve of their own.
+        curves = [
+            rows
+            for rows in curves
+            if np.ptp(rows[1]) and np.count_nonzero(np.diff(np.diff(rows[1]) > 0)) < rows.shape[1] / 4
+        ]
+        for first, second in combinations(curves, 2):
+            gaps = np.abs(np.interp(second[0], first[0], first[1], left=np.nan, right=np.nan) - second[1])
+            if np.sum(gaps > 0.02) >= MIN_ROWS // 2:
+                return headers
+    return []

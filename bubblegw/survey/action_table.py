@@ -1,0 +1,185 @@
+"""One long table with a bounce action for each point of a model."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bubblegw import tables
+from bubblegw.base.checks import Floats, quoted
+from bubblegw.base.options import Given, Number, Option, spelled
+from bubblegw.collisions.options import PLASMA, STRENGTHS, T_RATIO
+from bubblegw.errors import FlagAdvice, InputError
+from bubblegw.history.action import guess_roles
+from bubblegw.history.action_rows import several_actions
+from bubblegw.survey.points import points_kind
+from bubblegw.survey.results import own_column
+from bubblegw.tables.reading import from_header
+from bubblegw.today.options import KAPPA, R_STAR_H, SPEED
+
+GROUP_BY: Option[str] = Option(
+    "group_by",
+    "Columns that tell the points apart",
+    "For one long table of bounce actions: the columns that tell its points apart, with commas between them.",
+)
+_OF_A_POINT = (*STRENGTHS, KAPPA, *PLASMA, T_RATIO)  # the options that a column may give
+_MOST_KEYS = 12  # that are suggested
+
+
+def places_of(table: tables.Table, names: str) -> list[int]:
+    """Return the places of the columns that a list with commas names, by their headers or their numbers."""
+    listed = [name.strip() for name in names.split(",") if name.strip()]
+    if not listed:
+        raise InputError(f"No column is named: choose among {tables.listed(table.headers)}.")
+    return list(dict.fromkeys(tables.place_of(table.headers, name) for name in listed))
+
+
+def names_of(table: tables.Table, places: Sequence[int]) -> str:
+    """Return the text from which `places_of` gives these places back."""
+    return ",".join(tables.Formula(place).text(table.headers) for place in places)
+
+
+def action_kind(table: tables.Table, group_by: str) -> tables.Kind:
+    return replace(tables.BOUNCE, reserved=tuple(places_of(table, group_by)))
+
+
+def likely_keys(table: tables.Table) -> str | None:
+    """Return the columns that seem to tell apart the points in a table of bounce actions, or None for another table."""
+    readings = tables.identify(table, tables.BOUNCE)
+    roles = {reading.role or next(iter(reading.candidates), "") for reading in readings}
+    speeds = {SPEED.name, R_STAR_H.name}
+    is_points = any(
+        speeds & {r.role, *r.candidates} for r in tables.identify(table, points_kind()) if r.header.lower() != "beta"
+    )
+    if is_points or "t" not in roles or roles.isdisjoint({"s3_over_t", "s3", "gamma"}):
+        return None
+    keys: list[int] = []
+    codes = np.zeros(len(table), dtype=np.intp)
+    for place in [i for i, reading in enumerate(readings) if not (reading.role or reading.candidates)][:50]:
+        finer = tables.finer_groups(codes, _values(table, place))
+        if codes.max() < finer.max() < len(table) / 4 and len(keys) < _MOST_KEYS:
+            keys, codes = [*keys, place], finer
+    return names_of(table, keys)
+
+
+@contextmanager
+def unless_it_holds_actions(table: tables.Table) -> Iterator[None]:
+    """Around the reading of a table of points: if that fails because it holds bounce actions, say so instead."""
+    try:
+        yield
+    except InputError:
+        if (keys := likely_keys(table)) is None:
+            raise
+        several = f"Say which columns tell its points apart, for example with --group-by {shlex.quote(keys)}"
+        advice = several if keys else "For one action, use `bubblegw spectrum --bounce`."
+        on_page = "Choose the columns that tell its points apart." if keys else "The Explorer takes a single action."
+        raise InputError(
+            "The table holds bounce actions, and not a row for each point.", FlagAdvice.of(advice, on_page)
+        ) from None
+
+
+def _values(table: tables.Table, place: int, rows: Any = slice(None)) -> np.ndarray:
+    """Return a column as numbers if each of its cells is one, so that 0.6 and 0.60 are equal, and else as text."""
+    numbers = table.numbers(place)[rows]
+    return np.array(table.text(place), dtype=object)[rows] if np.isnan(numbers).any() else numbers
+
+
+class ActionTable:
+    """`rows` holds each point's rows. The points stand in the order in which they first appear.
+
+    `own` has a value for each point, of the columns `group_by` and of any other that is the same within each point.
+    `fixed` holds options for all points, and `fallback` those that give way to a column.
+    """
+
+    def __init__(self, table: tables.Table, group_by: str, columns: str | None, fixed: Given, fallback: Given) -> None:
+        self.table, self.kind, self.fixed, self._fallback = table, action_kind(table, group_by), fixed, fallback
+        self.readings = tables.identify(table, self.kind, columns)
+        self.found = tables.extract(table, self.readings, self.kind, guess_roles)
+        self.remarks = tables.report(table, self.readings, self.kind)
+        used = self._rows_with_numbers()
+        codes = np.zeros(len(used), dtype=np.intp)
+        for place in self.kind.reserved:
+            codes = tables.finer_groups(codes, _values(table, place, used))
+        first, counts = np.unique(codes, return_index=True, return_counts=True)[1:]
+        points = np.split(used[np.argsort(codes, kind="stable")], np.cumsum(counts)[:-1])
+        self.rows = [points[i] for i in np.argsort(first)]
+        self.own: dict[str, np.ndarray] = {}
+        self._varying: dict[str, np.ndarray] = {}
+        for place in dict.fromkeys([*self.kind.reserved, *(i for i, r in enumerate(self.readings) if not r.role)]):
+            values = own_column(table, place)
+            cells = values[used].astype(str)
+            if place in self.kind.reserved or tables.finer_groups(codes, cells).max() == codes.max():
+                self.own[table.headers[place]] = values[[rows[0] for rows in self.rows]]
+            elif len(self._varying) < _MOST_KEYS:
+                self._varying[table.headers[place]] = values
+        self.options = self._options()
+
+    def _rows_with_numbers(self) -> np.ndarray:
+        """Return the rows that are neither empty nor a repeated header, as between files that were joined."""
+        is_named = np.ones(len(self.table), dtype=bool)
+        for place in self.kind.reserved:
+            cells = self.table.text(place)
+            is_named &= [not tables.is_blank(cell) and cell != self.table.headers[place] for cell in cells]
+        if (nameless := ~is_named & ~np.isnan(self.found["t"])).any():
+            raise InputError(
+                f"Row {np.argmax(nameless) + 1:,} has a temperature, but no value in one of the columns that tell the "
+                f"points apart, {tables.listed([self.table.headers[i] for i in self.kind.reserved])}.",
+                "Write each point's values in all of its rows: a spreadsheet's merged cells fill only the first.",
+            )
+        if not is_named.any():
+            raise InputError(
+                "No row of the table has a temperature and a value in each column that tells the points apart."
+            )
+        if not is_named.all():
+            self.remarks.append(f"Rows that belong to no point were skipped: {np.sum(~is_named):,}.")
+        return np.flatnonzero(is_named)
+
+    def _options(self) -> dict[Number, Floats]:
+        """Return the values of the options that the points' own columns give. A coupling may have such a name too."""
+        found: dict[Number, Floats] = {}
+        keys = [self.table.headers[place] for place in self.kind.reserved]
+        for header, values in self.own.items():
+            reading = from_header(header, points_kind())
+            option = next((option for option in _OF_A_POINT if option.name == reading.role), None)
+            if option is None or values.dtype == object or reading.log or reading.scale != 1:
+                continue
+            ways = STRENGTHS if option in STRENGTHS else (option,)
+            if any(way in self.fixed or way in found for way in ways):
+                why = "another value overrides it"
+            elif option in STRENGTHS:
+                why = "the column ΔV fixes the strength" if "delta_v" in self.found else ""
+            else:
+                is_coupling = option is KAPPA and header in keys
+                why = "it tells the points apart, as a coupling would" if is_coupling else ""
+            if not why and not option.range().holds(values[~np.isnan(values)]).all():
+                why = f"its values are not all {option.allowed}"
+            self.remarks.append(
+                f"{quoted(header)} is copied, and does not act as {option.name}: {why}."
+                if why
+                else f"{quoted(header)} is {option.name}."
+            )
+            found |= {} if why else {option: values}
+        return found
+
+    def label(self, point: int) -> str:
+        """Return what tells a point apart, as `g = 0.6, mass = 1000`."""
+        keys = (self.table.headers[place] for place in self.kind.reserved)
+        return ", ".join(f"{key} = {spelled(self.own[key][point])}" for key in keys)
+
+    def columns_of(self, point: int) -> dict[str, Floats]:
+        """Return a point's rows by role. Raises an InputError if they seem to hold more than one action."""
+        rows = self.rows[point]
+        found = {role: values[rows] for role, values in self.found.items()}
+        if headers := several_actions(found, {header: values[rows] for header, values in self._varying.items()}):
+            raise InputError(
+                f"This point has several actions, one for each value of {tables.listed(headers)}: add that to group_by."
+            )
+        return found
+
+    def options_of(self, point: int) -> Given:
+        """Return the options of a point's transition, all but its action."""
+        own = {option: option.read(x) for option, values in self.options.items() if not np.isnan(x := values[point])}
+        return (self._fallback | self.fixed).plus(own)

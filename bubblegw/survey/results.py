@@ -1,0 +1,116 @@
+"""The results of a scan: each point's peak and SNRs, or the reason that it has none."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Given
+from bubblegw.detectors.observation import Observation
+from bubblegw.survey.points import as_note
+from bubblegw.survey.snr import OVER_CURVE, by_detector, excess, is_extrapolated, signals, snr_column
+from bubblegw.tables.codes import RENAMED
+from bubblegw.tables.table import Table
+from bubblegw.today import percolation
+from bubblegw.today.outcome import Outcome
+
+PEAK = ("peak_frequency_hz", "peak_omega_h2")
+_OF_TRANSITION = ("beta_over_h", "alpha", "alpha_star", "t_nuc_gev", "t_star_gev", "t_reheat_gev")
+
+
+class Scan(ABC):
+    """A value for each point, or NaN: in `results` the peak and the SNRs, and in `places` the transition's numbers.
+
+    `own` holds the points' columns in the user's table, by header. `shown` names the columns that hold `places`.
+    """
+
+    remarks: list[str]  # on the whole table
+    own_options: set[str]  # the names of the options that its columns give
+    label_header: str | None  # of the column that names the points, if there is one
+
+    def __init__(
+        self, own: dict[str, np.ndarray], labels: Sequence[str], by: Observation, shown: Mapping[str, str]
+    ) -> None:
+        self.own, self.labels, self.by, self._shown, count = own, labels, by, shown, len(labels)
+        curve = [OVER_CURVE] if by.own and not by.own.detector else []
+        self.results = {name: np.full(count, np.nan) for name in (*PEAK, *map(snr_column, by.detectors), *curve)}
+        self.places = {name: np.full(count, np.nan) for name in (*_OF_TRANSITION, *percolation.NAMES)}
+        self.theories, self.values_at = np.full(count, None), np.full(count, None)
+        self.notes, self.excluded = np.full(count, "", dtype=object), np.zeros(count, dtype=bool)
+
+    @abstractmethod
+    def run(self, progress: Callable[[int], object] = lambda points: None) -> Self:
+        """Compute all points. `progress` hears how many more of them are done."""
+
+    @abstractmethod
+    def options_of(self, point: int) -> Given:
+        """Return the options of the `Transition` of a point that has a result."""
+
+    def stamps(self, inputs: Mapping[str, str]) -> dict[str, str]:
+        """Return those of `inputs` that hold for every point."""
+        return {name: text for name, text in inputs.items() if name not in self.own_options}
+
+    @property
+    def failed(self) -> np.ndarray:
+        return np.isnan(self.results["peak_omega_h2"])
+
+    def snrs(self) -> dict[str, Floats]:
+        """Return each point's SNRs by detector."""
+        return by_detector(self.results, self.by)
+
+    def record(self, rows: np.ndarray, outcome: Outcome, others: Mapping[str, Any], flags: Mapping[str, Any]) -> None:
+        """Enter the results of some rows. `others` are their values at percolation, and `flags` mark them for notes."""
+        signal, by = outcome.total, self.by
+        for name, values in (dict(zip(PEAK, signal.peak(), strict=True)) | signals(signal, by, by.detectors)).items():
+            self.results[name][rows] = values
+        for name in self.places:
+            self.places[name][rows] = others[name] if name in others else outcome.numbers[name]
+        self.theories[rows] = outcome.described.theory.name
+        limits = {f"excluded by {name}": ratio > 1 for name, ratio in excess(signal).items()}
+        self.excluded[rows] = np.any(list(limits.values()), axis=0)
+        found = outcome.caveats | limits
+        for name, detector in by.detectors.items():
+            seen = self.results[snr_column(name)][rows] >= by.threshold
+            is_tail = is_extrapolated(outcome.numbers["continued_above_hz"], detector)
+            found[f"{name}'s SNR is mostly from the continued tail"] = seen & is_tail
+        found["κ = 0: no energy goes into the walls"] = outcome.numbers["kappa"] == 0
+        self.notes[rows] = _joined(found | dict(flags), len(rows))
+
+    def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
+        """Return the table's own columns, then the results.
+
+        An own column gives way to a result, or a name `reserved`.
+        """
+        added = self.results | {
+            "t_reheat_gev": self.places["t_reheat_gev"],
+            "theory": self.theories,
+            "note": self.notes,
+        }
+        added |= {column: self.places[name] for column, name in self._shown.items()}
+        added |= {name: self.places[name] for name in ("t_star_gev", *percolation.NAMES)} | {
+            "values_at": self.values_at
+        }
+        own: dict[str, Any] = {}
+        for name, values in self.own.items():
+            while name in added or name in own or name in reserved:
+                name += RENAMED
+            own[name] = values
+        return own | added
+
+
+def own_column(table: Table, place: int, is_label: bool = False) -> np.ndarray:
+    """Return a column of the user's table as numbers if it holds those, and else as text."""
+    is_number = not is_label and table.is_numeric(place)
+    return table.numbers(place) if is_number else np.array(table.text(place), dtype=object)
+
+
+def _joined(flags: Mapping[str, Any], count: int) -> np.ndarray:
+    """Return for each row the texts whose flags are set. Each combination is spelled out only once."""
+    codes, texts = np.zeros(count, dtype=np.intp), [""]
+    for text, at in flags.items():
+        if np.any(at):
+            kinds, codes = np.unique(2 * codes + at, return_inverse=True)
+            texts = [f"{texts[kind // 2]}; {as_note(text)}" if kind % 2 else texts[kind // 2] for kind in kinds]
+    return np.array([text.removeprefix("; ") for text in texts], dtype=object)[codes]
