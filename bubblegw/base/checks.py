@@ -22,6 +22,11 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def counted(count: Any, noun: str = "row") -> str:
+    """Return a number of things in words, as `1 row` or `2,500 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def to_float(value: object) -> float:
     """Return the value of a number or of text such as `1e-3`, `inf` or `1/3`, and NaN for anything else."""
     if isinstance(value, bool):

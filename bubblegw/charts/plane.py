@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,8 @@ def chart(scan: Scan, columns: Sequence[tuple[str, Floats]], detector: str, snr:
         marks.append(dots(scan.excluded, details, size=1.5 * size, symbol="ring", name="Excluded", colour=RED))
     if (scan.failed & shown).any():
         marks.append(dots(scan.failed, details, size=0.8 * size, symbol="cross", name="No result", colour=GREY))
-    notes = [f"SNR in {scan.by.time}"]
+    theories = " and ".join(sorted(set(scan.theories[~scan.failed])))
+    notes = [f"SNR in {scan.by.detectors[detector].years:g} yr{f', theory {theories}' if theories else ''}"]
     if shown.sum() < has_place.sum():
         notes.append("where several points share a place, the loudest is shown")
     if not has_place.all():
@@ -90,22 +92,36 @@ def _contours(x: Floats, y: Floats, snr: Floats, across: Axis, up: Axis, thresho
     """Return the shading and the lines at the threshold and at each factor of ten above it, with their labels."""
     shading: list[Mark] = []
     lines: list[Mark] = []
-    taken: list[Box] = []
-    for power, colour in enumerate(SNR_COLOURS[1:]):
-        level = threshold * 10.0**power
-        area, line = region(x, y, snr, level, 0.22, (across.log, up.log), name=f"SNR {pretty(level)}", legend=False)
+    places = np.array(np.meshgrid(across.share(x), up.share(y))).reshape(2, -1).T
+    taken = [(a - 0.01, a + 0.01, b - 0.015, b + 0.015) for a, b in places] if len(places) < 150 else []  # the dots
+    levels = [*(threshold * 10.0 ** np.arange(len(SNR_COLOURS) - 1)), np.inf]
+    for (level, up_to), colour in zip(pairwise(levels), SNR_COLOURS[1:], strict=True):
+        area, line = region(
+            x, y, snr, level, 0.25, (across.log, up.log), up_to, name=f"SNR {pretty(level)}", legend=False
+        )
         shading.append(replace(area, colour=colour))
-        lines += [replace(line, width=1.2 if power else 2), *_label(line, pretty(level), across, up, taken)]
+        lines += [
+            replace(line, width=2 if level == threshold else 1.2),
+            *_label(line, pretty(level), across, up, taken),
+        ]
     return shading + lines
 
 
 def _label(line: Line, text: str, across: Axis, up: Axis, taken: list[Box]) -> list[Mark]:
     """Return a label near the middle of a contour, clear of those `taken`, to which its own is added."""
-    x, y = (line.x[1:] + line.x[:-1]) / 2, (line.y[1:] + line.y[:-1]) / 2  # between the grid's lines, and so its points
-    known = np.flatnonzero(np.isfinite(x))
+    steps = np.linspace(0, 1, 4, endpoint=False)
+    x, y = (
+        (
+            at[:-1, None] * (at[1:] / at[:-1])[:, None] ** steps
+            if along.log
+            else at[:-1, None] + np.diff(at)[:, None] * steps
+        ).ravel()
+        for at, along in ((line.x, across), (line.y, up))
+    )
+    known = np.flatnonzero(np.isfinite(x) & (np.repeat(np.isfinite(line.x[1:]), len(steps))))
     for at in known[np.argsort(np.abs(np.arange(len(known)) - len(known) / 2), kind="stable")]:
         box = label_box(across.share(x[at]), up.share(y[at]), "above right", text)
-        if not any(overlap(box, other) for other in taken):
+        if box[1] < 1 and box[3] < 1 and not any(overlap(box, other) for other in taken):
             taken.append(box)
             return [Label(x[at], y[at], "above right", name=text, colour=INK)]
     return []

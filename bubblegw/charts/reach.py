@@ -7,7 +7,22 @@ import numpy as np
 from contourpy import contour_generator
 
 from bubblegw.base.checks import Floats
-from bubblegw.charts.marks import BLUE, GREY, INK, RED, Area, Axis, Chart, Classes, Label, Line, Mark, Side, Values
+from bubblegw.charts.marks import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Area,
+    Axis,
+    Chart,
+    Classes,
+    Label,
+    Line,
+    Mark,
+    Side,
+    Values,
+)
 from bubblegw.charts.numbers import pretty, rounded_snr
 from bubblegw.charts.spectrum import COLOURS
 from bubblegw.survey.maps import SPANS, Map
@@ -33,9 +48,19 @@ def by_snr(snr: Floats, threshold: float, title: str) -> Classes:
 
 
 def region(
-    x: Floats, y: Floats, z: Floats, level: float, opacity: float, log: tuple[bool, bool] = (True, True), **style: Any
+    x: Floats,
+    y: Floats,
+    z: Floats,
+    level: float,
+    opacity: float,
+    log: tuple[bool, bool] = (True, True),
+    up_to: float = np.inf,
+    **style: Any,
 ) -> tuple[Area, Line]:
-    """Return where z [y, x] is above `level`, and its border. `log` says which axes are logarithmic. NaN is a gap."""
+    """Return where z [y, x] lies between `level` and `up_to`, and the contour at `level`.
+
+    `log` says which axes are logarithmic. NaN leaves a gap.
+    """
     across, up = (np.log(at) if is_log else at for at, is_log in zip((x, y), log, strict=True))
     heights = np.ma.masked_invalid(np.log(np.maximum(z, 1e-300)))
     contours = contour_generator(across, up, heights, line_type="Separate")
@@ -46,7 +71,7 @@ def region(
         points[:, log] = np.exp(points[:, log])
         return points[:, 0], points[:, 1]
 
-    filled: Any = contours.filled(np.log(level), np.inf)
+    filled: Any = contours.filled(np.log(level), np.log(up_to))
     # Each hole is joined to its outline by a cut of no width, so that it stays empty.
     rings = [
         np.insert(points, starts[2:].astype(int), points[0], axis=0) for points, starts in zip(*filled, strict=True)
@@ -136,9 +161,9 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
             )
             marks += [area, line, *_name_on(line, name, x, y, taken, turn)]
 
-    outside = np.any(list(grid.transitions.caveats.values()), axis=0)
     for name, z, colour, opacity in (
-        ("Outside the model", np.where(outside, 2, 0.5), GREY, 0.38),
+        ("Doubtful", np.where(grid.marked(doubts=True), 2, 0.5), ORANGE, 0.2),
+        ("Outside the model", np.where(grid.marked(doubts=False), 2, 0.5), GREY, 0.38),
         ("Excluded", excess, RED, 0.5),
     ):
         if (z > 1).any():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.base.checks import Floats, in_unit, one_of, quoted
+from bubblegw.base.checks import Floats, counted, in_unit, one_of, quoted
 from bubblegw.base.memory import owned_cache
 from bubblegw.errors import FlagAdvice, InputError, Remark
 from bubblegw.history.action_rows import ActionRows, several_actions, usable_vacuum
@@ -104,8 +104,8 @@ def action_of_columns(found: Mapping[str, Floats]) -> Action:
     reader.note_spikes(t[is_spike], "the action")
     if is_beyond.any():
         notes.append(
-            f"The action has its pole, which is T_c, just above {t[smooth[below - 1]]:.5g} GeV. Left out the "
-            f"{is_beyond.sum():,} rows beyond it, where it means nothing: {reader.named(t[is_beyond])}."
+            f"The action has its pole, which is T_c, just above {t[smooth[below - 1]]:.5g} GeV. Left out "
+            f"{counted(is_beyond.sum())} beyond it, where it means nothing: {reader.named(t[is_beyond])}."
         )
     kept = ~is_spike & ~is_beyond
     vacuum = usable_vacuum(reader, found["delta_v"], t[is_beyond].min(initial=np.inf)) if "delta_v" in found else None

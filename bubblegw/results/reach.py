@@ -52,6 +52,7 @@ from bubblegw.survey.scan import PointScan, tables_needed
 from bubblegw.survey.snr import by_detector, excess, signals
 from bubblegw.tables.files import FileOption, table_of
 from bubblegw.today.options import COLLISION, H_NUC, OF_TODAY, R_STAR_H, T_NUC, T_PERC, T_STAR, VALUES_AT, point_options
+from bubblegw.today.validity import applying
 
 OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
 MAX_POINTS = 20_000  # more would make the page slow; the command line takes far more
@@ -181,8 +182,10 @@ class ReachResult(Result):
 
     @cached_property
     def warnings(self) -> list[str]:  # type: ignore[override]
-        outside = [text for text, at in self.map.transitions.caveats.items() if at.any()]
-        return ([f"Part of the map is outside the model ({'; '.join(outside)})."] if outside else []) + self._remarks
+        kinds = {"outside the model": False, "doubtful": True}
+        found = {words: applying(self.map.transitions.caveats, doubts) for words, doubts in kinds.items()}
+        parts = [f"Part of the map is {words} ({'; '.join(texts)})." for words, texts in found.items() if texts]
+        return parts + self._remarks
 
     @cached_property
     def points(self) -> Scan | InputError | None:
@@ -332,7 +335,8 @@ class ReachResult(Result):
         grids = {name: values for name in map(attribute, SPANS) if (values := getattr(points, name)) is not None}
         grids |= self.signals
         grids["excluded"] = (self.excess > 1).astype(int)
-        grids["outside_model"] = np.any(list(points.caveats.values()), axis=0).astype(int)
+        grids["outside_model"] = self.map.marked(doubts=False).astype(int)
+        grids["doubtful"] = self.map.marked(doubts=True).astype(int)
         columns = {name: np.ravel(np.asarray(values)) for name, values in grids.items()}
         stated = {"method": points.method, "snr_relative_error": SNR_ERROR, "values_at": points.values_at}
         return columns | {name: [value] * POINTS**2 for name, value in stated.items()}

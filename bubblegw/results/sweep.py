@@ -46,7 +46,8 @@ class Sweep:
     ) -> None:
         self.transition, theory = transition, transition.description.theory
         is_converted = transition.values_at != COLLISION  # then β/H* follows the strength, too
-        self.reshapes = option in SPEEDS or (option in STRENGTHS and (theory.shape_depends_on_alpha or is_converted))
+        shaping = (*SPEEDS, *(STRENGTHS if theory.shape_depends_on_alpha or is_converted else ()))
+        self.reshapes = any(option.name == each.name for each in shaping)
         self.is_exact = transition.curve.final and (not self.reshapes or transition.history.family in shipped(theory))
         kept = np.arange(values.size)
         while kept.size:

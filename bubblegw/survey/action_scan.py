@@ -84,6 +84,8 @@ class ActionScan(Scan):
         super().__init__(actions.own, [actions.label(i) for i in range(len(actions.rows))], by, _SHOWN)
         self.actions, self.remarks, self.label_header = actions, actions.remarks, None
         self.own_options = {option.name for option in actions.options}
+        if KAPPA not in actions.options and actions.options_of(0)[KAPPA] == KAPPA.default:
+            self.remarks.append("The walls are taken to run away, with κ = 1.")
         options = [option for option in transition_options() if option not in STRENGTHS and option is not BOUNCE]
         actions.fixed.plus({BOUNCE: None}).checked(options)
         has_strength = any(option in actions.fixed or option in actions.options for option in STRENGTHS)

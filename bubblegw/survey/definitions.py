@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.base.checks import Floats
+from bubblegw.base.checks import Floats, counted
 from bubblegw.base.options import Given
 from bubblegw.collisions.options import plasma
 from bubblegw.errors import FlagAdvice
@@ -99,11 +99,11 @@ class Definitions:
                 counts[f"{'R*H' if R_STAR_H in given else 'β/H = T d(S₃/T)/dT'} and α at {moment}"] += len(rows)
         found: list[str] = []
         if counts := +counts:
-            fact = "; ".join(f"{what} in {count:,} {'row' if count == 1 else 'rows'}" for what, count in counts.items())
+            fact = "; ".join(f"{what} in {counted(count)}" for what, count in counts.items())
             fact = f"Converted to β/H* and α at the collisions, from {fact}."
             found.append(FlagAdvice.of(f"{fact} To take them as they stand, add --values-at collision.", fact))
         found += [
-            f"In {count:,} rows the values are taken as they stand, because {why}."
+            f"In {counted(count)} the values are taken as they stand, because {why}."
             for why, count in self._refused.items()
         ]
         is_told = VALUES_AT in self._fixed or VALUES_AT.name in self._rows.values or any(self._rows.values_at[:1])

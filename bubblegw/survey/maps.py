@@ -12,6 +12,7 @@ from bubblegw.base.warn import without_warnings
 from bubblegw.collisions.options import family, named_theory
 from bubblegw.today.signal import Signal
 from bubblegw.today.transitions import Transitions, outcomes_of
+from bubblegw.today.validity import applying
 
 POINTS = 150  # a side: about four pixels each, on a laptop
 SPANS = {
@@ -31,6 +32,11 @@ class Map:
     x: Floats
     y: Floats
     transitions: Transitions
+
+    def marked(self, doubts: bool) -> np.ndarray:
+        """Return where the result is doubtful, or else where it lies outside the model, as [y, x]."""
+        nowhere = np.zeros((len(self.y), len(self.x)), dtype=bool)
+        return np.any([nowhere, *applying(self.transitions.caveats, doubts).values()], axis=0)
 
     def of_signal(self, results: Callable[[Signal], dict[str, Floats]]) -> dict[str, Floats]:
         """Return some results of the transitions' signal, each as [y, x]."""

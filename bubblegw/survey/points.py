@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.base.checks import Floats, quoted
+from bubblegw.base.checks import Floats, counted, quoted
 from bubblegw.base.options import Given, Number, Option, read
 from bubblegw.collisions.choice import choose_theories
 from bubblegw.collisions.options import (
@@ -128,6 +128,10 @@ class TablePoints:
             if speed.named and not separation.named:
                 self._leave(R_STAR_H, f"you have chosen {quoted(speed.header)} as the speed")
 
+    def _place(self, option: Number) -> int:
+        """Return the column from which an option has its values. One of T_p may stand for another temperature."""
+        return self._columns.get(option.name, self._columns.get(T_PERC.name, 0))
+
     def _or_skip(self, name: str) -> str:
         same = self.kind.same_as(name)
         skipped = {i: "-" for i, reading in enumerate(self.readings) if (reading.role or reading.instead) in same}
@@ -210,7 +214,7 @@ class TablePoints:
         where = (
             "as the table gives no κ"
             if without == sum(len(rows) for rows, _ in self.groups)
-            else f"in the {without:,} rows that give no κ"
+            else f"in {counted(without)} without a κ"
         )
         self.remarks.append(f"The walls are taken to run away{f', with κ = 1, {where}' if without else ''}.")
         # Codes write κ = 0 where the walls do not run away. That is no failure: the signal is 0.
@@ -232,7 +236,7 @@ class TablePoints:
             scalars = given.without(*_arrays(given))
             given = (given | read(point_options(), scalars.keywords())).checked(point_options())
             time_option(given)
-            ranges = {option: option.range(given) for option in _arrays(given)}
+            ranges = {option: option.range(given) for option in sorted(_arrays(given), key=self._place)}
         except InputError as error:
             if alone:
                 raise
@@ -243,7 +247,7 @@ class TablePoints:
         for option, allowed in ranges.items():
             values: Floats = given[option]
             if len(bad := rows[~allowed.holds(values[rows])]):
-                cells = self.table.text(self._columns.get(option.name, self._columns.get(T_PERC.name, 0)))
+                cells = self.table.text(self._place(option))
                 self.notes[bad] = [as_note(allowed.error(cells[i] if np.isnan(values[i]) else values[i])) for i in bad]
                 rows = np.setdiff1d(rows, bad, assume_unique=True)
         yield rows, given

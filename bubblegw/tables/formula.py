@@ -10,6 +10,7 @@ from bubblegw.errors import InputError
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _FIT_FOR_A_FLAG = re.compile(r"[^,='\x00-\x1f]{1,40}")  # a shell or a list would trip over the rest
+_UNIT = re.compile(r" ?\[[^\[]*\]$")  # may be left off a header
 _LONGEST = 400  # characters of a formula
 
 
@@ -70,7 +71,8 @@ def _place(headers: Sequence[str], text: str, bare_numbers: bool = False) -> int
     number = re.fullmatch(r"#?(\d{1,9})" if bare_numbers else r"#(\d{1,9})", text)
     if number and 0 < int(number[1]) <= len(headers):
         return int(number[1]) - 1
-    return next((i for i, header in enumerate(headers) if header.lower() == text.lower()), None)
+    alike = [i for i, header in enumerate(headers) if text.lower() in (header.lower(), _UNIT.sub("", header).lower())]
+    return alike[0] if len(alike) == 1 else None
 
 
 def parse(headers: Sequence[str], text: str) -> Formula:

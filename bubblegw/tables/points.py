@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bubblegw.base.checks import Floats, quoted
+from bubblegw.base.checks import Floats, counted, quoted
 from bubblegw.errors import FlagAdvice
 from bubblegw.tables.cells import is_blank, is_number
 from bubblegw.tables.codes import BSMPT, FROM_SEPARATION, LISTENER, is_from_a_release, places_by_word, word
@@ -82,7 +82,7 @@ class PointRows:
         if "kappa" in self.values and (off := self.values["kappa"] == 0).any():
             self.absent["kappa"] |= off
             self.remarks.append(
-                f"TransitionListener writes κ = 0 unless collisions are switched on, so in {off.sum():,} rows its κ "
+                f"TransitionListener writes κ = 0 unless collisions are switched on, so in {counted(off.sum())} its κ "
                 "counts as absent."
             )
         if "beta_over_h" in self.places and word(self.header("beta_over_h")) == word(FROM_SEPARATION):
@@ -160,7 +160,7 @@ class PointRows:
         self.flags["BSMPT's values are at completion, which is taken for percolation"] = which == 3
         if "t_reheat" in self.values and (same := np.isclose(self.values["t_reheat"], own, rtol=1e-6, atol=0)).any():
             self.values["t_reheat"] = np.where(same, np.nan, self.values["t_reheat"])
-            self.remarks.append(f"In {same.sum():,} rows BSMPT's T_reh only repeats T_star, so it is not used there.")
+            self.remarks.append(f"In {counted(same.sum())} BSMPT's T_reh only repeats T_star, so it is not used there.")
 
     def _doubt_the_temperature(self) -> None:
         """A model whose scale is set to 1 has its temperatures in units of that scale."""
@@ -177,7 +177,7 @@ class PointRows:
                     f"{quoted(other.header)} is 1 in every row, so {quoted(reading.header)} may be in units of that "
                     "scale. It is read as GeV."
                 )
-                on_page = f"{fact} If it is not, give its factor under Set logarithms, units and factors."
+                on_page = f"{fact} If it is not, give its factor under Logarithms, units, factors."
                 self.remarks.append(FlagAdvice.of(f"{fact} For a scale of 246 GeV, say, use {flag}", on_page))
                 self.flags["the temperature may be in units of the model's scale, and not in GeV"] = np.ones(
                     len(self.table), bool

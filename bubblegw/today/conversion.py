@@ -45,8 +45,8 @@ def convert(given: Given) -> Converted:
     rate = SEPARATION / given[speed] if by_separation else given[speed]
     beta_over_h, later_alpha, scale = CONVENTIONS[moment, by_separation].convert(rate, np.asarray(alpha))
     if (slow := np.isnan(beta_over_h)).any():
-        first = np.argmax(slow)
-        error = speed_range(given, by_separation, np.ravel(alpha)[first]).error(np.ravel(given[speed])[first])
+        at_alpha, value = (np.broadcast_to(each, slow.shape).flat[np.argmax(slow)] for each in (alpha, given[speed]))
+        error = speed_range(given, by_separation, at_alpha).error(value)
         raise error.among(
             slow, f"At this α, {speed.name} means a β/H* of 4 or less, which is too slow for the exponential model."
         )

@@ -1,14 +1,13 @@
 """Which of many transitions are not allowed, and why."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
 
 from bubblegw.base.checks import Floats, Range
-from bubblegw.base.options import Given, Number
 from bubblegw.errors import InputError, Remark
 from bubblegw.today.signal import Rows
 
@@ -32,17 +31,15 @@ class Failures:
     """For transitions of the shape `size`. Unless it `is_lenient`, the first failure is raised."""
 
     def __init__(self, size: tuple[int, ...], is_lenient: bool) -> None:
-        self._size, self._is_lenient, self._failed = size, is_lenient, np.zeros(math.prod(size), dtype=bool)
+        self._size, self.is_lenient, self._failed = size, is_lenient, np.zeros(math.prod(size), dtype=bool)
         self._out_of_range: list[tuple[np.ndarray, Range, Floats]] = []  # their messages are written only on request
         self._refused: list[tuple[np.ndarray, str]] = []
 
-    def check_ranges(self, arrays: Given, options: Sequence[Number]) -> None:
-        """Mark the transitions with a value out of range. Reading the options has done that, unless it is lenient."""
-        for option in options if self._is_lenient else ():
-            allowed, values = option.range(arrays), arrays[option]
-            rows = np.flatnonzero(~(allowed.holds(values) | self._failed))
-            self._out_of_range.append((rows, allowed, values[rows]))
-            self._failed[rows] = True
+    def check_range(self, allowed: Range, values: Floats) -> None:
+        """Mark the transitions whose value is out of range."""
+        rows = np.flatnonzero(~(allowed.holds(values) | self._failed))
+        self._out_of_range.append((rows, allowed, values[rows]))
+        self._failed[rows] = True
 
     def without_the_refused(self, compute: Callable[[Rows], T]) -> T:
         """Return the result for the rows that are left, which it tries again without any that an error marks."""
@@ -52,7 +49,7 @@ class Failures:
                 with blaming(rows, self._size):
                     return compute(rows)
             except InputError as error:
-                if not self._is_lenient or error.where is None:
+                if not self.is_lenient or error.where is None:
                     raise
                 self._refused.append((np.flatnonzero(error.where), error.note))
                 self._failed |= error.where.ravel()

@@ -145,7 +145,9 @@ class Transitions(Redshifted):
     def _become(self, given: Given, checked: Options) -> None:
         (arrays, size), shared = _flattened(given), family(given)
         count, failures = math.prod(size), Failures(size, is_lenient=given[INVALID] == "nan")
-        failures.check_ranges(arrays, [option for option in per_point_options() if option in given])
+        for option in per_point_options() if failures.is_lenient else ():  # otherwise reading them has checked that
+            if option in given:
+                failures.check_range(option.range(arrays), arrays[option])
         parts = failures.without_the_refused(lambda rows: _in_each_theory(given, checked, shared, arrays, rows))
         outcomes = [(rows, outcome) for rows, _, outcome in parts]
         theories = [outcome.described.theory for _, outcome in outcomes]

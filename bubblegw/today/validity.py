@@ -20,6 +20,7 @@ class Caveat:
     brief: str  # for Python's warning
     message: str
     applies: Callable[[Any], Any]
+    is_doubt: bool = False  # the model applies, but may be poor or incomplete
 
 
 CAVEATS = (
@@ -43,6 +44,7 @@ CAVEATS = (
         "With α = {alpha:.3g} and β/H* = {beta_over_h:.4g} (below 8), regions that change phase early and late expand "
         "at different rates. The spectrum uses their average expansion, so it is only an estimate here.",
         lambda it: (it.alpha > 0.1) & (it.beta_over_h < 8),
+        is_doubt=True,
     ),
     Caveat(
         "ends below 1 MeV: disturbs nucleosynthesis",
@@ -66,6 +68,7 @@ OF_REHEATING = (
         "This transition reheats to {t_reheat_gev:.3g} GeV, but first supercools to {t_star_gev:.3g} GeV. Near 0.1 GeV "
         "the quark condensate of QCD could trigger it earlier, unless your action allows for that.",
         lambda it: (it.t_reheat_gev > 100) & (it.t_star_gev < 0.1),
+        is_doubt=True,
     ),
 )
 
@@ -93,8 +96,14 @@ def messages(attributes: Mapping[str, Any], theory: Theory, offset: str) -> tupl
 
 def counts(caveats: Mapping[str, Any]) -> list[str]:
     """Return the warnings for many transitions, each with the number to which it applies."""
-    applying = ((c, caveats[c.short]) for c in (*CAVEATS, *OF_REHEATING) if np.any(caveats.get(c.short)))
-    return [Remark.of(c.brief, f"{np.sum(at):,} of {at.size:,} transitions: {c.short}.") for c, at in applying]
+    found = ((c, caveats[c.short]) for c in (*CAVEATS, *OF_REHEATING) if np.any(caveats.get(c.short)))
+    return [Remark.of(c.brief, f"{np.sum(at):,} of {at.size:,} transitions: {c.short}.") for c, at in found]
+
+
+def applying(caveats: Mapping[str, Any], doubts: bool) -> dict[str, Any]:
+    """Return those of many transitions' `caveats` that apply anywhere: the mere doubts, or else the others."""
+    shorts = (caveat.short for caveat in (*CAVEATS, *OF_REHEATING) if caveat.is_doubt == doubts)
+    return {short: caveats[short] for short in shorts if np.any(caveats.get(short))}
 
 
 def beyond_horizon(hubble_hz: float) -> str:

@@ -43,7 +43,7 @@ def draw(
         help = (
             "For a column whose header does not say that it holds a logarithm or in which unit, or that needs a factor."
         )
-        in_detail = st.toggle("Set logarithms, units and factors", key=f"column details {name}", help=help)
+        in_detail = st.toggle("Logarithms, units, factors", key=f"column details {name}", help=help)
 
     def rename(column: int, new: str) -> None:
         change(tables.with_names(table, readings, kind, {column: new}))

@@ -97,6 +97,7 @@ def test_many_transitions_have_the_attributes_of_one():
         "delta",
         "description",
         "outcome",
+        "converted",
         "fit_omega_h2",
         "history",
         "plasma",

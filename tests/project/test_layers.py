@@ -65,7 +65,7 @@ def test_the_simulation_and_the_integrals_share_only_the_history():
 def test_the_physics_never_sees_the_options():
     users = {".".join(module) for module, used in within_the_package() if used[-1] == "Given"}
     physics = {name for name in users if name.split(".")[0] in ("history", "jobs", "collisions", "today")}
-    edges = re.compile(r".*(options|choice|description|transitions?|redshifted)$")
+    edges = re.compile(r".*(options|choice|conversion|description|transitions?|redshifted)$")
     assert len(users) > 20 and [name for name in physics if not edges.match(name)] == []
 
 

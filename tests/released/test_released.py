@@ -1,5 +1,6 @@
 """What was written against a release, or stored by it, keeps working. See released/README.md."""
 
+import base64
 import csv
 import json
 import shutil
@@ -20,6 +21,7 @@ from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
 from bubblegw.results.result import read_saved
 from bubblegw.results.spectrum import SpectrumResult
+from bubblegw.today.options import VALUES_AT
 from tests.released import answers
 from tests.released.v0_1 import cases as v0_1
 from tests.released.v0_2 import cases as v0_2
@@ -31,6 +33,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::bubblegw.errors.ValidityWarning
 RELEASES = {"v0_1": v0_1, "v0_2": v0_2}
 # Above α = 1 the default theory is envelope, a correction. These cases of 0.1 name the paper's, to get its numbers.
 STRONG = ("alpha=1e4, t_nuc=1)", "alpha=[0.1, 100]", "--alpha 1e4", "strong-points.csv", "--alpha-star 0.9")
+# Values at percolation are now converted, a correction. The cases with this table ask for the earlier numbers.
+AT_PERCOLATION = "strong-points.csv"
 RTOL = 1e-5  # the default accuracy, and six printed digits
 TABULATED_SNR = 3e-3  # a correction: 0.1 and 0.2 had the SNRs of arrays up to 0.26% too high
 
@@ -106,7 +110,9 @@ def test_calls(release, case):
 
 @every("COMMANDS")
 def test_commands(release, case):
-    code, out = answers.run(f"{case} --theory paper" if needs_the_paper(release, case) else case)
+    flags = ["--theory paper"] if needs_the_paper(release, case) else []
+    flags += ["--values-at collision"] if AT_PERCOLATION in case else []
+    code, out = answers.run(" ".join([case, *flags]))
     assert code == 0
     then = recorded(release, "commands")[case]
     has_unnamed_snrs = case.startswith("scan") and "lines" in then
@@ -285,3 +291,14 @@ def test_a_bulk_flow_job_goes_on_from_its_pieces(use_cache):
     pieces = {key.rpartition("/")[2] for key in written}
     assert {"2", "sum"} <= pieces and not {"0", "1"} & pieces
     assert bulk_flow_on_a_page(50).curve.final
+
+
+def test_a_saved_table_with_a_percolation_temperature_reopens_unconverted():
+    saved = json.loads((answers.FOLDER / "v0_2" / "saved" / "reach.json").read_bytes())
+    saved["files"]["points"] = base64.b64encode(b"Tp,alpha,beta/H\n80,0.2,10\n").decode()
+    reopened = ReachResult.from_text(*read_saved(json.dumps(saved).encode())[1:])
+    assert reopened.points.places["beta_over_h"].tolist() == [10]
+    converted = ReachResult(reopened.given.without(VALUES_AT))
+    for view in (reopened, converted):
+        again = ReachResult.from_text(*read_saved(view.export("json"))[1:])
+        assert again.points.values_at.tolist() == ["collision" if view is reopened else "percolation"]

@@ -107,13 +107,13 @@ class Tab:
         )
         return found and [np.array(values, dtype=float) for values in found]
 
-    def pixel(self, x, y):
-        """Where a place on the first plot is in the window."""
+    def pixel(self, x, y, plot=0):
+        """Where a place on a plot is in the window."""
         return self.page.evaluate(
-            """([x, y]) => { const p = document.querySelector(".plot"), box = p.getBoundingClientRect();
+            """([x, y, n]) => { const p = document.querySelectorAll(".plot")[n], box = p.getBoundingClientRect();
                 const { xaxis, yaxis } = p._fullLayout;
                 return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)] }""",
-            [x, y],
+            [x, y, plot],
         )
 
     def peak(self, name="Exact"):
@@ -185,9 +185,9 @@ class Tab:
         self.page.get_by_role("combobox", name=label).click()
         self.page.get_by_role("option", name=option).first.click()
 
-    def click_at(self, x, y):
-        """On a place of the first plot."""
-        pixel = self.pixel(x, y)
+    def click_at(self, x, y, plot=0):
+        """On a place of a plot."""
+        pixel = self.pixel(x, y, plot)
         self.page.mouse.move(pixel[0] + 1, pixel[1])
         self.page.wait_for_selector(".hovertext")
         self.page.mouse.click(*pixel)

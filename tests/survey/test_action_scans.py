@@ -167,6 +167,8 @@ def test_contours_lie_where_the_snr_has_their_value():
         snr = DETECTORS["LISA"].snr(Transition(alpha=a**3, beta_over_h=10, t_nuc=b).omega_h2)
         assert 7 < snr < 14  # between the places of a coarse grid
     assert np.flatnonzero(np.isfinite(marks["Points", "No result"].x)).tolist() == [0]
+    found, chart = chart_of(on_a_grid() | {"beta/H": np.full(9 * 17, 4.2)})
+    marks = {(type(mark).__name__, mark.name): mark for mark in chart.marks}
     excluded = ["excluded" in note for note in found.notes]
     assert any(excluded) and np.isfinite(marks["Points", "Excluded"].x).tolist() == excluded
 

@@ -129,7 +129,7 @@ def test_a_long_table_is_written_whole(cli, tmp_path):
         ("padded-header.csv", "", {"t_nuc": 210, "alpha": 0.18, "beta_over_h": 480, "g_star": 125}),
         ("commas.dat", "", {"t_star": 71.5, "alpha": 0.058, "beta_over_h": 310.2}),
         ("spaces.txt", "", {"t_star": 44.1, "alpha": 0.039, "beta_over_h": 1420.5}),
-        ("two-temperatures.txt", "", {"t_nuc": 119.2, "alpha": 5.1e-3, "beta_over_h": 40210.4}),
+        ("two-temperatures.txt", "--values-at collision", {"t_nuc": 119.2, "alpha": 5.1e-3, "beta_over_h": 40210.4}),
         ("no-temperature.txt", "--t-star 100", {"t_star": 100, "alpha": 0.0121, "beta_over_h": 36500.7}),
         (
             "no-header.dat",
@@ -188,16 +188,16 @@ def test_a_column_that_cannot_be_its_option_is_copied(column, cell, flags, remar
     assert_allclose(
         found.results["peak_omega_h2"], peaks({"t_nuc": 9, "alpha": 0.1, "beta_over_h": 20}), rtol=1e-4, atol=0
     )
-    assert remark in " ".join(found.points.remarks) and len(found.points.remarks) == 1 + bool(remark)
+    assert remark in " ".join(found.points.remarks) and len(found.points.remarks) == 2 + bool(remark)
     assert column in found.columns()
 
 
 def test_supercooled_points_go_by_their_reheating_temperature(cli):
-    rows = json.loads(cli(f"scan {FILES / 'supercooled.csv'} --format json").out)
+    rows = json.loads(cli(f"scan {FILES / 'supercooled.csv'} --values-at collision --format json").out)
     assert [(row["theory"], row["t_reheat_gev"]) for row in rows] == [("envelope", 0.2), ("envelope", 0.15)]
     assert_allclose([row["peak_frequency_hz"] for row in rows], [1.8e-7, 1.1e-7], rtol=0.05, atol=0)
     assert 45 < rows[0]["snr_ska"] < 55 and "nucleosynthesis" not in rows[1]["note"]
-    paper = cli(f"scan {FILES / 'supercooled.csv'} --theory paper --format json")
+    paper = cli(f"scan {FILES / 'supercooled.csv'} --values-at collision --theory paper --format json")
     assert_allclose(json.loads(paper.out)[0]["snr_ska"], 137_500, rtol=5e-3, atol=0)
     assert "does not act as t_reheat" in paper.err
 

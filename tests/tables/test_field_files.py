@@ -28,18 +28,18 @@ def among_the_files(monkeypatch):
     [
         (
             "numbered-headers.tsv",
-            {"alpha": 0.002, "beta_over_h": 400, "t_star": 78, "kappa": 1e-9},
+            {"alpha": 0.002, "beta_over_h": 400, "t_perc": 78, "kappa": 1e-9},
             "not used: 'alpha'",
         ),
         (
             "two-temperatures.csv",
-            {"alpha": 0.03, "beta_over_h": 250, "t_star": 84},
+            {"alpha": 0.03, "beta_over_h": 250, "t_perc": 84},
             "'T_perc' is used, and not 'T_nuc'",
         ),
-        ("nucleation-and-percolation.csv", {"alpha": 0.08, "beta_over_h": 100, "t_star": 60}, "'alpha_p' is used"),
+        ("nucleation-and-percolation.csv", {"alpha": 0.08, "beta_over_h": 100, "t_perc": 60}, "'alpha_p' is used"),
         (
             "long-names.csv",
-            {"alpha": 0.07, "beta_over_h": 140, "t_star": 48, "kappa": 0.9},
+            {"alpha": 0.07, "beta_over_h": 150, "t_perc": 48, "kappa": 0.9, "g_star": 100},
             "are not used: 'Tnuc_SM_GeV'",
         ),
         ("rel-dof.csv", {"alpha": 0.05, "beta_over_h": 100, "t_nuc": 0.1, "g_star": 95}, "PTPlot"),
@@ -74,13 +74,13 @@ def test_a_second_transition_is_mentioned_and_can_be_chosen(cli, tmp_path):
     (file := tmp_path / "two.csv").write_text(f"alpha,{names}\n0.3,0.01,100,80,1,0.02,50,30,0.5\n")
     assert "also holds transition 1" in cli(f"scan {file}").err
     (row,) = json.loads(cli(f"scan {file} --columns alpha=alpha_PT_1 --format json").out)
-    truth = bubblegw.Transition(alpha=0.02, beta_over_h=50, t_star=30, kappa=0.5)
+    truth = bubblegw.Transition(alpha=0.02, beta_over_h=50, t_perc=30, kappa=0.5)
     assert_allclose(row["peak_omega_h2"], truth.peak_omega_h2, rtol=1e-4, atol=0)
 
 
 def test_a_flag_overrides_a_column_that_only_a_code_names(cli):
     done = cli("scan long-names.csv --t-nuc 52 --beta-over-h 150 --format json")
-    truth = bubblegw.Transition(alpha=0.07, beta_over_h=150, t_nuc=52, kappa=0.9)
+    truth = bubblegw.Transition(alpha=0.07, beta_over_h=150, t_nuc=52, kappa=0.9, g_star=100, values_at="percolation")
     assert_allclose(json.loads(done.out)[0]["peak_frequency_hz"], truth.peak_frequency_hz, rtol=1e-4, atol=0)
 
 
@@ -100,7 +100,7 @@ def test_the_set_of_columns_follows_the_temperature(cli, tmp_path):
 def test_actions(cli, flags, expected):
     found = json.loads(cli(f"spectrum --alpha 0.05 --format json --bounce {flags}").out)
     assert_allclose([found[name] for name in expected], list(expected.values()), rtol=1e-3, atol=0)
-    assert found["warnings"] == []
+    assert ["rows 19, 20" in text for text in found["warnings"]] == ([True] if "failed" in flags else [])
 
 
 def curve(name, t_nuc=1000, kind="noise"):
@@ -131,8 +131,8 @@ ADVISED = [
     ("scan two-temperatures.csv", 0, "T_nuc"),
     ("scan nucleation-and-percolation.csv", 0, "beta_H_n"),
     ("scan nucleation-and-percolation.csv --columns alpha=alpha_n", 0, "alpha=alpha_n"),
-    ("scan long-names.csv", 0, "beta_over_h=betaH_S3"),
-    ("scan two-temperatures.csv --t-star 5", 2, "conflicts"),
+    ("scan long-names.csv", 0, "beta_over_h=betaH_RH"),
+    ("scan two-temperatures.csv --t-perc 5", 2, "conflicts"),
     ("scan dashes-as-units.csv --t-star 5", 2, "both give"),
     ("scan <T,strength,beta\n9,0.1,50\n>", 2, "ambiguous"),
     ('scan <Tn,"a, b",alpha,alpha,log(beta/H)\n9,1,0.1,0.2,2\n>', 2, "both read as alpha"),

@@ -59,6 +59,7 @@ def test_reference_spectra(row):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:For a transition this strong and slow")
 def test_check_values(options, expected):
     found = Transition(**options)
     assert_allclose([found.t_star_gev, *peak(found)], expected, rtol=1e-3, atol=0)  # as the reference
@@ -130,7 +131,7 @@ def test_validity_warnings(changes, message):
         ({"alpha_star": "strong"}, "alpha_star = 'strong' is not allowed"),
         ({"alpha_star": [0.1, 0.2]}, "is not allowed"),
         ({"t_star": 1}, "t_nuc = 0.3 and t_star = 1 conflict"),
-        ({"t_nuc": None}, "exactly one of t_nuc, t_star, h_nuc"),
+        ({"t_nuc": None}, "exactly one of t_nuc, t_star, t_perc, h_nuc"),
         ({"t_nuc": np.nan}, "t_nuc = nan is not allowed"),
         ({"kappa": 1.1}, "kappa = 1.1 is not allowed"),
         ({"g_star": 0}, "g_star = 0 is not allowed"),
@@ -182,5 +183,5 @@ def test_a_loop_warns_once_for_each_kind():
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         found = [bubblegw.Transition(model="delta", beta_over_h=3 + x, alpha=x, t_nuc=x / 1e3) for x in (0.3, 0.5, 0.7)]
-    assert len({str(warning.message) for warning in raised}) == 3
-    assert len({text for transition in pickle.loads(pickle.dumps(found)) for text in transition.warnings}) == 9
+    assert len({str(warning.message) for warning in raised}) == 4
+    assert len({text for transition in pickle.loads(pickle.dumps(found)) for text in transition.warnings}) == 12

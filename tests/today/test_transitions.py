@@ -43,7 +43,7 @@ def test_caveats_say_where_they_apply():
     with pytest.warns(ValidityWarning, match="α. is above 0.1"):
         many = Transitions(beta_over_h=20, alpha_star=[0.01, 0.2], t_nuc=100)
     assert many.warnings[0].startswith("1 of 2 transitions: α* above 0.1")
-    assert [at.tolist() for at in many.caveats.values()] == [[False, True], [False, False], [False, False]]
+    assert [at.tolist() for at in many.caveats.values()] == [[False, True]] + 3 * [[False, False]]
 
 
 @pytest.mark.parametrize(

@@ -135,7 +135,7 @@ def test_the_ends_of_every_range_can_be_drawn():
         assert all(chart.y.limits[0] < y < chart.y.limits[1] for y in chart.marks[-1].y)
     for chart in (paper.delta_spectra(ends.tau_nuc), paper.exponential_spectra(ends.gamma_0)):
         assert (chart.marks[0].y > 0).all()
-    assert len(ends.caveats) == 3
+    assert len(ends.caveats) == 4
 
 
 @pytest.mark.slow

@@ -85,6 +85,6 @@ def test_a_logarithm_a_unit_and_a_value_for_all_rows_are_settled_on_the_page(tab
     tab.choose("other: not used", "t_nuc")
     tab.see("its value for all rows is taken out")
     before = tab.rest().trace("Peaks of your points", plot=1)[0][0]
-    tab.page.get_by_text("Set logarithms and units").click()
+    tab.page.get_by_text("Logarithms, units, factors").click()
     tab.choose("Unit of other", "TeV")
     tab.until(lambda: tab.trace("Peaks of your points", plot=1)[0][0] > 900 * before)
