@@ -1,4 +1,4 @@
-"""`make benchmark`. `ARGS` names the parts to run: integrals, arrays, pages, simulation, simulation-errors."""
+"""`make benchmark`. `ARGS` names the parts to run: integrals, actions, arrays, pages, simulation, simulation-errors."""
 
 import os
 import sys
@@ -6,13 +6,13 @@ import tempfile
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import arrays, freezes, integrals, pages, simulation
+from benchmarks import actions, arrays, freezes, integrals, pages, simulation
 from benchmarks.report import header, row, seconds
 from tests.support.dashboard import find_chromium
 from tests.support.paths import ROOT
 from tests.support.printed import plain_point
 
-parts = sys.argv[1:] or ["integrals", "arrays", "pages", "simulation", "simulation-errors"]
+parts = sys.argv[1:] or ["integrals", "actions", "arrays", "pages", "simulation", "simulation-errors"]
 with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
     os.environ["BUBBLEGW_CACHE"] = cache
     header()
@@ -26,7 +26,11 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         integrals.vegas(plain)
         integrals.command_line()
         integrals.error_against_time(plain, ROOT / "docs" / "error-against-time.svg")
+    if "actions" in parts:
+        actions.single(plain)
+        actions.many()
     if "arrays" in parts:
+        arrays.conversions()
         arrays.spectra()
         arrays.scans()
     if "pages" in parts:

@@ -1,6 +1,8 @@
 """Many transitions at once, against the Jinno–Takimoto fit in NumPy."""
 
 import tracemalloc
+from itertools import product
+from operator import attrgetter
 
 import numpy as np
 
@@ -69,6 +71,28 @@ def spectra():
         at_most(f"The same in `{theory}`, each with its own α", taken / fitted, 3, "×", f"{100 * taken:.2g} µs each")
     growth("transitions", lambda n: lambda given=points(n): bubblegw.Transitions(**given).omega_h2(f), 10_000)  # noqa: B008
     growth("k values", lambda n: lambda k=np.geomspace(1e-3, 1e3, n): bubblegw.shape(k, beta_over_h=13), 10_000)  # noqa: B008
+
+
+def conversions():
+    f, given = np.geomspace(1e-6, 1e3, 200), points(10_000)
+    speed, time = given.pop("beta_over_h"), given.pop("t_star")
+    cases = {
+        "β/H at percolation": ({"beta_over_h": speed, "t_perc": time}, {"t_star": time}),
+        "R*H": ({"r_star_h": 3 / speed, "t_perc": time}, {"t_star": time}),
+        "β/H at nucleation": ({"beta_over_h": speed, "t_nuc": time, "values_at": "nucleation"}, {"t_nuc": time}),
+    }
+    results = {"at 200 frequencies": lambda many: many.omega_h2(f), "the peaks alone": attrgetter("peak_omega_h2")}
+    for theory, (what, result) in product(("paper", "envelope"), results.items()):
+
+        def run(options, theory=theory, result=result):
+            return lambda: result(bubblegw.Transitions(theory=theory, **given, **options))
+
+        ratios = [
+            np.divide(*in_turns(run(theirs), run(plain | {"beta_over_h": speed}))) for theirs, plain in cases.values()
+        ]
+        at_most(
+            f"10⁴ converted transitions in `{theory}`, {what}, against unconverted (worst of 3)", max(ratios), 1.5, "×"
+        )
 
 
 def scans():

@@ -83,11 +83,6 @@ def envelope(plain):
         lambda: bubblegw.shape(K, theory="envelope", model="gaussian", width=2, beta_over_h=nudged(20), alpha=100), 5
     )
     plain_points("`envelope`: a gaussian rate", gaussian, plain, 1 / 10)
-    for what, options in (("ΔV", {}), ("a given α", {"columns": "t,s3_over_t,-", "alpha": 3e4})):
-        taken = seconds(
-            lambda o=options: bubblegw.shape(K, theory="envelope", bounce=ACTION, g_star=nudged(100), **o), 5
-        )
-        plain_points(f"`envelope`: a supercooled bounce table, with {what}", taken, plain, 1 / 10)
 
 
 def bulk_flow(plain):

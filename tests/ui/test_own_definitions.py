@@ -1,6 +1,7 @@
 """In a browser: other codes' definitions in the Explorer, and a model's scan on the Reach page."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -99,9 +100,9 @@ def test_a_table_of_points_with_a_factor_and_two_axes(tab):
     tab.open("/reach").upload("points.csv", f"x,y,vS,T_nuc,alpha,beta/H\n{rows}")
     tab.see("may be in units of that scale")
     tab.page.get_by_text("Logarithms, units, factors").click()
-    tab.type(r"Factor of T\_nuc", "nonsense")
+    tab.type(re.compile("^Factor of T.*nuc"), "nonsense")
     tab.see("has no column")
-    tab.type(r"Factor of T\_nuc", "200")
+    tab.type(re.compile("^Factor of T.*nuc"), "200")
     tab.until(lambda: tab.params.get("columns") == "t_nuc=T_nuc*200")
     tab.until(lambda: np.allclose(tab.trace("Your points")[0], 62, rtol=1e-6, atol=0))
     tab.choose("Speed and strength hold at", "Nucleation")
