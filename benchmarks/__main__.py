@@ -3,17 +3,20 @@
 import os
 import sys
 import tempfile
+import warnings
 
 from threadpoolctl import threadpool_limits
 
 from benchmarks import actions, arrays, freezes, integrals, pages, simulation
 from benchmarks.report import header, row, seconds
+from bubblegw.errors import ValidityWarning
 from tests.support.dashboard import find_chromium
 from tests.support.paths import ROOT
 from tests.support.printed import plain_point
 
 parts = sys.argv[1:] or ["integrals", "actions", "arrays", "pages", "simulation", "simulation-errors"]
 with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
+    warnings.simplefilter("ignore", ValidityWarning)  # random points are often outside the model
     os.environ["BUBBLEGW_CACHE"] = cache
     header()
     plain = seconds(plain_point, 3)

@@ -27,7 +27,8 @@ from bubblegw.detectors.observation import OF_DETECTORS, Observation
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.rounds import Progress
-from bubblegw.results.reach import ReachResult, map_options
+from bubblegw.results.reach import ReachResult
+from bubblegw.results.reach_options import map_options
 from bubblegw.results.result import plain, stamped_csv, stamped_json
 from bubblegw.results.spectrum import CURVES, SUMMARY, SpectrumResult
 

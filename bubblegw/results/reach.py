@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bubblegw import examples, tables
+from bubblegw import tables
 from bubblegw.base.checks import Floats
-from bubblegw.base.options import Choice, Given, Number, Options
+from bubblegw.base.options import Given, Options
 from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
 from bubblegw.charts.numbers import equations, snr_text
@@ -19,12 +19,9 @@ from bubblegw.charts.screen import OF_SCREEN
 from bubblegw.collisions.choice import BY_DEFAULT, choose_theory
 from bubblegw.collisions.options import (
     COLUMNS,
-    FINITE_BETA_OVER_H,
     G_STAR,
     MODEL,
     THEORY,
-    VACUUM_DECAY,
-    W,
     model_parameters,
     named_theory,
 )
@@ -34,6 +31,22 @@ from bubblegw.errors import InputError
 from bubblegw.jobs.dispatch import Pending
 from bubblegw.results import citations
 from bubblegw.results.plane import DETECTOR, PLOT, plane_chart
+from bubblegw.results.reach_options import (
+    AXES,
+    FILLS,
+    MAX_ACTIONS,
+    MAX_POINTS,
+    OF_POINTS,
+    POINTS_THEORY,
+    SHOWN,
+    TABLE,
+    X,
+    Y,
+    attribute,
+    map_options,
+    quantity,
+    shared_options,
+)
 from bubblegw.results.result import (
     Result,
     command_line,
@@ -50,96 +63,12 @@ from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
 from bubblegw.survey.results import Scan
 from bubblegw.survey.scan import PointScan, tables_needed
 from bubblegw.survey.snr import by_detector, excess, signals
-from bubblegw.tables.files import FileOption, table_of
-from bubblegw.today.options import COLLISION, H_NUC, OF_TODAY, R_STAR_H, T_NUC, T_PERC, T_STAR, VALUES_AT, point_options
+from bubblegw.tables.files import table_of
+from bubblegw.today.options import COLLISION, T_NUC, VALUES_AT
 from bubblegw.today.validity import applying
 
-OUTLINED = ("SKA", "LISA", "DECIGO", "BBO", "ET", "CE", "HLVK")
-MAX_POINTS = 20_000  # more would make the page slow; the command line takes far more
-MAX_ACTIONS = 200  # points of a table of bounce actions, each of which is a piece of work for the queue
 MAX_TABLES = 3  # of shapes, beyond those that ship
 SNR_ERROR = 0.005  # a bound on the error of the tabulated SNR, with that of the shape
-
-
-def _no_points(given: Given) -> str:
-    return "" if TABLE in given else "it belongs to a table of points"
-
-
-def quantity(name: str) -> tuple[str, ...]:
-    """All ways to say what this option says."""
-    return next(ways for ways in QUANTITIES if name in ways)
-
-
-def _on_map(option: Number) -> Number:
-    ways = quantity(option.name)
-    return replace(
-        option,
-        unless=lambda given: "the map runs over it" if given[X] in ways or given[Y] in ways else option.unless(given),
-    )
-
-
-X = Choice("x", "Across", "The parameter along the map.", names=SPANS, default="t_nuc")
-Y = replace(X, name="y", label="Up", help="The parameter up the map.", default="beta_over_h")
-AXES = {option.name: _on_map(option) for option in (FINITE_BETA_OVER_H, *OF_TODAY) if option.name in SPANS}
-SHOWN = Choice(
-    "detectors",
-    "Detector",
-    "One detector shows its contours, a factor of ten apart; several show their outlines.",
-    names=DETECTORS,
-    several=True,
-    default=OUTLINED,
-)
-TABLE = FileOption(
-    "points",
-    "Your points",
-    f"A row for each point, with α, β/H and a temperature, or one long table with the bounce actions of up to "
-    f"{MAX_ACTIONS} points. At most {MAX_POINTS:,} rows.",
-    sample=examples.POINTS,
-)
-FILLS = {
-    replace(
-        option,
-        name=f"all_{option.name}",
-        label=f"{option.name} for all rows" + (f" [{option.unit}]" if option.unit else ""),
-        help="Stands in for a column that the table lacks.",
-        unless=_no_points,
-    ): option
-    for options in user.NEEDED.values()
-    for option in options
-}
-POINTS_THEORIES = {"map": "The map's", "rows": "Each row's own"}
-POINTS_THEORY = Choice(
-    "points_theory",
-    "Theory of your points",
-    "With map, all rows have the map's theory. With rows, each has its own, as in a plain bubblegw scan: that of a "
-    "column theory, or else the weak transition up to α = 1 and the envelope above.",
-    names=POINTS_THEORIES,
-    unset="a column theory, or else the map's",
-    unless=_no_points,
-)
-POINTS_MOMENT = replace(
-    VALUES_AT,
-    help=f"For your points: {VALUES_AT.help[0].lower()}{VALUES_AT.help[1:]}",
-    unset="what the table says, or else collision",
-    unless=_no_points,
-)
-_OF_A_TABLE = tuple(replace(option, unless=_no_points) for option in (COLUMNS, GROUP_BY, PLOT))
-OF_POINTS = (TABLE, *_OF_A_TABLE, POINTS_THEORY, POINTS_MOMENT, DETECTOR, *FILLS)
-
-
-def attribute(name: str) -> str:
-    """What a transition calls an axis."""
-    return f"{name}_gev" if AXES[name].unit else name
-
-
-def shared_options() -> Options:
-    """Those that hold for the whole map, and for points that do not say otherwise."""
-    left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, T_STAR, T_PERC, H_NUC, R_STAR_H, VALUES_AT)))
-    return tuple(option for option in point_options() if option.name not in left_out)
-
-
-def map_options() -> Options:
-    return (X, Y, *shared_options(), *AXES.values(), SHOWN, *OF_OBSERVATION)
 
 
 class ReachResult(Result):

@@ -7,6 +7,7 @@ import streamlit as st
 
 from bubblegw import tables
 from bubblegw.errors import InputError
+from bubblegw.tables.formula import reference
 from bubblegw.ui import controls
 from bubblegw.ui.binding import bound, refusals
 from bubblegw.ui.frame import literal
@@ -51,7 +52,7 @@ def draw(
     def multiply(column: int, factor: str) -> None:
         reading, factor = readings[column], factor.strip()
         factor = factor if factor[:1] in ("", "*", "/") else f"*{factor}"
-        formula = f"#{column + 1}{factor}"
+        formula = reference(table.headers, column) + factor
         try:
             names = tables.with_names(
                 table, readings, kind, {column: reading.named or str(reading.role)}, {column: formula}

@@ -1,25 +1,19 @@
 """The Reach page: which part of the parameter space each detector would see, and the user's own points."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from bubblegw import tables
-from bubblegw.base.checks import as_typed, quoted
 from bubblegw.base.options import Given, Number
-from bubblegw.charts.marks import Chart
-from bubblegw.charts.numbers import rounded_snr
 from bubblegw.collisions.choice import WEAK_UP_TO
-from bubblegw.collisions.method_options import QUADRATURE
-from bubblegw.collisions.options import COLUMNS, THEORY, model_parameters, named_theory, theory_parameters
+from bubblegw.collisions.options import COLUMNS, model_parameters, named_theory, theory_parameters
 from bubblegw.collisions.theories import ENVELOPE, PAPER, THEORIES
 from bubblegw.detectors import DETECTORS
-from bubblegw.detectors.observation import OF_OBSERVATION, OWN_CURVE
-from bubblegw.errors import InputError, on_page
-from bubblegw.results.plane import DETECTOR, PLOT, colouring_detector, plottable, plotted
-from bubblegw.results.reach import (
+from bubblegw.detectors.observation import OWN_CURVE
+from bubblegw.errors import on_page
+from bubblegw.results.reach import ReachResult
+from bubblegw.results.reach_options import (
     AXES,
     FILLS,
     MAX_POINTS,
@@ -29,34 +23,36 @@ from bubblegw.results.reach import (
     POINTS_THEORY,
     SHOWN,
     TABLE,
-    ReachResult,
     X,
     Y,
     quantity,
     shared_options,
 )
 from bubblegw.results.restating import as_alpha
-from bubblegw.results.result import STAMPS, Files, Params, name_the_theory, stamped_csv
-from bubblegw.survey.action_scan import ActionScan
-from bubblegw.survey.action_table import GROUP_BY, action_kind, likely_keys, names_of, places_of
-from bubblegw.survey.points import MissingColumn, points_kind
+from bubblegw.results.result import Files, name_the_theory
+from bubblegw.survey.action_table import GROUP_BY
 from bubblegw.survey.results import Scan
-from bubblegw.tables.files import table_of
-from bubblegw.today.options import VALUES_AT, source_parameters
+from bubblegw.today.options import source_parameters
 from bubblegw.ui import browser, controls, frame, settings
-from bubblegw.ui.binding import action, apply_changes, bound
-from bubblegw.ui.export import download, export_section
-from bubblegw.ui.frame import literal
-from bubblegw.ui.link import Link, added_parameters, fill_in, go_to, left_out, session_link, without_missing_upload
+from bubblegw.ui.binding import action
+from bubblegw.ui.export import export_section
+from bubblegw.ui.link import Link, added_parameters, fill_in, left_out, session_link, without_missing_upload
 from bubblegw.ui.plot import plot
-from bubblegw.ui.uploads import Draft, Slot
+from bubblegw.ui.reach_points import (
+    AXIS_NAMES,
+    ask_what_is_open,
+    choose_group_by,
+    choose_values_at,
+    open_click,
+    show_points,
+    use_points,
+)
+from bubblegw.ui.uploads import Slot
 
-_NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*", "alpha": "α", "t_reheat": "T_reheat"}
 _POINTS_THEORY_HELP = (
     "A row's own theory is that of the table's column `theory`. Without one it is the weak transition up to α = 1 and "
     "the envelope above, as for a plain `bubblegw scan`."
 )
-_ONE_AXIS = "the first of two columns to plot"
 _HAD_REHEATING = "the temperature was t_reheat"
 
 
@@ -76,7 +72,7 @@ def _needed(given: Given) -> list[Number]:
 def page() -> None:
     link = session_link(frame.REACH, ReachResult, complete)
     settings.carry_over(link, partial(_choose_theory, link))
-    points = Slot(link, TABLE, link.result.table_kind, COLUMNS, partial(_use_points, link), MAX_POINTS, OF_POINTS)
+    points = Slot(link, TABLE, link.result.table_kind, COLUMNS, partial(use_points, link), MAX_POINTS, OF_POINTS)
     with st.sidebar:
         _sidebar(link, points)
     link.report()
@@ -87,11 +83,11 @@ def page() -> None:
         else f"SNR in {result.detectors[0]}"
     )
     st.markdown(f"**{title}** in {result.observation.time}. Click anywhere to open that point in the Explorer.")
-    _question(link)
+    ask_what_is_open(link)
     with st.container():
         if isinstance(result.points, Scan):
             _counts(result, result.points)
-    clicked = partial(_open_click, link, "reach plot")
+    clicked = partial(open_click, link, "reach plot")
     plot(link, result.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=clicked)
     if browser.is_narrow():
         _sliders(link)
@@ -104,7 +100,7 @@ def page() -> None:
     with st.container():
         if isinstance(result.points, Scan):
             _too_strong(link, result.points)
-            _points(link, result.points)
+            show_points(link, result.points)
     export_section(link)
 
 
@@ -141,7 +137,9 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     result = link.result
     settings.theory(link, partial(_choose_theory, link))
     settings.model(link)
-    names = {name: label for name, label in _NAMES.items() if name != "t_reheat" or named_theory(link.given).reheats}
+    names = {
+        name: label for name, label in AXIS_NAMES.items() if name != "t_reheat" or named_theory(link.given).reheats
+    }
     with st.container(horizontal=True, wrap=False):
         for axis in (X, Y):
             controls.one(link, axis, names, change=partial(_choose_axis, link, axis.name))
@@ -175,9 +173,9 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
                 "points theory", POINTS_THEORY.label, POINTS_THEORIES, result.points_theory, choose, help, radio
             )
             if GROUP_BY in link.given:
-                _group_by(link, result.table)
+                choose_group_by(link, result.table)
             else:
-                _values_at(link)
+                choose_values_at(link)
             st.button("Remove the points", on_click=action(replace_points, None), help="Show the map alone.")
     section = controls.section("More settings", "reach settings")
     if section.open:
@@ -186,28 +184,6 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
             settings.sources(link)
             settings.observation(link)
             settings.own_curve(link)
-
-
-def _group_by(link: Link[ReachResult], table: tables.Table) -> None:
-    def change(places: list[int]) -> None:
-        if places:
-            link.change(group_by=names_of(table, places))
-        else:
-            link.refuse("At least one column must tell the points apart.")
-
-    now = list(link.result.table_kind.reserved)
-    chosen = bound(GROUP_BY.name, now, change)
-    st.multiselect(GROUP_BY.label, range(len(table.headers)), now, lambda i: table.headers[i][:40], **chosen)
-    controls.refusal(GROUP_BY.name)
-
-
-def _values_at(link: Link[ReachResult]) -> None:
-    moments = {"": "As the table says"} | {name: name.capitalize() for name in VALUES_AT.names}
-    help = f"{literal(VALUES_AT.help)} A known code, a percolation temperature or a name such as `alpha_n` says it."
-    now = link.given.get(VALUES_AT) or ""
-    controls.choice(
-        VALUES_AT.name, VALUES_AT.label, moments, now, lambda name: link.change(values_at=name or None), help
-    )
 
 
 def _choose_theory(link: Link[ReachResult], name: str) -> None:
@@ -239,157 +215,3 @@ def _choose_axis(link: Link[ReachResult], axis: str, name: str) -> None:
     if axes[other] in quantity(name):
         axes[other] = axes[axis]
     link.change(**axes | dict.fromkeys(quantity(name)) | {axis: name})
-
-
-def _use_points(link: Link[ReachResult], draft: Draft) -> None:
-    """A table keeps its values for all rows, until one of its columns gives that quantity. A new one has none."""
-    kind, is_new, table = points_kind(), link.given.get(TABLE) != draft.file, table_of(draft.file, MAX_POINTS)
-    keys = (likely_keys(table) or None) if is_new else link.given.get(GROUP_BY)
-    roles = {
-        reading.role for reading in tables.identify(table, action_kind(table, keys) if keys else kind, draft.columns)
-    }
-    replaced = [fill for fill, option in FILLS.items() if fill in link.given and roles & {*kind.same_as(option.name)}]
-    changes = left_out(*OF_POINTS) | {POINTS_THEORY.name: "map"} if is_new else left_out(*replaced)
-    if is_new and keys:  # an action's ΔV may be too strong for the map's theory, so each point chooses its own
-        places = [place for place in places_of(table, keys) if table.is_numeric(place)]
-        changes |= {GROUP_BY.name: keys, PLOT.name: names_of(table, places[:2]) if places[1:] else None}
-        changes[POINTS_THEORY.name] = "rows" if named_theory(link.given).is_for_weak_transitions else "map"
-    link.attach({TABLE.name: draft.file.content}, **changes | {TABLE.name: "upload", COLUMNS.name: draft.columns})
-    for fill in () if is_new else replaced:
-        link.notice(f"A column now gives {FILLS[fill].name}, so its value for all rows is taken out.")
-
-
-def _question(link: Link[ReachResult]) -> None:
-    """What must be settled before the points can be shown."""
-    question = link.result.points
-    with st.container():
-        if isinstance(question, InputError):
-            st.warning(frame.literal(on_page(question)))
-        if isinstance(question, MissingColumn):
-            with st.container(horizontal=True):
-                for fill, option in FILLS.items():
-                    if option in question.options:
-                        controls.box(link, fill)
-
-
-def _open(result: ReachResult, transition: Params, files: Files) -> None:
-    """Show a transition in the Explorer, with this page's detectors."""
-    observation = result.given.only(OF_OBSERVATION)
-    go_to(frame.EXPLORER, {**transition, **observation.text()}, {**files, **observation.files()})
-
-
-def _open_row(link: Link[ReachResult], row: int) -> None:
-    if not isinstance(points := link.result.points, Scan) or row >= len(points.failed):
-        return  # the table has changed since the click
-    if points.failed[row]:
-        link.forget_messages()
-        link.notice(f"{quoted(points.labels[row])} has no spectrum to open. {points.notes[row]}")
-    else:
-        given = points.options_of(row)
-        _open(link.result, given.text(), given.files())
-
-
-def _open_click(link: Link[ReachResult], key: str) -> None:
-    if not (click := st.session_state[key].click):
-        return
-    x, y = link.result.x, link.result.y
-    apply_changes()  # what was typed just before the click goes along
-    if click["row"] is not None:
-        _open_row(link, int(click["row"]))
-        return
-    digits = {
-        name: as_typed(float(f"{value:.{3 + (value < 10)}g}")) for name, value in ((x, click["x"]), (y, click["y"]))
-    }
-    _open(link.result, link.result.fixed.text() | digits, {})
-
-
-def _points(link: Link[ReachResult], points: Scan) -> None:
-    result, failed = link.result, int(points.failed.sum())
-    st.subheader("Your points")
-    frame.note(
-        f"The map holds {_NAMES[result.third.name]} at {result.given.text()[result.third.name]}; "
-        "each point's colour, peak and SNRs are for its own values, so one inside an outline may go unseen. "
-        f"{' '.join(map(on_page, points.remarks))} "
-        f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
-    )
-    clicked = partial(_open_click, link, "peaks plot")
-    plot(link, result.peaks(points), "peaks plot", "The peaks of your points.", short=True, on_click=clicked)
-
-    _over_columns(link, points)
-
-    def selected() -> None:
-        for row in st.session_state["points table"].selection.rows:
-            _open_row(link, row)
-
-    formats: dict[str, Any] = {
-        name: st.column_config.NumberColumn(format="%.3g")
-        for name in list(points.columns())[len(points.own) :]
-        if name not in ("theory", "note", "values_at")
-    }
-    columns = _results_first(points, result.observation.threshold)
-    st.dataframe(
-        columns, column_config=formats, key="points table", on_select=action(selected), selection_mode="single-row"
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        inputs = points.stamps(result.scan_inputs().without(THEORY, *OWN_CURVE).text()) | {"method": QUADRATURE}
-        make = partial(stamped_csv, points.columns({*inputs, *STAMPS}), inputs)
-        download("points", "csv", make, "Download the table", "Your table with its results and every input.")
-        st.caption("Click a header to sort, or tick a row to open it in the Explorer.")
-
-
-def _over_columns(link: Link[ReachResult], points: Scan) -> None:
-    """The points over two columns of their own table, once the user has chosen those."""
-    result, headers = link.result, list(plottable(points))
-    numeric = {str(i + 1): h[:40] for i, (h, values) in enumerate(plottable(points).items()) if values.dtype != object}
-    now: list[str] = []
-    if isinstance(result.plane, Chart):
-        now = [str(headers.index(header) + 1) for header, _ in plotted(points, link.given[PLOT])]
-    elif PLOT not in link.given:
-        now = link.remembered.get(_ONE_AXIS, [])
-
-    def change(places: list[str]) -> None:
-        link.remembered[_ONE_AXIS] = places[:1] if len(places) == 1 else []
-        names = ",".join(tables.Formula(int(place) - 1).text(headers) for place in places)
-        link.change(**{PLOT.name: names} if len(places) == 2 else left_out(PLOT, DETECTOR))
-
-    now = [place for place in now if place in numeric]
-    with st.container(horizontal=True):
-        label, help = "Plot your points over two columns", "The first is across, and the second is up."
-        chosen = bound(PLOT.name, now, change)
-        st.multiselect(
-            label,
-            numeric,
-            now,
-            numeric.__getitem__,
-            help=help,
-            max_selections=2,
-            placeholder="Choose two, such as a coupling and a mass",
-            **chosen,
-        )
-        if isinstance(result.plane, Chart):
-            names = {name: name for name in DETECTORS}
-            detector = colouring_detector(points, link.given)
-            controls.choice(
-                DETECTOR.name,
-                DETECTOR.label,
-                names,
-                detector,
-                lambda name: link.change(detector=name),
-                DETECTOR.help,
-                width=160,
-            )
-    with st.container():
-        if isinstance(result.plane, InputError):
-            st.warning(frame.literal(on_page(result.plane)))
-        elif result.plane:
-            clicked = partial(_open_click, link, "columns plot")
-            plot(link, result.plane, "columns plot", "Your points over two of their columns.", on_click=clicked)
-
-
-def _results_first(points: Scan, threshold: float) -> dict[str, Any]:
-    """Return the table for the page: the rows' names, their results, and then their own columns."""
-    columns = points.columns()
-    own, results = list(columns)[: len(points.own)], list(columns)[len(points.own) :]
-    first = own if isinstance(points, ActionScan) else [name for name in own if name == points.label_header]
-    columns |= {name: rounded_snr(columns[name], threshold) for name in results if name.startswith("snr_")}
-    return {name: columns[name] for name in (*first, *results, *own)}

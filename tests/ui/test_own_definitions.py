@@ -1,7 +1,6 @@
 """In a browser: other codes' definitions in the Explorer, and a model's scan on the Reach page."""
 
 import json
-import re
 
 import numpy as np
 import pytest
@@ -99,10 +98,10 @@ def test_a_table_of_points_with_a_factor_and_two_axes(tab):
     rows = "".join(f"{x},{y},1,0.31,0.2,{100 * x * y}\n" for x in (1, 2, 3) for y in (1, 10))
     tab.open("/reach").upload("points.csv", f"x,y,vS,T_nuc,alpha,beta/H\n{rows}")
     tab.see("may be in units of that scale")
-    tab.page.get_by_text("Logarithms, units, factors").click()
-    tab.type(re.compile("^Factor of T.*nuc"), "nonsense")
+    tab.rest().page.get_by_text("Logarithms, units, factors", exact=True).click()
+    tab.type("Factor of T_nuc", "nonsense")
     tab.see("has no column")
-    tab.type(re.compile("^Factor of T.*nuc"), "200")
+    tab.rest().type("Factor of T_nuc", "200")
     tab.until(lambda: tab.params.get("columns") == "t_nuc=T_nuc*200")
     tab.until(lambda: np.allclose(tab.trace("Your points")[0], 62, rtol=1e-6, atol=0))
     tab.choose("Speed and strength hold at", "Nucleation")
