@@ -31,12 +31,13 @@ def chart(scan: Scan, columns: Sequence[tuple[str, Floats]], detector: str, snr:
     shown[loudest_first[np.unique(cells[loudest_first], return_index=True)[1]]] = True
     shown &= has_place
 
+    step = 100.0 if np.sum(snr > 1e4 * threshold) > np.sum(snr >= threshold) / 4 else 10.0  # between two colours
     marks: list[Mark] = []
     shape = len(rows_of[0]), len(columns_of[0])
     if min(shape) > 1 and shown.sum() >= max(FILLED * shape[0] * shape[1], 4):
         grid = np.full(shape, np.nan)
         grid.flat[cells[shown]] = snr[shown]
-        marks += _contours(columns_of[0], rows_of[0], grid, across, up, threshold)
+        marks += _contours(columns_of[0], rows_of[0], grid, across, up, threshold, step)
 
     size = 10 if shown.sum() < 150 else 7 if shown.sum() < 1500 else 4
     names = [f"{label}: " for label in scan.labels]
@@ -48,7 +49,7 @@ def chart(scan: Scan, columns: Sequence[tuple[str, Floats]], detector: str, snr:
         name + (note[:120] if failed else f"SNR {snr_text(value, threshold)} in {detector}")
         for name, note, failed, value in zip(names, scan.notes, scan.failed, snr, strict=True)
     ]
-    classes = by_snr(np.nan_to_num(snr), threshold, f"SNR in {detector}")
+    classes = by_snr(np.nan_to_num(snr), threshold, f"SNR in {detector}", step)
     marks.append(dots(~scan.failed, details, size=size, classes=classes, name="Your points", legend=False))
     if (scan.excluded & shown).any():
         marks.append(dots(scan.excluded, details, size=1.5 * size, symbol="ring", name="Excluded", colour=RED))
@@ -88,13 +89,13 @@ def axis(title: str, values: Floats) -> Axis:
     )
 
 
-def _contours(x: Floats, y: Floats, snr: Floats, across: Axis, up: Axis, threshold: float) -> list[Mark]:
-    """Return the shading and the lines at the threshold and at each factor of ten above it, with their labels."""
+def _contours(x: Floats, y: Floats, snr: Floats, across: Axis, up: Axis, threshold: float, step: float) -> list[Mark]:
+    """Return the shading and the lines at the threshold and at each factor `step` above it, with their labels."""
     shading: list[Mark] = []
     lines: list[Mark] = []
     places = np.array(np.meshgrid(across.share(x), up.share(y))).reshape(2, -1).T
     taken = [(a - 0.01, a + 0.01, b - 0.015, b + 0.015) for a, b in places] if len(places) < 150 else []  # the dots
-    levels = [*(threshold * 10.0 ** np.arange(len(SNR_COLOURS) - 1)), np.inf]
+    levels = [*(threshold * step ** np.arange(len(SNR_COLOURS) - 1)), np.inf]
     for (level, up_to), colour in zip(pairwise(levels), SNR_COLOURS[1:], strict=True):
         area, line = region(
             x, y, snr, level, 0.25, (across.log, up.log), up_to, name=f"SNR {pretty(level)}", legend=False

@@ -41,9 +41,9 @@ AXES = {
 SNR_COLOURS = ("#F2F2F2", "#FDE725", "#5EC962", "#21918C", "#6A3D9A")  # unseen, then a decade each
 
 
-def by_snr(snr: Floats, threshold: float, title: str) -> Classes:
-    steps = threshold * 10.0 ** np.arange(len(SNR_COLOURS) - 1)
-    names = [f"< {pretty(threshold)}", *(f"≥ {pretty(step)}" for step in steps)]
+def by_snr(snr: Floats, threshold: float, title: str, step: float = 10.0) -> Classes:
+    steps = threshold * step ** np.arange(len(SNR_COLOURS) - 1)
+    names = [f"< {pretty(threshold)}", *(f"≥ {pretty(each)}" for each in steps)]
     return Classes(title, dict(zip(names, SNR_COLOURS, strict=True)), np.searchsorted(steps, snr, "right").tolist())
 
 

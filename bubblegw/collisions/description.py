@@ -55,7 +55,9 @@ class ShapeDescription:
         if isinstance(source := self.nucleation, History):
             return source
         if isinstance(source, Bounce):
-            solved = self.theory.own(self.theory.solve_bounce(source.action, source.plasma, source.t_ratio, self.alpha))
+            with source.action.with_its_notes():
+                solved = self.theory.solve_bounce(source.action, source.plasma, source.t_ratio, self.alpha)
+            solved = self.theory.own(solved)
         else:
             assert self.beta_over_h is not None
             solved = self.theory.history(source, self.beta_over_h, self.alpha or 0.0)

@@ -1,7 +1,8 @@
 """A model builder's table of the bounce action: its columns, and which of its rows can be used."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from bubblegw.base.memory import owned_cache
 from bubblegw.errors import FlagAdvice, InputError, Remark
 from bubblegw.history.action_rows import ActionRows, several_actions, usable_vacuum
 from bubblegw.history.cosmology import PLANCK_MASS_GEV
-from bubblegw.history.outliers import rows_below_the_pole, spikes
+from bubblegw.history.outliers import failed_runs, rows_below_the_pole, spikes
 from bubblegw.tables.files import File, table_of
 
 Source = str | os.PathLike[str] | bytes | Mapping[str, Any]
@@ -34,6 +35,14 @@ class Action:
     failed: tuple[float, ...] = ()  # the temperatures of the rows that have no action
     spikes: tuple[Floats, Floats] = (np.empty(0), np.empty(0))  # T and S₃/T of the other rows that were dropped
     beyond_pole: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
+
+    @contextmanager
+    def with_its_notes(self) -> Iterator[None]:
+        """Return a context in which a refusal also says which rows were left out, since that may be its cause."""
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(" ".join([error.cause, *self.notes]), error.advice, option=error.option) from None
 
 
 def log_rate(t: Floats, s3_over_t: Floats) -> Floats:
@@ -101,6 +110,7 @@ def action_of_columns(found: Mapping[str, Floats]) -> Action:
     below = rows_below_the_pole(t[smooth], values[smooth], _nucleating(t[smooth]) + 50)
     is_beyond = t > t[smooth[below - 1]] if below < len(smooth) else np.zeros_like(is_spike)
     is_spike &= ~is_beyond
+    is_spike[smooth[:below]] = failed_runs(np.log(t[smooth[:below]]), np.log(values[smooth[:below]]))
     reader.note_spikes(t[is_spike], "the action")
     if is_beyond.any():
         notes.append(

@@ -1,6 +1,6 @@
 """The rows of a bounce table that mean nothing: isolated failures of the user's solver, and rows beyond T_c."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,6 +66,18 @@ def _against_neighbours(x: Floats, y: Floats, rows: np.ndarray) -> tuple[Floats,
     return y[rows] - (((x[rows] - origin) / unit)[..., None] ** np.arange(4) @ best)[..., 0], misfits.min(axis=1)
 
 
+def failed_runs(x: Floats, y: Floats) -> NDArray[np.bool_]:
+    """Return the rows of longer failures: a run that jumps off the curve and back, or one value that ends the table."""
+    steps, found = np.diff(y), np.zeros(len(x), dtype=bool)
+    slopes = np.pad(np.abs(steps) / np.diff(x), 1)
+    jumps = np.flatnonzero((np.abs(steps) > 0.2) & (slopes[1:-1] > 5 * np.maximum(slopes[:-2], slopes[2:]))) + 1
+    for start, stop in pairwise([0, *jumps.tolist(), len(x)] if jumps.size else []):
+        is_one_value = stop - start > 1 and not np.ptp(y[start:stop])
+        comes_back = start > 0 and stop < len(x) and steps[start - 1] * steps[stop - 1] < 0 and not found[start - 1]
+        found[start:stop] = is_one_value or (comes_back and stop - start < len(x) / 4)
+    return found & ~found.all()
+
+
 def rows_below_the_pole(t: Floats, action: Floats, negligible: Floats) -> int:
     """Return how many of these rising temperatures lie below the action's pole at T_c, which is all if it has none.
 
@@ -73,11 +85,14 @@ def rows_below_the_pole(t: Floats, action: Floats, negligible: Floats) -> int:
     levels off instead. Above an action of `negligible` no bubbles appear.
     """
     root = action**-0.5
-    tops = 3 + np.flatnonzero((action[3:-1] >= action[4:]) & (action[3:-1] > negligible[3:-1]))
+    tops = 4 + np.flatnonzero((action[4:-1] >= action[5:]) & (action[4:-1] > negligible[4:-1]))
     for top in tops.tolist():
-        # The highest row may itself lie beyond the pole, so the rows before it decide.
-        if (np.diff(root[top - 3 : top + 1]) < 0).all():
-            pole = t[top - 1] + root[top - 1] * (t[top - 1] - t[top - 2]) / (root[top - 2] - root[top - 1])
-            if pole < t[top] + 2 * (t[top + 1] - t[top - 1]):
-                return top + int(t[top] < pole)
+        # The highest row may itself lie beyond the pole, so three of the four before it decide. One may have failed.
+        for rows in combinations(range(top - 1, top - 5, -1), 3):
+            if not (np.diff(root[[top, *rows]]) > 0).all():
+                continue
+            near, far = rows[:2]
+            pole = t[near] + root[near] * (t[near] - t[far]) / (root[far] - root[near])
+            if t[top - 1] < pole < t[top] + 2 * (t[top + 1] - t[top - 1]):
+                return top + int(t[top] < pole and near == top - 1)
     return len(t)

@@ -308,7 +308,7 @@ class ReachResult(Result):
         """Return the commands that give the table of the user's points and their figure, if there are those."""
         if not isinstance(self.points, Scan):
             return []
-        given, file = self.scan_inputs() | self.given.only([COLUMNS]), with_file_names(self.given)[TABLE.name]
+        given, file = self.scan_inputs(), with_file_names(self.given)[TABLE.name]
         commands = [command_line("scan", given, file)]
         if isinstance(self.plane, Chart):
             figure = command_line("scan", given | self.given.only((PLOT, DETECTOR)), file)
@@ -318,7 +318,7 @@ class ReachResult(Result):
     def scan_inputs(self) -> Given:
         """Return the options that hold for all of the user's points."""
         shared = self.shared.without(*(option for option in shared_options() if option.name in self.own_to_points))
-        return shared | self.fills | self.given.only((GROUP_BY, VALUES_AT, *OF_OBSERVATION))
+        return shared | self.fills | self.given.only((COLUMNS, GROUP_BY, VALUES_AT, *OF_OBSERVATION))
 
     def sources(self) -> Iterable[str]:
         yield from (*named_theory(self.given).about.references, citations.SENSITIVITY)

@@ -16,6 +16,7 @@ from bubblegw.history.conventions import moments
 from bubblegw.today.conversion import strength_as_given, where_convertible
 from bubblegw.today.options import (
     COLLISION,
+    CONVENTIONS,
     NUCLEATION,
     PERCOLATION,
     R_STAR_H,
@@ -33,7 +34,7 @@ SOUND_SPEED = 1 / math.sqrt(3)
 
 def at_the_collisions(given: Given) -> Given:
     """Return a table's options as far as they choose the theory, which goes by α at the collisions."""
-    if values_at(given) == COLLISION or why_not_convertible(given):
+    if (values_at(given), R_STAR_H in given) not in CONVENTIONS or why_not_convertible(given):
         return given
     with np.errstate(invalid="ignore"):
         strength = strength_as_given(given, where_convertible(given)[1])
@@ -101,7 +102,9 @@ class Definitions:
         if counts := +counts:
             fact = "; ".join(f"{what} in {counted(count)}" for what, count in counts.items())
             fact = f"Converted to β/H* and α at the collisions, from {fact}."
-            found.append(FlagAdvice.of(f"{fact} To take them as they stand, add --values-at collision.", fact))
+            can_be_ours = SPEED.name in self._rows.values or SPEED in self._fixed  # R*H is never ours
+            way_back = " To take them as they stand, add --values-at collision." if can_be_ours else ""
+            found.append(FlagAdvice.of(fact + way_back, fact))
         found += [
             f"In {counted(count)} the values are taken as they stand, because {why}."
             for why, count in self._refused.items()

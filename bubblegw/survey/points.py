@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw import tables
-from bubblegw.base.checks import Floats, counted, quoted
+from bubblegw.base.checks import Floats, Range, counted, quoted
 from bubblegw.base.options import Given, Number, Option, read
 from bubblegw.collisions.choice import choose_theories
 from bubblegw.collisions.options import (
@@ -170,18 +170,14 @@ class TablePoints:
         for quantity, options in NEEDED.items():
             given = [option.name for option in options if option in self.fixed or option.name in self.found]
             if not given and not (options is TIMES and (T_REHEAT in self.fixed or T_REHEAT.name in self.found)):
-                raise MissingColumn(quantity, options, self._why_missing(quantity))
+                critical = quantity == "temperature" and "t_crit" in self.found
+                raise MissingColumn(quantity, options, " but the critical one, which is too early" if critical else "")
             if given[1:] and not (options is SPEEDS and set(given) <= self.found.keys()):
                 raise InputError(
                     f"{' and '.join(given)} both give the {quantity}, and only one can be used.",
                     self._or_skip(given[0]),
                     option=given[1],
                 )
-
-    def _why_missing(self, quantity: str) -> str:
-        if quantity == "temperature" and "t_crit" in self.found:
-            return " but the critical one, which is too early"
-        return " but the results of an earlier scan" if any(reading.is_result for reading in self.readings) else ""
 
     def _families(self) -> Iterator[tuple[Indices, Given]]:
         """Yield the rows that agree in every column that chooses a family, with those columns' values."""
@@ -245,12 +241,20 @@ class TablePoints:
             return
         self._used |= {*given.keywords(), *own.keywords().keys() & {VALUES_AT.name}}
         for option, allowed in ranges.items():
-            values: Floats = given[option]
-            if len(bad := rows[~allowed.holds(values[rows])]):
-                cells = self.table.text(self._place(option))
-                self.notes[bad] = [as_note(allowed.error(cells[i] if np.isnan(values[i]) else values[i])) for i in bad]
+            if len(bad := rows[~allowed.holds(given[option][rows])]):
+                self.notes[bad] = self._refusals(option, allowed, given[option], bad)
                 rows = np.setdiff1d(rows, bad, assume_unique=True)
         yield rows, given
+
+    def _refusals(self, option: Number, allowed: Range, values: Floats, rows: Indices) -> list[str]:
+        """Return why each of these rows' values cannot be used. One that is no number is quoted as its cell has it."""
+        cells, numbers = self.table.text(self._place(option)), self.table.numbers(self._place(option))
+        return [
+            as_note(f"{option.name} = {quoted(cells[i] if np.isnan(numbers[i]) else 'nan')} is not a number.")
+            if np.isnan(values[i])
+            else as_note(allowed.error(values[i]))
+            for i in rows.tolist()
+        ]
 
 
 def _arrays(given: Given) -> list[Number]:

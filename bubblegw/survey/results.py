@@ -49,8 +49,9 @@ class Scan(ABC):
         """Return the options of the `Transition` of a point that has a result."""
 
     def stamps(self, inputs: Mapping[str, str]) -> dict[str, str]:
-        """Return those of `inputs` that hold for every point."""
-        return {name: text for name, text in inputs.items() if name not in self.own_options}
+        """Return those of `inputs` that hold for every point, by names that no result has."""
+        shared = {name: text for name, text in inputs.items() if name not in self.own_options}
+        return {name + RENAMED if name in percolation.NAMES else name: text for name, text in shared.items()}
 
     @property
     def failed(self) -> np.ndarray:

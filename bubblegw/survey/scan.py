@@ -86,7 +86,9 @@ class PointScan(Scan):
         if "v_wall" in points.found:
             speed = points.found["v_wall"][rows]
             is_speed = (speed > 0) & (speed <= 1)
-            flags["v_wall is no wall speed: it must be above 0 and at most 1"] = ~is_speed
+            flags["v_wall is no wall speed: it must be above 0 and at most 1"] = ~(
+                is_speed | points.rows.absent["v_wall"][rows]
+            )
             flags[f"wall speed below {RUNAWAY}: the model has runaway walls"] = is_speed & (speed < RUNAWAY)
         if "alpha_inf" in points.found:  # it holds at the same moment as the table's own α
             alpha = points.found["alpha"][rows] if "alpha" in points.found else outcome.numbers["alpha"]

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 from bubblegw.tables.formula import Formula
 
+MOST_TRANSITIONS = 20  # in one row, that are looked at
+
 
 def word(header: str) -> str:
     """Return a header without its unit, and without what a spreadsheet's user may do to case and underscores."""
-    return re.sub(r"[\s_-]|\[[^\[]*\]$|\([kmgt]?ev\)$", "", header[:200].lower())
+    return re.sub(r"[\s_./-]|\[[^\[]*\]$|\([kmgt]?ev\)$", "", header[:200].lower())
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ OUR_RESULTS = (
     "beta_over_h_collision",
     "alpha_collision",
 )
-RESULTS_OF_ACTIONS = ("beta_over_h", "alpha", "t_nuc_gev")
+RESULTS_OF_ACTIONS = ("beta_over_h", "alpha", "t_nuc_gev", "group_by")
 RENAMED = " (input)"  # follows the header of a table's own column, if a result has that name
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bubblegw.base.checks import one_of, quoted
 from bubblegw.errors import InputError
-from bubblegw.tables.codes import FROM_SEPARATION, RENAMED, Code, our_results, places_by_word, word
+from bubblegw.tables.codes import FROM_SEPARATION, MOST_TRANSITIONS, RENAMED, Code, our_results, places_by_word, word
 from bubblegw.tables.formula import Formula, listed, parse
 from bubblegw.tables.header import parses
 from bubblegw.tables.kinds import BARE_SEPARATION, Kind, moment
@@ -25,6 +25,7 @@ def identify(table: Table, kind: Kind, columns: Columns = None) -> tuple[Reading
     `columns` names them all in order, as `alpha,beta_over_h,-,t_nuc[TeV]`, or chooses some by header, as
     `t_perc=T_p,beta_over_h=beta/H`. A choice may be a `Formula`.
     """
+    columns = _as_saved(table) if columns is None and kind.codes else columns
     if isinstance(columns, str):
         columns = _NEXT_CHOICE.split(columns) if "=" in columns else columns.split(",")
     if columns is None or all("=" in str(choice) for choice in columns):
@@ -36,6 +37,16 @@ def identify(table: Table, kind: Kind, columns: Columns = None) -> tuple[Reading
             f"Give one name for each, with {SKIP} for a column to skip, or choose some as role=header.",
         )
     return tuple(from_user(header, name, kind) for header, name in zip(table.headers, columns, strict=True))
+
+
+def _as_saved(table: Table) -> list[str] | None:
+    """Return the choices of columns with which an earlier scan read this table, if it has saved any in it."""
+    if not our_results(table.headers) or (place := places_by_word(table.headers).get("columns")) is None:
+        return None
+    saved = table.text(place)[0]  # with + in place of each comma
+    if "=" in saved:
+        return re.split(r"\+(?=[^+=]*=)", saved)
+    return [f"{name}={i}" for i, name in enumerate(saved.split("+"), 1) if name.strip() != SKIP]
 
 
 def code_of(table: Table, kind: Kind) -> Code | None:
@@ -64,23 +75,9 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
     if len({formula.place for formula, _ in chosen}) < len(chosen):
         raise InputError("One column is chosen for two roles: each can have only one.")
     if code := code_of(table, kind):
-        readings = [Reading(r.header, None) if parses(r.header)[0].name in code.false_friends else r for r in readings]
-        numbers = code.transitions(headers)
-        # A column of another transition brings the rest of that one with it.
-        number = next((n for n in numbers for f, _ in chosen if headers[f.place].endswith(f"_{n}")), numbers[0])
-        for role, formulas in code.formulas(headers, number).items():
-            if kind.values_at == "collision":
-                formulas.sort(key=lambda formula: word(headers[formula.place]) != word(FROM_SEPARATION))
-            best, *others = formulas
-            reading = by_formula(as_role(headers[best.place], role, kind), best, headers)
-            _take(
-                readings,
-                best.place,
-                replace(reading, by_code=readings[best.place].role not in kind.same_as(role)),
-                kind,
-            )
-            for other in others:
-                readings[other.place] = _passed_over(headers[other.place], role)
+        _by_code(headers, readings, kind, code, [formula.place for formula, _ in chosen])
+    if results:
+        _by_saved_flags(headers, readings, kind)
     if "r_star_h" in kind.roles and not any({"beta_over_h", "r_star_h"} & {r.role, *r.candidates} for r in readings):
         for i in [i for i, header in enumerate(headers) if re.fullmatch(BARE_SEPARATION, parses(header)[0].name)][:1]:
             readings[i] = as_role(headers[i], "r_star_h", kind)
@@ -97,8 +94,43 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
     _one_each(readings, kind)
     for reading in readings:
         if reading.formula and (factor := reading.formula.other) is not None and not readings[factor].role:
-            readings[factor] = Reading(headers[factor], None, description=f"a factor of {reading.role}")
+            readings[factor] = Reading(headers[factor], None, description=f"a factor of {reading.role}", helps=True)
     return tuple(readings)
+
+
+def _by_code(headers: Sequence[str], readings: list[Reading], kind: Kind, code: Code, chosen: Sequence[int]) -> None:
+    """Give the roles that a code's own names have. `chosen` are the columns that the user has named."""
+    readings[:] = [Reading(r.header, None) if parses(r.header)[0].name in code.false_friends else r for r in readings]
+    numbers = code.transitions(headers)
+    # A column of another transition brings the rest of that one with it.
+    number = next((n for n in numbers for place in chosen if n and word(headers[place]).endswith(n)), "")
+    for other in numbers[1:MOST_TRANSITIONS] if not number and word("transition_history") in map(word, headers) else ():
+        for formula, *_ in code.formulas(headers, other).values():
+            readings[formula.place] = Reading(
+                headers[formula.place], None, description="used where it happens", helps=True
+            )
+    for role, formulas in code.formulas(headers, number or numbers[0]).items():
+        if kind.values_at == "collision":
+            formulas.sort(key=lambda formula: word(headers[formula.place]) != word(FROM_SEPARATION))
+        best, *others = formulas
+        reading = by_formula(as_role(headers[best.place], role, kind), best, headers)
+        _take(readings, best.place, replace(reading, by_code=readings[best.place].role not in kind.same_as(role)), kind)
+        for passed in others:
+            readings[passed.place] = _passed_over(headers[passed.place], role)
+
+
+def _by_saved_flags(headers: Sequence[str], readings: list[Reading], kind: Kind) -> None:
+    """In a scan's own file its flags follow its results. They override the table's columns, as they did then."""
+    first = next(
+        (i for i, header in enumerate(headers) if word(header).startswith(word("peak_frequency_hz"))), len(headers)
+    )
+    roles, speeds = {word(role): role for role in kind.roles}, ("beta_over_h", "r_star_h")
+    for i, header in list(enumerate(headers))[first:]:
+        role = "r_star_h" if word(header) == word(f"r_star_h{RENAMED}") else roles.get(word(header))
+        if role and not readings[i].is_result:
+            for j in (j for j, other in enumerate(readings) if role in speeds and other.role in speeds):
+                readings[j] = Reading(headers[j], None)
+            _take(readings, i, replace(as_role(header, role, kind), by_code=True), kind)
 
 
 def _by_header(header: str, kind: Kind, results: Collection[str]) -> Reading:
@@ -132,14 +164,15 @@ def _take(readings: list[Reading], place: int, reading: Reading, kind: Kind) -> 
 def _one_each(readings: list[Reading], kind: Kind) -> None:
     """Of columns that give one quantity at different moments, those at the moment nearest to the collisions."""
     moments: Sequence[str] = _MOMENTS
-    of_values = {moment(r.header) for r in readings if r.role in ("alpha", "beta_over_h", "r_star_h")}
-    has_separation = any(reading.role == "r_star_h" for reading in readings)
-    if kind.values_at == "nucleation" or (
-        not kind.values_at and of_values - {""} == {"nucleation"} and not has_separation
-    ):
-        moments = _MOMENTS[::-1]
-    elif kind.values_at == "percolation" or (not kind.values_at and ("percolation" in of_values or has_separation)):
+    strengths, speeds = (
+        {moment(r.header) for r in readings if r.role == role} - {""} for role in ("alpha", "beta_over_h")
+    )
+    separations = {"percolation" for reading in readings if reading.role == "r_star_h"}
+    said = {kind.values_at} if kind.values_at else strengths or separations or speeds
+    if "percolation" in said:
         moments = ("percolation", *_MOMENTS)
+    elif "nucleation" in said:
+        moments = _MOMENTS[::-1]
     for roles in dict.fromkeys((*kind.rivals, *map(kind.same_as, kind.roles))):
         rivals = [i for i, reading in enumerate(readings) if reading.role in roles]
         if any(role.optional and role.name in roles for role in kind.columns):

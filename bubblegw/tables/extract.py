@@ -122,9 +122,7 @@ def report(table: Table, readings: Sequence[Reading], kind: Kind) -> list[str]:
 
 
 def unused_of(readings: Sequence[Reading]) -> list[Reading]:
-    """Return the readings of the columns that have no role, and are no factor of one either."""
-    factors = {reading.formula.other for reading in readings if reading.formula}
-    return [reading for i, reading in enumerate(readings) if not reading.role and i not in factors]
+    return [reading for reading in readings if not (reading.role or reading.helps)]
 
 
 def _role(name: str) -> str:
@@ -226,7 +224,8 @@ def values_of_column(table: Table, place: int, reading: Reading) -> Floats:
             return (1 / numbers if reading.inverse else numbers) * scale
         if formula.other is not None:
             other = _without_logarithm(table.numbers(formula.other), logarithm_in(table.headers[formula.other]))
-            return numbers * other**formula.other_power * scale
+            both = (numbers < 0) & (other < 0)  # two marks of a failure, such as −1, must not cancel
+            return np.where(both, np.nan, numbers * other**formula.other_power * scale)
         inverted = reading.inverse or formula.power < 0  # 1/column says the same as a header H/β
         return formula.number * (1 / numbers if inverted else numbers) * scale
 

@@ -7,9 +7,18 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bubblegw.base.checks import Floats, counted, quoted
-from bubblegw.errors import FlagAdvice
+from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.tables.cells import is_blank, is_number
-from bubblegw.tables.codes import BSMPT, FROM_SEPARATION, LISTENER, is_from_a_release, places_by_word, word
+from bubblegw.tables.codes import (
+    BSMPT,
+    FROM_SEPARATION,
+    LISTENER,
+    MOST_TRANSITIONS,
+    is_from_a_release,
+    our_results,
+    places_by_word,
+    word,
+)
 from bubblegw.tables.columns import code_of
 from bubblegw.tables.extract import extract, report, suggestion, values_of_column, with_names
 from bubblegw.tables.formula import Formula
@@ -23,7 +32,6 @@ Mask = np.ndarray
 _MAY_BE_BLANK = ("kappa", "g_star", "g_star_s", "r_star_h")
 _SCALE = re.compile(r"v(?:s|h|d|x|0|phi|φ|chi|χ|bl)?|.*vev.*|scale")
 _HAPPENS = re.compile(r"\((\d{1,4})\)\s*->")  # in BSMPT's 0-(1)->2, transition 1 leads from phase 0 to phase 2
-_MOST_TRANSITIONS = 20
 
 
 class PointRows:
@@ -35,6 +43,11 @@ class PointRows:
 
     def __init__(self, table: Table, readings: Sequence[Reading], kind: Kind) -> None:
         self.table, self.readings, self.kind, self.code = table, readings, kind, code_of(table, kind)
+        if word("group_by") in our_results(table.headers) and not any(reading.named for reading in readings):
+            raise InputError(
+                "This file holds the results of an earlier scan of bounce actions, and results are no inputs.",
+                "Scan the table of actions again: its points then come from the cache.",
+            )
         self.values, self.remarks = extract(table, readings, kind), report(table, readings, kind)
         self.places = {reading.role: i for i, reading in enumerate(readings) if reading.role}
         self.flags: dict[str, Mask] = {}
@@ -44,6 +57,8 @@ class PointRows:
         if self.code is BSMPT:
             self._from_bsmpt()
         self.absent = {role: self._blank(role) for role in _MAY_BE_BLANK if role in self.values}
+        if "v_wall" in self.places:  # there a NaN is a solver's failure, and only an empty cell says nothing
+            self.absent["v_wall"] = np.array(table.text(self.places["v_wall"]), dtype=object) == ""
         if self.code is LISTENER:
             self._from_the_listener()
         self._doubt_the_temperature()
@@ -66,15 +81,18 @@ class PointRows:
         if self.code and self.code.values_at:
             return self.code.values_at
         said: dict[str, str] = {
-            role: moment(self.header(role)) for role in ("beta_over_h", "alpha") if role in self.places
+            role: moment(self.header(role)) for role in ("alpha", "beta_over_h") if role in self.places
         }
-        said = ({"r_star_h": "percolation"} if "r_star_h" in self.places else {}) | said
+        if "r_star_h" in self.places:  # it holds only at percolation, so it decides unless there is a β/H too
+            said = {**said, "r_star_h": "percolation"} if "beta_over_h" in said else {"r_star_h": "percolation", **said}
         named = {role: when for role, when in said.items() if when in ("percolation", "nucleation")}
-        first = next(iter(named), "")
-        if "alpha" in named and named["alpha"] != named[first]:
+        first = next(iter(named), "")  # α comes first, as it changes far more between the two moments than β/H does
+        if "r_star_h" in named and "alpha" not in named:
+            first = "r_star_h"
+        for other in (role for role in named if named[role] != named[first] and (role != "r_star_h")):
             self.remarks.append(
-                f"{quoted(self.header(first))} holds at {named[first]}, but {quoted(self.header('alpha'))} at "
-                f"{named['alpha']}. Both are taken to hold at {named[first]}."
+                f"{quoted(self.header(first))} holds at {named[first]}, but {quoted(self.header(other))} at "
+                f"{named[other]}. Both are taken to hold at {named[first]}."
             )
         return named.get(first) or ("percolation" if "t_perc" in self.places else "")
 
@@ -95,7 +113,7 @@ class PointRows:
                 )
 
     def _from_bsmpt(self) -> None:
-        headers, numbers = self.table.headers, BSMPT.transitions(self.table.headers)[:_MOST_TRANSITIONS]
+        headers, numbers = self.table.headers, BSMPT.transitions(self.table.headers)[:MOST_TRANSITIONS]
         where, missing = places_by_word(headers), np.full(len(self.table), np.nan)
         columns = {n: {f.place for each in BSMPT.formulas(headers, n).values() for f in each} for n in numbers}
         first = next((n for n in numbers if not columns[n].isdisjoint(self.places.values())), numbers[0])
@@ -104,7 +122,9 @@ class PointRows:
             places = (where.get(word(f"{name}_{number}")) for name in names)
             return next((self.table.numbers(place) for place in places if place is not None), missing)
 
-        is_named = any(self.readings[place].named for each in columns.values() for place in each)
+        is_named = any(
+            reading.named and word(reading.header).endswith(tuple(numbers)) for reading in self.readings if reading.role
+        )
         chosen = np.full(len(self.table), first, dtype=object)
         if word("transition_history") in where and not is_named:
             strengths = np.array([in_transition(n, "alpha_PT") for n in numbers])

@@ -34,6 +34,7 @@ class Reading:
     by_code: bool = False  # only the code that wrote the file calls it so
     instead: str = ""  # the role that it could have, in place of the column that has it
     formula: Formula | None = None  # if its cells are multiplied or divided by a number or by another column
+    helps: bool = False  # it has no role of its own, but another column's reading uses it
     is_result: bool = False  # an earlier scan has added it
 
 

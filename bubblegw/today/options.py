@@ -91,7 +91,7 @@ def speed_range(given: Given, by_separation: bool, alpha: float | None = None) -
     if alpha is None and any(isinstance(given.get(option), float) for option in STRENGTHS):
         alpha = given.get(ALPHA) or float(alpha_from_share(given[ALPHA_STAR]))
     moment = PERCOLATION if by_separation else values_at(given)
-    least = max(float(CONVENTIONS[moment, by_separation].least_speed(np.float64(alpha or 0))), 0)
+    least = max(round(float(CONVENTIONS[moment, by_separation].least_speed(np.float64(alpha or 0))), 6), 0)
     why = (
         f"{f'with α = {alpha:.4g} at {moment} ' if alpha else ''}a slower transition would have a β/H* of 4 or less, "
         "which the exponential model cannot have; a bounce table still works there"

@@ -138,7 +138,10 @@ class Redshifted(ABC):
             moment = PERCOLATION if option.name in (T_PERC.name, R_STAR_H.name) else self.values_at
             moment = COLLISION if option.name in (SPEED.name, ALPHA.name, ALPHA_STAR.name) else moment
             kept = self.given if moment == self.values_at else self.given_at(moment)
-            given = read(options, kept.without(*same).keywords() | {option.name: value})
+            stated = (
+                {} if moment == COLLISION else {VALUES_AT.name: moment}
+            )  # t_perc, which may go, can have implied it
+            given = read(options, kept.without(*same).keywords() | stated | {option.name: value})
             # A bounce table's ΔV fixes the strength at first, but a strength that is set later scales the result.
             self._become(given, [o for o in options if o not in STRENGTHS])
         elif not name.startswith("_") and (name in vars(self) or hasattr(type(self), name)):

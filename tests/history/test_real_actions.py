@@ -167,3 +167,30 @@ def test_a_slower_one_says_where_it_stopped():
     history = make_history(theory="envelope", bounce=table)
     assert np.all(np.abs(found.total - on_grid(history.problem, LEVELS[3]).total_at(found.k)) <= found.error)
     assert np.all(found.error < 1e-3 * found.total)
+
+
+POLE_T = np.arange(60.5, 120)
+POLE = 9e4 / (100 - POLE_T) ** 2
+
+
+@pytest.mark.parametrize("row", range(33, 45))
+@pytest.mark.parametrize("factor", [0.3, 2, 50])
+def test_a_spike_does_not_hide_the_pole(row, factor):
+    action = action_of_columns({"t": POLE_T, "s3_over_t": POLE * np.where(np.arange(60) == row, factor, 1)})
+    assert 90 < action.t[-1] < 101
+
+
+@pytest.mark.parametrize("rows", [slice(0, 5), slice(20, 24), slice(18, 25), slice(30, 36)])
+@pytest.mark.parametrize("value", [1e10, 1e-5])
+def test_a_run_of_failures(rows, value):
+    values = POLE[:36].copy()
+    values[rows] = value
+    found = Transition(bounce={"t": POLE_T[:36], "s3_over_t": values}, alpha=0.03, rtol=1e-2)
+    assert_allclose(found.t_star_gev, 73.58, rtol=2e-4, atol=0)
+    assert f"Left out {rows.stop - rows.start} of 36" in found.warnings[0]
+
+
+def test_a_refusal_names_the_rows_that_were_dropped():
+    values = POLE[:36] * np.where(np.isin(np.arange(36), [12, 13, 14]), 9, 1)
+    with pytest.raises(InputError, match=r"too coarse.*rows 13, 14, 15"):
+        Transition(bounce={"t": POLE_T[:36], "s3_over_t": values}, alpha=0.03)

@@ -149,6 +149,9 @@ def test_a_blank_cell_means_the_default(scan):
             "--values-at nucleation",
             {"t_nuc": 80, "beta_over_h": 40} | AT_NUCLEATION,
         ),
+        ("Tn,Tp,alpha_p,beta/H_n\n99,80,0.2,40", "", {"t_perc": 80, "beta_over_h": 40}),
+        ("Tn,Tp,alpha_n,beta/H_p\n80,60,0.2,40", "", {"t_nuc": 80, "beta_over_h": 40} | AT_NUCLEATION),
+        ("T_star_0,alpha_PT_0,beta.H_0\n80,0.2,40", "", {"t_perc": 80, "beta_over_h": 40}),
         ("T*,Tp,alpha_p,beta/H_p\n70,80,0.2,40", "", {"t_perc": 80, "beta_over_h": 40}),
         ("Tp,alpha,R*H\n80,0.2,0.1", "", {"t_perc": 80, "r_star_h": 0.1}),
         ("Tp,alpha,RH\n80,0.2,0.1", "", {"t_perc": 80, "r_star_h": 0.1}),
@@ -227,6 +230,13 @@ def test_nothing_is_evaluated(scan, formula):
         ("Tn,alpha,beta_over_h\n80,20,40\n", ""),
         ("Tp,alpha,beta/H\n80,0.2,10\n", "--values-at collision"),
         ("Tn,alpha,beta/H\n80,0.2,10\n", "--values-at nucleation --kappa 0.5"),
+        ("Tn,alpha,beta/H\n0.5,0.1,50\n", "--columns 't_nuc=2e+2*Tn,alpha=alpha/2'"),
+        ("0.1 7 50 90\n", "--columns 'alpha,-,beta_over_h,t_perc[MeV]'"),
+        ("Tp,alpha,beta/H,R*H\n100,0.1,20,0.1\n", "--columns beta_over_h=beta/H"),
+        ("Tp,alpha\n100,0.1\n", "--r-star-h 0.1"),
+        ("Tp,alpha,beta/H,kappa\n100,0.1,20,0.3\n", "--kappa 0.5"),
+        ("listener-kappa-off.csv", "--kappa 0.5 --beta-over-h 30"),
+        ("bsmpt-history.tsv", "--t-star 5 --kappa 1"),
         ("bsmpt-history.tsv", ""),
         ("listener-kappa-off.csv", "--values-at collision"),
     ],
@@ -246,3 +256,24 @@ def test_our_own_file_gives_the_same_again(cli, scan, tmp_path, table, flags):
 def test_a_file_of_an_earlier_release_is_not_converted(scan):
     table = "Tp,alpha,beta/H,peak_omega_h2,t_reheat_gev,bubblegw_version\n80,2,40,1e-10,999,0.2.0\n"
     assert_is(scan(table)[0][0], t_star=80, alpha=2, beta_over_h=40)
+
+
+def test_the_separation_holds_only_at_percolation(scan):
+    table = "Tn,alpha_n,R*H\n100,0.1,0.1\n"
+    assert "--values-at collision" not in scan(table)[1]
+    assert "does not apply" in scan(table, "--values-at nucleation", code=2)[1]
+
+
+def test_marks_of_a_failure_do_not_cancel(scan):
+    (row,), _ = scan("T_p,alpha_p,beta_p,H_p,Treh_p\n70,0.08,-1,-1,72\n")
+    assert row["peak_omega_h2"] is None and "not a number" in row["note"]
+
+
+def test_a_row_is_never_made_of_two_transitions(scan):
+    head = ",".join(f"T_nucl_{n},T_star_{n},alpha_PT_{n},beta/H_{n}" for n in (0, 1))
+    table = f"{head},transition_history\n48,45,0.1,50,28,25,0.5,nan,0-(0)->1-(1)->2\n"
+    (row,), report = scan(table)
+    assert row["note"] == "beta_over_h = 'nan' is not a number." and "alpha_PT_1" not in report
+    assert_is(
+        scan(table, "--columns t_nuc=T_nucl_0")[0][0], t_nuc=48, alpha=0.1, beta_over_h=50, values_at="percolation"
+    )

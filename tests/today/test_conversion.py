@@ -171,7 +171,12 @@ def test_the_converted_alpha_chooses_the_theory():
 
 @pytest.mark.parametrize("kind", [Transition, Transitions])
 @pytest.mark.parametrize(
-    "given", [{"r_star_h": 0.2, "t_perc": 80}, {"beta_over_h": 15, "t_nuc": 80, "values_at": "nucleation"}]
+    "given",
+    [
+        {"r_star_h": 0.2, "t_perc": 80},
+        {"beta_over_h": 10, "t_perc": 80},
+        {"beta_over_h": 15, "t_nuc": 80, "values_at": "nucleation"},
+    ],
 )
 def test_attributes_keep_their_meaning_when_they_are_set(kind, given):
     def ours(transition):

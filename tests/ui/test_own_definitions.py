@@ -107,7 +107,10 @@ def test_a_table_of_points_with_a_factor_and_two_axes(tab):
     tab.choose("Speed and strength hold at", "Nucleation")
     tab.see("Converted to")
     for name in ("x", "y"):
-        tab.rest().page.get_by_role("combobox", name="over two columns").fill(name)
+        box = tab.rest().page.get_by_role("combobox", name="over two columns")
+        box.scroll_into_view_if_needed()  # a scroll closes the list
+        tab.page.wait_for_timeout(300)
+        box.fill(name)
         tab.page.get_by_role("option", name=name, exact=True).click()
     tab.until(lambda: tab.params.get("plot") == "x,y")
     assert tab.until(lambda: tab.trace("Your points", 2))[1].tolist() == [1, 10] * 3
