@@ -1,6 +1,7 @@
 """Jobs on a real Dask scheduler and real workers, each a process of its own on loopback."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from bubblegw.jobs import pools, runner
 from bubblegw.jobs.cache import Store
 from bubblegw.jobs.dispatch import Queue
 from tests.support.described import make_history
+from tests.support.paths import FILES
 from tests.support.queues import ENDLESS, HISTORY, finish, goal_of, outcome, reference, same, until
 
 distributed = pytest.importorskip("distributed")
@@ -142,3 +144,12 @@ def test_a_scheduler_that_hangs_gives_a_message_and_leaves_no_thread(dask, queue
     assert same(finish(queue, goal_of(1)), reference(1))
     queue.close()
     until(lambda: set(threading.enumerate()) <= threads)
+
+
+def test_a_scan_of_actions_gives_the_same_bytes_on_dask(dask, tmp_path):
+    dask.start_workers("only")
+    command = [sys.executable, "-m", "bubblegw", "scan", str(FILES / "many-actions.csv"), "--group-by", "g,mass"]
+    on_dask = os.environ | {"BUBBLEGW_CACHE": str(tmp_path / "dask")}
+    locally = {name: value for name, value in os.environ.items() if name != "BUBBLEGW_SCHEDULER"}
+    found, expected = (subprocess.check_output(command, env=each) for each in (on_dask, locally))
+    assert found == expected and b"envelope" in found
