@@ -10,7 +10,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.integrals.flow import quadrature as flow
 from bubblegw.collisions.integrals.flow.curve import FlowCurve
-from bubblegw.collisions.integrals.grid import LEVELS, levels_for
+from bubblegw.collisions.integrals.grid import LEVELS
 from bubblegw.collisions.integrals.quadrature import integrate, on_grid, settle
 from bubblegw.history.problem import Problem
 from bubblegw.jobs.pieces import Pieces
@@ -56,7 +56,7 @@ class FlyingWalls(Integrator):
 
 
 def _panel(problem: Problem, level: int, panel: int) -> Floats:
-    return on_grid(problem, levels_for(problem)[level], panel).pack()
+    return on_grid(problem, LEVELS[level], panel).pack()
 
 
 class Levels(Rounds[Curve]):

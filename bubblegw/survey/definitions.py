@@ -113,7 +113,7 @@ class Definitions:
         return found if found or is_told or not groups else [self._how_to_convert()]
 
     def _how_to_convert(self) -> str:
-        fact = "The table does not say at which moment β/H and α hold, so they are taken as ours, at the collisions."
+        fact = "The table does not say at which moment β/H and α hold, so they are taken to hold at the collisions."
         rows, moment, flag = self._rows, NUCLEATION, "--values-at nucleation"
         if T_NUC.name not in rows.places:
             moment, flag = PERCOLATION, "--values-at percolation"

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from bubblegw import AccuracyWarning, InputError, Transition, shape
 from bubblegw.charts import action as action_chart
-from bubblegw.collisions.integrals.grid import LEVELS, levels_for
+from bubblegw.collisions.integrals.grid import LEVELS
 from bubblegw.collisions.integrals.quadrature import integrate, on_grid
 from bubblegw.history.action import action_of_columns
 from bubblegw.history.outliers import spikes
@@ -154,7 +154,7 @@ def test_the_slowest_table_needs_no_fine_grid():
     assert_allclose(history.beta_over_h, 5.58, rtol=1e-3, atol=0)
     found = integrate(history.problem, 1e-4)
     assert found.accuracy < 1e-4
-    assert np.array_equal(found.total, on_grid(history.problem, levels_for(history.problem)[2]).total)
+    assert np.array_equal(found.total, on_grid(history.problem, LEVELS[2]).total)
     assert np.all(np.abs(found.total - on_grid(history.problem, LEVELS[3]).total) <= found.error)
 
 

@@ -130,16 +130,3 @@ LEVELS = (
     Resolution(r=15, u=27, t=4.6, age=12, wall=17),
     Resolution(r=19, u=34, t=6.5, age=16, wall=24),
 )
-
-# A supercooled table's error comes from its long span of time, so its first grids can be leaner in space.
-_LONG_AND_LEAN = (
-    LEVELS[0],
-    Resolution(r=7, u=11, t=2.2, age=4, wall=4),
-    Resolution(r=8, u=13, t=2.5, age=5, wall=6),
-    *LEVELS[3:],
-)
-
-
-def levels_for(problem: Problem) -> tuple[Resolution, ...]:
-    """Return the grids for a problem, from the coarsest to the finest."""
-    return _LONG_AND_LEAN if math.isfinite(problem.rate.horizon) and 30 < -problem.rate.span[0] < 85 else LEVELS

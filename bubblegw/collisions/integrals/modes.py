@@ -45,7 +45,7 @@ def envelopes(curvature: Weight, edges: Floats, k: Floats) -> tuple[Floats, np.n
 
 
 class Modes:
-    """m = Σ_j c_j(k) V_j(τ), with real V, for k = 0 and on the grid `K`."""
+    """m/a = Σ_j c_j(k) V_j(τ), with real V, for k = 0 and on the grid `K`."""
 
     def __init__(self, problem: Problem) -> None:
         assert problem.redshift and problem.curvature
@@ -64,28 +64,24 @@ class Modes:
     def basis(self, tolerance: float) -> "Basis":
         directions = self._directions[: self.terms(tolerance)].T
         real, imaginary = np.split(directions, 2)
-        columns = [np.ones_like(self._t), self._change @ directions, self.redshift(self._t)]
-        functions = make_interp_spline(self._t, np.column_stack(columns))
+        functions = make_interp_spline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
         coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._say[:, None]])
-        return Basis(functions, coefficients, 1 + self.terms(np.sqrt(tolerance)))
+        return Basis(functions, self.redshift, coefficients, 1 + self.terms(np.sqrt(tolerance)))
 
 
 class Basis:
-    """The product of two terms counts only if one of them is among the first few, the `leading` ones.
+    """The product of two terms counts only if one of them is among the first few, the `leading` ones."""
 
-    `functions` has each V, and last the scale factor.
-    """
-
-    def __init__(self, functions: BSpline, coefficients: np.ndarray, leading: int) -> None:
-        self._functions, self.leading, self.terms = functions, leading, coefficients.shape[1]
+    def __init__(self, functions: BSpline, redshift: Weight, coefficients: np.ndarray, leading: int) -> None:
+        self._functions, self._redshift, self.leading, self.terms = functions, redshift, leading, coefficients.shape[1]
         # Re c_j c_l* is symmetric and Im c_j c_l* antisymmetric, so pairs with j ≤ l suffice.
         first, second = np.indices((leading, self.terms)).reshape(2, -1)
         products = coefficients[:, first] * coefficients[:, second].conj() * np.heaviside(second - first, 0.5)
         self.at_zero, self.real, self.imaginary = products[0].real, products[1:].real.copy(), products[1:].imag.copy()
 
-    def __call__(self, t: Floats) -> tuple[Floats, Floats]:
-        """Return V along a new last axis, and a. A sparse product is several times quicker than the spline's loop."""
-        spline = self._functions
-        weights = BSpline.design_matrix(np.minimum(t.ravel(), spline.t[-1]), spline.t, spline.k, extrapolate=True)
-        values = (weights @ spline.c).reshape(*t.shape, -1)
-        return values[..., :-1], values[..., -1]
+    def __call__(self, t: Floats) -> Floats:
+        """Return V along a new last axis. A sparse product is several times quicker than the spline's own loop."""
+        spline, flat = self._functions, t.ravel()
+        weights = BSpline.design_matrix(np.minimum(flat, spline.t[-1]), spline.t, spline.k, extrapolate=True)
+        weights.data /= np.repeat(self._redshift(flat), spline.k + 1)
+        return (weights @ spline.c).reshape(*t.shape, -1)

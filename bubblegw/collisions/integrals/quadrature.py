@@ -11,7 +11,7 @@ from bubblegw.base import budget
 from bubblegw.base.checks import Floats
 from bubblegw.collisions.integrals import limits
 from bubblegw.collisions.integrals.curve import CORE, LARGE_K_POWERS, Curve, K, interpolation_error, widened
-from bubblegw.collisions.integrals.grid import LEVELS, Panel, Resolution, levels_for
+from bubblegw.collisions.integrals.grid import LEVELS, Panel, Resolution
 from bubblegw.collisions.integrals.kernel import Bubbles, Integrand
 from bubblegw.collisions.integrals.modes import Basis, Modes
 from bubblegw.collisions.integrals.transform import spectrum, transform
@@ -83,9 +83,8 @@ def _with_modes(panel: Panel, integrand: Integrand, dt: Floats, basis: Basis) ->
     weighted = (kernels * dt[:, None]).transpose(2, 0, 1).copy()[:, :, None]  # [point, kernel, 1, time]
     sums, step = [], max(_AT_A_TIME // (len(t) * basis.terms), 1)
     for points in (slice(start, start + step) for start in range(0, len(weighted), step)):
-        ends, scales = basis(np.array([panel.a[points], panel.b[points]])[..., None] + t)  # [x or y, point, time, term]
-        redshifted = weighted[points] / (scales[0] * scales[1])[:, None, None]
-        leading = redshifted * ends[..., : basis.leading].swapaxes(2, 3).copy()[:, :, None]
+        ends = basis(np.array([panel.a[points], panel.b[points]])[..., None] + t)  # [x or y, point, time, term]
+        leading = weighted[points] * ends[..., : basis.leading].swapaxes(2, 3).copy()[:, :, None]
         sums.append(leading.reshape(*ends.shape[:2], -1, len(t)) @ ends[::-1])
     # Each is [kernel, point, pair of terms], with the pair's first term at x and at y.
     forth, back = np.concatenate(sums, axis=1).reshape(2, len(weighted), len(kernels), -1).swapaxes(1, 2)
@@ -101,7 +100,7 @@ def integrate(problem: Problem, rtol: float) -> Curve:
     A page's budget may end it sooner.
     """
     left = budget.current()
-    affordable = takewhile(lambda level: not left or left.spend(work(problem, level)), levels_for(problem)[1:])
+    affordable = takewhile(lambda level: not left or left.spend(work(problem, level)), LEVELS[1:])
     return settle((on_grid(problem, level) for level in affordable), rtol) or _unchecked(on_grid(problem, LEVELS[0]))
 
 
