@@ -255,7 +255,8 @@ def test_a_refused_table_leaves_no_number_and_a_good_one_shows_its_rows(tab):
     tab.page.get_by_role("button", name="Go back").click()
     tab.until(tab.numbers)
     tab.paste((FILES / "bounce-failed-rows.csv").read_text(encoding="utf-8") + "0.01,nan\n")
-    assert tab.until(lambda: tab.trace("Dropped"))[0][0] == pytest.approx(0.01, rel=1e-6, abs=0)
+    assert tab.until(lambda: tab.trace("Dropped, having"))[0][0] == pytest.approx(0.01, rel=1e-6, abs=0)
+    assert len(tab.trace("Dropped as spikes")[0]) == 2
     assert tab.trace("Too far")[0].min() < 6e-4
     drawn = tab.page.locator(".plot").text_content()
     assert f"T* = {tab.numbers()['T* at the collisions']}" in drawn and tab.numbers()["Tnuc"] in drawn

@@ -18,6 +18,7 @@ from bubblegw.history.weights import Weight
 
 STAGES = 6  # of a Radau step, which then has order 11
 PASSES = 4  # each gains a factor (a″/a)·step², which is below 1/50
+LEADING_POWER = 0.6  # two terms below this power of the tolerance have a product that adds less than the terms cut off
 
 
 @cache
@@ -66,7 +67,7 @@ class Modes:
         real, imaginary = np.split(directions, 2)
         functions = make_interp_spline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
         coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._say[:, None]])
-        return Basis(functions, self.redshift, coefficients, 1 + self.terms(np.sqrt(tolerance)))
+        return Basis(functions, self.redshift, coefficients, 1 + self.terms(tolerance**LEADING_POWER))
 
 
 class Basis:
