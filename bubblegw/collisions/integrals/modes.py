@@ -7,7 +7,8 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.interpolate import BSpline, make_interp_spline
+from scipy.interpolate import CubicSpline
+from scipy.sparse import csr_array
 
 from bubblegw.base.checks import Floats
 from bubblegw.base.gauss import integration_matrix
@@ -18,6 +19,7 @@ from bubblegw.history.weights import Weight
 
 STAGES = 6  # of a Radau step, which then has order 11
 PASSES = 4  # each gains a factor (a″/a)·step², which is below 1/50
+SINGLE_PRECISION = 5e-8  # a tolerance above this is far above the rounding of the corrections in single precision
 LEADING_POWER = 0.6  # two terms below this power of the tolerance have a product that adds less than the terms cut off
 
 
@@ -46,7 +48,7 @@ def envelopes(curvature: Weight, edges: Floats, k: Floats) -> tuple[Floats, np.n
 
 
 class Modes:
-    """m/a = Σ_j c_j(k) V_j(τ), with real V, for k = 0 and on the grid `K`."""
+    """m = Σ_j c_j(k) V_j(τ), with real V, for k = 0 and on the grid `K`."""
 
     def __init__(self, problem: Problem) -> None:
         assert problem.redshift and problem.curvature
@@ -65,24 +67,43 @@ class Modes:
     def basis(self, tolerance: float) -> "Basis":
         directions = self._directions[: self.terms(tolerance)].T
         real, imaginary = np.split(directions, 2)
-        functions = make_interp_spline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
+        functions = CubicSpline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
         coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._say[:, None]])
-        return Basis(functions, self.redshift, coefficients, 1 + self.terms(tolerance**LEADING_POWER))
+        kind = np.float32 if tolerance > SINGLE_PRECISION else np.float64
+        return Basis(functions, self.redshift, coefficients, 1 + self.terms(tolerance**LEADING_POWER), kind)
 
 
 class Basis:
-    """The product of two terms counts only if one of them is among the first few, the `leading` ones."""
+    """The product of two terms counts only if one of them is among the first few, the `leading` ones.
 
-    def __init__(self, functions: BSpline, redshift: Weight, coefficients: np.ndarray, leading: int) -> None:
-        self._functions, self._redshift, self.leading, self.terms = functions, redshift, leading, coefficients.shape[1]
+    The first term is 1. Its product with itself is the integral without modes, and is left to the caller. The other
+    products are small corrections, in floats of this `kind`.
+    """
+
+    def __init__(
+        self, functions: CubicSpline, redshift: Weight, coefficients: np.ndarray, leading: int, kind: type
+    ) -> None:
+        self.redshift, self.leading, self.terms, self.kind = redshift, leading, coefficients.shape[1], kind
+        self._knots, self._cubics = functions.x, functions.c.swapaxes(0, 1).reshape(-1, self.terms).astype(kind)
         # Re c_j c_l* is symmetric and Im c_j c_l* antisymmetric, so pairs with j ≤ l suffice.
         first, second = np.indices((leading, self.terms)).reshape(2, -1)
         products = coefficients[:, first] * coefficients[:, second].conj() * np.heaviside(second - first, 0.5)
-        self.at_zero, self.real, self.imaginary = products[0].real, products[1:].real.copy(), products[1:].imag.copy()
+        products[:, 0] = 0
+        self.at_zero, self.real, self.imaginary = (
+            products[0].real,
+            products[1:].real.astype(kind),
+            products[1:].imag.astype(kind),
+        )
 
     def __call__(self, t: Floats) -> Floats:
         """Return V along a new last axis. A sparse product is several times quicker than the spline's own loop."""
-        spline, flat = self._functions, t.ravel()
-        weights = BSpline.design_matrix(np.minimum(flat, spline.t[-1]), spline.t, spline.k, extrapolate=True)
-        weights.data /= np.repeat(self._redshift(flat), spline.k + 1)
-        return (weights @ spline.c).reshape(*t.shape, -1)
+        place = np.interp(t.ravel(), self._knots, np.arange(len(self._knots)))
+        cell = np.minimum(place.astype(np.int32), len(self._knots) - 2)
+        powers = np.ones((t.size, 4), self.kind)
+        powers[:, 2] = (place - cell) * np.diff(self._knots)[cell]
+        powers[:, 1] = powers[:, 2] * powers[:, 2]
+        powers[:, 0] = powers[:, 1] * powers[:, 2]
+        columns = np.arange(4 * len(self._knots), dtype=np.int32).reshape(-1, 4).take(cell, axis=0)
+        starts = np.arange(0, powers.size + 1, 4, dtype=np.int32)
+        weights = csr_array((powers.ravel(), columns.ravel(), starts), (t.size, len(self._cubics)))
+        return (weights @ self._cubics).reshape(*t.shape, -1)

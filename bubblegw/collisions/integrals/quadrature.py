@@ -80,18 +80,20 @@ def _with_modes(panel: Panel, integrand: Integrand, dt: Floats, basis: Basis) ->
     """
     kernels = integrand.kernels(panel)
     t, dt = integrand.t[: kernels.shape[1]], dt[: kernels.shape[1]]
-    weighted = (kernels * dt[:, None]).transpose(2, 0, 1).copy()[:, :, None]  # [point, kernel, 1, time]
+    times = np.array([panel.a, panel.b])[..., None] + t  # [x or y, point, time]
+    kernels *= (dt / basis.redshift(times).prod(axis=0)).T
+    plain, weighted = kernels.sum(axis=1), kernels.transpose(2, 0, 1).astype(basis.kind, order="C")[:, :, None]
     sums, step = [], max(_AT_A_TIME // (len(t) * basis.terms), 1)
     for points in (slice(start, start + step) for start in range(0, len(weighted), step)):
-        ends = basis(np.array([panel.a[points], panel.b[points]])[..., None] + t)  # [x or y, point, time, term]
+        ends = basis(times[:, points])
         leading = weighted[points] * ends[..., : basis.leading].swapaxes(2, 3).copy()[:, :, None]
         sums.append(leading.reshape(*ends.shape[:2], -1, len(t)) @ ends[::-1])
     # Each is [kernel, point, pair of terms], with the pair's first term at x and at y.
     forth, back = np.concatenate(sums, axis=1).reshape(2, len(weighted), len(kernels), -1).swapaxes(1, 2)
     both = forth + back
-    parts = np.vecdot(transform(panel, False) @ both, basis.real)
-    parts -= np.vecdot(transform(panel, True) @ (forth - back), basis.imaginary)
-    return np.array([parts[:3].sum(axis=0), parts[3]]), both @ basis.at_zero
+    even, odd = (transform(panel, is_odd).astype(basis.kind, copy=False) for is_odd in (False, True))
+    parts = np.vecdot(even @ both, basis.real) - np.vecdot(odd @ (forth - back), basis.imaginary)
+    return spectrum(panel, plain) + np.array([parts[:3].sum(axis=0), parts[3]]), plain + both @ basis.at_zero
 
 
 def integrate(problem: Problem, rtol: float) -> Curve:
