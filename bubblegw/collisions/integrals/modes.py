@@ -81,7 +81,7 @@ class Basis:
     """
 
     def __init__(
-        self, functions: CubicSpline, redshift: Weight, coefficients: np.ndarray, leading: int, kind: type
+        self, functions: CubicSpline, redshift: Weight, coefficients: np.ndarray, leading: int, kind: type[np.floating]
     ) -> None:
         self.redshift, self.leading, self.terms, self.kind = redshift, leading, coefficients.shape[1], kind
         self._knots, self._cubics = functions.x, functions.c.swapaxes(0, 1).reshape(-1, self.terms).astype(kind)
