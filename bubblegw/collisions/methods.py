@@ -58,13 +58,8 @@ def solve(
         meanwhile = f"This is a first answer, good to {curve.accuracy:.1%}."
         meanwhile = "This is a preview: the exponential model's curve." if theory.integrator.is_slow else meanwhile
         return Solution(curve, QUADRATURE, (f"{meanwhile} The job queue is working on the exact one.",))
-    if not method.rtol and target < curve.accuracy <= default_rtol(history):
-        brief = "For so slow a transition the quadrature stops short of its usual accuracy. Give rtol for more."
-        text = (
-            f"The quadrature stopped at a relative error of {curve.accuracy:.1e}, because for so slow a transition "
-            f"its usual {target:.0e} can take a minute and 2 GB. Give rtol to go on."
-        )
-        return Solution(curve, QUADRATURE, (Remark.of(brief, text),))
+    if not method.rtol and (notes := stopped_short(curve, history)):
+        return Solution(curve, QUADRATURE, notes)
     if not is_too_rough(curve, target) or "vegas" not in theory.methods or budget.current():
         return Solution(curve, QUADRATURE, missed(curve, target, theory))
     goal = BandGoal(VEGAS_RTOL, *k_range)
@@ -83,6 +78,18 @@ def default_rtol(history: History) -> float:
     theory = theory_of(history)
     is_slow = history.thermal and history.alpha and history.rate.span[0] < -SLOW_SPAN
     return SLOW_RTOL if is_slow and not theory.integrator.is_slow else theory.rtol
+
+
+def stopped_short(curve: Curve, history: History) -> tuple[str, ...]:
+    """Return a warning if a curve has met its `default_rtol`, but not its theory's usual accuracy."""
+    if not (usual := theory_of(history).rtol) < curve.accuracy <= default_rtol(history):
+        return ()
+    brief = "For so slow a transition the quadrature stops short of its usual accuracy. Give rtol for more."
+    text = (
+        f"The quadrature stopped at a relative error of {curve.accuracy:.1e}, because for so slow a transition "
+        f"its usual {usual:.0e} can take a minute and 2 GB. For one transition, give rtol to go on."
+    )
+    return (Remark.of(brief, text),)
 
 
 def is_too_rough(curve: Curve, rtol: float) -> bool:

@@ -15,7 +15,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given
 from bubblegw.collisions.choice import BY_DEFAULT_IN_BRIEF, choose_theory
 from bubblegw.collisions.description import describe_shape
-from bubblegw.collisions.methods import default_rtol, expansion, missed
+from bubblegw.collisions.methods import default_rtol, expansion, missed, stopped_short
 from bubblegw.collisions.options import ALPHA, BOUNCE, STRENGTHS, THEORY
 from bubblegw.detectors.observation import Observation
 from bubblegw.errors import InputError
@@ -60,6 +60,7 @@ def solve_point(columns: Mapping[str, Floats], given: Given) -> Floats:
         "notes": [
             *([BY_DEFAULT_IN_BRIEF] if choice.by_default else []),
             *history.warnings,
+            *stopped_short(curve, history),
             *missed(curve, rtol, choice.theory),
         ],
     }

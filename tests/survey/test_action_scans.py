@@ -211,3 +211,10 @@ def test_a_point_opens_with_its_own_action():
     found = action_scan.ActionScan(actions, Observation(Given())).run()
     opened = Transition(**found.options_of(1).keywords())
     assert_allclose(opened.peak_omega_h2, found.results["peak_omega_h2"][1], rtol=1e-9, atol=0)
+
+
+@pytest.mark.slow
+def test_a_very_slow_point_says_that_it_is_less_accurate(run):
+    rows = [f"1,{t},{1400 / np.log(3e4 / t)},1e12" for t in np.geomspace(1e-10, 3e3, 200)]
+    (point,), _ = run(["a,T,S3/T,DeltaV", *rows], "--group-by a --theory envelope")
+    assert "quadrature stopped at a relative error" in point["note"]
