@@ -12,7 +12,7 @@ from bubblegw import tables
 from bubblegw.base.options import Given, read
 from bubblegw.detectors.observation import Observation
 from bubblegw.survey.points import TablePoints, points_kind
-from bubblegw.survey.scan import scan
+from bubblegw.survey.scan import PointScan
 from bubblegw.today.options import point_options
 
 STRONG_THEORIES = ("envelope", "bulk-flow")
@@ -101,10 +101,10 @@ def scans():
 
         def run():
             table = tables.read_table(content)
-            return scan(
+            return PointScan(
                 TablePoints(table, tables.identify(table, points_kind()), read(point_options(), {"theory": theory})),
                 Observation(Given()),
-            )
+            ).run()
 
         return run
 

@@ -28,9 +28,7 @@ DETECTOR = Choice(
 
 def plottable(scan: Scan) -> dict[str, np.ndarray]:
     """Return the table's own columns under their own headers, and then the results."""
-    return scan.own | {
-        name: values for name, values in list(scan.columns().items())[len(scan.own) :] if name not in scan.own
-    }
+    return scan.own | {name: values for name, values in scan.result_columns().items() if name not in scan.own}
 
 
 def plotted(scan: Scan, names: str) -> list[tuple[str, Floats]]:

@@ -103,9 +103,7 @@ class ActionTable:
         codes = np.zeros(len(used), dtype=np.intp)
         for place in self.kind.reserved:
             codes = tables.finer_groups(codes, _values(table, place, used))
-        first, counts = np.unique(codes, return_index=True, return_counts=True)[1:]
-        points = np.split(used[np.argsort(codes, kind="stable")], np.cumsum(counts)[:-1])
-        self.rows = [points[i] for i in np.argsort(first)]
+        self.rows = sorted(tables.split_by_group(used, codes), key=lambda rows: rows[0])
         self.own: dict[str, np.ndarray] = {}
         self._varying: dict[str, np.ndarray] = {}
         for place in dict.fromkeys([*self.kind.reserved, *(i for i, r in enumerate(self.readings) if not r.role)]):

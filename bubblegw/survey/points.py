@@ -268,7 +268,7 @@ def _alike(rows: Indices, traits: Sequence[np.ndarray]) -> Iterator[tuple[Indice
     for trait in (trait[rows] for trait in traits):
         if (trait != trait[:1]).any():
             code = tables.finer_groups(code, trait)
-    for part in np.split(rows[np.argsort(code, kind="stable")], np.cumsum(np.bincount(code))[:-1]):
+    for part in tables.split_by_group(rows, code):
         if part.size:
             yield part, [int(trait[part[0]]) for trait in traits]
 

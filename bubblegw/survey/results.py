@@ -79,11 +79,8 @@ class Scan(ABC):
         found["κ = 0: no energy goes into the walls"] = outcome.numbers["kappa"] == 0
         self.notes[rows] = _joined(found | dict(flags), len(rows))
 
-    def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
-        """Return the table's own columns, then the results.
-
-        An own column gives way to a result, or a name `reserved`.
-        """
+    def result_columns(self) -> dict[str, Any]:
+        """Return the columns that a scan adds to the table."""
         added = self.results | {
             "t_reheat_gev": self.places["t_reheat_gev"],
             "theory": self.theories,
@@ -93,6 +90,14 @@ class Scan(ABC):
         added |= {name: self.places[name] for name in ("t_star_gev", *percolation.NAMES)} | {
             "values_at": self.values_at
         }
+        return added
+
+    def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
+        """Return the table's own columns, then the results.
+
+        An own column gives way to a result, or a name `reserved`.
+        """
+        added = self.result_columns()
         own: dict[str, Any] = {}
         for name, values in self.own.items():
             while name in added or name in own or name in reserved:

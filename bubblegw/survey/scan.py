@@ -98,11 +98,6 @@ class PointScan(Scan):
         return flags
 
 
-def scan(points: TablePoints, by: Observation) -> PointScan:
-    """Return the results of each row."""
-    return PointScan(points, by).run()
-
-
 def tables_needed(points: TablePoints) -> int:
     """Return the number of tables of Δ that the rows need, beyond those that ship."""
     return len({(family(shared), describe_theory(shared)) for _, shared in points.groups if _table_cost(shared)})

@@ -10,7 +10,7 @@ from bubblegw.tables.points import PointRows
 from bubblegw.tables.read import read_table
 from bubblegw.tables.reading import Reading, logarithm_in
 from bubblegw.tables.source import load
-from bubblegw.tables.table import Table, finer_groups
+from bubblegw.tables.table import Table, finer_groups, split_by_group
 from bubblegw.tables.write import write_csv
 
 __all__ = [
@@ -36,6 +36,7 @@ __all__ = [
     "points_kind",
     "read_table",
     "report",
+    "split_by_group",
     "suggestion",
     "unused_of",
     "with_names",

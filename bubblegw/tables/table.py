@@ -44,3 +44,8 @@ def finer_groups(codes: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Return for each row a number that it shares with those that have the same code and the same value."""
     kinds = np.unique(values, return_inverse=True)[1]
     return np.unique(codes * (kinds.max(initial=0) + 1) + kinds, return_inverse=True)[1]
+
+
+def split_by_group(rows: np.ndarray, codes: np.ndarray) -> list[np.ndarray]:
+    """Return the rows of each group in their own order, for the codes that `finer_groups` gives."""
+    return np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])

@@ -1,4 +1,4 @@
-"""From a speed and a strength at percolation or at nucleation to ours, at the collisions. This happens once."""
+"""From a speed and a strength at percolation or at nucleation to their values at the collisions, done once."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,10 +16,10 @@ from bubblegw.today.options import (
     NUCLEATION,
     R_STAR_H,
     SPEED,
-    SPEEDS,
     T_PERC,
     T_STAR,
     VALUES_AT,
+    speed_option,
     speed_range,
     time_option,
     values_at,
@@ -40,7 +40,7 @@ def convert(given: Given) -> Converted:
     if (moment := values_at(given)) == COLLISION:
         return Converted(given)
     given.checked((T_PERC, R_STAR_H, VALUES_AT))
-    speed, alpha = given.the_one(SPEEDS, "each sets the speed of the transition"), strength(given)[0]
+    speed, alpha = speed_option(given), strength(given)[0]
     by_separation = speed is R_STAR_H
     rate = SEPARATION / given[speed] if by_separation else given[speed]
     beta_over_h, later_alpha, scale = CONVENTIONS[moment, by_separation].convert(rate, np.asarray(alpha))

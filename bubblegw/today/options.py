@@ -197,6 +197,11 @@ def times(given: Given) -> tuple[Number, ...]:
     return (*TIMES, T_REHEAT) if named_theory(given).reheats else TIMES
 
 
+def speed_option(given: Given) -> Number:
+    """Return the option that says how fast the transition is."""
+    return given.the_one(SPEEDS, "each sets the speed of the transition")
+
+
 def time_option(given: Given) -> Number:
     """Return the option that says when the transition happened."""
     if (w := equation_of_state(given)) == RADIATION:

@@ -134,7 +134,7 @@ class Redshifted(ABC):
         if option := next((o for o in options if name in (o.name, f"{o.name}_{o.unit.lower()}")), None):
             ways = (SPEEDS, STRENGTHS, (*TIMES, T_REHEAT) if self._reheats else TIMES)
             same = next((rivals for rivals in ways if option.name in (o.name for o in rivals)), ())
-            # The attributes beta_over_h and alpha are always ours, and t_perc_gev and r_star_h always at percolation.
+            # The attributes beta_over_h and alpha hold at the collisions, and t_perc_gev and r_star_h at percolation.
             moment = PERCOLATION if option.name in (T_PERC.name, R_STAR_H.name) else self.values_at
             moment = COLLISION if option.name in (SPEED.name, ALPHA.name, ALPHA_STAR.name) else moment
             kept = self.given if moment == self.values_at else self.given_at(moment)

@@ -25,7 +25,7 @@ from bubblegw.today import validity
 from bubblegw.today.conversion import check_as_given, convert
 from bubblegw.today.description import Description, describe
 from bubblegw.today.failures import Failures, blaming
-from bubblegw.today.options import FINITE_SPEED, R_STAR_H, per_point_options, point_options, values_at
+from bubblegw.today.options import FINITE_SPEED, per_point_options, point_options, speed_option, values_at
 from bubblegw.today.outcome import Outcome
 from bubblegw.today.percolation import at_percolation
 from bubblegw.today.redshift import redshift
@@ -320,7 +320,7 @@ def _gathered(parts: Sequence[tuple[Rows, Any]], size: tuple[int, ...], missing:
 
 def _flattened(given: Given) -> tuple[Given, tuple[int, ...]]:
     """Return the options with flat, writable copies of all arrays, and the shape to which those broadcast."""
-    given.the_one((FINITE_SPEED, R_STAR_H), "each sets the speed of the transition")
+    speed_option(given)  # there must be exactly one
     arrays = {option: given[option] for option in per_point_options() if option in given}
     shapes = ", ".join(f"{option.name} {values.shape}" for option, values in arrays.items())
     try:

@@ -146,8 +146,8 @@ def show_points(link: Link[ReachResult], points: Scan) -> None:
 
     formats: dict[str, Any] = {
         name: st.column_config.NumberColumn(format="%.3g")
-        for name in list(points.columns())[len(points.own) :]
-        if name not in ("theory", "note", "values_at")
+        for name, values in points.result_columns().items()
+        if values.dtype != object
     }
     columns = _results_first(points, result.observation.threshold)
     st.dataframe(
@@ -162,8 +162,9 @@ def show_points(link: Link[ReachResult], points: Scan) -> None:
 
 def _over_columns(link: Link[ReachResult], points: Scan) -> None:
     """The points over two columns of their own table, once the user has chosen those."""
-    result, headers = link.result, list(plottable(points))
-    numeric = {str(i + 1): h[:40] for i, (h, values) in enumerate(plottable(points).items()) if values.dtype != object}
+    result, columns = link.result, plottable(points)
+    headers = list(columns)
+    numeric = {str(i + 1): h[:40] for i, (h, values) in enumerate(columns.items()) if values.dtype != object}
     now: list[str] = []
     if isinstance(result.plane, Chart):
         now = [str(headers.index(header) + 1) for header, _ in plotted(points, link.given[PLOT])]

@@ -19,7 +19,7 @@ from bubblegw.results.plane import plane_chart
 from bubblegw.survey import action_scan
 from bubblegw.survey.action_table import ActionTable
 from bubblegw.survey.points import TablePoints, points_kind
-from bubblegw.survey.scan import scan
+from bubblegw.survey.scan import PointScan
 from bubblegw.today.options import point_options
 from tests.support.paths import FILES
 
@@ -149,7 +149,7 @@ def test_the_figure(run, tmp_path, ending, start):
 
 def chart_of(columns, names="a,b"):
     table = tables.read_table(tables.write_csv(columns).encode())
-    found = scan(TablePoints(table, tables.identify(table, points_kind())), Observation(Given()))
+    found = PointScan(TablePoints(table, tables.identify(table, points_kind())), Observation(Given())).run()
     return found, plane_chart(found, names, Given())
 
 

@@ -13,7 +13,7 @@ from bubblegw import examples, tables
 from bubblegw.base.options import Given, read
 from bubblegw.detectors.observation import Observation
 from bubblegw.survey.points import TablePoints, points_kind
-from bubblegw.survey.scan import scan
+from bubblegw.survey.scan import PointScan
 from bubblegw.today.options import point_options
 from tests.support.paths import FILES
 
@@ -53,9 +53,9 @@ def test_so_it_is_in_the_strong_theories_even_far_below_the_peak(theory):
 
 def scanned(text, **options):
     table = tables.read_table(text.encode())
-    return scan(
+    return PointScan(
         TablePoints(table, tables.identify(table, points_kind()), read(point_options(), options)), Observation(Given())
-    )
+    ).run()
 
 
 def test_rows_keep_their_place_with_a_result_or_a_reason():
