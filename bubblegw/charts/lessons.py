@@ -1,5 +1,6 @@
 """The lessons' charts: a part that stands still, and a frame for each position of one control."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -13,6 +14,7 @@ from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Area, Axis, Chart
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.collisions.family_tables import family_table
 from bubblegw.collisions.methods import by_quadrature, refinement
+from bubblegw.collisions.shipped import decays
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.detectors import DETECTORS
 from bubblegw.history import bubbles
@@ -26,6 +28,7 @@ T_STAR = 1000.0  # GeV, while β/H* is swept
 SEED = 1
 
 SHAPE_K = np.geomspace(0.04, 40, 73)
+FLIGHT_K = np.geomspace(0.01, 10, 73)
 WIDE_K = 10 ** np.concatenate([[-12, -4, -2, -1.5], np.linspace(-1, 1.5, 41), [2, 3, 16]])
 
 
@@ -52,6 +55,17 @@ class Picture:
 
 
 @dataclass(frozen=True, eq=False)
+class Stops:
+    """A second control with a few positions. `tracks` and `readings` have an entry for each of its `names`."""
+
+    names: Sequence[str]
+    start: int
+    tracks: Sequence[Track]
+    readings: Mapping[str, Sequence[str]]
+    glow_powers: Sequence[float | None]  # to which the picture's glow is raised; None hides collided walls
+
+
+@dataclass(frozen=True, eq=False)
 class Frames:
     """`values` are the control's positions, `readings` named numbers, and `caveats` warnings, one for each frame.
 
@@ -64,6 +78,7 @@ class Frames:
     readings: Mapping[str, Sequence[str]]
     caveats: Sequence[str] = ()
     picture: Picture | None = None
+    stops: Stops | None = None
 
 
 def _rounded(values: Floats, digits: int) -> Floats:
@@ -126,37 +141,51 @@ def collisions(family: Family, beta_over_h: float) -> Frames:
     )
 
 
+def _by_wall_decay(family: Family, beta_over_h: float) -> dict[float, Floats]:
+    """Return Δ on `FLIGHT_K` for each n that is at hand, from bulk flow's 0 to the envelope's ∞."""
+    found = decays.at_other_decays(family, beta_over_h, FLIGHT_K)
+    for n, name in ((math.inf, "envelope"), (0.0, "bulk-flow"), (1.0, "dissipative")):
+        history = THEORIES[name].history(family, beta_over_h, decays.ALPHA)
+        if not (curve := by_quadrature(history)).final:
+            raise Pending(refinement(history))
+        found[n] = curve.total_at(FLIGHT_K)
+    return dict(sorted(found.items()))
+
+
 def flight(family: Family, beta_over_h: float) -> Frames:
-    """The same bubbles, whose walls fly on and fade, beside the spectra with and without them."""
-    histories = [
-        THEORIES[name].history(family, beta_over_h, ALPHA_STAR / (1 - ALPHA_STAR)) for name in ("envelope", "bulk-flow")
-    ]
-    vanish, fly = map(by_quadrature, histories)
-    if not fly.final:
-        raise Pending(refinement(histories[1]))
-    history, (first, last) = histories[0], bubbles.duration(histories[0].rate)
-    rate, t, k = history.rate, np.linspace(first, last + 7, 121), shape.DRAWN_K[fly.last_k >= shape.DRAWN_K]
+    """The same bubbles, whose walls fly on and fade, beside the spectrum for each way of fading."""
+    spectra = _by_wall_decay(family, beta_over_h)
+    history = THEORIES["envelope"].history(family, beta_over_h, decays.ALPHA)
+    rate, (first, last) = history.rate, bubbles.duration(history.rate)
+    t = np.linspace(first, last + 7, 121)
     seen, volume = bubbles.random_slice(rate, SEED), rate.volume(np.minimum(t, rate.span[1]))
     glow = (seen.reach / np.maximum(t[:, None] - seen.born, seen.reach)) ** 2  # a fixed energy on a growing sphere
-    uncollided = volume * np.exp(-volume)  # without the expansion
     marks = [
-        Line(shape.DRAWN_K, vanish.total_at(shape.DRAWN_K), "dash", 2.5, name="Walls vanish", colour=BLUE),
-        Line(k, fly.total_at(k), width=4, name="Walls fly on", colour=RED),
+        Line(FLIGHT_K, spectra[0], "dot", 2, name="Bulk flow", colour=GREEN),
+        Line(FLIGHT_K, spectra[math.inf], "dash", 2, name="Envelope", colour=BLUE),
+        _in_legend("These walls"),
     ]
+    ends = {0: "n = 0: bulk flow", 1: "n = 1: gauge theories", math.inf: "n = ∞: envelope"}
+    stops = Stops(
+        [ends.get(n, f"n = {n:g}") for n in spectra],
+        list(spectra).index(1),
+        [Track(np.tile(FLIGHT_K, (len(spectra), 1)), np.array(list(spectra.values())))],
+        {
+            "Energy kept at twice r_c": [f"{0.5**n:.0%}" for n in spectra],
+            "Δ at k = 0.01β, over the envelope's": [pretty(each[0] / spectra[math.inf][0], 2) for each in spectra.values()],
+        },
+        [1 + n / 2 if math.isfinite(n) else None for n in spectra],
+    )
     hubble_radius = history.expansion.hubble_radius(np.minimum(t, LATEST)) / bubbles.SIDE
     return Frames(
-        Chart(replace(shape.WAVENUMBER, limits=(7e-3, 30)), replace(shape.DELTA, limits=(3e-7, 0.5)), marks),
+        Chart(replace(shape.WAVENUMBER, limits=(FLIGHT_K[0], FLIGHT_K[-1])), replace(shape.DELTA, limits=(1e-7, 0.3)), marks),
         t,
         [],
-        {
-            "Time β(τ − τ*)": _texts(t, "+.2f"),
-            "Energy still in the vacuum": _texts(np.exp(-volume), ".0%"),
-            "In uncollided walls": _texts(uncollided, ".0%"),
-            "In walls that fly on": _texts(np.abs(1 - np.exp(-volume) - uncollided), ".0%"),
-        },
+        {"Time β(τ − τ*)": _texts(t, "+.2f"), "Energy still in the vacuum": _texts(np.exp(-volume), ".0%")},
         picture=Picture(
             seen.x / bubbles.SIDE, seen.y / bubbles.SIDE, seen.radii(t) / bubbles.SIDE, hubble_radius, glow
         ),
+        stops=stops,
     )
 
 

@@ -9,6 +9,7 @@ class About:
     summary: str
     limits: str = ""  # what the theory always leaves out
     references: tuple[str, ...] = ("2509.16073",)  # arXiv numbers
+    is_always_drawn: bool = True  # as a faint line beside another theory's spectrum; else only in the view Theories
 
 
 _RUNAWAY = "If friction holds the walls back, sound waves dominate instead."
@@ -36,4 +37,13 @@ ABOUT_BULK_FLOW = About(
     "lower one. The expansion is that of the average, which gets poor below β/H* ≈ 8. The model is due to Jinno "
     "and Takimoto and to Konstandin; with expansion, to Lewicki and Vaskonen.",
     (*ABOUT_ENVELOPE.references, "1707.03111", "1712.06869"),
+)
+ABOUT_DISSIPATIVE = About(
+    "Dissipative",
+    "The walls fly on after they collide, and lose energy as they go. It is the best choice for gauge theories.",
+    "The model has thin walls that run away at the speed of light. After they collide, their energy falls as a power "
+    f"of the radius. {_RUNAWAY} The expansion is that of the average, which gets poor below β/H* ≈ 8. The model is "
+    "due to Lewicki and Vaskonen, and is the one behind the LISA template for strong transitions.",
+    (*ABOUT_ENVELOPE.references, "2012.07826", "2208.11697"),
+    is_always_drawn=False,
 )

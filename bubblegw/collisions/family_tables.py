@@ -13,7 +13,7 @@ from tqdm import tqdm
 from bubblegw.base import budget
 from bubblegw.base.checks import Floats
 from bubblegw.collisions.integrals.alpha_table import Solver, changes
-from bubblegw.collisions.shipped import FOLDER, shipped
+from bubblegw.collisions.shipped import FOLDER, SHIPPED_MODELS, shipped
 from bubblegw.collisions.tabulation import Entry, Table
 from bubblegw.collisions.theories import PAPER, THEORIES
 from bubblegw.collisions.theory import Theory
@@ -26,8 +26,6 @@ from bubblegw.jobs.cache import store
 from bubblegw.jobs.dispatch import Pending, shared_queue
 from bubblegw.jobs.pieces import Pieces
 from bubblegw.version import NUMERICS
-
-SHIPPED_MODELS = ("exponential", "delta")
 
 
 @lru_cache(maxsize=8)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from bubblegw.base.checks import Floats
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.integrals.flow import quadrature as flow
-from bubblegw.collisions.integrals.flow.curve import FlowCurve
+from bubblegw.collisions.integrals.flow.curve import Fading, FlowCurve
 from bubblegw.collisions.integrals.grid import LEVELS
 from bubblegw.collisions.integrals.quadrature import integrate, on_grid, settle
 from bubblegw.history.problem import Problem
@@ -18,7 +19,6 @@ from bubblegw.jobs.rounds import Call, Rounds
 
 
 class Integrator(ABC):
-    curve: ClassVar[type[Curve]]  # the kind of curve that it gives
     floor: ClassVar[float]  # if it stops below this error, it has met its own limit and not a rough history
     is_slow: ClassVar[bool]  # a page cannot wait even for its first answer
 
@@ -30,11 +30,15 @@ class Integrator(ABC):
     def job(self, problem: Problem, rtol: float) -> Rounds[Curve]:
         """Return the job that gives the same curve."""
 
+    def unpack(self, problem: Problem, packed: Floats) -> Curve:
+        """Return the curve that the cache holds for a problem."""
+        return Curve.unpack(packed)
+
 
 class UncollidedWalls(Integrator):
     """The paper's kernel, on finer and finer grids."""
 
-    curve, floor, is_slow = Curve, 1e-7, False
+    floor, is_slow = 1e-7, False
 
     def integrate(self, problem: Problem, rtol: float) -> Curve:
         return integrate(problem, rtol)
@@ -46,13 +50,17 @@ class UncollidedWalls(Integrator):
 class FlyingWalls(Integrator):
     """The sum over harmonics for walls that outlive their collisions, in bands of k."""
 
-    curve, floor, is_slow = FlowCurve, 1e-3, True
+    floor, is_slow = 1e-3, True
 
     def integrate(self, problem: Problem, rtol: float) -> Curve:
-        return flow.assembled(np.array([piece() for piece in flow.pieces(problem, flow.finenesses(rtol))]))
+        return flow.assembled(Fading.of(problem), np.array([piece() for piece in flow.pieces(problem, flow.finenesses(rtol))]))
 
     def job(self, problem: Problem, rtol: float) -> Rounds[Curve]:
-        return Pieces(problem.key, flow.pieces(problem, flow.finenesses(rtol)), flow.assembled)
+        return Pieces(problem.key, flow.pieces(problem, flow.finenesses(rtol)), partial(flow.assembled, Fading.of(problem)))
+
+    def unpack(self, problem: Problem, packed: Floats) -> Curve:
+        single, double, error = packed.reshape(3, -1)
+        return FlowCurve(np.array([single, double]), error, np.empty(0), np.empty(0), fading=Fading.of(problem))
 
 
 def _panel(problem: Problem, level: int, panel: int) -> Floats:

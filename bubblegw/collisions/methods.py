@@ -55,9 +55,7 @@ def solve(
         return Solution(curve := minkowski(history, target), method.name, missed(curve, target, theory))
     curve = by_quadrature(history, method.rtol)
     if not curve.final:
-        meanwhile = f"This is a first answer, good to {curve.accuracy:.1%}."
-        meanwhile = "This is a preview: the exponential model's curve." if theory.integrator.is_slow else meanwhile
-        return Solution(curve, QUADRATURE, (f"{meanwhile} The job queue is working on the exact one.",))
+        return Solution(curve, QUADRATURE, (f"{_what_stands_in(history, curve)} The job queue is working on the exact one.",))
     if not method.rtol and (notes := stopped_short(curve, history)):
         return Solution(curve, QUADRATURE, notes)
     if not is_too_rough(curve, target) or "vegas" not in theory.methods or budget.current():
@@ -119,11 +117,10 @@ def by_quadrature(history: History, rtol: float | None = None) -> Curve:
             return curve
     key = f"quadrature/{history.problem.key}/rtol {rtol!r}"
     if not budget.current():
-        return integrator.curve.unpack(
-            store().remembered(key, lambda: integrator.integrate(history.problem, rtol).pack())
-        )
+        packed = store().remembered(key, lambda: integrator.integrate(history.problem, rtol).pack())
+        return integrator.unpack(history.problem, packed)
     if (known := store().get(key)) is not None:
-        return integrator.curve.unpack(known)
+        return integrator.unpack(history.problem, known)
     if (curve := shared_queue().peek(refinement(history)) or _first_answer(history, theory)).final:
         store().put(key, curve.pack())
     return curve
@@ -133,9 +130,21 @@ def _first_answer(history: History, theory: Theory) -> Curve:
     """Return a quick estimate of Δ that a page can show while the full integral runs."""
     if not theory.integrator.is_slow:
         return theory.integrator.integrate(history.problem, default_rtol(history))
-    table = shipped(stand_in(theory))[Family(Exponential())]
+    tables = shipped(stand_in(theory))
+    table = tables.get(history.family) or tables[Family(Exponential())]
     curve = table.curve(max(history.beta_over_h, table.family.allowed.low), history.alpha)
     return replace(curve, error=curve.total, final=False)
+
+
+def _what_stands_in(history: History, curve: Curve) -> str:
+    """Return a sentence that says what a page's `_first_answer` is."""
+    theory = theory_of(history)
+    if not theory.integrator.is_slow:
+        return f"This is a first answer, good to {curve.accuracy:.1%}."
+    other = stand_in(theory)
+    whose = "the" if history.family in shipped(other) else "the exponential model's"
+    changed = (f" for {name} = {value:g}" for name, value in vars(other).items() if getattr(theory, name, value) != value)
+    return f"This is a preview: {whose} curve{''.join(changed)}."
 
 
 def refinement(history: History) -> Rounds[Curve]:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
@@ -82,8 +83,11 @@ class OverSpeedAndStrength(Tabulation):
         )
 
 
+@dataclass(frozen=True)
 class WithTurnAndTail(Tabulation):
     """For walls that fly on, whose spectrum turns to k³ at k = H*/β and has a tail that is dear to compute."""
+
+    wall_decay: float
 
     # The terms of the series up to k = 10, and of the tail's.
     terms: ClassVar[dict[str, flow_table.Terms]] = {
@@ -93,10 +97,10 @@ class WithTurnAndTail(Tabulation):
     }
 
     def entries(self, family: Family, node: Callable[[float, float], Solver], rtol: float, shipped: str) -> list[Entry]:
-        return flow_table.entries(family, node, self.terms[shipped])
+        return flow_table.entries(family, self.wall_decay, node, self.terms[shipped])
 
     def coefficients(self, family: Family, entries: Floats, shipped: str) -> Floats:
-        return flow_table.tabulate(family, entries, self.terms[shipped])
+        return flow_table.tabulate(family, self.wall_decay, entries, self.terms[shipped])
 
     def table(self, family: Family, coefficients: Floats) -> Table:
-        return flow_table.FlowTable.of(family, coefficients)
+        return flow_table.FlowTable.of(family, self.wall_decay, coefficients)

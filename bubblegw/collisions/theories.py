@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
 
-from bubblegw.collisions.about import ABOUT_BULK_FLOW, ABOUT_ENVELOPE, ABOUT_PAPER
+from bubblegw.base.parameters import parameter
+from bubblegw.collisions.about import ABOUT_BULK_FLOW, ABOUT_DISSIPATIVE, ABOUT_ENVELOPE, ABOUT_PAPER
 from bubblegw.collisions.integrals.flow import quadrature as flow
 from bubblegw.collisions.integrators import FlyingWalls
 from bubblegw.collisions.tabulation import OverSpeedAndStrength, Tabulation, WithTurnAndTail
@@ -42,7 +42,10 @@ class Envelope(Theory):
     name, about = "envelope", ABOUT_ENVELOPE
     shape_depends_on_alpha, reheats, is_for_weak_transitions = True, True, False
     rtol = 1e-4
-    tabulation: ClassVar[Tabulation] = OverSpeedAndStrength()
+
+    @property
+    def tabulation(self) -> Tabulation:
+        return OverSpeedAndStrength()
 
     def solve(self, family: Family, beta_over_h: float, alpha: float) -> History:
         background = partial(driven_background, family.model, family.allowed.check(beta_over_h), alpha)
@@ -58,7 +61,11 @@ class BulkFlow(Envelope):
 
     name, about = "bulk-flow", ABOUT_BULK_FLOW
     flies_on = True
-    rtol, integrator, tabulation = flow.RTOL, FlyingWalls(), WithTurnAndTail()
+    rtol, integrator = flow.RTOL, FlyingWalls()
+
+    @property
+    def tabulation(self) -> Tabulation:
+        return WithTurnAndTail(0.0)
 
     def flat(self, history: History) -> History:
         if history.family:
@@ -66,7 +73,29 @@ class BulkFlow(Envelope):
         return self.own(History(Background(Problem(history.rate, FLAT), PowerLaw(1, math.inf)), math.inf, RADIATION))
 
 
-THEORIES: dict[str, Theory] = {theory.name: theory for theory in (Paper(), Envelope(), BulkFlow())}
+@dataclass(frozen=True)
+class Dissipative(BulkFlow):
+    """Bulk flow whose walls lose energy as (r_c/r)^n, where r_c is the radius at which they collided."""
+
+    name, about = "dissipative", ABOUT_DISSIPATIVE
+
+    wall_decay: float = parameter(
+        "Energy loss $n$",
+        "A collided wall keeps the share (r_c/r)ⁿ of its energy, where r_c is its radius at the collision. Simulations "
+        "of gauge theories and of relativistic fluid shells find n = 1.",
+        low=0.25,
+        high=4,
+        why="the integrals are tested in that range; bulk-flow is n = 0, and envelope is the limit of large n",
+        default=1.0,
+        slider=(0.25, 4),
+    )
+
+    @property
+    def tabulation(self) -> Tabulation:
+        return WithTurnAndTail(self.wall_decay)
+
+
+THEORIES: dict[str, Theory] = {theory.name: theory for theory in (Paper(), Envelope(), Dissipative(), BulkFlow())}
 PAPER, ENVELOPE = THEORIES["paper"], THEORIES["envelope"]
 
 

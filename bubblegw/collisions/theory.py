@@ -35,7 +35,10 @@ class Theory(Parametrised, ABC):
     methods: ClassVar[tuple[str, ...]] = ("quadrature", "simulation", "minkowski")
     rtol: ClassVar[float] = 1e-5  # the quadrature's default accuracy
     integrator: ClassVar[Integrator] = UncollidedWalls()
-    tabulation: ClassVar[Tabulation] = OverSpeed()
+
+    @property
+    def tabulation(self) -> Tabulation:
+        return OverSpeed()
 
     @abstractmethod
     def solve(self, family: Family, beta_over_h: float, alpha: float) -> History:

@@ -28,6 +28,11 @@ class Problem:
     age: float = math.inf
     parameters: tuple[tuple[str, float], ...] = ()  # the theory's, by name
 
+    @property
+    def wall_decay(self) -> float:
+        """For walls that fly on: the power of the radius with which they lose energy after they collide."""
+        return dict(self.parameters).get("wall_decay", 0.0)
+
     @cached_property
     def key(self) -> str:
         """Equal for two problems exactly when all their fields are, so that the cache can forget none.

@@ -63,6 +63,10 @@ _PAPERS = {
         "Huber, Stephan J. and Konstandin, Thomas",
         "Gravitational wave production by collisions: more bubbles",
     ),
+    "2012.07826": (
+        "Lewicki, Marek and Vaskonen, Ville",
+        "Gravitational waves from colliding vacuum bubbles in gauge theories",
+    ),
     "2208.11697": (
         "Lewicki, Marek and Vaskonen, Ville",
         "Gravitational waves from bubble collisions and fluid motion in strongly supercooled phase transitions",

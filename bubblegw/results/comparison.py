@@ -45,15 +45,15 @@ JOB_SEED = replace(SEED, unless=lambda given: "")
 
 
 def colour_of(theory: Theory) -> str:
-    return dict(zip(THEORIES, cycle((BLUE, RED, GREEN, PINK, SKY))))[theory.name]
+    return dict(zip(THEORIES, cycle((BLUE, RED, PINK, GREEN, SKY))))[theory.name]
 
 
 class Comparison(SpectrumResult):
-    """With `slow_theories`, it has even those other theories whose curve needs a job."""
+    """With `all_theories`, it has every other theory, even those whose curve needs a job."""
 
-    def __init__(self, given: Given, slow_theories: bool) -> None:
+    def __init__(self, given: Given, all_theories: bool) -> None:
         super().__init__(given)
-        self.theory, self._slow_theories = self.transition.description.theory, slow_theories
+        self.theory, self._all_theories = self.transition.description.theory, all_theories
         self.vegas = VegasCheck(self.transition, given, given[JOB_SEED])
         self.simulation = SimulationCheck(self.transition, given, given[JOB_SEED])
         self.warnings += self.preview.warnings if self.preview else ()
@@ -70,13 +70,12 @@ class Comparison(SpectrumResult):
             with suppress(InputError):
                 if other.name == self.theory.name:
                     found[self.theory] = self.transition
-                elif (
-                    self._slow_theories
-                    or not other.integrator.is_slow
-                    or self.transition.history.family in shipped(other)
-                ):
+                elif self._all_theories or (other.about.is_always_drawn and self._is_at_hand(other)):
                     found[other] = remembered(self.restated(other))
         return found
+
+    def _is_at_hand(self, other: Theory) -> bool:
+        return not other.integrator.is_slow or self.transition.history.family in shipped(other)
 
     def strongest_drawn(self, other: Theory) -> float:
         """Return the largest α at which a theory's curve is drawn."""

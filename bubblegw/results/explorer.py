@@ -37,7 +37,7 @@ _ZOOMED_ROWS = 61
 class ExplorerResult(Comparison):
     def __init__(self, given: Given) -> None:
         self.shown = "spectrum" if given[VIEW] == "action" and BOUNCE not in given else given[VIEW]
-        super().__init__(given, slow_theories=VIEWS[self.shown] is TheoriesView)
+        super().__init__(given, all_theories=VIEWS[self.shown] is TheoriesView)
 
     @staticmethod
     def options() -> Options:

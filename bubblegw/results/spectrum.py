@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import cycle
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Choice, Given, Numbers, Options
 from bubblegw.base.warn import without_warnings
 from bubblegw.charts import shape, spectrum
-from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, PINK, RED, SERIES, SKY, Chart, Mark
+from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SERIES, SKY, Chart, Mark
 from bubblegw.charts.numbers import equations
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import SIMULATION
@@ -60,7 +61,8 @@ CURVES = Choice(
 SHOWN_FITS = Choice(
     "fits",
     "Published fits",
-    "Flat-space fits from the literature. Sound waves are another source: they are never added to the spectrum.",
+    "Fits from the literature. All are made in flat space but dissipative, which is for large α and β/H* from 4 to 64. "
+    "Sound waves are another source: they are never added to the spectrum.",
     names=FITS,
     several=True,
 )
@@ -219,7 +221,7 @@ class SpectrumResult(Result):
     def fitted(self) -> list[Series]:
         """Return the published fits that were asked for."""
         found: list[Series] = []
-        for colour, (name, fit) in zip((BLUE, ORANGE, GREEN, PINK, SKY, GREY), FITS.items(), strict=False):
+        for colour, (name, fit) in zip(cycle((BLUE, ORANGE, GREEN, PINK, SKY, GREY, INK)), FITS.items()):
             if name in self.fits:
                 ratio = f": {fit.peak_ratio(self.transition):.3g} × the exact peak" if self.transition.kappa else ""
                 style = {"name": fit.label + ratio, "colour": colour, "dash": "dashdot", "width": 1.6}

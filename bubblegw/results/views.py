@@ -161,7 +161,7 @@ class TheoriesView(SpectrumView):
                 name="Real walls lie between",
                 colour=ORANGE,
             )
-            for low, high in zip(vanishing[:1], flying[:1], strict=False)
+            for low, high in zip(vanishing[:1], flying[-1:], strict=False)
         ]
         still = spectrum.observed(self.of.curves, self.of.observation)
         return {self.label: spectrum.chart(still, [*band, *marks_of(self.beside()), *self._pointer()])}
@@ -169,7 +169,7 @@ class TheoriesView(SpectrumView):
     def caption(self) -> str:
         if not self.transition.curve.final:
             return super().caption()
-        return "Walls vanish when they collide in the envelope, and fly on in bulk flow."
+        return "Collided walls vanish in the envelope, fade in the dissipative theory, and keep their energy in bulk flow."
 
     def _vegas_in_python(self) -> str:
         return ""

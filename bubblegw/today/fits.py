@@ -1,33 +1,54 @@
-"""The flat-space fits that other codes use, for comparison. Walls move at the speed of light; x = f/f_peak.
+"""The fits that other codes use, for comparison. Walls move at the speed of light; x = f/f_peak.
 
-Their constants are as quoted by codes that cite the papers.
+All but one are made in flat space. Their constants are as quoted by codes that cite the papers.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
 
 from bubblegw.base.checks import Floats
-from bubblegw.today.redshifted import Redshifted
+from bubblegw.collisions.methods import expansion
+from bubblegw.history.background import History
+
+
+class Fitted(Protocol):
+    """What a fit needs of a transition."""
+
+    alpha_star: float
+    beta_over_h: float
+    amplitude: float
+    dilution: float
+    hubble_frequency_hz: float
+    unit_frequency_hz: float
+    history: History
+
+    @property
+    def peak_omega_h2(self) -> float: ...
 
 
 @dataclass(frozen=True)
 class Fit:
     label: str
     arxiv: str
-    peak: Callable[[Redshifted], tuple[float, float]]  # today's frequency [Hz] and h²Ω
+    peak: Callable[[Fitted], tuple[float, float]]  # today's frequency [Hz] and h²Ω
     form: Callable[[Floats], Floats]  # 1 at x = 1
+    horizon: Callable[[Fitted], float] | None = None  # today's frequency [Hz] below which it goes on as f³
 
-    def omega_h2(self, transition: Redshifted, frequency_hz: Floats) -> Floats:
+    def omega_h2(self, transition: Fitted, frequency_hz: Floats) -> Floats:
         peak_hz, height = self.peak(transition)
-        return height * self.form(frequency_hz / peak_hz)
+        inside = np.maximum(frequency_hz, self.horizon(transition) if self.horizon else 0)
+        return height * self.form(inside / peak_hz) * (frequency_hz / inside) ** 3
 
-    def peak_ratio(self, transition: Redshifted) -> float:
+    def peak_ratio(self, transition: Fitted) -> float:
         """Return the fit's peak height over the transition's own; NaN where κ = 0 leaves no peak."""
         return self.peak(transition)[1] / transition.peak_omega_h2 if transition.peak_omega_h2 else math.nan
 
 
-def _collisions(delta: float, f_over_beta: float) -> Callable[[Redshifted], tuple[float, float]]:
+def _collisions(delta: float, f_over_beta: float) -> Callable[[Fitted], tuple[float, float]]:
     """Return a function for today's peak, from one given as Δ and f*/β. It is redshifted as the exact spectrum is."""
     return lambda transition: (2 * math.pi * f_over_beta * transition.unit_frequency_hz, delta * transition.amplitude)
 
@@ -37,7 +58,7 @@ def _broken_power(a: float, b: float, c: float) -> Callable[[Floats], Floats]:
     return lambda x: ((a + b) / (b * x ** (-a / c) + a * x ** (b / c))) ** c
 
 
-def _sound_waves(transition: Redshifted) -> tuple[float, float]:
+def _sound_waves(transition: Fitted) -> tuple[float, float]:
     """Return the peak of the sound waves.
 
     It is h²Ω = 2.65·10⁻⁶ (κ_v α*)² (H*/β)(100/g*)^(1/3) at 1.9·10⁻⁵ Hz (β/H*)(T*/100 GeV)(g*/100)^(1/6).
@@ -51,6 +72,16 @@ def _sound_waves(transition: Redshifted) -> tuple[float, float]:
     lifetime = min(1, (8 * math.pi) ** (1 / 3) / beta_over_h / math.sqrt(0.75 * kinetic))
     height = 2.65e-6 / 1.653e-5 * transition.dilution * kinetic**2 / beta_over_h * lifetime
     return 1.9 / 1.65 * 2 * math.pi * transition.unit_frequency_hz, height
+
+
+def _with_expansion(transition: Fitted) -> tuple[float, float]:
+    """Return the peak of the dissipative fit of arXiv:2511.15687, which was made for α = ∞ and B = β/H* from 4 to 64.
+
+    It is Δ/E = 0.06 [1 + 0.8 (1 − exp(B^(−1/2)))] at k = 0.7 (1 + 1.8 B^(−1.2)). The amplitude holds 1/E too.
+    """
+    speed = transition.beta_over_h
+    height = 0.06 * (1 - 0.8 * math.expm1(speed**-0.5)) * transition.amplitude * expansion(transition.history)[1]
+    return 0.7 * (1 + 1.8 * speed**-1.2) * transition.unit_frequency_hz, height
 
 
 FITS = {
@@ -83,5 +114,12 @@ FITS = {
         "2208.11697",
         _collisions(0.0593, 0.64 / (2 * math.pi)),
         _broken_power(1.03, 1.84, 1.45),
+    ),
+    "dissipative": Fit(
+        "Dissipative, with expansion (Lewicki–Vaskonen)",
+        "2511.15687",
+        _with_expansion,
+        _broken_power(2, 2, 2),
+        lambda transition: (1 - 0.6 * transition.beta_over_h**-0.67) * transition.hubble_frequency_hz,
     ),
 }

@@ -116,7 +116,7 @@ class Transition(Redshifted):
         h_star_gev: The Hubble rate at the collisions.
         hubble_frequency_hz: Today's frequency of the mode k = 𝓗*.
         unit_frequency_hz: Today's frequency of k = β̃, which turns the k of `shape` into Hz.
-        continued_above_hz: The frequency above which bulk flow is extrapolated. It is inf in other theories.
+        continued_above_hz: The frequency above which the spectrum is extrapolated. It is inf unless walls fly on.
         history: The nucleation and the expansion, which `shape` takes as its `model`.
         theory: The theory that gave the answer.
         method: The method that gave the answer.
@@ -278,11 +278,12 @@ class Transition(Redshifted):
         return self.outcome.total.error(log_f.ravel()).reshape(log_f.shape)[()]
 
     def fit_omega_h2(self, frequency_hz: ArrayLike, fit: str) -> Floats:
-        """Return today's h²Ω by a published fit to flat-space results, for comparison with the exact spectrum.
+        """Return today's h²Ω by a published fit, for comparison with the exact spectrum.
 
         Args:
             frequency_hz: One frequency or an array, as for `omega_h2`.
-            fit: One of jinno-takimoto, huber-konstandin, lewicki-vaskonen, lisa-cosmology, sound-waves, bulk-flow.
+            fit: One of jinno-takimoto, huber-konstandin, lewicki-vaskonen, lisa-cosmology, sound-waves, bulk-flow,
+                dissipative.
 
         Example:
             >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)

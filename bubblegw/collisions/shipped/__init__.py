@@ -13,6 +13,7 @@ from bubblegw.history.background import Family
 from bubblegw.history.models import MODELS
 
 FOLDER = Path(__file__).parent
+SHIPPED_MODELS = ("exponential", "delta")
 
 
 @lru_cache(maxsize=64)
@@ -27,6 +28,9 @@ def shipped(theory: Theory) -> Mapping[Family | None, Table]:
 
 
 def stand_in(theory: Theory) -> Theory:
-    """Return the theory whose tables give a preview of this one: itself, or the first that is tabulated alike."""
+    """Return the theory whose tables give a preview of this one.
+
+    That is itself, or itself with its default parameters, or else the first that is tabulated alike.
+    """
     alike = (other for other in THEORIES.values() if type(other.tabulation) is type(theory.tabulation))
-    return next((each for each in (theory, *alike) if shipped(each)), PAPER)
+    return next((each for each in (theory, type(theory)(), *alike) if shipped(each)), PAPER)

@@ -19,7 +19,8 @@ from scipy.spatial.transform import Rotation
 
 from bubblegw.base.checks import Floats
 from bubblegw.collisions.simulation.box import Box, Extent, Neighbours
-from bubblegw.collisions.simulation.emission import Emission
+from bubblegw.collisions.simulation.emission import Emission, ExactEmission
+from bubblegw.collisions.simulation.fading import FadingEmission
 from bubblegw.collisions.simulation.pairs import sum_of_pairs, turn
 from bubblegw.collisions.simulation.rays import Rivals
 from bubblegw.history.problem import Problem
@@ -78,7 +79,11 @@ class Band:
         # Smaller bubbles take every second row, or every third, and so on; hence a number with many divisors.
         rows = 96 * math.ceil(float(self._rows_needed(np.array(self.extent.first))) / 96)
         step = PHASE_STEP / max(self._top, 2) / fineness.times
-        self.emission = Emission(problem, flies_on, k, self.extent.first, rows, step)
+        self.emission: Emission = (
+            FadingEmission(problem, k, extent, rows, step)
+            if problem.wall_decay
+            else ExactEmission(problem, flies_on, k, extent.first, rows, step)
+        )
         self._row_counts = np.array([count for count in range(4, rows + 1) if rows % count == 0])
 
     def _rows_needed(self, born: Floats) -> Floats:

@@ -1,16 +1,18 @@
 // Draws the slice through the bubbles. The false vacuum is left clear, and the background shows there.
 
-// Returns a function that shows a position, which may lie between two frames.
+// Returns a function that shows a position, which may lie between two frames. Collided walls have their glow
+// raised to `power`, and are not drawn without one.
 function pictureDrawer(figure, picture) {
   const [x, y, radii, hubble] = [picture.x, picture.y, picture.radii, picture.hubble].map(unpack);
-  const glow = picture.glow && unpack(picture.glow);
-  figure.querySelector(".wall").textContent = glow ? "Walls" : "Uncollided walls";
+  const glows = picture.glow && unpack(picture.glow);
+  figure.querySelector(".wall").textContent = glows ? "Walls" : "Uncollided walls";
   const canvas = figure.querySelector("canvas");
   const pen = canvas.getContext("2d");
   const style = getComputedStyle(figure);
   const [wall, inside] = ["--wall", "--true"].map((name) => style.getPropertyValue(name));
 
-  return (position) => {
+  return (position, power) => {
+    const glow = power && glows;
     const size = Math.round(canvas.clientWidth * Math.min(window.devicePixelRatio, 2));
     if (canvas.width !== size || canvas.height !== size) canvas.width = canvas.height = size;
     const [before, after] = [Math.floor(position), Math.ceil(position)];
@@ -35,7 +37,7 @@ function pictureDrawer(figure, picture) {
     pen.strokeStyle = glow ? wall : "rgba(31, 131, 198, 0.2)";
     pen.lineWidth = glow ? thickness / 1.5 : 1;
     circles(glow ? thickness / 2 : thickness + 1, (n) => {
-      if (glow) pen.globalAlpha = (0.7 * between(glow, x.length, n)) / 255;
+      if (glow) pen.globalAlpha = 0.7 * (between(glow, x.length, n) / 255) ** power;
       pen.stroke();
     });
     pen.globalAlpha = 1;

@@ -1,29 +1,51 @@
-// One slider, and all that follows it. Every frame comes from Python.
+// A lesson's slider, a second one if it has stops, and all that follows them. Every frame comes from Python.
 
 const PLAY_SECONDS = 9;
 const REPORT_AFTER_MS = 250; // so that a held arrow key reports once
 
 function readingsDrawer(list, readings) {
-  list.replaceChildren();
   const cells = readings.map(([name, texts]) => {
     const cell = list.appendChild(document.createElement("div"));
-    cell.innerHTML = `<dt>${name.replace("T_nuc", "T<sub>nuc</sub>")}</dt><dd><span></span></dd>`;
+    cell.innerHTML = `<dt>${name.replace("T_nuc", "T<sub>nuc</sub>").replace("r_c", "r<sub>c</sub>")}</dt><dd><span></span></dd>`;
     cell.lastChild.classList.toggle("list", texts.some((text) => text.includes(", ")));
     return cell.querySelector("span");
   });
   return (frame) => cells.forEach((cell, n) => (cell.textContent = readings[n][1][frame]));
 }
 
+// Adds the second slider. Returns a function that draws what follows it, and returns the power of the picture's glow.
+function stopsDrawer(stage, { names, start, tracks, readings, glow_powers: powers }) {
+  const [label, name] = [".stops", "output"].map((selector) => stage.querySelector(selector));
+  const slider = label.querySelector("input") ?? label.insertBefore(document.createElement("input"), name);
+  const chosen = names.indexOf(name.textContent); // it stays when the history changes
+  Object.assign(slider, { type: "range", min: 0, step: 1, max: names.length - 1 });
+  slider.value = chosen < 0 ? start : chosen;
+  slider.oninput = () => stage.show(stage.position);
+  const drawTracks = trackDrawer(stage.querySelector(".stop-tracks"), stage.querySelector(".plot"), tracks, names.length);
+  const drawReadings = readingsDrawer(stage.querySelector(".figures"), readings);
+  return () => {
+    const stop = slider.valueAsNumber;
+    name.textContent = names[stop];
+    slider.setAttribute("aria-valuetext", names[stop]);
+    drawTracks(stop);
+    drawReadings(stop);
+    return powers[stop];
+  };
+}
+
 // Sets `stage.values`, `stage.figure` and `stage.show` for these frames.
 function load(stage, json) {
   const find = (selector) => stage.querySelector(selector);
-  const { figure, values, tracks, readings, caveats, picture } = JSON.parse(json);
+  const { figure, values, tracks, readings, caveats, picture, stops } = JSON.parse(json);
   const slider = find("input");
   slider.max = values.length - 1;
   find(".slice").hidden = find(".control button").hidden = !picture;
   const drawPicture = picture && pictureDrawer(find(".slice"), picture);
   const drawTracks = trackDrawer(find(".tracks"), find(".plot"), tracks, values.length);
+  find(".figures").replaceChildren();
   const drawReadings = readingsDrawer(find(".figures"), readings);
+  find(".stops").hidden = !stops;
+  const drawStop = stops && stopsDrawer(stage, stops);
   const show = (position) => {
     const frame = Math.round(position);
     stage.position = position;
@@ -33,7 +55,7 @@ function load(stage, json) {
     if (find(".caveat").textContent !== caveat) find(".caveat").textContent = caveat;
     drawReadings(frame);
     drawTracks(frame);
-    drawPicture?.(position);
+    drawPicture?.(position, drawStop?.());
   };
   Object.assign(stage, { json, figure, values, show });
 }
@@ -68,6 +90,7 @@ export default async function ({ parentElement, data, setTriggerValue }) {
   const stage = parentElement.querySelector(".stage");
   const [plot, slider, button] = [".plot", "input", ".control button"].map((selector) => stage.querySelector(selector));
   stage.querySelector("label span").textContent = data.control;
+  stage.querySelector(".stops span").textContent = data.second;
   plot.setAttribute("aria-label", data.description);
 
   // A new lesson is read from its top.

@@ -2,13 +2,13 @@
 
 import base64
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from bubblegw.charts.lessons import Frames, Picture
+from bubblegw.charts.lessons import Frames, Picture, Stops, Track
 from bubblegw.ui.browser import asset, component
 from bubblegw.ui.learn.texts import Lesson
 from bubblegw.ui.plot import figure, packed, plotly_source
@@ -18,19 +18,24 @@ _SCRIPTS = ("plotly.js", "numbers.js", "learn/picture.js", "learn/tracks.js", "l
 
 
 def encode(lesson: Frames) -> str:
-    tracks = [
-        {"x": packed(t.x), "y": packed(t.y), "kind": t.kind, "colour": t.colour, "width": t.width}
-        for t in lesson.tracks
-    ]
     frames = {
         "figure": figure(lesson.chart),
         "values": lesson.values.tolist(),
-        "tracks": tracks,
+        "tracks": _encode_tracks(lesson.tracks),
         "readings": list(lesson.readings.items()),
         "caveats": lesson.caveats,
         "picture": lesson.picture and _encode_picture(lesson.picture),
+        "stops": lesson.stops and _encode_stops(lesson.stops),
     }
     return json.dumps(frames, ensure_ascii=False, separators=(",", ":"))
+
+
+def _encode_tracks(tracks: Sequence[Track]) -> list[dict[str, Any]]:
+    return [{"x": packed(t.x), "y": packed(t.y), "kind": t.kind, "colour": t.colour, "width": t.width} for t in tracks]
+
+
+def _encode_stops(stops: Stops) -> dict[str, Any]:
+    return vars(stops) | {"tracks": _encode_tracks(stops.tracks), "readings": list(stops.readings.items())}
 
 
 def _encode_picture(picture: Picture) -> dict[str, Any]:
@@ -49,7 +54,7 @@ def stage(name: str, lesson: Lesson, frames: str, start: float, release: Callabl
     """The slider begins nearest to `start`. If it sets an option, `release` hears where it was let go."""
     key = f"stage {name}"
     data = {"src": plotly_source(), "frames": frames, "start": start, "reports": bool(lesson.option)}
-    words = {"control": lesson.control, "description": lesson.description}
+    words = {"control": lesson.control, "second": lesson.second_control, "description": lesson.description}
 
     def released() -> None:
         if (value := st.session_state[key].released) is not None:

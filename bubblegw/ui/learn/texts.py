@@ -11,6 +11,7 @@ from bubblegw.charts.numbers import temperature
 class Lesson:
     question: str
     control: str  # the slider's label
+    second_control: str = ""  # that of the slider for its stops, if it has any
     description: str  # of the plot, for screen readers
     text: str
     formulas: tuple[str, ...]
@@ -78,19 +79,23 @@ through the space that they compete for, and at short wavelengths their part die
     "flight": Lesson(
         question="What happens to the walls after they collide?",
         control="Time",
-        description="The shape of the spectrum when walls vanish on collision, and when they fly on.",
+        second_control="Energy loss",
+        description="The shape of the spectrum for walls that lose energy, between bulk flow and the envelope.",
         text=r"""
-So far a wall has vanished where it met another. But its energy must go somewhere, and mostly **it flies on**, as a
-shell that gains no more and fades as it spreads. The source then lasts until the expansion ends it.
+So far a wall has vanished where it met another, which is called the envelope. But its energy must go somewhere, and
+mostly **it flies on**, as a shell that gains no more. In bulk flow the shell keeps all its energy. The source then
+lasts until the expansion ends it, and a long source makes long waves.
 
-A long source makes long waves, so below the peak $k^3$ turns into $k$, down to the Hubble scale. And with no sharp end
-to each wall, short waves are weaker. Real walls lose energy as they fly: their spectrum should lie between the two.""",
+Real walls lose energy. One that collided at the radius $r_c$ keeps the share $(r_c/r)^n$ at the radius $r$, and
+simulations of gauge theories find $n = 1$. Drag the energy loss: the long waves fade first. Short waves grow, because
+a wall that ends abruptly radiates them best.""",
         formulas=(
-            r"\Delta \propto \begin{cases} k^3 \ln^2 k & k \ll H_* \\ k & H_* \ll k \ll \beta \\ "
-            r"k^{-5/2} & k \gg \beta \end{cases}",
+            r"E_\text{wall} \propto (r_c/r)^n",
+            r"H_* \ll k \ll \beta:\quad \Delta \propto \begin{cases} k^{1+2n} & n < 1 \\ k^3 \ln^2 k & n = 1 \\ "
+            r"k^3 & n > 1 \end{cases}",
         ),
         invitation="See who would tell them apart in the Explorer",
-        explorer={"theory": "bulk-flow", "view": "theories", "alpha_star": as_typed(ALPHA_STAR)},
+        explorer={"theory": "dissipative", "view": "theories", "alpha_star": as_typed(ALPHA_STAR)},
     ),
     "expansion": Lesson(
         question="When does the expansion matter?",

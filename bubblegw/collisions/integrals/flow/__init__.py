@@ -1,1 +1,1 @@
-"""Bulk flow: walls that fly on after they collide. docs/strong.md derives it."""
+"""Walls that fly on after they collide, freely or losing energy. docs/strong.md derives the integrals."""

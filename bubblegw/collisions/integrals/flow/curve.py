@@ -1,8 +1,10 @@
-"""Bulk flow's Δ on the grid `FLOW_K`, and from there at any k.
+"""Δ of walls that fly on, on the grid `FLOW_K`, and from there at any k.
 
-Below the peak it goes as k, and below k = H*/β as k³ times a quadratic in ln k. Above, it falls as about k^(−5/2).
+In flat space it rises to its peak as k^(1 + 2n), or as k³ if the walls fade faster than n = 1. The expansion turns that
+into k³ below k = H*/β. Far above the peak it falls as about k^(−5/2).
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -11,6 +13,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 
 from bubblegw.base.checks import Floats
 from bubblegw.collisions.integrals.curve import Curve, summit
+from bubblegw.history.problem import Problem
 
 # These hold the turn, at any β/H*, and the peak to 10⁻⁴. The last three are only in tables.
 FLOW_K = np.append(10 ** np.concatenate([np.arange(-16, -1.1, 0.375), np.arange(-1, 1.3, 0.125)]), 24)
@@ -18,12 +21,32 @@ COMPUTED = int(np.searchsorted(FLOW_K, 10.01))  # how many of them any history g
 TAIL_ERROR = 0.1  # for each e-fold of the continuation: from k = 10 to 24 it misses the reference by 0.06
 
 
+@dataclass(frozen=True)
+class Fading:
+    """How collided walls fade, which decides how Δ goes on beyond the grid."""
+
+    wall_decay: float
+    is_flat: bool = False  # nothing redshifts them
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Fading":
+        return cls(problem.wall_decay, math.isinf(problem.age))
+
+    def flight(self, log_k: Floats) -> Floats:
+        """Return how a whole flight's amplitude depends on k far below the turn: as k^ε/ε, or ln k for ε = 0.
+
+        A wall's energy falls as τ^(−n), and the redshift adds one power, so ε is n, or n − 1 in flat space.
+        """
+        power = self.wall_decay - self.is_flat
+        return np.expm1(power * log_k) / power if power else log_k
+
+
 @cache
 def _cardinal(count: int) -> BSpline:
     return make_interp_spline(np.log(FLOW_K[:count]), np.eye(count), k=5)
 
 
-def log_totals(logs: Floats, log_k: Floats) -> Floats:
+def log_totals(logs: Floats, fading: Fading, log_k: Floats) -> Floats:
     """Return ln Δ as […, k], from its values on the first points of `FLOW_K`, as […, point]."""
     count = logs.shape[-1]
     grid, cardinal = np.log(FLOW_K[:count]), _cardinal(count)
@@ -34,11 +57,12 @@ def log_totals(logs: Floats, log_k: Floats) -> Floats:
         roots, root = np.exp(-grid[[-3, -1]] / 2), np.exp(-log_k[above] / 2)
         rise = np.multiply.outer(np.maximum(last - half, 0), (roots[1] - root) / (roots[0] - roots[1]))
         found[..., above] = np.log(np.asarray(last)[..., None] + rise) - 2.5 * log_k[above]
-    if (below := log_k < grid[0]).any():  # k³ times the parabola through three points, or k in flat space
+    if (below := log_k < grid[0]).any():  # Δ/k³ is a parabola in the flight's amplitude, here through three points
         depth, first = log_k[below] - grid[0], np.exp(logs[..., :3] - logs[..., :1] - 3 * (grid[:3] - grid[0]))
-        steps, slope, bend = depth / (grid[1] - grid[0]), first[..., 1:2] - 1, np.maximum(np.diff(first, 2), 0)
-        cubic = 3 * depth + np.log1p(steps * (np.minimum(slope, 0) + (steps - 1) * bend / 2))
-        found[..., below] = logs[..., :1] + np.where(slope > -0.5, cubic, depth)
+        known, amplitude = fading.flight(grid[:3] - grid[0]), fading.flight(depth)
+        slopes = np.diff(first) / np.diff(known)
+        slope, bend = np.minimum(slopes[..., :1], 0), np.maximum(np.diff(slopes) / known[2], 0)
+        found[..., below] = logs[..., :1] + 3 * depth + np.log1p(amplitude * (slope + (amplitude - known[1]) * bend))
     return found
 
 
@@ -46,14 +70,11 @@ def log_totals(logs: Floats, log_k: Floats) -> Floats:
 class FlowCurve(Curve):
     """`parts` and `error` stand on the first points of `FLOW_K`."""
 
-    @classmethod
-    def of(cls, parts: Floats, relative_error: Floats) -> "FlowCurve":
-        return cls(parts, relative_error * parts.sum(axis=0), np.empty(0), np.empty(0))
+    fading: Fading = Fading(0.0)
 
     @classmethod
-    def unpack(cls, packed: Floats) -> "FlowCurve":
-        single, double, error = packed.reshape(3, -1)
-        return cls(np.array([single, double]), error, np.empty(0), np.empty(0))
+    def of(cls, parts: Floats, relative_error: Floats, fading: Fading) -> "FlowCurve":
+        return cls(parts, relative_error * parts.sum(axis=0), np.empty(0), np.empty(0), fading=fading)
 
     @property
     def last_k(self) -> float:
@@ -65,7 +86,7 @@ class FlowCurve(Curve):
         return float(self.relative_error[:COMPUTED].max())
 
     def total_at(self, k: Floats) -> Floats:
-        return np.exp(log_totals(np.log(self.total), np.log(k.ravel()))).reshape(k.shape)
+        return np.exp(log_totals(np.log(self.total), self.fading, np.log(k.ravel()))).reshape(k.shape)
 
     def at(self, k: Floats) -> tuple[Floats, Floats]:
         total, log_k, grid = self.total_at(k), np.log(k), np.log(FLOW_K[: len(self.error)])
@@ -79,7 +100,7 @@ class FlowCurve(Curve):
     @cached_property
     def peak(self) -> tuple[float, float]:
         log_k = np.log(FLOW_K[np.argmax(self.total)]) + np.linspace(-0.4, 0.4, 201)
-        k, height = summit(log_k, log_totals(np.log(self.total), log_k))
+        k, height = summit(log_k, log_totals(np.log(self.total), self.fading, log_k))
         return float(k), float(height)
 
     @property

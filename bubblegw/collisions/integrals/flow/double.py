@@ -1,26 +1,27 @@
 """Two bubbles: Δ = (3k³/π) ∫r³ dr ∫du ∫dt P₂ ∫dc e^(ikr(u − c)) D_x D_y*, with u and c from −1 to 1.
 
-D_x = Σ_l φ_l(τ_x) w_l Y_l(c), where φ_l is f_l(τ, 0) without e^(ikτ), and w_l holds neither k nor the background.
+D_x = Σ_l Y_l(c) ∫dτ_n Γ̃ r_x² φ_l(τ_x, r_x) × (P_l over a cap), where φ_l is the source's harmonic. The integral over
+births is done for the few functions of `Flights`, which serve every k.
 D_y is D_x at −u and −c. Their product vanishes as (1 − u²)²(1 − c²)², which the rule for u and c keeps exact.
 """
 
-from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.interpolate import CubicSpline
 from scipy.special import erfc
 
 from bubblegw.base.checks import Floats
 from bubblegw.base.gauss import gauss, gauss_on
-from bubblegw.collisions.integrals.flow.flight import harmonics, legendre_table, projection
+from bubblegw.collisions.integrals.flow.flight import Flights
+from bubblegw.collisions.integrals.flow.sphere import harmonics, projection
 from bubblegw.history.rates import Rate
 
 R_EDGES = (0, 0.6, 2, 4.5, 8, 14, 24, 42, 75, 140, 270, 520, 1000, 2000)
 FADE, FADE_WIDTH = 3.0, 0.12  # where kr is cut off, in units of the last l, and over which share of that
 TIME_STEPS = 600  # between which φ_l is linear
+AT_A_TIME = 150  # pairs of t and u, whose harmonics then stay in the processor's cache
 
 
 @cache
@@ -54,20 +55,46 @@ def _rule(low: float, high: float, r_count: int, count: int, k: float, last: flo
     )
 
 
-def _caps(ages: Floats, weights: Floats, a: Floats, u: Floats, top: int) -> Floats:
-    """Return w_l = ∫dτ_n Γ̃ r_x² 2π∫P_l over the part of the wall that lies outside the past of y, as [time, u, l]."""
-    radius = ages[:, None] + a[:, None]  # [time, u, age]
-    p = np.einsum(
-        "ltua,tua->tul",
-        legendre_table(top + 1, (a[:, None] + u[:, None] * ages[:, None]) / radius),
-        weights[:, None] * radius**2,
-    )
-    return 2 * np.pi * (p[..., 1:-2] - p[..., 3:]) / (2 * np.arange(2, top + 1) + 1)
+def _caps(edge: Floats, weights: Floats, top: int) -> Floats:
+    """Return the weights times 2π∫P_l from `edge` to 1, for l = 2 … top along a new first axis.
+
+    That is the part of a wall that lies outside the past of y. The integrals have a recurrence of their own.
+    """
+    caps = np.empty((top, *edge.shape))
+    caps[0] = np.pi * weights * (1 - edge * edge)
+    caps[1] = edge * caps[0]
+    for n in range(2, top):
+        np.multiply(edge, caps[n - 1], out=caps[n])
+        caps[n] *= (2 * n + 1) / (n + 2)
+        caps[n] -= (n - 1) / (n + 2) * caps[n - 2]
+    return caps[1:]
+
+
+class _Walls:
+    """All the walls that pass through a point, summed over their births."""
+
+    def __init__(self, rate: Rate, flights: Flights, t: Floats, end: float, top: int, age_count: int) -> None:
+        self._flights, self._top, (self._ages, self._weights) = flights, top, rate.births(t, age_count)
+        grid, self._step = np.linspace(flights.start, end, TIME_STEPS, retstep=True)
+        self._series = flights.series(grid)
+        self._slopes = np.diff(self._series, axis=0, append=self._series[-1:])
+
+    def harmonics(self, row: np.ndarray, tau: Floats, since: Floats, u: Floats) -> Floats:
+        """Return the integral over births as [l, point, function], at the times τ that lie `since` after t[row]."""
+        age = self._ages[row]
+        radius = age + since[:, None]
+        caps = _caps((since[:, None] + u[:, None] * age) / radius, self._weights[row] * radius**2, self._top)
+        cell, within = np.divmod(np.maximum(tau - self._flights.start, 0) / self._step, 1)
+        cell = cell.astype(np.intp)
+        series = self._slopes[cell]
+        series *= within[:, None, None]
+        series += self._series[cell]
+        return (caps.swapaxes(0, 1) @ (self._flights.polynomials(radius) @ series)).swapaxes(0, 1)
 
 
 def double(
     rate: Rate,
-    flights: Sequence[CubicSpline],
+    flights: Flights,
     k: Floats,
     times: tuple[Floats, Floats],
     end: float,
@@ -77,39 +104,42 @@ def double(
     age_count: int,
     share: slice = slice(None),
 ) -> Floats:
-    """Return Δ_double, from each k's `flight`. `count` is the even number of nodes in u and in c."""
+    """Return Δ_double, at each k of the `flights`. `count` is the even number of nodes in u and in c."""
     (t, dt), u, half = times, _nodes(count), count // 2
-    ages, weights = rate.births(t, age_count)
-    grid, step = np.linspace(flights[0].x[0], end, TIME_STEPS, retstep=True)
-    phi = [each(grid) @ projection(top, each.c.shape[-1]) for each in flights]
-    slopes = [np.diff(each, axis=0, append=each[-1:]) for each in phi]
-    y, volume, growth = harmonics(top, u), rate.volume(t)[:, None], rate.growth(t)[:, None]
+    walls, y = _Walls(rate, flights, t, end, top, age_count), harmonics(top, u).T
+    phi = flights.coefficients @ projection(top, flights.coefficients.shape[-1])
+    volume, growth = rate.volume(t)[:, None], rate.growth(t)[:, None]
+
+    def product(r: float, by_l: Floats) -> np.ndarray:
+        """Return ∫dt P₂ D_x D_y* as [k, positive u, c]. `by_l` is φ_l as [l, function, k and part]."""
+        rows, a = int(np.searchsorted(t, end - r / 2)), r * (1 + u) / 2
+        tau = np.minimum(t[:rows, None] + a, end)
+        own = rate.volume(tau)
+        p2 = np.exp(
+            volume[:rows] + growth[:rows] * a * a[::-1] / r - own - own[:, ::-1],
+            out=np.zeros_like(tau),
+            where=np.maximum(tau, tau[:, ::-1]) < end,
+        )
+        # Each pair of u and −u at one time, with the chance that both points are in the false vacuum.
+        row, above = np.nonzero(p2[:, half:])
+        total = np.zeros((half, count, by_l.shape[-1] // 2), complex)
+        for start in range(0, len(row), AT_A_TIME):
+            time, place = row[start : start + AT_A_TIME], above[start : start + AT_A_TIME]
+            both, side = np.tile(time, 2), np.append(half + place, half - 1 - place)
+            terms = walls.harmonics(both, tau[both, side], a[side], u[side]) @ by_l
+            d_x, d_y = (y @ terms.reshape(top - 1, -1)).view(complex).reshape(count, 2, len(time), -1).swapaxes(0, 1)
+            to_u = (place == np.arange(half)[:, None]) * (p2[time, half + place] * dt[time])
+            total += (to_u @ (d_x * d_y[::-1].conj()).view(float)).view(complex).swapaxes(0, 1)
+        return np.moveaxis(total, -1, 0)
+
     found, last = np.zeros(len(k)), FADE * top
     for low, high in list(pairwise(R_EDGES))[share]:
         wanted = np.flatnonzero(k * low < last * (1 + 3 * FADE_WIDTH))
         if low > 2 * (end - t[0]) or not len(wanted):
             break
-        products = np.zeros((len(k), r_count, half, count), complex)
-        for i, r in enumerate(low + (high - low) * gauss(r_count)[0]):
-            rows, a = int(np.searchsorted(t, end - r / 2)), r * (1 + u) / 2
-            tau = np.minimum(t[:rows, None] + a, end)
-            own = rate.volume(tau)
-            p2 = np.exp(
-                volume[:rows] + growth[:rows] * a * a[::-1] / r - own - own[:, ::-1],
-                out=np.zeros_like(tau),
-                where=np.maximum(tau, tau[:, ::-1]) < end,
-            )
-            caps = _caps(ages[:rows], weights[:rows], a, u, top) * np.sqrt(p2 * dt[:rows, None])[..., None]
-            cell, within = np.divmod(np.maximum(tau - grid[0], 0) / step, 1)
-            cell = cell.astype(np.intp)
-            for n in wanted:
-                terms = (phi[n][cell] + within[..., None] * slopes[n][cell]) * caps
-                real, imaginary = (np.ascontiguousarray(part) @ y for part in (terms.real, terms.imag))
-                d = real + 1j * imaginary
-                products[n, i] = np.sum(d[:, half:] * d[:, half - 1 :: -1, ::-1].conj(), axis=0)
-        for n in wanted:
+        by_l = np.moveaxis(phi[:, wanted], -1, 0).copy().view(float)
+        products = np.stack([product(r, by_l) for r in low + (high - low) * gauss(r_count)[0]], axis=1)
+        for n, own in zip(wanted, products, strict=True):
             to_dense, waves = _rule(low, high, r_count, count, float(k[n]), last)
-            found[n] += 2 * np.sum(
-                to_dense.T * np.einsum("iud,du->id", products[n] @ waves.conj().T, waves[:, half:]).real
-            )
+            found[n] += 2 * np.sum(to_dense.T * np.einsum("iud,du->id", own @ waves.conj().T, waves[:, half:]).real)
     return 3 * k**3 / np.pi * found

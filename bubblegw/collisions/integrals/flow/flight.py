@@ -1,64 +1,122 @@
-"""All that a parcel of energy radiates after it has joined a wall, by the angle between its flight and the wave."""
+"""The source of walls that fly on: all that a piece of wall will radiate for having grown a little further uncollided.
 
-from functools import cache
+For a wall of radius s at the time τ, at the cosine μ to the wave and with q = k(1 − μ), that is
+
+    (g + nW) R_n e^(−ikτ) = a (g + nW) ∫_0^∞ dx [s/(s + x)]^n (m/a)(τ + x) e^(iqx)
+
+where n is `wall_decay`, and n = 0 is bulk flow. docs/strong.md derives it.
+"""
+
+import math
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.interpolate import CubicSpline
-from scipy.special import exp1
+from scipy.special import exp1, gammaln
 
 from bubblegw.base.checks import Floats
-from bubblegw.base.gauss import gauss
+from bubblegw.base.gauss import gauss_on
+from bubblegw.collisions.integrals.flow.sphere import angles
 from bubblegw.collisions.integrals.modes import envelopes, radau
 from bubblegw.history.piecewise import stretched
 from bubblegw.history.problem import Problem
 from bubblegw.history.weights import FLAT, Polynomial
 
-
-def legendre_table(top: int, x: Floats) -> Floats:
-    """Return P_0 … P_top along a new first axis."""
-    p = np.empty((top + 1, *x.shape), x.dtype)
-    p[0], p[1] = 1, x
-    for n in range(1, top):
-        p[n + 1] = (2 * n + 1) / (n + 1) * x * p[n] - n / (n + 1) * p[n - 1]
-    return p
+SMALLEST_RADIUS = 0.03  # smaller walls hold no energy to speak of
+FUNCTIONS, RADII_PER_E_FOLD = 24, 2.2  # each is good to a few parts in 10⁵ at fineness 1
+LEAST_DAMPING = 1e-4  # in units of k, up to k = 1; a flight does not feel less
+WALL_EDGES = np.append(0, 4.0 ** np.arange(-4, 1))  # in a wall's age, as a share of it: the latest gains count most
 
 
-def harmonics(top: int, mu: Floats) -> Floats:
-    """Return Y_l2 without e^(2iφ) for l = 2 … top, as [l, μ]. Each has 2π∫Y² dμ = 1."""
-    y = np.zeros((top + 1, len(mu)))
-    y[2] = np.sqrt(15 / (32 * np.pi)) * (1 - mu * mu)
-    for n in range(3, top + 1):
-        rise, before = (np.sqrt((4 * j * j - 1) / (j * j - 4)) if j > 2 else np.inf for j in (n, n - 1))
-        y[n] = rise * (mu * y[n - 1] - y[n - 2] / before)
-    return y[2:]
+def _afterwards(rate: np.ndarray, age: float) -> np.ndarray:
+    """Return ∫e^(−rate·x) dx/(1 + x/age) over all x > 0: after the transition a is linear in τ."""
+    if math.isinf(age):
+        return 1 / rate
+    z = rate * age
+    found, near = np.empty_like(z), z.real < 200  # beyond that e^z would overflow, and the series is exact enough
+    found[near] = np.exp(z[near]) * exp1(z[near])
+    found[~near] = np.polyval([-120, 24, -6, 2, -1, 1, 0], 1 / z[~near])
+    return age * found
 
 
-@cache
-def angles(count: int) -> tuple[Floats, Floats]:
-    """Return Gauss nodes in the angle from 0 to π, and their weights in its cosine."""
-    x, w = gauss(count)
-    return np.pi * x, np.pi * w * np.sin(np.pi * x)
-
-
-@cache
-def projection(top: int, count: int) -> Floats:
-    """Return the matrix [angle, l] from values at the `angles` to 2π∫dμ Y_l ½(1 − μ²)."""
-    angle, d_mu = angles(count)
-    return (np.pi * d_mu * np.sin(angle) ** 2 * harmonics(top, np.cos(angle))).T
-
-
-def flight(problem: Problem, start: float, k: float, count: int) -> CubicSpline:
-    """Return g R e^(−ikτ) = (a g)(τ) ∫_τ^∞ dτ′ (m/a)(τ′) e^(iq(τ′ − τ)), at q = k(1 − μ) for each of the `angles`."""
-    q, edges = 2 * k * np.sin(angles(count)[0] / 2) ** 2, stretched(start, problem.rate.span[1], 0.15)
-    t, m = envelopes(problem.curvature or Polynomial((0.0,)), edges, np.array([k]))
-    source = (m[:, 0] / (problem.redshift or FLAT)(t))[::-1]
-    # Afterwards a is linear in τ, and the integral is an exponential one.
-    z = -1j * q * problem.age if np.isfinite(problem.age) else None
-    found = [source[0] * (1j / q if z is None else problem.age * np.exp(z) * exp1(z))[None]]
+def damped_flight(problem: Problem, edges: Floats, source: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """Return ∫_0^∞ source(τ + x) e^(−rate·x) dx as [time, rate], at the times that `envelopes` has for these edges."""
     x, matrix = radau()
     poles, vectors = np.linalg.eig(matrix)
-    inverse = np.linalg.inv(vectors)
-    for step, here in zip(np.diff(edges)[::-1], source[1:].reshape(-1, len(x)), strict=True):
-        known = inverse @ (found[-1][-1] + step * (matrix @ here)[:, None])
-        found.append(vectors @ (known / (1 - 1j * step * np.outer(poles, q))))
-    return CubicSpline(t, np.concatenate(found)[::-1] * problem.weight(t)[:, None])
+    inverse, found = np.linalg.inv(vectors), np.empty((len(source), len(rate)), complex)
+    found[0] = source[-1] * _afterwards(rate, problem.age)
+    for at, step in zip(range(1, len(source), len(x)), np.diff(edges)[::-1], strict=True):
+        gained = inverse @ (step * matrix @ source[::-1][at : at + len(x)])
+        known = np.outer(inverse.sum(axis=1), found[at - 1]) + gained[:, None]
+        np.matmul(vectors, known / (1 + np.outer(step * poles, rate)), out=found[at : at + len(x)])
+    return found[::-1]
+
+
+def exponentials(power: float, radii: Floats, k: float) -> tuple[Floats, Floats]:
+    """Return λ, and c as [radius, λ], with [s/(s + x)]^power = Σ c e^(−λx) as far as a wave of this k can tell.
+
+    This is the trapezoid rule for ∫d ln λ (λs)^n e^(−λs) e^(−λx)/Γ(n). The first λ stands for all smaller ones.
+    """
+    if not power:
+        return np.zeros(1), np.ones((len(radii), 1))
+    step = 1.15 / math.sqrt(1.7 + power)  # for an error of 10⁻⁵
+    least = LEAST_DAMPING * min(k, 1, 10 / radii.max())
+    damping = np.exp(np.arange(math.log(least), math.log((12 + 3 * power) / radii.min()), step))
+    products = np.outer(radii, damping)
+    shares = step * np.exp(power * np.log(products) - products - gammaln(power))
+    shares[:, 0] /= -math.expm1(-power * step)
+    return damping, shares
+
+
+class Flights:
+    """The source for a band of k, as a few real functions of τ and s times `coefficients` [function, k, angle].
+
+    The integrals over births and radii then hold no k. The functions are splines in τ and Chebyshev series in ln s.
+    """
+
+    def __init__(self, problem: Problem, start: float, k: Floats, count: int, fineness: float) -> None:
+        self.start, power = start, problem.wall_decay
+        self._e_folds = math.log((problem.rate.span[1] - problem.rate.oldest) / SMALLEST_RADIUS)
+        places = chebyshev.chebpts1(math.ceil(fineness * RADII_PER_E_FOLD * self._e_folds) if power else 1)
+        radii = SMALLEST_RADIUS * np.exp(self._e_folds * (1 + places) / 2)
+        edges = stretched(start, problem.rate.span[1], 0.15)
+        t, m = envelopes(problem.curvature or Polynomial((0.0,)), edges, k)
+        gain = _gain(problem, t, radii)[..., None]
+        sources = np.empty((len(t), len(radii), len(k), count), complex)
+        for n, source in enumerate(m.T / (problem.redshift or FLAT)(t)):
+            damping, shares = exponentials(power, radii, k[n])
+            rates = damping[:, None] - 2j * k[n] * np.sin(angles(count)[0] / 2) ** 2
+            flown = damped_flight(problem, edges, source, rates.ravel()).view(float)
+            sources[:, :, n] = (gain * (shares @ flown.reshape(len(t), len(damping), -1))).view(complex)
+        functions, coefficients = _separated(sources.reshape(len(t) * len(radii), -1), math.ceil(fineness * FUNCTIONS))
+        to_series = np.linalg.inv(chebyshev.chebvander(places, len(places) - 1))
+        self.series = CubicSpline(t, to_series @ functions.reshape(len(t), len(radii), -1))  # [time, degree, function]
+        self.coefficients = coefficients.reshape(-1, len(k), count)
+
+    def polynomials(self, radius: Floats) -> Floats:
+        """Return the Chebyshev polynomials that go with `series`, along a new last axis."""
+        place = 2 * np.log(np.maximum(radius / SMALLEST_RADIUS, 1)) / self._e_folds - 1
+        return chebyshev.chebvander(np.minimum(place, 1), self.series.c.shape[2] - 1)
+
+    def __call__(self, t: Floats, radius: Floats) -> np.ndarray:
+        """Return the source as [k, time, angle], for one radius at each time."""
+        functions = np.einsum("td,tdf->tf", self.polynomials(radius), self.series(t))
+        return (functions @ self.coefficients.view(float).swapaxes(0, 1)).view(complex)
+
+
+def _gain(problem: Problem, t: Floats, radii: Floats) -> Floats:
+    """Return a (g + nW) as [time, radius]. The wall takes in the vacuum's energy, and what it holds is not yet fading."""
+    share, d_share = (values.ravel() for values in gauss_on(WALL_EDGES, 6))
+    held = problem.weight(t[:, None, None] - np.outer(radii, share)) @ ((1 - share) ** 2 * d_share)
+    return problem.weight(t)[:, None] + problem.wall_decay * held
+
+
+def _separated(matrix: np.ndarray, terms: int) -> tuple[Floats, np.ndarray]:
+    """Return real columns and complex rows, `terms` of each, whose product is close to each of the matrix's columns.
+
+    The rows are the leading singular vectors of a few fixed random mixtures of the matrix's rows.
+    """
+    mixed = (np.random.default_rng(0).normal(size=(2 * terms, len(matrix))) @ matrix.view(float)).view(complex)
+    sizes = np.repeat(np.linalg.norm(mixed, axis=0), 2)
+    rows = np.linalg.svd(mixed.view(float) / sizes, full_matrices=False)[2][:terms]
+    return matrix.view(float) @ (rows / sizes).T, np.ascontiguousarray(rows * sizes).view(complex)

@@ -1,4 +1,4 @@
-"""Bulk flow's Δ for any history, in pieces that workers can share: a band of k at one fineness each."""
+"""Δ of walls that fly on, for any history, in pieces that workers can share: a band of k at one fineness each."""
 
 import math
 from collections.abc import Callable
@@ -9,9 +9,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from bubblegw.base.checks import Floats
-from bubblegw.collisions.integrals.flow.curve import COMPUTED, FLOW_K, FlowCurve
+from bubblegw.collisions.integrals.flow.curve import COMPUTED, FLOW_K, Fading, FlowCurve
 from bubblegw.collisions.integrals.flow.double import double
-from bubblegw.collisions.integrals.flow.flight import flight
+from bubblegw.collisions.integrals.flow.flight import Flights
 from bubblegw.collisions.integrals.flow.single import single
 from bubblegw.collisions.integrals.grid import LEVELS, Resolution
 from bubblegw.history.problem import Problem
@@ -42,8 +42,9 @@ def band(problem: Problem, k: Floats, fineness: float = 1.0, share: slice = slic
     def count(base: float, per_k: float) -> int:
         return math.ceil(fineness * (base + per_k * highest))
 
-    angles, step = count(30, 17), min(0.3, 1.0 / highest) / fineness
-    flights = [flight(problem, first, each, angles) for each in k.tolist()]
+    # Walls that fade radiate more of their power while they are young, which takes shorter steps to follow.
+    angles, step = count(30, 17), min(0.3, (0.75 if problem.wall_decay else 1.0) / highest) / fineness
+    flights = Flights(problem, first, k, angles, fineness)
     one = single(rate, flights, k, (start, end), step, count(16, 13), angles, count(12, 0.2), share)
     t, dt = Resolution(r=0, u=0, t=1.5 * fineness, age=0, wall=0).times(rate)
     used = (t > start - 3) & (t < end)
@@ -75,11 +76,11 @@ def finenesses(rtol: float) -> tuple[float, float]:
     return (0.8, 1.0) if rtol >= RTOL else (1.1, 1.4)
 
 
-def assembled(results: Floats) -> FlowCurve:
+def assembled(fading: Fading, results: Floats) -> FlowCurve:
     """Return the curve from the pieces of two finenesses.
 
     Its error is their difference, several times the finer one's.
     """
     coarse, fine = results.reshape(2, -1, 2, COMPUTED).sum(axis=1)
     change = np.abs(fine - coarse).sum(axis=0) / fine.sum(axis=0)
-    return FlowCurve.of(fine, maximum_filter1d(change, 5) + SHARED_ERROR)
+    return FlowCurve.of(fine, maximum_filter1d(change, 5) + SHARED_ERROR, fading)

@@ -4,16 +4,16 @@ p_l holds neither k nor the background. Where r_x = r_y it is only as rough as |
 grid, which is also what oscillating integrands like best. Its error goes as step⁴, and every other point removes that.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from bubblegw.base.checks import Floats
 from bubblegw.base.gauss import condense, gauss_on
-from bubblegw.collisions.integrals.flow.flight import angles, legendre_table, projection
+from bubblegw.collisions.integrals.flow.sphere import angles, legendre_table, projection
 from bubblegw.history.rates import Rate
 
-Source = Callable[[Floats], np.ndarray]  # as `flight` gives it
+Source = Callable[[Floats, Floats], np.ndarray]  # of the time and the radius, as `Flights` gives it
 AT_A_TIME = 400  # pairs of radii, whose angles then stay in the processor's cache
 
 
@@ -34,14 +34,17 @@ def births(rate: Rate, end: float, count: int) -> tuple[Floats, Floats]:
 
 
 def survival(rate: Rate, born: float, t: Floats, top: int, count: int) -> Floats:
-    """Return p_l = 2π∫dcos γ P₂ P_l(cos γ) for l = 2 … top, as [l, time, time]."""
+    """Return p_l = 2π∫dcos γ P₂ P_l(cos γ) for l = 2 … top, as [l, time, time].
+
+    It is symmetric in the two times, so all of it is put on and above the diagonal.
+    """
     angle, d_cos = angles(count)
-    by_l = (2 * np.pi * d_cos * legendre_table(top, np.cos(angle))[2:]).T
+    by_l = 2 * np.pi * d_cos * legendre_table(top, np.cos(angle))[2:]
     fine, step = np.linspace(born, t[-1], 4000, retstep=True)
     volume, growth = rate.volume(fine), rate.growth(fine) / 4
     lines = np.column_stack([volume, growth, np.diff(volume, append=0), np.diff(growth, append=0)])
     first, second = np.triu_indices(len(t))
-    own, chord, p = rate.volume(t), (2 * np.sin(angle / 2)) ** 2, np.empty((len(t), len(t), top - 1))
+    own, chord, p = rate.volume(t), (2 * np.sin(angle / 2)) ** 2, np.zeros((top - 1, len(t), len(t)))
     for start in range(0, len(first), AT_A_TIME):
         x, y = first[start : start + AT_A_TIME], second[start : start + AT_A_TIME]
         across = np.outer((t[x] - born) * (t[y] - born), chord)  # r² − (τ_x − τ_y)²
@@ -52,13 +55,13 @@ def survival(rate: Rate, born: float, t: Floats, top: int, count: int) -> Floats
         at = lines.take(cell, axis=0)
         shared = at[..., 0] + place * at[..., 2] + (at[..., 1] + place * at[..., 3]) * across / r
         # What does not depend on the angle adds nothing to l ≥ 2.
-        p[x, y] = p[y, x] = (np.expm1(shared) @ by_l) * np.exp(-own[x] - own[y])[:, None]
-    return np.ascontiguousarray(p.transpose(2, 0, 1))
+        p[:, x, y] = (by_l @ np.expm1(shared).T) * (np.exp(-own[x] - own[y]) * np.where(x == y, 1, 2))
+    return p
 
 
 def single(
     rate: Rate,
-    sources: Sequence[Source],
+    source: Source,
     k: Floats,
     times: tuple[float, float],
     step: float,
@@ -67,7 +70,7 @@ def single(
     born_count: int,
     share: slice = slice(None),
 ) -> Floats:
-    """Return Δ_single, from a source for each k. `top` is the last l, and `count` the number of angles."""
+    """Return Δ_single, at each k of the source. `top` is the last l, and `count` the number of angles."""
     start, end = times
     q, found = 2 * np.outer(k, np.sin(angles(count)[0] / 2) ** 2), np.zeros(len(k))
     for born, weight in np.column_stack(births(rate, end, born_count))[share]:
@@ -75,8 +78,8 @@ def single(
         t = born + dt * np.arange(2 * max((start - born) // (2 * dt), 0) + 1, (end - born) / dt + 0.5)
         p, area = survival(rate, born, t, top, count), (t - born) ** 2 * dt
         f = np.empty((top - 1, len(t), len(k)), complex)
-        for n, source in enumerate(sources):
-            f[..., n] = ((area[:, None] * source(t) * np.exp(1j * np.outer(t - born, q[n]))) @ projection(top, count)).T
+        for n, own in enumerate(source(t, t - born)):
+            f[..., n] = ((area[:, None] * own * np.exp(1j * np.outer(t - born, q[n]))) @ projection(top, count)).T
         parts = f.view(float)
         fine, coarse = (
             np.einsum("ltk,ltk->k", x, by @ x) for x, by in ((parts, p), (parts[:, 1::2], p[:, 1::2, 1::2].copy()))
