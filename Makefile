@@ -52,6 +52,7 @@ options: $(RUNTIME)
 
 figures: $(RUNTIME)
 	$(BIN)/python docs/strong.py
+	$(BIN)/python docs/template.py
 	$(BIN)/python docs/validation.py
 
 setup: $(DEV)

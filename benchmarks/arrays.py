@@ -15,7 +15,7 @@ from bubblegw.survey.points import TablePoints, points_kind
 from bubblegw.survey.scan import PointScan
 from bubblegw.today.options import point_options
 
-STRONG_THEORIES = ("envelope", "bulk-flow")
+STRONG_THEORIES = ("envelope", "dissipative", "bulk-flow")
 
 
 def points(n):
@@ -59,16 +59,13 @@ def spectra():
     at_once = bubblegw.Transitions(**many).omega_h2(f)
     one_by_one = [bubblegw.Transition(**{name: x[i] for name, x in many.items()}).omega_h2(f) for i in range(200)]
     at_most("Many transitions: worst miss against one at a time", np.max(np.abs(at_once[:200] / one_by_one - 1)), 1e-4)
-    taken = seconds(lambda: bubblegw.Transitions(**many).omega_h2(f), 7)
-    fitted = seconds(lambda: fit(f, **{name: x[:, None] for name, x in many.items()}), 7)
-    at_most("10⁴ transitions at 200 frequencies, against the fit", taken / fitted, 5, "×", f"{100 * taken:.2g} µs each")
-    each = strong(10_000)
-    for theory in STRONG_THEORIES:
+    for theory, each in {"paper": many, **dict.fromkeys(STRONG_THEORIES, strong(10_000))}.items():
         taken, fitted = in_turns(
-            lambda theory=theory: bubblegw.Transitions(theory=theory, **each).omega_h2(f),
-            lambda: fit(f, **{name: x[:, None] for name, x in each.items()}),
+            lambda theory=theory, each=each: bubblegw.Transitions(theory=theory, **each).omega_h2(f),
+            lambda each=each: fit(f, **{name: x[:, None] for name, x in each.items()}),
         )
-        at_most(f"The same in `{theory}`, each with its own α", taken / fitted, 3, "×", f"{100 * taken:.2g} µs each")
+        what = f"`{theory}`: 10⁴ transitions at 200 frequencies, each with its own α, against the fit"
+        at_most(what, taken / fitted, 1.5, "×", f"{100 * taken:.2g} µs each")
     growth("transitions", lambda n: lambda given=points(n): bubblegw.Transitions(**given).omega_h2(f), 10_000)  # noqa: B008
     growth("k values", lambda n: lambda k=np.geomspace(1e-3, 1e3, n): bubblegw.shape(k, beta_over_h=13), 10_000)  # noqa: B008
 

@@ -16,6 +16,7 @@ from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, L
 from bubblegw.collisions.integrals import montecarlo, previews
 from bubblegw.collisions.integrals.grid import LEVELS
 from bubblegw.collisions.integrals.quadrature import integrate, on_grid
+from bubblegw.collisions.theories import THEORIES
 from bubblegw.today.fits import FITS
 from tests.support.described import make_history
 from tests.support.paths import REFERENCE
@@ -85,19 +86,22 @@ def envelope(plain):
     plain_points("`envelope`: a gaussian rate", gaussian, plain, 1 / 10)
 
 
-def bulk_flow(plain):
+def flying_walls(theory, plain, target):
     def new(**options):
-        return bubblegw.shape(K, theory="bulk-flow", **options)
+        return bubblegw.shape(K, theory=theory, **options)
 
     slowest = max(
         seconds(lambda model=model: new(model=model, beta_over_h=nudged(13), alpha=nudged(100)), 51) for model in SPEEDS
     )
-    plain_points("`bulk-flow`: a new β/H* and α, 200 k", slowest, plain, 1 / 1000)
-    gaussian = seconds(lambda: new(model="gaussian", width=2, beta_over_h=nudged(20), alpha=100), 3)
-    plain_points("`bulk-flow`: a gaussian rate", gaussian, plain, 1)
-    plain_points(
-        "`bulk-flow`: a supercooled bounce table", seconds(lambda: new(bounce=ACTION, g_star=nudged(100)), 3), plain, 1
-    )
+    plain_points(f"`{theory}`: a new β/H* and α, 200 k", slowest, plain, 1 / 1000)
+    cases = {
+        "a gaussian rate": lambda: new(model="gaussian", width=2, beta_over_h=nudged(20), alpha=100),
+        "a supercooled bounce table": lambda: new(bounce=ACTION, g_star=nudged(100)),
+    }
+    if THEORIES[theory].options():
+        cases["another `wall_decay`"] = lambda: new(wall_decay=2, beta_over_h=nudged(20), alpha=100)
+    for what, case in cases.items():
+        plain_points(f"`{theory}`: {what}", seconds(case, 3), plain, target)
 
 
 def vegas(plain):

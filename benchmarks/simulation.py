@@ -21,6 +21,7 @@ from bubblegw.jobs.dispatch import shared_queue
 CASES = {
     "paper": {"beta_over_h": 8},
     "envelope": {"model": "delta", "beta_over_h": 5, "alpha": "inf"},
+    "dissipative": {"model": "delta", "beta_over_h": 5, "alpha": 1e6},
     "bulk-flow": {"model": "delta", "beta_over_h": 10, "alpha": 1},
 }
 TIGHT, LOOSE = 0.03, 0.15

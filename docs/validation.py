@@ -11,7 +11,7 @@ from bubblegw.collisions.methods import by_quadrature, simulate
 from bubblegw.collisions.options import shape_options
 from bubblegw.collisions.simulation.run import DEFAULT_K
 
-CASES = {"paper": {}, "envelope": {"alpha": "inf"}, "bulk-flow": {"alpha": "inf"}}
+CASES = {"paper": {}, **{theory: {"alpha": "inf"} for theory in ("envelope", "dissipative", "bulk-flow")}}
 
 if __name__ == "__main__":
     for theory, strength in CASES.items():

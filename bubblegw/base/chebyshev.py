@@ -1,6 +1,6 @@
 """Chebyshev series in two variables x and z, which both run from 0 to 1."""
 
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -23,20 +23,64 @@ def series(values: Floats, terms: tuple[int, ...]) -> Floats:
     return np.einsum("ia,jb,ab...->ij...", by_x, by_z, values.reshape(*terms, *values.shape[1:]), optimize=True)
 
 
-def summed(coefficients: Floats, x: Any, z: Any) -> Floats:
-    """Return the sum of a series [x, z, value] at numbers or flat arrays, as […, value]."""
-    if np.size(x) > _AT_A_TIME:
-        cuts = range(_AT_A_TIME, len(x), _AT_A_TIME)
-        return np.concatenate(
-            [summed(coefficients, *at) for at in zip(np.split(x, cuts), np.split(z, cuts), strict=True)]
-        )
-    rows, columns, size = coefficients.shape
-    if not np.ndim(x):  # NumPy's recurrence is slow for one place
+def polynomials(x: Floats, terms: int, kind: type[np.floating] = np.float64) -> Floats:
+    """Return T_0, T_1, … at a flat array, along a new first axis.
+
+    T_(m+n) = 2 T_m T_n − T_(m−n) doubles their number in each step, which is quicker than the usual recurrence.
+    """
+    found, known = np.empty((max(terms, 2), len(x)), kind), 2
+    found[0], found[1] = 1, 2 * x - 1
+    while known < terms:
+        count = min(known - 1, terms - known)
+        new = np.multiply(found[1 : count + 1], 2 * found[known - 1], out=found[known : known + count])
+        new -= found[known - 1 - count : known - 1][::-1]
+        known += count
+    return found[:terms]
+
+
+def summed(coefficients: np.ndarray, x: Any, z: Any) -> Floats:
+    """Return the sum of a series [x, z, value] at numbers or flat arrays, as […, value], in the series' precision."""
+    (rows, columns, size), kind = coefficients.shape, coefficients.dtype.type
+    if not np.ndim(x):  # a recurrence is slow for one place
         across, up = (np.cos(np.arange(terms) * np.arccos(2 * at - 1)) for terms, at in ((rows, x), (columns, z)))
         return up @ (across @ coefficients.reshape(rows, -1)).reshape(columns, size)
-    by_z = chebyshev.chebvander(2 * x - 1, rows - 1) @ coefficients.reshape(rows, -1)
-    found = chebyshev.chebvander(2 * z - 1, columns - 1)[:, None] @ by_z.reshape(-1, columns, size)
-    return found.reshape(*np.shape(x), size)
+    found, z = np.empty((len(x), size), kind), np.broadcast_to(z, len(x))
+    for start in range(0, len(x), _AT_A_TIME):
+        some = slice(start, start + _AT_A_TIME)
+        across, up = polynomials(x[some], rows, kind), polynomials(z[some], columns, kind)
+        if size < rows:  # each way has the smaller array in between
+            by_z = coefficients.reshape(rows, -1).T @ across
+            found[some] = np.einsum("zvp,zp->vp", by_z.reshape(columns, size, -1), up).T
+        else:
+            found[some] = (across[:, None] * up).reshape(rows * columns, -1).T @ coefficients.reshape(-1, size)
+    return found
+
+
+class InPanels:
+    """A long series [x, z, value] as short ones on panels in x, in single precision. It is several times quicker."""
+
+    terms, terms_per_panel = 14, 6  # of a short series, and of the long one for each panel; they then agree to 10⁻⁶
+
+    def __init__(self, coefficients: Floats) -> None:
+        count = -(-len(coefficients) // self.terms_per_panel)
+        self._edges = np.sin(np.linspace(0, np.pi / 2, count + 1)) ** 2
+        places = chebyshev.chebpts1(self.terms)
+        to_series = np.linalg.inv(chebyshev.chebvander(places, self.terms - 1))
+        self._series = [
+            np.tensordot(
+                to_series @ polynomials(low + (high - low) * (1 + places) / 2, len(coefficients)).T, coefficients, 1
+            ).astype(np.float32)
+            for low, high in pairwise(self._edges)
+        ]
+
+    def __call__(self, x: Floats, z: Floats) -> np.ndarray:
+        """Return the sum at flat arrays, as [place, value]."""
+        panel = np.sum(x >= self._edges[1:-1, None], axis=0, dtype=np.uint8)
+        found = np.empty((len(x), self._series[0].shape[-1]), np.float32)
+        for number in np.flatnonzero(np.bincount(panel)):
+            own, (low, high) = np.flatnonzero(panel == number), self._edges[number : number + 2]
+            found[own] = summed(self._series[number], (x[own] - low) / (high - low), z[own])
+        return found
 
 
 def on_mesh(coefficients: Floats, x: Floats, z: Floats) -> Floats:

@@ -13,6 +13,7 @@ from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Area, Axis, Chart, Label, Line, Mark
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.collisions.family_tables import family_table
+from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.methods import by_quadrature, refinement
 from bubblegw.collisions.shipped import decays
 from bubblegw.collisions.theories import THEORIES
@@ -141,29 +142,27 @@ def collisions(family: Family, beta_over_h: float) -> Frames:
     )
 
 
-def _by_wall_decay(family: Family, beta_over_h: float) -> dict[float, Floats]:
-    """Return Δ on `FLIGHT_K` for each n that is at hand, from bulk flow's 0 to the envelope's ∞."""
-    found = decays.at_other_decays(family, beta_over_h, FLIGHT_K)
-    for n, name in ((math.inf, "envelope"), (0.0, "bulk-flow"), (1.0, "dissipative")):
-        history = THEORIES[name].history(family, beta_over_h, decays.ALPHA)
-        if not (curve := by_quadrature(history)).final:
-            raise Pending(refinement(history))
-        found[n] = curve.total_at(FLIGHT_K)
-    return dict(sorted(found.items()))
+def _exact(theory: str, family: Family, beta_over_h: float) -> Curve:
+    history = THEORIES[theory].history(family, beta_over_h, decays.ALPHA)
+    if not (curve := by_quadrature(history)).final:
+        raise Pending(refinement(history))
+    return curve
 
 
 def flight(family: Family, beta_over_h: float) -> Frames:
     """The same bubbles, whose walls fly on and fade, beside the spectrum for each way of fading."""
-    spectra = _by_wall_decay(family, beta_over_h)
+    fly, fade, vanish = (_exact(theory, family, beta_over_h) for theory in ("bulk-flow", "dissipative", "envelope"))
+    exact = {n: curve.total_at(FLIGHT_K) for n, curve in ((0.0, fly), (1.0, fade), (math.inf, vanish))}
+    spectra = dict(sorted((decays.at_other_decays(family, beta_over_h, FLIGHT_K) | exact).items()))
     history = THEORIES["envelope"].history(family, beta_over_h, decays.ALPHA)
     rate, (first, last) = history.rate, bubbles.duration(history.rate)
-    t = np.linspace(first, last + 7, 121)
+    t, k = np.linspace(first, last + 7, 121), shape.DRAWN_K[fly.last_k >= shape.DRAWN_K]
     seen, volume = bubbles.random_slice(rate, SEED), rate.volume(np.minimum(t, rate.span[1]))
     glow = (seen.reach / np.maximum(t[:, None] - seen.born, seen.reach)) ** 2  # a fixed energy on a growing sphere
     marks = [
-        Line(FLIGHT_K, spectra[0], "dot", 2, name="Bulk flow", colour=GREEN),
-        Line(FLIGHT_K, spectra[math.inf], "dash", 2, name="Envelope", colour=BLUE),
-        _in_legend("These walls"),
+        Line(k, fly.total_at(k), "dot", 2, name="Walls fly on", colour=GREEN),
+        Line(shape.DRAWN_K, vanish.total_at(shape.DRAWN_K), "dash", 2, name="Walls vanish", colour=BLUE),
+        _in_legend("At this n"),
     ]
     ends = {0: "n = 0: bulk flow", 1: "n = 1: gauge theories", math.inf: "n = ∞: envelope"}
     stops = Stops(
@@ -172,13 +171,19 @@ def flight(family: Family, beta_over_h: float) -> Frames:
         [Track(np.tile(FLIGHT_K, (len(spectra), 1)), np.array(list(spectra.values())))],
         {
             "Energy kept at twice r_c": [f"{0.5**n:.0%}" for n in spectra],
-            "Δ at k = 0.01β, over the envelope's": [pretty(each[0] / spectra[math.inf][0], 2) for each in spectra.values()],
+            "Δ at k = 0.01β, over the envelope's": [
+                pretty(each[0] / spectra[math.inf][0], 2) for each in spectra.values()
+            ],
         },
         [1 + n / 2 if math.isfinite(n) else None for n in spectra],
     )
     hubble_radius = history.expansion.hubble_radius(np.minimum(t, LATEST)) / bubbles.SIDE
     return Frames(
-        Chart(replace(shape.WAVENUMBER, limits=(FLIGHT_K[0], FLIGHT_K[-1])), replace(shape.DELTA, limits=(1e-7, 0.3)), marks),
+        Chart(
+            replace(shape.WAVENUMBER, limits=(FLIGHT_K[0], FLIGHT_K[-1])),
+            replace(shape.DELTA, limits=(1e-7, 0.3)),
+            marks,
+        ),
         t,
         [],
         {"Time β(τ − τ*)": _texts(t, "+.2f"), "Energy still in the vacuum": _texts(np.exp(-volume), ".0%")},

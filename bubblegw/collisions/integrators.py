@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
@@ -30,8 +31,8 @@ class Integrator(ABC):
     def job(self, problem: Problem, rtol: float) -> Rounds[Curve]:
         """Return the job that gives the same curve."""
 
-    def unpack(self, problem: Problem, packed: Floats) -> Curve:
-        """Return the curve that the cache holds for a problem."""
+    def unpack(self, packed: Floats, is_flat: bool = False) -> Curve:
+        """Return the curve that the cache holds. `is_flat` says that its history has no expansion."""
         return Curve.unpack(packed)
 
 
@@ -47,20 +48,29 @@ class UncollidedWalls(Integrator):
         return Levels(problem, rtol)
 
 
+@dataclass(frozen=True)
 class FlyingWalls(Integrator):
     """The sum over harmonics for walls that outlive their collisions, in bands of k."""
+
+    wall_decay: float
 
     floor, is_slow = 1e-3, True
 
     def integrate(self, problem: Problem, rtol: float) -> Curve:
-        return flow.assembled(Fading.of(problem), np.array([piece() for piece in flow.pieces(problem, flow.finenesses(rtol))]))
+        return flow.assembled(
+            Fading.of(problem), np.array([piece() for piece in flow.pieces(problem, flow.finenesses(rtol))])
+        )
 
     def job(self, problem: Problem, rtol: float) -> Rounds[Curve]:
-        return Pieces(problem.key, flow.pieces(problem, flow.finenesses(rtol)), partial(flow.assembled, Fading.of(problem)))
+        return Pieces(
+            problem.key, flow.pieces(problem, flow.finenesses(rtol)), partial(flow.assembled, Fading.of(problem))
+        )
 
-    def unpack(self, problem: Problem, packed: Floats) -> Curve:
+    def unpack(self, packed: Floats, is_flat: bool = False) -> Curve:
         single, double, error = packed.reshape(3, -1)
-        return FlowCurve(np.array([single, double]), error, np.empty(0), np.empty(0), fading=Fading.of(problem))
+        return FlowCurve(
+            np.array([single, double]), error, np.empty(0), np.empty(0), fading=Fading(self.wall_decay, is_flat)
+        )
 
 
 def _panel(problem: Problem, level: int, panel: int) -> Floats:

@@ -1,15 +1,16 @@
 """Dense tables over β/H* and α, from which arrays of transitions are read at the price of a fitting formula."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy.interpolate import BSpline, CubicSpline, make_interp_spline
+from scipy.interpolate import make_interp_spline
 
-from bubblegw.base.chebyshev import series, summed
+from bubblegw.base.chebyshev import InPanels, series, summed
 from bubblegw.base.checks import Floats
+from bubblegw.base.surfaces import Plane, Sheet, Surface
 from bubblegw.collisions.family_tables import family_table
 from bubblegw.collisions.integrals.alpha_table import AlphaTable
 from bubblegw.collisions.integrals.curve import summit
@@ -18,64 +19,21 @@ from bubblegw.collisions.tabulation import Table
 from bubblegw.collisions.theory import Theory
 from bubblegw.history.background import MAX_BETA_OVER_H, Family
 
-LOG_K = np.arange(-1200, 1801) / 128  # at both ends Δ is a pure power law
+# For a Plane and for a Sheet. At both ends the paper's Δ is a pure power law.
+LOG_K, COARSE_LOG_K = np.arange(-1200, 1801) / 128, np.arange(-141, 212) / 15
 ROWS, COARSE_ROWS = 513, 65  # of a Plane, for 10⁻⁵ and 10⁻³
-
-Surface = Callable[[Floats, Floats], Floats]  # of places [n, …] and x [n, m]
-
-
-class Plane:
-    """Values on an even grid of (lowest β/H*)/(β/H*), from 0 to 1, and of x. Linear between, and beyond in x."""
-
-    def __init__(self, x: Floats, values: Floats) -> None:
-        self.rows, self.columns = values.shape
-        self._start, self._per_x = x[0], 1 / (x[1] - x[0])
-        step = np.diff(values, axis=1, append=0)
-        # A cell's four numbers lie side by side, so that one memory access fetches them.
-        # Single precision holds these logarithms to a few parts in 10⁶.
-        corners = [values[:-1], step[:-1], np.diff(values, axis=0), np.diff(step, axis=0)]
-        self._cells = np.stack(corners, axis=-1).astype(np.float32).reshape(-1, 4)
-
-    def __call__(self, fraction: Floats, x: Floats) -> Floats:
-        down = fraction * (self.rows - 1)
-        row = np.minimum(down.astype(np.intp), self.rows - 2)
-        across = (x - self._start) * self._per_x
-        column = np.clip(across, 0, self.columns - 2).astype(np.intp)
-        across -= column
-        column += row * self.columns
-        value, by_x, by_row, by_both = np.moveaxis(self._cells.take(column, axis=0), -1, 0)
-        lower = (down - row).astype(np.float32)
-        across *= by_x + lower * by_both
-        across += value + lower * by_row
-        return across
+TERMS, CUT = 32, 1e-7  # of the series in H*/β, and the root mean square of the last principal component that is kept
 
 
-class Sheet:
-    """A sum of functions of x, with a place's numbers as their weights. Cubic on an even grid, and linear beyond."""
+def _components(logs: Floats, cut: float) -> Floats:
+    """Return for ln Δ as [place, k] a column of ones, and then the weights of its principal components."""
+    weights, sizes, _ = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
+    return np.column_stack([np.ones(len(logs)), weights[:, sizes > cut * np.sqrt(logs.size)]])
 
-    def __init__(self, x: Floats, functions: Floats) -> None:
-        self._per_x = 1 / (x[1] - x[0])
-        self._start, spline = x[0] - (x[1] - x[0]), CubicSpline(np.arange(len(x)), functions.T)
-        ends = [
-            [0 * spline(0), 0 * spline(0), spline(at, 1), spline(at) + shift * spline(at, 1)]
-            for at, shift in ((0, -1), (len(x) - 1, 0))
-        ]
-        self._cells = np.concatenate([ends[:1], spline.c.swapaxes(0, 1), ends[1:]]).astype(
-            np.float32
-        )  # [cell, power, term]
-        self._by_term = np.ascontiguousarray(self._cells.reshape(-1, len(functions)).T)
 
-    def __call__(self, place: Floats, x: Floats) -> Floats:
-        across = (x - self._start) * self._per_x
-        cell = np.clip(across, 0, len(self._cells) - 1).astype(np.intp)
-        within = (across - cell).astype(np.float32)
-        if x.shape[1] < len(self._cells) / 20:  # too few to pay for summing every cell
-            cubics = np.einsum("nmpt,nt->nmp", self._cells[cell], place)
-        else:
-            cell += np.arange(len(x))[:, None] * len(self._cells)
-            cubics = (place @ self._by_term).reshape(-1, 4).take(cell, axis=0)
-        cube, square, slope, value = np.moveaxis(cubics, -1, 0)
-        return (((cube * within + square) * within + slope) * within + value).astype(float)
+def _sheet(x: Floats, values: Floats, components: Floats) -> Sheet:
+    """Return a sheet through `values` as [place, x], for places that end with the weights of these components."""
+    return Sheet(x, np.linalg.lstsq(components, values)[0])
 
 
 class Lookup(ABC):
@@ -84,8 +42,9 @@ class Lookup(ABC):
     table: Table
     accuracy: float
     log_shape: Surface  # ln Δ against ln k
+    sheet: Sheet  # the same, for many transitions that share their frequencies
     ends: tuple[float, float] = (-12.0, 12.0)  # in ln k: beyond them Δ is a power, or no detector has that k
-    first_log_k: float = -np.inf  # below it `log_shape` goes on as a power, and leaves out bulk flow's factor ln²k
+    first_log_k: float = -np.inf  # below it `log_shape` goes on as a power, and leaves out how it bends
     last_k: float = np.inf
     stride = 1  # a surface needs only every so many points of a Plane's
 
@@ -106,26 +65,34 @@ class Lookup(ABC):
 
 
 class OverBeta(Lookup):
+    """A place is (lowest β/H*)/(β/H*), then the weights of the principal components of ln Δ."""
+
     def __init__(self, table: ShapeTable) -> None:
         self.table: ShapeTable = table
-        coarse = np.linspace(0, 1, COARSE_ROWS)
-        curves = [table.at_fraction(fraction) for fraction in coarse]
-        self.log_shape = Plane(LOG_K, self.log_shapes(LOG_K, ROWS))
-        self._summary = make_interp_spline(coarse, [(*curve.peak, curve.area) for curve in curves], k=5)
+        even, places = np.linspace(0, 1, COARSE_ROWS), chebyshev.chebpts1(TERMS)
+        curves, logs = [table.at_fraction(fraction) for fraction in even], self._logs(COARSE_LOG_K, places)
+        components = _components(logs, CUT)
+        self._series = chebyshev.chebfit(places, np.column_stack([(1 + places) / 2, components]), TERMS - 1)
+        self.log_shape = Plane(LOG_K, self._logs(LOG_K, np.linspace(-1, 1, ROWS)))
+        self.sheet = _sheet(COARSE_LOG_K, logs, components)
+        self._summary = make_interp_spline(even, [(*curve.peak, curve.area) for curve in curves], k=5)
         self.accuracy = max(curve.accuracy for curve in curves)
 
     def place(self, beta_over_h: Floats, alpha: Floats) -> Floats:
-        return self.table.family.allowed.low / beta_over_h[:, None]
+        return summed(self._series[:, None], self.table.family.allowed.low / beta_over_h, 0.0).astype(np.float32)
 
     def summary(self, place: Floats) -> Floats:
         return self._summary(place[:, 0])
 
-    def log_shapes(self, log_k: Floats, rows: int = COARSE_ROWS) -> Floats:
+    def log_shapes(self, log_k: Floats) -> Floats:
+        return self._logs(log_k, np.linspace(-1, 1, COARSE_ROWS))
+
+    def _logs(self, log_k: Floats, places: Floats) -> Floats:
         """Return ln Δ as [place, k]. Δ is linear in the table's coefficients, so only those are interpolated in k."""
         nodes = (1 + chebyshev.chebpts1(len(self.table.coefficients))) / 2
         at_nodes = [self.table.at_fraction(node).total_at(np.exp(log_k)) for node in nodes]
         series = chebyshev.chebfit(2 * nodes - 1, at_nodes, len(nodes) - 1)
-        return np.log(chebyshev.chebvander(np.linspace(-1, 1, rows), len(nodes) - 1) @ series)
+        return np.log(chebyshev.chebvander(places, len(nodes) - 1) @ series)
 
     def surface(self, x: Floats, values: Floats) -> Surface:
         return Plane(x, values)
@@ -142,16 +109,15 @@ class OverBetaAndAlpha(Lookup):
         self._logs, log_k = table.dense_logs(), table.dense_log_k
         self.first_log_k, logs = log_k[0] if np.isfinite(self.last_k) else -np.inf, self._logs(log_k)
         self.ends = (2 * log_k[0] if np.isfinite(self.last_k) else log_k[0], log_k[-1])
-        weights, sizes, _ = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
-        self._places = np.column_stack([np.ones(len(logs)), weights[:, sizes > table.dense_cut * np.sqrt(logs.size)]])
+        self._components = _components(logs, table.dense_cut)
         area = np.trapezoid(np.exp(logs), log_k) + np.exp(logs[:, -1])
         near_peak = np.linspace(-2, 2, 2001)
         summary = np.column_stack([*summit(near_peak, self._logs(near_peak)), area])
-        self._series = series(np.hstack([summary, self._places]), table.dense_terms)
-        self.log_shape = self.surface(log_k, logs)
+        self._series = InPanels(series(np.hstack([summary, self._components]), table.dense_terms))
+        self.log_shape = self.sheet = _sheet(log_k, logs, self._components)
 
     def place(self, beta_over_h: Floats, alpha: Floats) -> Floats:
-        return summed(self._series, *self.table.dense_place(beta_over_h, alpha)).astype(np.float32)
+        return self._series(*self.table.dense_place(beta_over_h, alpha))
 
     def summary(self, place: Floats) -> Floats:
         return place[:, :3].astype(float)
@@ -160,7 +126,7 @@ class OverBetaAndAlpha(Lookup):
         return self._logs(log_k)
 
     def surface(self, x: Floats, values: Floats) -> Surface:
-        return Sheet(x, np.pad(np.linalg.lstsq(self._places, values)[0], [(3, 0), (0, 0)]))
+        return _sheet(x, values, self._components)
 
 
 @lru_cache(maxsize=8)
@@ -170,17 +136,22 @@ def lookup(family: Family, theory: Theory) -> Lookup:
 
 
 @lru_cache(maxsize=8)
-def _first_bubble(family: Family) -> BSpline:
-    """Return the log of τ/τ* at the first bubble, times β/H*, against the log of how far β/H* is above its bound."""
+def _first_bubble(family: Family) -> tuple[Floats, Floats]:
+    """Return an even grid in the log of how far β/H* is above its bound, and a quintic for each of its cells.
+
+    They hold the log of τ/τ* at the first bubble, times β/H*, with the highest power first.
+    """
     low = family.allowed.low
     above = np.geomspace(1e-6, MAX_BETA_OVER_H / 1.001, 170)
-    times = np.array([family.history(low + gap).first_bubble for gap in above])
-    return make_interp_spline(np.log(above), np.log1p(times / (family.p * (low + above))) * (low + above), k=5)
+    times, grid = np.array([family.history(low + gap).first_bubble for gap in above]), np.log(above)
+    spline = make_interp_spline(grid, np.log1p(times / (family.p * (low + above))) * (low + above), k=5)
+    return grid, np.array([spline(grid[:-1], power) / math.factorial(power) for power in range(5, -1, -1)])
 
 
 def nucleation_scale(family: Family, beta_over_h: Floats) -> Floats:
     """Return a_nuc/a* in the paper's theory."""
-    spline, log_above = _first_bubble(family), np.log(beta_over_h - family.allowed.low)
-    inside = np.maximum(log_above, spline.t[0])
-    scaled = spline(inside) + spline(spline.t[0], 1) * (log_above - inside)
+    (grid, quintics), log_above = _first_bubble(family), np.log(beta_over_h - family.allowed.low)
+    inside = np.maximum(log_above, grid[0])
+    cell = np.fmin((inside - grid[0]) / (grid[1] - grid[0]), len(grid) - 2).astype(np.intp)
+    scaled = np.polyval(quintics.take(cell, axis=1), inside - grid[cell]) + quintics[-2, 0] * (log_above - inside)
     return np.exp(family.p * np.minimum(scaled, 0) / beta_over_h)

@@ -55,7 +55,9 @@ def solve(
         return Solution(curve := minkowski(history, target), method.name, missed(curve, target, theory))
     curve = by_quadrature(history, method.rtol)
     if not curve.final:
-        return Solution(curve, QUADRATURE, (f"{_what_stands_in(history, curve)} The job queue is working on the exact one.",))
+        return Solution(
+            curve, QUADRATURE, (f"{_what_stands_in(history, curve)} The job queue is working on the exact one.",)
+        )
     if not method.rtol and (notes := stopped_short(curve, history)):
         return Solution(curve, QUADRATURE, notes)
     if not is_too_rough(curve, target) or "vegas" not in theory.methods or budget.current():
@@ -115,12 +117,12 @@ def by_quadrature(history: History, rtol: float | None = None) -> Curve:
         curve = table.curve(history.beta_over_h, history.alpha)
         if curve.accuracy <= rtol:
             return curve
-    key = f"quadrature/{history.problem.key}/rtol {rtol!r}"
+    key, is_flat = f"quadrature/{history.problem.key}/rtol {rtol!r}", bool(np.isinf(history.beta_over_h))
     if not budget.current():
         packed = store().remembered(key, lambda: integrator.integrate(history.problem, rtol).pack())
-        return integrator.unpack(history.problem, packed)
+        return integrator.unpack(packed, is_flat)
     if (known := store().get(key)) is not None:
-        return integrator.unpack(history.problem, known)
+        return integrator.unpack(known, is_flat)
     if (curve := shared_queue().peek(refinement(history)) or _first_answer(history, theory)).final:
         store().put(key, curve.pack())
     return curve
@@ -143,7 +145,9 @@ def _what_stands_in(history: History, curve: Curve) -> str:
         return f"This is a first answer, good to {curve.accuracy:.1%}."
     other = stand_in(theory)
     whose = "the" if history.family in shipped(other) else "the exponential model's"
-    changed = (f" for {name} = {value:g}" for name, value in vars(other).items() if getattr(theory, name, value) != value)
+    changed = (
+        f" for {name} = {value:g}" for name, value in vars(other).items() if getattr(theory, name, value) != value
+    )
     return f"This is a preview: {whose} curve{''.join(changed)}."
 
 

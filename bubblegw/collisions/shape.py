@@ -35,14 +35,14 @@ class Shape:
         double: The part from two bubbles, which can be negative.
         total: Their sum.
         error: The absolute error of `total`: a bound for the quadrature, and one σ for Vegas and a simulation.
-        small_k: The limits of single/k³ and double/k³; None for bulk flow and simulations.
+        small_k: The limits of single/k³ and double/k³; None for walls that fly on, and for simulations.
         large_k: The limits of k·single and k²·double; None likewise.
         beta_over_h: β/H*, whether given or derived.
         untrusted_below: For w ≠ 1/3, the k below which (k < 𝓗*) the model fails; else 0.
         method: The method that gave the answer.
         warnings: Each warning as text, with its figures.
         theory: The theory that gave the answer.
-        continued_above: The k above which bulk flow is only continued by a rule; else inf.
+        continued_above: The k above which Δ is extrapolated. It is inf unless walls fly on.
     """
 
     k: Floats
@@ -67,6 +67,7 @@ def shape(
     model: Model = None,
     beta_over_h: float | str | None = None,
     width: float | str | None = None,
+    wall_decay: float | str | None = None,
     w: float | str | None = None,
     vacuum_decay: float | str | None = None,
     bounce: Source | None = None,
@@ -85,7 +86,7 @@ def shape(
 ) -> Shape:
     """Return the dimensionless spectrum Δ(k), for which Ω* = κ²α*²(H*/β)² Δ (arXiv:2509.16073, Eqs. (2.7) and (2.8)).
 
-    It needs a history: `beta_over_h` with a `model`, or a `bounce` table. The theories `envelope` and `bulk-flow`
+    It needs a history: `beta_over_h` with a `model`, or a `bounce` table. All theories but `paper`
     need a strength too, `alpha` or `alpha_star`, which may be 0 here. Numbers may also be text, such as "1/3" or "inf".
 
     Args:
@@ -95,13 +96,15 @@ def shape(
         **parameters: Those of a named model or of the theory.
 
     Keyword Args:
-        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
-            paper, but envelope where α is above 1.
+        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
+            flow. Default: paper, but envelope where α is above 1.
         model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
             `Nucleation`, or for one transition a history such as `custom_history` returns.
         beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is
             flat space. From 0 to 1e+12, or inf.
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
+        wall_decay: A collided wall keeps the share (r_c/r)ⁿ of its energy, where r_c is its radius at the collision.
+            Simulations of gauge theories and of relativistic fluid shells find n = 1. From 0.25 to 4. Default: 1.
         w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
         vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
         bounce: A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the

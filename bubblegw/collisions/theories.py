@@ -56,16 +56,18 @@ class Envelope(Theory):
 
 
 @dataclass(frozen=True)
-class BulkFlow(Envelope):
-    """The envelope's expansion, with walls that fly on freely after they collide."""
+class _FlyingOn(Envelope):
+    """The envelope's expansion, with walls that fly on after they collide. Without a `wall_decay` they fly freely."""
 
-    name, about = "bulk-flow", ABOUT_BULK_FLOW
-    flies_on = True
-    rtol, integrator = flow.RTOL, FlyingWalls()
+    flies_on, rtol = True, flow.RTOL
+
+    @property
+    def integrator(self) -> FlyingWalls:
+        return FlyingWalls(vars(self).get("wall_decay", 0.0))
 
     @property
     def tabulation(self) -> Tabulation:
-        return WithTurnAndTail(0.0)
+        return WithTurnAndTail(self.integrator.wall_decay)
 
     def flat(self, history: History) -> History:
         if history.family:
@@ -74,8 +76,15 @@ class BulkFlow(Envelope):
 
 
 @dataclass(frozen=True)
-class Dissipative(BulkFlow):
-    """Bulk flow whose walls lose energy as (r_c/r)^n, where r_c is the radius at which they collided."""
+class BulkFlow(_FlyingOn):
+    """Collided walls keep their energy, but for the redshift."""
+
+    name, about = "bulk-flow", ABOUT_BULK_FLOW
+
+
+@dataclass(frozen=True)
+class Dissipative(_FlyingOn):
+    """Collided walls lose energy as (r_c/r)^n, where r_c is the radius at which they collided."""
 
     name, about = "dissipative", ABOUT_DISSIPATIVE
 
@@ -89,10 +98,6 @@ class Dissipative(BulkFlow):
         default=1.0,
         slider=(0.25, 4),
     )
-
-    @property
-    def tabulation(self) -> Tabulation:
-        return WithTurnAndTail(self.wall_decay)
 
 
 THEORIES: dict[str, Theory] = {theory.name: theory for theory in (Paper(), Envelope(), Dissipative(), BulkFlow())}

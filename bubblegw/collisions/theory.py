@@ -34,7 +34,10 @@ class Theory(Parametrised, ABC):
 
     methods: ClassVar[tuple[str, ...]] = ("quadrature", "simulation", "minkowski")
     rtol: ClassVar[float] = 1e-5  # the quadrature's default accuracy
-    integrator: ClassVar[Integrator] = UncollidedWalls()
+
+    @property
+    def integrator(self) -> Integrator:
+        return UncollidedWalls()
 
     @property
     def tabulation(self) -> Tabulation:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import cycle
-from itertools import cycle
 from typing import Any
 
 import numpy as np

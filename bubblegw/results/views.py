@@ -169,7 +169,9 @@ class TheoriesView(SpectrumView):
     def caption(self) -> str:
         if not self.transition.curve.final:
             return super().caption()
-        return "Collided walls vanish in the envelope, fade in the dissipative theory, and keep their energy in bulk flow."
+        return (
+            "Collided walls vanish in the envelope, fade in the dissipative theory, and keep their energy in bulk flow."
+        )
 
     def _vegas_in_python(self) -> str:
         return ""

@@ -131,7 +131,7 @@ class ActionScan(Scan):
             return
         given = self.actions.options_of(point).without(*STRENGTHS).plus({ALPHA: facts["alpha"]})
         described = describe(given.plus({option: facts["options"][option.name] for option in (THEORY, SPEED, T_STAR)}))
-        shape = OneShape(described.theory.integrator.curve.unpack(curve))
+        shape = OneShape(described.theory.integrator.unpack(curve))
         outcome = Outcome(described, 1, shape, Epoch(*facts["epoch"]))
         self.record(np.array([point]), outcome, facts["others"], dict.fromkeys(facts["notes"], True))
         self.values_at[point] = COLLISION

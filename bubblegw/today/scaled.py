@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -10,9 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from bubblegw.base.checks import Floats
 from bubblegw.base.memory import owned_cache
+from bubblegw.base.surfaces import Surface
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.integrals.flow.curve import TAIL_ERROR
-from bubblegw.collisions.lookup import Lookup, Surface, lookup
+from bubblegw.collisions.lookup import Lookup, lookup
 from bubblegw.collisions.theory import Theory
 from bubblegw.detectors.detector import Band, Detector
 from bubblegw.detectors.lattice import band_of, lattice
@@ -22,7 +23,7 @@ from bubblegw.today.signal import OUTLINE, Rows, Signal
 
 TABLE_STEP = 1 / 24  # in ln f, for the tabulated SNR
 TABLE_MARGIN = 300  # steps beyond a detector's band, after which the SNR is a pure power of f₁
-WITH_TURN = np.union1d(OUTLINE, np.logspace(-14, -2, 49))  # bulk flow turns anywhere down to k = H*/β
+WITH_TURN = np.union1d(OUTLINE, np.logspace(-14, -2, 49))  # walls that fly on have a turn anywhere down to k = H*/β
 
 
 class Shapes(ABC):
@@ -49,6 +50,10 @@ class Shapes(ABC):
 
     def log_snr(self, detector: Detector) -> Callable[[Rows, Floats], Floats] | None:
         """Return a table of ln SNR against ln f₁ for an amplitude of 1, one channel and one year, if there is one."""
+        return None
+
+    def log_shifted(self, log_f: Floats, log_unit: Floats) -> Iterator[tuple[Rows, Floats]] | None:
+        """Return ln Δ at frequencies that all share, for a few rows at a time, if there is a quick way for these."""
         return None
 
 
@@ -86,6 +91,10 @@ class TabulatedShapes(Shapes):
 
     def at(self, log_k: Floats, rows: Rows) -> Floats:
         return np.exp(self._tables.log_shape(self.places[rows], log_k))
+
+    def log_shifted(self, log_f: Floats, log_unit: Floats) -> Iterator[tuple[Rows, Floats]] | None:
+        sheet = self._tables.sheet
+        return sheet.shifted(self.places, log_f, log_unit) if sheet.is_dense(log_f) else None
 
     def error(self, log_k: Floats, rows: Rows) -> Floats:
         tail = np.clip(TAIL_ERROR * (log_k - np.log(self.last_k) + 1), 0, 1 + TAIL_ERROR)
@@ -144,6 +153,17 @@ class ScaledShape(Signal):
     def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
         found = self.shapes.at(log_f - self._log_unit[rows], rows)
         found *= self.amplitude[rows, None]
+        return found
+
+    def omega_h2(self, log_f: Floats) -> Floats:
+        if (parts := self.shapes.log_shifted(log_f, self._log_unit[:, 0])) is None:
+            return super().omega_h2(log_f)
+        found = np.empty((self.count, log_f.size))
+        for rows, logs in parts:
+            values = logs.astype(float)
+            np.exp(values, out=values)
+            values *= self.amplitude[rows, None]
+            found[rows] = values
         return found
 
     def outline_hz(self) -> Floats:

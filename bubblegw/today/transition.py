@@ -60,8 +60,8 @@ class Transition(Redshifted):
     or `t_nuc_gev`, computes the others again.
 
     Keyword Args:
-        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
-            paper, but envelope where α is above 1.
+        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
+            flow. Default: paper, but envelope where α is above 1.
         model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
             `Nucleation`, or for one transition a history such as `custom_history` returns.
         beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is
@@ -72,6 +72,8 @@ class Transition(Redshifted):
             codes, beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions. One of
             collision, percolation, nucleation. Default: collision, but percolation with t_perc or r_star_h.
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
+        wall_decay: A collided wall keeps the share (r_c/r)ⁿ of its energy, where r_c is its radius at the collision.
+            Simulations of gauge theories and of relativistic fluid shells find n = 1. From 0.25 to 4. Default: 1.
         w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
         vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
         bounce: A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the
@@ -136,8 +138,8 @@ class Transition(Redshifted):
         <Transition β/H* = 20, α* = 0.05: peak h²Ω = 3.15e-12 at 0.000501 Hz>
         >>> round(transition.t_star_gev)
         695
-        >>> bubblegw.Transition(theory="bulk-flow", beta_over_h=20, alpha=1e6, t_reheat=1000)
-        <Transition β/H* = 20, α* = 1: peak h²Ω = 2.52e-09 at 0.000347 Hz>
+        >>> bubblegw.Transition(theory="dissipative", beta_over_h=20, alpha=1e6, t_reheat=1000)
+        <Transition β/H* = 20, α* = 1: peak h²Ω = 2.22e-09 at 0.000403 Hz>
     """
 
     history: History
@@ -156,6 +158,7 @@ class Transition(Redshifted):
         r_star_h: Value = None,
         values_at: str | None = None,
         width: Value = None,
+        wall_decay: Value = None,
         w: Value = None,
         vacuum_decay: Value = None,
         bounce: Source | None = None,

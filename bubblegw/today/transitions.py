@@ -52,8 +52,9 @@ class Transitions(Redshifted):
     """Many transitions of one model, at about the cost of a fitting formula.
 
     It needs what a `Transition` needs. β/H*, the strength, the time, κ and the degrees of freedom may be arrays, which
-    broadcast together to at most 10⁷ transitions. The shape is interpolated in β/H* and α, to 10⁻⁴ (bulk flow: 10⁻³).
-    A model other than `exponential` and `delta` gets its table on first use, which takes seconds to minutes.
+    broadcast together to at most 10⁷ transitions. The shape is interpolated in β/H* and α, to 10⁻⁴, or to 10⁻³ if
+    walls fly on. A model other than `exponential` and `delta`, or a `wall_decay` other than 1, gets its table on first
+    use, which takes seconds to minutes.
 
     It has a `Transition`'s attributes as arrays, with NaN for None.
 
@@ -79,11 +80,13 @@ class Transitions(Redshifted):
         values_at: The moment at which the given speed and strength hold. At percolation or nucleation, as in most other
             codes, beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions. One of
             collision, percolation, nucleation. Default: collision, but percolation with t_perc or r_star_h.
-        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, bulk-flow. Default:
-            paper, but envelope where α is above 1.
+        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
+            flow. Default: paper, but envelope where α is above 1.
         model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
             `Nucleation`, or for one transition a history such as `custom_history` returns.
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
+        wall_decay: A collided wall keeps the share (r_c/r)ⁿ of its energy, where r_c is its radius at the collision.
+            Simulations of gauge theories and of relativistic fluid shells find n = 1. From 0.25 to 4. Default: 1.
         w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
         vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
         invalid: What a transition that is not allowed does: it raises an error, or it gets NaN for every result and
@@ -131,6 +134,7 @@ class Transitions(Redshifted):
         theory: str | None = None,
         model: str | Nucleation | None = None,
         width: Value = None,
+        wall_decay: Value = None,
         w: Value = None,
         vacuum_decay: Value = None,
         invalid: str | None = None,

@@ -16,7 +16,7 @@ from bubblegw.collisions.family_tables import table_entries
 from bubblegw.collisions.integrals import alpha_table
 from bubblegw.collisions.integrals.flow import quadrature, single, table
 from bubblegw.collisions.integrals.flow.curve import COMPUTED
-from bubblegw.collisions.integrals.flow.flight import angles
+from bubblegw.collisions.integrals.flow.sphere import angles
 from bubblegw.collisions.shipped import shipped
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.results.explorer import ExplorerResult
@@ -93,7 +93,10 @@ def test_the_shipped_table_is_what_the_code_makes():
 def test_without_the_flight_one_bubble_gives_the_envelope():
     """A wall that radiates only while it is uncollided: ψ s W in place of g R, in flat space."""
     rate, k, count = make_history(model="delta", beta_over_h="inf").rate, np.array([0.1, 0.7, 2]), 60
-    source = [lambda t: np.outer((t + 3) / 3, np.ones(len(angles(count)[0])))] * len(k)
+
+    def source(t, radius):
+        return np.ones((len(k), 1, len(angles(count)[0]))) * radius[:, None] / 3
+
     found = single.single(rate, source, k, (-3, 5), 0.1, 40, count, 1)
     assert_allclose(found, shape(k, model="delta", beta_over_h="inf").single, rtol=1e-4, atol=0)
 
@@ -199,10 +202,10 @@ def test_a_page_never_integrates_it(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_three_theories_on_one_plot(tab):
+def test_the_theories_on_one_plot(tab):
     same = {"beta_over_h": 20, "alpha": 5, "t_nuc": 1000}
     tab.open("/?theory=bulk-flow&alpha=5&weak_curve=on").page.get_by_text("Theories", exact=True).click()
-    for theory, name in (("paper", "Weak transition"), ("envelope", "Envelope"), ("bulk-flow", "Bulk flow")):
+    for theory, name in ((each.name, each.label) for each in THEORIES.values()):
         truth = Transition(theory=theory, **same)
         f, omega = tab.peak(name)
         assert_allclose(omega, truth.omega_h2(f), rtol=1e-5, atol=0)

@@ -15,8 +15,9 @@ from bubblegw.collisions.integrals.modes import envelopes
 from bubblegw.collisions.jobs import BOXES, Simulation
 from bubblegw.collisions.methods import by_quadrature
 from bubblegw.collisions.simulation.box import Box, Extent
-from bubblegw.collisions.simulation.emission import Emission, waves
+from bubblegw.collisions.simulation.emission import ExactEmission, waves
 from bubblegw.collisions.simulation.estimate import ENOUGH, Estimate
+from bubblegw.collisions.simulation.fading import FadingEmission
 from bubblegw.collisions.simulation.pairs import sum_of_pairs
 from bubblegw.collisions.simulation.rays import Rivals
 from bubblegw.collisions.simulation.run import DEFAULT_K, run_box
@@ -84,10 +85,13 @@ def test_its_waves_are_those_of_the_integrals():
     assert_allclose(waves(problem, K, t), m, rtol=1e-5, atol=0)
 
 
-@pytest.mark.parametrize("flies_on", [False, True])
-def test_the_table_is_the_integral_over_a_walls_life(flies_on):
+@pytest.mark.parametrize("wall_decay", [np.inf, 0, 0.5, 3])
+def test_the_table_is_the_integral_over_a_walls_life(wall_decay):
     problem, born, row = make_history(theory="envelope", beta_over_h=6, alpha=3).problem, -3.0, np.array(4)
-    emission, end = Emission(problem, flies_on, K, -5, rows=8, step=0.002), problem.rate.span[1]
+    emission, end = ExactEmission(problem, wall_decay == 0, K, -5, rows=8, step=0.002), problem.rate.span[1]
+    if 0 < wall_decay < np.inf:
+        fading = replace(problem, parameters=(("wall_decay", wall_decay),))
+        emission = FadingEmission(fading, K, replace(Extent.of(problem.rate), first=-5), rows=8, step=0.002)
     t, mu = np.linspace(born, 600, 120_601), np.cos(emission.angles[row])
     a = problem.redshift(np.minimum(t, end)) * (1 + np.maximum(t - end, 0) / problem.age)
     m = np.vstack([waves(problem, K, t[t < end]), np.ones((np.sum(t >= end), len(K)))])
@@ -96,8 +100,9 @@ def test_the_table_is_the_integral_over_a_walls_life(flies_on):
     energy = cumulative_simpson((t - born) ** 2 * problem.weight(t), x=t, initial=0)
 
     def plain(step):
-        after = np.trapezoid(energy[step] * wave[step:], t[step:], axis=0)
-        return np.trapezoid((energy[:, None] * wave)[: step + 1], t[: step + 1], axis=0) + flies_on * after
+        kept = ((t[step] - born) / (t[step:, None] - born)) ** wall_decay if np.isfinite(wall_decay) else 0
+        after = np.trapezoid(energy[step] * kept * wave[step:], t[step:], axis=0)
+        return np.trapezoid((energy[:, None] * wave)[: step + 1], t[: step + 1], axis=0) + after
 
     def tabulated(step):
         terms = emission.of_collision(row, t[step]).view(np.complex64).reshape(-1, len(K))
@@ -122,10 +127,22 @@ def test_it_agrees_with_the_integrals_of_its_own_theory_only(theory):
         assert np.abs(found.single / shape(K, theory=other, **QUICK, **THEORIES[other]).single - 1).max() > 0.1
 
 
+def test_it_tells_fading_walls_from_their_two_limits():
+    options, k = QUICK | {"alpha": "inf"}, [0.25, 0.8]
+    found, exact = (
+        shape(k, theory="dissipative", **options, **how) for how in ({"method": "simulation", "rtol": 0.2}, {})
+    )
+    assert_array_less(np.abs(found.total - exact.total), 3.5 * found.error)
+    assert_allclose(found.single, exact.single, rtol=0.07, atol=0)
+    for other in ("envelope", "bulk-flow"):
+        assert abs(found.single[0] / shape(k, theory=other, **options).single[0] - 1) > 0.2
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
+        {"theory": "dissipative", "wall_decay": 2, "beta_over_h": 8, "alpha": 100},
         {"beta_over_h": 4, "w": 0},
         {"theory": "bulk-flow", "beta_over_h": "inf"},
         {"theory": "envelope", "bounce": ROOT / "tests" / "reference" / "strong-bounce.csv"},

@@ -133,7 +133,7 @@ def test_a_figure_holds_the_peak_however_faint():
 def test_bibtex_names_what_was_used():
     bare = SpectrumResult.from_text(EXAMPLE | {"g_star": "100", "curves": ""}, {}).bibtex()
     full = SpectrumResult.from_text(EXAMPLE | {"curves": ",".join(CURVES), "fits": ",".join(FITS)}, {}).bibtex()
-    assert (bare.count("@"), full.count("@"), full.count("{")) == (3, 14, full.count("}"))
+    assert (bare.count("@"), full.count("@"), full.count("{")) == (3, 15, full.count("}"))
     assert "Yamada" in bare and "Saikawa" in full and "Saikawa" not in bare
 
 

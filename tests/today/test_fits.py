@@ -44,3 +44,13 @@ def test_sound_waves(alpha, speed):
 def test_jinno_and_takimoto_fit_the_minkowski_peak():
     transition = Transition(beta_over_h=1e6, alpha_star=0.05, t_star=100)
     assert_allclose(FITS["jinno-takimoto"].peak_ratio(transition), 1, rtol=0.02, atol=0)  # they give two digits
+
+
+@pytest.mark.parametrize("speed", [8, 64])
+def test_the_fit_with_expansion(speed):
+    transition = Transition(theory="dissipative", beta_over_h=speed, alpha="inf", t_reheat=1000, g_star=100)
+    peak, horizon = 0.7 * (1 + 1.8 * speed**-1.2), (1 - 0.6 * speed**-0.67) / speed
+    k = np.array([horizon / 10, horizon, 0.3, peak, 5])
+    form = 4 / (np.maximum(k, horizon) / peak + peak / np.maximum(k, horizon)) ** 2 * np.minimum(k / horizon, 1) ** 3
+    expected = 1.653e-5 / speed**2 * 0.06 * (1 + 0.8 * (1 - np.exp(speed**-0.5))) * form
+    assert_allclose(transition.fit_omega_h2(k * transition.unit_frequency_hz, "dissipative"), expected, RTOL, 0)

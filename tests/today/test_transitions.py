@@ -83,3 +83,12 @@ def test_a_transitions_error_does_not_depend_on_how_many_others_there_are():
     errors = Transitions(beta_over_h=speeds, alpha=0.01, t_nuc=100).omega_h2_error(F)
     few = Transitions(beta_over_h=speeds[::333], alpha=0.01, t_nuc=100).omega_h2_error(F)
     assert_allclose(errors[::333], few, rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("model", ["exponential", "delta"])
+@pytest.mark.parametrize("theory", ["paper", "envelope"])
+def test_many_close_frequencies_are_as_accurate_as_a_few(theory, model):
+    speeds, f = np.geomspace(8.1, 3000, 12), np.geomspace(1e-7, 10, 300)
+    same = {"theory": theory, "model": model, "alpha": 0.05, "t_nuc": 100}
+    each = [Transition(beta_over_h=speed, **same).omega_h2(f) for speed in speeds]
+    assert_allclose(Transitions(beta_over_h=speeds, **same).omega_h2(f), each, rtol=1e-4, atol=0)

@@ -35,7 +35,9 @@ def assert_sweeps(options, name, values, rtol, is_exact=True):
 
 
 @pytest.mark.parametrize("name", VALUES)
-@pytest.mark.parametrize(("theory", "rtol"), [("paper", 2e-3), ("envelope", 2e-3), ("bulk-flow", 5e-3)])
+@pytest.mark.parametrize(
+    ("theory", "rtol"), [("paper", 2e-3), ("envelope", 2e-3), ("dissipative", 5e-3), ("bulk-flow", 5e-3)]
+)
 def test_frames_are_the_transitions(theory, rtol, name):
     assert_sweeps(WEAK | {"theory": theory}, name, VALUES[name], rtol)
 
@@ -72,7 +74,7 @@ def frame_peak(tab):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("theory", ["paper", "envelope", "bulk-flow"])
+@pytest.mark.parametrize("theory", ["paper", "envelope", "dissipative", "bulk-flow"])
 def test_each_slider_is_followed_with_the_server_idle_and_nothing_jumps(tab, theory):
     sent = []
     tab.page.on("websocket", lambda socket: socket.on("framesent", sent.append))

@@ -19,6 +19,8 @@ CLEAR_SHARE = """(canvas) => {
     const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
     return 1 - pixels.reduce((sum, value, n) => sum + (n % 4 === 3 ? value : 0), 0) / 255 / (pixels.length / 4);
 }"""
+BLUE = """(canvas) => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data
+    .reduce((sum, value, n) => sum + (n % 4 === 2 ? value : 0), 0)"""
 
 
 def family(model):
@@ -147,3 +149,28 @@ def test_a_sweep_follows_the_hand_and_leads_into_the_explorer(tab):
     page.go_back()
     tab.see("Drag the temperature")
     assert (tab.params["lesson"], tab.params["t_nuc"]) == ("detectors", t_nuc)
+
+
+@pytest.mark.parametrize("model", PAPER_MODELS)
+def test_the_stops_lead_from_bulk_flow_to_the_envelope(model):
+    stops, options = lessons.flight(family(model), 20).stops, {"model": model, "beta_over_h": 20, "alpha_star": 0.1}
+    spectra = stops.tracks[0].y
+    for stop, theory in ((0, "bulk-flow"), (stops.start, "dissipative"), (-1, "envelope")):
+        np.testing.assert_allclose(
+            spectra[stop], shape(lessons.FLIGHT_K, theory=theory, **options).total, rtol=1e-9, atol=0
+        )
+    assert len(stops.names) == 7 and np.all(np.diff(spectra[:, 0]) < 0) and np.all(np.diff(spectra[2:, -1]) > 0)
+
+
+@pytest.mark.slow
+def test_one_slider_fades_the_collided_walls_and_their_long_waves(tab):
+    page, seen = tab.open("/learn?lesson=flight").page, []
+    slider, curve = page.get_by_label("Energy loss"), page.locator(".stop-tracks path")
+    tab.until(lambda: curve.get_attribute("d"))
+    for stop in (0, 3, 6):
+        slider.fill(str(stop))
+        blue = page.locator(".stage canvas").evaluate(BLUE)
+        seen.append((blue, float(curve.get_attribute("d").split("L")[0].split(",")[1]), reading(tab, 2)))
+    blues, depths, kept = zip(*seen, strict=True)
+    assert blues[0] < blues[1] < blues[2] and depths[0] < depths[1] < depths[2]  # the walls are orange
+    assert kept == ("100%", "50%", "0%")

@@ -97,7 +97,7 @@ def test_any_strength_survives_the_switch_or_is_refused():
 
 
 def test_far_outside_its_range_the_weak_curve_is_drawn_only_on_request():
-    for more, count in (({}, 2), ({"weak_curve": "on"}, 3), ({"alpha": "1"}, 3)):
+    for more, count in (({}, 3), ({"weak_curve": "on"}, 4), ({"alpha": "1"}, 4)):
         result = in_explorer({"theory": "envelope", "alpha": "1e10", "t_reheat": "500", "view": "theories"} | more)
         assert len(result.view.beside()) == count
 

@@ -58,7 +58,7 @@ class AlphaTable:
     # For arrays of transitions: the terms of a series for ln Δ, the ln k at which cubics hold it to 5·10⁻⁵, and the
     # root mean square of the last principal component that is kept.
     dense_terms: ClassVar[tuple[int, int]] = (20, 14)
-    dense_log_k: ClassVar[Floats] = np.arange(-75, 113) / 8
+    dense_log_k: ClassVar[Floats] = np.arange(-94, 141) / 10
     dense_cut: ClassVar[float] = 3e-8
 
     def dense_place(self, beta_over_h: Floats, alpha: Floats) -> tuple[Floats, Floats]:
@@ -86,13 +86,15 @@ class AlphaTable:
 
     @cached_property
     def _background(self) -> Floats:
-        return np.ascontiguousarray(self.coefficients[..., -2:])
+        """The series of both changes, and then of the same at x = 0."""
+        changes, at_flat = self.coefficients[..., -2:], np.zeros((*self.coefficients.shape[:2], 2))
+        at_flat[0] = chebyshev.chebval(-1, changes)
+        return np.concatenate([changes, at_flat], axis=-1)
 
     def background(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
         """Return E, and how much larger a_nuc/a* is than for a weak transition."""
         x, z = self.place(beta_over_h, alpha)
         # Both changes vanish in flat space. Short of its first node the series is led to that, or T_nuc could pass T*.
-        at_flat = chebyshev.chebval(2 * z - 1, chebyshev.chebval(-1, self._background))
-        fade = np.exp(-4 * len(self.coefficients) ** 2 * x)
-        energy, gain = (summed(self._background, x, z).T - fade * at_flat) * vacuum_share(alpha)
+        found, fade = summed(self._background, x, z).T, np.exp(-np.minimum(4 * len(self.coefficients) ** 2 * x, 100))
+        energy, gain = (found[:2] - fade * found[2:]) * vacuum_share(alpha)
         return 1 + energy, gain

@@ -19,6 +19,7 @@ from bubblegw.collisions.shipped import FOLDER, SHIPPED_MODELS, shipped
 from bubblegw.collisions.theories import Dissipative
 from bubblegw.history.background import Family
 from bubblegw.history.models import MODELS
+from bubblegw.version import NUMERICS
 
 FILE = FOLDER / "decays.npz"
 ALPHA = 1 / 9
@@ -48,13 +49,13 @@ def write_decays() -> None:
             speeds, decays = zip(*product((family.allowed.low * (2 / (1 + places)) ** 2).tolist(), DECAYS), strict=True)
             changes = np.reshape(list(pool.map(partial(change, family), decays, speeds)), (TERMS, -1))
             found[name] = chebyshev.chebfit(places, changes, TERMS - 1).astype(np.float32)
-    np.savez_compressed(FILE, allow_pickle=False, **found)
+    np.savez_compressed(FILE, allow_pickle=False, numerics=NUMERICS, **found)
 
 
 @cache
 def _series() -> dict[Family, Floats]:
     with np.load(FILE) as stored:
-        return {Family(MODELS[name]()): stored[name].astype(float) for name in stored}
+        return {Family(MODELS[name]()): stored[name].astype(float) for name in SHIPPED_MODELS}
 
 
 def at_other_decays(family: Family, beta_over_h: float, k: Floats) -> dict[float, Floats]:

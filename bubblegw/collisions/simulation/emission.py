@@ -5,8 +5,8 @@ With μ the cosine between the wall's motion and the wave, and H(τ) = ∫ψ e^(
 
     e^(ikμτ_i) ∫ (τ − τ_i)² g(τ) [H(τ_c) − H(τ)] dτ          from τ_i to τ_c
 
-as its amplitude, with H(∞) for H(τ_c) if it flies on freely. What does not depend on τ_c is the same all round the wave's
-axis, and so radiates nothing. What is left is a sum of a few terms, each a function of τ_c times one of τ_i.
+as its amplitude, with H(∞) for H(τ_c) if it flies on freely. What does not depend on τ_c is the same all round the
+wave's axis, and so radiates nothing. What is left is a sum of a few terms, each a function of τ_c times one of τ_i.
 `fading.py` has walls that lose energy as they fly.
 """
 

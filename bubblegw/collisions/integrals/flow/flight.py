@@ -105,7 +105,7 @@ class Flights:
 
 
 def _gain(problem: Problem, t: Floats, radii: Floats) -> Floats:
-    """Return a (g + nW) as [time, radius]. The wall takes in the vacuum's energy, and what it holds is not yet fading."""
+    """Return a (g + nW) as [time, radius]. The wall gains from the vacuum, and is spared a loss of what it holds."""
     share, d_share = (values.ravel() for values in gauss_on(WALL_EDGES, 6))
     held = problem.weight(t[:, None, None] - np.outer(radii, share)) @ ((1 - share) ** 2 * d_share)
     return problem.weight(t)[:, None] + problem.wall_decay * held

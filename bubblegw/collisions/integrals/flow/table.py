@@ -123,4 +123,8 @@ class FlowTable(AlphaTable):
 
     def dense_logs(self) -> Callable[[Floats], Floats]:
         y, z = nodes(self.dense_terms)
-        return partial(log_totals, self._at((self.family.allowed.low / MAX_BETA_OVER_H) ** (y / 2), z)[:, 0], Fading(self.wall_decay))
+        return partial(
+            log_totals,
+            self._at((self.family.allowed.low / MAX_BETA_OVER_H) ** (y / 2), z)[:, 0],
+            Fading(self.wall_decay),
+        )
