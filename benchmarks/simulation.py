@@ -9,9 +9,8 @@ import numpy as np
 
 from benchmarks.integrals import ACTION, make_history, nudged
 from benchmarks.report import at_most, plain_points, row, seconds
-from bubblegw.base.options import Given
 from bubblegw.collisions.jobs import Simulation
-from bubblegw.collisions.method_options import RTOL, SEED
+from bubblegw.collisions.method_options import Method
 from bubblegw.collisions.methods import by_quadrature, simulate
 from bubblegw.collisions.simulation.estimate import Estimate
 from bubblegw.collisions.simulation.power import USUAL, Experiment, Fineness
@@ -29,7 +28,7 @@ LONG_WAVES = np.array([0.3, 0.5, 0.8])  # where the box's size and the pairs' re
 
 
 def simulated(history, rtol, seed=1):
-    return simulate(history, Given().plus({RTOL: rtol, SEED: seed}), DEFAULT_K, None)[0]
+    return simulate(history, Method(rtol=rtol, seed=seed), DEFAULT_K, None)[0]
 
 
 def speed(plain):
@@ -51,9 +50,9 @@ from benchmarks.integrals import make_history
 from bubblegw.collisions.integrals.montecarlo import warm_up
 from bubblegw.collisions.simulation.run import run_box
 warm_up()
-problem = make_history(theory="envelope", bounce={str(ACTION)!r}).problem
+problem = make_history(theory="dissipative", bounce={str(ACTION)!r}).problem
 for k in numpy.geomspace(0.2, 10, 24), numpy.geomspace(0.2, 10, 12):
-    run_box(problem, False, k, 1, 0)
+    run_box(problem, True, k, 1, 0)
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
     most = float(subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout)

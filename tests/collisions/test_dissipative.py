@@ -251,7 +251,8 @@ def test_only_the_view_theories_draws_it_beside_the_others():
 @pytest.mark.slow
 def test_dragging_n_gives_a_preview_and_then_the_exact_curve(tab):
     options = {"theory": "dissipative", "model": "delta", "beta_over_h": 21, "alpha": 3, "t_nuc": 1000}
-    tab.open("/?" + "&".join(f"{name}={value}" for name, value in options.items())).rest().hold("wall_decay")(0.15)
+    tab.open("/?" + "&".join(f"{name}={value}" for name, value in options.items()))
+    tab.hold("wall_decay", is_followed=False)(0.15)
     tab.page.mouse.up()
     tab.until(lambda: tab.trace("Preview"))
     f, omega = tab.peak("Exact")

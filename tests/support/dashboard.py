@@ -133,10 +133,11 @@ class Tab:
     def slider(self, name):
         return self.page.locator(f".st-key-logslider_{name}").get_by_role("slider")
 
-    def hold(self, name):
+    def hold(self, name, is_followed=True):
         """Presses the mouse on a slider's thumb. Returns a function that drags it to a share of its length."""
         slider = self.slider(name)
-        self.until(lambda: self.page.evaluate("(name) => Boolean(window.bubblegwLive?.sweeps[name])", name))
+        if is_followed:
+            self.until(lambda: self.page.evaluate("(name) => Boolean(window.bubblegwLive?.sweeps[name])", name))
         self.rest()  # while the page is being built, the slider may move from under the mouse
         slider.hover()
         box, now = slider.bounding_box(), slider.evaluate("(input) => input.value / input.max")

@@ -16,7 +16,7 @@ from bubblegw.collisions.simulation.emission import Emission
 from bubblegw.history.problem import Problem
 
 BIRTHS = 24
-SMALLEST_TERM = 1e-3  # beside the largest; Δ then misses by under 10⁻³
+SMALLEST_TERM = 3e-3  # beside the largest. Δ then misses by up to 2·10⁻³, and a worker stays under 500 MB
 SAMPLED_ANGLES = (0.1, 0.3, 0.7, 1.5, 2.6)  # from which the principal components are found
 _STEP = 0.4  # in the logarithm of the imaginary time
 
