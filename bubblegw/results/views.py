@@ -169,9 +169,7 @@ class TheoriesView(SpectrumView):
     def caption(self) -> str:
         if not self.transition.curve.final:
             return super().caption()
-        return (
-            "Collided walls vanish in the envelope, fade in the dissipative theory, and keep their energy in bulk flow."
-        )
+        return "Collided walls vanish (envelope), fade (dissipative) or fly freely (bulk flow)."
 
     def _vegas_in_python(self) -> str:
         return ""

@@ -67,12 +67,14 @@ class Emission(ABC):
     def of_birth(self, born: Floats) -> Floats:
         """Return the factor of each term, as [bubble, term]."""
 
-    def _tabulate(self, terms: int) -> None:
-        self.terms = terms
-        table = np.empty((len(self.angles), len(self._t), terms, len(self.k)), np.complex64)
+    def _tabulate(self, terms: int, last_collision: float = math.inf) -> None:
+        self.terms, self._times = terms, min(int(np.searchsorted(self._t, last_collision)) + 2, len(self._t))
+        table = np.empty((len(self.angles), self._times, terms, len(self.k)), np.complex64)
         for row, angle in zip(table, self.angles, strict=True):
-            row[:] = self._terms_at(self.k * (1 - math.cos(angle))) * math.sin(angle) ** 3 / 2  # ½(1 − μ²) dμ/dθ
-        self._table = table.reshape(len(self.angles) * len(self._t), -1).view(np.float32)
+            row[:] = (
+                self._terms_at(self.k * (1 - math.cos(angle)))[: self._times] * math.sin(angle) ** 3 / 2
+            )  # ½(1 − μ²) dμ/dθ
+        self._table = table.reshape(len(self.angles) * self._times, -1).view(np.float32)
 
     def _steps(self, q: Floats) -> np.ndarray:
         """Return how much H grows in each step of time, as [step, k]."""
@@ -92,7 +94,7 @@ class Emission(ABC):
     def of_collision(self, rows: np.ndarray, time: Floats) -> Floats:
         """Return the terms at the nearest time, along a new last axis that holds [term, k, real or imaginary]."""
         nearest = (np.arcsinh(time / STRETCH) - self._low) / float(self._du) + 0.5
-        return self._table.take(nearest.astype(np.intp) + rows * len(self._t), axis=0)
+        return self._table.take(nearest.astype(np.intp) + rows * self._times, axis=0)
 
 
 class ExactEmission(Emission):

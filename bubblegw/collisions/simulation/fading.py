@@ -43,7 +43,7 @@ class FadingEmission(Emission):
         samples = np.moveaxis(samples, 2, 0).reshape(len(born), -1)
         squares, components = np.linalg.eigh((samples @ samples.conj().T).real)
         self._components = components[:, squares > SMALLEST_TERM**2 * squares[-1]]
-        self._tabulate(self._components.shape[1])
+        self._tabulate(self._components.shape[1], extent.end)
 
     def _amplitudes(self, q: Floats) -> np.ndarray:
         """Return the amplitude without its first factor, as [time of the collision, birth, k]."""
