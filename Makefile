@@ -44,6 +44,7 @@ load: $(DEV)
 
 table: $(RUNTIME)
 	$(BIN)/python -c "from bubblegw.history.linear_action import write_table; write_table()"
+	$(BIN)/python -c "from bubblegw.fluid.regimes import write_regimes; write_regimes()"
 	$(BIN)/python -c "from bubblegw.collisions.family_tables import write_shipped; write_shipped(*'$(ARGS)'.split())"
 	$(if $(filter dissipative,$(or $(ARGS),dissipative)),$(BIN)/python -c "from bubblegw.collisions.shipped.decays import write_decays; write_decays()")
 

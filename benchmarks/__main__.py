@@ -37,6 +37,7 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         arrays.conversions()
         arrays.spectra()
         arrays.scans()
+        arrays.all_sources()
     if "pages" in parts:
         freezes.files()
         freezes.links()

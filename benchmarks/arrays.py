@@ -129,3 +129,36 @@ def scans():
         at_most(f"The same in `{theory}`", taken / 10_000 / (fitted / 300), 3, "×", f"{100 * taken:.2g} µs")
     at_most("10⁵ points against 10⁴: time", large / small, 10, "×")
     at_most("10⁵ points: memory allocated", peak_bytes(many) / 1e6, 1000, " MB")
+
+
+def all_sources():
+    f, lisa = np.geomspace(1e-6, 1e3, 200), bubblegw.DETECTORS["LISA"]
+
+    def one(**walls):
+        def run():
+            for speed in np.geomspace(10, 1000, 20):
+                transition = bubblegw.Transition(beta_over_h=speed, alpha=0.05, t_star=100, **walls)
+                transition.omega_h2(f), transition.peak_omega_h2, lisa.snr(transition.omega_h2)
+
+        return run
+
+    for what, walls in {"a slow wall": {"v_wall": 0.6}, "friction": {"alpha_inf": 0.02, "alpha_eq": 1e-14}}.items():
+        total, alone = in_turns(one(**walls), one())
+        what = f"One transition with all sources and {what}, against collisions alone"
+        at_most(what, total / alone, 3, "×", f"{50 * total:.2g} ms")
+
+    random, count = np.random.default_rng(2), 100_000
+    speeds = np.where(random.uniform(size=count) < 0.3, 1, random.uniform(0.05, 1, count))
+    columns = points(count) | {"v_wall": speeds, "kappa": random.uniform(size=count)}
+    content = tables.write_csv(columns | {"alpha_star": 10 ** random.uniform(-3, -0.2, count)}).encode()
+
+    def scanning(sources):
+        def run():
+            table, fixed = tables.read_table(content), read(point_options(), {"sources": sources})
+            PointScan(TablePoints(table, tables.identify(table, points_kind()), fixed), Observation(Given())).run()
+
+        return run
+
+    total, alone = np.median([[seconds(scanning(each)) for each in ("all", "collisions")] for _ in range(3)], axis=0)
+    at_most("A scan of 10⁵ points with all sources, against collisions alone", total / alone, 5, "×", f"{total:.1f} s")
+    at_most("The same: memory allocated", peak_bytes(scanning("all")) / 1e6, 300, " MB")

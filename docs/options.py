@@ -16,7 +16,8 @@ from bubblegw.collisions.method_options import OF_METHOD, ORDER
 from bubblegw.collisions.options import history_options, shape_options
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.reach import ReachResult
-from bubblegw.today.options import OF_TODAY, R_STAR_H, VALUES_AT, source_options
+from bubblegw.today.options import OF_TODAY, R_STAR_H, VALUES_AT
+from bubblegw.today.source_options import source_options
 from bubblegw.ui.learn import state as learn
 from bubblegw.ui.paper import state as paper
 

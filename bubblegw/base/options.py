@@ -29,6 +29,7 @@ class Option(Generic[T]):
     example: T | None = None  # what a page starts from, if there is no default
     unit: str = ""
     unless: Rule = lambda given: ""  # why it does not apply
+    has_default: Callable[["Given"], bool] = lambda given: True  # or writing out its default would change the meaning
 
     @property
     def allowed(self) -> str:
@@ -75,6 +76,7 @@ class Number(Option[Any]):
     per_point: bool = False  # each of many transitions may have its own value
     narrowed: Callable[["Given"], Range | None] = lambda earlier: None
     slider: tuple[float, ...] = ()  # the ends of a logarithmic slider; a middle value is where its steps get coarse
+    stops: tuple[float, ...] = ()  # the slider's positions, if it is not logarithmic
 
     @property
     def allowed(self) -> str:
@@ -186,7 +188,8 @@ class Given:
         """Return a copy with the defaults of those `options` that apply written out, so that they hold in any later
         version.
         """
-        wanted = (o for o in options if o not in self and o.default is not None and not o.unless(self))
+        unset = (option for option in options if option not in self and option.default is not None)
+        wanted = (option for option in unset if option.has_default(self) and not option.unless(self))
         return self.plus({option: option.default for option in wanted})
 
     def checked(self, options: Options) -> "Given":

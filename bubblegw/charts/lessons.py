@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from bubblegw.history import bubbles
 from bubblegw.history.background import Family
 from bubblegw.history.rates import LATEST
 from bubblegw.jobs.dispatch import Pending
-from bubblegw.today.transitions import Transitions, outlines_of, snrs_of
+from bubblegw.today.transitions import Transitions, outcomes_of, outlines_of, snrs_of
 
 ALPHA_STAR = 0.1  # the strongest transition that the model is trusted for
 T_STAR = 1000.0  # GeV, while β/H* is swept
@@ -30,6 +30,7 @@ SEED = 1
 
 SHAPE_K = np.geomspace(0.04, 40, 73)
 FLIGHT_K = np.geomspace(0.01, 10, 73)
+SOUND_K, WALL_SPEEDS = np.geomspace(3e-3, 3e3, 73), np.arange(5, 101) / 100
 WIDE_K = 10 ** np.concatenate([[-12, -4, -2, -1.5], np.linspace(-1, 1.5, 41), [2, 3, 16]])
 
 
@@ -281,6 +282,40 @@ def temperatures(family: Family, beta_over_h: float, values: Sequence[float]) ->
     """Today's spectrum at each T_nuc."""
     transitions = Transitions(model=family.model, beta_over_h=beta_over_h, alpha_star=ALPHA_STAR, t_nuc=values)
     return _over_detectors(transitions, np.array(values), {"Temperature T_nuc": [temperature(t) for t in values]}, [])
+
+
+def energy(family: Family, beta_over_h: float) -> Frames:
+    """Today's spectrum at each wall speed, beside that of walls that run away."""
+    same: dict[str, Any] = {
+        "model": family.model,
+        "beta_over_h": beta_over_h,
+        "alpha_star": ALPHA_STAR,
+        "t_star": T_STAR,
+    }
+    held, runaway = Transitions(**same, v_wall=WALL_SPEEDS), Transitions(**same)
+    ((_, outcome),), (f, total) = outcomes_of(held), outlines_of(held, SOUND_K)
+    sound, turbulence = (outcome.sources[name].at(np.log(f)) for name in ("sound_waves", "turbulence"))
+    marks = [
+        *spectrum.detector_curves(("LISA", "DECIGO", "BBO")),
+        Line(*outlines_of(runaway, WIDE_K), "dash", name="If the walls ran away", colour=INK),
+        _in_legend("Total"),
+        replace(_in_legend("Sound waves"), colour=BLUE, width=2),
+        replace(_in_legend("Turbulence"), colour=GREEN, width=2),
+    ]
+    across = replace(spectrum.FREQUENCY, limits=(float(f.min()), float(f.max())))
+    top = 30 * max(total.max(), runaway.peak_omega_h2)
+    shares = held.energy_budget
+    return Frames(
+        Chart(across, replace(spectrum.OMEGA, limits=(top / 1e10, top)), marks),
+        WALL_SPEEDS,
+        [Track(f, total), Track(f, sound, colour=BLUE, width=2), Track(f, turbulence, colour=GREEN, width=2)],
+        {
+            "Wall speed": [f"{speed:.2f} c" for speed in WALL_SPEEDS],
+            "Energy in motion": _texts(shares["fluid_motion"], ".1%"),
+            "Energy in heat": _texts(shares["heat"], ".1%"),
+            "The flow is a": held.regime.tolist(),
+        },
+    )
 
 
 def _over_detectors(

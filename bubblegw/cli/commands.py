@@ -102,15 +102,14 @@ def spectrum_command(given: Given) -> None:
         result = SpectrumResult(given.without(*WHERE), progress)
     tell(result.warnings)
     by = result.observation
-    tell(result.tail_note, "note")
+    tell([*result.notes, *result.tail_note], "note")
     tell([by.own.convention] if by.own else [], "note")
     if output.format != "table":
         output.write([result.export(output.format)])
         return
     record = result.record()
-    rows = {name: record[name] for name in SUMMARY} | {
-        f"{n} peak / ours": x for n, x in record["fit_peak_ratio"].items()
-    }
+    rows = {name: record[name] for name in SUMMARY} | result.of_fluid()
+    rows |= {f"{name} peak / ours": ratio for name, ratio in record["fit_peak_ratio"].items()}
     seen = ["yes" if name in record["detected"] else "no" for name in result.snr]
     output.write(
         [
@@ -118,7 +117,7 @@ def spectrum_command(given: Given) -> None:
             "\n",
             *aligned({"detector": list(result.snr), "snr": list(result.snr.values()), f"above {by.threshold:g}": seen}),
             f"T = {by.time}. {by.convention}\n\n",
-            *aligned({name: values for name, values in result.columns().items() if name not in SUMMARY}),
+            *aligned({name: values for name, values in result.columns().items() if name not in (*rows, "sources")}),
         ]
     )
 
@@ -158,6 +157,7 @@ def reach_command(given: Given) -> None:
     output = Output(given)
     result = ReachResult(given.without(*WHERE))
     tell(result.warnings)
+    tell(result.notes, "note")
     tell([result.given[THEORY]], "theory")
     tell([result.observation.own.convention] if result.observation.own else [], "note")
     output.write(aligned(result.columns()) if output.format == "table" else [result.export(output.format)])

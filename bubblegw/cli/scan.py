@@ -1,5 +1,6 @@
 """The command `scan`."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -83,6 +84,10 @@ def _summarise(scan: Scan, unused: Sequence[str], is_grouped: bool) -> None:
         tell([f"not used: {tables.listed(dropped)}"], "note")
     rows, failed, threshold = "points" if is_grouped else "rows", int(scan.failed.sum()), scan.by.threshold
     tell([f"{failed:,} of {len(scan.labels):,} {rows} have no result; their note says why."] if failed else [])
+    if scan.fluid:
+        counts = Counter(scan.fluid["dominant_source"][~scan.failed]).most_common()
+        listed = ", ".join(f"{name} {count:,}" for name, count in counts)
+        tell([f"{rows} by the source with the highest peak: {listed}"] if counts else [], "note")
     seen = (f"{name} {np.sum(scan.snrs()[name] >= threshold):,}" for name in scan.by.detectors)
     tell([f"{rows} with an SNR of {threshold:g} or more: {', '.join(seen)}"], "note")
 

@@ -11,8 +11,12 @@ class About:
     references: tuple[str, ...] = ("2509.16073",)  # arXiv numbers
     is_always_drawn: bool = True  # as a faint line beside another theory's spectrum; else only in the view Theories
 
+    @property
+    def in_a_sentence(self) -> str:
+        return "the envelope" if self.label == "Envelope" else f"the {self.label.lower()} theory"
 
-_RUNAWAY = "If friction holds the walls back, sound waves dominate instead."
+
+_RUNAWAY = "If friction holds the walls back, sound waves dominate instead; all sources then give the total."
 
 ABOUT_PAPER = About(
     "Weak transition",

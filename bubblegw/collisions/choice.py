@@ -1,4 +1,4 @@
-"""Which theory is meant where none is named: the paper's up to α = 1, and the envelope above. Only this file knows."""
+"""Which theory is meant where none is named: the paper's up to α = 1, and a strong one above. Only this file knows."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -30,10 +30,16 @@ from bubblegw.history.bounce import TooStrong, bounce_history
 from bubblegw.history.cosmology import Plasma
 
 WEAK_UP_TO = 1.0  # the α at which the vacuum energy takes over the expansion
-BY_DEFAULT = (
-    "α is above 1, where the paper's theory fails, so the theory is envelope. To choose for yourself, name a theory."
-)
-BY_DEFAULT_IN_BRIEF = "α above 1: the theory is envelope"
+
+
+def chosen_by_alpha(theory: str) -> str:
+    """Return the warning that α has chosen this theory."""
+    cause = "α is above 1, where the paper's theory fails"
+    return f"{cause}, so the theory is {theory}. To choose for yourself, name a theory."
+
+
+def chosen_by_alpha_in_brief(theory: str) -> str:
+    return f"α above 1: the theory is {theory}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +55,17 @@ class TheoryChoice:
         return given.plus({THEORY: self.theory.name})
 
 
-def choose_theories(given: Given) -> list[TheoryChoice]:
+def choose_theories(given: Given, if_strong: Theory = ENVELOPE) -> list[TheoryChoice]:
     """Return one choice, or two for arrays of transitions that lie on both sides of α = 1."""
     if (strong := _is_too_strong(given)) is False:
         return [TheoryChoice(named_theory(given))]
-    choices = TheoryChoice(named_theory(given), np.logical_not(strong)), TheoryChoice(ENVELOPE, strong, True)
+    choices = TheoryChoice(named_theory(given), np.logical_not(strong)), TheoryChoice(if_strong, strong, True)
     return [choice for choice in choices if np.any(choice.rows)] or [choices[0]]
 
 
-def choose_theory(given: Given) -> TheoryChoice:
+def choose_theory(given: Given, if_strong: Theory = ENVELOPE) -> TheoryChoice:
     """Return the choice for one transition, or for a map with one strength."""
-    (choice,) = choose_theories(given)
+    (choice,) = choose_theories(given, if_strong)
     return choice
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from bubblegw.base.checks import quoted
 from bubblegw.base.options import Given
 from bubblegw.base.parameters import values_of
-from bubblegw.collisions.choice import BY_DEFAULT
+from bubblegw.collisions.choice import chosen_by_alpha
 from bubblegw.collisions.options import (
     BETA_OVER_H,
     BOUNCE,
@@ -83,7 +83,7 @@ def describe_shape(given: Given, by_default: bool = False) -> ShapeDescription:
         Bounce(action(given), plasma(given), given[T_RATIO]) if BOUNCE in given else family(given),
         given.get(BETA_OVER_H),
         _alpha_of_shape(given) if theory.shape_depends_on_alpha else None,
-        (BY_DEFAULT,) if by_default else (),
+        (chosen_by_alpha(theory.name),) if by_default else (),
         own.text() if isinstance(given[MODEL], str) and not own.files() else None,
     )
 

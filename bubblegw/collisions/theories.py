@@ -101,7 +101,7 @@ class Dissipative(_FlyingOn):
 
 
 THEORIES: dict[str, Theory] = {theory.name: theory for theory in (Paper(), Envelope(), Dissipative(), BulkFlow())}
-PAPER, ENVELOPE = THEORIES["paper"], THEORIES["envelope"]
+PAPER, ENVELOPE, DISSIPATIVE = THEORIES["paper"], THEORIES["envelope"], THEORIES["dissipative"]
 
 
 def theory_of(history: History) -> Theory:

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 
+from bubblegw.base.options import Given
+from bubblegw.today.source_options import ALPHA_INF, has_all_sources
+from bubblegw.today.sources import SOURCES
 from bubblegw.version import __version__
 
 PAPER, SENSITIVITY, DEGREES_OF_FREEDOM, VEGAS = "2509.16073", "2002.04615", "1803.01038", "2009.05112"
-FOREGROUNDS = "2403.03723"
+FOREGROUNDS, FRICTION_AND_SHELLS = "2403.03723", "2208.11697"
 OF_CURVES = {
     "LISA": "1803.01944",
     "O3": "2101.12130",
@@ -76,12 +79,28 @@ _PAPERS = {
         "Gravitational waves from first-order phase transitions in LISA: reconstruction pipeline and physics "
         "interpretation",
     ),
+    "1004.4187": (
+        "Espinosa, Jose R. and Konstandin, Thomas and No, Jose M. and Servant, Geraldine",
+        "Energy budget of cosmological first-order phase transitions",
+    ),
+    "1903.09642": (
+        "Ellis, John and Lewicki, Marek and No, Jose Miguel and Vaskonen, Ville",
+        "Gravitational wave energy budget in strongly supercooled phase transitions",
+    ),
     "1512.06239": (
         "Caprini, Chiara and others",
         "Science with the space-based interferometer eLISA. II: Gravitational waves from cosmological phase "
         "transitions",
     ),
 }
+
+
+def of_sources(given: Given) -> list[str]:
+    """Return the papers behind the fluid's sources and the friction, as far as these options use them."""
+    if not has_all_sources(given):
+        return []
+    friction = ["1903.09642"] if ALPHA_INF in given else []
+    return [*(number for source in SOURCES.values() for number in source.references), FRICTION_AND_SHELLS, *friction]
 
 
 def _entry(kind: str, key: str, **fields: str) -> str:

@@ -22,6 +22,7 @@ from bubblegw.results.spectrum import BESIDE, SHOWN_FITS, F, spectra_in_python
 from bubblegw.results.views import VIEWS, TheoriesView, View
 from bubblegw.today.options import transition_options
 from bubblegw.today.redshifted import FREQUENCY
+from bubblegw.today.source_options import has_all_sources
 
 VIEW = Choice("view", "View", "What the plot shows.", names=VIEWS, default="spectrum")
 VEGAS = Choice(
@@ -36,7 +37,8 @@ _ZOOMED_ROWS = 61
 
 class ExplorerResult(Comparison):
     def __init__(self, given: Given) -> None:
-        self.shown = "spectrum" if given[VIEW] == "action" and BOUNCE not in given else given[VIEW]
+        has_nothing_to_show = {"action": BOUNCE not in given, "fluid": not has_all_sources(given)}
+        self.shown = "spectrum" if has_nothing_to_show.get(given[VIEW]) else given[VIEW]
         super().__init__(given, all_theories=VIEWS[self.shown] is TheoriesView)
 
     @staticmethod

@@ -16,7 +16,7 @@ from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
 from bubblegw.charts.numbers import equations, snr_text
 from bubblegw.charts.screen import OF_SCREEN
-from bubblegw.collisions.choice import BY_DEFAULT, choose_theory
+from bubblegw.collisions.choice import choose_theory, chosen_by_alpha
 from bubblegw.collisions.options import (
     COLUMNS,
     G_STAR,
@@ -28,6 +28,8 @@ from bubblegw.collisions.options import (
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
 from bubblegw.errors import InputError
+from bubblegw.fluid.budget import in_words
+from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.jobs.dispatch import Pending
 from bubblegw.results import citations
 from bubblegw.results.plane import DETECTOR, PLOT, plane_chart
@@ -64,7 +66,9 @@ from bubblegw.survey.results import Scan
 from bubblegw.survey.scan import PointScan, tables_needed
 from bubblegw.survey.snr import by_detector, excess, signals
 from bubblegw.tables.files import table_of
+from bubblegw.today.conversion import strong_theory
 from bubblegw.today.options import COLLISION, T_NUC, VALUES_AT
+from bubblegw.today.source_options import FLUID, has_all_sources
 from bubblegw.today.validity import applying
 
 MAX_TABLES = 3  # of shapes, beyond those that ship
@@ -88,8 +92,13 @@ class ReachResult(Result):
             raise InputError(cause, option=ways[0])
         self.third = given.the_one([AXES[name] for name in ways], "each says the same")
         # A map has one theory, which its fixed strength decides if none is named.
-        choice = choose_theory(given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given)
-        given, by_default = choice.written_into(given), [BY_DEFAULT] if choice.by_default else []
+        choice = choose_theory(
+            given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given, strong_theory(given)
+        )
+        given, by_default = (
+            choice.written_into(given),
+            [chosen_by_alpha(choice.theory.name)] if choice.by_default else [],
+        )
         super().__init__(given)
         self.observation, self.detectors = Observation(given), given[SHOWN]
         if not self.detectors:
@@ -114,7 +123,18 @@ class ReachResult(Result):
         kinds = {"outside the model": False, "doubtful": True}
         found = {words: applying(self.map.transitions.caveats, doubts) for words, doubts in kinds.items()}
         parts = [f"Part of the map is {words} ({'; '.join(texts)})." for words, texts in found.items() if texts]
+        reasons = dict.fromkeys(self.map.transitions.reasons[self.map.failed]) if self.map.failed.any() else ()
+        parts += [f"Part of the map has no result. {reason}" for reason in reasons]
         return parts + self._remarks
+
+    @property
+    def notes(self) -> list[str]:
+        return [FITS_NOTE] if has_all_sources(self.given) else []
+
+    @property
+    def everywhere(self) -> Given:
+        """The options of the map's transitions, but for its two axes."""
+        return self.fixed.plus({FLUID: self.map.more[FLUID.name]} if FLUID.name in self.map.more else {})
 
     @cached_property
     def points(self) -> Scan | InputError | None:
@@ -216,6 +236,7 @@ class ReachResult(Result):
         """What the map takes to be the same everywhere."""
         fixed = equations(self.fixed, (self.third, *shared_options()))
         words = [*fixed, f"theory {self.given[THEORY]}", f"{self.given[MODEL]} nucleation"]
+        words += [in_words(self.everywhere[FLUID])] if has_all_sources(self.given) else []
         seen = f"SNR above {self.observation.threshold:g} in {self.observation.years:g} yr"
         foregrounds = ", with foregrounds" if self.observation.foregrounds else ""
         own = f"; each point has its own {', '.join(self.own_to_points)}" if self.own_to_points else ""
@@ -266,6 +287,8 @@ class ReachResult(Result):
         grids["excluded"] = (self.excess > 1).astype(int)
         grids["outside_model"] = self.map.marked(doubts=False).astype(int)
         grids["doubtful"] = self.map.marked(doubts=True).astype(int)
+        if has_all_sources(self.given):
+            grids |= {name: getattr(points, name) for name in ("kappa", "kappa_v", "dominant_source", "fluid")}
         columns = {name: np.ravel(np.asarray(values)) for name, values in grids.items()}
         stated = {"method": points.method, "snr_relative_error": SNR_ERROR, "values_at": points.values_at}
         return columns | {name: [value] * POINTS**2 for name, value in stated.items()}
@@ -280,6 +303,7 @@ class ReachResult(Result):
             "points": self.points.columns() if isinstance(self.points, Scan) else None,
             "snr_convention": self.observation.convention,
             "warnings": self.warnings,
+            "notes": self.notes,
             "units": {"*_gev": "GeV", "*_hz": "Hz"},
         }
 
@@ -288,7 +312,14 @@ class ReachResult(Result):
 
     def python(self) -> str:
         x, y = (f"np.geomspace({float(at[0])!r}, {float(at[-1])!r}, {POINTS})" for at in (self.map.x, self.map.y))
-        arguments = indented([f"{self.x}={x}", f"{self.y}={y}[:, None]", *keywords(self.fixed)])
+        arguments = indented(
+            [
+                f"{self.x}={x}",
+                f"{self.y}={y}[:, None]",
+                *keywords(self.fixed),
+                *(f"{name}={text!r}" for name, text in self.map.more.items()),
+            ]
+        )
         code = (
             f"grid = bubblegw.Transitions({arguments})\n"
             + detectors_in_python(self.given, self.observation, self.detectors)
@@ -322,6 +353,7 @@ class ReachResult(Result):
 
     def sources(self) -> Iterable[str]:
         yield from (*named_theory(self.given).about.references, citations.SENSITIVITY)
+        yield from citations.of_sources(self.given)
         if self.observation.foregrounds:
             yield citations.FOREGROUNDS
         if G_STAR not in self.given:

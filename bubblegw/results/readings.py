@@ -20,6 +20,8 @@ FORMS: dict[str, Callable[[float], str]] = {
     "temperature": temperature,
     "rate": lambda gev: f"{pretty(gev, 2)} GeV",
     "change": lambda percent: "…" if percent != percent else f"{percent:+z.1f}%".replace("-", "−"),
+    "share": lambda share: "< 0.1%" if 0 < share < 1e-3 else f"{100 * share:.{1 if 0 < share < 0.0995 else 0}f}%",
+    "source": lambda place: ("Collisions", "Sound waves", "Turbulence", "Another source")[min(int(place), 3)],
 }
 
 
@@ -59,8 +61,14 @@ def headline(result: ExplorerResult) -> list[Headline]:
             Headline("β/H*", "number", attrgetter("beta_over_h")),
             Headline(symbol, "number", attrgetter(strength)),
         ]
+    if result.has_all_sources:
+        return [*found, Headline("Highest peak from", "source", _dominant)]
     flat = result.flat.peak[1] if transition.curve.final and result.flat.final else float("nan")
     return [*found, Headline("Against flat space", "change", lambda it: 100 * (_peak_of_shape(it) / flat - 1))]
+
+
+def _dominant(transition: Transition | Sweep) -> Any:
+    return transition.outcome.dominant if isinstance(transition, Sweep) else transition.outcome.dominant[0]
 
 
 def _peak_of_shape(transition: Transition | Sweep) -> Any:

@@ -81,6 +81,9 @@ class SourceSeries(Series):
     def signal(self) -> Signal:
         return self.transition.outcome.sources[self.name]
 
+    def marks(self) -> list[Mark]:
+        return [] if self.signal.is_silent else super().marks()
+
     def in_python(self) -> str:
         return f"transition.omega_h2(frequency_hz, {self.name!r})"
 

@@ -12,7 +12,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Choice, Given, Numbers, Options
 from bubblegw.base.warn import without_warnings
 from bubblegw.charts import shape, spectrum
-from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SERIES, SKY, Chart, Mark
+from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, Chart, Mark
 from bubblegw.charts.numbers import equations
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import SIMULATION
@@ -25,6 +25,8 @@ from bubblegw.detectors import (
     excluded_by,
 )
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
+from bubblegw.fluid.budget import SHELLS, in_words
+from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.history.background import RADIATION, Family
 from bubblegw.history.models import Exponential
 from bubblegw.jobs.rounds import Progress
@@ -36,8 +38,10 @@ from bubblegw.survey.snr import is_extrapolated
 from bubblegw.today import percolation
 from bubblegw.today.conversion import theory_for
 from bubblegw.today.fits import FITS
-from bubblegw.today.options import COLLISION, KAPPA, OF_TODAY, T_STAR, VALUES_AT, source_options, transition_options
+from bubblegw.today.options import COLLISION, OF_TODAY, T_STAR, VALUES_AT, transition_options
 from bubblegw.today.redshifted import FREQUENCY
+from bubblegw.today.source_options import ALL, KAPPA, source_options
+from bubblegw.today.sources import COLLISIONS
 from bubblegw.today.transition import Transition
 
 F = Numbers(
@@ -75,8 +79,9 @@ NANOGRAV = Choice(
 LOOKS = (CURVES, NANOGRAV, LABEL)  # they change no data
 BESIDE = (*OF_OBSERVATION, *LOOKS, SHOWN_FITS, *PINS)
 
-SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star")
+SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star", "kappa")
 SUMMARY += ("t_nuc_gev", "t_star_gev", "t_reheat_gev", *percolation.NAMES, "method", "theory", "values_at")
+OF_FLUID = ("dominant_source", "v_wall", "regime", "fluid", "kappa_v", "shell")  # stated with all sources
 UNITS = {
     "frequency_hz": "Hz",
     "omega_h2": "h²Ω_GW per ln f, today",
@@ -185,6 +190,22 @@ class SpectrumResult(Result):
         return [text] if self.continued else []
 
     @property
+    def has_all_sources(self) -> bool:
+        return self.transition.outcome.budget is not None
+
+    @property
+    def notes(self) -> list[str]:
+        """What always holds for such a result, and so is no warning."""
+        return [FITS_NOTE] if self.has_all_sources else []
+
+    def of_fluid(self) -> dict[str, Any]:
+        """Return where the energy went and which source dominates, if the fluid counts."""
+        if not self.has_all_sources:
+            return {}
+        shares = {f"share_{name}": share for name, share in self.transition.energy_budget.items()}
+        return {name: getattr(self.transition, name) for name in OF_FLUID} | shares
+
+    @property
     def detected(self) -> list[str]:
         return [name for name, snr in self.snr.items() if snr >= self.observation.threshold]
 
@@ -207,7 +228,8 @@ class SpectrumResult(Result):
     @property
     def own(self) -> Series:
         transition = self.transition
-        name = self.given.get(LABEL) or ("Exact" if transition.method == "quadrature" else transition.method)
+        usual = "Total" if self.has_all_sources else "Exact" if transition.method == "quadrature" else transition.method
+        name = self.given.get(LABEL) or usual
         style = {"name": name if transition.curve.final else "Preview", "colour": RED, "width": 3.2}
         return Series(shape.OWN, transition, style)
 
@@ -222,22 +244,25 @@ class SpectrumResult(Result):
         found: list[Series] = []
         for colour, (name, fit) in zip(cycle((BLUE, ORANGE, GREEN, PINK, SKY, GREY, INK)), FITS.items()):
             if name in self.fits:
-                ratio = f": {fit.peak_ratio(self.transition):.3g} × the exact peak" if self.transition.kappa else ""
+                whose = "total" if self.has_all_sources else "exact"
+                ratio = (
+                    f": {fit.peak_ratio(self.transition):.3g} × the {whose} peak"
+                    if self.transition.peak_omega_h2
+                    else ""
+                )
                 style = {"name": fit.label + ratio, "colour": colour, "dash": "dashdot", "width": 1.6}
                 found.append(FitSeries(name, self.transition, style))
         return found
 
     def by_source(self) -> list[Series]:
         """Return each source's part of the spectrum, if there are several."""
-        sources = self.transition.description.sources
-        styles = (
-            {"name": each.label, "colour": colour, "width": 1.6}
-            for each, colour in zip(sources.values(), cycle(SERIES))
-        )
+        labels = {name: source.label for name, source in self.transition.description.sources.items()}
+        if self.transition.fluid == SHELLS:
+            labels[COLLISIONS] = "Collisions of walls and shells"
         return [
-            SourceSeries(name, self.transition, style)
-            for name, style in zip(sources, styles, strict=True)
-            if len(sources) > 1
+            SourceSeries(name, self.transition, {"name": label, "colour": colour, "width": 1.8, "dash": "dash"})
+            for (name, label), colour in zip(labels.items(), cycle((INK, BLUE, GREEN, PINK, SKY)))
+            if len(labels) > 1
         ]
 
     def as_exponential(self) -> list[Series]:
@@ -248,6 +273,10 @@ class SpectrumResult(Result):
         style = {"name": "Minkowski", "colour": GREY, "width": 1.3}
         return [Series("minkowski", self.transition, style, "minkowski", self.flat)] if self.flat.final else []
 
+    def in_flat_space_today(self) -> list[Series]:
+        """Beside a total, the collisions in flat space would only confuse."""
+        return [] if self.has_all_sources else self.in_flat_space()
+
     def backdrop(self) -> list[Mark]:
         """Return the marks of the detectors and of the pins."""
         return [*spectrum.observed(self.curves, self.observation), *marks_of(self.pinned())]
@@ -257,12 +286,13 @@ class SpectrumResult(Result):
         return [spectrum.untrusted(transition.hubble_frequency_hz)] if transition.history.w != RADIATION else []
 
     def chart(self) -> Chart:
-        series = [*self.fitted(), *self.as_exponential(), *self.in_flat_space(), *self.by_source(), self.own]
+        series = [*self.fitted(), *self.as_exponential(), *self.in_flat_space_today(), self.own, *self.by_source()]
         return spectrum.chart(self.backdrop(), [*self.untrusted(), *marks_of(series)])
 
     def parameters(self) -> str:
         history = "bounce action" if BOUNCE in self.given else f"{self.given[MODEL]} nucleation"
         words = [f"Theory {self.transition.theory}", history, *equations(self.given, transition_options())]
+        words += [in_words(self.transition.fluid)] if self.has_all_sources else []
         if self.transition.values_at != COLLISION:
             words.append(f"speed and strength at {self.transition.values_at}")
         return f"{', '.join(words)}; sensitivities for SNR = {self.observation.threshold:g} in {self.observation.time}"
@@ -288,13 +318,20 @@ class SpectrumResult(Result):
         columns["k"] = f / transition.unit_frequency_hz
         columns["delta_single"], columns["delta_double"] = transition.delta(f)[0]
         columns |= {f"omega_h2_{series.column}": series.omega_h2(f) for series in beside}
-        return columns | {name: [getattr(transition, name)] * len(f) for name in ("method", "theory", "values_at")}
+        stated = {name: getattr(transition, name) for name in ("method", "theory", "values_at")}
+        stated |= {"sources": ALL, "kappa": transition.kappa, **self.of_fluid()} if self.has_all_sources else {}
+        return columns | {name: [value] * len(f) for name, value in stated.items()}
 
     def record(self) -> dict[str, Any]:
         transition = self.transition
         return {
             **self.columns(),
             **{name: getattr(transition, name) for name in (*SUMMARY, "h_nuc_gev", "h_star_gev")},
+            **{name: getattr(transition, name) for name in OF_FLUID},
+            **self.of_fluid(),
+            "energy_budget": transition.energy_budget,
+            "sources": {name: transition.omega_h2(self.frequency_hz, name) for name in transition.outcome.sources},
+            "notes": self.notes,
             "snr": self.snr,
             "detected": self.detected,
             "snr_from_continued_tail": self.continued,
@@ -332,6 +369,7 @@ class SpectrumResult(Result):
 
     def sources(self) -> Iterable[str]:
         yield from (*self.transition.description.theory.about.references, citations.SENSITIVITY)
+        yield from citations.of_sources(self.given)
         if G_STAR not in self.given:
             yield citations.DEGREES_OF_FREEDOM
         yield from (citations.OF_CURVES[name] for name in self.curves if name in citations.OF_CURVES)

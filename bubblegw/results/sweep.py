@@ -20,21 +20,23 @@ from bubblegw.collisions.shipped import shipped, stand_in
 from bubblegw.errors import InputError
 from bubblegw.today.conversion import convert
 from bubblegw.today.description import Description
-from bubblegw.today.options import COLLISION, SPEEDS, T_REHEAT, TIMES
+from bubblegw.today.options import COLLISION, R_STAR_H, SPEEDS, T_REHEAT, TIMES
 from bubblegw.today.outcome import Outcome
 from bubblegw.today.redshift import redshift
 from bubblegw.today.scaled import OneShape
 from bubblegw.today.signal import Rows
+from bubblegw.today.source_options import FRICTION, V_WALL
 from bubblegw.today.transition import Transition
 
-SWEPT = (*SPEEDS, *STRENGTHS, *TIMES, T_REHEAT)
+SWEPT = (*SPEEDS, *STRENGTHS, *TIMES, T_REHEAT, V_WALL)
 LOG_K = np.concatenate([np.arange(-90, -10, 0.25), np.arange(-10, 10, 1 / 48), np.arange(10, 90, 0.25)])
 
 
 class Sweep:
     """Has the attributes of a `Transition`, with a value for each of those `values` that are not refused.
 
-    `kept` holds their places among all values. Options that move `along` have a value for each, too.
+    `kept` holds their places among all values, and `refusal` says why any others have none.
+    Options that move `along` have a value for each, too.
     """
 
     outcome: Outcome
@@ -47,9 +49,10 @@ class Sweep:
         self.transition, theory = transition, transition.description.theory
         is_converted = transition.values_at != COLLISION  # then β/H* follows the strength, too
         shaping = (*SPEEDS, *(STRENGTHS if theory.shape_depends_on_alpha or is_converted else ()))
+        shaping += (V_WALL,) if R_STAR_H in transition.given else ()
         self.reshapes = any(option.name == each.name for each in shaping)
         self.is_exact = transition.curve.final and (not self.reshapes or transition.history.family in shipped(theory))
-        kept = np.arange(values.size)
+        kept, self.refusal = np.arange(values.size), ""
         while kept.size:
             try:
                 self._compute(
@@ -57,6 +60,7 @@ class Sweep:
                 )
                 break
             except InputError as error:
+                self.refusal = error.note
                 kept = kept[~np.broadcast_to(True if error.where is None else error.where, kept.shape)]
         self.kept, self.values = kept, values[kept]
 
@@ -98,7 +102,7 @@ def _varied(transition: Transition, values: Mapping[Number, Floats]) -> Descript
     if transition.values_at != COLLISION:
         converted = convert(transition.given.plus(values))
         described = replace(described, nucleation_scale=converted.nucleation_scale)
-        values = {option: converted.given[option] for option in SWEPT if option in converted.given}
+        values = {option: converted.given[option] for option in (*SWEPT, *FRICTION) if option in converted.given}
     for option, each in values.items():
         described = described.varied(option.name, each)
     return described

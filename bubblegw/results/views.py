@@ -9,13 +9,14 @@ import numpy as np
 
 from bubblegw.base.options import Given
 from bubblegw.charts import action as action_chart
-from bubblegw.charts import shape, spectrum, timeline
+from bubblegw.charts import fluid, shape, spectrum, timeline
 from bubblegw.charts.marks import BLUE, ORANGE, PINK, RED, Chart, Label, Mark, Points
 from bubblegw.charts.numbers import frequency, pretty
 from bubblegw.collisions.integrals import previews
 from bubblegw.collisions.method_options import METHOD, ORDER, RTOL, SEED, SIMULATION
 from bubblegw.collisions.options import BOUNCE, T_RATIO, action, of_shape
 from bubblegw.collisions.theory import Theory
+from bubblegw.fluid.budget import SHELLS
 from bubblegw.history.background import RADIATION
 from bubblegw.results.checks import VEGAS_K, Check
 from bubblegw.results.comparison import Comparison, colour_of
@@ -97,11 +98,22 @@ class SpectrumView(View):
 
     def _under(self) -> list[Series]:
         of = self.of
-        others = of.in_other_theories().values()
-        return [*others, *of.fitted(), *of.as_exponential(), *of.in_flat_space(), *of.previewed(), *of.by_source()]
+        if of.has_all_sources:  # the sources take the place of the other theories and of the approximations
+            return [*of.fitted(), *of.as_exponential()]
+        return [
+            *of.in_other_theories().values(),
+            *of.fitted(),
+            *of.as_exponential(),
+            *of.in_flat_space(),
+            *of.previewed(),
+        ]
 
     def beside(self) -> list[Series]:
-        return [*self._under(), *self.of.pinned()]
+        return [*self._under(), *self.parts(), *self.of.pinned()]
+
+    def parts(self) -> list[Series]:
+        """Return each source's spectrum, if it draws those."""
+        return self.of.by_source()
 
     def followers(self) -> dict[Theory, Series]:
         """Return the spectra that follow a slider while it is dragged."""
@@ -109,9 +121,17 @@ class SpectrumView(View):
 
     def charts(self) -> dict[str, Chart]:
         checks = [spectrum.measured(points, self.transition.outcome.collisions) for points in self._vegas_points()]
+        checks = [] if self.of.has_all_sources else checks
         under = [*self.of.untrusted(), *marks_of(self._under()), *checks[:1]]
-        moving = [*under, *self.of.own.marks(), *checks[1:], *self._pointer()]
+        moving = [*under, *self.of.own.marks(), *marks_of(self.parts()), *checks[1:], *self._pointer()]
         return {self.label: spectrum.chart(self.of.backdrop(), moving)}
+
+    def caption(self) -> str:
+        if not self.of.has_all_sources or not self.transition.curve.final:
+            return super().caption()
+        if self.transition.fluid == SHELLS:
+            return "The fluid forms thin shells, which radiate together with the walls."
+        return "Sound waves and turbulence are fits, uncertain by a factor of a few."
 
     def python(self, beside: Sequence[Series]) -> str:
         threshold = self.of.observation.threshold
@@ -136,6 +156,9 @@ class SpectrumView(View):
 
 class TheoriesView(SpectrumView):
     label = "Theories"
+
+    def parts(self) -> list[Series]:
+        return []
 
     def followers(self) -> dict[Theory, Series]:
         found = {}
@@ -173,6 +196,25 @@ class TheoriesView(SpectrumView):
 
     def _vegas_in_python(self) -> str:
         return ""
+
+
+class FluidView(View):
+    label = "Fluid"
+
+    @property
+    def is_offered(self) -> bool:
+        return self.of.has_all_sources
+
+    def charts(self) -> dict[str, Chart]:
+        budget = self.transition.outcome.budget
+        assert budget
+        return {self.label: fluid.chart(budget.v_wall, budget.fluid_alpha)}
+
+    def python(self, beside: Sequence[Series]) -> str:
+        return "profile = transition.fluid_profile()\n"
+
+    def caption(self) -> str:
+        return fluid.REGIMES[self.transition.regime]
 
 
 class ShapeView(View):
@@ -326,5 +368,5 @@ class SimulationView(View):
 
 VIEWS: dict[str, type[View]] = {
     view.label.lower(): view
-    for view in (SpectrumView, TheoriesView, ShapeView, HistoryView, ActionView, OrdersView, SimulationView)
+    for view in (SpectrumView, TheoriesView, FluidView, ShapeView, HistoryView, ActionView, OrdersView, SimulationView)
 }

@@ -13,7 +13,7 @@ from bubblegw import tables
 from bubblegw.base import budget
 from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given
-from bubblegw.collisions.choice import BY_DEFAULT_IN_BRIEF, choose_theory
+from bubblegw.collisions.choice import choose_theory, chosen_by_alpha_in_brief
 from bubblegw.collisions.description import describe_shape
 from bubblegw.collisions.methods import default_rtol, expansion, missed, stopped_short
 from bubblegw.collisions.options import ALPHA, BOUNCE, STRENGTHS, THEORY
@@ -27,12 +27,25 @@ from bubblegw.survey.action_table import ActionTable
 from bubblegw.survey.points import MissingColumn, as_note
 from bubblegw.survey.results import Scan
 from bubblegw.tables.files import upload
+from bubblegw.today.conversion import strong_theory
 from bubblegw.today.description import describe
-from bubblegw.today.options import COLLISION, KAPPA, SPEED, T_STAR, source_options, transition_options
+from bubblegw.today.options import COLLISION, SPEED, T_STAR, transition_options
 from bubblegw.today.outcome import Outcome
 from bubblegw.today.percolation import at_percolation
 from bubblegw.today.redshift import Epoch, redshift
 from bubblegw.today.scaled import OneShape
+from bubblegw.today.source_options import (
+    ALL,
+    ALPHA_EQ,
+    ALPHA_INF,
+    KAPPA,
+    OF_WALLS,
+    V_WALL,
+    WHICH_SOURCES,
+    check_budget,
+    source_options,
+    spacing,
+)
 
 AT_A_TIME = 256  # points in one job, which bounds memory
 _SHOWN = {name: name for name in ("beta_over_h", "alpha", "t_nuc_gev")}
@@ -42,7 +55,7 @@ def solve_point(columns: Mapping[str, Floats], given: Given) -> Floats:
     """Return all that is slow to compute for one point, or why it has no result, as numbers for the cache."""
     try:
         given = given.plus({BOUNCE: action_of_columns(columns)})
-        choice = choose_theory(given)
+        choice = choose_theory(given, strong_theory(given))
         named = choice.written_into(given).checked(transition_options())
         history = describe_shape(named).history()
         described = describe(named, history)
@@ -58,7 +71,7 @@ def solve_point(columns: Mapping[str, Floats], given: Given) -> Floats:
         "epoch": [None if x is None else float(x) for x in astuple(epoch)],
         "others": {name: float(values[0]) for name, values in others.items()},
         "notes": [
-            *([BY_DEFAULT_IN_BRIEF] if choice.by_default else []),
+            *([chosen_by_alpha_in_brief(choice.theory.name)] if choice.by_default else []),
             *history.warnings,
             *stopped_short(curve, history),
             *missed(curve, rtol, choice.theory),
@@ -82,13 +95,18 @@ class ActionScan(Scan):
     """It has no results until it is `run`. On a page that raises `Pending` until the job queue has all points."""
 
     def __init__(self, actions: ActionTable, by: Observation) -> None:
-        super().__init__(actions.own, [actions.label(i) for i in range(len(actions.rows))], by, _SHOWN)
+        super().__init__(
+            actions.own, [actions.label(i) for i in range(len(actions.rows))], by, _SHOWN, actions.has_all_sources
+        )
         self.actions, self.remarks, self.label_header = actions, actions.remarks, None
         self.own_options = {option.name for option in actions.options}
-        if KAPPA not in actions.options and actions.options_of(0)[KAPPA] == KAPPA.default:
+        if not self.fluid and KAPPA not in actions.options and actions.options_of(0)[KAPPA] == KAPPA.default:
             self.remarks.append("The walls are taken to run away, with κ = 1.")
         options = [option for option in transition_options() if option not in STRENGTHS and option is not BOUNCE]
-        actions.fixed.plus({BOUNCE: None}).checked(options)
+        shared = actions.fixed.plus({BOUNCE: None})
+        shared.checked([option for option in options if option is not ALPHA_EQ or ALPHA_INF not in actions.options])
+        if not {KAPPA, *OF_WALLS} & actions.options.keys():
+            check_budget(actions.options_of(0))
         has_strength = any(option in actions.fixed or option in actions.options for option in STRENGTHS)
         if "delta_v" not in actions.found and not has_strength:
             raise MissingColumn("ΔV or strength", STRENGTHS[::-1])
@@ -112,15 +130,19 @@ class ActionScan(Scan):
                     self.notes[point] = as_note(error)
             solved = dict(zip(calls, _solved(Separate(calls), len(points), progress) if calls else (), strict=True))
             for point, key in keys.items():
-                self._enter(point, *_unpacked(solved[key]))
+                try:
+                    self._enter(point, *_unpacked(solved[key]))
+                except InputError as error:  # the fluid has no steady flow, for example
+                    self.notes[point] = as_note(error)
         return self
 
     def _call(self, point: int) -> tuple[str, Callable[[], Floats]]:
-        """Return a point's key in the cache, and the call that solves it. κ only scales the result."""
+        """Return a point's key in the cache, and the call that solves it. The walls' options come in later."""
         columns, given = (
             self.actions.columns_of(point),
             self.actions.options_of(point).without(KAPPA, *source_options()),
         )
+        given = given.plus({WHICH_SOURCES: ALL, KAPPA: 1.0} if self.fluid else {})  # which may choose the theory
         digest = hashlib.sha256(repr([*columns, *sorted(given.keywords().items())]).encode())
         digest.update(np.concatenate(list(columns.values())).tobytes())
         return f"point of a scan 1/{digest.hexdigest()[:32]}", partial(solve_point, columns, given)
@@ -133,7 +155,8 @@ class ActionScan(Scan):
         described = describe(given.plus({option: facts["options"][option.name] for option in (THEORY, SPEED, T_STAR)}))
         shape = OneShape(described.theory.integrator.unpack(curve))
         outcome = Outcome(described, 1, shape, Epoch(*facts["epoch"]))
-        self.record(np.array([point]), outcome, facts["others"], dict.fromkeys(facts["notes"], True))
+        others = facts["others"] | {"r_star_h": facts["others"]["r_star_h"] * spacing(given[V_WALL])}
+        self.record(np.array([point]), outcome, others, dict.fromkeys(facts["notes"], True))
         self.values_at[point] = COLLISION
 
 

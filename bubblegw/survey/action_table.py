@@ -17,15 +17,17 @@ from bubblegw.history.action import guess_roles
 from bubblegw.history.action_rows import several_actions
 from bubblegw.survey.points import points_kind
 from bubblegw.survey.results import own_column
+from bubblegw.survey.walls import NEEDS_ALL, on_sources, one_way_to_kappa
 from bubblegw.tables.reading import from_header
-from bubblegw.today.options import KAPPA, R_STAR_H, SPEED
+from bubblegw.today.options import R_STAR_H, SPEED
+from bubblegw.today.source_options import ALL, KAPPA, OF_WALLS, WHICH_SOURCES, has_all_sources
 
 GROUP_BY: Option[str] = Option(
     "group_by",
     "Columns that tell the points apart",
     "For one long table of bounce actions: the columns that tell its points apart, with commas between them.",
 )
-_OF_A_POINT = (*STRENGTHS, KAPPA, *PLASMA, T_RATIO)  # the options that a column may give
+_OF_A_POINT = (*STRENGTHS, KAPPA, *PLASMA, T_RATIO, *OF_WALLS)  # the options that a column may give
 _MOST_KEYS = 12  # that are suggested
 
 
@@ -113,6 +115,7 @@ class ActionTable:
                 self.own[table.headers[place]] = values[[rows[0] for rows in self.rows]]
             elif len(self._varying) < _MOST_KEYS:
                 self._varying[table.headers[place]] = values
+        self.has_all_sources = has_all_sources(fallback | fixed)
         self.options = self._options()
 
     def _rows_with_numbers(self) -> np.ndarray:
@@ -138,6 +141,7 @@ class ActionTable:
     def _options(self) -> dict[Number, Floats]:
         """Return the values of the options that the points' own columns give. A coupling may have such a name too."""
         found: dict[Number, Floats] = {}
+        of_walls = []
         keys = [self.table.headers[place] for place in self.kind.reserved]
         for header, values in self.own.items():
             reading = from_header(header, points_kind())
@@ -145,7 +149,10 @@ class ActionTable:
             if option is None or values.dtype == object or reading.log or reading.scale != 1:
                 continue
             ways = STRENGTHS if option in STRENGTHS else (option,)
-            if any(way in self.fixed or way in found for way in ways):
+            of_walls += [option.name] if option in (KAPPA, *OF_WALLS) else []
+            if option in OF_WALLS and not self.has_all_sources:
+                why = NEEDS_ALL
+            elif any(way in self.fixed or way in found for way in ways):
                 why = "another value overrides it"
             elif option in STRENGTHS:
                 why = "the column ΔV fixes the strength" if "delta_v" in self.found else ""
@@ -160,6 +167,7 @@ class ActionTable:
                 else f"{quoted(header)} is {option.name}."
             )
             found |= {} if why else {option: values}
+        self.remarks += on_sources(self._fallback | self.fixed, of_walls)
         return found
 
     def label(self, point: int) -> str:
@@ -180,4 +188,5 @@ class ActionTable:
     def options_of(self, point: int) -> Given:
         """Return the options of a point's transition, all but its action."""
         own = {option: option.read(x) for option, values in self.options.items() if not np.isnan(x := values[point])}
-        return (self._fallback | self.fixed).plus(own)
+        given = (self._fallback | self.fixed).plus(own).plus({WHICH_SOURCES: ALL} if self.has_all_sources else {})
+        return one_way_to_kappa(given, self.fixed, Given().plus(own), self._fallback)

@@ -1,6 +1,5 @@
 """At which moment the values in a table of points hold, and so whether its rows are converted."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -28,8 +27,7 @@ from bubblegw.today.options import (
     values_at,
     why_not_convertible,
 )
-
-SOUND_SPEED = 1 / math.sqrt(3)
+from bubblegw.today.source_options import spacing
 
 
 def at_the_collisions(given: Given) -> Given:
@@ -44,23 +42,24 @@ def at_the_collisions(given: Given) -> Given:
 class Definitions:
     """For the `rows` of a table, beside the options that are `fixed` for all of them."""
 
-    def __init__(self, rows: tables.PointRows, fixed: Given) -> None:
+    def __init__(self, rows: tables.PointRows, fixed: Given, has_all_sources: bool) -> None:
         self._rows, self._fixed, self._refused = rows, fixed, Counter[str]()
+        self._speeds = None if has_all_sources else rows.values.get("v_wall")  # else the transitions have them
         self.places = (rows.values_at == PERCOLATION) + 2 * (rows.values_at == NUCLEATION)  # rows alike share one
 
     @property
     def wall_speeds(self) -> Floats | float:
-        """What slower walls do to the bubbles' separation: max(v_w, c_s), and 1 where no wall speed is known."""
-        if (speed := self._rows.values.get("v_wall")) is None:
+        """What slower walls do to the bubbles' separation: max(v_w, c_s), if only the collisions count."""
+        if (speed := self._speeds) is None:
             return 1.0
-        return np.where((speed > 0) & (speed <= 1), np.maximum(speed, SOUND_SPEED), 1.0)
+        return np.where((speed > 0) & (speed <= 1), spacing(speed), 1.0)
 
     def settled(self, given: Given, rows: np.ndarray) -> Given:
         """Return the options of some rows that are alike, with their moment and a speed and a time that suit it."""
         moment = self._moment(given, rows)
         if R_STAR_H in given and SPEED in given:  # R*H says more about the spectrum
             given = given.without(SPEED if moment == PERCOLATION else R_STAR_H)
-        if R_STAR_H in given and "v_wall" in self._rows.values:
+        if R_STAR_H in given and self._speeds is not None:
             given = given.plus({R_STAR_H: given[R_STAR_H] / self.wall_speeds})
         given = given.plus({VALUES_AT: moment})
         if T_PERC in given and T_PERC not in self._fixed and moment != PERCOLATION:

@@ -10,7 +10,9 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given
 from bubblegw.base.warn import without_warnings
 from bubblegw.collisions.options import family, named_theory
+from bubblegw.fluid.budget import SHELLS, SOUND
 from bubblegw.today.signal import Signal
+from bubblegw.today.source_options import FLUID, has_all_sources
 from bubblegw.today.transitions import Transitions, outcomes_of
 from bubblegw.today.validity import applying
 
@@ -32,16 +34,28 @@ class Map:
     x: Floats
     y: Floats
     transitions: Transitions
+    more: dict[str, str]  # keywords of those that the map has chosen itself
+
+    @property
+    def failed(self) -> np.ndarray:
+        """Where there is no result, as [y, x]. A slow wall has no steady flow in a strong transition."""
+        return np.isnan(self.transitions.amplitude)
 
     def marked(self, doubts: bool) -> np.ndarray:
         """Return where the result is doubtful, or else where it lies outside the model, as [y, x]."""
         nowhere = np.zeros((len(self.y), len(self.x)), dtype=bool)
-        return np.any([nowhere, *applying(self.transitions.caveats, doubts).values()], axis=0)
+        return np.any(
+            [nowhere if doubts else self.failed, *applying(self.transitions.caveats, doubts).values()], axis=0
+        )
 
     def of_signal(self, results: Callable[[Signal], dict[str, Floats]]) -> dict[str, Floats]:
         """Return some results of the transitions' signal, each as [y, x]."""
-        ((_, outcome),) = outcomes_of(self.transitions)  # a map has one theory
-        return {name: values.reshape(len(self.y), len(self.x)) for name, values in results(outcome.total).items()}
+        ((rows, outcome),) = outcomes_of(self.transitions)  # a map has one theory
+        found = {}
+        for name, values in results(outcome.total).items():
+            found[name] = np.full((len(self.y), len(self.x)), np.nan)
+            found[name].reshape(-1)[rows] = values
+        return found
 
 
 def reach_map(x: str, y: str, given: Given) -> Map:
@@ -52,5 +66,14 @@ def reach_map(x: str, y: str, given: Given) -> Map:
         spans["alpha_star"] = (SPANS["alpha_star"][0], 0.999)  # at 1 there is no plasma, and so no T_nuc
     across, up = (np.geomspace(*spans[name], POINTS) for name in (x, y))
     grid: dict[str, Any] = {x: across, y: up[:, None]}
+    more = {"invalid": "nan"} if has_all_sources(given) else {}
     with without_warnings():
-        return Map(across, up, Transitions(**given.keywords(), **grid))
+        transitions = Transitions(**given.keywords(), **grid, **more)
+        if np.isnan(transitions.amplitude).all():
+            Transitions(**given.keywords(), **grid)  # which says why
+        if more and FLUID not in given:  # a map has one fluid, or it would show a step that is no physics
+            shells, sound = (np.sum(transitions.fluid == name) for name in (SHELLS, SOUND))
+            more[FLUID.name] = SHELLS if shells > sound else SOUND
+            if shells and sound:
+                transitions.fluid = more[FLUID.name]  # type: ignore[misc]
+        return Map(across, up, transitions, more)

@@ -19,8 +19,9 @@ from bubblegw.collisions.options import (
 )
 from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.survey.definitions import Definitions, at_the_collisions
+from bubblegw.survey.walls import NEEDS_ALL, TELLING, on_sources, one_way_to_kappa
+from bubblegw.today.conversion import strong_theory
 from bubblegw.today.options import (
-    KAPPA,
     R_STAR_H,
     SPEED,
     SPEEDS,
@@ -28,11 +29,23 @@ from bubblegw.today.options import (
     T_REHEAT,
     TIMES,
     VALUES_AT,
-    has_all_sources,
     per_point_options,
     point_options,
-    source_parameters,
     time_option,
+)
+from bubblegw.today.source_options import (
+    ALL,
+    ALPHA_EQ,
+    ALPHA_INF,
+    FLUID,
+    FRICTION,
+    KAPPA,
+    OF_WALLS,
+    V_WALL,
+    WHICH_SOURCES,
+    check_budget,
+    has_all_sources,
+    source_options,
 )
 
 NEEDED: dict[str, Sequence[Number]] = {"strength": STRENGTHS[::-1], "β/H*": SPEEDS, "temperature": TIMES}
@@ -57,7 +70,7 @@ class MissingColumn(InputError):
 
 def points_kind(values_at: str | None = None) -> tables.Kind:
     """Return the kind of a table of points. Where it has values at several moments, `values_at` chooses."""
-    units = {option.name: option.unit for option in (*per_point_options(), *family_options(), VALUES_AT)}
+    units = {option.name: option.unit for option in (*per_point_options(), *family_options(), VALUES_AT, FLUID)}
     return tables.points_kind(units, values_at or "")
 
 
@@ -78,20 +91,27 @@ class TablePoints:
         for text, rows in self.rows.failures.items():
             self.notes[rows] = text
         optional = {role.name for role in self.kind.columns if role.optional}
+        self.has_all_sources = has_all_sources(self.fallback | self.fixed)
+        self.fixed.only((KAPPA, ALPHA_INF)).checked((ALPHA_INF,))
         self._leave_what_is_overridden(optional)
-        choices = (option for option in (*family_options(), VALUES_AT) if option.name in self.found)
+        choices = (option for option in (*family_options(), VALUES_AT, FLUID) if option.name in self.found)
         self._choices = {option: cells for option in choices if (cells := self._cells(option))}
-        self._per_row = [option for name in self.found for option in per_point_options() if option.name == name]
+        acting = [option for option in per_point_options() if self.has_all_sources or option not in OF_WALLS]
+        self._per_row = [option for name in self.found for option in acting if option.name == name]
         self._check_quantities()
+        if ALPHA_INF.name not in self.found:
+            self.fixed.checked((ALPHA_EQ,))
         self._used: set[str] = set()
-        self.by_default = np.zeros(len(self.table), dtype=bool)  # the theory is envelope, though none was named
-        self.definitions = Definitions(self.rows, self.fixed)
+        self.by_default = np.zeros(len(self.table), dtype=bool)  # α has chosen a strong theory
+        self.definitions = Definitions(self.rows, self.fixed, self.has_all_sources)
         parts = [part for rows, own in self._families() for part in self._by_theory(rows, own)]
         alone = len(parts) == 1 and not self._choices
         self.groups = [group for part in parts for group in self._group(*part, alone)]
         self.remarks += self.definitions.remarks(self.groups)
         self._remark_on_reheating()
-        self._remark_on_kappa()
+        if not self.has_all_sources:
+            self._remark_on_kappa()
+        self.remarks += on_sources(self.fallback | self.fixed, self.found)
         for option in (*self._choices, *self._per_row):
             if option.name in optional - self._used and self.groups:
                 self._leave(option, option.unless(self.groups[0][1]) or "no row uses it")
@@ -105,18 +125,20 @@ class TablePoints:
         return shared.plus({option: shared[option][rows] for option in _arrays(shared)})
 
     def _leave_what_is_overridden(self, optional: Collection[str]) -> None:
-        for unused in () if has_all_sources(self.fallback | self.fixed) else source_parameters():
-            if unused.name in self.found:
-                self._leave(unused, "it belongs to another source than the collisions, and sources is not all")
+        for unused in () if self.has_all_sources else source_options():
+            if unused.name in self.found and unused.name not in TELLING:
+                self._leave(unused, NEEDS_ALL)
         for option in (option for option in point_options() if option.name in self.found):
             ways = (
                 [each.name for each in SPEEDS]
                 if option.name in (SPEED.name, R_STAR_H.name)
                 else self.kind.same_as(option.name)
             )
+            if self.has_all_sources and option in (KAPPA, *FRICTION):
+                ways = [*ways, ALPHA_INF.name if option is KAPPA else KAPPA.name]
             if not (rivals := [name for name in ways if name in self.fixed.keywords()]):
                 continue
-            if option.name in (*optional, KAPPA.name) or self.readings[self._columns[option.name]].by_code:
+            if option.name in (*optional, KAPPA.name, V_WALL.name) or self.readings[self._columns[option.name]].by_code:
                 self._leave(option, "the value that was given for all rows overrides it")
             elif option in self.fixed or option.name == SPEED.name:
                 cause = (
@@ -187,7 +209,7 @@ class TablePoints:
 
     def _by_theory(self, family: Indices, own: Given) -> Iterator[tuple[Indices, Given, Given]]:
         """Yield a family's rows by the columns that they use and by their theory, with all their options and `own`."""
-        shared = self.fallback | own | self.fixed
+        shared = (self.fallback | own | self.fixed).plus({WHICH_SOURCES: ALL} if self.has_all_sources else {})
         every = shared.plus({option: self.found[option.name] for option in self._per_row})
         others = [option for option in TIMES if option in every]
         overridden = T_REHEAT not in self.fixed and any(option in self.fixed for option in others)
@@ -197,9 +219,11 @@ class TablePoints:
             blank.pop(R_STAR_H, None)
         traits = [np.broadcast_to(reheats, len(self.table)), self.definitions.places, *blank.values()]
         for rows, (has_reheating, _, *are_blank) in _alike(family, traits):
-            left_out = (option for option, is_blank in zip(blank, are_blank, strict=True) if is_blank)
-            given = self.definitions.settled(shared | every.without(*left_out), rows)
-            for choice in choose_theories(at_the_collisions(given.without(*TIMES) if has_reheating else given)):
+            filled = every.without(*(option for option, is_blank in zip(blank, are_blank, strict=True) if is_blank))
+            given = one_way_to_kappa(shared | filled, self.fixed, filled.only(self._per_row), self.fallback)
+            given = self.definitions.settled(given, rows)
+            deciding = at_the_collisions(given.without(*TIMES) if has_reheating else given)
+            for choice in choose_theories(deciding, strong_theory(given)):
                 if (part := rows[np.broadcast_to(choice.rows, len(self.table))[rows]]).size:
                     self.by_default[part] = choice.by_default
                     unused = () if not choice.theory.reheats else TIMES if has_reheating else (T_REHEAT,)
@@ -231,6 +255,7 @@ class TablePoints:
         try:
             scalars = given.without(*_arrays(given))
             given = (given | read(point_options(), scalars.keywords())).checked(point_options())
+            check_budget(given)
             time_option(given)
             ranges = {option: option.range(given) for option in sorted(_arrays(given), key=self._place)}
         except InputError as error:

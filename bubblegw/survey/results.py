@@ -14,16 +14,20 @@ from bubblegw.survey.snr import OVER_CURVE, by_detector, excess, is_extrapolated
 from bubblegw.tables.codes import RENAMED
 from bubblegw.tables.table import Table
 from bubblegw.today import percolation
-from bubblegw.today.outcome import Outcome
+from bubblegw.today.outcome import SHARES, Outcome
+from bubblegw.today.source_options import ALL, WHICH_SOURCES
+from bubblegw.today.sources import SOURCES
 
 PEAK = ("peak_frequency_hz", "peak_omega_h2")
 _OF_TRANSITION = ("beta_over_h", "alpha", "alpha_star", "t_nuc_gev", "t_star_gev", "t_reheat_gev")
+_OF_BUDGET, _WORDS = ("kappa", "kappa_v", "shell"), ("dominant_source", "regime", "fluid")
 
 
 class Scan(ABC):
     """A value for each point, or NaN: in `results` the peak and the SNRs, and in `places` the transition's numbers.
 
     `own` holds the points' columns in the user's table, by header. `shown` names the columns that hold `places`.
+    With all sources, `fluid` holds the energy budget and each source's peak.
     """
 
     remarks: list[str]  # on the whole table
@@ -31,7 +35,12 @@ class Scan(ABC):
     label_header: str | None  # of the column that names the points, if there is one
 
     def __init__(
-        self, own: dict[str, np.ndarray], labels: Sequence[str], by: Observation, shown: Mapping[str, str]
+        self,
+        own: dict[str, np.ndarray],
+        labels: Sequence[str],
+        by: Observation,
+        shown: Mapping[str, str],
+        has_all_sources: bool,
     ) -> None:
         self.own, self.labels, self.by, self._shown, count = own, labels, by, shown, len(labels)
         curve = [OVER_CURVE] if by.own and not by.own.detector else []
@@ -39,6 +48,16 @@ class Scan(ABC):
         self.places = {name: np.full(count, np.nan) for name in (*_OF_TRANSITION, *percolation.NAMES)}
         self.theories, self.values_at = np.full(count, None), np.full(count, None)
         self.notes, self.excluded = np.full(count, "", dtype=object), np.zeros(count, dtype=bool)
+        numbers = (
+            *_OF_BUDGET,
+            *(f"share_{name}" for name in SHARES[1:]),
+            *(f"peak_omega_h2_{name}" for name in SOURCES),
+        )
+        self.fluid = (
+            {name: np.full(count, None) for name in _WORDS} | {name: np.full(count, np.nan) for name in numbers}
+            if has_all_sources
+            else {}
+        )
 
     @abstractmethod
     def run(self, progress: Callable[[int], object] = lambda points: None) -> Self:
@@ -51,7 +70,10 @@ class Scan(ABC):
     def stamps(self, inputs: Mapping[str, str]) -> dict[str, str]:
         """Return those of `inputs` that hold for every point, by names that no result has."""
         shared = {name: text for name, text in inputs.items() if name not in self.own_options}
-        return {name + RENAMED if name in percolation.NAMES else name: text for name, text in shared.items()}
+        shared |= {WHICH_SOURCES.name: ALL} if self.fluid else {}
+        return {
+            name + RENAMED if name in (*percolation.NAMES, *self.fluid) else name: text for name, text in shared.items()
+        }
 
     @property
     def failed(self) -> np.ndarray:
@@ -76,8 +98,18 @@ class Scan(ABC):
             seen = self.results[snr_column(name)][rows] >= by.threshold
             is_tail = is_extrapolated(outcome.numbers["continued_above_hz"], detector)
             found[f"{name}'s SNR is mostly from the continued tail"] = seen & is_tail
-        found["κ = 0: no energy goes into the walls"] = outcome.numbers["kappa"] == 0
+        if self.fluid:
+            self._record_fluid(rows, outcome)
+        else:
+            found["κ = 0: no energy goes into the walls"] = outcome.numbers["kappa"] == 0
         self.notes[rows] = _joined(found | dict(flags), len(rows))
+
+    def _record_fluid(self, rows: np.ndarray, outcome: Outcome) -> None:
+        found = {name: outcome.words(name) for name in _WORDS} | {name: outcome.numbers[name] for name in _OF_BUDGET}
+        found |= {f"share_{name}": share for name, share in zip(SHARES, outcome.shares, strict=True)}
+        found |= {f"peak_omega_h2_{name}": signal.peak()[1] for name, signal in outcome.sources.items()}
+        for name, column in self.fluid.items():
+            column[rows] = found[name]
 
     def result_columns(self) -> dict[str, Any]:
         """Return the columns that a scan adds to the table."""
@@ -90,7 +122,7 @@ class Scan(ABC):
         added |= {name: self.places[name] for name in ("t_star_gev", *percolation.NAMES)} | {
             "values_at": self.values_at
         }
-        return added
+        return added | self.fluid
 
     def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
         """Return the table's own columns, then the results.

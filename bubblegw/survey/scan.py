@@ -8,7 +8,7 @@ import numpy as np
 from bubblegw.base import budget
 from bubblegw.base.options import Given
 from bubblegw.base.warn import without_warnings
-from bubblegw.collisions.choice import BY_DEFAULT_IN_BRIEF
+from bubblegw.collisions.choice import chosen_by_alpha_in_brief
 from bubblegw.collisions.description import describe_theory
 from bubblegw.collisions.options import family, named_theory
 from bubblegw.collisions.shipped import shipped
@@ -17,8 +17,9 @@ from bubblegw.errors import InputError
 from bubblegw.survey.points import Indices, TablePoints, as_note
 from bubblegw.survey.results import Scan, own_column
 from bubblegw.today import percolation
-from bubblegw.today.options import KAPPA, R_STAR_H, SPEED
+from bubblegw.today.options import R_STAR_H, SPEED
 from bubblegw.today.outcome import Outcome
+from bubblegw.today.source_options import KAPPA
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions, outcomes_of
 
@@ -36,7 +37,7 @@ class PointScan(Scan):
         own = {r.header: own_column(table, i, r.role == "label") for i, r in enumerate(readings) if not r.is_result}
         self.label_header = next((reading.header for reading in readings if reading.role == "label"), None)
         labels = own[self.label_header].tolist() if self.label_header else [f"row {i + 1}" for i in range(len(table))]
-        super().__init__(own, labels, by, _CONVERTED)
+        super().__init__(own, labels, by, _CONVERTED, points.has_all_sources)
         self.notes, self.remarks, self.own_options = points.notes.copy(), points.remarks, set(points.found)
 
     def options_of(self, point: int) -> Given:
@@ -80,9 +81,11 @@ class PointScan(Scan):
 
     def _flags(self, rows: Indices, outcome: Outcome) -> dict[str, np.ndarray]:
         points = self.points
-        flags = {BY_DEFAULT_IN_BRIEF: points.by_default[rows]} | {
+        flags = {chosen_by_alpha_in_brief(outcome.described.theory.name): points.by_default[rows]} | {
             text: at[rows] for text, at in points.rows.flags.items()
         }
+        if outcome.budget:
+            return flags
         if "v_wall" in points.found:
             speed = points.found["v_wall"][rows]
             is_speed = (speed > 0) & (speed <= 1)

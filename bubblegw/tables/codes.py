@@ -100,6 +100,7 @@ LISTENER = Code(
         "g_star": ("g_eff_tot_reh",),
         "g_star_s": ("h_eff_tot_reh",),
         "alpha_inf": ("alpha_inf",),
+        "alpha_eq": ("alpha_eq",),
     },
     values_at="percolation",
 )
@@ -130,6 +131,7 @@ OUR_RESULTS = (
     "alpha_collision",
 )
 RESULTS_OF_ACTIONS = ("beta_over_h", "alpha", "t_nuc_gev", "group_by")
+RESULTS_OF_FLUID = ("kappa_v", "kappa", "fluid")  # a scan with all sources adds these
 RENAMED = " (input)"  # follows the header of a table's own column, if a result has that name
 
 
@@ -137,7 +139,8 @@ def our_results(headers: Sequence[str]) -> set[str]:
     """Return the `word` of each column that is a result, if bubblegw wrote this table."""
     has = {word(header) for header in headers}
     if word("beta_over_h_action") in has or {word("bubblegw_version"), word("values_at")} <= has:
-        return set(map(word, OUR_RESULTS + (RESULTS_OF_ACTIONS if word("group_by") in has else ())))
+        of_actions = RESULTS_OF_ACTIONS if word("group_by") in has else ()
+        return set(map(word, OUR_RESULTS + of_actions + (RESULTS_OF_FLUID if word("dominant_source") in has else ())))
     return {word("t_reheat_gev")} if is_from_a_release(headers) else set()
 
 

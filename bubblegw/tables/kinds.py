@@ -84,10 +84,11 @@ _LIKE_AN_INPUT = (
     f"{BARE_SEPARATION}|(?:alpha|beta|kappa|gstar|geff|heff|vwall|{_T}(?:nuc|perc|star|reh)).*|"
     f"{_T}[np]\\d*|.*(?:dof|temperature).*"
 )
-_BESIDE_OPTIONS = (
+_OWN_ROLES = (  # these count even where they act as no option
     Role("t_crit", "critical temperature (not used)", f"{_T}(?:c|cr|crit|critical)|critical{_T}", units.ENERGY),
     Role("v_wall", "wall speed", "(?:v|xi)(?:w|wall)|vb|(?:bubble)?wall(?:speed|velocity)", units.SPEED),
     Role("alpha_inf", "least α for runaway walls", "alpha(?:inf|infty|infinity|∞)", optional=True),
+    Role("alpha_eq", "friction that grows with γ", "alphaeq", optional=True),
     Role("label", "label", "labels?|names?|(?:benchmark|point)(?:name|point)?|bm|bp|tag|id", optional=True),
 )
 
@@ -96,14 +97,14 @@ def points_kind(options: Mapping[str, str], values_at: str = "") -> Kind:
     """A table of points, from the unit of each option that a column can give."""
     roles = []
     for name, unit in options.items():
+        if any(role.name == name for role in _OWN_ROLES):
+            continue
         own = _OPTIONAL_SPELLINGS.get(name) or re.escape(flat(name).lower())
         names, vague, inverse = SPELLINGS.get(name, (own, "", ""))
         known, description = units.ENERGY if unit == "GeV" else units.NUMBER, f"{name} [{unit}]" if unit else name
         roles.append(Role(name, description, names, known, vague, inverse, optional=name not in SPELLINGS))
     rivals = (("t_nuc", "t_star", "t_perc", "h_nuc"), ("alpha", "alpha_star"))
-    return Kind(
-        "points", (*roles, *_BESIDE_OPTIONS), rivals, codes=CODES, resembles=_LIKE_AN_INPUT, values_at=values_at
-    )
+    return Kind("points", (*roles, *_OWN_ROLES), rivals, codes=CODES, resembles=_LIKE_AN_INPUT, values_at=values_at)
 
 
 def moment(header: str) -> str:

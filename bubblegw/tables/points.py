@@ -29,7 +29,7 @@ from bubblegw.tables.table import Table
 
 Mask = np.ndarray
 
-_MAY_BE_BLANK = ("kappa", "g_star", "g_star_s", "r_star_h")
+_MAY_BE_BLANK = ("kappa", "g_star", "g_star_s", "r_star_h", "alpha_inf", "alpha_eq", "turbulence")
 _SCALE = re.compile(r"v(?:s|h|d|x|0|phi|φ|chi|χ|bl)?|.*vev.*|scale")
 _HAPPENS = re.compile(r"\((\d{1,4})\)\s*->")  # in BSMPT's 0-(1)->2, transition 1 leads from phase 0 to phase 2
 

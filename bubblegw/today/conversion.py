@@ -8,6 +8,8 @@ import numpy as np
 from bubblegw.base.options import Given, Number, Options
 from bubblegw.collisions.choice import TheoryChoice, choose_theory
 from bubblegw.collisions.options import ALPHA, ALPHA_STAR, THEORY, plasma, strength
+from bubblegw.collisions.theories import DISSIPATIVE, ENVELOPE
+from bubblegw.collisions.theory import Theory
 from bubblegw.history.background import vacuum_share
 from bubblegw.history.conventions import SEPARATION
 from bubblegw.today.options import (
@@ -25,6 +27,7 @@ from bubblegw.today.options import (
     values_at,
 )
 from bubblegw.today.redshift import check_plasma
+from bubblegw.today.source_options import ALPHA_EQ, ALPHA_INF, V_WALL, has_all_sources, spacing
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +45,16 @@ def convert(given: Given) -> Converted:
     given.checked((T_PERC, R_STAR_H, VALUES_AT))
     speed, alpha = speed_option(given), strength(given)[0]
     by_separation = speed is R_STAR_H
-    rate = SEPARATION / given[speed] if by_separation else given[speed]
+    closer = spacing(given[V_WALL])
+    rate = closer * SEPARATION / given[speed] if by_separation else given[speed]
     beta_over_h, later_alpha, scale = CONVENTIONS[moment, by_separation].convert(rate, np.asarray(alpha))
     if (slow := np.isnan(beta_over_h)).any():
-        at_alpha, value = (np.broadcast_to(each, slow.shape).flat[np.argmax(slow)] for each in (alpha, given[speed]))
-        error = speed_range(given, by_separation, at_alpha).error(value)
+        value, *at = (np.broadcast_to(each, slow.shape).flat[np.argmax(slow)] for each in (given[speed], alpha, closer))
+        error = speed_range(given, by_separation, *at).error(value)
         raise error.among(
             slow, f"At this α, {speed.name} means a β/H* of 4 or less, which is too slow for the exponential model."
         )
-    changes = {SPEED: beta_over_h} | strength_as_given(given, later_alpha)
+    changes = {SPEED: beta_over_h} | strength_as_given(given, later_alpha) | friction_after(given, 1 / scale)
     if T_PERC in given:
         if ALPHA in given:
             check_plasma(T_PERC.name, given[T_PERC], alpha)
@@ -63,7 +67,7 @@ def where_convertible(given: Given) -> tuple[Any, Any]:
     """Return β/H* and α at the collisions for arrays that have not been checked, with NaN where there are none."""
     with np.errstate(all="ignore"):
         speed, alpha = given[R_STAR_H] if R_STAR_H in given else given[SPEED], strength(given)[0]
-        rate = np.where(alpha >= 0, SEPARATION / speed if R_STAR_H in given else speed, np.nan)
+        rate = np.where(alpha >= 0, spacing(given[V_WALL]) * SEPARATION / speed if R_STAR_H in given else speed, np.nan)
         return CONVENTIONS[values_at(given), R_STAR_H in given].convert(rate, np.fmax(alpha, 0))[:2]
 
 
@@ -79,6 +83,17 @@ def strength_as_given(given: Given, alpha: Any) -> dict[Number, Any]:
     return {ALPHA_STAR: vacuum_share(alpha)} if ALPHA_STAR in given else {ALPHA: alpha}
 
 
+def friction_after(given: Given, growth: Any) -> dict[Number, Any]:
+    """Return the friction once the scale factor has grown by this factor. α_∞ goes as 1/T², and α_eq as 1/T."""
+    powers = {ALPHA_INF: 2, ALPHA_EQ: 1}
+    return {option: given[option] * growth**power for option, power in powers.items() if option in given}
+
+
+def strong_theory(given: Given) -> Theory:
+    """Return the theory that α above 1 chooses if none is named. A fluid's shells fade as dissipative walls do."""
+    return DISSIPATIVE if has_all_sources(given) else ENVELOPE
+
+
 def theory_for(given: Given) -> TheoryChoice:
     """Return the theory of one transition. If none is named, its α at the collisions decides."""
-    return choose_theory(given if THEORY in given else convert(given).given)
+    return choose_theory(given if THEORY in given else convert(given).given, strong_theory(given))

@@ -13,10 +13,21 @@ from bubblegw.collisions.theories import theory_of
 from bubblegw.collisions.theory import Theory
 from bubblegw.history.background import RADIATION, History, alpha_from_share, vacuum_share
 from bubblegw.history.cosmology import Plasma
-from bubblegw.today.options import KAPPA, T_REHEAT, T_STAR, has_all_sources, time_option
+from bubblegw.today.options import T_REHEAT, T_STAR, time_option
+from bubblegw.today.source_options import ALPHA_EQ, ALPHA_INF, FLUID, KAPPA, V_WALL, check_budget, has_all_sources
 from bubblegw.today.sources import COLLISIONS, SOURCES, Source
 
 Values = Any  # a float, or a flat array with a value for each transition
+
+
+@dataclass(frozen=True, eq=False)
+class Walls:
+    """What holds the walls back, where the fluid counts. The friction is at T*, and is None if κ is known."""
+
+    v_wall: Values
+    alpha_inf: Values | None
+    alpha_eq: Values
+    fluid: str | None  # None chooses by the fluid's strength
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +51,12 @@ class Description:
     sources: Mapping[str, Source]
     strength_is_alpha: bool  # α was given, and not α*
     nucleation_scale: Values | None = None  # a_nuc/a*, if values that were given at nucleation have fixed it
+    walls: Walls | None = None  # None if only the collisions count
 
     def varied(self, name: str, values: Floats) -> "Description":
-        """Return the description with other values of β/H*, the strength or a time, by the name of that option."""
+        """Return the description with other values of β/H*, the strength, a time, the wall speed or the friction."""
+        if self.walls and name in vars(self.walls):
+            return replace(self, walls=replace(self.walls, **{name: values}))  # type: ignore[arg-type]
         if name == ALPHA.name:
             return replace(self, alpha=values, alpha_star=vacuum_share(values))
         if name == ALPHA_STAR.name:
@@ -59,7 +73,9 @@ def describe(given: Given, history: History | None = None) -> Description:
     if history:
         given = given.plus(_fixed_by(history, given))
     (alpha, alpha_star), clock, w = strength(given), time_option(given), equation_of_state(given)
-    names = list(SOURCES) if has_all_sources(given) else [COLLISIONS]
+    check_budget(given)
+    has_fluid = has_all_sources(given)
+    names = list(SOURCES) if has_fluid else [COLLISIONS]
     return Description(
         theory=theory_of(history) if history else describe_theory(given),
         beta_over_h=given[BETA_OVER_H],
@@ -67,12 +83,13 @@ def describe(given: Given, history: History | None = None) -> Description:
         alpha_star=alpha_star,
         clock=clock.name,
         time=given[clock],
-        kappa=given[KAPPA],
+        kappa=0.0 if has_fluid and KAPPA not in given else given[KAPPA],
         plasma=plasma(given),
         w=w,
         late_reheating=None if w == RADIATION else given[T_REHEAT],
         sources={name: SOURCES[name](**values_of(SOURCES[name].options(), given)) for name in names},
         strength_is_alpha=ALPHA in given,
+        walls=Walls(given[V_WALL], given.get(ALPHA_INF), given[ALPHA_EQ], given.get(FLUID)) if has_fluid else None,
     )
 
 

@@ -1,17 +1,14 @@
-"""The options that a transition has besides its history: when it happened, whose definitions hold, and its sources.
+"""The options that a transition has besides its history: when it happened, and whose definitions hold.
 
 A new one is declared here, listed in OF_TODAY and given a field of `Description`.
 """
 
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from bubblegw.base.checks import Range
 from bubblegw.base.options import Choice, Given, Number, Options
-from bubblegw.base.parameters import parameter_options
 from bubblegw.collisions.options import (
     ALPHA,
     ALPHA_STAR,
@@ -32,7 +29,7 @@ from bubblegw.errors import InputError
 from bubblegw.history.background import MAX_BETA_OVER_H, RADIATION, alpha_from_share
 from bubblegw.history.conventions import SEPARATION, Convention
 from bubblegw.history.models import Exponential
-from bubblegw.today.sources import COLLISIONS, SOURCES
+from bubblegw.today.source_options import KAPPA, OF_WALLS, source_options, source_parameters
 
 COLLISION, PERCOLATION, NUCLEATION = "collision", "percolation", "nucleation"
 CONVENTIONS = {  # by the moment, and by whether the speed is R*H
@@ -86,8 +83,11 @@ def _only_at_percolation(given: Given) -> str:
     return why_not_convertible(given) or (elsewhere if given.get(VALUES_AT) in (COLLISION, NUCLEATION) else "")
 
 
-def speed_range(given: Given, by_separation: bool, alpha: float | None = None) -> Range:
-    """Return the range of another code's β/H or R*H. It depends on α, and is at its widest while that is not known."""
+def speed_range(given: Given, by_separation: bool, alpha: float | None = None, closer: float = 1.0) -> Range:
+    """Return the range of another code's β/H or R*H. It depends on α, and is at its widest while that is not known.
+
+    Slow walls bring the bubbles `closer` by that factor.
+    """
     if alpha is None and any(isinstance(given.get(option), float) for option in STRENGTHS):
         alpha = given.get(ALPHA) or float(alpha_from_share(given[ALPHA_STAR]))
     moment = PERCOLATION if by_separation else values_at(given)
@@ -97,7 +97,7 @@ def speed_range(given: Given, by_separation: bool, alpha: float | None = None) -
         "which the exponential model cannot have; a bounce table still works there"
     )
     if by_separation:
-        return Range(R_STAR_H.name, R_STAR_H.low, SEPARATION / least, why)
+        return Range(R_STAR_H.name, R_STAR_H.low, closer * SEPARATION / least, why)
     return Range(BETA_OVER_H.name, least, MAX_BETA_OVER_H, why, above=True)
 
 
@@ -154,16 +154,6 @@ T_REHEAT = replace(
     why="it is in GeV, and the radiation era must begin before it would end",
     unless=_already_hot,
 )
-KAPPA = Number(
-    "kappa",
-    r"Efficiency $\kappa$",
-    "The share of the vacuum energy that goes into the walls.",
-    low=0,
-    high=1,
-    why="it is the share of the vacuum energy that goes into the walls",
-    default=1.0,
-    per_point=True,
-)
 VALUES_AT: Choice = Choice(
     "values_at",
     "Speed and strength hold at",
@@ -213,48 +203,6 @@ def time_option(given: Given) -> Number:
     return H_NUC
 
 
-WHICH_SOURCES = Choice(
-    "sources",
-    "Sources",
-    "Which sources of waves are added up.",
-    names=(COLLISIONS, "all"),
-    unset="collisions, but all if a parameter of another source is given",
-)
-
-
-def has_all_sources(given: Given) -> bool:
-    if WHICH_SOURCES in given:
-        return given[WHICH_SOURCES] == "all"
-    return any(option in given for source in SOURCES.values() for option in source.options())
-
-
-def own_source_parameters(given: Given) -> list[Number]:
-    """Return the parameters that can be given: those of every source, unless only the collisions are asked for."""
-    if given.get(WHICH_SOURCES) == COLLISIONS:
-        return []
-    return [option for source in SOURCES.values() for option in source.options()]
-
-
-def _only_collisions(name: str, given: Given) -> str:
-    return "it belongs to another source than the collisions"
-
-
-def source_parameters() -> tuple[Number, ...]:
-    """Return the parameters of all sources. Each of many transitions may have its own value."""
-    classes: Any = tuple(SOURCES.values())
-    return _per_point(parameter_options(classes, own_source_parameters, _only_collisions))
-
-
-@lru_cache(maxsize=1)
-def _per_point(options: tuple[Number, ...]) -> tuple[Number, ...]:
-    return tuple(replace(option, per_point=True) for option in options)
-
-
-def source_options() -> Options:
-    """Return the options of the sources. There is nothing to choose while the collisions are the only one."""
-    return (WHICH_SOURCES, *source_parameters()) if len(SOURCES) > 1 else ()
-
-
 def _with_speed(speed: Number) -> Options:
     """The options that say what beta_over_h means come before it, since its range depends on them."""
     return tuple(dict.fromkeys((VALUES_AT, T_PERC, R_STAR_H, speed, *OF_TODAY)))
@@ -271,4 +219,4 @@ def point_options() -> Options:
 
 
 def per_point_options() -> tuple[Number, ...]:
-    return (FINITE_SPEED, R_STAR_H, *OF_TODAY, *source_parameters())
+    return (FINITE_SPEED, R_STAR_H, *OF_TODAY, *OF_WALLS, *source_parameters())

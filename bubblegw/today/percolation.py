@@ -14,6 +14,7 @@ from bubblegw.history.background import PERCOLATION_VOLUME, RADIATION, Family, H
 from bubblegw.history.conventions import moments
 from bubblegw.history.models import Exponential
 from bubblegw.today.outcome import Outcome
+from bubblegw.today.source_options import spacing
 
 NAMES = ("t_perc_gev", "alpha_perc", "r_star_h", "beta_over_h_action")
 _TERMS = (14, 12)  # of a family's series in β/H* and α, which is then good to 10⁻⁴
@@ -38,7 +39,8 @@ def at_percolation(outcome: Outcome, source: History | Family) -> dict[str, Floa
     else:
         scale, weakening, separation, slope = _of_history(source)
     thermal = np.full_like(alpha, 1 if described.w == RADIATION else np.nan)
-    found = plasma.cooled(t_star, scale), alpha * weakening * thermal, separation * np.ones_like(alpha), slope * thermal
+    closer = spacing(numbers["v_wall"]) if outcome.budget else np.ones_like(alpha)
+    found = plasma.cooled(t_star, scale), alpha * weakening * thermal, separation * closer, slope * thermal
     return dict(zip(NAMES, found, strict=True))
 
 

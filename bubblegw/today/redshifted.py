@@ -1,6 +1,7 @@
 """What one transition and many have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from bubblegw.base.checks import Floats, Range
 from bubblegw.base.options import Given, Options, read
-from bubblegw.collisions.options import ALPHA, ALPHA_STAR, STRENGTHS
+from bubblegw.collisions.options import ALPHA, ALPHA_STAR, STRENGTHS, strength
 from bubblegw.collisions.shape import MAX_POINTS
 from bubblegw.errors import InputError
 from bubblegw.history.conventions import moments
-from bubblegw.today.conversion import strength_as_given
+from bubblegw.today.conversion import friction_after, strength_as_given
 from bubblegw.today.description import Values
 from bubblegw.today.options import (
     COLLISION,
@@ -30,6 +31,9 @@ from bubblegw.today.options import (
     VALUES_AT,
     why_not_convertible,
 )
+from bubblegw.today.outcome import SHARES, Outcome
+from bubblegw.today.source_options import ALL, ALPHA_INF, FRICTION, KAPPA, V_WALL, has_all_sources, spacing
+from bubblegw.today.sources import COLLISIONS
 
 FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz", unit="Hz")
 
@@ -51,6 +55,9 @@ class Redshifted(ABC):
     alpha: Values
     alpha_star: Values
     kappa: Values
+    v_wall: Values
+    kappa_v: Values
+    shell: Values
     t_nuc_gev: Values
     t_star_gev: Values
     t_reheat_gev: Values
@@ -79,6 +86,35 @@ class Redshifted(ABC):
     @abstractmethod
     def _computed_at_percolation(self) -> dict[str, Values]:
         """Return the four results below by name."""
+
+    @abstractmethod
+    def _of_each(self, result: Callable[[Outcome], Any], missing: Any) -> Any:
+        """Return an outcome's values for the transitions, with `missing` for those that have no result."""
+
+    @property
+    def sources(self) -> str:
+        """Whether "all" sources count, or only the "collisions"."""
+        return ALL if has_all_sources(self.given) else COLLISIONS
+
+    @property
+    def energy_budget(self) -> dict[str, Values]:
+        """The shares of the vacuum energy in the `walls`, in `fluid_motion` and in `heat`. Two need all sources."""
+        return {name: self._of_each(lambda each, n=n: each.shares[n], np.nan) for n, name in enumerate(SHARES)}  # type: ignore[misc]
+
+    @property
+    def dominant_source(self) -> Any:
+        """The name of the source that has the highest peak."""
+        return self._of_each(lambda each: each.words("dominant_source"), "")
+
+    @property
+    def fluid(self) -> Any:
+        """With all sources, whether the fluid radiates as "sound" or as "shells"."""
+        return self._of_each(lambda each: each.words("fluid"), "")
+
+    @property
+    def regime(self) -> Any:
+        """With all sources, whether the flow is a "deflagration", a "hybrid" or a "detonation"."""
+        return self._of_each(lambda each: each.words("regime"), "")
 
     def _at_percolation(self, name: str) -> Values:
         """What was given is reported as it was given. The rest is computed on first use."""
@@ -121,19 +157,21 @@ class Redshifted(ABC):
         if moment != COLLISION:
             found = moments(np.ravel(self.beta_over_h), np.ravel(alpha))
             slope, percolation, nucleation, separation = (each.reshape(np.shape(alpha))[()] for each in found)
-            speed = {R_STAR_H: separation} if by_separation else {SPEED: slope}
+            speed = {R_STAR_H: separation * spacing(given[V_WALL])} if by_separation else {SPEED: slope}
             alpha = alpha * (nucleation if moment == NUCLEATION else percolation) ** 4
         # The first bubble appears a little earlier or later in the history that other codes assume.
         moves = (T_PERC, T_NUC, H_NUC) if NUCLEATION in (moment, self.values_at) else (T_PERC,)
         if any(option in given for option in moves) and not np.isinf(alpha).any():
             given = given.without(*moves).plus({T_STAR: self.t_star_gev})
-        return given.without(*SPEEDS).plus({VALUES_AT: moment} | speed | strength_as_given(given, alpha))
+        friction = friction_after(given, (alpha / strength(given)[0]) ** 0.25) if ALPHA_INF in given else {}
+        return given.without(*SPEEDS).plus({VALUES_AT: moment} | speed | strength_as_given(given, alpha) | friction)
 
     def __setattr__(self, name: str, value: Any) -> None:
         options = self.options()
         if option := next((o for o in options if name in (o.name, f"{o.name}_{o.unit.lower()}")), None):
             ways = (SPEEDS, STRENGTHS, (*TIMES, T_REHEAT) if self._reheats else TIMES)
-            same = next((rivals for rivals in ways if option.name in (o.name for o in rivals)), ())
+            same: Options = next((rivals for rivals in ways if option.name in (o.name for o in rivals)), ())
+            same = {KAPPA.name: FRICTION, ALPHA_INF.name: (KAPPA,)}.get(option.name, same)
             # The attributes beta_over_h and alpha hold at the collisions, and t_perc_gev and r_star_h at percolation.
             moment = PERCOLATION if option.name in (T_PERC.name, R_STAR_H.name) else self.values_at
             moment = COLLISION if option.name in (SPEED.name, ALPHA.name, ALPHA_STAR.name) else moment

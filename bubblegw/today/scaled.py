@@ -140,7 +140,7 @@ def _outline_k(last_k: float) -> Floats:
 class ScaledShape(Signal):
     def __init__(self, amplitude: Floats, unit_hz: Floats, shapes: Shapes) -> None:
         self.amplitude, self.unit_hz, self.shapes, self.count = amplitude, unit_hz, shapes, len(amplitude)
-        self._log_unit = np.log(unit_hz)[:, None]
+        self._log_unit, self.is_silent = np.log(unit_hz)[:, None], not amplitude.any()
 
     def with_curve(self, curve: Curve) -> "ScaledShape":
         """Return the signal of another shape, redshifted in the same way."""
@@ -186,6 +186,9 @@ class ScaledShape(Signal):
 
     def peak(self) -> tuple[Floats, Floats]:
         return self.redshifted(*self.shapes.peak())
+
+    def near_peak_hz(self) -> Floats:
+        return self.peak()[0][:, None]
 
     def integrated(self) -> Floats:
         return self.amplitude * self.shapes.area()

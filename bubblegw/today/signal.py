@@ -5,7 +5,7 @@ A signal is for a flat array of `count` transitions, and each result has those a
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -17,6 +17,12 @@ Rows = slice | np.ndarray
 
 CHUNK = 16_384  # values at a time, which stay in the processor's cache
 SNR_STEP = 0.1  # in ln f, which holds an SNR to 0.1%
+CLIMB = (
+    0.3,
+    0.2,
+    0.1,
+    0.01,
+)  # in ln f: the spacing of the points on the way to a peak, which is at most 3 of them away
 
 # Multiples of a spectrum's own frequency: dense around the peak, and sparse where the spectrum is a straight line.
 OUTLINE = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91), [3, 5, 8, 12, 24]])
@@ -26,6 +32,7 @@ class Signal(ABC):
     """A subclass gives `at` and `outline_hz`. It may replace the rest by something quicker or more exact."""
 
     count: int
+    is_silent = False  # it is 0 for every transition
 
     @abstractmethod
     def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
@@ -51,17 +58,30 @@ class Signal(ABC):
     def extrapolated_above_hz(self) -> Floats:
         return np.full(self.count, np.inf)
 
+    def near_peak_hz(self) -> Floats:
+        """Return for each transition a row of frequencies, one of which lies on the hump that has the peak."""
+        f = self.outline_hz()
+        best = np.concatenate([np.argmax(self.at(np.log(f[rows]), rows), axis=1) for rows in self._chunks(f.shape[1])])
+        return np.take_along_axis(f, best[:, None], axis=1)
+
     def peak(self) -> tuple[Floats, Floats]:
         """Return the frequency and the height of each spectrum's highest point."""
-        log_f = np.log(self.outline_hz())
-        for rows in self._chunks(log_f.shape[1]):
-            best = np.argmax(self.at(log_f[rows], rows), axis=1, keepdims=True)
-            top = np.take_along_axis(log_f[rows], best, axis=1)
-            for step in 0.06 / 4.0 ** np.arange(7):
-                near = top + step * np.array([0, -1, 1, -2, 2, -3, 3])
-                top = np.take_along_axis(near, np.argmax(self.at(near, rows), axis=1, keepdims=True), axis=1)
-            log_f[rows, :1] = top
-        return np.exp(log_f[:, 0]), self.at(log_f[:, :1])[:, 0]
+        return self._peak
+
+    @cached_property
+    def _peak(self) -> tuple[Floats, Floats]:
+        """Climb from each of `near_peak_hz` by parabolas through three points, and take the highest summit."""
+        starts, found = np.log(self.near_peak_hz()), np.empty((2, self.count))
+        for rows in self._chunks(3 * starts.shape[1]):
+            top = starts[rows]
+            for step in CLIMB:
+                left, middle, right = np.hsplit(self.at(np.hstack([top - step, top, top + step]), rows), 3)
+                rise = (right - left) / 2
+                top = top + step * rise / np.maximum(2 * middle - left - right, np.abs(rise) / 3 + 1e-300)
+            heights = self.at(top, rows)
+            best = np.arange(len(top)), np.argmax(heights, axis=1)
+            found[:, rows] = np.exp(top[best]), heights[best]
+        return found[0], found[1]
 
     def integrated(self) -> Floats:
         """Return ∫h²Ω d ln f."""
@@ -94,32 +114,40 @@ class Signal(ABC):
 
 
 class Sum(Signal):
-    """The sum of several sources."""
+    """The sum of several sources. The first sets the frequencies at which it is drawn."""
 
     def __init__(self, parts: Sequence[Signal]) -> None:
-        self.parts, self.count = parts, parts[0].count
+        self.parts, self.count = [part for part in parts if not part.is_silent] or parts[:1], parts[0].count
+        self._first = parts[0]
 
     def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
-        return np.sum([part.at(log_f, rows) for part in self.parts], axis=0)
+        return reduce(np.add, (part.at(log_f, rows) for part in self.parts))
+
+    def omega_h2(self, log_f: Floats) -> Floats:
+        return reduce(np.add, (part.omega_h2(log_f) for part in self.parts))
 
     def outline_hz(self) -> Floats:
-        return np.sort(np.hstack([part.outline_hz() for part in self.parts]), axis=1)
+        f = self._first.outline_hz()
+        thin_shells = f[:, -1:] / OUTLINE[-1] * np.logspace(2.6, 4.5, 20)  # their sound waves peak far up
+        return np.sort(np.hstack([f, thin_shells]), axis=1)
 
     def error(self, log_f: Floats) -> Floats:
-        return np.sum([part.error(log_f) for part in self.parts], axis=0)
+        return reduce(np.add, (part.error(log_f) for part in self.parts))
 
     def extrapolated_above_hz(self) -> Floats:
-        return np.min([part.extrapolated_above_hz() for part in self.parts], axis=0)
+        """A part counts if it is a tenth of the sum where its extrapolation begins, or a decade higher."""
+        found = np.full(self.count, np.inf)
+        for part in self.parts:
+            if np.isfinite(last := part.extrapolated_above_hz()).all():
+                log_f = np.log(last[:, None] * [1, 10])
+                found = np.where(np.any(part.at(log_f) > self.at(log_f) / 10, axis=1), np.minimum(found, last), found)
+        return found
 
-    def peak(self) -> tuple[Floats, Floats]:
-        return self._peak
-
-    @cached_property
-    def _peak(self) -> tuple[Floats, Floats]:
-        return super().peak()
+    def near_peak_hz(self) -> Floats:
+        return np.hstack([part.near_peak_hz() for part in self.parts])
 
     def integrated(self) -> Floats:
-        return np.sum([part.integrated() for part in self.parts], axis=0)
+        return reduce(np.add, (part.integrated() for part in self.parts))
 
 
 def total(parts: Sequence[Signal]) -> Signal:

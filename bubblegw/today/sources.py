@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bubblegw.base.checks import Floats
-from bubblegw.base.parameters import Parametrised
+from bubblegw.base.parameters import Parametrised, parameter
+from bubblegw.fluid.templates import SoundTemplate, Template, TurbulenceTemplate
 from bubblegw.today.scaled import ScaledShape, Shapes
 from bubblegw.today.signal import OUTLINE, Rows, Signal
 
@@ -20,9 +21,22 @@ class Event:
     beta_over_h: Floats
     alpha: Floats
     alpha_star: Floats
-    kappa: Floats
     hubble_frequency_hz: Floats  # today's frequency of the mode k = 𝓗*
     dilution: Floats  # today's h²Ω over the share of the energy that the waves had when they were made
+    kappa: Floats  # the share of the vacuum energy that radiates as thin walls do
+    motion: Floats  # the share that becomes sound waves
+    spacing: Floats  # max(v_w, c_s)
+    shell: Floats  # the thickness of the moving fluid, in units of the bubble's age
+
+    @property
+    def kinetic(self) -> Floats:
+        """K: the share of all energy in the fluid's motion. Simulations find 0.6 of that around lone bubbles."""
+        return 0.6 * self.motion * self.alpha_star
+
+    @property
+    def separation(self) -> Floats:
+        """R*H*, as the templates were calibrated: from β/H*, and not from the bubbles born by T_p."""
+        return (8 * np.pi) ** (1 / 3) * self.spacing / self.beta_over_h
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,7 @@ class Source(Parametrised):
     """
 
     label: ClassVar[str]
+    references: ClassVar[tuple[str, ...]] = ()  # arXiv numbers
 
     def __post_init__(self) -> None:
         """The parameters may be arrays, and were checked as options."""
@@ -77,4 +92,54 @@ class Collisions(Source):
         return ScaledShape(amplitude, event.hubble_frequency_hz * event.beta_over_h, shapes)
 
 
-SOURCES: dict[str, type[Source]] = {COLLISIONS: Collisions}
+class _FromTemplate(Signal):
+    _OUTLINE = 10 ** np.concatenate([[-24, -12], np.arange(-8, -2, 0.5), np.arange(-2, 1.05, 0.075), [1.5, 2, 4, 24]])
+    _LOG_Y = np.arange(-10, 5, 0.5)  # for the integral over ln f, to 10⁻⁴
+
+    def __init__(self, template: Template, event: Event) -> None:
+        self.count, self._form, self._first = len(event.alpha), template.form, template.first[:, None]
+        self._height = (event.dilution * template.height)[:, None]
+        self._second_hz = (2 * np.pi * event.hubble_frequency_hz * template.second)[:, None]
+        self.is_silent = not self._height.any()
+
+    def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
+        return self._height[rows] * self._form(np.exp(log_f) / self._second_hz[rows], self._first[rows])
+
+    def outline_hz(self) -> Floats:
+        return self._second_hz * self._OUTLINE
+
+    def near_peak_hz(self) -> Floats:
+        return 0.72 * self._second_hz
+
+    def integrated(self) -> Floats:
+        y, step = np.exp(self._LOG_Y), self._LOG_Y[1] - self._LOG_Y[0]
+        sums = [self._form(y, self._first[rows]).sum(axis=1) for rows in self._chunks(len(y))]
+        return self._height[:, 0] * step * np.concatenate([np.empty(0), *sums])
+
+
+@dataclass(frozen=True)
+class SoundWaves(Source):
+    label, references = "Sound waves (fit)", ("2403.03723", "1004.4187")
+
+    def signal(self, event: Event, shapes: Shapes) -> Signal:
+        return _FromTemplate(SoundTemplate.of(event.kinetic, event.separation, event.shell / event.spacing), event)
+
+
+@dataclass(frozen=True)
+class Turbulence(Source):
+    label, references = "Turbulence (fit)", ("2403.03723",)
+
+    turbulence: float = parameter(
+        r"Turbulence $\epsilon$",
+        "The share of the fluid's motion that becomes turbulent. It implies sources = all.",
+        low=0,
+        high=1,
+        why="it is a share of the fluid's kinetic energy",
+        default=0.1,
+    )
+
+    def signal(self, event: Event, shapes: Shapes) -> Signal:
+        return _FromTemplate(TurbulenceTemplate.of(self.turbulence * event.kinetic, event.separation), event)
+
+
+SOURCES: dict[str, type[Source]] = {COLLISIONS: Collisions, "sound_waves": SoundWaves, "turbulence": Turbulence}

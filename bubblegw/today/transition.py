@@ -1,7 +1,7 @@
 """One transition and its spectrum today."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,23 +15,23 @@ from bubblegw.collisions.choice import choose_theory
 from bubblegw.collisions.description import describe_shape
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import OF_METHOD, QUADRATURE, SIMULATION, Method
-from bubblegw.collisions.methods import Solution, by_quadrature, expansion, simulate, solve
+from bubblegw.collisions.methods import Solution, expansion, simulate, solve
 from bubblegw.collisions.options import BETA_OVER_H, Model
 from bubblegw.collisions.shape import MAX_POINTS
-from bubblegw.collisions.shipped import shipped
 from bubblegw.collisions.simulation.run import K_RANGE, MOST_K
-from bubblegw.collisions.theories import ENVELOPE
 from bubblegw.errors import InputError
+from bubblegw.fluid.flow import profiles
 from bubblegw.history.action import Source
 from bubblegw.history.background import MAX_BETA_OVER_H, RADIATION, History
 from bubblegw.history.cosmology import Plasma
 from bubblegw.jobs.rounds import Progress
 from bubblegw.today import validity
-from bubblegw.today.conversion import check_as_given, convert
+from bubblegw.today.comparisons import for_warnings
+from bubblegw.today.conversion import check_as_given, convert, strong_theory
 from bubblegw.today.description import Description, describe
 from bubblegw.today.fits import FITS
 from bubblegw.today.options import transition_options, values_at
-from bubblegw.today.outcome import Outcome
+from bubblegw.today.outcome import Outcome, energy_budget
 from bubblegw.today.percolation import at_percolation
 from bubblegw.today.redshift import redshift
 from bubblegw.today.redshifted import FREQUENCY, Redshifted, log_frequencies
@@ -44,7 +44,7 @@ Value = float | str | None
 
 
 class Transition(Redshifted):
-    """One phase transition, and the spectrum that its bubble collisions leave today.
+    """One phase transition, and the spectrum that it leaves today.
 
     It needs three things:
 
@@ -55,6 +55,9 @@ class Transition(Redshifted):
 
     If your β/H is T d(S₃/T)/dT, say with `values_at` where it and α hold. They are then converted. The attributes
     `beta_over_h` and `alpha` are always those at the collisions.
+
+    By default the walls run away, and only their collisions count. Give `v_wall` or the friction to add sound waves and
+    turbulence. Those are fits to simulations, and uncertain by a factor of a few.
 
     Numbers may also be text, or quantities of astropy or pint. Setting an attribute that is an option, such as `kappa`
     or `t_nuc_gev`, computes the others again.
@@ -90,11 +93,26 @@ class Transition(Redshifted):
         t_perc: [GeV] The percolation temperature, when 29% of space has changed phase. It implies values_at =
             percolation. From 1e-09 to 1e+18.
         h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
-        kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1.
+        kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1; with all sources that
+            of the friction, or else 0.
         g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
         g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
         t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From
             1e-09 to 1e+18.
+        sources: Which sources of waves are added up. With all, sound waves and turbulence join the collisions. They are
+            fits to simulations, and uncertain by a factor of a few. One of collisions, all. Default: collisions, but
+            all if an option of the fluid is given.
+        v_wall: The speed of the walls, in units of c. It implies sources = all. From 0.01 to 1. Default: 1.
+        alpha_inf: The friction that does not grow with the wall's speed, in place of kappa: (T²/24) Σ c N Δm² over the
+            radiation's energy. It holds at the same temperature as α. It implies sources = all. From 0 to 1e+30.
+        alpha_eq: The friction that grows with the wall's Lorentz factor γ, divided by γ: T³ Σ g² N Δm over the
+            radiation's energy, for the gauge bosons that gain mass. It goes with alpha_inf. From 0 to 1e+30. Default:
+            0.
+        turbulence: The share of the fluid's motion that becomes turbulent. It implies sources = all. From 0 to 1.
+            Default: 0.1.
+        fluid: Whether the fluid radiates as sound waves and turbulence, or as relativistic shells that move with the
+            walls. It implies sources = all. One of sound, shells. Default: shells for a detonation with (1 − κ)α above
+            1, and else sound.
         method: How Δ is computed. One of quadrature, vegas, simulation, nlo, asymptotic, minkowski. Default:
             quadrature.
         rtol: The relative error to aim for. From 1e-15 to 0.5. Default: the theory's accuracy; for Vegas 0.003; for a
@@ -107,10 +125,12 @@ class Transition(Redshifted):
         **parameters: Those of a named model or of the theory.
 
     Attributes:
-        beta_over_h: β/H*. This and the next eight are there whether given or derived, and None where there is none.
+        beta_over_h: β/H*. This and the next ten are there whether given or derived, and None where there is none.
         alpha: The vacuum energy over the radiation's.
         alpha_star: The vacuum energy over the total.
         kappa: The walls' share of the vacuum energy.
+        kappa_v: With all sources, the share of the fluid's energy that sets it in motion.
+        shell: With all sources, the thickness of the moving fluid, in units of c times the bubble's age.
         t_nuc_gev: The temperature at nucleation.
         t_star_gev: The temperature at the collisions.
         t_reheat_gev: The temperature at which the radiation era begins.
@@ -174,6 +194,12 @@ class Transition(Redshifted):
         g_star: Value = None,
         g_star_s: Value = None,
         t_reheat: Value = None,
+        sources: str | None = None,
+        v_wall: Value = None,
+        alpha_inf: Value = None,
+        alpha_eq: Value = None,
+        turbulence: Value = None,
+        fluid: str | None = None,
         method: str = QUADRATURE,
         rtol: Value = None,
         seed: int | str | None = None,
@@ -192,7 +218,7 @@ class Transition(Redshifted):
 
     def _become(self, given: Given, checked: Options, progress: Progress | None = None) -> None:
         before, converted = vars(self), convert(given)
-        choice = choose_theory(converted.given)
+        choice = choose_theory(converted.given, strong_theory(given))
         check_as_given(choice.written_into(given), checked)
         named = choice.written_into(converted.given)
         shape, method = describe_shape(named, choice.by_default), Method.of(named)
@@ -206,13 +232,13 @@ class Transition(Redshifted):
             advice = "For the flat-space result use method = minkowski."
             raise InputError(cause, advice, option=BETA_OVER_H.name, value=math.inf)
         described = replace(describe(named, history), nucleation_scale=converted.nucleation_scale)
-        epoch = redshift(described, *expansion(history))  # first, so that no long job ends in a refusal
+        epoch = redshift(described, *expansion(history))
+        budget = energy_budget(described, 1, epoch)  # both come first, so that no long job ends in a refusal
         solution: Solution = before["_solution"] if same_shape else solve(history, method, progress=progress)
-        outcome = Outcome(described, 1, OneShape(solution.curve), epoch)
+        outcome = Outcome(described, 1, OneShape(solution.curve), epoch, budget)
         now = _single(outcome.numbers)
         now["caveats"] = {text: bool(applies[0]) for text, applies in outcome.caveats.items()}
-        offset = _offset(described, history, outcome) if now["caveats"][validity.STRONG] else ""
-        outside = history.warnings + validity.messages(now, described.theory, offset)
+        outside = history.warnings + validity.messages(now, described.theory, for_warnings(history, outcome))
         if history.w != RADIATION:
             outside += (validity.beyond_horizon(now["hubble_frequency_hz"]),)
         fresh = [text for text in outside if text not in before.get("warnings", ())]
@@ -227,6 +253,10 @@ class Transition(Redshifted):
 
     def _computed_at_percolation(self) -> dict[str, Any]:
         return _single(at_percolation(self.outcome, self.history))
+
+    def _of_each(self, result: Callable[[Outcome], Any], missing: Any) -> Any:
+        found = result(self.outcome)
+        return None if found is None or found[0] != found[0] else found[0].item()
 
     @property
     def peak_frequency_hz(self) -> float:
@@ -249,7 +279,7 @@ class Transition(Redshifted):
         Args:
             frequency_hz: One frequency or an array of up to a million, from 1e-30 to 1e30. With
                 `method="simulation"` the simulation runs now, for up to 100 frequencies around the peak.
-            source: One source by its name, such as "collisions". Default: the sum of all.
+            source: One source by its name: "collisions", "sound_waves" or "turbulence". Default: the sum of all.
 
         Returns:
             An array of the same shape.
@@ -295,6 +325,21 @@ class Transition(Redshifted):
         """
         return FITS[one_of("fit", fit, FITS)].omega_h2(self, FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
 
+    def fluid_profile(self) -> dict[str, Floats]:
+        """Return the flow around one bubble, as arrays of one length by name. It needs all sources.
+
+        `xi` is the distance from the centre over the bubble's age, `v` is the fluid's speed, and `enthalpy` is in units
+        of that far outside.
+
+        Example:
+            >>> profile = bubblegw.Transition(beta_over_h=100, alpha=0.1, t_star=100, v_wall=0.5).fluid_profile()
+            >>> print(f"{profile['v'].max():.3f}")
+            0.193
+        """
+        if not (budget := self.outcome.budget):
+            raise InputError("There is no fluid, because only the collisions were computed.", "Give a wall speed.")
+        return {name: rows[0] for name, rows in profiles(budget.v_wall, budget.fluid_alpha, 240)._asdict().items()}
+
     def timeline(self) -> dict[str, Floats]:
         """Return the course of the transition, as arrays of one length by name.
 
@@ -337,24 +382,3 @@ class Transition(Redshifted):
 def _single(numbers: Mapping[str, Floats | None]) -> dict[str, Any]:
     """Return arrays of one value as floats, with None for NaN."""
     return {name: None if x is None or math.isnan(x[0]) else float(x[0]) for name, x in numbers.items()}
-
-
-def _offset(weak: Description, history: History, outcome: Outcome) -> str:
-    """Return a sentence on how far the peak is from the envelope's, if a shipped table tells that at once."""
-    if not (history.family and history.family in shipped(ENVELOPE)) or (
-        math.isinf(weak.alpha) and weak.clock != "h_nuc"
-    ):
-        return ""
-    strong, described = (
-        ENVELOPE.history(history.family, history.beta_over_h, weak.alpha),
-        replace(weak, theory=ENVELOPE),
-    )
-    epoch, (k, delta) = (
-        redshift(described, *expansion(strong)),
-        np.divide(by_quadrature(strong).peak, np.ravel(outcome.collisions.shapes.peak())),
-    )
-    frequency, height = (
-        k * epoch.hubble_frequency_hz / outcome.epoch.hubble_frequency_hz,
-        delta * epoch.dilution / outcome.epoch.dilution,
-    )
-    return f" There the peak is {height:.3g} times as high, at {frequency:.3g} times the frequency."

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from bubblegw.base.checks import Floats
 from bubblegw.base.options import Choice, Given, Number, Option, Options, read_call
 from bubblegw.base.warn import announce
-from bubblegw.collisions.choice import BY_DEFAULT, choose_theories
+from bubblegw.collisions.choice import choose_theories, chosen_by_alpha
 from bubblegw.collisions.lookup import lookup, nucleation_scale
 from bubblegw.collisions.method_options import QUADRATURE
 from bubblegw.collisions.options import MODEL, family
@@ -22,7 +22,7 @@ from bubblegw.errors import InputError, Remark
 from bubblegw.history.background import RADIATION, Family
 from bubblegw.history.nucleation import Nucleation
 from bubblegw.today import validity
-from bubblegw.today.conversion import check_as_given, convert
+from bubblegw.today.conversion import check_as_given, convert, strong_theory
 from bubblegw.today.description import Description, describe
 from bubblegw.today.failures import Failures, blaming
 from bubblegw.today.options import FINITE_SPEED, per_point_options, point_options, speed_option, values_at
@@ -51,8 +51,10 @@ _ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no ta
 class Transitions(Redshifted):
     """Many transitions of one model, at about the cost of a fitting formula.
 
-    It needs what a `Transition` needs. β/H*, the strength, the time, κ and the degrees of freedom may be arrays, which
-    broadcast together to at most 10⁷ transitions. The shape is interpolated in β/H* and α, to 10⁻⁴, or to 10⁻³ if
+    It needs what a `Transition` needs. β/H*, the strength, the time, κ, the wall speed, the friction and the
+    degrees of freedom may be arrays, which broadcast together to at most 10⁷ transitions.
+
+    The shape is interpolated in β/H* and α, to 10⁻⁴, or to 10⁻³ if
     walls fly on. A model other than `exponential` and `delta`, or a `wall_decay` other than 1, gets its table on first
     use, which takes seconds to minutes.
 
@@ -72,11 +74,26 @@ class Transitions(Redshifted):
         t_perc: [GeV] The percolation temperature, when 29% of space has changed phase. It implies values_at =
             percolation. From 1e-09 to 1e+18.
         h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
-        kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1.
+        kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1; with all sources that
+            of the friction, or else 0.
         g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
         g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
         t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From
             1e-09 to 1e+18.
+        sources: Which sources of waves are added up. With all, sound waves and turbulence join the collisions. They are
+            fits to simulations, and uncertain by a factor of a few. One of collisions, all. Default: collisions, but
+            all if an option of the fluid is given.
+        v_wall: The speed of the walls, in units of c. It implies sources = all. From 0.01 to 1. Default: 1.
+        alpha_inf: The friction that does not grow with the wall's speed, in place of kappa: (T²/24) Σ c N Δm² over the
+            radiation's energy. It holds at the same temperature as α. It implies sources = all. From 0 to 1e+30.
+        alpha_eq: The friction that grows with the wall's Lorentz factor γ, divided by γ: T³ Σ g² N Δm over the
+            radiation's energy, for the gauge bosons that gain mass. It goes with alpha_inf. From 0 to 1e+30. Default:
+            0.
+        turbulence: The share of the fluid's motion that becomes turbulent. It implies sources = all. From 0 to 1.
+            Default: 0.1.
+        fluid: Whether the fluid radiates as sound waves and turbulence, or as relativistic shells that move with the
+            walls. It implies sources = all. One of sound, shells. Default: shells for a detonation with (1 − κ)α above
+            1, and else sound.
         values_at: The moment at which the given speed and strength hold. At percolation or nucleation, as in most other
             codes, beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions. One of
             collision, percolation, nucleation. Default: collision, but percolation with t_perc or r_star_h.
@@ -130,6 +147,12 @@ class Transitions(Redshifted):
         g_star: ArrayLike | None = None,
         g_star_s: ArrayLike | None = None,
         t_reheat: ArrayLike | None = None,
+        sources: str | None = None,
+        v_wall: ArrayLike | None = None,
+        alpha_inf: ArrayLike | None = None,
+        alpha_eq: ArrayLike | None = None,
+        turbulence: ArrayLike | None = None,
+        fluid: str | None = None,
         values_at: str | None = None,
         theory: str | None = None,
         model: str | Nucleation | None = None,
@@ -165,7 +188,8 @@ class Transitions(Redshifted):
         }
         outside = validity.counts(caveats) + failures.warnings()
         if strong := sum(each.total.count for _, by_default, each in parts if by_default):
-            outside.append(Remark.of(BY_DEFAULT, f"{strong:,} of {count:,} transitions: {BY_DEFAULT}"))
+            text = chosen_by_alpha(strong_theory(given).name)
+            outside.append(Remark.of(text, f"{strong:,} of {count:,} transitions: {text}"))
         if shared.w != RADIATION:
             outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
         reached, aim = max(lookup(shared, each).accuracy for each in theories), max(map(_aim, theories))
@@ -180,7 +204,10 @@ class Transitions(Redshifted):
 
     def _each(self, result: Callable[[Outcome], Floats]) -> Floats:
         """Return a result of each outcome, whose first axis is then that of the transitions."""
-        return _gathered([(rows, result(outcome)) for rows, outcome in self._outcomes], np.shape(self.amplitude))
+        return self._of_each(result, np.nan)
+
+    def _of_each(self, result: Callable[[Outcome], Any], missing: Any) -> Any:
+        return _gathered([(rows, result(each)) for rows, each in self._outcomes], np.shape(self.amplitude), missing)
 
     def _computed_at_percolation(self) -> dict[str, Any]:
         found = [(rows, at_percolation(outcome, self.family)) for rows, outcome in self._outcomes]
@@ -212,7 +239,7 @@ class Transitions(Redshifted):
 
         Args:
             frequency_hz: One frequency or an array, from 1e-30 to 1e30. All transitions share them.
-            source: One source by its name, such as "collisions". Default: the sum of all.
+            source: One source by its name: "collisions", "sound_waves" or "turbulence". Default: the sum of all.
 
         Returns:
             An array with the transitions' axes first and the frequencies' last, of at most 2·10⁸ values.
@@ -281,7 +308,7 @@ def _in_each_theory(
 ) -> list[tuple[Rows, bool, Outcome]]:
     """Return for each theory its share of `rows`, whether α chose it for them, and their outcome."""
     converted, found = convert(_some(arrays, rows)), []
-    choices, count = choose_theories(converted.given), len(converted.given[FINITE_SPEED])
+    choices, count = choose_theories(converted.given, strong_theory(given)), len(converted.given[FINITE_SPEED])
     for choice in choices:
         check_as_given(choice.written_into(given), checked)
     for choice in choices:

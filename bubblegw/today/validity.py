@@ -9,12 +9,16 @@ import numpy as np
 
 from bubblegw.collisions.theory import Theory
 from bubblegw.errors import Remark
+from bubblegw.fluid.budget import UNSIMULATED, Budget
 from bubblegw.history.cosmology import PLANCK_MASS_GEV
 
 
 @dataclass(frozen=True)
 class Caveat:
-    """`applies` and `message` take a transition's attributes, its `theory`, and `hot_mev`, its final temperature."""
+    """`applies` and `message` take a transition's attributes, its `theory`, and `hot_mev`, its final temperature.
+
+    With all sources there is its `budget` too.
+    """
 
     short: str
     brief: str  # for Python's warning
@@ -73,36 +77,78 @@ OF_REHEATING = (
 )
 
 
+def _is_unsimulated(it: Any) -> Any:
+    return (it.budget.fluid_alpha > UNSIMULATED[0]) & (it.budget.fluid_alpha < UNSIMULATED[1])
+
+
+OF_FLUID = (
+    Caveat(
+        "the walls are too slow to run away: κ is 0",
+        "Walls below the Jouguet speed do not run away, so κ is 0.",
+        "Your walls move at {v_wall:.6g} c, below the Jouguet speed of {jouguet:.6g} c. They do not run away, "
+        "so κ is 0, and not the value that you gave or that follows from your friction.",
+        lambda it: it.budget.was_stopped,
+        is_doubt=True,
+    ),
+    Caveat(
+        "the fluid's α is between 0.5 and 10: no simulation covers that",
+        "No simulation covers a fluid with α from 0.5 to 10, so its spectrum is doubtful.",
+        "The fluid's strength is (1 − κ)α = {fluid_alpha:.3g}. Sound waves have been simulated up to about 0.5, and "
+        "relativistic shells from about 10, so neither is reliable here.{other_fluid}",
+        _is_unsimulated,
+        is_doubt=True,
+    ),
+    Caveat(
+        "sound waves with the fluid's α above 10: far beyond the simulations",
+        "The fits for sound waves and turbulence are used far beyond the simulations.",
+        "The fluid's strength is (1 − κ)α = {fluid_alpha:.3g}, far beyond the simulations of sound waves, which reach "
+        "about 0.5.{other_fluid}",
+        lambda it: ~it.budget.has_shells & (it.budget.fluid_alpha >= UNSIMULATED[1]),
+        is_doubt=True,
+    ),
+    Caveat(
+        "relativistic shells need a strong detonation",
+        "Relativistic shells are assumed, but they form only in a strong detonation.",
+        "Relativistic shells are assumed, but they form only in a strong detonation. This is a {regime}, in which the "
+        "fluid's strength is (1 − κ)α = {fluid_alpha:.3g}.{other_fluid}",
+        lambda it: (
+            it.budget.has_shells
+            & (it.kappa < 1)
+            & (~it.budget.flow.is_detonation | (it.budget.fluid_alpha <= UNSIMULATED[0]))
+        ),
+        is_doubt=True,
+    ),
+)
+_ALL = (*CAVEATS, *OF_REHEATING, *OF_FLUID)
+
+
 def _facts(attributes: Mapping[str, Any], theory: Theory) -> dict[str, Any]:
     hot = attributes["t_star_gev"] if attributes["t_reheat_gev"] is None else attributes["t_reheat_gev"]
     return {**attributes, "theory": theory, "hot_mev": 1e3 * hot}
 
 
-def _of(theory: Theory) -> tuple[Caveat, ...]:
-    return (*CAVEATS, *OF_REHEATING) if theory.reheats else CAVEATS
-
-
-def caveats(attributes: Mapping[str, Any], theory: Theory) -> dict[str, Any]:
+def caveats(attributes: Mapping[str, Any], theory: Theory, budget: Budget | None) -> dict[str, Any]:
     """Return for each caveat, by its short text, whether it applies."""
-    facts = SimpleNamespace(**_facts(attributes, theory))
-    return {caveat.short: caveat.applies(facts) for caveat in _of(theory)}
+    facts = SimpleNamespace(**_facts(attributes, theory), budget=budget)
+    possible = (*CAVEATS, *(OF_REHEATING if theory.reheats else ()), *(OF_FLUID if budget else ()))
+    return {caveat.short: caveat.applies(facts) for caveat in possible}
 
 
-def messages(attributes: Mapping[str, Any], theory: Theory, offset: str) -> tuple[str, ...]:
-    """Return one transition's warnings. `offset` says how far the paper's peak is off, if that is known."""
-    facts = _facts(attributes, theory) | {"offset": offset}
-    return tuple(Remark.of(c.brief, c.message.format(**facts)) for c in _of(theory) if attributes["caveats"][c.short])
+def messages(attributes: Mapping[str, Any], theory: Theory, words: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return one transition's warnings. `words` holds what their messages need besides its attributes."""
+    facts, applies = _facts(attributes, theory) | dict(words), attributes["caveats"]
+    return tuple(Remark.of(c.brief, c.message.format(**facts)) for c in _ALL if applies.get(c.short))
 
 
 def counts(caveats: Mapping[str, Any]) -> list[str]:
     """Return the warnings for many transitions, each with the number to which it applies."""
-    found = ((c, caveats[c.short]) for c in (*CAVEATS, *OF_REHEATING) if np.any(caveats.get(c.short)))
+    found = ((c, caveats[c.short]) for c in _ALL if np.any(caveats.get(c.short)))
     return [Remark.of(c.brief, f"{np.sum(at):,} of {at.size:,} transitions: {c.short}.") for c, at in found]
 
 
 def applying(caveats: Mapping[str, Any], doubts: bool) -> dict[str, Any]:
     """Return those of many transitions' `caveats` that apply anywhere: the mere doubts, or else the others."""
-    shorts = (caveat.short for caveat in (*CAVEATS, *OF_REHEATING) if caveat.is_doubt == doubts)
+    shorts = (caveat.short for caveat in _ALL if caveat.is_doubt == doubts)
     return {short: caveats[short] for short in shorts if np.any(caveats.get(short))}
 
 

@@ -42,7 +42,7 @@ def positions(ends: tuple[float, ...], bound: float = 0) -> tuple[float, ...]:
 def stops(link: Link[Any], option: Number) -> list[float]:
     """The `positions` of this option's slider, and its value if that lies between them."""
     allowed = option.range(link.given)
-    usual = positions(option.slider, allowed.low if allowed.above else 0)
+    usual = option.stops or positions(option.slider, allowed.low if allowed.above else 0)
     return sorted({*(x for x in usual if x <= allowed.high), link.given[option]} - {np.inf})
 
 
@@ -68,7 +68,7 @@ def refusal(*names: str) -> None:
 
 
 def slider(link: Link[Any], option: Number, beside: Callable[[], object] | None = None) -> None:
-    """A logarithmic slider, and a box for any other value. `beside` draws in place of the label."""
+    """A slider, and a box for any other value. `beside` draws in place of the label."""
     name, values = option.name, stops(link, option)
     heard, listen = listening(f"slider {name}", lambda value: link.change(**{name: as_typed(float(value))}))
     typed = bound(f"box {name}", link.params[name], _typing(link, option, lambda text: link.change(**{name: text})))

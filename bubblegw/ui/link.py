@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -10,10 +10,10 @@ import streamlit as st
 from bubblegw.base import budget
 from bubblegw.base.checks import quoted
 from bubblegw.base.options import Given, Number, Option, Options, read_text
-from bubblegw.collisions.options import BOUNCE, MODEL, example_parameters, theory_parameters
+from bubblegw.collisions.options import BOUNCE, MODEL, STRENGTHS, example_parameters, theory_parameters
 from bubblegw.errors import InputError, JobError, on_page
 from bubblegw.results.result import Files, Params, State
-from bubblegw.today.options import has_all_sources, source_parameters
+from bubblegw.today.source_options import ALPHA_INF, KAPPA, V_WALL, has_all_sources, source_parameters
 from bubblegw.ui import binding
 from bubblegw.ui.frame import literal
 
@@ -200,7 +200,17 @@ def without_missing_upload(
 
 def added_parameters(given: Given) -> list[Number]:
     """Return the parameters of the theory and of the sources that count. A link writes them out, for their sliders."""
-    return [*theory_parameters(), *(source_parameters() if has_all_sources(given) else ())]
+    if not has_all_sources(given):
+        return [*theory_parameters()]
+    # Walls that are known to run away do so at the speed of light.
+    speed = V_WALL.default if KAPPA in given or ALPHA_INF in given else example_speed(given)
+    return [*theory_parameters(), replace(V_WALL, example=speed), *source_parameters()]
+
+
+def example_speed(given: Given) -> float:
+    """Return a wall speed to start from. A strong transition has no steady flow around a slow wall."""
+    is_strong = any(option in given and given[option] > 0.3 for option in STRENGTHS)
+    return V_WALL.default if is_strong else V_WALL.example  # type: ignore[return-value]
 
 
 def fill_in(

@@ -20,6 +20,8 @@ const FORMS = {
   temperature: (gev) => withPrefix(gev, "GeV", { TeV: 1e3, GeV: 1, MeV: 1e-3, keV: 1e-6 }),
   rate: (gev) => `${pretty(gev, 2)} GeV`,
   change: (percent) => (Number.isNaN(percent) ? "…" : `${percent <= -0.05 ? "−" : "+"}${Math.abs(percent).toFixed(1)}%`),
+  share: (share) => (share > 0 && share < 1e-3 ? "< 0.1%" : `${(100 * share).toFixed(share > 0 && share < 0.0995 ? 1 : 0)}%`),
+  source: (place) => ["Collisions", "Sound waves", "Turbulence", "Another source"][Math.min(Math.floor(place), 3)],
 };
 
 function snrText(snr, threshold) {

@@ -8,7 +8,7 @@ import streamlit as st
 from bubblegw.base.options import Given, Number
 from bubblegw.collisions.choice import WEAK_UP_TO
 from bubblegw.collisions.options import COLUMNS, model_parameters, named_theory, theory_parameters
-from bubblegw.collisions.theories import ENVELOPE, PAPER, THEORIES
+from bubblegw.collisions.theories import PAPER, THEORIES
 from bubblegw.detectors import DETECTORS
 from bubblegw.detectors.observation import OWN_CURVE
 from bubblegw.errors import on_page
@@ -32,7 +32,7 @@ from bubblegw.results.restating import as_alpha
 from bubblegw.results.result import Files, name_the_theory
 from bubblegw.survey.action_table import GROUP_BY
 from bubblegw.survey.results import Scan
-from bubblegw.today.options import source_parameters
+from bubblegw.today.conversion import strong_theory
 from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.binding import action
 from bubblegw.ui.export import export_section
@@ -91,7 +91,7 @@ def page() -> None:
     plot(link, result.chart(), "reach plot", "Map of the signal-to-noise ratio.", on_click=clicked)
     if browser.is_narrow():
         _sliders(link)
-    frame.note(" ".join([result.observation.convention, *map(on_page, result.warnings)]))
+    frame.note(" ".join([result.observation.convention, *result.notes, *map(on_page, result.warnings)]))
     points.readings()
     with st.container(horizontal=True):
         for fill in FILLS:
@@ -109,17 +109,19 @@ def _too_strong(link: Link[ReachResult], points: Scan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if strong:
             st.warning(f"Points with α above 1, where the theory for weak transitions fails: {strong:,}.")
-            st.button("Use the envelope", type="primary", on_click=action(_use_the_envelope, link))
+            label = f"Use {strong_theory(link.given).about.in_a_sentence}"
+            st.button(label, type="primary", on_click=action(_use_a_strong_theory, link))
 
 
-def _use_the_envelope(link: Link[ReachResult]) -> None:
+def _use_a_strong_theory(link: Link[ReachResult]) -> None:
     link.change(**{POINTS_THEORY.name: "map"})
-    _choose_theory(link, ENVELOPE.name)
+    _choose_theory(link, strong_theory(link.given).name)
 
 
 def _sliders(link: Link[ReachResult]) -> None:
     with st.container(key="sliders"):
-        settings.sliders(link, (link.result.third, *model_parameters(), *theory_parameters(), *source_parameters()))
+        settings.sliders(link, (link.result.third, *model_parameters(), *theory_parameters()))
+        settings.walls(link)
 
 
 def _counts(result: ReachResult, points: Scan) -> None:
@@ -180,8 +182,8 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     section = controls.section("More settings", "reach settings")
     if section.open:
         with section:
+            settings.fluid(link)
             settings.boxes(link, shared_options())
-            settings.sources(link)
             settings.observation(link)
             settings.own_curve(link)
 

@@ -28,8 +28,10 @@ from bubblegw.survey.action_scan import ActionScan
 from bubblegw.survey.action_table import GROUP_BY, action_kind, likely_keys, names_of, places_of
 from bubblegw.survey.points import MissingColumn, points_kind
 from bubblegw.survey.results import Scan
+from bubblegw.survey.walls import TELLING
 from bubblegw.tables.files import table_of
 from bubblegw.today.options import VALUES_AT
+from bubblegw.today.source_options import ALL, KAPPA, V_WALL, WHICH_SOURCES, has_all_sources
 from bubblegw.ui import controls, frame
 from bubblegw.ui.binding import action, apply_changes, bound
 from bubblegw.ui.export import download
@@ -77,7 +79,14 @@ def use_points(link: Link[ReachResult], draft: Draft) -> None:
         places = [place for place in places_of(table, keys) if table.is_numeric(place)]
         changes |= {GROUP_BY.name: keys, PLOT.name: names_of(table, places[:2]) if places[1:] else None}
         changes[POINTS_THEORY.name] = "rows" if named_theory(link.given).is_for_weak_transitions else "map"
+    if adds_fluid := is_new and not keys and not roles.isdisjoint(TELLING) and not has_all_sources(link.given):
+        # The map's wall speed also serves the rows that have none, and friction needs walls that can run away.
+        changes |= {WHICH_SOURCES.name: ALL, KAPPA.name: None, V_WALL.name: "1"}
     link.attach({TABLE.name: draft.file.content}, **changes | {TABLE.name: "upload", COLUMNS.name: draft.columns})
+    if adds_fluid:
+        link.notice(
+            "Your table has a wall speed or friction, so sound waves and turbulence are now added to the collisions."
+        )
     for fill in () if is_new else replaced:
         link.notice(f"A column now gives {FILLS[fill].name}, so its value for all rows is taken out.")
 
@@ -123,7 +132,7 @@ def open_click(link: Link[ReachResult], key: str) -> None:
     digits = {
         name: as_typed(float(f"{value:.{3 + (value < 10)}g}")) for name, value in ((x, click["x"]), (y, click["y"]))
     }
-    _open(link.result, link.result.fixed.text() | digits, {})
+    _open(link.result, link.result.everywhere.text() | digits, {})
 
 
 def show_points(link: Link[ReachResult], points: Scan) -> None:

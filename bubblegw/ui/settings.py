@@ -15,6 +15,7 @@ from bubblegw.collisions.options import (
     BETA_OVER_H,
     MODEL,
     THEORY,
+    equation_of_state,
     example_parameters,
     family,
     family_options,
@@ -28,8 +29,17 @@ from bubblegw.detectors import FOREGROUNDS, KINDS
 from bubblegw.detectors.observation import CURVE, CURVE_COLUMNS, CURVE_KIND, OF_DETECTORS, OWN_CURVE
 from bubblegw.detectors.own import MAX_ROWS
 from bubblegw.errors import InputError
+from bubblegw.fluid.budget import SHELLS, SOUND
+from bubblegw.history.background import RADIATION
 from bubblegw.history.models import MODELS
-from bubblegw.today.options import (
+from bubblegw.today.source_options import (
+    ALL,
+    ALPHA_EQ,
+    ALPHA_INF,
+    FLUID,
+    FRICTION,
+    KAPPA,
+    V_WALL,
     WHICH_SOURCES,
     has_all_sources,
     own_source_parameters,
@@ -41,6 +51,14 @@ from bubblegw.ui import controls
 from bubblegw.ui.binding import Change, action
 from bubblegw.ui.link import Link, left_out
 from bubblegw.ui.uploads import Draft, Slot
+
+_WALLS = {COLLISIONS: "Run away", ALL: "Are held back"}
+_WALLS_HELP = (
+    "**Run away**: the walls keep the energy, and their collisions make the waves. **Are held back**: friction passes "
+    "the energy to the plasma, whose sound waves and turbulence are added. Give the friction under More settings."
+)
+_FLUIDS = {"": "Whichever suits its strength", SOUND: "Sound waves and turbulence", SHELLS: "Relativistic shells"}
+_FLUID_HELP = "Shells move with the walls, and form in a detonation with (1 − κ)α above 1."
 
 
 def theory(link: Link[Any], change: Change) -> None:
@@ -81,7 +99,7 @@ def boxes(link: Link[Any], options: Iterable[Option[Any]]) -> None:
     for option in options:
         if isinstance(option, Number) and not (
             option.slider
-            or option in (*model_parameters(), *theory_parameters(), *source_parameters())
+            or option in (*model_parameters(), *theory_parameters(), KAPPA, *source_options())
             or option.unless(link.given)
         ):
             controls.box(link, option)
@@ -124,18 +142,36 @@ def _model(link: Link[Any]) -> Given:
     return link.given.only((MODEL, *model_parameters()))
 
 
-def sources(link: Link[Any]) -> None:
-    """The choice between the collisions alone and all sources, if there are others."""
-    if WHICH_SOURCES in source_options():
-        labels, now = (
-            {COLLISIONS: "Collisions only", "all": "All sources"},
-            "all" if has_all_sources(link.given) else COLLISIONS,
+def walls(link: Link[Any]) -> None:
+    """The choice between runaway walls and all sources, and with the second the wall's speed."""
+
+    def choose(name: str) -> None:
+        link.change(**left_out(KAPPA, *source_options()) | ({WHICH_SOURCES.name: ALL} if name == ALL else {}))
+
+    if equation_of_state(link.given) == RADIATION:
+        now, radio = ALL if has_all_sources(link.given) else COLLISIONS, partial(st.radio, horizontal=True)
+        controls.choice(WHICH_SOURCES.name, "The walls", _WALLS, now, choose, _WALLS_HELP, radio)
+        sliders(link, (V_WALL, *(option for option in source_parameters() if option.slider)))
+
+
+def fluid(link: Link[Any]) -> None:
+    """The further settings of all sources. κ and the friction replace each other."""
+
+    def setter(option: Number, *replaced: Number) -> Change:
+        emptied = left_out(*FRICTION) if option is ALPHA_INF else {option.name: None}
+        return lambda text: link.change(
+            **left_out(*replaced) | {option.name: text.strip()} if text.strip() else emptied
         )
 
-        def choose(name: str) -> None:
-            link.change(**left_out(*source_parameters()) | {WHICH_SOURCES.name: name})
-
-        controls.choice("sources", WHICH_SOURCES.label, labels, now, choose, WHICH_SOURCES.help)
+    controls.box(link, KAPPA, setter(KAPPA, *FRICTION))
+    if not has_all_sources(link.given):
+        return
+    controls.box(link, ALPHA_INF, setter(ALPHA_INF, KAPPA))
+    if ALPHA_INF in link.given:
+        controls.box(link, ALPHA_EQ)
+    sliders(link, (option for option in source_parameters() if not option.slider))
+    now = link.given.get(FLUID) or ""
+    controls.choice(FLUID.name, FLUID.label, _FLUIDS, now, lambda name: link.change(fluid=name or None), _FLUID_HELP)
 
 
 def observation(link: Link[Any]) -> None:

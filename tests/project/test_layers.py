@@ -13,8 +13,8 @@ from tests.support.paths import ROOT
 PACKAGE = Path(bubblegw.__file__).parent
 FORWARDERS = ["shapes", "theories"]
 LAYERS = [
-    "version", "errors", "base", "examples", "tables", "jobs", "history", "collisions", "detectors", "today", "survey",
-    "charts", "results", "ui", "cli", *FORWARDERS, "__init__", "__main__",
+    "version", "errors", "base", "examples", "tables", "jobs", "history", "collisions", "fluid", "detectors", "today",
+    "survey", "charts", "results", "ui", "cli", *FORWARDERS, "__init__", "__main__",
 ]  # fmt: skip
 
 

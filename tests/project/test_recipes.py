@@ -100,7 +100,7 @@ def test_a_source_reaches_everywhere(follow, cli, tmp_path):
     def truth(f, loudness=0.1):
         return alone.omega_h2(f) + hum(alone, f, loudness)
 
-    both = Transition(**WEAK, sources="all")
+    both = Transition(**WEAK, sources="all", kappa=1)  # which leaves nothing to the fluid
     assert_allclose(both.omega_h2(F), truth(F), rtol=1e-12, atol=0)
     assert_allclose(both.omega_h2(F, source="hum"), hum(alone, F, 0.1), rtol=1e-12, atol=0)
     dense = np.geomspace(1e-12, 1e6, 400_001)
@@ -116,25 +116,28 @@ def test_a_source_reaches_everywhere(follow, cli, tmp_path):
 
     levels = [0.01, 0.9]
     snrs = [LISA.snr(lambda f, level=level: truth(f, level)) for level in levels]
-    many = Transitions(**WEAK, loudness=levels)
+    many = Transitions(**WEAK, kappa=1, loudness=levels)
     assert_allclose(many.omega_h2(F), [truth(F, level) for level in levels], rtol=1e-4, atol=0)
     assert_allclose(bubblegw.snr(many, LISA), snrs, rtol=1e-3, atol=0)
-    dragged = Sweep(Transition(**WEAK | {"t_nuc": 5}, loudness=0.9), T_NUC, np.array([1000.0]))
+    dragged = Sweep(Transition(**WEAK | {"t_nuc": 5}, kappa=1, loudness=0.9), T_NUC, np.array([1000.0]))
     assert_allclose(dragged.outcome.total.snrs([LISA]), [snrs[1:]], rtol=1e-3, atol=0)
 
-    found = json.loads(cli(f"spectrum {FLAGS} --loudness 0.9").out)
+    found = json.loads(cli(f"spectrum {FLAGS} --kappa 1 --loudness 0.9").out)
     assert_allclose(found["omega_h2_hum"], hum(alone, np.array(found["frequency_hz"]), 0.9), rtol=1e-12, atol=0)
     (tmp_path / "points.csv").write_text("label,loudness\nA,0.01\nB,0.9\n", encoding="utf-8")
     for flag, wanted in (
-        ("--sources all", snrs),
+        ("--sources all --kappa 1", snrs),
         ("", [LISA.snr(alone.omega_h2)] * 2),
     ):  # a column alone adds no source
         rows = json.loads(cli(f"scan {tmp_path.as_posix()}/points.csv {FLAGS} {flag}").out)
         assert_allclose([row["snr_lisa"] for row in rows], wanted, rtol=1e-3, atol=0)
 
-    page = opened("/?vegas=off&sources=all", ROOT / "app.py")
+    page = opened("/?vegas=off&sources=all&kappa=1", ROOT / "app.py")
     assert page["params"]["loudness"] == 0.1 and {"0: Hum", "0: Collisions"} <= page["curves"].keys()
-    assert_allclose(page["curves"]["0: Exact"][-1], both.peak_omega_h2, rtol=2e-2, atol=0)  # half a step of the drawing
-    app = explorer(sources="all").text_input(key="box loudness").set_value("0.9").run()
+    assert_allclose(page["curves"]["0: Total"][-1], both.peak_omega_h2, rtol=2e-2, atol=0)  # half a step of the drawing
+    app = explorer(sources="all", kappa="1")
+    app.session_state["section settings"] = True
+    app.run().session_state["section settings"] = True
+    app.text_input(key="box loudness").set_value("0.9").run()
     assert_allclose(app.session_state["pages/explorer.py"].result.snr["LISA"], snrs[1], rtol=1e-9, atol=0)
     assert opened("/reach?sources=all&detectors=LISA", ROOT / "app.py")["params"]["loudness"] == 0.1

@@ -59,6 +59,7 @@ def test_the_browser_writes_numbers_as_python_does(tab):
     values = [*(10 ** np.random.default_rng(1).uniform(-40, 25, 300)).tolist(), 1.0, 1e-3, 999.9, 99990.0, 1e5]
     for form, write in FORMS.items():
         tried = [-27.14, -0.04, 0.0, 3.26] if form == "change" else values
+        tried = [0.0, *(value for value in values if value < 1)] if form == "share" else tried
         script = f"() => {{ {asset('numbers.js')}; return {json.dumps(tried)}.map(FORMS.{form}) }}"
         assert tab.page.evaluate(script) == [write(value) for value in tried]
     snrs = [*(10 ** np.random.default_rng(2).uniform(-3, 5, 300)).tolist(), 0.0, 0.995, 0.9999, 1.0, 1.2341, 9.996]

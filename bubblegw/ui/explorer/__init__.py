@@ -11,11 +11,11 @@ from bubblegw.charts import action as action_chart
 from bubblegw.charts.labels import markup
 from bubblegw.collisions.options import BOUNCE, COLUMNS, VACUUM_DECAY, W
 from bubblegw.collisions.options import action as action_of
-from bubblegw.collisions.theories import ENVELOPE
 from bubblegw.errors import InputError
 from bubblegw.history.background import RADIATION
 from bubblegw.results.comparison import WEAK_CURVE
 from bubblegw.results.explorer import ExplorerResult
+from bubblegw.today.conversion import strong_theory
 from bubblegw.today.validity import STRONG
 from bubblegw.ui import browser, controls, frame, settings
 from bubblegw.ui.binding import action
@@ -49,7 +49,7 @@ def page() -> None:
     numbers.small_print(link.result)
     pins.draw(link)
     export_section(link)
-    st.caption(link.result.theory.about.limits)
+    st.caption(" ".join([*link.result.notes, link.result.theory.about.limits]))
     follow.frames(link)
 
 
@@ -68,8 +68,14 @@ def _views(link: Link[ExplorerResult]) -> None:
         controls.segments("view", "View", link.result.views, link.result.shown, lambda name: link.change(view=name))
         if link.result.transition.caveats[STRONG] and link.given[W] == RADIATION and not link.given[VACUUM_DECAY]:
             help = "The vacuum energy changes the expansion here, which the theory for weak transitions leaves out."
-            choose = action(switches.choose_theory, link, ENVELOPE.name)
-            st.button("Too strong for this theory: use the envelope", type="primary", help=help, on_click=choose)
+            strong = strong_theory(link.given)
+            choose = action(switches.choose_theory, link, strong.name)
+            st.button(
+                f"Too strong for this theory: use {strong.about.in_a_sentence}",
+                type="primary",
+                help=help,
+                on_click=choose,
+            )
         else:
             st.caption(markup(link.result.view.caption()), unsafe_allow_html=True)
         controls.refusal("view")

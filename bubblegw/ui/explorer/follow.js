@@ -25,18 +25,23 @@ function overlay(plot) {
 }
 
 function drawTracks(plot, sweep, frame, remark) {
-  const { xaxis, yaxis } = plot._fullLayout;
+  const { xaxis, yaxis, yaxis2 } = plot._fullLayout;
   const layer = overlay(plot);
+  const hasLower = sweep.tracks.some((track) => track.lower);
+  const height = hasLower ? yaxis2._offset + yaxis2._length - yaxis._offset : yaxis._length;
   const hidden = plot._fullData.filter((trace) => trace.visible !== true).map((trace) => trace.legendgroup);
   const paths = sweep.tracks.filter(({ group, rows }) => !hidden.includes(group) && rows[frame] >= 0).map((track) => {
     const row = track.rows[frame];
     const [x, y, solid] = [rowOf(track.x, row), rowOf(track.y, row), track.solid[row % track.solid.length]];
-    const points = x.map((_, n) => `${xaxis.l2p(x[n])},${yaxis.l2p(y[n])}`);
+    const axis = track.lower ? yaxis2 : yaxis;
+    const inPanel = (pixels) => (hasLower ? Math.min(Math.max(pixels, 0), axis._length) : pixels);
+    const points = x.map((_, n) => `${xaxis.l2p(x[n])},${axis._offset - yaxis._offset + inPanel(axis.l2p(y[n]))}`);
+    const colour = track.colour === "ink" ? "currentColor" : track.colour;
     const path = (part, dashes) =>
-      `<path d="M${part.join("L")}" stroke="${track.colour}" stroke-width="${track.width}" stroke-dasharray="${dashes}"/>`;
-    return path(points.slice(0, solid), sweep.isExact ? "none" : "12 4") + path(points.slice(solid - 1), 3);
+      `<path d="M${part.join("L")}" stroke="${colour}" stroke-width="${track.width}" stroke-dasharray="${dashes}"/>`;
+    return path(points.slice(0, solid), sweep.isExact && !track.dashed ? "none" : "12 4") + path(points.slice(solid - 1), 3);
   });
-  layer.style.cssText = `left:${xaxis._offset}px;top:${yaxis._offset}px;width:${xaxis._length}px;height:${yaxis._length}px`;
+  layer.style.cssText = `left:${xaxis._offset}px;top:${yaxis._offset}px;width:${xaxis._length}px;height:${height}px`;
   layer.firstChild.innerHTML = paths.join("");
   layer.lastChild.textContent = remark;
 }
@@ -64,6 +69,15 @@ function writeNumbers(sweep, frame) {
   });
 }
 
+// The bar that budget.py draws.
+function writeBudget({ shares, regimes, names }, frame) {
+  document.querySelectorAll(".budget dl > div").forEach((cell, n) => {
+    const share = array(shares)[3 * frame + n];
+    write(cell, n < 3 ? FORMS.share(share) : names[array(regimes)[frame]]);
+    if (n < 3) document.querySelectorAll(".budget .bar > div")[n].style.setProperty("--dragged", share);
+  });
+}
+
 // On every frame of the display, since the server's answer to an earlier move may redraw the page meanwhile.
 function follow() {
   if (!live.slider || !live.span.isConnected) return stop();
@@ -74,13 +88,16 @@ function follow() {
   if (document.body.dataset.sliding !== state) document.body.dataset.sliding = state;
   if (!sweep) return;
   writeNumbers(sweep, frame);
+  if (sweep.budget) writeBudget(sweep.budget, frame);
   const plot = findPlot();
   if (!plot?._fullLayout?.xaxis._length) return;
-  const now = [sweep, frame, plot._fullLayout];
+  const refusal = sweep.values[frame] === live.slider.value ? "" : sweep.refusal;
+  const now = [sweep, frame, refusal, plot._fullLayout];
   if (now.every((part, n) => part === live.drawn?.[n])) return;
   live.drawn = now;
   const caveats = Object.keys(sweep.caveats).filter((text) => array(sweep.caveats[text])[frame]);
-  drawTracks(plot, sweep, frame, [...(sweep.isExact ? [] : ["Preview: let go for the exact result"]), ...caveats].join(" · "));
+  const remarks = [...(sweep.isExact ? [] : ["Preview: let go for the exact result"]), ...caveats];
+  drawTracks(plot, sweep, frame, refusal || remarks.join(" · "));
 }
 
 function stop() {

@@ -8,13 +8,17 @@ import streamlit as st
 
 from bubblegw.base.checks import Floats
 from bubblegw.base.options import Number
-from bubblegw.charts import shape
+from bubblegw.charts import fluid, shape
+from bubblegw.charts.labels import slug
+from bubblegw.collisions.options import STRENGTHS
+from bubblegw.fluid.flow import NAMES, profiles
 from bubblegw.results.explorer import ExplorerResult
 from bubblegw.results.readings import headline
 from bubblegw.results.series import Series
 from bubblegw.results.sweep import SWEPT, Sweep
 from bubblegw.results.views import SpectrumView
 from bubblegw.survey.snr import is_extrapolated
+from bubblegw.today.source_options import V_WALL
 from bubblegw.ui import binding, controls
 from bubblegw.ui.browser import component
 from bubblegw.ui.link import Link
@@ -51,7 +55,15 @@ def _frames(result: ExplorerResult, option: Number, values: Floats) -> dict[str,
         "continued": _flags([is_extrapolated(sweep.continued_above_hz, each) for each in by.detectors.values()]),
         "caveats": {text: _flags([at]) for text, at in sweep.outcome.caveats.items() if at.any()},
         "tracks": _tracks(result, sweep, option),
+        "refusal": sweep.refusal,
+        "budget": _budget(sweep),
     }
+
+
+def _budget(sweep: Sweep) -> dict[str, Any] | None:
+    if not (budget := sweep.outcome.budget):
+        return None
+    return {"shares": packed(sweep.outcome.shares.T), "regimes": _flags([budget.flow.regime]), "names": NAMES.tolist()}
 
 
 def _flags(rows: list[Any]) -> dict[str, str]:
@@ -64,6 +76,8 @@ def _tracks(result: ExplorerResult, sweep: Sweep, option: Number) -> list[dict[s
         k = np.tile(_SHAPE_K, (sweep.values.size, 1))
         delta, last = sweep.outcome.collisions.shapes.at(np.log(k), slice(None)), sweep.outcome.collisions.shapes.last_k
         return [_track(k, delta, np.full(len(k), last), everywhere, result.own, "shape")]
+    if result.shown == "fluid":
+        return _fluid_tracks(sweep) if option in (V_WALL, *STRENGTHS) or sweep.reshapes else []
     tracks = []
     for theory, series in view.followers().items() if isinstance(view, SpectrumView) else ():
         moved = sweep if theory is result.theory else sweep.in_theory_of(series.transition, option)
@@ -73,7 +87,22 @@ def _tracks(result: ExplorerResult, sweep: Sweep, option: Number) -> list[dict[s
             rows[sweep.alpha > result.strongest_drawn(theory)] = -1
             signal = moved.outcome.total
             tracks.append(_track(*signal.outline(), signal.extrapolated_above_hz(), rows, series, "spectrum"))
+    for series in view.parts() if isinstance(view, SpectrumView) else ():
+        if not (signal := sweep.outcome.sources[series.name]).is_silent:
+            tracks.append(_track(*signal.outline(), signal.extrapolated_above_hz(), everywhere, series, "spectrum"))
     return tracks
+
+
+def _fluid_tracks(sweep: Sweep) -> list[dict[str, Any]]:
+    budget = sweep.outcome.budget
+    assert budget
+    xi, v, enthalpy = profiles(budget.v_wall, budget.fluid_alpha, fluid.STEPS)
+    curves = ((fluid.WALL, *fluid.wall(budget.v_wall)), (fluid.SPEED, xi, v), (fluid.ENTHALPY, xi, enthalpy))
+    return [
+        {"group": f"{fluid.NAME}_{slug(style['name'])}", **style, "x": _compressed(x), "y": _compressed(y)}
+        | {"solid": [x.shape[1]], "rows": list(range(len(x)))}
+        for style, x, y in curves
+    ]
 
 
 def _track(x: Floats, y: Floats, dotted_above: Floats, rows: np.ndarray, series: Series, plot: str) -> dict[str, Any]:
@@ -83,6 +112,7 @@ def _track(x: Floats, y: Floats, dotted_above: Floats, rows: np.ndarray, series:
         "group": f"{plot}_{series.key}",
         "colour": series.style["colour"],
         "width": series.style["width"],
+        "dashed": "dash" in series.style,
         "x": _compressed(np.log10(x)),
         "y": _compressed(np.log10(np.maximum(y, 1e-300))),  # κ may be 0
         "solid": (solid[:1] if np.all(solid == solid[0]) else solid).tolist(),
@@ -94,7 +124,7 @@ def _compressed(values: Floats) -> dict[str, Any]:
     """Return rows as a shift for each and a pattern. One pattern serves all if they differ only by their shifts."""
     shifts = values[:, values.shape[1] // 2]
     patterns = values - shifts[:, None]
-    is_rigid = np.abs(patterns - patterns[0]).max() < 1e-4
+    is_rigid = np.abs(patterns - patterns[0]).max() < 1e-4 * min(np.abs(patterns).max(), 1)
     return {
         "shifts": packed(shifts),
         "patterns": packed(patterns[:1] if is_rigid else patterns),

@@ -11,7 +11,6 @@ from bubblegw.base.checks import as_typed, to_float
 from bubblegw.base.options import Number
 from bubblegw.charts import action as action_chart
 from bubblegw.charts import spectrum
-from bubblegw.collisions.choice import choose_theory
 from bubblegw.collisions.options import (
     ALPHA,
     ALPHA_STAR,
@@ -35,6 +34,7 @@ from bubblegw.history.background import RADIATION
 from bubblegw.results.comparison import JOB_SEED, PREVIEW, PREVIEWS
 from bubblegw.results.explorer import VEGAS, ExplorerResult
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS
+from bubblegw.today.conversion import strong_theory, theory_for
 from bubblegw.today.fits import FITS
 from bubblegw.today.options import (
     COLLISION,
@@ -47,13 +47,12 @@ from bubblegw.today.options import (
     T_REHEAT,
     TIMES,
     VALUES_AT,
-    source_parameters,
     time_option,
     times,
     why_not_convertible,
 )
 from bubblegw.ui import browser, controls, frame, settings
-from bubblegw.ui.explorer import switches
+from bubblegw.ui.explorer import budget, switches
 from bubblegw.ui.link import Link, left_out
 from bubblegw.ui.uploads import Draft, Slot
 
@@ -129,9 +128,12 @@ def sliders(link: Link[ExplorerResult]) -> None:
         for option in switched:
             _switched(link, "temperature", option, {T_NUC.name: "Tₙ", T_PERC.name: "Tₚ"}, _give_temperature_as)
         others = (option for option in OF_TODAY if option not in (*STRENGTHS, *switched))
-        settings.sliders(link, (*others, T_RATIO, *source_parameters()))
+        settings.sliders(link, (*others, T_RATIO))
         if is_converted:
             _values_at(link)
+        settings.walls(link)
+        if link.result.has_all_sources:
+            budget.draw(link.result.transition)
 
 
 def _switched(
@@ -180,8 +182,8 @@ def _choose_model(link: Link[ExplorerResult], bounce: Slot, model: str) -> None:
 def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
     given = link.result.physics.without(THEORY).plus({BOUNCE: draft.file, COLUMNS: draft.columns})
     changes = left_out(*STRENGTHS) if action(given).vacuum else {}
-    if switch := changes and link.result.theory.is_for_weak_transitions and choose_theory(given).by_default:
-        changes |= left_out(*theory_parameters()) | {THEORY.name: choose_theory(given).theory.name}
+    if switch := changes and link.result.theory.is_for_weak_transitions and theory_for(given).by_default:
+        changes |= left_out(*theory_parameters()) | {THEORY.name: strong_theory(given).name}
     had_strength = any(option in link.given for option in STRENGTHS)
     # A zoom into the rows of another table may hold none of this one's.
     whole = link.result.screen.without_zoom_of(action_chart.NAME) if link.given[BOUNCE] != draft.file else {}
@@ -191,7 +193,8 @@ def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
             "Your table has no column ΔV, so it does not fix the strength. Set yours: the slider has an example."
         )
     if switch:
-        link.notice("The table's ΔV makes α larger than 1, which is no weak transition, so the theory is now envelope.")
+        cause = "The table's ΔV makes α larger than 1, which is no weak transition"
+        link.notice(f"{cause}, so the theory is now {strong_theory(given).name}.")
 
 
 def _transition(link: Link[ExplorerResult]) -> None:
@@ -204,8 +207,8 @@ def _transition(link: Link[ExplorerResult]) -> None:
         labels = {name: _TIMES[name] for name in ways if getattr(transition, f"{name}_gev")}
         now, help = time_option(given).name, "Any one of them fixes the others."
         controls.choice("time", "Give the time as", labels, now, partial(switches.give_time_as, link), help)
+    settings.fluid(link)
     settings.boxes(link, OF_TODAY)
-    settings.sources(link)
     if not link.result.theory.takes_any_expansion:
         st.caption("The equation of state and the vacuum's decay are not choices here: the energies fix the expansion.")
         return

@@ -156,4 +156,23 @@ $T_\text{{nuc}}$ of the first bubbles. Here $\alpha_* = {ALPHA_STAR}$.""",
         explorer={"alpha_star": as_typed(ALPHA_STAR)},
         option="t_nuc",
     ),
+    "energy": Lesson(
+        question="Where does the energy go?",
+        control="Drag the wall speed",
+        description="The spectra of sound waves and turbulence at each wall speed, beside that of runaway walls.",
+        text=rf"""
+So far the walls have kept all the energy. In most models the plasma's friction holds them at a steady speed
+$v_\text{{w}}$, and then **the energy goes into the plasma**. Most of it becomes heat, which radiates nothing. The share
+$\kappa_v$ sets the plasma in motion, and lives on as sound waves and some turbulence.
+
+A wall slower than sound pushes the plasma ahead of it: a deflagration. A fast one hits plasma at rest: a detonation.
+The hybrids between them stir it most. Unlike the collisions, these two spectra are fits to simulations, uncertain by a
+factor of a few. Here $\alpha_* = {ALPHA_STAR}$, and the bubbles collide at {temperature(T_STAR)}.""",
+        formulas=(
+            r"\text{kinetic share of all energy: } K = 0.6\,\kappa_v\,\alpha_*",
+            r"\Omega_\text{sound} \propto K^2\,\frac{H_*}{\beta} \times (\text{its life in Hubble times})",
+        ),
+        invitation="See the flow around a bubble in the Explorer",
+        explorer={"alpha_star": as_typed(ALPHA_STAR), "t_star": as_typed(T_STAR), "v_wall": "0.5", "view": "fluid"},
+    ),
 }

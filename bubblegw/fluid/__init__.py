@@ -1,0 +1,1 @@
+"""The plasma around a bubble: how the energy is shared out, how it flows, and the waves of that flow."""
