@@ -38,11 +38,10 @@ def chart(v_wall: Floats, alpha: Floats) -> Chart:
     margin = 0.08 * max(high - low, 1e-6)
     marks: list[Mark] = [
         Line(np.full(2, SOUND_SPEED), np.array([-1, 2]), "dot", 1.4, name="Speed of sound", colour=GREY),
-        Label(SOUND_SPEED, 1.1 * fastest, "left", name="c_s", colour=GREY),
         Line(np.repeat(v_wall, 2), wall(v_wall)[1][0], **WALL),
         Line(own.xi, own.v, **SPEED),
         Line(own.xi, own.enthalpy, **ENTHALPY),
     ]
-    up = Axis("<i>v</i>/<i>c</i>", (-0.04 * fastest, 1.16 * fastest), log=False)
+    up = Axis("<i>v</i>/<i>c</i>", (-0.04 * fastest, 1.08 * fastest), log=False)
     lower = Axis("<i>w</i>/<i>w</i><sub>∞</sub>", (low - margin, high + margin), log=False)
-    return Chart(DISTANCE, up, marks, lower, lower_share=0.36, still=2, name=NAME)
+    return Chart(DISTANCE, up, marks, lower, lower_share=0.36, still=1, name=NAME)

@@ -298,7 +298,7 @@ def energy(family: Family, beta_over_h: float) -> Frames:
     marks = [
         *spectrum.detector_curves(("LISA", "DECIGO", "BBO")),
         Line(*outlines_of(runaway, WIDE_K), "dash", name="If the walls ran away", colour=INK),
-        _in_legend("Total"),
+        replace(_in_legend("Total"), colour=f"{RED}80", width=7),
         replace(_in_legend("Sound waves"), colour=BLUE, width=2),
         replace(_in_legend("Turbulence"), colour=GREEN, width=2),
     ]
@@ -308,7 +308,7 @@ def energy(family: Family, beta_over_h: float) -> Frames:
     return Frames(
         Chart(across, replace(spectrum.OMEGA, limits=(top / 1e10, top)), marks),
         WALL_SPEEDS,
-        [Track(f, total), Track(f, sound, colour=BLUE, width=2), Track(f, turbulence, colour=GREEN, width=2)],
+        [Track(f, total, colour=f"{RED}80", width=7), Track(f, sound, colour=BLUE, width=2), Track(f, turbulence, colour=GREEN, width=2)],
         {
             "Wall speed": [f"{speed:.2f} c" for speed in WALL_SPEEDS],
             "Energy in motion": _texts(shares["fluid_motion"], ".1%"),

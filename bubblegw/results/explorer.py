@@ -66,7 +66,7 @@ class ExplorerResult(Comparison):
 
     @property
     def automatic(self) -> bool:
-        return self.check is self.vegas and self.given[VEGAS] == "on"
+        return self.check is self.vegas and self.given[VEGAS] == "on" and not self.has_all_sources
 
     def charts(self) -> dict[str, Chart]:
         return self.view.charts()

@@ -231,6 +231,8 @@ class SpectrumResult(Result):
         usual = "Total" if self.has_all_sources else "Exact" if transition.method == "quadrature" else transition.method
         name = self.given.get(LABEL) or usual
         style = {"name": name if transition.curve.final else "Preview", "colour": RED, "width": 3.2}
+        if self.has_all_sources:  # a broad band, so that the source which makes most of it shows inside
+            style |= {"colour": f"{RED}80", "width": 6.5}
         return Series(shape.OWN, transition, style)
 
     def pinned(self) -> list[Series]:
@@ -260,7 +262,7 @@ class SpectrumResult(Result):
         if self.transition.fluid == SHELLS:
             labels[COLLISIONS] = "Collisions of walls and shells"
         return [
-            SourceSeries(name, self.transition, {"name": label, "colour": colour, "width": 1.8, "dash": "dash"})
+            SourceSeries(name, self.transition, {"name": label, "colour": colour, "width": 1.8})
             for (name, label), colour in zip(labels.items(), cycle((INK, BLUE, GREEN, PINK, SKY)))
             if len(labels) > 1
         ]

@@ -52,9 +52,9 @@ from bubblegw.ui.binding import Change, action
 from bubblegw.ui.link import Link, left_out
 from bubblegw.ui.uploads import Draft, Slot
 
-_WALLS = {COLLISIONS: "Run away", ALL: "Are held back"}
+_WALLS = {COLLISIONS: "Run away", ALL: "Held by friction"}
 _WALLS_HELP = (
-    "**Run away**: the walls keep the energy, and their collisions make the waves. **Are held back**: friction passes "
+    "**Run away**: the walls keep the energy, and their collisions make the waves. **Held by friction**: they pass "
     "the energy to the plasma, whose sound waves and turbulence are added. Give the friction under More settings."
 )
 _FLUIDS = {"": "Whichever suits its strength", SOUND: "Sound waves and turbulence", SHELLS: "Relativistic shells"}
@@ -150,7 +150,7 @@ def walls(link: Link[Any]) -> None:
 
     if equation_of_state(link.given) == RADIATION:
         now, radio = ALL if has_all_sources(link.given) else COLLISIONS, partial(st.radio, horizontal=True)
-        controls.choice(WHICH_SOURCES.name, "The walls", _WALLS, now, choose, _WALLS_HELP, radio)
+        controls.choice(WHICH_SOURCES.name, "Walls", _WALLS, now, choose, _WALLS_HELP, radio)
         sliders(link, (V_WALL, *(option for option in source_parameters() if option.slider)))
 
 

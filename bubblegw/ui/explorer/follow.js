@@ -39,7 +39,7 @@ function drawTracks(plot, sweep, frame, remark) {
     const colour = track.colour === "ink" ? "currentColor" : track.colour;
     const path = (part, dashes) =>
       `<path d="M${part.join("L")}" stroke="${colour}" stroke-width="${track.width}" stroke-dasharray="${dashes}"/>`;
-    return path(points.slice(0, solid), sweep.isExact && !track.dashed ? "none" : "12 4") + path(points.slice(solid - 1), 3);
+    return path(points.slice(0, solid), sweep.isExact ? "none" : "12 4") + path(points.slice(solid - 1), 3);
   });
   layer.style.cssText = `left:${xaxis._offset}px;top:${yaxis._offset}px;width:${xaxis._length}px;height:${height}px`;
   layer.firstChild.innerHTML = paths.join("");
@@ -96,7 +96,8 @@ function follow() {
   if (now.every((part, n) => part === live.drawn?.[n])) return;
   live.drawn = now;
   const caveats = Object.keys(sweep.caveats).filter((text) => array(sweep.caveats[text])[frame]);
-  const remarks = [...(sweep.isExact ? [] : ["Preview: let go for the exact result"]), ...caveats];
+  const regime = sweep.tracks.some((track) => track.lower) ? [`A ${sweep.budget.names[array(sweep.budget.regimes)[frame]]}`] : [];
+  const remarks = [...regime, ...(sweep.isExact ? [] : ["Preview: let go for the exact result"]), ...caveats];
   drawTracks(plot, sweep, frame, refusal || remarks.join(" · "));
 }
 

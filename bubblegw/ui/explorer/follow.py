@@ -112,7 +112,6 @@ def _track(x: Floats, y: Floats, dotted_above: Floats, rows: np.ndarray, series:
         "group": f"{plot}_{series.key}",
         "colour": series.style["colour"],
         "width": series.style["width"],
-        "dashed": "dash" in series.style,
         "x": _compressed(np.log10(x)),
         "y": _compressed(np.log10(np.maximum(y, 1e-300))),  # κ may be 0
         "solid": (solid[:1] if np.all(solid == solid[0]) else solid).tolist(),
