@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw.base.checks import Floats
-from bubblegw.charts.marks import BLUE, GREY, INK, RED, Axis, Chart, Label, Line, Mark
+from bubblegw.charts.marks import BLUE, GREY, INK, RED, Axis, Chart, Line, Mark
 from bubblegw.fluid.flow import Profile, profiles, strongest
 from bubblegw.fluid.waves import SOUND_SPEED, jouguet_speed
 

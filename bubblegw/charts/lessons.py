@@ -308,7 +308,11 @@ def energy(family: Family, beta_over_h: float) -> Frames:
     return Frames(
         Chart(across, replace(spectrum.OMEGA, limits=(top / 1e10, top)), marks),
         WALL_SPEEDS,
-        [Track(f, total, colour=f"{RED}80", width=7), Track(f, sound, colour=BLUE, width=2), Track(f, turbulence, colour=GREEN, width=2)],
+        [
+            Track(f, total, colour=f"{RED}80", width=7),
+            Track(f, sound, colour=BLUE, width=2),
+            Track(f, turbulence, colour=GREEN, width=2),
+        ],
         {
             "Wall speed": [f"{speed:.2f} c" for speed in WALL_SPEEDS],
             "Energy in motion": _texts(shares["fluid_motion"], ".1%"),

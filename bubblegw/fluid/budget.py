@@ -19,7 +19,7 @@ def in_words(fluid: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Budget:
+class EnergyBudget:
     """`kappa` is the walls' share. The fluid gets the rest, so its own strength is `fluid_alpha` = (1 − κ)α.
 
     `was_stopped` marks walls that were to keep a share, but are too slow to run away.
@@ -33,7 +33,7 @@ class Budget:
     was_stopped: np.ndarray
 
     @classmethod
-    def of(cls, alpha: Floats, v_wall: Floats, kappa: Floats, fluid: str | None) -> "Budget":
+    def of(cls, alpha: Floats, v_wall: Floats, kappa: Floats, fluid: str | None) -> "EnergyBudget":
         """Return the budget for walls that keep `kappa` if they run away. `fluid` is SOUND, SHELLS or the default."""
         is_slow = v_wall < jouguet_speed(alpha)
         kept = np.where(is_slow, 0.0, kappa)

@@ -65,7 +65,7 @@ SHOWN_FITS = Choice(
     "fits",
     "Published fits",
     "Fits from the literature. All are made in flat space but dissipative, which is for large α and β/H* from 4 to 64. "
-    "Sound waves are another source: they are never added to the spectrum.",
+    "The fit sound-waves is drawn for comparison only; to add sound waves to the spectrum, choose all sources.",
     names=FITS,
     several=True,
 )

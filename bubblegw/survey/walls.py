@@ -32,4 +32,6 @@ def on_sources(shared: Given, columns: Collection[str]) -> list[str]:
         return []
     fact = f"The table has {' and '.join(found)}, but this result assumes runaway walls, and counts only collisions."
     total = "For the total with sound waves and turbulence,"
-    return [FlagAdvice.of(f"{fact} {total} add --sources all.", f"{fact} {total} choose walls that are held by friction.")]
+    return [
+        FlagAdvice.of(f"{fact} {total} add --sources all.", f"{fact} {total} choose walls that are held by friction.")
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from bubblegw.base.checks import Floats, one_of
 from bubblegw.errors import InputError
-from bubblegw.fluid.budget import Budget
+from bubblegw.fluid.budget import EnergyBudget
 from bubblegw.fluid.friction import walls_share
 from bubblegw.today import validity
 from bubblegw.today.description import Description, Values
@@ -22,7 +22,7 @@ OF_FLUID = ("v_wall", "kappa_v", "shell")  # the numbers that only all sources h
 SHARES = ("walls", "fluid_motion", "heat")
 
 
-def energy_budget(described: Description, count: int, epoch: Epoch) -> Budget | None:
+def energy_budget(described: Description, count: int, epoch: Epoch) -> EnergyBudget | None:
     """Return where the energy goes, or None if only the collisions count."""
     if not (walls := described.walls):
         return None
@@ -34,7 +34,7 @@ def energy_budget(described: Description, count: int, epoch: Epoch) -> Budget | 
         vacuum, beta = alpha * described.plasma.energy(epoch.t_star_gev), described.beta_over_h * epoch.h_star_gev
         others = (walls.alpha_inf, walls.alpha_eq, epoch.t_star_gev, vacuum, beta)
         kappa = walls_share(alpha, *(_for_each(each, count) for each in others))
-    return Budget.of(alpha, _for_each(walls.v_wall, count), kappa, walls.fluid)
+    return EnergyBudget.of(alpha, _for_each(walls.v_wall, count), kappa, walls.fluid)
 
 
 class Outcome:
@@ -44,7 +44,7 @@ class Outcome:
     """
 
     def __init__(
-        self, described: Description, count: int, shapes: Shapes, epoch: Epoch, budget: Budget | None = None
+        self, described: Description, count: int, shapes: Shapes, epoch: Epoch, budget: EnergyBudget | None = None
     ) -> None:
         self.described, self.epoch, numbers = described, epoch, vars(epoch) | dict.fromkeys(OF_FLUID)
         self.budget = budget = budget or energy_budget(described, count, epoch)

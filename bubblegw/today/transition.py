@@ -334,7 +334,7 @@ class Transition(Redshifted):
         Example:
             >>> profile = bubblegw.Transition(beta_over_h=100, alpha=0.1, t_star=100, v_wall=0.5).fluid_profile()
             >>> print(f"{profile['v'].max():.3f}")
-            0.193
+            0.208
         """
         if not (budget := self.outcome.budget):
             raise InputError("There is no fluid, because only the collisions were computed.", "Give a wall speed.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from bubblegw.collisions.theory import Theory
 from bubblegw.errors import Remark
-from bubblegw.fluid.budget import UNSIMULATED, Budget
+from bubblegw.fluid.budget import UNSIMULATED, EnergyBudget
 from bubblegw.history.cosmology import PLANCK_MASS_GEV
 
 
@@ -127,7 +127,7 @@ def _facts(attributes: Mapping[str, Any], theory: Theory) -> dict[str, Any]:
     return {**attributes, "theory": theory, "hot_mev": 1e3 * hot}
 
 
-def caveats(attributes: Mapping[str, Any], theory: Theory, budget: Budget | None) -> dict[str, Any]:
+def caveats(attributes: Mapping[str, Any], theory: Theory, budget: EnergyBudget | None) -> dict[str, Any]:
     """Return for each caveat, by its short text, whether it applies."""
     facts = SimpleNamespace(**_facts(attributes, theory), budget=budget)
     possible = (*CAVEATS, *(OF_REHEATING if theory.reheats else ()), *(OF_FLUID if budget else ()))

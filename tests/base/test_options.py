@@ -99,6 +99,7 @@ def test_many_transitions_have_the_attributes_of_one():
         "outcome",
         "converted",
         "fit_omega_h2",
+        "fluid_profile",
         "history",
         "plasma",
         "timeline",

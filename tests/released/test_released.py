@@ -2,8 +2,14 @@
 
 import base64
 import csv
+import io
 import json
+import os
 import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
 from dataclasses import dataclass
 from functools import cache
 from urllib.parse import parse_qsl
@@ -202,6 +208,27 @@ def test_a_saved_scan_is_read_again(release):
     assert_holds(now, answers.read_output(saved.read_text(encoding="utf-8")))
 
 
+@cache
+def keys_on_this_machine():
+    """The keys that release 0.2 gives here, by the frozen ones. They depend on how the processor rounds."""
+    here = bubblegw.Transition(theory="envelope", model="delta", beta_over_h=13, alpha=2, t_nuc=1).history.problem.key
+    if any(here in key for key in store().keys("simulation/")):
+        return {}
+    git = ["git", "archive", "--format=zip", "b01e99e", "bubblegw"]
+    if not shutil.which("git") or (archive := subprocess.run(git, cwd=ROOT, capture_output=True)).returncode:
+        pytest.skip("this processor rounds unlike the one that filled the cache, and git does not have the release")
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+        settings = os.environ | {"PYTHONPATH": folder, "BUBBLEGW_CACHE": folder}
+        return json.loads(subprocess.check_output([sys.executable, answers.FOLDER / "v0_2" / "keys.py"], env=settings))
+
+
+def file_as_on_this_machine():
+    for frozen, local in keys_on_this_machine().items():
+        for key in (key for key in store().keys("") if frozen in key):
+            store().put(key.replace(frozen, local), store().get(key))
+
+
 @pytest.fixture
 def use_cache(tmp_path, monkeypatch):
     """Puts a release's cache in use, and returns a list that collects the keys of what is added to it."""
@@ -209,6 +236,8 @@ def use_cache(tmp_path, monkeypatch):
     def use(release):
         copy = shutil.copytree(answers.FOLDER / release / "cache", tmp_path / "cache")
         monkeypatch.setenv("BUBBLEGW_CACHE", str(copy))
+        if release == "v0_2":
+            file_as_on_this_machine()
         keys, put = [], Store.put
         monkeypatch.setattr(Store, "put", lambda self, key, numbers: keys.append(key) or put(self, key, numbers))
         return keys

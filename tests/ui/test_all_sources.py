@@ -1,6 +1,5 @@
 """Walls that friction holds back, on the pages."""
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -15,7 +14,9 @@ EXAMPLE = {"beta_over_h": 20, "alpha_star": 0.05, "t_nuc": 1000}
 
 def budget(tab):
     """The shares and the regime as they stand under the bar, and the width of the bar's part for motion."""
-    return tab.page.locator(".budget dd").all_inner_texts(), tab.page.locator(".budget .bar > div").nth(1).bounding_box()["width"]
+    return tab.page.locator(".budget dd").all_inner_texts(), tab.page.locator(".budget .bar > div").nth(
+        1
+    ).bounding_box()["width"]
 
 
 def test_the_lessons_frames_are_the_librarys_spectra():
