@@ -10,7 +10,7 @@ import numpy as np
 
 from bubblegw.base.checks import Floats
 from bubblegw.charts import shape, spectrum
-from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, RED, Area, Axis, Chart, Label, Line, Mark
+from bubblegw.charts.marks import BLUE, BROWN, GREEN, GREY, INK, PURPLE, RED, Area, Axis, Chart, Label, Line, Mark
 from bubblegw.charts.numbers import frequency, pretty, temperature
 from bubblegw.collisions.family_tables import family_table
 from bubblegw.collisions.integrals.curve import Curve
@@ -299,19 +299,19 @@ def energy(family: Family, beta_over_h: float) -> Frames:
         *spectrum.detector_curves(("LISA", "DECIGO", "BBO")),
         Line(*outlines_of(runaway, WIDE_K), "dash", name="If the walls ran away", colour=INK),
         replace(_in_legend("Total"), colour=f"{RED}80", width=7),
-        replace(_in_legend("Sound waves"), colour=BLUE, width=2),
-        replace(_in_legend("Turbulence"), colour=GREEN, width=2),
+        replace(_in_legend("Sound waves"), colour=PURPLE, width=2),
+        replace(_in_legend("Turbulence"), colour=BROWN, width=2),
     ]
     across = replace(spectrum.FREQUENCY, limits=(float(f.min()), float(f.max())))
-    top = 30 * max(total.max(), runaway.peak_omega_h2)
+    top = 30 * float(np.max([total.max(), runaway.peak_omega_h2]))
     shares = held.energy_budget
     return Frames(
         Chart(across, replace(spectrum.OMEGA, limits=(top / 1e10, top)), marks),
         WALL_SPEEDS,
         [
             Track(f, total, colour=f"{RED}80", width=7),
-            Track(f, sound, colour=BLUE, width=2),
-            Track(f, turbulence, colour=GREEN, width=2),
+            Track(f, sound, colour=PURPLE, width=2),
+            Track(f, turbulence, colour=BROWN, width=2),
         ],
         {
             "Wall speed": [f"{speed:.2f} c" for speed in WALL_SPEEDS],

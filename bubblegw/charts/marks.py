@@ -13,6 +13,7 @@ from bubblegw.charts.labels import slug
 # After Okabe and Ito's palette for colour-blind readers, with the blue lightened to show on dark pages too.
 RED, BLUE, GREEN, ORANGE, PINK, SKY = "#D55E00", "#1F83C6", "#009E73", "#D99500", "#CC79A7", "#4BA9DE"
 GREY = "#8A8F98"
+PURPLE, BROWN = "#8B5CD6", "#9C7A3C"  # for the fluid's sources, which share a plot with detectors and pins
 INK = "ink"  # the colour of text, whichever the theme
 SERIES = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY)
 

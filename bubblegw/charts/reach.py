@@ -1,6 +1,7 @@
 """Maps of the signal-to-noise ratio over two parameters."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from contourpy import contour_generator
 from bubblegw.base.checks import Floats
 from bubblegw.charts.marks import (
     BLUE,
+    BROWN,
     GREY,
     INK,
     ORANGE,
@@ -80,13 +82,14 @@ def region(
 
 
 def _name_on(
-    line: Line, text: str, x: str, y: str, taken: list[Box], turn: int, is_crowded: bool = False
+    line: Line, text: str, axes: Mapping[str, Axis], taken: list[Box], turn: int, is_crowded: bool = False
 ) -> list[Mark]:
     """Return a label at the best place on a border that is clear of those `taken`, to which its own is added.
 
     A crowded contour has near neighbours on both sides, so its label stands on the line itself.
     """
-    place = [AXES[x].share(line.x), AXES[y].share(line.y)]
+    x, y = axes
+    place = [axes[x].share(line.x), axes[y].share(line.y)]
     inside = np.flatnonzero((np.abs(place[0] - 0.5) < 0.46) & (np.abs(place[1] - 0.5) < 0.46))
     if not inside.size:
         return []
@@ -101,7 +104,7 @@ def _name_on(
         box = label_box(place[0][at], place[1][at] - drop, side, text)
         if box[0] > 0 and box[1] < 1 and not any(overlap(box, other) for other in taken):
             taken.append(box)
-            height = line.y[at] * (AXES[y].limits[0] / AXES[y].limits[1]) ** drop
+            height = line.y[at] * (axes[y].limits[0] / axes[y].limits[1]) ** drop
             return [Label(line.x[at], height, side, name=text, colour=INK if is_crowded else line.colour)]
     return []  # the pointer still reads the SNR there
 
@@ -142,6 +145,10 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
     """Contours of one detector's SNR, or the outline of each of several. `excess` is above 1 where excluded."""
     marks: list[Mark] = []
     taken: list[Box] = []
+    axes = {
+        name: replace(AXES[name], limits=(float(at[0]), float(at[-1]))) if name == "alpha" else AXES[name]
+        for name, at in ((x, grid.x), (y, grid.y))
+    }
     if len(snrs) == 1:
         ((name, snr),) = snrs.items()
         for turn, level in enumerate(threshold * 10.0 ** np.arange(6)):
@@ -152,18 +159,19 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
             marks += [
                 area,
                 line,
-                *_name_on(line, text, x, y, taken, turn, is_crowded=turn > 0 and "beta_over_h" not in (x, y)),
+                *_name_on(line, text, axes, taken, turn, is_crowded=turn > 0 and "beta_over_h" not in (x, y)),
             ]
     else:
         for turn, (name, snr) in enumerate(snrs.items()):
             area, line = region(
                 grid.x, grid.y, snr, threshold, 0.08, name=name, colour=COLOURS.get(name, GREY), legend=False
             )
-            marks += [area, line, *_name_on(line, name, x, y, taken, turn)]
+            marks += [area, line, *_name_on(line, name, axes, taken, turn)]
 
     for name, z, colour, opacity in (
         ("Doubtful", np.where(grid.marked(doubts=True), 2, 0.5), ORANGE, 0.2),
-        ("Outside the model", np.where(grid.marked(doubts=False), 2, 0.5), GREY, 0.38),
+        ("Outside the model", np.where(grid.marked(doubts=False) & ~grid.failed, 2, 0.5), GREY, 0.38),
+        ("No steady flow", np.where(grid.failed, 2, 0.5), BROWN, 0.45),
         ("Excluded", excess, RED, 0.5),
     ):
         if (z > 1).any():
@@ -171,7 +179,7 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
     marks += _too_slow(grid, x, y)
     best = rounded_snr(np.max(list(snrs.values()), axis=0), threshold)
     marks.append(Values(grid.x, grid.y, best, name="SNR" if len(snrs) == 1 else "best SNR", legend=False))
-    return Chart(AXES[x], AXES[y], marks, name="map")
+    return Chart(axes[x], axes[y], marks, name="map")
 
 
 def _too_slow(grid: Map, x: str, y: str) -> list[Mark]:

@@ -79,7 +79,7 @@ THEORY = Choice(
     "Theory",
     "What drives the expansion, and what becomes of the walls.",
     names=THEORIES,
-    unset="paper, but envelope where α is above 1",
+    unset="paper; where α is above 1, envelope, or with all sources dissipative",
     unless=_another_theory,
 )
 COLUMNS: Option[Any] = Option(
@@ -235,9 +235,10 @@ def own_theory_parameters(given: Given) -> tuple[Number, ...]:
 
 
 def _not_of_this_theory(name: str, given: Given) -> str:
-    return (
-        _fixed(given) if isinstance(given[MODEL], History) else f"the theory {named_theory(given).name} has no {name}"
-    )
+    if isinstance(given[MODEL], History):
+        return _fixed(given)
+    owners = (each.name for each in THEORIES.values() if any(option.name == name for option in each.options()))
+    return f"the theory {named_theory(given).name} has no {name}; it needs theory = {' or '.join(owners)}"
 
 
 def theory_parameters() -> tuple[Number, ...]:

@@ -14,6 +14,7 @@ from bubblegw.collisions.options import BOUNCE, MODEL, STRENGTHS, THEORY, named_
 from bubblegw.errors import InputError
 from bubblegw.today.conversion import theory_for
 from bubblegw.today.options import SPEEDS, T_REHEAT, TIMES, VALUES_AT, transition_options
+from bubblegw.today.source_options import V_WALL
 
 MAX_NAME = 40
 
@@ -50,7 +51,7 @@ def legend_name(option: Option[Any], name: str) -> str:
 
 def default_name(given: Given, pins: Sequence[Pin]) -> str:
     """Return a name that tells a spectrum from those that are pinned: first what differs, then its main numbers."""
-    main = (*SPEEDS, *STRENGTHS, *TIMES, T_REHEAT, BOUNCE)
+    main = (V_WALL, *SPEEDS, *STRENGTHS, *TIMES, T_REHEAT, BOUNCE)
     differing = [
         option for option in transition_options() if any(pin.given.get(option) != given.get(option) for pin in pins)
     ]
@@ -106,4 +107,4 @@ _HELP = "Another spectrum to compare with, as 'name=A&beta_over_h=9&alpha=0.1&t_
 PINS = tuple(
     Place(f"pin{n}", "Pin", _HELP, colour=colour) for n, colour in enumerate((BLUE, ORANGE, GREEN, PINK, SKY), 1)
 )
-LABEL = _Name("label", "Name", "What the legend calls the spectrum.", unset="Exact")
+LABEL = _Name("label", "Name", "What the legend calls the spectrum.", unset="Exact; with all sources, Total")

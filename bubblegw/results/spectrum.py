@@ -12,7 +12,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Choice, Given, Numbers, Options
 from bubblegw.base.warn import without_warnings
 from bubblegw.charts import shape, spectrum
-from bubblegw.charts.marks import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, Chart, Mark
+from bubblegw.charts.marks import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PINK, PURPLE, RED, SKY, Chart, Mark
 from bubblegw.charts.numbers import equations
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import SIMULATION
@@ -40,7 +40,7 @@ from bubblegw.today.conversion import theory_for
 from bubblegw.today.fits import FITS
 from bubblegw.today.options import COLLISION, OF_TODAY, T_STAR, VALUES_AT, transition_options
 from bubblegw.today.redshifted import FREQUENCY
-from bubblegw.today.source_options import ALL, KAPPA, source_options
+from bubblegw.today.source_options import ALL, KAPPA, source_options, source_parameters
 from bubblegw.today.sources import COLLISIONS
 from bubblegw.today.transition import Transition
 
@@ -196,7 +196,21 @@ class SpectrumResult(Result):
     @property
     def notes(self) -> list[str]:
         """What always holds for such a result, and so is no warning."""
-        return [FITS_NOTE] if self.has_all_sources else []
+        if not self.has_all_sources:
+            return []
+        notes = [FITS_NOTE]
+        if self.transition.fluid == SHELLS:
+            idle = [each.name for each in source_parameters() if self.given.get(each) not in (None, each.example)]
+            notes += [f"{name} has no effect here, because the fluid radiates as shells." for name in idle]
+        if not self.has_collisions:
+            idle = [each.name for each in theory_parameters() if each in self.given]
+            notes += [f"{name} has no effect here, because no energy stays in the walls." for name in idle]
+        return notes
+
+    @property
+    def has_collisions(self) -> bool:
+        """Whether the collisions are part of the signal. Beside the fluid's sources they may be 0."""
+        return not (self.has_all_sources and self.transition.outcome.collisions.is_silent)
 
     def of_fluid(self) -> dict[str, Any]:
         """Return where the energy went and which source dominates, if the fluid counts."""
@@ -226,10 +240,13 @@ class SpectrumResult(Result):
         )
 
     @property
+    def usual_name(self) -> str:
+        method = self.transition.method
+        return "Total" if self.has_all_sources else "Exact" if method == "quadrature" else method
+
+    @property
     def own(self) -> Series:
-        transition = self.transition
-        usual = "Total" if self.has_all_sources else "Exact" if transition.method == "quadrature" else transition.method
-        name = self.given.get(LABEL) or usual
+        transition, name = self.transition, self.given.get(LABEL) or self.usual_name
         style = {"name": name if transition.curve.final else "Preview", "colour": RED, "width": 3.2}
         if self.has_all_sources:  # a broad band, so that the source which makes most of it shows inside
             style |= {"colour": f"{RED}80", "width": 6.5}
@@ -263,7 +280,7 @@ class SpectrumResult(Result):
             labels[COLLISIONS] = "Collisions of walls and shells"
         return [
             SourceSeries(name, self.transition, {"name": label, "colour": colour, "width": 1.8})
-            for (name, label), colour in zip(labels.items(), cycle((INK, BLUE, GREEN, PINK, SKY)))
+            for (name, label), colour in zip(labels.items(), cycle((INK, PURPLE, BROWN, PINK, SKY)))
             if len(labels) > 1
         ]
 

@@ -11,8 +11,9 @@ from bubblegw.base.options import Given
 from bubblegw.base.warn import without_warnings
 from bubblegw.collisions.options import family, named_theory
 from bubblegw.fluid.budget import SHELLS, SOUND
+from bubblegw.fluid.flow import strongest
 from bubblegw.today.signal import Signal
-from bubblegw.today.source_options import FLUID, has_all_sources
+from bubblegw.today.source_options import FLUID, V_WALL, has_all_sources
 from bubblegw.today.transitions import Transitions, outcomes_of
 from bubblegw.today.validity import applying
 
@@ -64,6 +65,11 @@ def reach_map(x: str, y: str, given: Given) -> Map:
     spans = SPANS | {"beta_over_h": (1.001 * bound, SPANS["beta_over_h"][1])}
     if named_theory(given).reheats:
         spans["alpha_star"] = (SPANS["alpha_star"][0], 0.999)  # at 1 there is no plasma, and so no T_nuc
+    if V_WALL in given and given[V_WALL] < 1:  # far above the strongest steady flow the map would be empty
+        spans["alpha"] = (
+            SPANS["alpha"][0],
+            min(10 * float(strongest(np.array([given[V_WALL]]))[0]), SPANS["alpha"][1]),
+        )
     across, up = (np.geomspace(*spans[name], POINTS) for name in (x, y))
     grid: dict[str, Any] = {x: across, y: up[:, None]}
     more = {"invalid": "nan"} if has_all_sources(given) else {}

@@ -50,7 +50,7 @@ class Scan(ABC):
         self.notes, self.excluded = np.full(count, "", dtype=object), np.zeros(count, dtype=bool)
         numbers = (
             *_OF_BUDGET,
-            *(f"share_{name}" for name in SHARES[1:]),
+            *(f"share_{name}" for name in SHARES),
             *(f"peak_omega_h2_{name}" for name in SOURCES),
         )
         self.fluid = (

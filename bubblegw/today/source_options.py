@@ -88,7 +88,9 @@ ALPHA_EQ: Number = replace(
     help="The friction that grows with the wall's Lorentz factor γ, divided by γ: T³ Σ g² N Δm over the radiation's "
     "energy, for the gauge bosons that gain mass. It goes with alpha_inf.",
     default=0.0,
-    unless=lambda given: _no_friction(given) or ("" if ALPHA_INF in given else "it needs alpha_inf, which may be 0"),
+    unless=lambda given: (
+        _no_friction(given) or ("" if ALPHA_INF in given else "it needs alpha_inf too, which may be 0")
+    ),
 )
 FLUID = Choice(
     "fluid",

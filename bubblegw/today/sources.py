@@ -93,7 +93,7 @@ class Collisions(Source):
 
 
 class _FromTemplate(Signal):
-    _OUTLINE = 10 ** np.concatenate([[-24, -12], np.arange(-8, -2, 0.5), np.arange(-2, 1.05, 0.075), [1.5, 2, 4, 24]])
+    _OUTLINE = 10 ** np.concatenate([[-24, -12], np.arange(-8, -2.1, 0.2), np.arange(-2, 1.05, 0.075), [1.5, 2, 4, 24]])
     _LOG_Y = np.arange(-10, 5, 0.5)  # for the integral over ln f, to 10⁻⁴
 
     def __init__(self, template: Template, event: Event) -> None:

@@ -64,7 +64,7 @@ class Transition(Redshifted):
 
     Keyword Args:
         theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
-            flow. Default: paper, but envelope where α is above 1.
+            flow. Default: paper; where α is above 1, envelope, or with all sources dissipative.
         model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
             `Nucleation`, or for one transition a history such as `custom_history` returns.
         beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is

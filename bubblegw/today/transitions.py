@@ -98,7 +98,7 @@ class Transitions(Redshifted):
             codes, beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions. One of
             collision, percolation, nucleation. Default: collision, but percolation with t_perc or r_star_h.
         theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
-            flow. Default: paper, but envelope where α is above 1.
+            flow. Default: paper; where α is above 1, envelope, or with all sources dissipative.
         model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
             `Nucleation`, or for one transition a history such as `custom_history` returns.
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.

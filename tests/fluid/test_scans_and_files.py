@@ -172,3 +172,20 @@ def test_a_view_is_saved_cited_and_reproduced(view, walls):
     assert ("1903.09642" in result.bibtex()) == ("alpha_inf" in walls) and "2403.03723" in result.bibtex()
     again = SpectrumResult.from_text(result.command_inputs().text(), {})
     assert_allclose(again.snr["LISA"], result.snr["LISA"], rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize(
+    ("flags", "idle"),
+    [
+        ("--alpha 20 --v-wall 1 --turbulence 0.5", "turbulence"),
+        ("--alpha 0.1 --v-wall 0.6 --wall-decay 1", "wall_decay"),
+    ],
+)
+def test_an_option_that_cannot_change_the_sum_is_named(cli, flags, idle):
+    told = cli(f"spectrum --theory dissipative --beta-over-h 100 --t-star 100 {flags}").err
+    assert f"{idle} has no effect here" in told and told.count("has no effect") == 1
+
+
+def test_a_map_for_a_slow_wall_ends_soon_after_the_last_steady_flow(cli):
+    found = json.loads(cli("reach --x alpha --t-nuc 100 --v-wall 0.6 --format json").out)
+    assert 1 < max(filter(None, found["alpha"])) < 1.2 and found["alpha"].count(None) < len(found["alpha"]) / 4

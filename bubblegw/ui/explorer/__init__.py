@@ -27,6 +27,8 @@ from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Slot
 from bubblegw.ui.waiting import wait_for
 
+_ONLY_RUNAWAY = "This assumes that the walls run away. If friction holds them back, sound waves dominate instead."
+
 
 def page() -> None:
     link = session_link(frame.EXPLORER, ExplorerResult, complete, KEPT)
@@ -49,7 +51,7 @@ def page() -> None:
     numbers.small_print(link.result)
     pins.draw(link)
     export_section(link)
-    st.caption(" ".join([*link.result.notes, link.result.theory.about.limits]))
+    st.caption(" ".join([*(link.result.notes or [_ONLY_RUNAWAY]), link.result.theory.about.limits]))
     follow.frames(link)
 
 

@@ -52,8 +52,9 @@ def plots(link: Link[ExplorerResult], under: Callable[[], object]) -> None:
         if check := result.check:
             check.found = status.result if status else shared_queue().peek(check.job(), check.goal)
         _plots(link)
-        with job:
-            _job(link, visitor, status)
+        if result.has_collisions or result.shown == "simulation":  # both checks are of the collisions alone
+            with job:
+                _job(link, visitor, status)
 
     above = st.container()
     under()

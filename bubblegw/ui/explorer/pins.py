@@ -53,7 +53,11 @@ def _name_box(link: Link[ExplorerResult]) -> None:
 
     now, help = _too_long(link) or link.given.get(LABEL) or "", f"{LABEL.help} At most {MAX_NAME} characters."
     st.text_input(
-        "Name of this spectrum", now, help=help, placeholder=LABEL.unset, **binding.bound("box label", now, rename)
+        "Name of this spectrum",
+        now,
+        help=help,
+        placeholder=link.result.usual_name,
+        **binding.bound("box label", now, rename),
     )
     if _too_long(link):
         st.error(
