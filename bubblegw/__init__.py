@@ -1,7 +1,8 @@
 """Gravitational waves from bubble collisions in an expanding Universe, from the integrals of arXiv:2509.16073.
 
 `Transition` gives today's spectrum of one transition, `Transitions` those of many at once, and `shape` the
-dimensionless Δ(k). `DETECTORS` holds a `Detector` by name, for signal-to-noise ratios. Temperatures and Hubble rates
+dimensionless Δ(k). `DETECTORS` holds a `Detector` by name, for signal-to-noise ratios. `infer` fits a pulsar
+array's data, and `forecast` says how well a future detector would do. Temperatures and Hubble rates
 are in GeV, and frequencies in Hz.
 
 Example:
@@ -16,6 +17,9 @@ from bubblegw.detectors import DETECTORS, Detector
 from bubblegw.errors import AccuracyWarning, InputError, JobError, ValidityWarning
 from bubblegw.history.custom import custom_history, delta_history, exponential_history
 from bubblegw.history.nucleation import Nucleation
+from bubblegw.inference.forecasts import Forecast, forecast
+from bubblegw.inference.posterior import Posterior, infer
+from bubblegw.inference.pulsars import PulsarData
 from bubblegw.survey.snr import snr
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
@@ -25,9 +29,12 @@ __all__ = [
     "DETECTORS",
     "AccuracyWarning",
     "Detector",
+    "Forecast",
     "InputError",
     "JobError",
     "Nucleation",
+    "Posterior",
+    "PulsarData",
     "Shape",
     "Transition",
     "Transitions",
@@ -36,6 +43,8 @@ __all__ = [
     "custom_history",
     "delta_history",
     "exponential_history",
+    "forecast",
+    "infer",
     "parameter",
     "shape",
     "snr",

@@ -12,6 +12,7 @@ import numpy as np
 
 from bubblegw.charts import labels
 from bubblegw.charts.marks import INK, MOST_LABELS, Area, Axis, Chart, Classes, Label, Line, Mark, Points
+from bubblegw.charts.numbers import pretty
 
 FORMATS = {"pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png"}
 STYLE: dict[Any, Any] = {
@@ -75,8 +76,11 @@ def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
             panel.set(xscale=_scale(chart.x), xlim=chart.x.limits, yscale=_scale(axis), ylim=axis.limits)
             panel.set_ylabel(labels.as_mathtext(axis.title))
         if ticks := chart.x.ticks:
-            panels[-1].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+            panels[-1].set_xticks(ticks, [printed(pretty(tick, 6)) for tick in ticks])
             panels[-1].tick_params(axis="x", which="minor", labelbottom=False)
+        if named := chart.y.named:
+            panels[0].set_yticks(named, [printed(pretty(tick, 6)) for tick in named])
+            panels[0].tick_params(axis="y", which="minor", labelleft=False)
         panels[-1].set_xlabel(labels.as_mathtext(chart.x.title))
         drawn = [(_draw(panels[int(mark.lower)], mark, size), mark) for mark in chart.marks]
         entries = [(artist, mark.name) for artist, mark in drawn if artist and mark.name and mark.legend]

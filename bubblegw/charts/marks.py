@@ -26,6 +26,7 @@ class Axis:
     title: str  # Unicode, with <i>, <sub> and <sup>
     limits: tuple[float, float]
     log: bool = True
+    named: tuple[float, ...] = ()  # the ticks, where they must not be left to the plotting library
 
     def share(self, values: Any) -> Any:
         """Return where values lie along the axis, which runs from 0 to 1."""
@@ -36,6 +37,8 @@ class Axis:
     @property
     def ticks(self) -> list[float]:
         """For a short logarithmic axis of ordinary numbers, on which only one power of ten would be named."""
+        if self.named:
+            return list(self.named)
         low, high = self.limits
         ticks = (float(f"{step}e{power}") for power in range(-2, 4) for step in (1, 2, 5))
         is_short = self.log and 0.01 <= low < high / 10 < min(10 * low, 500)

@@ -97,7 +97,8 @@ class Screen:
         """Return the chart as the reader sees it."""
 
         def zoomed(axis: Axis) -> Axis:
-            return replace(axis, limits=self.zoom.get(axis_key(chart, axis), axis.limits))
+            limits = self.zoom.get(axis_key(chart, axis))
+            return replace(axis, limits=limits, named=()) if limits else axis
 
         marks = [mark for mark in chart.marks if mark_key(chart, mark) not in self.hidden]
         seen = replace(chart, x=zoomed(chart.x), y=zoomed(chart.y), lower=chart.lower and zoomed(chart.lower))

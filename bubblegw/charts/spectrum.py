@@ -35,6 +35,7 @@ from bubblegw.detectors import (
 )
 from bubblegw.detectors.noise import extragalactic_binaries, galactic_binaries
 from bubblegw.detectors.observation import Observation
+from bubblegw.inference.pulsars import PulsarData
 from bubblegw.today.scaled import WITH_TURN, ScaledShape
 from bubblegw.today.signal import Signal
 
@@ -152,6 +153,17 @@ def observed(names: tuple[str, ...], by: Observation) -> list[Mark]:
     """Those curves as the user has set the observation, and the user's own."""
     own = sensitivity(by.own.name, by.own.frequencies(), by.own.sensitivity(by.threshold), INK, 0.06) if by.own else []
     return [*detector_curves(names, by.years, by.threshold, by.foregrounds), *own]
+
+
+def pulsar_bins(data: PulsarData, size: float = 5.0) -> list[Mark]:
+    """Return each frequency bin of a pulsar array's data, with its median and its 90% interval."""
+    f, (low, median, high) = data.frequency_hz, data.intervals()
+    name = "NANOGrav's bins (our summary)" if data.description["is_summary"] else "Pulsar data, 90%"
+    bars = np.column_stack([low, high, np.full_like(f, np.nan)]).ravel()
+    return [
+        Line(np.repeat(f, 3), bars, width=1.2, name=f"{name}: intervals", group=name, colour=INK, legend=False),
+        Points(f, median, size=size, name=name, colour=INK),
+    ]
 
 
 def level(omega_h2: float, name: str, colour: str) -> list[Mark]:

@@ -3,19 +3,18 @@
 import json
 import os
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from bubblegw.base.checks import quoted
 from bubblegw.base.options import Given, Number, Numbers, Option, read
 from bubblegw.charts import figure_file, shape, spectrum
 from bubblegw.cli.arguments import CLEAR, Command
-from bubblegw.cli.output import WHERE, Output, aligned, tell
+from bubblegw.cli.inference import forecast_command, infer_command
+from bubblegw.cli.output import WHERE, Output, aligned, progress_bar, tell
 from bubblegw.cli.scan import scan_command, scan_options
 from bubblegw.collisions.method_options import METHOD, OF_METHOD, ORDER, SIMULATION
 from bubblegw.collisions.options import BOUNCE, THEORY, shape_options
@@ -25,8 +24,11 @@ from bubblegw.collisions.simulation.run import DEFAULT_K
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_DETECTORS, Observation
 from bubblegw.errors import InputError, JobError
+from bubblegw.inference.forecasts import forecast_options
 from bubblegw.jobs.cache import store
 from bubblegw.jobs.rounds import Progress
+from bubblegw.results.inference import PosteriorResult
+from bubblegw.results.pulsar_data import SETTING, servers_file, shared_data
 from bubblegw.results.reach import ReachResult
 from bubblegw.results.reach_options import map_options
 from bubblegw.results.result import plain, stamped_csv, stamped_json
@@ -48,23 +50,8 @@ ADDRESS: Option[str] = Option(
 )
 
 
-@contextmanager
-def _job_bar(given: Given) -> Iterator[Progress]:
-    """A progress bar that appears once a job has work to do."""
-    name = "Simulation" if given[METHOD] == SIMULATION else "Vegas"
-    bars: list[tqdm] = []
-
-    def show(share: float) -> None:
-        if not bars and share < 1:
-            bars.append(tqdm(total=100, desc=name, bar_format="{l_bar}{bar}| {elapsed}"))
-        for bar in bars:
-            bar.update(max(round(100 * share) - bar.n, 0))
-
-    try:
-        yield show
-    finally:
-        for bar in bars:
-            bar.close()
+def _job_bar(given: Given) -> AbstractContextManager[Progress]:
+    return progress_bar("Simulation" if given[METHOD] == SIMULATION else "Vegas")
 
 
 def shape_command(given: Given) -> None:
@@ -102,7 +89,7 @@ def spectrum_command(given: Given) -> None:
         result = SpectrumResult(given.without(*WHERE), progress)
     tell(result.warnings)
     by = result.observation
-    tell([*result.notes, *result.tail_note], "note")
+    tell([*result.notes, *result.tail_note, *result.loud_note], "note")
     tell([by.own.convention] if by.own else [], "note")
     if output.format != "table":
         output.write([result.export(output.format)])
@@ -188,6 +175,10 @@ def app_command(given: Given) -> None:
             f"address = {quoted(address)} with port = {port} cannot be used: it must be a free port at an address of "
             f"this machine ({getattr(error, 'strerror', None) or error})."
         ) from None
+    try:
+        shared_data(servers_file())
+    except InputError as error:  # now, and not on each visitor's page
+        raise InputError(f"{SETTING} cannot be used. {error}") from None
     from bubblegw.ui.server import serve
 
     package = Path(__file__).resolve().parents[1]
@@ -211,6 +202,16 @@ COMMANDS = {
         scan_command,
     ),
     "reach": Command("SNRs over a plane of two parameters", lambda: (*map_options(), *WHERE), reach_command),
+    "infer": Command(
+        "the posterior of a transition's parameters, from a pulsar array's data",
+        lambda: (*PosteriorResult.command_options(), *WHERE),
+        infer_command,
+    ),
+    "forecast": Command(
+        "the errors with which a future detector would measure a transition's parameters",
+        lambda: (*forecast_options(), *WHERE),
+        forecast_command,
+    ),
     "cache": Command("show or clear the cache", lambda: (CLEAR,), cache_command),
     "app": Command("serve the dashboard", lambda: (PORT, ADDRESS), app_command),
 }

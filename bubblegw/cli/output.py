@@ -5,12 +5,16 @@ import math
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from tqdm import tqdm
 
 from bubblegw.base.checks import one_of, quoted
 from bubblegw.base.options import Choice, Given, Option
 from bubblegw.errors import InputError
+from bubblegw.jobs.rounds import Progress
 from bubblegw.results.result import FORMATS, plain
 
 ROWS_AT_A_TIME = 10_000
@@ -50,6 +54,24 @@ class Output:
 def tell(messages: Iterable[str], kind: str = "warning") -> None:
     for message in messages:
         print(f"{kind}: {_printable(message)}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(name: str) -> Iterator[Progress]:
+    """A progress bar that appears once a job has work to do."""
+    bars: list[tqdm] = []
+
+    def show(share: float) -> None:
+        if not bars and share < 1:
+            bars.append(tqdm(total=100, desc=name, bar_format="{l_bar}{bar}| {elapsed}"))
+        for bar in bars:
+            bar.update(max(round(100 * share) - bar.n, 0))
+
+    try:
+        yield show
+    finally:
+        for bar in bars:
+            bar.close()
 
 
 def _printable(text: str) -> str:

@@ -140,18 +140,22 @@ class Detector:
         """Return the w for which SNR² = Σ w (h²Ω)², with the signal taken at `frequencies()`."""
         return _weights(self.noise, self.band_hz, self._exposure_s)
 
-    def snr(self, omega_h2: Callable[[Floats], Floats]) -> Any:
+    def snr(self, omega_h2: Callable[[Floats], Floats], own_variance: bool = False) -> Any:
         """Return the signal-to-noise ratio [n_det T ∫ df (h²Ω / h²Ω_noise)²]^(1/2), which assumes a weak signal.
 
         Args:
             omega_h2: The signal h²Ω as a function of an array of frequencies in Hz, such as `transition.omega_h2`.
+            own_variance: Whether to add the signal to the noise, which limits the SNR of a loud signal. Default: no.
 
         Returns:
             A number; or an array, if the function gives many signals with the frequencies along the last axis.
         """
         if not callable(omega_h2):
             raise InputError(f"snr needs a function of frequency, such as transition.omega_h2, not {quoted(omega_h2)}.")
-        found = np.sqrt(np.sum(self.weights() * in_unit("omega_h2", omega_h2(self.frequencies()), "") ** 2, axis=-1))
+        signal = in_unit("omega_h2", omega_h2(self.frequencies()), "")
+        if own_variance:
+            signal = signal / (1 + signal / self.noise_omega_h2(self.frequencies()))
+        found = np.sqrt(np.sum(self.weights() * signal**2, axis=-1))
         return found if found.ndim else float(found)
 
     def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:

@@ -1,8 +1,10 @@
 """What has been measured: the LIGO–Virgo–KAGRA limits, the bound on extra radiation and the NANOGrav signal."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +19,9 @@ MAX_DELTA_N_EFF = 0.3  # at 95%, from N_eff = 2.99 ± 0.17 (Planck 2018 with BAO
 MAX_INTEGRATED_OMEGA_H2 = 7 / 8 * (4 / 11) ** (4 / 3) * OMEGA_PHOTON_H2 * MAX_DELTA_N_EFF  # on ∫ h²Ω dln f
 
 # The power law of free slope in NANOGrav's 15-year data, arXiv:2306.16213.
-_NANOGRAV_AMPLITUDE = 6.4e-15
-_NANOGRAV_GAMMA, _NANOGRAV_GAMMA_ERROR = 3.2, 0.6
-_NANOGRAV_SPAN_YEARS, _NANOGRAV_BINS = 16.03, 14
+NANOGRAV_AMPLITUDE = 6.4e-15
+NANOGRAV_GAMMA, _NANOGRAV_GAMMA_ERROR = 3.2, 0.6
+NANOGRAV_SPAN_YEARS, _NANOGRAV_BINS = 16.03, 14
 # Our own estimates: where that fit crosses the one with γ = 13/3, and the half-width of the 90% band there.
 _NANOGRAV_PIVOT_HZ, _NANOGRAV_WAIST_DEX = 5.6e-9, 0.24
 
@@ -69,14 +71,19 @@ LIMITS: Mapping[str, Limit] = Frozen(
 )
 
 
+def power_law(f: Floats, log10_amplitude: Any, gamma: Any) -> Floats:
+    """Return h²Ω = 2π² f² h_c² / (3 H₁₀₀²) for the strain h_c = A (f · 1 yr)^((3−γ)/2), with f in Hz."""
+    return OMEGA_PER_PSD / YEAR_S**2 * np.exp(2 * math.log(10) * log10_amplitude + (5 - gamma) * np.log(f * YEAR_S))
+
+
 def nanograv_band() -> tuple[Floats, Floats, Floats, Floats]:
     """Return frequencies in Hz, then the low, middle and high h²Ω of the NANOGrav 15-year signal.
 
-    The middle is h²Ω = 2π² f² h_c² / (3 H₁₀₀²) with h_c = A (f · 1 yr)^((3−γ)/2), from arXiv:2306.16213.
+    The middle is the power law of arXiv:2306.16213.
     The edges are our own approximation to the 90% range, narrowest at the pivot since A and γ are anti-correlated.
     """
-    f = np.geomspace(1, _NANOGRAV_BINS, 50) / (_NANOGRAV_SPAN_YEARS * YEAR_S)
-    middle = OMEGA_PER_PSD * f**2 * _NANOGRAV_AMPLITUDE**2 * (f * YEAR_S) ** (3 - _NANOGRAV_GAMMA)
+    f = np.geomspace(1, _NANOGRAV_BINS, 50) / (NANOGRAV_SPAN_YEARS * YEAR_S)
+    middle = power_law(f, math.log10(NANOGRAV_AMPLITUDE), NANOGRAV_GAMMA)
     spread = 10 ** np.hypot(_NANOGRAV_WAIST_DEX, _NANOGRAV_GAMMA_ERROR * np.log10(f / _NANOGRAV_PIVOT_HZ))
     return f, middle / spread, middle, middle * spread
 

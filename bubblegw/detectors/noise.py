@@ -73,33 +73,53 @@ class WithForegrounds:
 with_foregrounds = lru_cache(maxsize=64)(WithForegrounds)  # what is computed from one is kept as long as it lives
 
 
-def _triangle(f: Floats, arm_m: float, metrology: Floats | float, acceleration: Floats) -> Floats:
-    """Return a triangle's noise (Robson, Cornish & Liu, arXiv:1803.01944), from noise in m²/Hz and m²/(s⁴ Hz).
+@dataclass(frozen=True, kw_only=True)
+class Triangle:
+    """Three spacecraft (Robson, Cornish & Liu, arXiv:1803.01944). The response has both channels.
 
-    The response has both channels.
+    `metrology` is in m²/Hz, and `acceleration` in m²/(s⁴ Hz).
     """
-    u = 2 * np.pi * f * arm_m / LIGHT_SPEED_M_S
-    instrument = (metrology + 2 * (1 + np.cos(u) ** 2) * acceleration / (2 * np.pi * f) ** 4) / arm_m**2
-    return instrument * (1 + 0.6 * u**2) / (2 * _TRIANGLE_RESPONSE)
+
+    arm_m: float
+    metrology: Noise
+    acceleration: Noise
+
+    def parts(self, f: Floats) -> tuple[Floats, Floats]:
+        """Return what the test masses' acceleration and the optical metrology each add to S."""
+        u = 2 * np.pi * f * self.arm_m / LIGHT_SPEED_M_S
+        per_response = (1 + 0.6 * u**2) / (2 * _TRIANGLE_RESPONSE * self.arm_m**2)
+        displacement = 2 * (1 + np.cos(u) ** 2) * self.acceleration(f) / (2 * np.pi * f) ** 4
+        return displacement * per_response, self.metrology(f) * per_response
+
+    def __call__(self, f: Floats) -> Floats:
+        return np.add(*self.parts(f))
 
 
 def _lisa_acceleration(f: Floats) -> Floats:
     return 3e-15**2 * (1 + (4e-4 / f) ** 2) * (1 + (f / 8e-3) ** 4)
 
 
-def lisa(f: Floats) -> Floats:
-    """Return the noise of Robson, Cornish & Liu, arXiv:1803.01944, without the Galactic foreground."""
-    return _triangle(f, 2.5e9, 1.5e-11**2 * (1 + (2e-3 / f) ** 4), _lisa_acceleration(f))
+def _lisa_metrology(f: Floats) -> Floats:
+    return 1.5e-11**2 * (1 + (2e-3 / f) ** 4)
 
 
-def taiji(f: Floats) -> Floats:
-    """Return LISA's formula with the parameters of Phys. Rev. D 107, 064021."""
-    return _triangle(f, 3e9, 8e-12**2 * (1 + (2e-3 / f) ** 4), _lisa_acceleration(f))
+def _taiji_metrology(f: Floats) -> Floats:
+    return 8e-12**2 * (1 + (2e-3 / f) ** 4)
 
 
-def tianqin(f: Floats) -> Floats:
-    """Return LISA's formula with the parameters of Class. Quantum Grav. 33, 035010."""
-    return _triangle(f, math.sqrt(3) * 1e8, 1e-12**2, 1e-15**2 * (1 + 1e-4 / f))
+def _tianqin_acceleration(f: Floats) -> Floats:
+    return 1e-15**2 * (1 + 1e-4 / f)
+
+
+def _tianqin_metrology(f: Floats) -> Floats:
+    return 1e-12**2 + 0 * f
+
+
+# LISA without the Galactic foreground; Taiji after Phys. Rev. D 107, 064021; TianQin after Class. Quantum Grav. 33,
+# 035010.
+lisa = Triangle(arm_m=2.5e9, metrology=_lisa_metrology, acceleration=_lisa_acceleration)
+taiji = Triangle(arm_m=3e9, metrology=_taiji_metrology, acceleration=_lisa_acceleration)
+tianqin = Triangle(arm_m=math.sqrt(3) * 1e8, metrology=_tianqin_metrology, acceleration=_tianqin_acceleration)
 
 
 def decigo(f: Floats) -> Floats:

@@ -9,6 +9,7 @@ from bubblegw.version import __version__
 
 PAPER, SENSITIVITY, DEGREES_OF_FREEDOM, VEGAS = "2509.16073", "2002.04615", "1803.01038", "2009.05112"
 FOREGROUNDS, FRICTION_AND_SHELLS = "2403.03723", "2208.11697"
+BINARIES, FREE_SPECTRUM = "2306.16219", "2303.15442"
 OF_CURVES = {
     "LISA": "1803.01944",
     "O3": "2101.12130",
@@ -56,6 +57,12 @@ _PAPERS = {
     "2306.16213": (
         "{NANOGrav Collaboration}",
         "The NANOGrav 15 yr data set: evidence for a gravitational-wave background",
+    ),
+    BINARIES: ("{NANOGrav Collaboration}", "The NANOGrav 15 yr data set: search for signals from new physics"),
+    FREE_SPECTRUM: (
+        "Lamb, William G. and Taylor, Stephen R. and van Haasteren, Rutger",
+        "Rapid refitting techniques for Bayesian spectral characterization of the gravitational wave background using "
+        "pulsar timing arrays",
     ),
     "1807.06209": ("{Planck Collaboration}", "Planck 2018 results. VI. Cosmological parameters"),
     "1605.01403": (

@@ -13,9 +13,11 @@ from bubblegw.charts import spectrum
 from bubblegw.charts.marks import Chart
 from bubblegw.charts.screen import OF_SCREEN, axis_key
 from bubblegw.collisions.options import BOUNCE
+from bubblegw.inference.pulsars import PulsarData
 from bubblegw.results import citations
 from bubblegw.results.checks import Check, SimulationCheck, VegasCheck
 from bubblegw.results.comparison import JOB_SEED, PREVIEW, WEAK_CURVE, Comparison
+from bubblegw.results.pulsar_data import OF_DATA, data_of, servers_file, shared_data
 from bubblegw.results.result import with_imports
 from bubblegw.results.series import Series
 from bubblegw.results.spectrum import BESIDE, SHOWN_FITS, F, spectra_in_python
@@ -44,7 +46,11 @@ class ExplorerResult(Comparison):
     @staticmethod
     def options() -> Options:
         checks = (VEGAS, VegasCheck.option, SimulationCheck.option, JOB_SEED)
-        return (*transition_options(), *BESIDE, VIEW, PREVIEW, WEAK_CURVE, *checks, *OF_SCREEN)
+        return (*transition_options(), *BESIDE, VIEW, PREVIEW, WEAK_CURVE, *checks, *OF_DATA, *OF_SCREEN)
+
+    def pulsar_data(self) -> PulsarData:
+        """Return the data that came with the link, or else those that the server offers."""
+        return data_of(self.given) if self.given.only(OF_DATA).keywords() else shared_data(servers_file())
 
     @property
     def view(self) -> View:

@@ -14,7 +14,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given, Options
 from bubblegw.charts import reach, spectrum
 from bubblegw.charts.marks import Chart, Points
-from bubblegw.charts.numbers import equations, snr_text
+from bubblegw.charts.numbers import equations, pretty, snr_text
 from bubblegw.charts.screen import OF_SCREEN
 from bubblegw.collisions.choice import choose_theory, chosen_by_alpha
 from bubblegw.collisions.options import (
@@ -64,10 +64,11 @@ from bubblegw.survey.action_table import GROUP_BY, ActionTable, action_kind, unl
 from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
 from bubblegw.survey.results import Scan
 from bubblegw.survey.scan import PointScan, tables_needed
-from bubblegw.survey.snr import by_detector, excess, signals
+from bubblegw.survey.snr import by_detector, excess, is_overstated, signals
 from bubblegw.tables.files import table_of
 from bubblegw.today.conversion import strong_theory
 from bubblegw.today.options import COLLISION, T_NUC, VALUES_AT
+from bubblegw.today.signal import Signal
 from bubblegw.today.source_options import FLUID, has_all_sources
 from bubblegw.today.validity import applying
 
@@ -127,9 +128,16 @@ class ReachResult(Result):
         parts += [f"Part of the map has no result. {reason}" for reason in reasons]
         return parts + self._remarks
 
-    @property
+    @cached_property
     def notes(self) -> list[str]:
-        return [FITS_NOTE] if has_all_sources(self.given) else []
+        def overstated(signal: Signal) -> dict[str, Floats]:
+            snrs = {name: self.snr[name][~self.map.failed] for name in self.detectors}
+            return {name: 1.0 * is_overstated(signal, self.observation.detectors[name], snrs[name]) for name in snrs}
+
+        loud = {name: self.snr[name][at == 1] for name, at in self.map.of_signal(overstated).items() if (at == 1).any()}
+        found = ", ".join(f"{pretty(snrs.min(), 1)} in {name}" for name, snrs in loud.items())
+        text = f"The signal's own variance would more than halve some SNRs, from about {found}."
+        return [*([FITS_NOTE] if has_all_sources(self.given) else []), *([text] if loud else [])]
 
     @property
     def everywhere(self) -> Given:

@@ -179,8 +179,8 @@ def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, binascii.Error):
         raise InputError(
-            "The file is not a saved view: it must be a whole JSON file as the Explorer, the Reach page, "
-            "`bubblegw spectrum` or `bubblegw reach` writes it."
+            "The file is not a saved view: it must be a whole JSON file as a page writes it, or one of the commands "
+            "`spectrum`, `reach`, `infer` and `forecast`."
         ) from None
 
 
@@ -206,7 +206,9 @@ def _implied_theory(params: Params) -> str:
 
 def with_file_names(given: Given) -> dict[str, str]:
     """As text for use elsewhere, where an upload is a file of that option's name."""
-    return given.text() | {name: f"{name}.csv" for name in given.files() if isinstance(given.keywords()[name], File)}
+    named = {name: value.file_name for name, value in given.keywords().items() if hasattr(value, "file_name")}
+    tables = {name: f"{name}.csv" for name in given.files() if isinstance(given.keywords()[name], File)}
+    return given.text() | named | tables
 
 
 def detectors_in_python(given: Given, by: Observation, names: Iterable[str]) -> str:

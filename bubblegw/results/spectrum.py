@@ -13,7 +13,7 @@ from bubblegw.base.options import Choice, Given, Numbers, Options
 from bubblegw.base.warn import without_warnings
 from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PINK, PURPLE, RED, SKY, Chart, Mark
-from bubblegw.charts.numbers import equations
+from bubblegw.charts.numbers import equations, pretty
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import SIMULATION
 from bubblegw.collisions.methods import minkowski
@@ -29,12 +29,14 @@ from bubblegw.fluid.budget import SHELLS, in_words
 from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.history.background import RADIATION, Family
 from bubblegw.history.models import Exponential
+from bubblegw.inference.pulsars import PulsarData
 from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
 from bubblegw.results.pins import LABEL, PINS, in_pin
+from bubblegw.results.pulsar_data import shared_data
 from bubblegw.results.result import Result, detectors_in_python, indented, keywords, with_imports
 from bubblegw.results.series import FitSeries, Series, SourceSeries
-from bubblegw.survey.snr import is_extrapolated
+from bubblegw.survey.snr import OVERSTATED, is_extrapolated
 from bubblegw.today import percolation
 from bubblegw.today.conversion import theory_for
 from bubblegw.today.fits import FITS
@@ -189,6 +191,19 @@ class SpectrumResult(Result):
         text = f"The SNR in {names} comes mostly from above {above}, where the spectrum is only continued."
         return [text] if self.continued else []
 
+    @cached_property
+    def snr_with_own_variance(self) -> dict[str, float]:
+        """For the detectors in which the usual SNR, that of a weak signal, is more than twice as large."""
+        loud = {name: self.observation.detectors[name] for name, snr in self.snr.items() if snr > 1}
+        limited = {name: each.snr(self.transition.curve_omega_h2, own_variance=True) for name, each in loud.items()}
+        return {name: snr for name, snr in limited.items() if self.snr[name] > OVERSTATED * snr}
+
+    @property
+    def loud_note(self) -> list[str]:
+        found = ", ".join(f"{pretty(snr, 2)} in {name}" for name, snr in self.snr_with_own_variance.items())
+        text = f"This signal is not weak, so the usual SNR overstates it. With the signal's own variance it is {found}."
+        return [text] if found else []
+
     @property
     def has_all_sources(self) -> bool:
         return self.transition.outcome.budget is not None
@@ -298,7 +313,11 @@ class SpectrumResult(Result):
 
     def backdrop(self) -> list[Mark]:
         """Return the marks of the detectors and of the pins."""
-        return [*spectrum.observed(self.curves, self.observation), *marks_of(self.pinned())]
+        bins = spectrum.pulsar_bins(self.pulsar_data(), 3.5) if "NANOGrav" in self.curves else []
+        return [*spectrum.observed(self.curves, self.observation), *bins, *marks_of(self.pinned())]
+
+    def pulsar_data(self) -> PulsarData:
+        return shared_data(None)
 
     def untrusted(self) -> list[Mark]:
         transition = self.transition
@@ -350,8 +369,9 @@ class SpectrumResult(Result):
             **self.of_fluid(),
             "energy_budget": transition.energy_budget,
             "sources": {name: transition.omega_h2(self.frequency_hz, name) for name in transition.outcome.sources},
-            "notes": self.notes,
+            "notes": [*self.notes, *self.loud_note],
             "snr": self.snr,
+            "snr_with_own_variance": self.snr_with_own_variance,
             "detected": self.detected,
             "snr_from_continued_tail": self.continued,
             "continued_above_hz": transition.continued_above_hz,

@@ -14,6 +14,8 @@ from bubblegw.today.signal import Signal
 from bubblegw.today.transitions import Transitions, snrs_of
 
 OVER_CURVE = "over_your_curve"
+OVERSTATED = 2.0  # the factor from which on a note says that the signal's own variance lowers an SNR
+_BLOCKS = 32  # of a detector's band, which hold that factor to a few percent
 
 
 def snr(transitions: Transitions, detector: Detector) -> Floats:
@@ -70,6 +72,22 @@ def by_detector(columns: Mapping[str, Floats], by: Observation) -> dict[str, Flo
 def is_extrapolated(above_hz: Any, detector: Detector) -> Any:
     """Whether an SNR comes mostly from above the frequency `above_hz`, from which on a spectrum is extrapolated."""
     return above_hz < middle_of_a_tail(detector.noise, band_of(detector))
+
+
+def is_overstated(signal: Signal, detector: Detector, snrs: Floats) -> np.ndarray:
+    """Return for each transition whether its own variance lowers its SNR, of `snrs`, by more than `OVERSTATED`."""
+    f, weights = detector.frequencies(), detector.weights()
+    blocks = np.arange(len(f)) * _BLOCKS // len(f)
+    totals = np.bincount(blocks, weights)
+    heard = totals > 0
+    log_f = np.bincount(blocks, weights * np.log(f))[heard] / totals[heard]
+    noise = detector.noise_omega_h2(np.exp(log_f))
+    # Only a signal that rises above the noise somewhere can be overstated so much.
+    loud, found = np.flatnonzero((signal.peak()[1] > noise.min()) & (snrs > 1)), np.zeros(signal.count, dtype=bool)
+    for rows in (loud[start : start + 512] for start in range(0, len(loud), 512)):
+        omega = signal.at(log_f, rows)
+        found[rows] = omega**2 @ totals[heard] > OVERSTATED**2 * (omega / (1 + omega / noise)) ** 2 @ totals[heard]
+    return found
 
 
 def snr_column(detector: str) -> str:

@@ -126,11 +126,11 @@ def one(
     choice(f"choice {option.name}", option.label, labels, now, change, _help(option), widget)
 
 
-def switch(link: Link[Any], option: Choice) -> None:
-    """For `off` and one other name."""
+def switch(link: Link[Any], option: Choice, also: Mapping[str, str | None] = {}) -> None:
+    """For `off` and one other name. The changes in `also` go along."""
     (on,) = {*option.names} - {"off"}
     is_on = link.given.get(option) == on
-    switched = bound(option.name, is_on, lambda yes: link.change(**{option.name: on if yes else "off"}))
+    switched = bound(option.name, is_on, lambda yes: link.change(**also, **{option.name: on if yes else "off"}))
     st.toggle(option.label, is_on, help=_help(option), **switched)
     refusal(option.name)
 

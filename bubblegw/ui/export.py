@@ -12,12 +12,12 @@ from bubblegw.charts import data_file, figure_file
 from bubblegw.charts.figure_file import SIZES
 from bubblegw.charts.marks import Chart
 from bubblegw.errors import InputError
-from bubblegw.results.result import FORMATS, Params, Result, read_saved, stamped_csv
+from bubblegw.results.result import FORMATS, Params, Result, read_saved, stamped_csv, with_file_names
 from bubblegw.ui import binding, controls
-from bubblegw.ui.frame import EXPLORER, REACH, literal
+from bubblegw.ui.frame import EXPLORER, INFER, REACH, literal
 from bubblegw.ui.link import Link, go_to
 
-_PAGES = {"spectrum": EXPLORER, "reach": REACH}
+_PAGES = {"spectrum": EXPLORER, "reach": REACH, "infer": INFER, "forecast": INFER}
 _HELP = {
     "csv": "The data on the screen, with every input.",
     "json": "The data and all options, which can be opened here again.",
@@ -53,7 +53,10 @@ def export_section(link: Link[Any]) -> None:
         command.code(result.command(), "bash", wrap_lines=True)
         cite.code(result.bibtex(), "latex", wrap_lines=True)
         with st.container():
-            if needed := [f"{name}.csv" for name in result.given.files()]:
+            if needed := [
+                with_file_names(result.given)[name] if name == "data" else f"{name}.csv"
+                for name in result.given.files()
+            ]:
                 st.caption(f"The code expects your uploads under the names {', '.join(needed)}.")
         _saved_view()
 
@@ -102,6 +105,7 @@ def _saved_view() -> None:
         binding.refusals().clear()
         try:
             kind, params, files = read_saved(file.getvalue())
+            params |= {"view": kind} if kind == "forecast" else {}  # a command names no view
             go_to(_PAGES[one_of("the file's kind", kind, _PAGES)], params, files, file.name)
         except InputError as error:
             binding.refusals()[name] = f"{quoted(file.name)} was not opened. {error}"

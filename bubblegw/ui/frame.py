@@ -19,8 +19,8 @@ from bubblegw.ui.server import prepare
 from bubblegw.ui.turns import turn
 from bubblegw.ui.waiting import wait_for
 
-_TITLES = {f"pages/{title.lower()}.py": title for title in ("Explorer", "Reach", "Paper", "Learn")}
-EXPLORER, REACH, PAPER, LEARN = _TITLES
+_TITLES = {f"pages/{title.lower()}.py": title for title in ("Explorer", "Reach", "Infer", "Paper", "Learn")}
+EXPLORER, REACH, INFER, PAPER, LEARN = _TITLES
 
 log = logging.getLogger("bubblegw")
 

@@ -14,7 +14,7 @@ PACKAGE = Path(bubblegw.__file__).parent
 FORWARDERS = ["shapes", "theories"]
 LAYERS = [
     "version", "errors", "base", "examples", "tables", "jobs", "history", "collisions", "fluid", "detectors", "today",
-    "survey", "charts", "results", "ui", "cli", *FORWARDERS, "__init__", "__main__",
+    "survey", "inference", "charts", "results", "ui", "cli", *FORWARDERS, "__init__", "__main__",
 ]  # fmt: skip
 
 

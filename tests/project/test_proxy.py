@@ -77,7 +77,9 @@ def assert_guarded(proxy, url, method="GET", headers=None):
         assert proxy.ask(urlsplit(url).path, method, headers, login).status == 401, url
 
 
-@pytest.mark.parametrize("path", ["", "reach", "paper", "learn", "_stcore/health", "_stcore/metrics", "favicon.png"])
+@pytest.mark.parametrize(
+    "path", ["", "reach", "infer", "paper", "learn", "_stcore/health", "_stcore/metrics", "favicon.png"]
+)
 def test_pages_need_the_password(proxy, path):
     assert_guarded(proxy, f"/bubblegw/{path}")
     assert proxy.ask(f"/bubblegw/{path}", login=LOGIN).status == 200

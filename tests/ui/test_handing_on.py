@@ -122,7 +122,7 @@ def test_the_weak_curve_follows_a_drag_only_where_it_is_drawn(tab):
     tab.open("/?theory=envelope&beta_over_h=30&alpha=1e10&t_reheat=500&view=theories").rest()
     assert not tab.trace("Weak")
     drag, paths = tab.hold("alpha"), tab.page.locator(".frame path")
-    for share, curves in ((0.9, 2), (0.2, 3), (0.95, 2)):
+    for share, curves in ((0.9, 3), (0.2, 4), (0.95, 3)):
         drag(share)
         tab.until(lambda curves=curves: paths.count() == 2 * curves)  # each has a solid and a dotted part
     tab.page.mouse.up()

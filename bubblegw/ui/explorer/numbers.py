@@ -41,9 +41,11 @@ def small_print(result: ExplorerResult) -> None:
         comparison(result, "Theory", result.view.beside())
     by, marked = result.observation, result.continued or result.shown == "theories"
     tail = "† This SNR comes mostly from the dotted part of the spectrum, which is only continued. " if marked else ""
+    loud = "".join(f" {text}" for text in result.loud_note)
     own = f" Your curve: {by.own.convention}" if by.own else ""
     frame.note(
-        f"{_in_other_terms(result.transition)}{tail}The signal-to-noise ratios are for {by.time}. {by.convention}{own}"
+        f"{_in_other_terms(result.transition)}{tail}The signal-to-noise ratios are for {by.time}. "
+        f"{by.convention}{loud}{own}"
     )
 
 

@@ -24,6 +24,7 @@ from bubblegw.results.checks import SimulationCheck
 from bubblegw.results.comparison import PREVIEW, PREVIEWS
 from bubblegw.results.explorer import VIEW, ExplorerResult
 from bubblegw.results.pins import PINS, params_of
+from bubblegw.results.pulsar_data import without_missing_data
 from bubblegw.results.result import Files, name_the_theory
 from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS, F
 from bubblegw.today.options import H_NUC, PERCOLATION, R_STAR_H, SPEED, T_NUC, T_PERC, T_REHEAT, times, values_at
@@ -37,17 +38,19 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
     missing = without_missing_upload(params, files, BOUNCE, COLUMNS, T_RATIO)
     notices = [f"{notice} Its place is under Nucleation, at Bounce action." for notice in missing]
     notices += without_missing_upload(params, files, *OWN_CURVE)
+    notices += without_missing_data(params, files)
     notices += _from_command_line(params)
     if params.get(SHOWN_FITS.name) == "":
         del params[SHOWN_FITS.name]
     notices += _without_missing_tables(params, files)
     params.setdefault(NANOGRAV.name, "off" if CURVES.name in params else "auto")
     notices += name_the_theory(params)
-    fill_in(ExplorerResult.options(), params, files, _needed)
+    fill_in(ExplorerResult.options(), params, files, needed_options)
     return notices
 
 
-def _needed(given: Given) -> list[Option[Any]]:
+def needed_options(given: Given) -> list[Option[Any]]:
+    """Return the options that a whole transition must have, each with its example."""
     needed: list[Option[Any]] = [*([] if R_STAR_H in given else [SPEED]), *added_parameters(given)]
     theory = named_theory(given)
     if not any(option in given for option in STRENGTHS):

@@ -1,0 +1,1 @@
+"""What the data say: the posterior from pulsar timing, and forecasts for future detectors."""

@@ -1,0 +1,32 @@
+"""What the grid and the sampler both return: a posterior over the unit cube."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bubblegw.base.checks import Floats
+
+SHARES = np.array([0.05, 0.5, 0.95])  # of the quantiles that are reported
+SAMPLES = 20_000
+
+LogDensity = Callable[[Floats], Floats]  # ln(likelihood × prior) at places [point, parameter] in the unit cube
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """`samples` have equal weights. `quantiles` are [share, parameter]. The errors are numerical, and about one σ."""
+
+    method: str
+    samples: Floats
+    best: Floats
+    quantiles: Floats
+    quantile_errors: Floats  # for each parameter, the largest of the three
+    log_evidence: float
+    log_evidence_error: float
+
+
+def resampled(log_weights: Floats, count: int, random: np.random.Generator) -> np.ndarray:
+    """Return `count` indices, each in proportion to its weight, in a random order. They are evenly spaced."""
+    total = np.cumsum(np.exp(log_weights - log_weights.max()))
+    return random.permutation(np.searchsorted(total, (np.arange(count) + random.random()) / count * total[-1]))

@@ -1,0 +1,130 @@
+"""The Fisher matrix of a spectrum's parameters, and fits to the full likelihood. A place is ln(value/true value)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import qr
+
+from bubblegw.base.checks import Floats
+from bubblegw.base.options import Given
+from bubblegw.base.warn import without_warnings
+from bubblegw.collisions.options import named_theory
+from bubblegw.inference.priors import option_of
+from bubblegw.inference.searches import Search
+from bubblegw.today.transitions import Transitions
+
+STEP = 0.01  # of the derivatives; all is done again with twice as much
+SAME = 0.02  # how closely the two steps must agree on an error
+LEAST_SLOPE_ERROR = 3e-4  # of ∂ ln h²Ω / ∂ ln(parameter), from the interpolation of a table
+FARTHEST = 12.0  # that a fit may move a place
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """The transitions around one, whose options with its theory are `given`, as its `free` parameters vary."""
+
+    given: Given
+    free: tuple[str, ...]
+    search: Search
+
+    @cached_property
+    def values(self) -> Floats:
+        return np.array([self.given.keywords()[name] for name in self.free])
+
+    def bounds(self) -> Floats:
+        """Return the lowest and the highest place of each parameter, as two rows."""
+        ranges = [option_of(name).range(self.given) for name in self.free]
+        ends = np.array([(max(each.low * (1 + 1e-4 * each.above), 1e-300), each.high) for each in ranges]).T
+        return np.clip(np.log(ends) - np.log(self.values), -FARTHEST, FARTHEST)
+
+    def at(self, places: Floats) -> Floats:
+        """Return h²Ω at the search's frequencies for places [point, parameter], with NaN where it is not allowed."""
+        free = dict(zip(self.free, (self.values * np.exp(places)).T, strict=True))
+        with without_warnings():
+            return Transitions(**self.given.keywords() | free, invalid="nan").omega_h2(self.search.frequency_hz)
+
+    def slopes(self, place: Floats, step: float = STEP) -> tuple[Floats, Floats]:
+        """Return h²Ω at a place, and ∂ ln h²Ω / ∂ ln(parameter) as [parameter, frequency].
+
+        At the end of a range, as at κ = 1, the difference is taken to one side.
+        """
+        offsets = step * np.array([-2, -1, 1, 2])[:, None, None] * np.eye(len(place))
+        spectra = self.at(np.vstack([place, place + offsets.reshape(-1, len(place))]))
+        logs = np.log(np.maximum(spectra, 1e-300))
+        far_below, below, above, far_above = (logs[1:] - logs[0]).reshape(4, len(place), -1)
+        central = (8 * (above - below) - (far_above - far_below)) / 12
+        one_sided = np.where(np.isnan(far_above), (far_below - 4 * below) / 2, (4 * above - far_above) / 2)
+        return spectra[0], np.nan_to_num(np.where(np.isnan(central), one_sided, central) / step)
+
+
+@dataclass(frozen=True, eq=False)
+class Information:
+    """The measured `directions` among the places, as rows from the best to the worst, and the σ along each."""
+
+    directions: Floats
+    sigmas: Floats
+
+    @property
+    def covariance(self) -> Floats:
+        return self.directions.T * self.sigmas**2 @ self.directions
+
+    def is_measured(self) -> np.ndarray:
+        """Return for each parameter whether it has no part in the directions that are not measured."""
+        part = np.sqrt(np.maximum(1 - np.sum(self.directions**2, axis=0), 0))
+        return part < np.minimum(np.sqrt(np.diag(self.covariance)) / 2, 0.02) + 1e-7
+
+    def but_the_worst(self) -> "Information":
+        return replace(self, directions=self.directions[:-1], sigmas=self.sigmas[:-1])
+
+    def combinations(self) -> list[tuple[Floats, float]]:
+        """Return products of powers that span the measured directions, each with as few factors as it can have."""
+        if not (count := len(self.sigmas)):
+            return []
+        leading = np.sort(qr(self.directions, pivoting=True)[2][:count])
+        powers = np.linalg.solve(self.directions[:, leading], self.directions)
+        return [(row, float(np.sqrt(row @ self.covariance @ row))) for row in powers]
+
+
+def information(spectra: Spectra) -> Information:
+    """Return what the search would measure, marginalised over its nuisances.
+
+    A direction counts only if it changes the spectrum by more than the table's own error could, and if its σ is the
+    same for two steps of the derivatives.
+    """
+    search, here = spectra.search, np.zeros(len(spectra.free))
+    found = []
+    for step in (STEP, 2 * STEP):
+        truth, slopes = spectra.slopes(here, step)
+        jacobian = search.jacobian(truth, truth, np.vstack([np.ones_like(truth), slopes]), 0 * np.isinf(search.widths))
+        by_height, own, nuisances = np.hsplit(jacobian, [1, 1 + len(here)])
+        found.append(np.linalg.svd(own - nuisances @ np.linalg.lstsq(nuisances, own)[0], full_matrices=False))
+    (_, sizes, directions), (_, again, _) = found
+    floor = max(LEAST_SLOPE_ERROR, named_theory(spectra.given).rtol) * np.linalg.norm(by_height)
+    count = int(np.cumprod((sizes > max(floor, 1e-100)) & (np.abs(again - sizes) <= SAME * sizes)).sum())
+    return Information(directions[:count], 1 / sizes[:count])
+
+
+def best_fit(spectra: Spectra, truth: Floats, held: tuple[Floats, float] | None = None) -> tuple[Floats, float]:
+    """Return the place whose spectrum fits `truth` best, and its 2Δln L. The nuisances are fitted too.
+
+    With `held` = (direction, distance), only places that lie so far along that direction count.
+    """
+    from scipy.optimize import least_squares
+
+    search, count, (low, high) = spectra.search, len(spectra.free), spectra.bounds()
+    direction, distance = held or (np.zeros(count), 1.0)
+    stiff = np.r_[300 * direction / distance, np.zeros(len(search.widths))]  # a penalty holds the distance
+
+    def residuals(at: Floats) -> Floats:
+        found = search.residuals(truth, spectra.at(at[None, :count])[0], at[count:])
+        return np.append(np.nan_to_num(found, nan=1e30), stiff @ at - 300 if held else 0)
+
+    def jacobian(at: Floats) -> Floats:
+        return np.vstack([search.jacobian(truth, *spectra.slopes(at[:count]), at[count:]), stiff])
+
+    reach = np.minimum(4.5 * search.widths, np.inf)
+    start = np.r_[np.clip(distance * direction, low + 1e-6, high - 1e-6), np.zeros(len(reach))]
+    bounds = np.r_[low, -reach], np.r_[high, reach]
+    found = least_squares(residuals, start, jacobian, bounds, x_scale="jac", ftol=1e-4, max_nfev=60)
+    return found.x[:count], float(np.sum(found.fun[:-1] ** 2))

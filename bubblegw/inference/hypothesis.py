@@ -1,0 +1,150 @@
+"""A transition with free parameters, perhaps beside black-hole binaries, as the source of a pulsar array's signal."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from bubblegw.base import budget
+from bubblegw.base.checks import Floats
+from bubblegw.base.memory import owned_cache
+from bubblegw.base.options import Given
+from bubblegw.base.warn import without_warnings
+from bubblegw.collisions.options import family, named_theory
+from bubblegw.collisions.shipped import shipped
+from bubblegw.collisions.theory import Theory
+from bubblegw.detectors.limits import power_law
+from bubblegw.errors import InputError
+from bubblegw.inference import grid, sampler
+from bubblegw.inference.draws import Draws
+from bubblegw.inference.priors import OF_BINARIES, LogUniform, Uniform, log_prior_of_binaries
+from bubblegw.inference.pulsars import PulsarData
+from bubblegw.jobs.cache import store
+from bubblegw.jobs.dispatch import Pending, shared_queue
+from bubblegw.jobs.pieces import Pieces
+from bubblegw.jobs.rounds import Progress
+from bubblegw.today.transitions import Transitions
+from bubblegw.version import __version__
+
+AT_A_TIME = 16_384  # transitions, which bounds memory
+MOST_IN_THIS_PROCESS = 4  # parameters; with more, a run lasts long enough to be worth starting the workers
+
+
+def has_shipped_table(given: Given, theory: Theory) -> bool:
+    """Whether arrays of these transitions are quick in this theory from the first call on, and on any worker."""
+    own = {option.name: given.keywords().get(option.name, option.default) for option in theory.options()}
+    return family(given) in shipped(type(theory)(**own))
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """`fixed` holds the other options of `Transitions`, with the theory. A place is a point of the unit cube."""
+
+    fixed: Given
+    free: tuple[LogUniform, ...]
+    has_binaries: bool
+
+    @cached_property
+    def priors(self) -> tuple[Uniform, ...]:
+        return (*self.free, *(OF_BINARIES if self.has_binaries else ()))
+
+    def values(self, places: Floats) -> dict[str, Any]:
+        """Return each parameter at one place or at several, as [point, parameter]."""
+        return {prior.name: prior.at(along) for prior, along in zip(self.priors, places.T, strict=True)}
+
+    def transitions(self, places: Floats, invalid: str = "nan") -> Transitions:
+        free = {prior.name: prior.at(along) for prior, along in zip(self.free, places.T, strict=False)}
+        with without_warnings():
+            return Transitions(**self.fixed.keywords(), **free, invalid=invalid)
+
+    def binaries(self, places: Floats, frequency_hz: Floats) -> Floats:
+        """Return the binaries' h²Ω as [point, frequency]."""
+        return _power_laws(OF_BINARIES, places[:, -2:], frequency_hz)
+
+    def omega_h2(self, places: Floats, frequency_hz: Floats) -> Floats:
+        """Return the whole signal as [point, frequency]."""
+        found = self.transitions(places).omega_h2(frequency_hz)
+        return found + self.binaries(places, frequency_hz) if self.has_binaries else found
+
+    def log_density(self, data: PulsarData, places: Floats) -> Floats:
+        """Return ln(likelihood × prior). A transition that is not allowed has a likelihood of 0."""
+        parts = (places[start : start + AT_A_TIME] for start in range(0, len(places), AT_A_TIME))
+        found = np.concatenate([data.log_likelihood(self.omega_h2(part, data.frequency_hz)) for part in parts])
+        return found + log_prior_of_binaries(places[:, -2:]) if self.has_binaries else found
+
+    def draws(self, data: PulsarData, seed: int, progress: Progress | None = None) -> Draws:
+        """Return the posterior. On a page a run of the sampler raises `Pending` until the job queue has done it."""
+        if len(self.priors) > grid.MOST_DIMENSIONS:
+            found = self._sampled(data, seed, progress or (lambda share: None))
+        elif budget.current():
+            found = _remembered_grid(data, self, seed)
+        else:
+            found = _on_grid(data, self, seed)
+        if found is None:
+            raise InputError(
+                "The likelihood is 0 throughout the priors: every transition in them is either not allowed, silent, or "
+                "far louder than the data. Move or widen the priors."
+            )
+        return found
+
+    def _sampled(self, data: PulsarData, seed: int, progress: Progress) -> Draws | None:
+        density = partial(self.log_density, data)
+        calls = sampler.runs(density, len(self.priors), seed)
+        if not has_shipped_table(self.fixed, named_theory(self.fixed)):  # only this process has the table
+            if budget.current():
+                raise InputError(
+                    "With more than two free parameters, of which binaries count as two, a page takes only the "
+                    "exponential and delta models, with an energy loss of n = 1. `bubblegw infer` has no such limit."
+                )
+            results = []
+            for done, call in enumerate(calls, 1):
+                results.append(call())
+                progress(done / len(calls))
+            return sampler.combined(density, results, seed)
+        about = [__version__, sorted(self.fixed.keywords().items()), self.priors, data.description | {"name": ""}, seed]
+        job = Pieces(f"posterior/{hashlib.sha256(repr(about).encode()).hexdigest()[:32]}", calls, list)
+        if budget.current():
+            if (stored := shared_queue().peek(job)) is None:
+                raise Pending(job, f"The job queue is sampling the posterior of {named_theory(self.fixed).name}.")
+        elif len(self.priors) > MOST_IN_THIS_PROCESS and job.open(store()).latest is None:
+            stored = shared_queue().wait(Pieces(job.key.removeprefix("pieces/"), calls, list), progress=progress)
+        else:
+            stored = job.run_here(store(), progress)
+        return sampler.combined(density, stored, seed)
+
+
+def _on_grid(data: PulsarData, hypothesis: Hypothesis, seed: int) -> Draws | None:
+    return grid.on_grid(partial(hypothesis.log_density, data), len(hypothesis.priors), seed)
+
+
+_remembered_grid = owned_cache(_on_grid)  # a class opens the same link
+
+
+def _power_laws(priors: tuple[Uniform, ...], places: Floats, frequency_hz: Floats) -> Floats:
+    amplitude, gamma = (prior.at(along)[:, None] for prior, along in zip(priors, places.T, strict=True))
+    return power_law(frequency_hz, amplitude, gamma)
+
+
+@owned_cache
+def binaries_alone(data: PulsarData) -> tuple[float, float]:
+    """Return ln Z of black-hole binaries with no transition, and its numerical error."""
+
+    def log_density(places: Floats) -> Floats:
+        return data.log_likelihood(_power_laws(OF_BINARIES, places, data.frequency_hz)) + log_prior_of_binaries(places)
+
+    found = grid.on_grid(log_density, 2)
+    return (found.log_evidence, found.log_evidence_error) if found else (-np.inf, 0.0)
+
+
+@owned_cache
+def best_power_law(data: PulsarData) -> float:
+    """Return the highest ln L of any power law, which tells a good fit from none."""
+    priors = (Uniform("log10_amplitude", -20, -10), Uniform("gamma", -2, 9))
+
+    def log_likelihood(places: Floats) -> Floats:
+        return data.log_likelihood(_power_laws(priors, places, data.frequency_hz))
+
+    found = grid.on_grid(log_likelihood, 2)
+    return float(log_likelihood(found.best[None])[0]) if found else -np.inf

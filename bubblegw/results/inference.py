@@ -1,0 +1,312 @@
+"""A posterior and a forecast, as a command or the page Infer gives them."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bubblegw.base.options import Choice, Given, Option, Options
+from bubblegw.charts import inference
+from bubblegw.charts.marks import Chart, Line
+from bubblegw.charts.numbers import equations
+from bubblegw.charts.screen import OF_SCREEN
+from bubblegw.collisions.choice import WEAK_UP_TO
+from bubblegw.collisions.options import G_STAR, MODEL, THEORY, named_theory, theory_parameters
+from bubblegw.collisions.theories import THEORIES
+from bubblegw.detectors import YEARS
+from bubblegw.errors import InputError
+from bubblegw.inference.doubts import across_the_priors
+from bubblegw.inference.draws import Draws
+from bubblegw.inference.forecasts import FORECAST_DETECTOR, FREE, Forecaster, forecast_options
+from bubblegw.inference.hypothesis import Hypothesis, has_shipped_table
+from bubblegw.inference.posterior import (
+    BINARIES,
+    SAMPLING_SEED,
+    Posterior,
+    completed,
+    hypothesis_of,
+    hypothesis_options,
+    posterior_of,
+)
+from bubblegw.inference.priors import PRIORS
+from bubblegw.inference.pulsars import BINS
+from bubblegw.inference.searches import InTriangle
+from bubblegw.jobs.dispatch import Pending
+from bubblegw.jobs.rounds import Progress
+from bubblegw.results import citations
+from bubblegw.results.comparison import colour_of
+from bubblegw.results.pulsar_data import DATA, OF_DATA, SUMMARY, data_of
+from bubblegw.results.result import Result, indented, keywords, with_imports
+from bubblegw.today.options import point_options
+from bubblegw.today.source_options import KAPPA
+
+PULSARS, FORECAST = "pulsars", "forecast"
+INFER_VIEW = Choice("view", "View", "What the page Infer shows.", names=(PULSARS, FORECAST), default=PULSARS)
+ACROSS = Choice(
+    "x", "Across", "The free parameter along the plot.", names=inference.TITLES, unset="the first free parameter"
+)
+UP = replace(ACROSS, name="y", label="Up", help="The free parameter up the plot.", unset="the second free parameter")
+_OF_PAGE = (INFER_VIEW, *OF_SCREEN)
+
+
+def plotted(given: Given, names: list[str]) -> list[str]:
+    """Return the one or two of `names` that the plot has on its axes."""
+    for axis in (ACROSS, UP):
+        if axis in given and given[axis] not in names:
+            cause = (
+                f"{axis.name} = {given[axis]} is not allowed: it must be a free parameter, one of {', '.join(names)}."
+            )
+            raise InputError(cause, option=axis.name, value=given[axis])
+    if (x := given.get(ACROSS)) == (y := given.get(UP)) and x:
+        raise InputError(f"x and y are both {x}: they must be two different parameters.", option=UP.name, value=y)
+    rest = [name for name in names if name not in (x, y)]
+    return [name or rest.pop(0) for name in (x, y) if name or rest]
+
+
+def _of_the_transition(given: Given) -> Iterable[str]:
+    yield from named_theory(given).about.references
+    yield from citations.of_sources(given)
+    if G_STAR not in given:
+        yield citations.DEGREES_OF_FREEDOM
+
+
+def _in_words(given: Given) -> str:
+    return ", ".join([f"Theory {given[THEORY]}", f"{given[MODEL]} nucleation", *equations(given, point_options())])
+
+
+class PosteriorResult(Result):
+    kind = "infer"
+
+    def __init__(self, given: Given, progress: Progress | None = None) -> None:
+        given, self._notes = completed(given)
+        super().__init__(given)
+        self.data, self._progress = data_of(given), progress
+        with suppress(Pending):  # what is wrong with the options shows now; a wait shows on the page
+            self.axes = self._axes()
+            _ = self.draws
+
+    @staticmethod
+    def command_options() -> Options:
+        return (*hypothesis_options(), *OF_DATA, SAMPLING_SEED, ACROSS, UP)
+
+    @staticmethod
+    def options() -> Options:
+        return (*PosteriorResult.command_options(), *_OF_PAGE)
+
+    @property
+    def names(self) -> list[str]:
+        """Those of all free parameters, with the binaries'."""
+        return [prior.name for prior in Hypothesis(Given(), self.given[PRIORS], self.given[BINARIES] == "on").priors]
+
+    def _axes(self) -> list[str]:
+        return plotted(self.given, self.names)
+
+    @cached_property
+    def hypothesis(self) -> Hypothesis:
+        return hypothesis_of(self.given)
+
+    @cached_property
+    def draws(self) -> Draws:
+        return self.hypothesis.draws(self.data, self.given[SAMPLING_SEED], self._progress)
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        return posterior_of(self.hypothesis, self.data, self.draws, self._notes)
+
+    @property
+    def warnings(self) -> list[str]:  # type: ignore[override]
+        return list(self.posterior.warnings)
+
+    def in_each_theory(self) -> dict[str, Posterior | Pending]:
+        """Return the posterior in each theory that has these options, holds over the priors and needs no new table."""
+        found: dict[str, Posterior | Pending] = {}
+        for name in THEORIES:
+            try:
+                if posterior := self.posterior if name == self.given[THEORY] else self._in_theory(name):
+                    found[name] = posterior
+            except Pending as pending:
+                found[name] = pending
+        return found
+
+    @cached_property
+    def _in_other_theories(self) -> dict[str, Posterior | None]:
+        return {}
+
+    def _in_theory(self, name: str) -> Posterior | None:
+        if name not in (known := self._in_other_theories):
+            theory, own = THEORIES[name], self.hypothesis
+            other = replace(own, fixed=own.fixed.without(*theory_parameters()).plus({THEORY: name}))
+            try:
+                applies = has_shipped_table(other.fixed, theory)
+                if applies and theory.is_for_weak_transitions:
+                    applies = not np.any(other.transitions(across_the_priors(other)).alpha > WEAK_UP_TO)
+                draws = other.draws(self.data, self.given[SAMPLING_SEED]) if applies else None
+            except InputError:
+                draws = None
+            known[name] = posterior_of(other, self.data, draws, []) if draws else None
+        return known[name]
+
+    def _side(self, name: str) -> inference.Side:
+        n = self.names.index(name)
+        return inference.Side(self.hypothesis.priors[n], self.draws.samples[:, n], self.draws.best[n])
+
+    def chart(self) -> Chart:
+        sides = [self._side(name) for name in self.axes]
+        return inference.contours(*sides) if len(sides) > 1 else inference.marginal(*sides)
+
+    def charts(self) -> dict[str, Chart]:
+        hypothesis, best, bins = self.hypothesis, self.draws.best[None], self.data.frequency_hz
+        f = np.geomspace(bins[0] / 1.6, bins[-1] * 1.6, 60)
+        lines = {"Best fit": hypothesis.omega_h2(best, f)[0]}
+        if hypothesis.has_binaries:
+            lines |= {
+                "Transition": hypothesis.transitions(best).omega_h2(f)[0],
+                "Binaries": hypothesis.binaries(best, f)[0],
+            }
+        spectra = hypothesis.omega_h2(self.draws.samples[:500], f)
+        return {"Posterior": self.chart(), "Best fit": inference.best_fit(self.data, f, spectra, lines)}
+
+    def transition_at(self, values: dict[str, float]) -> Given:
+        """Return the transition with these values. Its other free parameters are those of the nearest sample."""
+        samples, sides = self.posterior.samples, [self._side(name) for name in values]
+        distances = sum(
+            (side.axis(1).share(samples[name]) - side.axis(1).share(value)) ** 2
+            for side, (name, value) in zip(sides, values.items(), strict=True)
+        )
+        nearest = {name: float(each[np.argmin(distances)]) for name, each in samples.items()} | values
+        return self.hypothesis.fixed.plus(
+            {prior: float(f"{nearest[prior.name]:.4g}") for prior in self.hypothesis.free}
+        )
+
+    def columns(self) -> dict[str, Any]:
+        posterior, count = self.posterior, len(self.draws.samples)
+        units = {option.name: option.unit for option in point_options()}
+        samples = {f"{name}_gev" if units.get(name) else name: each for name, each in posterior.samples.items()}
+        stated = {
+            "log_evidence": posterior.log_evidence,
+            "method": posterior.method,
+            "data": self.data.description["name"],
+        }
+        stated["data_sha256"] = self.data.description["sha256"]
+        return samples | {name: [value] * count for name, value in stated.items()}
+
+    def record(self) -> dict[str, Any]:
+        record = {name: value for name, value in vars(self.posterior).items() if name != "samples"}
+        others = {name: each for name, each in self._in_other_theories.items() if each}
+        evidences = {name: each.log_evidence for name, each in others.items()}
+        return record | ({"log_evidence_of_other_theories": evidences} if others else {})
+
+    def charts_on_screen(self) -> list[Chart]:
+        return super().charts_on_screen() if INFER_VIEW in self.given else []  # a command has no screen
+
+    def inputs(self) -> Given:
+        has_file = DATA in self.given and self.given[DATA].word != SUMMARY
+        given = self.given.only(self.command_options()).without(ACROSS, UP, *([] if has_file else [DATA]))
+        return given.with_defaults((BINS, BINARIES, SAMPLING_SEED))
+
+    def parameters(self) -> str:
+        priors = "; ".join(f"{name} {words}" for name, words in self.posterior.priors.items())
+        return f"{_in_words(self.given)}. Priors: {priors}. Data: {self.data.in_words()}"
+
+    def python(self) -> str:
+        given = self.inputs()
+        free = {prior.name: (prior.low, prior.high) for prior in given[PRIORS]}
+        data = [f"data={given[DATA].file_name!r}"] if DATA in given else []
+        arguments = indented([f"free={free!r}", *data, *keywords(given.without(PRIORS, DATA))])
+        return with_imports(f"posterior = bubblegw.infer({arguments})\nsamples = posterior.samples\n")
+
+    def sources(self) -> Iterable[str]:
+        yield from (*_of_the_transition(self.given), citations.OF_CURVES["NANOGrav"], citations.BINARIES)
+        if not self.data.description["is_summary"]:
+            yield citations.FREE_SPECTRUM
+        if self.posterior.method == "vegas":
+            yield citations.VEGAS
+
+
+class ForecastResult(Result):
+    kind = "forecast"
+
+    def __init__(self, given: Given) -> None:
+        self._asked = given
+        with suppress(Pending):
+            given = given.plus({FREE: self.forecaster.spectra.free, THEORY: self.forecaster.forecast.theory})
+        super().__init__(given)
+
+    @staticmethod
+    def options() -> Options:
+        return (*forecast_options(), *_OF_PAGE)
+
+    @cached_property
+    def forecaster(self) -> Forecaster:
+        return Forecaster(self._asked)
+
+    @property
+    def warnings(self) -> list[str]:  # type: ignore[override]
+        return list(self.forecaster.forecast.warnings)
+
+    def charts(self) -> dict[str, Chart]:
+        errors = self._errors()
+        return ({"Errors": errors} if errors else {}) | {"Spectra": self._spectra()}
+
+    def chart(self) -> Chart:
+        return next(iter(self.charts().values()))
+
+    def _errors(self) -> Chart | None:
+        """Of the first two parameters, or where some are degenerate, of the first two combinations."""
+        forecast = self.forecaster.forecast
+        if None in forecast.sigma_ln.values():
+            titles = [f"({each['name']})" for each in forecast.combinations[:2]]
+            powers = np.array([list(each["powers"].values()) for each in forecast.combinations[:2]])
+        else:
+            titles = [inference.TITLES[name].removesuffix(" [GeV]") for name in forecast.sigma_ln][:2]
+            powers = np.eye(len(forecast.sigma_ln))[:2]
+        return (
+            inference.ellipses(titles, powers @ self.forecaster.information.covariance @ powers.T) if titles else None
+        )
+
+    def _spectra(self) -> Chart:
+        forecaster, search = self.forecaster, self.forecaster.spectra.search
+        f, detector = search.frequency_hz, forecaster.detector
+        noises = {f"Noise of {detector.name}": detector.noise_omega_h2(f)}
+        if isinstance(search, InTriangle):
+            noises |= dict(zip(("Galactic binaries", "Extragalactic binaries"), search.foregrounds, strict=True))
+        others = [
+            Line(f, omega, width=1.4, colour=colour_of(THEORIES[name]), name=f"Best fit: {THEORIES[name].label}")
+            for name, omega in forecaster.rivals.items()
+        ]
+        return inference.over_the_noise(f, forecaster.truth, others, noises)
+
+    def columns(self) -> dict[str, Any]:
+        forecast = self.forecaster.forecast
+        columns = {"parameter": list(forecast.values), "value": list(forecast.values.values())}
+        sigmas = {"sigma_ln": np.array(list(forecast.sigma_ln.values()), dtype=float)}
+        return (
+            columns
+            | sigmas
+            | {f"correlation_{n}": row for n, row in zip(forecast.values, forecast.correlation, strict=True)}
+        )
+
+    def record(self) -> dict[str, Any]:
+        return dict(vars(self.forecaster.forecast))
+
+    def charts_on_screen(self) -> list[Chart]:
+        return super().charts_on_screen() if INFER_VIEW in self.given else []  # a command has no screen
+
+    def inputs(self) -> Given:
+        defaults: tuple[Option[Any], ...] = (KAPPA, FORECAST_DETECTOR, YEARS)
+        return self.given.only(forecast_options()).with_defaults(defaults)
+
+    def parameters(self) -> str:
+        return f"{_in_words(self.given)}; {self.given[FORECAST_DETECTOR]} in {self.given[YEARS]:g} yr"
+
+    def python(self) -> str:
+        call = f"bubblegw.forecast({indented(keywords(self.inputs()))})"
+        return with_imports(f"forecast = {call}\nprint(forecast.sigma_ln, forecast.correlation)\n")
+
+    def sources(self) -> Iterable[str]:
+        yield from (*_of_the_transition(self.given), citations.SENSITIVITY)
+        if isinstance(self.forecaster.spectra.search, InTriangle):
+            yield from (citations.OF_CURVES["LISA"], citations.FOREGROUNDS)

@@ -1,0 +1,213 @@
+"""The view Pulsar timing."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from bubblegw.base.checks import as_typed, quoted
+from bubblegw.charts.inference import TITLES
+from bubblegw.charts.labels import as_text
+from bubblegw.charts.numbers import pretty
+from bubblegw.collisions.choice import WEAK_UP_TO
+from bubblegw.collisions.options import ALPHA, model_parameters, theory_parameters
+from bubblegw.collisions.theories import THEORIES
+from bubblegw.errors import InputError, on_page
+from bubblegw.inference.posterior import BINARIES, SAMPLING_SEED, Posterior
+from bubblegw.inference.priors import PRIORS, QUANTITIES, USUAL_RANGES, LogUniform, option_of
+from bubblegw.inference.pulsars import BINS, WHERE_TO_GET
+from bubblegw.jobs.dispatch import Pending
+from bubblegw.results.inference import ACROSS, UP, PosteriorResult
+from bubblegw.results.pulsar_data import DATA, FOLDER, OF_DATA, SUMMARY, UPLOAD
+from bubblegw.today.options import OF_TODAY, SPEEDS, point_options
+from bubblegw.today.source_options import FRICTION, KAPPA
+from bubblegw.ui import binding, controls, frame, settings
+from bubblegw.ui.binding import action
+from bubblegw.ui.frame import literal
+from bubblegw.ui.link import Link, go_to, left_out
+from bubblegw.ui.plot import plot
+from bubblegw.ui.typed import plain_text
+from bubblegw.ui.waiting import wait_for
+
+SYMBOLS = {name: as_text(title) for name, title in TITLES.items()}
+_PLOT, _UPLOADER, _REFUSED = "posterior plot", "pulsar data", "refused pulsar data"
+_WHOLE_PLOTS = {"zoom": None, ACROSS.name: None, UP.name: None}
+_FREE_HELP = "Each gets a log-uniform prior. Two are quick; with more, or with binaries, the job queue samples them."
+
+
+def sidebar(link: Link[PosteriorResult]) -> None:
+    frame.brand("Could a phase transition explain the pulsar arrays' signal?")
+    settings.theory(link, partial(_choose_theory, link))
+    free = [prior.name for prior in link.given[PRIORS]]
+    chosen = binding.bound("free parameters", free, partial(_choose_free, link))
+    st.multiselect(PRIORS.label, USUAL_RANGES, free, SYMBOLS.__getitem__, help=_FREE_HELP, **chosen)
+    controls.refusal("free parameters")
+    for prior in link.given[PRIORS]:
+        _prior(link, prior)
+    with st.container(key="sliders"):
+        settings.sliders(link, (*SPEEDS, *OF_TODAY))
+    controls.switch(link, BINARIES, left_out(ACROSS, UP))
+    _data(link)
+    section = controls.section("More settings", "infer settings")
+    if section.open:
+        with section:
+            controls.box(link, BINS)
+            settings.model(link, lambda name: link.change(**settings.with_model(name)))
+            settings.sliders(link, (*model_parameters(), *theory_parameters()))
+            settings.walls(link)
+            settings.fluid(link)
+            settings.boxes(link, (*point_options(), SAMPLING_SEED))
+
+
+def _as_text(priors: list[Any]) -> str:
+    return ",".join(map(str, priors))
+
+
+def _prior(link: Link[PosteriorResult], prior: LogUniform) -> None:
+    def change(end: int, text: str) -> None:
+        ends = [as_typed(prior.low), as_typed(prior.high)]
+        try:
+            ends[end] = plain_text(option_of(prior.name), text.strip())
+        except InputError as error:
+            link.refuse(on_page(error))
+            return
+        own = f"{prior.name}={':'.join(ends)}"
+        link.change(free=_as_text([own if each.name == prior.name else each for each in link.given[PRIORS]]), zoom=None)
+
+    keys = [f"prior {prior.name} {end}" for end in ("low", "high")]
+    with st.container(horizontal=True, wrap=False):
+        for end, (key, word, value) in enumerate(zip(keys, ("from", "to"), (prior.low, prior.high), strict=True)):
+            now = as_typed(value)
+            st.text_input(
+                literal(f"{SYMBOLS[prior.name]} {word}"), now, **binding.bound(key, now, partial(change, end))
+            )
+    controls.refusal(*keys)
+
+
+def _choose_free(link: Link[PosteriorResult], names: list[str]) -> None:
+    """A new parameter replaces the other ways to say the same. One that is no longer free stays at its best fit."""
+    priors, changes = {prior.name: prior for prior in link.given[PRIORS]}, dict[str, str | None](_WHOLE_PLOTS)
+    with suppress(Pending):  # then the page's example stands in
+        changes |= {name: f"{link.result.posterior.best_fit[name]:.3g}" for name in priors if name not in names}
+    for new in [name for name in names if name not in priors]:
+        (ways,) = (ways for ways in QUANTITIES if new in ways)
+        names = [name for name in names if name == new or name not in ways]
+        changes |= dict.fromkeys(ways) | (left_out(*FRICTION) if new == KAPPA.name else {})
+    if names:
+        link.change(**changes, free=_as_text([priors.get(name, name) for name in names]))
+    else:
+        link.refuse("At least one parameter must be free.")
+
+
+def _choose_theory(link: Link[PosteriorResult], name: str) -> None:
+    """The theory for weak transitions does not reheat, and fails for α above 1."""
+    changes, told = left_out(*theory_parameters()), []
+    if not THEORIES[name].reheats and "t_reheat" in (*link.result.names, *link.params):
+        changes |= _WHOLE_PLOTS | {"free": link.params["free"].replace("t_reheat", "t_star")}
+        changes |= {"t_reheat": None, "t_star": link.params.get("t_reheat")}
+        told.append("A weak transition does not reheat, so T* takes the place of T_rh.")
+    if THEORIES[name].is_for_weak_transitions and (link.given.get(ALPHA) or 0) > WEAK_UP_TO:
+        changes[ALPHA.name] = as_typed(WEAK_UP_TO)
+        told.append("α is now 1, above which this theory fails.")
+    if link.accepts(**changes, theory=name) and told:
+        link.notice(" ".join(told))
+
+
+def _data(link: Link[PosteriorResult]) -> None:
+    """The uploader is emptied at once, and a line says which data are in use."""
+
+    def use(content: bytes, name: str, folder: str | None = None) -> None:
+        link.forget_messages()
+        link.drafts.pop(_REFUSED, None)
+        try:
+            link.attach({DATA.name: content}, data=UPLOAD, data_folder=folder, zoom=None)
+            link.remembered[_UPLOADER] = link.result.data.description["sha256"], name
+        except InputError as error:
+            binding.refusals()[_UPLOADER] = f"{quoted(name)} is not used. {on_page(error)}"
+            if error.option in (FOLDER.name, BINS.name):  # the file is sound, and needs only another setting
+                link.drafts[_REFUSED] = content, name
+
+    def choose_folder(text: str) -> None:
+        if refused := link.drafts.get(_REFUSED):
+            use(refused[0], refused[1], text.strip() or None)
+        else:
+            link.change(data_folder=text.strip() or None)
+
+    help = f"A zip file in ceffyl's format. {WHERE_TO_GET}"
+    uploaded = binding.bound(f"{_UPLOADER} file", None, lambda file: use(file.getvalue(), file.name))
+    st.file_uploader("Your own free spectrum", "zip", help=help, **uploaded)
+    with st.container():
+        controls.refusal(_UPLOADER)
+        chosen = link.given[DATA]
+        if _REFUSED in link.drafts or FOLDER in link.given or (chosen.word != SUMMARY and chosen.data.warnings):
+            controls.box(link, FOLDER, choose_folder)
+        if chosen.word == UPLOAD:
+            checksum, name = link.remembered.get(_UPLOADER, (None, None))
+            source = (
+                quoted(name) if checksum == chosen.data.description["sha256"] else "the file that came with this view"
+            )
+            st.caption(literal(f"In use: {source}. It is not part of the link. The JSON export holds it."))
+            st.button("Remove my data", on_click=action(partial(link.change, **left_out(*OF_DATA))))
+
+
+def results(link: Link[PosteriorResult]) -> None:
+    result = link.result
+    posterior, charts = result.posterior, result.charts()
+    found = [(SYMBOLS[prior.name], _interval(posterior, prior.name)) for prior in result.hypothesis.free]
+    frame.figures([*found, ("ln Bayes factor over binaries", _signed(posterior.log_bayes_factor))], "posterior")
+    left, right = st.columns(2)
+    with left:
+        about = "The posterior's 68% and 95% regions, with the marginals. The figures above give its intervals."
+        plot(link, charts["Posterior"], _PLOT, about, short=True, on_click=partial(_open_click, link))
+    with right:
+        plot(link, charts["Best fit"], "best fit plot", "The best-fitting spectrum over the data.", short=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for axis, now in zip((ACROSS, UP), result.axes, strict=False) if len(result.names) > 2 else ():
+            labels = {name: SYMBOLS[name] for name in result.names}
+            choose = partial(_choose_axis, link, axis.name)
+            controls.choice(f"axis {axis.name}", axis.label, labels, now, choose, axis.help)
+        st.caption("Click on the posterior to open that point in the Explorer. Intervals hold 90%.")
+    _evidences(link)
+    with st.container():
+        frame.tell(posterior.warnings)
+    priors = "; ".join(f"{SYMBOLS[name].removesuffix(' [GeV]')} {words}" for name, words in posterior.priors.items())
+    frame.note(" ".join([f"Data: {result.data.in_words()}. Priors: {priors}.", *posterior.notes]))
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.2f}".replace("-", "−").replace("inf", "∞")
+
+
+def _interval(posterior: Posterior, name: str) -> str:
+    low, median, high = (pretty(posterior.parameters[name][key], 2) for key in ("low", "median", "high"))
+    return f"{median} ({low} to {high})"
+
+
+def _evidences(link: Link[PosteriorResult]) -> None:
+    result, rows = link.result, []
+    free = [prior.name for prior in result.hypothesis.free]
+    found = result.in_each_theory()
+    for name, each in found.items():
+        cells = ["…"] * (len(free) + 2)
+        if isinstance(each, Posterior):
+            evidence = f"{each.log_evidence:.2f} ± {max(each.log_evidence_error, 0.01):.2f}".replace("-", "−")
+            cells = [*(_interval(each, key) for key in free), evidence, _signed(each.log_bayes_factor)]
+        rows.append([THEORIES[name].label, *cells])
+    frame.table(["Theory", *map(SYMBOLS.__getitem__, free), "ln evidence", "ln Bayes factor over binaries"], rows)
+    with st.container():
+        waiting = [each for each in found.values() if isinstance(each, Pending)]
+        wait_for([each.job for each in waiting], waiting[0].what if waiting else "")
+
+
+def _choose_axis(link: Link[PosteriorResult], axis: str, name: str) -> None:
+    axes = dict(zip((ACROSS.name, UP.name), link.result.axes, strict=True))
+    link.change(**{key: name if key == axis else axes[axis] if now == name else now for key, now in axes.items()})
+
+
+def _open_click(link: Link[PosteriorResult]) -> None:
+    if click := st.session_state[_PLOT].click:
+        result = link.result
+        transition = result.transition_at(dict(zip(result.axes, (click["x"], click["y"]), strict=False)))
+        data = result.given.only(OF_DATA)
+        go_to(frame.EXPLORER, transition.text() | data.text(), data.files())

@@ -1,0 +1,3 @@
+from bubblegw.ui import frame, infer
+
+frame.show(infer.page)
