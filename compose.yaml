@@ -26,12 +26,13 @@ services:
   app:
     <<: *service
     ports: ["127.0.0.1:${BUBBLEGW_PORT:-8501}:8501"] # there is no login: put deploy/nginx.conf in front
-    volumes: ["cache:/cache"]
+    volumes: ["cache:/cache", "./deploy/data:/data:ro"]
     networks: [default, dask]
     environment:
       BUBBLEGW_CACHE_MB: ${BUBBLEGW_CACHE_MB:-}
       BUBBLEGW_WORKERS: ${BUBBLEGW_WORKERS:-}
       BUBBLEGW_SCHEDULER: ${BUBBLEGW_SCHEDULER:-}
+      BUBBLEGW_PULSAR_DATA: ${BUBBLEGW_PULSAR_DATA:-}
       STREAMLIT_SERVER_MAX_UPLOAD_SIZE: ${STREAMLIT_SERVER_MAX_UPLOAD_SIZE:-10}
 
   scheduler:

@@ -1,4 +1,6 @@
-"""`make benchmark`. `ARGS` names the parts to run: integrals, actions, arrays, pages, simulation, simulation-errors."""
+"""`make benchmark`. `ARGS` names the parts to run: integrals, actions, arrays, inference, pages, simulation and
+simulation-errors.
+"""
 
 import os
 import sys
@@ -7,14 +9,14 @@ import warnings
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import actions, arrays, freezes, integrals, pages, simulation
+from benchmarks import actions, arrays, freezes, inference, integrals, pages, simulation
 from benchmarks.report import header, row, seconds
 from bubblegw.errors import ValidityWarning
 from tests.support.dashboard import find_chromium
 from tests.support.paths import ROOT
 from tests.support.printed import plain_point
 
-parts = sys.argv[1:] or ["integrals", "actions", "arrays", "pages", "simulation", "simulation-errors"]
+parts = sys.argv[1:] or ["integrals", "actions", "arrays", "inference", "pages", "simulation", "simulation-errors"]
 with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
     warnings.simplefilter("ignore", ValidityWarning)  # random points are often outside the model
     os.environ["BUBBLEGW_CACHE"] = cache
@@ -38,6 +40,8 @@ with tempfile.TemporaryDirectory() as cache, threadpool_limits(1):
         arrays.spectra()
         arrays.scans()
         arrays.all_sources()
+    if "inference" in parts:
+        inference.posteriors(plain)
     if "pages" in parts:
         freezes.files()
         freezes.links()

@@ -14,7 +14,12 @@ from bubblegw.cli.arguments import TABLE
 from bubblegw.cli.commands import COMMANDS
 from bubblegw.collisions.method_options import OF_METHOD, ORDER
 from bubblegw.collisions.options import history_options, shape_options
+from bubblegw.inference.forecasts import FORECAST_DETECTOR, FREE
+from bubblegw.inference.posterior import BINARIES
+from bubblegw.inference.priors import PRIORS
 from bubblegw.results.explorer import ExplorerResult
+from bubblegw.results.inference import ACROSS, INFER_VIEW, UP
+from bubblegw.results.pulsar_data import OF_DATA
 from bubblegw.results.reach import ReachResult
 from bubblegw.today.options import OF_TODAY, R_STAR_H, VALUES_AT
 from bubblegw.today.source_options import source_options
@@ -47,15 +52,20 @@ def page():
             for option in COMMANDS[name].options()
             if option is not TABLE
         ],
-        "The Explorer": ExplorerResult.options(),
+        "The Explorer": [option for option in ExplorerResult.options() if option not in OF_DATA],
         "Maps": ReachResult.options(),
         "The Paper and Learn pages": (*paper.PaperChoices.options(), *learn.LessonChoices.options()),
     }
+    # Some of their names mean something else in a map or a scan, so they are listed again.
+    own = {
+        "Pulsar posteriors": (PRIORS, BINARIES, *OF_DATA, ACROSS, UP, INFER_VIEW),
+        "Forecasts": (FREE, FORECAST_DETECTOR),
+    }
     lines, listed = [INTRODUCTION], set()
-    for title, options in sections.items():
+    for title, options in (sections | own).items():
         lines.append(f"## {title}\n\n| option | meaning | allowed | default |\n|---|---|---|---|")
         for option in options:
-            if option.name not in listed:
+            if option.name not in listed or title in own:
                 listed.add(option.name)
                 name = f"`{option.name}`" + (f" [{option.unit}]" if option.unit else "")
                 cells = (name, option.help, option.allowed, option.when_unset)

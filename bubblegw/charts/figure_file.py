@@ -29,6 +29,7 @@ STYLE: dict[Any, Any] = {
 }
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
+_MARKERS = {"cross": "x", "ring": "o", "down": "v"}
 _SIDES = {
     "above": ((0, 2), "center", "bottom"),
     "below": ((0, -2), "center", "top"),
@@ -162,7 +163,7 @@ def _draw(panel: Any, mark: Mark, size: Size) -> Any:
             return _classified(panel, mark, mark.classes, size)
         diameter = 0.8 * size.stroke * mark.size
         if mark.symbol != "dot":
-            style = {"marker": "x" if mark.symbol == "cross" else "o", "mfc": "none", "mew": 1.4 * size.stroke}
+            style = {"marker": _MARKERS[mark.symbol], "mfc": "none", "mew": 1.4 * size.stroke}
             return panel.plot(mark.x, mark.y, ls="", ms=diameter, color=colour, **style)[0]
         # errorbar adds 0.1 to the zorder of its points. Level with lines, they lie in the order that the page has.
         return panel.errorbar(mark.x, mark.y, mark.error, fmt="o", ms=diameter, color=colour, lw=0.8, mew=0, zorder=1.9)

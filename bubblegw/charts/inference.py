@@ -143,9 +143,12 @@ def best_fit(data: PulsarData, f: Floats, spectra: Floats, lines: Mapping[str, F
     dashes: tuple[Any, ...] = ("solid", "dash", "dot")
     for dash, (name, omega) in zip(dashes, lines.items(), strict=False):
         marks.append(Line(f, omega, dash, 2.6 if dash == "solid" else 1.6, colour=RED, name=name))
-    lowest, median, highest = data.intervals()
-    limits = min(lowest[0], median[0] / 10) / 3, 5 * highest.max()
-    axes = Axis(spectrum.FREQUENCY.title, (f[0], f[-1])), Axis(spectrum.OMEGA.title, limits)
+    lowest, _, highest = data.intervals()
+    limits = float(np.min(np.where(lowest > 0, lowest, highest / 10))) / 5, 5 * float(highest.max())
+    axes = (
+        Axis(spectrum.FREQUENCY.title, (f[0], f[-1]), named=_ticks(f[0], f[-1], True)),
+        Axis(spectrum.OMEGA.title, limits),
+    )
     return Chart(*axes, [*marks, *spectrum.pulsar_bins(data, 6)], name="best-fit")
 
 
@@ -178,4 +181,4 @@ def over_the_noise(f: Floats, truth: Floats, others: Sequence[Line], noises: Map
     quietest, loudest = next(iter(noises.values())).min(), truth.max()
     limits = max(min(quietest, loudest) / 300, 1e-30), 300 * max(quietest, loudest)
     axes = Axis(spectrum.FREQUENCY.title, (f[0], f[-1])), Axis(spectrum.OMEGA.title, limits)
-    return Chart(*axes, [*behind, Line(f, truth, width=5, colour=f"{RED}99", name="Truth"), *others], name="forecast")
+    return Chart(*axes, [*behind, Line(f, truth, width=7, colour=f"{GREY}99", name="Truth"), *others], name="forecast")

@@ -99,7 +99,7 @@ class Points(Mark):
     size: float = 6.0
     classes: Classes | None = None
     details: Sequence[str] = ()
-    symbol: Literal["dot", "cross", "ring"] = "dot"
+    symbol: Literal["dot", "cross", "ring", "down"] = "dot"
 
 
 @dataclass(frozen=True, eq=False)

@@ -156,13 +156,15 @@ def observed(names: tuple[str, ...], by: Observation) -> list[Mark]:
 
 
 def pulsar_bins(data: PulsarData, size: float = 5.0) -> list[Mark]:
-    """Return each frequency bin of a pulsar array's data, with its median and its 90% interval."""
-    f, (low, median, high) = data.frequency_hz, data.intervals()
+    """Return each frequency bin of a pulsar array's data, as a 90% interval or as an upper limit."""
+    f, (low, best, high) = data.frequency_hz, data.intervals()
     name = "NANOGrav's bins (our summary)" if data.description["is_summary"] else "Pulsar data, 90%"
-    bars = np.column_stack([low, high, np.full_like(f, np.nan)]).ravel()
+    seen, bars = low > 0, np.column_stack([low, high, np.full_like(f, np.nan)])
+    others: dict[str, Any] = {"group": name, "legend": not seen.any()}
     return [
-        Line(np.repeat(f, 3), bars, width=1.2, name=f"{name}: intervals", group=name, colour=INK, legend=False),
-        Points(f, median, size=size, name=name, colour=INK),
+        Line(np.repeat(f[seen], 3), bars[seen].ravel(), width=1.1, name=f"{name}: intervals", group=name, legend=False),
+        Points(f[~seen], high[~seen], size=1.5 * size, symbol="down", name=f"{name}: upper limits", **others),
+        Points(f[seen], best[seen], size=size, name=name),
     ]
 
 

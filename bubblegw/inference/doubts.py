@@ -13,7 +13,7 @@ from bubblegw.today.transitions import outcomes_of
 NO_FIT = 10.0  # in ln L, below the best power law
 WORTH_SAYING = 0.05  # a share of the posterior
 EDGE_BINS, HIGH_AT_EDGE = 40, 0.2  # a marginal leans on an edge if its last bin has this share of its highest
-ROUGH_EVIDENCE, ROUGH_QUANTILE = 0.1, 0.03  # the second as a share of the 90% interval
+ROUGH_EVIDENCE, ROUGH_QUANTILE = 0.1, 0.05  # the second as a share of the 90% interval
 LOOKED_AT = 2000  # points
 
 

@@ -15,13 +15,15 @@ LogDensity = Callable[[Floats], Floats]  # ln(likelihood × prior) at places [po
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """`samples` have equal weights. `quantiles` are [share, parameter]. The errors are numerical, and about one σ."""
+    """`samples` have equal weights. `quantiles` and their errors are [share, parameter]. The errors are numerical, and
+    about one σ.
+    """
 
     method: str
     samples: Floats
     best: Floats
     quantiles: Floats
-    quantile_errors: Floats  # for each parameter, the largest of the three
+    quantile_errors: Floats
     log_evidence: float
     log_evidence_error: float
 

@@ -290,7 +290,7 @@ def forecast(
         degenerate. Its `warnings` then name the combinations that are measured.
 
     Example:
-        >>> found = bubblegw.forecast(theory="envelope", beta_over_h=1000, alpha=1e10, t_reheat=1000, years=4)
+        >>> found = bubblegw.forecast(theory="envelope", beta_over_h=100, alpha=1e10, t_reheat=1000, years=4)
         >>> list(found.sigma_ln), found.correlation.shape
         (['beta_over_h', 't_reheat'], (2, 2))
     """

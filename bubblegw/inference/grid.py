@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -26,29 +27,32 @@ class _Level:
     cells: np.ndarray
     logs: Floats
 
-    @property
+    @cached_property
     def log_evidence(self) -> float:
         return float(logsumexp(self.logs)) - self.cells.shape[1] * math.log(self.side)
 
+    @cached_property
     def weights(self) -> Floats:
-        return np.exp(self.logs - logsumexp(self.logs))
+        return (scaled := np.exp(self.logs - self.logs.max())) / scaled.sum()
 
+    @cached_property
     def heavy(self) -> np.ndarray:
-        """Return the cells that together hold all but `LEFT_OUT` of the posterior."""
-        lightest_first = np.argsort(weights := self.weights(), kind="stable")
+        """The cells that together hold all but `LEFT_OUT` of the posterior."""
+        lightest_first = np.argsort(weights := self.weights, kind="stable")
         return self.cells[lightest_first[np.cumsum(weights[lightest_first]) > LEFT_OUT]]
 
+    @cached_property
     def quantiles(self) -> Floats:
         found = []
         for along in self.cells.T:
             slices, which = np.unique(along, return_inverse=True)
-            below = np.cumsum(weights := np.bincount(which, self.weights()))
+            below = np.cumsum(weights := np.bincount(which, self.weights))
             at = np.searchsorted(below, SHARES)
             found.append((slices[at] + 1 - (below[at] - SHARES) / weights[at]) / self.side)
         return np.transpose(found)
 
 
-def on_grid(log_density: LogDensity, dimensions: int, seed: int = 1) -> Draws | None:
+def on_grid(log_density: LogDensity, dimensions: int, seed: int = 1, tolerance: float = TOLERANCE) -> Draws | None:
     """Return the posterior, or None if the density is 0 everywhere. The errors are the changes in the last halving."""
     side = round(FIRST_CELLS ** (1 / dimensions))
     cells = np.indices([side] * dimensions).reshape(dimensions, -1).T
@@ -57,10 +61,10 @@ def on_grid(log_density: LogDensity, dimensions: int, seed: int = 1) -> Draws | 
         return None
     while True:
         coarser, level = level, _halved(level, log_density)
-        quantiles, change = level.quantiles(), abs(level.log_evidence - coarser.log_evidence)
-        errors = np.abs(quantiles - coarser.quantiles()).max(axis=0)
-        has_settled = change < TOLERANCE and np.all(errors < TOLERANCE * np.ptp(quantiles, axis=0))
-        if has_settled or level.side >= FINEST or len(level.heavy()) * 2**dimensions > MOST_CELLS:
+        quantiles, change = level.quantiles, abs(level.log_evidence - coarser.log_evidence)
+        errors = np.abs(quantiles - coarser.quantiles)
+        has_settled = change < tolerance and np.all(errors < tolerance * np.ptp(quantiles, axis=0))
+        if has_settled or level.side >= FINEST or len(level.heavy) * 2**dimensions > MOST_CELLS:
             break
     random = np.random.default_rng(seed)
     samples = (level.cells[resampled(level.logs, SAMPLES, random)] + random.random((SAMPLES, dimensions))) / level.side
@@ -72,12 +76,12 @@ def _halved(level: _Level, log_density: LogDensity) -> _Level:
     """Return the next level. It grows until its heavy cells have all their neighbours, so it follows a ridge."""
     shape, side = [level.side] * level.cells.shape[1], 2 * level.side
     halves, around = (np.array(list(product(steps, repeat=len(shape)))) for steps in ((0, 1), (-1, 0, 1)))
-    done, wanted = np.empty(0, np.intp), level.heavy()
+    done, wanted = np.empty(0, np.intp), level.heavy
     finer = _Level(side, np.empty((0, len(shape)), np.intp), np.empty(0))
     while len(finer.cells) < 10 * MOST_CELLS:
-        distinct = np.column_stack(np.unravel_index(np.unique(np.ravel_multi_index(wanted.T, shape)), shape))
+        distinct = np.column_stack(np.unravel_index(_distinct(np.ravel_multi_index(wanted.T, shape)), shape))
         near = np.ravel_multi_index((distinct[:, None] + around).reshape(-1, len(shape)).T, shape, mode="clip")
-        if not len(new := np.setdiff1d(near, done)):
+        if not len(new := np.setdiff1d(_distinct(near), done, assume_unique=True)):
             break
         done = np.concatenate([done, new])
         cells = (2 * np.column_stack(np.unravel_index(new, shape))[:, None] + halves).reshape(-1, len(shape))
@@ -85,5 +89,11 @@ def _halved(level: _Level, log_density: LogDensity) -> _Level:
         finer = _Level(side, np.concatenate([finer.cells, cells]), np.concatenate([finer.logs, logs]))
         if not np.isfinite(finer.logs).any():  # the density is above 0 only in a sliver that the coarser grid hit
             return level
-        wanted = finer.heavy() // 2
+        wanted = finer.heavy // 2
     return finer
+
+
+def _distinct(numbers: np.ndarray) -> np.ndarray:
+    """Return what np.unique does, several times sooner than its table of hashes."""
+    ordered = np.sort(numbers)
+    return ordered[np.r_[True, ordered[1:] != ordered[:-1]]]

@@ -128,14 +128,14 @@ def _power_laws(priors: tuple[Uniform, ...], places: Floats, frequency_hz: Float
 
 
 @owned_cache
-def binaries_alone(data: PulsarData) -> tuple[float, float]:
-    """Return ln Z of black-hole binaries with no transition, and its numerical error."""
+def binaries_alone(data: PulsarData) -> float:
+    """Return ln Z of black-hole binaries with no transition, to about 0.01."""
 
     def log_density(places: Floats) -> Floats:
         return data.log_likelihood(_power_laws(OF_BINARIES, places, data.frequency_hz)) + log_prior_of_binaries(places)
 
-    found = grid.on_grid(log_density, 2)
-    return (found.log_evidence, found.log_evidence_error) if found else (-np.inf, 0.0)
+    found = grid.on_grid(log_density, 2, tolerance=0.02)
+    return found.log_evidence if found else -np.inf
 
 
 @owned_cache
@@ -146,5 +146,5 @@ def best_power_law(data: PulsarData) -> float:
     def log_likelihood(places: Floats) -> Floats:
         return data.log_likelihood(_power_laws(priors, places, data.frequency_hz))
 
-    found = grid.on_grid(log_likelihood, 2)
+    found = grid.on_grid(log_likelihood, 2, tolerance=0.1)
     return float(log_likelihood(found.best[None])[0]) if found else -np.inf

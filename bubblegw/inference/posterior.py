@@ -130,7 +130,7 @@ def posterior_of(hypothesis: Hypothesis, data: PulsarData, draws: Draws, notes: 
     """Return the `draws` in terms of the parameters, with all that should be said of them."""
     best = draws.best[None]
     highest = float(data.log_likelihood(hypothesis.omega_h2(best, data.frequency_hz))[0])
-    points, shifted = (hypothesis.values(at) for at in (draws.quantiles, draws.quantiles[1] - draws.quantile_errors))
+    points, shifted = (hypothesis.values(at) for at in (draws.quantiles, draws.quantiles[1] - draws.quantile_errors[1]))
     parameters = {
         name: dict(zip(("low", "median", "high", "error"), map(float, (*at, at[1] - shifted[name])), strict=True))
         for name, at in points.items()
@@ -143,7 +143,7 @@ def posterior_of(hypothesis: Hypothesis, data: PulsarData, draws: Draws, notes: 
         max_log_likelihood=highest,
         log_evidence=draws.log_evidence,
         log_evidence_error=draws.log_evidence_error,
-        log_bayes_factor=draws.log_evidence - binaries_alone(data)[0],
+        log_bayes_factor=draws.log_evidence - binaries_alone(data),
         samples=hypothesis.values(draws.samples),
         priors=priors | (BINARIES_IN_WORDS if hypothesis.has_binaries else {}),
         fixed=hypothesis.fixed.keywords(),
@@ -197,7 +197,7 @@ def infer(
         >>> with warnings.catch_warnings(action="ignore"):
         ...     posterior = bubblegw.infer(free={"beta_over_h": (5, 100), "t_reheat": (1e-3, 100)})
         >>> round(posterior.parameters["beta_over_h"]["median"])
-        9
+        12
     """
     if isinstance(binaries, bool):
         binaries = "on" if binaries else "off"

@@ -37,6 +37,7 @@ NAN_LOG_DENSITY = -36.0  # as ceffyl has it, near the numerical floor of the den
 # Errors of log₁₀h²Ω, chosen so that a fit of a power law gives back the 90% ranges of arXiv:2306.16213.
 _SUMMARY_ERRORS = (0.25, 0.26, 0.31, 0.36, 0.43, 0.51, 0.59, 0.68, 0.77, 0.88, 0.99, 1.11, 1.23, 1.37)
 _NINETY = 1.6449  # σ, for 5% on each side
+_UPPER_LIMIT = 4.0  # decades of h²Ω; a bin whose likelihood stays high so far down has detected nothing
 
 
 class _Summary:
@@ -76,9 +77,12 @@ class _Densities:
         return self._terms.ravel()[nearest + nodes * np.arange(bins)].sum(axis=-1)
 
     def intervals(self) -> Floats:
-        below = np.cumsum(np.exp(self._terms), axis=1)
-        nodes = [np.searchsorted(each, each[-1] * np.array([0.05, 0.5, 0.95])) for each in below]
-        return self._first + self._step * np.transpose(nodes)
+        is_near = self._terms >= self._terms.max(axis=1, keepdims=True) - _NINETY**2 / 2
+        last = is_near.shape[1] - 1 - np.argmax(is_near[:, ::-1], axis=1)
+        low, best, high = self._first + self._step * np.array(
+            [is_near.argmax(axis=1), self._terms.argmax(axis=1), last]
+        )
+        return np.array([np.where(low < high - _UPPER_LIMIT, -np.inf, low), best, high])
 
 
 class PulsarData:
@@ -166,7 +170,10 @@ class PulsarData:
         return found if found.ndim else float(found)
 
     def intervals(self) -> Floats:
-        """Return the 5%, 50% and 95% points of h²Ω in each bin, as three rows."""
+        """Return for each bin the lowest, the most likely and the highest h²Ω, as three rows.
+
+        The ends lie where ln L has fallen by 1.35, as for 90% of a Gaussian. The lowest is 0 for an upper limit.
+        """
         return 10 ** self._source.intervals()
 
 

@@ -21,7 +21,7 @@ BATCH = 16_000
 
 
 def points_per_run(dimensions: int) -> int:
-    return {3: 60_000, 4: 80_000, 5: 200_000}.get(dimensions, 300_000)
+    return {3: 80_000, 4: 100_000, 5: 300_000}.get(dimensions, 400_000)
 
 
 def runs(log_density: LogDensity, dimensions: int, seed: int) -> list[Callable[[], Floats]]:
@@ -30,7 +30,7 @@ def runs(log_density: LogDensity, dimensions: int, seed: int) -> list[Callable[[
 
 
 def _run(log_density: LogDensity, dimensions: int, seed: tuple[int, int]) -> Floats:
-    """Return ln Z, then the best place, then samples of equal weight, as one flat array."""
+    """Return ln Z, the best place, the quantiles and then samples of equal weight, as one flat array."""
     import gvar
     import vegas
 
@@ -53,8 +53,10 @@ def _run(log_density: LogDensity, dimensions: int, seed: tuple[int, int]) -> Flo
     batches = [(np.array(x), log_density(np.array(x)), np.log(volume)) for x, volume in integrator.random_batch()]
     places, logs, log_volumes = map(np.concatenate, zip(*batches, strict=True))
     weights = logs + log_volumes
-    kept = resampled(weights if np.isfinite(weights.max()) else log_volumes, SAMPLES // RUNS, random)
-    return np.concatenate([[logsumexp(weights)], places[np.argmax(logs)], places[kept].ravel()])
+    usable = weights if np.isfinite(weights.max()) else log_volumes
+    quantiles = np.quantile(places[resampled(usable, points, random)], SHARES, axis=0)
+    rows = [places[np.argmax(logs)], quantiles, places[resampled(usable, SAMPLES // RUNS, random)]]
+    return np.append(logsumexp(weights), np.vstack(rows))
 
 
 def combined(log_density: LogDensity, results: Sequence[Floats], seed: int) -> Draws | None:
@@ -62,17 +64,16 @@ def combined(log_density: LogDensity, results: Sequence[Floats], seed: int) -> D
     evidences = np.array([result[0] for result in results])
     if not np.isfinite(evidences).any():
         return None
-    places = np.array([result[1:].reshape(1 + SAMPLES // RUNS, -1) for result in results])
-    bests, samples, random = places[:, 0], places[:, 1:], np.random.default_rng(seed)
+    places = np.array([result[1:].reshape(1 + len(SHARES) + SAMPLES // RUNS, -1) for result in results])
+    (bests, quantiles, samples), random = np.split(places, [1, 1 + len(SHARES)], axis=1), np.random.default_rng(seed)
     pooled = np.concatenate(samples)[resampled(np.repeat(evidences, samples.shape[1]), SAMPLES, random)]
-    scatter = np.std(np.quantile(samples, SHARES, axis=1), axis=1, ddof=1).max(axis=0)
     log_evidence = float(logsumexp(evidences)) - math.log(RUNS)
     return Draws(
         "vegas",
         pooled,
-        _climbed(log_density, np.concatenate([bests, pooled[:120]]), random),
-        np.quantile(pooled, SHARES, axis=0),
-        scatter / math.sqrt(RUNS),
+        _climbed(log_density, np.concatenate([bests[:, 0], pooled[:120]]), random),
+        np.average(quantiles, axis=0, weights=np.exp(evidences - log_evidence)),
+        np.std(quantiles, axis=0, ddof=1) / math.sqrt(RUNS),
         log_evidence,
         float(np.std(np.exp(evidences - log_evidence), ddof=1)) / math.sqrt(RUNS),
     )

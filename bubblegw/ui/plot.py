@@ -37,6 +37,7 @@ _SIDES = {
 }
 _SYMBOLS: dict[str, Any] = {
     "dot": {},
+    "down": {"symbol": "triangle-down-open", "line": {"width": 1.2}},
     "cross": {"symbol": "x-thin-open", "line": {"width": 1.6}},
     "ring": {"symbol": "circle-open", "line": {"width": 1.6}},
 }
@@ -97,7 +98,10 @@ def _parts(mark: Mark) -> list[tuple[str, Any]]:
     """Plotly finds a grid's cell to within 10⁻⁹ of its mean width, so a grid of many decades goes in tiles."""
     if not isinstance(mark, Values):
         return [] if isinstance(mark, Label) else [("", mark)]
-    across, up = (np.array_split(np.arange(len(at)), math.ceil(np.ptp(np.log10(at)) / 7)) for at in (mark.x, mark.y))
+    decades = [np.ptp(np.log10(at)) if at.min() > 0 else 1 for at in (mark.x, mark.y)]
+    across, up = (
+        np.array_split(np.arange(size), math.ceil(n / 7)) for size, n in zip(mark.z.shape[::-1], decades, strict=True)
+    )
     tiles = (replace(mark, x=mark.x[i], y=mark.y[j], z=mark.z[np.ix_(j, i)]) for i in across for j in up)
     return [(f"t{n}", tile) for n, tile in enumerate(tiles)]
 

@@ -61,7 +61,10 @@ def test_the_image_has_a_plain_user_a_health_check_and_its_cache_on_a_volume():
     assert "/_stcore/health" in last["HEALTHCHECK"]
     assert f"BUBBLEGW_CACHE={last['VOLUME']}" in last["ENV"].split()
     assert json.loads(last["CMD"]) == ["bubblegw", "app"]  # no shell, which would keep SIGTERM to itself
-    assert COMPOSE["services"]["app"]["volumes"] == [f"{name}:{last['VOLUME']}" for name in COMPOSE["volumes"]]
+    assert COMPOSE["services"]["app"]["volumes"] == [
+        *(f"{name}:{last['VOLUME']}" for name in COMPOSE["volumes"]),
+        "./deploy/data:/data:ro",
+    ]
 
 
 def test_compose_publishes_the_dashboard_on_loopback_and_dask_nowhere():

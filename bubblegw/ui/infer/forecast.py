@@ -13,7 +13,7 @@ from bubblegw.today.options import OF_TODAY, SPEEDS, point_options
 from bubblegw.today.source_options import KAPPA, V_WALL
 from bubblegw.ui import binding, controls, frame, settings
 from bubblegw.ui.binding import action
-from bubblegw.ui.infer.pulsars import SYMBOLS
+from bubblegw.ui.infer.pulsars import SYMBOLS, in_symbols
 from bubblegw.ui.link import Link, go_to
 from bubblegw.ui.plot import plot
 
@@ -59,7 +59,10 @@ def sidebar(link: Link[ForecastResult]) -> None:
 def results(link: Link[ForecastResult]) -> None:
     forecast, charts = link.result.forecaster.forecast, link.result.charts()
     errors = [
-        (SYMBOLS[name].removesuffix(" [GeV]"), "degenerate" if sigma is None else in_percent(sigma))
+        (
+            SYMBOLS[name].removesuffix(" [GeV]"),
+            "degenerate" if sigma is None else in_percent(sigma).replace("to ", "± "),
+        )
         for name, sigma in forecast.sigma_ln.items()
     ]
     snr = f"SNR in {forecast.detector}, with its own variance", pretty(forecast.snr_with_own_variance)
@@ -74,7 +77,7 @@ def results(link: Link[ForecastResult]) -> None:
                 short=True,
             )
     with st.container():
-        frame.tell(forecast.warnings)
+        frame.tell(map(in_symbols, forecast.warnings))
     rows = [
         [
             THEORIES[name].label,
@@ -85,7 +88,7 @@ def results(link: Link[ForecastResult]) -> None:
     ]
     with st.container():
         if rows:
-            header = f"Told from {THEORIES[link.given[THEORY]].about.in_a_sentence}?"
+            header = f"Can it be told from {THEORIES[link.given[THEORY]].about.in_a_sentence}?"
             frame.table(["Other theory", "2Δln L of its best fit", header], rows)
     names = [name for name, _ in errors]
     with st.container():

@@ -1,5 +1,6 @@
 """The view Pulsar timing."""
 
+import re
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -79,9 +80,7 @@ def _prior(link: Link[PosteriorResult], prior: LogUniform) -> None:
     with st.container(horizontal=True, wrap=False):
         for end, (key, word, value) in enumerate(zip(keys, ("from", "to"), (prior.low, prior.high), strict=True)):
             now = as_typed(value)
-            st.text_input(
-                literal(f"{SYMBOLS[prior.name]} {word}"), now, **binding.bound(key, now, partial(change, end))
-            )
+            st.text_input(f"{SYMBOLS[prior.name]} {word}", now, **binding.bound(key, now, partial(change, end)))
     controls.refusal(*keys)
 
 
@@ -170,9 +169,14 @@ def results(link: Link[PosteriorResult]) -> None:
         st.caption("Click on the posterior to open that point in the Explorer. Intervals hold 90%.")
     _evidences(link)
     with st.container():
-        frame.tell(posterior.warnings)
+        frame.tell(map(in_symbols, posterior.warnings))
     priors = "; ".join(f"{SYMBOLS[name].removesuffix(' [GeV]')} {words}" for name, words in posterior.priors.items())
     frame.note(" ".join([f"Data: {result.data.in_words()}. Priors: {priors}.", *posterior.notes]))
+
+
+def in_symbols(text: str) -> str:
+    """Return a message with the parameters' symbols in place of their names."""
+    return re.sub(rf"\b({'|'.join(USUAL_RANGES)})\b", lambda found: SYMBOLS[found[0]].removesuffix(" [GeV]"), text)
 
 
 def _signed(value: float) -> str:
