@@ -11,6 +11,14 @@ from tests.support.queues import library_queue, make_queue, store  # noqa: F401
 threadpool_limits(1)  # the tests run side by side
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Every test with a browser belongs to the slow tier."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(autouse=True, scope="session")
 def private_cache(tmp_path_factory):
     """No test reads the developer's cache or settings."""

@@ -168,6 +168,7 @@ def test_a_models_class_is_told_from_an_instance():
         Transition(**WEAK, model=PlainRamp)
 
 
+@pytest.mark.slow
 def test_a_model_with_its_own_parameter_reaches_everywhere(monkeypatch, cli, tmp_path):
     truth = {power: Transition(**WEAK, model=Ramp(power)).peak_omega_h2 for power in (1, 2)}
     assert truth[1] != truth[2]

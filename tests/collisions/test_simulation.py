@@ -116,6 +116,7 @@ def test_the_table_is_the_integral_over_a_walls_life(wall_decay):
 
 
 @pytest.mark.parametrize("theory", THEORIES)
+@pytest.mark.slow
 def test_it_agrees_with_the_integrals_of_its_own_theory_only(theory):
     options = {"theory": theory, **QUICK, **THEORIES[theory]}
     found, exact = shape(K, method="simulation", rtol=0.2, **options), shape(K, **options)

@@ -129,6 +129,7 @@ def test_a_table_of_bsmpt_has_a_total(cli):
     assert rows[0]["peak_omega_h2_sound_waves"] > 0 == rows[0]["kappa"] and "too slow to run away" in rows[0]["note"]
 
 
+@pytest.mark.slow
 def test_a_scan_of_actions(cli):
     line = f"scan {(FILES / 'many-actions.csv').as_posix()} --group-by 1,2 --theory envelope --format json"
     alone, slow, shells = (

@@ -60,6 +60,7 @@ class Workbench(Pool):
     ("visitors", "seconds"), [(["bob"], 1.5), (["bob"] * 8, 1.5), (["bob"] * 8, 0.25), (list("abcdefgh"), 0.5)]
 )
 @pytest.mark.parametrize("batches", [8, 40])
+@pytest.mark.slow
 def test_a_job_gets_its_share_behind_long_ones(make_queue, monkeypatch, visitors, seconds, batches):
     bench = Workbench()
     monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=lambda: bench.now))

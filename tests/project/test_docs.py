@@ -69,14 +69,12 @@ def test_the_examples_in_help():
     assert runner.failures == 0 and runner.tries > 25
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("notebook", sorted((ROOT / "docs").glob("*.ipynb")), ids=lambda path: path.name)
-def test_notebooks_run_and_are_stored_without_outputs(notebook, tmp_path, monkeypatch):
+def test_notebooks_are_stored_without_outputs(notebook):
+    """`make docs` runs them, and fails if one of their own assertions does."""
     cells = [cell for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == "code"]
     assert all(cell["outputs"] == [] and cell["execution_count"] is None for cell in cells)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    exec("\n".join("".join(cell["source"]) for cell in cells), {"__name__": __name__})  # they check their own results
+    assert any(line.startswith("assert") for cell in cells for line in cell["source"])
 
 
 def test_equations_are_cited_by_number():

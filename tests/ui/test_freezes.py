@@ -28,6 +28,7 @@ WEAK = {"beta_over_h": "20", "alpha_star": "0.05", "t_nuc": "1000"}
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_a_costly_file_is_read_or_refused(name):
     make, expected = FILES[name]
     if isinstance(expected, int):

@@ -41,6 +41,7 @@ def state(app):
     ids=str,
 )
 @pytest.mark.parametrize("view", ["spectrum", "theories", "shape", "history", "orders"])
+@pytest.mark.slow
 def test_a_link_is_kept_and_completed(query, view):
     app = opened(**query, view=view)
     assert not app.error
