@@ -39,5 +39,6 @@ jobs:
       - id: chrome
         uses: browser-actions/setup-chrome@v1
       - run: python -m pytest -n 2 --dist loadfile --no-loadscope-reorder # as `make test`, which Windows lacks
+      - run: python -m pytest -m slow tests/ui/test_explorer.py -k opens_on_an_example
         env:
           BUBBLEGW_CHROMIUM: ${{ steps.chrome.outputs.chrome-path }}

@@ -30,11 +30,19 @@ _BINS, _SMOOTHING = 60, 1.3  # across the samples, and in bins
 _STRIP = (1.02, 1.2)  # where a marginal stands, beside a prior that runs from 0 to 1
 
 
+def product_title(powers: Mapping[str, float], titles: Mapping[str, str]) -> str:
+    """Return a product of the parameters' powers as the title of an axis."""
+    factors = ((titles[name].removesuffix(" [GeV]"), round(power, 2)) for name, power in powers.items())
+    shown = (f"({title})<sup>{power:g}</sup>" if power != 1 else title for title, power in factors if power)
+    return f"[{' '.join(shown).replace('<sup>-', '<sup>−')}]"
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """One parameter of a plot, with its samples and its best fit as places from 0 to 1 in its prior."""
 
     prior: Uniform
+    title: str
     places: Floats
     best: float
 
@@ -73,9 +81,7 @@ class Side:
 
     def axis(self, reach: float) -> Axis:
         low, high = map(float, self.along([0, 1]))
-        return Axis(
-            TITLES[self.prior.name], (low, float(self.along(reach))), self.is_log, _ticks(low, high, self.is_log)
-        )
+        return Axis(self.title, (low, float(self.along(reach))), self.is_log, _ticks(low, high, self.is_log))
 
 
 def _ticks(low: float, high: float, is_log: bool) -> tuple[float, ...]:

@@ -137,7 +137,7 @@ def detector_curves(
             f, low, _, high = nanograv_band()
             marks += [
                 Area(np.r_[f, f[::-1]], np.r_[low, high[::-1]], 0.4, name=name, colour=ORANGE, legend=False),
-                Label(4 * f[-1], high[-1], "above left", name="NANOGrav signal", colour=ORANGE),
+                Label(1.2 * f[-1], 2 * high[-1], "above right", name="NANOGrav signal", colour=ORANGE),
             ]
         else:
             marks += level(MAX_INTEGRATED_OMEGA_H2, "ΔN_eff bound", GREY)

@@ -73,6 +73,8 @@ def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, G
     if unknown:
         is_file = found.command == "spectrum" and not unknown[0].startswith("-") and "." in unknown[0]
         hint = ": a table of points goes to `bubblegw scan`" if is_file else ""
+        if "=" in unknown[0] and not unknown[0].startswith("-"):
+            hint = ": the items of a list need commas between them, and no spaces"
         commands.choices[found.command].error(f"{' '.join(unknown)} does not apply to {found.command}{hint}")
     params = {name: value for name, value in vars(found).items() if value is not None}
     command = known[params.pop("command")]

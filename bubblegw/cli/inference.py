@@ -37,6 +37,8 @@ def forecast_command(given: Given) -> None:
     forecast = result.forecaster.forecast
     tell(forecast.warnings)
     tell(forecast.notes, "note")
+    if output.format in figure_file.FORMATS and "Errors" not in result.charts():
+        tell(["No error is measured, so the figure shows the spectra."], "note")
     if output.format != "table":
         output.write([result.export(output.format)])
         return

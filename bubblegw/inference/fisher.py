@@ -60,10 +60,14 @@ class Spectra:
 
 @dataclass(frozen=True, eq=False)
 class Information:
-    """The measured `directions` among the places, as rows from the best to the worst, and the σ along each."""
+    """The measured `directions` among the places, as rows from the best to the worst, and the σ along each.
+
+    It `has_kink` if a direction is left out because its σ depends on the step of the derivative.
+    """
 
     directions: Floats
     sigmas: Floats
+    has_kink: bool
 
     @property
     def covariance(self) -> Floats:
@@ -101,8 +105,9 @@ def information(spectra: Spectra) -> Information:
         found.append(np.linalg.svd(own - nuisances @ np.linalg.lstsq(nuisances, own)[0], full_matrices=False))
     (_, sizes, directions), (_, again, _) = found
     floor = max(LEAST_SLOPE_ERROR, named_theory(spectra.given).rtol) * np.linalg.norm(by_height)
-    count = int(np.cumprod((sizes > max(floor, 1e-100)) & (np.abs(again - sizes) <= SAME * sizes)).sum())
-    return Information(directions[:count], 1 / sizes[:count])
+    is_large = sizes > max(floor, 1e-100)
+    count = int(np.cumprod(is_large & (np.abs(again - sizes) <= SAME * sizes)).sum())
+    return Information(directions[:count], 1 / sizes[:count], has_kink=count < is_large.sum())
 
 
 def best_fit(spectra: Spectra, truth: Floats, held: tuple[Floats, float] | None = None) -> tuple[Floats, float]:
@@ -123,8 +128,17 @@ def best_fit(spectra: Spectra, truth: Floats, held: tuple[Floats, float] | None 
     def jacobian(at: Floats) -> Floats:
         return np.vstack([search.jacobian(truth, *spectra.slopes(at[:count]), at[count:]), stiff])
 
-    reach = np.minimum(4.5 * search.widths, np.inf)
-    start = np.r_[np.clip(distance * direction, low + 1e-6, high - 1e-6), np.zeros(len(reach))]
-    bounds = np.r_[low, -reach], np.r_[high, reach]
-    found = least_squares(residuals, start, jacobian, bounds, x_scale="jac", ftol=1e-4, max_nfev=60)
-    return found.x[:count], float(np.sum(found.fun[:-1] ** 2))
+    # The solver's first step is as long as its starting vector, so all variables are counted from −1 and not from 0.
+    reach = 4.5 * search.widths
+    start = np.r_[np.clip(distance * direction, low + 1e-3, high - 1e-3), np.zeros(len(reach))]
+    bounds = np.r_[low, -reach] + 1, np.r_[high, reach] + 1
+    found = least_squares(
+        lambda at: residuals(at - 1),
+        start + 1,
+        lambda at: jacobian(at - 1),
+        bounds,
+        x_scale="jac",
+        ftol=1e-5,
+        max_nfev=80,
+    )
+    return found.x[:count] - 1, float(np.sum(found.fun[:-1] ** 2))

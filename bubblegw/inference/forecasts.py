@@ -17,7 +17,16 @@ from bubblegw.errors import InputError, Remark
 from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.inference.fisher import Information, Spectra, best_fit, information
 from bubblegw.inference.hypothesis import has_shipped_table
-from bubblegw.inference.priors import QUANTITIES, SPEEDS, TIMES, USUAL_RANGES, checked_names, names_in, option_of
+from bubblegw.inference.priors import (
+    QUANTITIES,
+    SPEEDS,
+    TIMES,
+    USUAL_RANGES,
+    checked_names,
+    names_in,
+    on_definitions,
+    option_of,
+)
 from bubblegw.inference.searches import InNetwork, search_of
 from bubblegw.today.conversion import theory_for
 from bubblegw.today.options import COLLISION, T_REHEAT, T_STAR, point_options, values_at
@@ -143,6 +152,7 @@ class Forecaster:
         combinations, degeneracy = _degeneracy(found, free, is_measured, correlation)
         theories, left_out = self._other_theories()
         notes = [f"The errors are marginalised over {self.spectra.search.assumptions}.", *left_out]
+        notes += on_definitions(self.spectra.given)
         return Forecast(
             sigma_ln={name: float(x) if x == x else None for name, x in zip(free, sigmas, strict=True)},
             correlation=correlation,
@@ -154,7 +164,13 @@ class Forecaster:
             theory=self.spectra.given[THEORY],
             detector=detector.name,
             years=detector.years,
-            warnings=(*self._of_the_transition(), *degeneracy, *self._not_gaussian(), *self._too_loud(snr, limited)),
+            warnings=(
+                *self._too_faint(snr),
+                *self._of_the_transition(),
+                *degeneracy,
+                *self._not_gaussian(),
+                *self._too_loud(snr, limited),
+            ),
             notes=(*notes, *([FITS_NOTE] if has_all_sources(self.spectra.given) else [])),
         )
 
@@ -181,6 +197,10 @@ class Forecaster:
             return []
         text = f"At one σ the full likelihood gives 2Δln L = {' and '.join(f'{x:.2g}' for x in rises)} in place of 1."
         return [Remark.of(brief, f"{brief} {text}")]
+
+    def _too_faint(self, snr: float) -> list[str]:
+        text = f"{self.detector.name} would not detect this signal: its SNR is {snr:.2g}. The errors then mean nothing."
+        return [Remark.of("The detector would not detect this signal.", text)] if snr < 1 else []
 
     def _too_loud(self, snr: float, limited: float) -> list[str]:
         if not isinstance(self.spectra.search, InNetwork) or snr <= NEAR_THE_NOISE * limited:
@@ -254,10 +274,13 @@ def _degeneracy(
         text = f"The parameters are nearly degenerate. What is measured far better than any one of them is {listed}."
     else:
         names = ", ".join(name for name, measured in zip(free, is_measured, strict=True) if not measured)
-        text = (
-            f"The fit is degenerate, so there is no error for {names}: along one direction or more, the spectrum "
-            f"changes too little to tell from its numerical error. What is measured is {listed or 'nothing'}."
+        why = (
+            "the error would depend on the step of the derivative, as it does at a kink in the spectrum's formulas"
+            if found.has_kink
+            else "along one direction or more, the spectrum changes too little to tell from its numerical error"
         )
+        measured = f" What is measured is {listed}." if listed else ""
+        text = f"The fit is degenerate, so there is no error for {names}: {why}.{measured}"
     return combinations, [Remark.of("Some parameters are degenerate.", text)]
 
 

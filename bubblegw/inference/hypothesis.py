@@ -50,14 +50,19 @@ class Hypothesis:
     def priors(self) -> tuple[Uniform, ...]:
         return (*self.free, *(OF_BINARIES if self.has_binaries else ()))
 
+    @property
+    def somewhere(self) -> Given:
+        """The options of one of the transitions, which tell how they are all described."""
+        return self.fixed.plus({prior: prior.high for prior in self.free})
+
     def values(self, places: Floats) -> dict[str, Any]:
         """Return each parameter at one place or at several, as [point, parameter]."""
         return {prior.name: prior.at(along) for prior, along in zip(self.priors, places.T, strict=True)}
 
-    def transitions(self, places: Floats, invalid: str = "nan") -> Transitions:
+    def transitions(self, places: Floats) -> Transitions:
         free = {prior.name: prior.at(along) for prior, along in zip(self.free, places.T, strict=False)}
         with without_warnings():
-            return Transitions(**self.fixed.keywords(), **free, invalid=invalid)
+            return Transitions(**self.fixed.keywords(), **free, invalid="nan")
 
     def binaries(self, places: Floats, frequency_hz: Floats) -> Floats:
         """Return the binaries' h²Ω as [point, frequency]."""

@@ -1,6 +1,7 @@
 """The posterior of a transition's parameters, given a pulsar array's data."""
 
 import os
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,7 +20,7 @@ from bubblegw.history.background import RADIATION
 from bubblegw.inference import doubts
 from bubblegw.inference.draws import Draws
 from bubblegw.inference.hypothesis import Hypothesis, best_power_law, binaries_alone
-from bubblegw.inference.priors import BINARIES_IN_WORDS, PRIORS, SPEEDS, STRENGTHS, TIMES, option_of
+from bubblegw.inference.priors import BINARIES_IN_WORDS, PRIORS, SPEEDS, STRENGTHS, TIMES, on_definitions, option_of
 from bubblegw.inference.pulsars import BINS, PulsarData
 from bubblegw.jobs.rounds import Progress
 from bubblegw.today.options import point_options
@@ -70,9 +71,14 @@ def completed(given: Given) -> tuple[Given, list[str]]:
 def hypothesis_of(given: Given) -> Hypothesis:
     """Return what the `completed` options say, or raise an InputError if no transition in the priors is allowed."""
     found = Hypothesis(given.only(point_options()), given[PRIORS], given[BINARIES] == "on")
-    transitions = found.transitions(places := doubts.across_the_priors(found))
+    for quantity, ways in (("speed", SPEEDS), ("strength", STRENGTHS), ("temperature", TIMES)):
+        if {*ways}.isdisjoint(found.somewhere.keywords()):
+            raise InputError(f"The {quantity} is missing: give {' or '.join(ways[:2])} a value, or add one to free.")
+    transitions = found.transitions(doubts.across_the_priors(found))
     if np.isnan(transitions.amplitude).all():
-        found.transitions(places, invalid="raise")  # which says why
+        reason = Counter(transitions.reasons).most_common(1)[0][0]
+        advice = f"Here α is {as_typed(given[ALPHA])}: give another value, or free it." if ALPHA in given else ""
+        raise InputError(f"No transition within these priors exists. {reason}", advice or "Move the priors.")
     if (
         has_all_sources(transitions.given) and FLUID not in given
     ):  # a change of fluid would be a step that is no physics
@@ -156,7 +162,11 @@ def posterior_of(hypothesis: Hypothesis, data: PulsarData, draws: Draws, notes: 
             *doubts.of_the_posterior(hypothesis, draws),
             *doubts.of_the_numerics(draws),
         ),
-        notes=(*notes, *([f"All points use fluid = {fluid}. {FITS_NOTE}"] if fluid else [])),
+        notes=(
+            *notes,
+            *on_definitions(hypothesis.somewhere),
+            *([f"All points use fluid = {fluid}. {FITS_NOTE}"] if fluid else []),
+        ),
     )
 
 
@@ -178,7 +188,7 @@ def infer(
     Args:
         free: The free parameters with the ends of their log-uniform priors, as {"beta_over_h": (5, 100)} or as
             "beta_over_h=5:100". They may be the speed, the strength, the temperature, `kappa` and `v_wall`. Default:
-            β/H* from 5 to 100 and the temperature from 1 MeV to 100 GeV, unless they are given.
+            β/H* from 5 to 100 and T_rh from 1 MeV to 100 GeV, unless they are given.
         data: A `PulsarData`, or the path of a free spectrum. Default: a summary of NANOGrav's published power law.
         bins: With a path or the summary, how many of the lowest frequencies are used. Default: 14.
         data_folder: With a path, the name of one of several free spectra in it.

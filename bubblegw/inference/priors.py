@@ -10,7 +10,7 @@ import numpy as np
 from bubblegw.base.checks import Floats, Range, as_typed, one_of, quoted
 from bubblegw.base.options import Given, Number, Option
 from bubblegw.errors import InputError
-from bubblegw.today.options import per_point_options
+from bubblegw.today.options import COLLISION, per_point_options, values_at
 
 # What can be free, with the prior that a name alone gets.
 USUAL_RANGES = {
@@ -19,9 +19,9 @@ USUAL_RANGES = {
     "alpha": (0.01, 100.0),
     "alpha_star": (0.01, 0.99),
     "t_reheat": (1e-3, 100.0),
-    "t_star": (1e-3, 100.0),
-    "t_perc": (1e-3, 100.0),
-    "t_nuc": (1e-3, 100.0),
+    "t_star": (1e-5, 100.0),  # a supercooled transition happens far below T_rh
+    "t_perc": (1e-5, 100.0),
+    "t_nuc": (1e-5, 100.0),
     "h_nuc": (1e-24, 1e-14),
     "kappa": (0.01, 1.0),
     "v_wall": (0.1, 1.0),
@@ -39,6 +39,16 @@ SPEEDS, STRENGTHS, TIMES = QUANTITIES[:3]
 def option_of(name: str) -> Number:
     """Return the option that a free parameter stands for."""
     return next(option for option in per_point_options() if option.name == name)
+
+
+def on_definitions(given: Given) -> list[str]:
+    """Return a note if the speed and the strength are in another code's definitions."""
+    if (moment := values_at(given)) == COLLISION:
+        return []
+    return [
+        f"The speed and the strength hold at {moment}, where β/H is T d(S₃/T)/dT. Warnings name β/H* and α at the "
+        "collisions, to which they are converted."
+    ]
 
 
 @dataclass(frozen=True)

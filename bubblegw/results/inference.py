@@ -40,7 +40,7 @@ from bubblegw.results import citations
 from bubblegw.results.comparison import colour_of
 from bubblegw.results.pulsar_data import DATA, OF_DATA, SUMMARY, data_of
 from bubblegw.results.result import Result, indented, keywords, with_imports
-from bubblegw.today.options import point_options
+from bubblegw.today.options import COLLISION, point_options, values_at
 from bubblegw.today.source_options import KAPPA
 
 PULSARS, FORECAST = "pulsars", "forecast"
@@ -66,6 +66,11 @@ def plotted(given: Given, names: list[str]) -> list[str]:
     return [name or rest.pop(0) for name in (x, y) if name or rest]
 
 
+def _titles(given: Given) -> dict[str, str]:
+    """In another code's definitions the speed is not our β/H*."""
+    return inference.TITLES | ({} if values_at(given) == COLLISION else {"beta_over_h": "<i>β</i>/<i>H</i>"})
+
+
 def _of_the_transition(given: Given) -> Iterable[str]:
     yield from named_theory(given).about.references
     yield from citations.of_sources(given)
@@ -84,8 +89,8 @@ class PosteriorResult(Result):
         given, self._notes = completed(given)
         super().__init__(given)
         self.data, self._progress = data_of(given), progress
+        self.axes = plotted(given, self.names)
         with suppress(Pending):  # what is wrong with the options shows now; a wait shows on the page
-            self.axes = self._axes()
             _ = self.draws
 
     @staticmethod
@@ -101,8 +106,9 @@ class PosteriorResult(Result):
         """Those of all free parameters, with the binaries'."""
         return [prior.name for prior in Hypothesis(Given(), self.given[PRIORS], self.given[BINARIES] == "on").priors]
 
-    def _axes(self) -> list[str]:
-        return plotted(self.given, self.names)
+    @property
+    def titles(self) -> dict[str, str]:
+        return _titles(Hypothesis(self.given, self.given[PRIORS], False).somewhere)
 
     @cached_property
     def hypothesis(self) -> Hypothesis:
@@ -151,7 +157,9 @@ class PosteriorResult(Result):
 
     def _side(self, name: str) -> inference.Side:
         n = self.names.index(name)
-        return inference.Side(self.hypothesis.priors[n], self.draws.samples[:, n], self.draws.best[n])
+        return inference.Side(
+            self.hypothesis.priors[n], self.titles[name], self.draws.samples[:, n], self.draws.best[n]
+        )
 
     def chart(self) -> Chart:
         sides = [self._side(name) for name in self.axes]
@@ -239,6 +247,10 @@ class ForecastResult(Result):
     def options() -> Options:
         return (*forecast_options(), *_OF_PAGE)
 
+    @property
+    def titles(self) -> dict[str, str]:
+        return _titles(self.given)
+
     @cached_property
     def forecaster(self) -> Forecaster:
         return Forecaster(self._asked)
@@ -258,10 +270,10 @@ class ForecastResult(Result):
         """Of the first two parameters, or where some are degenerate, of the first two combinations."""
         forecast = self.forecaster.forecast
         if None in forecast.sigma_ln.values():
-            titles = [f"({each['name']})" for each in forecast.combinations[:2]]
+            titles = [inference.product_title(each["powers"], self.titles) for each in forecast.combinations[:2]]
             powers = np.array([list(each["powers"].values()) for each in forecast.combinations[:2]])
         else:
-            titles = [inference.TITLES[name].removesuffix(" [GeV]") for name in forecast.sigma_ln][:2]
+            titles = [self.titles[name].removesuffix(" [GeV]") for name in forecast.sigma_ln][:2]
             powers = np.eye(len(forecast.sigma_ln))[:2]
         return (
             inference.ellipses(titles, powers @ self.forecaster.information.covariance @ powers.T) if titles else None

@@ -89,6 +89,19 @@ def test_a_loud_signal_tells_the_theories_apart_and_a_faint_one_does_not():
     assert weak["two_delta_log_likelihood"] < 0.01 and list(weak["best_fit"]) == ["beta_over_h", "t_star"]
 
 
+@pytest.mark.parametrize("speed", [100, 200])
+def test_freeing_a_parameter_at_the_end_of_its_range_never_worsens_a_fit(speed):
+    options = LOUD | {"theory": "dissipative", "beta_over_h": speed}
+    two, three = (forecast(**options, free=free).theories for free in (None, "beta_over_h,t_reheat,kappa"))
+    assert all(three[name]["two_delta_log_likelihood"] <= 1.001 * two[name]["two_delta_log_likelihood"] for name in two)
+
+
+def test_a_kink_and_a_signal_that_is_not_seen_are_named():
+    at_sound_speed = forecast(beta_over_h=100, alpha=0.1, t_nuc=1000, v_wall=0.58, free="v_wall")
+    assert at_sound_speed.sigma_ln == {"v_wall": None} and "kink" in at_sound_speed.warnings[-1]
+    assert "ET would not detect" in forecast(**LOUD | {"t_reheat": 1}, detector="ET").warnings[0]
+
+
 def test_a_free_parameter_may_be_another_way_to_say_what_was_given():
     cold = Transition(**{name: LOUD[name] for name in ("theory", "beta_over_h", "alpha", "t_reheat")}).t_nuc_gev
     found = forecast(**LOUD | {"t_reheat": None, "t_nuc": cold}, free="beta_over_h,t_reheat")

@@ -147,6 +147,10 @@ def test_a_posterior_that_another_limit_excludes():
     )
 
 
+def test_a_speed_at_percolation_is_said_to_be_that():
+    assert "hold at percolation" in infer(free="t_perc,beta_over_h=9:100").notes[1]
+
+
 def test_one_fluid_serves_throughout():
     found = infer(free="alpha=0.5:100,t_reheat", beta_over_h=10, v_wall=1)
     assert found.fixed["fluid"] == "shells" and "fluid = shells" in found.notes[0]
@@ -168,7 +172,7 @@ def test_one_fluid_serves_throughout():
         ({"free": "beta_over_h"}, "missing"),
         ({"beta_over_h": 10, "t_reheat": 1}, "Nothing is free"),
         ({"theory": "paper"}, "alpha"),
-        ({"v_wall": 0.3}, "steady flow"),
+        ({"v_wall": 0.3}, "No transition within these priors.*steady flow.*α is 1e10"),
         ({"kappa": 0}, "likelihood is 0"),
         ({"data": PulsarData(), "bins": 5}, "has its own"),
         ({"years": 4}, "not known"),

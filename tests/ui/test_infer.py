@@ -73,7 +73,7 @@ def test_a_click_opens_the_explorer_over_the_bins_and_the_forecast_follows_the_e
     tab.until(lambda: tab.params["t_reheat"] == "1000" and not tab.trace("NANOGrav's bins"))
     tab.rest().page.get_by_role("link", name="Infer").click()
     tab.page.get_by_text("Forecast", exact=True).click()
-    tab.see("Can it be told from")
+    tab.see("Told apart?")
     wanted = forecast(theory="dissipative", alpha=1e10, beta_over_h=200, t_reheat=1000).sigma_ln["beta_over_h"]
     tab.until(lambda: tab.params.get("beta_over_h") == "200")
     assert np.nanmax(tab.trace("68%")[0]) == pytest.approx(1.51 * wanted, rel=0.01)
@@ -81,7 +81,7 @@ def test_a_click_opens_the_explorer_over_the_bins_and_the_forecast_follows_the_e
     tab.rest().page.get_by_text("Pulsar timing", exact=True).click()
     tab.see("Bayes factor")
     tab.page.goto(link)
-    tab.see("Can it be told from")
+    tab.see("Told apart?")
 
 
 def test_a_hosts_file_serves_everyone_and_the_queue_samples_binaries(browser, tmp_path):
@@ -97,3 +97,19 @@ def test_a_hosts_file_serves_everyone_and_the_queue_samples_binaries(browser, tm
         tab.see("pulsar data that are not here")
         tab.close()
     assert tab.problems == []
+
+
+def test_the_weak_theory_gives_back_what_it_changed_and_no_click_is_lost(tab):
+    before = tab.open("/infer").rest().params
+    tab.page.get_by_text("Weak transition", exact=True).click()
+    tab.see("α is now 1")
+    assert "t_star" in tab.rest().params["free"]
+    tab.page.get_by_test_id("stSidebar").get_by_text("Dissipative", exact=True).click()
+    tab.until(lambda: tab.params == before)
+    tab.choose("Free parameters", "κ")
+    tab.page.keyboard.press("Escape")
+    tab.until(lambda: "kappa" in tab.params["free"])
+    tab.rest().page.get_by_role("button", name="Remove κ").click()
+    tab.until(lambda: "kappa" not in tab.params["free"])
+    tab.rest().page.get_by_text("Add black-hole binaries").click()
+    tab.until(lambda: tab.params["binaries"] == "on")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from bubblegw.charts.numbers import pretty
-from bubblegw.collisions.options import BOUNCE, THEORY, model_parameters, theory_parameters
+from bubblegw.collisions.options import BOUNCE, model_parameters, theory_parameters
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.detectors import YEARS
 from bubblegw.inference.forecasts import FORECAST_DETECTOR, FREE, TOLD_APART, in_percent
@@ -13,7 +13,7 @@ from bubblegw.today.options import OF_TODAY, SPEEDS, point_options
 from bubblegw.today.source_options import KAPPA, V_WALL
 from bubblegw.ui import binding, controls, frame, settings
 from bubblegw.ui.binding import action
-from bubblegw.ui.infer.pulsars import SYMBOLS, in_symbols
+from bubblegw.ui.infer.pulsars import in_symbols, symbols
 from bubblegw.ui.link import Link, go_to
 from bubblegw.ui.plot import plot
 
@@ -45,7 +45,9 @@ def sidebar(link: Link[ForecastResult]) -> None:
     free = list(link.given.get(FREE) or ())
     offered = [name for name in USUAL_RANGES if name in (*link.params, *free)]
     chosen = binding.bound("measured", free, lambda names: link.change(free=",".join(names), zoom=None))
-    st.multiselect(FREE.label, offered, free, SYMBOLS.__getitem__, help=FREE.help.partition(",")[0] + ".", **chosen)
+    st.multiselect(
+        FREE.label, offered, free, symbols(link).__getitem__, help=FREE.help.partition(",")[0] + ".", **chosen
+    )
     controls.refusal("measured")
     with st.container(key="sliders"):
         settings.sliders(link, (*SPEEDS, *model_parameters(), *theory_parameters(), *OF_TODAY, V_WALL))
@@ -60,7 +62,7 @@ def results(link: Link[ForecastResult]) -> None:
     forecast, charts = link.result.forecaster.forecast, link.result.charts()
     errors = [
         (
-            SYMBOLS[name].removesuffix(" [GeV]"),
+            symbols(link)[name].removesuffix(" [GeV]"),
             "degenerate" if sigma is None else in_percent(sigma).replace("to ", "± "),
         )
         for name, sigma in forecast.sigma_ln.items()
@@ -77,7 +79,7 @@ def results(link: Link[ForecastResult]) -> None:
                 short=True,
             )
     with st.container():
-        frame.tell(map(in_symbols, forecast.warnings))
+        frame.tell(in_symbols(link, text) for text in forecast.warnings)
     rows = [
         [
             THEORIES[name].label,
@@ -88,8 +90,7 @@ def results(link: Link[ForecastResult]) -> None:
     ]
     with st.container():
         if rows:
-            header = f"Can it be told from {THEORIES[link.given[THEORY]].about.in_a_sentence}?"
-            frame.table(["Other theory", "2Δln L of its best fit", header], rows)
+            frame.table(["Other theory", "2Δln L of its best fit", "Told apart?"], rows)
     names = [name for name, _ in errors]
     with st.container():
         if len(names) > 1 and None not in forecast.sigma_ln.values():

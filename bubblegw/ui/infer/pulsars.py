@@ -8,7 +8,6 @@ from typing import Any
 import streamlit as st
 
 from bubblegw.base.checks import as_typed, quoted
-from bubblegw.charts.inference import TITLES
 from bubblegw.charts.labels import as_text
 from bubblegw.charts.numbers import pretty
 from bubblegw.collisions.choice import WEAK_UP_TO
@@ -22,7 +21,7 @@ from bubblegw.jobs.dispatch import Pending
 from bubblegw.results.inference import ACROSS, UP, PosteriorResult
 from bubblegw.results.pulsar_data import DATA, FOLDER, OF_DATA, SUMMARY, UPLOAD
 from bubblegw.today.options import OF_TODAY, SPEEDS, point_options
-from bubblegw.today.source_options import FRICTION, KAPPA
+from bubblegw.today.source_options import FRICTION, KAPPA, V_WALL
 from bubblegw.ui import binding, controls, frame, settings
 from bubblegw.ui.binding import action
 from bubblegw.ui.frame import literal
@@ -31,10 +30,15 @@ from bubblegw.ui.plot import plot
 from bubblegw.ui.typed import plain_text
 from bubblegw.ui.waiting import wait_for
 
-SYMBOLS = {name: as_text(title) for name, title in TITLES.items()}
 _PLOT, _UPLOADER, _REFUSED = "posterior plot", "pulsar data", "refused pulsar data"
+_BEFORE_WEAK, _FOR_SLOW_WALLS = "before the weak theory", 0.3
 _WHOLE_PLOTS = {"zoom": None, ACROSS.name: None, UP.name: None}
 _FREE_HELP = "Each gets a log-uniform prior. Two are quick; with more, or with binaries, the job queue samples them."
+
+
+def symbols(link: Link[Any]) -> dict[str, str]:
+    """Return each parameter's symbol as plain text, with its unit."""
+    return {name: as_text(title) for name, title in link.result.titles.items()}
 
 
 def sidebar(link: Link[PosteriorResult]) -> None:
@@ -42,7 +46,7 @@ def sidebar(link: Link[PosteriorResult]) -> None:
     settings.theory(link, partial(_choose_theory, link))
     free = [prior.name for prior in link.given[PRIORS]]
     chosen = binding.bound("free parameters", free, partial(_choose_free, link))
-    st.multiselect(PRIORS.label, USUAL_RANGES, free, SYMBOLS.__getitem__, help=_FREE_HELP, **chosen)
+    st.multiselect(PRIORS.label, USUAL_RANGES, free, symbols(link).__getitem__, help=_FREE_HELP, **chosen)
     controls.refusal("free parameters")
     for prior in link.given[PRIORS]:
         _prior(link, prior)
@@ -80,7 +84,7 @@ def _prior(link: Link[PosteriorResult], prior: LogUniform) -> None:
     with st.container(horizontal=True, wrap=False):
         for end, (key, word, value) in enumerate(zip(keys, ("from", "to"), (prior.low, prior.high), strict=True)):
             now = as_typed(value)
-            st.text_input(f"{SYMBOLS[prior.name]} {word}", now, **binding.bound(key, now, partial(change, end)))
+            st.text_input(f"{symbols(link)[prior.name]} {word}", now, **binding.bound(key, now, partial(change, end)))
     controls.refusal(*keys)
 
 
@@ -93,15 +97,23 @@ def _choose_free(link: Link[PosteriorResult], names: list[str]) -> None:
         (ways,) = (ways for ways in QUANTITIES if new in ways)
         names = [name for name in names if name == new or name not in ways]
         changes |= dict.fromkeys(ways) | (left_out(*FRICTION) if new == KAPPA.name else {})
-    if names:
-        link.change(**changes, free=_as_text([priors.get(name, name) for name in names]))
-    else:
+    is_too_strong = V_WALL.name in {*names} - {*priors} and (link.given.get(ALPHA) or 0) > _FOR_SLOW_WALLS
+    changes |= {ALPHA.name: as_typed(_FOR_SLOW_WALLS)} if is_too_strong else {}
+    if not names:
         link.refuse("At least one parameter must be free.")
+    elif link.accepts(**changes, free=_as_text([priors.get(name, name) for name in names])) and is_too_strong:
+        link.notice(
+            f"α is now {_FOR_SLOW_WALLS:g}, because a much stronger transition has no steady flow around a slow wall."
+        )
 
 
 def _choose_theory(link: Link[PosteriorResult], name: str) -> None:
-    """The theory for weak transitions does not reheat, and fails for α above 1."""
-    changes, told = left_out(*theory_parameters()), []
+    """The theory for weak transitions does not reheat, and fails for α above 1. What it changes comes back after it."""
+    changes, told, before = left_out(*theory_parameters()), [], link.params
+    for key, (earlier, later) in link.remembered.pop(_BEFORE_WEAK, {}).items():
+        changes |= {key: earlier} | _WHOLE_PLOTS if before.get(key) == later else {}
+    if "t_reheat" in changes and "t_star" not in changes:  # T* has been moved since
+        del changes["t_reheat"]
     if not THEORIES[name].reheats and "t_reheat" in (*link.result.names, *link.params):
         changes |= _WHOLE_PLOTS | {"free": link.params["free"].replace("t_reheat", "t_star")}
         changes |= {"t_reheat": None, "t_star": link.params.get("t_reheat")}
@@ -110,6 +122,8 @@ def _choose_theory(link: Link[PosteriorResult], name: str) -> None:
         changes[ALPHA.name] = as_typed(WEAK_UP_TO)
         told.append("α is now 1, above which this theory fails.")
     if link.accepts(**changes, theory=name) and told:
+        changed = (key for key in ("free", "t_reheat", "t_star", ALPHA.name) if before.get(key) != link.params.get(key))
+        link.remembered[_BEFORE_WEAK] = {key: (before.get(key), link.params.get(key)) for key in changed}
         link.notice(" ".join(told))
 
 
@@ -153,7 +167,7 @@ def _data(link: Link[PosteriorResult]) -> None:
 def results(link: Link[PosteriorResult]) -> None:
     result = link.result
     posterior, charts = result.posterior, result.charts()
-    found = [(SYMBOLS[prior.name], _interval(posterior, prior.name)) for prior in result.hypothesis.free]
+    found = [(symbols(link)[prior.name], _interval(posterior, prior.name)) for prior in result.hypothesis.free]
     frame.figures([*found, ("ln Bayes factor over binaries", _signed(posterior.log_bayes_factor))], "posterior")
     left, right = st.columns(2)
     with left:
@@ -163,20 +177,24 @@ def results(link: Link[PosteriorResult]) -> None:
         plot(link, charts["Best fit"], "best fit plot", "The best-fitting spectrum over the data.", short=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         for axis, now in zip((ACROSS, UP), result.axes, strict=False) if len(result.names) > 2 else ():
-            labels = {name: SYMBOLS[name] for name in result.names}
+            labels = {name: symbols(link)[name] for name in result.names}
             choose = partial(_choose_axis, link, axis.name)
             controls.choice(f"axis {axis.name}", axis.label, labels, now, choose, axis.help)
         st.caption("Click on the posterior to open that point in the Explorer. Intervals hold 90%.")
     _evidences(link)
     with st.container():
-        frame.tell(map(in_symbols, posterior.warnings))
-    priors = "; ".join(f"{SYMBOLS[name].removesuffix(' [GeV]')} {words}" for name, words in posterior.priors.items())
+        frame.tell(in_symbols(link, text) for text in posterior.warnings)
+    priors = "; ".join(
+        f"{symbols(link)[name].removesuffix(' [GeV]')} {words}" for name, words in posterior.priors.items()
+    )
     frame.note(" ".join([f"Data: {result.data.in_words()}. Priors: {priors}.", *posterior.notes]))
 
 
-def in_symbols(text: str) -> str:
+def in_symbols(link: Link[Any], text: str) -> str:
     """Return a message with the parameters' symbols in place of their names."""
-    return re.sub(rf"\b({'|'.join(USUAL_RANGES)})\b", lambda found: SYMBOLS[found[0]].removesuffix(" [GeV]"), text)
+    plain = {name: symbol.removesuffix(" [GeV]") for name, symbol in symbols(link).items()}
+    pattern = rf"\b({'|'.join(USUAL_RANGES)})\b(\^?)"
+    return re.sub(pattern, lambda found: f"({plain[found[1]]})^" if found[2] else plain[found[1]], text)
 
 
 def _signed(value: float) -> str:
@@ -196,9 +214,9 @@ def _evidences(link: Link[PosteriorResult]) -> None:
         cells = ["…"] * (len(free) + 2)
         if isinstance(each, Posterior):
             evidence = f"{each.log_evidence:.2f} ± {max(each.log_evidence_error, 0.01):.2f}".replace("-", "−")
-            cells = [*(_interval(each, key) for key in free), evidence, _signed(each.log_bayes_factor)]
+            cells = [_signed(each.log_bayes_factor), evidence, *(_interval(each, key) for key in free)]
         rows.append([THEORIES[name].label, *cells])
-    frame.table(["Theory", *map(SYMBOLS.__getitem__, free), "ln evidence", "ln Bayes factor over binaries"], rows)
+    frame.table(["Theory", "ln Bayes factor", "ln evidence", *map(symbols(link).__getitem__, free)], rows)
     with st.container():
         waiting = [each for each in found.values() if isinstance(each, Pending)]
         wait_for([each.job for each in waiting], waiting[0].what if waiting else "")
