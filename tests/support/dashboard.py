@@ -179,11 +179,23 @@ class Tab:
         file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
         self.rest().page.get_by_test_id("stSidebar").locator("input[type=file]").first.set_input_files(file)
 
+    def open_list(self, label):
+        """The list whose label has these words. A scroll that is under way closes it, so it may take two tries."""
+        box = self.rest().page.get_by_role("combobox", name=label)
+
+        def is_open():
+            box.scroll_into_view_if_needed()
+            self.page.wait_for_timeout(100)
+            if box.get_attribute("aria-expanded") != "true":
+                box.blur()
+                box.click()
+            self.page.wait_for_timeout(300)
+            return self.page.get_by_role("option").count()
+
+        self.until(is_open)
+
     def choose(self, label, option):
-        """In the list whose label has these words."""
-        self.rest().page.get_by_role("combobox", name=label).scroll_into_view_if_needed()  # a scroll closes the list
-        self.page.wait_for_timeout(100)
-        self.page.get_by_role("combobox", name=label).click()
+        self.open_list(label)
         self.page.get_by_role("option", name=option).first.click()
 
     def click_at(self, x, y, plot=0):

@@ -56,7 +56,7 @@ def type_a_setting(tab, dice):
 
 
 def choose_a_theory(tab, dice):
-    tab.page.get_by_role("radiogroup", name="Theory").locator("label").nth(dice.randrange(3)).click()
+    tab.page.get_by_role("radiogroup", name="Theory").locator("label").nth(dice.randrange(4)).click()
 
 
 def choose_a_model(tab, dice):
@@ -68,10 +68,7 @@ def switch_the_strength(tab, dice):
 
 
 def switch_the_time(tab, dice):
-    tab.page.get_by_role("combobox", name="Give the time as").scroll_into_view_if_needed()  # a scroll closes the list
-    tab.page.wait_for_timeout(100)
-    tab.page.get_by_role("combobox", name="Give the time as").click()
-    tab.page.get_by_role("option").first.wait_for()
+    tab.open_list("Give the time as")
     dice.choice(tab.page.get_by_role("option").all()).click()
 
 
