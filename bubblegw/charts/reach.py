@@ -145,10 +145,7 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
     """Contours of one detector's SNR, or the outline of each of several. `excess` is above 1 where excluded."""
     marks: list[Mark] = []
     taken: list[Box] = []
-    axes = {
-        name: replace(AXES[name], limits=(float(at[0]), float(at[-1]))) if name == "alpha" else AXES[name]
-        for name, at in ((x, grid.x), (y, grid.y))
-    }
+    axes = {name: replace(AXES[name], limits=grid.limits[name]) for name in (x, y)}
     if len(snrs) == 1:
         ((name, snr),) = snrs.items()
         for turn, level in enumerate(threshold * 10.0 ** np.arange(6)):

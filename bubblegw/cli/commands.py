@@ -32,7 +32,8 @@ from bubblegw.results.pulsar_data import SETTING, servers_file, shared_data
 from bubblegw.results.reach import ReachResult
 from bubblegw.results.reach_options import map_options
 from bubblegw.results.result import plain, stamped_csv, stamped_json
-from bubblegw.results.spectrum import CURVES, SUMMARY, SpectrumResult
+from bubblegw.results.spectrum import SUMMARY, SpectrumResult
+from bubblegw.results.spectrum_options import CURVES
 
 K = Numbers(
     "k",

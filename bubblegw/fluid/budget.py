@@ -13,6 +13,14 @@ SHELLS_ABOVE = 1.0  # the fluid's α from which a detonation makes relativistic 
 UNSIMULATED = (0.5, 10.0)  # the fluid's α between the simulations of sound waves and those of shells
 
 
+def commonest_fluid(fluids: np.ndarray) -> str:
+    """Return the fluid that most of these transitions have.
+
+    A map or a fit uses that one throughout, because a change of fluid would be a step that is no physics.
+    """
+    return SHELLS if np.sum(fluids == SHELLS) > np.sum(fluids == SOUND) else SOUND
+
+
 def in_words(fluid: str) -> str:
     """Return what a figure says of its sources."""
     return "all sources, with " + ("relativistic shells" if fluid == SHELLS else "fits for sound waves and turbulence")

@@ -100,7 +100,7 @@ def information(spectra: Spectra) -> Information:
     found = []
     for step in (STEP, 2 * STEP):
         truth, slopes = spectra.slopes(here, step)
-        jacobian = search.jacobian(truth, truth, np.vstack([np.ones_like(truth), slopes]), 0 * np.isinf(search.widths))
+        jacobian = search.jacobian(truth, truth, np.vstack([np.ones_like(truth), slopes]), np.zeros_like(search.widths))
         by_height, own, nuisances = np.hsplit(jacobian, [1, 1 + len(here)])
         found.append(np.linalg.svd(own - nuisances @ np.linalg.lstsq(nuisances, own)[0], full_matrices=False))
     (_, sizes, directions), (_, again, _) = found

@@ -18,7 +18,6 @@ from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.inference.fisher import Information, Spectra, best_fit, information
 from bubblegw.inference.hypothesis import has_shipped_table
 from bubblegw.inference.priors import (
-    QUANTITIES,
     SPEEDS,
     TIMES,
     USUAL_RANGES,
@@ -26,6 +25,7 @@ from bubblegw.inference.priors import (
     names_in,
     on_definitions,
     option_of,
+    ways_to_give,
 )
 from bubblegw.inference.searches import InNetwork, search_of
 from bubblegw.today.conversion import theory_for
@@ -239,7 +239,7 @@ def _with_values_of(free: tuple[str, ...], given: Given, transition: Transitions
     """Return the same transition with a value for each free parameter, in place of another way to say the same."""
     for name in (name for name in free if name not in given.keywords()):
         option = option_of(name)
-        (ways,) = (ways for ways in QUANTITIES if name in ways)
+        ways = ways_to_give(name)
         if name == V_WALL.name and not has_all_sources(given):
             raise InputError(
                 "v_wall cannot be free, because only the collisions count. Give a wall speed.", option=name

@@ -113,8 +113,8 @@ class Hypothesis:
         if budget.current():
             if (stored := shared_queue().peek(job)) is None:
                 raise Pending(job, f"The job queue is sampling the posterior of {named_theory(self.fixed).name}.")
-        elif len(self.priors) > MOST_IN_THIS_PROCESS and job.open(store()).latest is None:
-            stored = shared_queue().wait(Pieces(job.key.removeprefix("pieces/"), calls, list), progress=progress)
+        elif len(self.priors) > MOST_IN_THIS_PROCESS and job.stored(store()) is None:
+            stored = shared_queue().wait(job, progress=progress)
         else:
             stored = job.run_here(store(), progress)
         return sampler.combined(density, stored, seed)

@@ -14,7 +14,7 @@ from bubblegw.collisions.method_options import SEED
 from bubblegw.collisions.options import ALPHA, THEORY, equation_of_state, named_theory
 from bubblegw.collisions.theories import DISSIPATIVE
 from bubblegw.errors import InputError
-from bubblegw.fluid.budget import SHELLS, SOUND
+from bubblegw.fluid.budget import commonest_fluid
 from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.history.background import RADIATION
 from bubblegw.inference import doubts
@@ -26,7 +26,7 @@ from bubblegw.jobs.rounds import Progress
 from bubblegw.today.options import point_options
 from bubblegw.today.source_options import FLUID, has_all_sources
 
-SUPERCOOLED = 1e10  # an α at which the spectrum no longer depends on α
+SUPERCOOLED = 1e10  # so large an α that the spectrum does not depend on it
 BINARIES = Choice(
     "binaries",
     "Add black-hole binaries",
@@ -79,11 +79,8 @@ def hypothesis_of(given: Given) -> Hypothesis:
         reason = Counter(transitions.reasons).most_common(1)[0][0]
         advice = f"Here α is {as_typed(given[ALPHA])}: give another value, or free it." if ALPHA in given else ""
         raise InputError(f"No transition within these priors exists. {reason}", advice or "Move the priors.")
-    if (
-        has_all_sources(transitions.given) and FLUID not in given
-    ):  # a change of fluid would be a step that is no physics
-        shells, sound = (np.sum(transitions.fluid == name) for name in (SHELLS, SOUND))
-        return replace(found, fixed=found.fixed.plus({FLUID: SHELLS if shells > sound else SOUND}))
+    if has_all_sources(transitions.given) and FLUID not in given:
+        return replace(found, fixed=found.fixed.plus({FLUID: commonest_fluid(transitions.fluid)}))
     return found
 
 

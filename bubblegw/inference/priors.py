@@ -36,6 +36,11 @@ QUANTITIES = (
 SPEEDS, STRENGTHS, TIMES = QUANTITIES[:3]
 
 
+def ways_to_give(name: str) -> tuple[str, ...]:
+    """Return all parameters that give the same quantity as this one, which is among them."""
+    return next(ways for ways in QUANTITIES if name in ways)
+
+
 def option_of(name: str) -> Number:
     """Return the option that a free parameter stands for."""
     return next(option for option in per_point_options() if option.name == name)

@@ -36,6 +36,11 @@ class Pieces(Rounds[T]):
     def answer(self, goal: None) -> T | None:
         return self.latest
 
+    def stored(self, store: Store) -> T | None:
+        """Return the answer if the cache has all its pieces, for which no worker need start."""
+        self.open(store).missing()
+        return self.latest
+
     def run_here(self, store: Store, progress: Progress) -> T:
         """Return the answer, computed in this process. Each piece reaches the cache as it does from a worker."""
         for batch in self.open(store).missing():
@@ -50,11 +55,6 @@ class Separate(Pieces[list[Floats]]):
     def __init__(self, calls: Mapping[str, Callable[[], Floats]]) -> None:
         self._keys = list(calls)
         super().__init__(hashlib.sha256(" ".join(calls).encode()).hexdigest()[:32], list(calls.values()), list)
-
-    def stored(self, store: Store) -> list[Floats] | None:
-        """Return the results if the cache has them all, for which no worker need start."""
-        self.open(store).missing()
-        return self.latest
 
     def combined(self, slabs: list[Floats]) -> Floats:
         return np.concatenate([np.cumsum([len(slab) for slab in slabs]), *slabs])

@@ -20,7 +20,8 @@ from bubblegw.results.comparison import JOB_SEED, PREVIEW, WEAK_CURVE, Compariso
 from bubblegw.results.pulsar_data import OF_DATA, data_of, servers_file, shared_data
 from bubblegw.results.result import with_imports
 from bubblegw.results.series import Series
-from bubblegw.results.spectrum import BESIDE, SHOWN_FITS, F, spectra_in_python
+from bubblegw.results.spectrum import spectra_in_python
+from bubblegw.results.spectrum_options import BESIDE, SHOWN_FITS, F
 from bubblegw.results.views import VIEWS, TheoriesView, View
 from bubblegw.today.options import transition_options
 from bubblegw.today.redshifted import FREQUENCY

@@ -82,13 +82,22 @@ def _in_words(given: Given) -> str:
     return ", ".join([f"Theory {given[THEORY]}", f"{given[MODEL]} nucleation", *equations(given, point_options())])
 
 
-class PosteriorResult(Result):
+class _Inferred(Result):
+    def charts_on_screen(self) -> list[Chart]:
+        return super().charts_on_screen() if INFER_VIEW in self.given else []  # a command has no screen
+
+
+class PosteriorResult(_Inferred):
     kind = "infer"
 
     def __init__(self, given: Given, progress: Progress | None = None) -> None:
         given, self._notes = completed(given)
         super().__init__(given)
         self.data, self._progress = data_of(given), progress
+        # The hypothesis itself may have to wait for a table, and the page's controls need these meanwhile.
+        asked = Hypothesis(given, given[PRIORS], given[BINARIES] == "on")
+        self.names, self.titles = [prior.name for prior in asked.priors], _titles(asked.somewhere)
+        self._in_other_theories: dict[str, Posterior | None] = {}
         self.axes = plotted(given, self.names)
         with suppress(Pending):  # what is wrong with the options shows now; a wait shows on the page
             _ = self.draws
@@ -100,15 +109,6 @@ class PosteriorResult(Result):
     @staticmethod
     def options() -> Options:
         return (*PosteriorResult.command_options(), *_OF_PAGE)
-
-    @property
-    def names(self) -> list[str]:
-        """Those of all free parameters, with the binaries'."""
-        return [prior.name for prior in Hypothesis(Given(), self.given[PRIORS], self.given[BINARIES] == "on").priors]
-
-    @property
-    def titles(self) -> dict[str, str]:
-        return _titles(Hypothesis(self.given, self.given[PRIORS], False).somewhere)
 
     @cached_property
     def hypothesis(self) -> Hypothesis:
@@ -136,10 +136,6 @@ class PosteriorResult(Result):
             except Pending as pending:
                 found[name] = pending
         return found
-
-    @cached_property
-    def _in_other_theories(self) -> dict[str, Posterior | None]:
-        return {}
 
     def _in_theory(self, name: str) -> Posterior | None:
         if name not in (known := self._in_other_theories):
@@ -207,9 +203,6 @@ class PosteriorResult(Result):
         evidences = {name: each.log_evidence for name, each in others.items()}
         return record | ({"log_evidence_of_other_theories": evidences} if others else {})
 
-    def charts_on_screen(self) -> list[Chart]:
-        return super().charts_on_screen() if INFER_VIEW in self.given else []  # a command has no screen
-
     def inputs(self) -> Given:
         has_file = DATA in self.given and self.given[DATA].word != SUMMARY
         given = self.given.only(self.command_options()).without(ACROSS, UP, *([] if has_file else [DATA]))
@@ -234,7 +227,7 @@ class PosteriorResult(Result):
             yield citations.VEGAS
 
 
-class ForecastResult(Result):
+class ForecastResult(_Inferred):
     kind = "forecast"
 
     def __init__(self, given: Given) -> None:
@@ -303,9 +296,6 @@ class ForecastResult(Result):
 
     def record(self) -> dict[str, Any]:
         return dict(vars(self.forecaster.forecast))
-
-    def charts_on_screen(self) -> list[Chart]:
-        return super().charts_on_screen() if INFER_VIEW in self.given else []  # a command has no screen
 
     def inputs(self) -> Given:
         defaults: tuple[Option[Any], ...] = (KAPPA, FORECAST_DETECTOR, YEARS)

@@ -251,9 +251,7 @@ class ReachResult(Result):
         return f"Map for {', '.join(words)}; {seen}{foregrounds}{own}"
 
     def off_the_map(self, points: Scan) -> int:
-        grids = {self.x: self.map.x, self.y: self.map.y}
-        ends = SPANS | {name: (at[0], at[-1]) for name, at in grids.items() if name == "alpha"}
-        at = [(points.places[attribute(name)], *ends[name]) for name in grids]
+        at = [(points.places[attribute(name)], *self.map.limits[name]) for name in (self.x, self.y)]
         return int(np.any([(values < low) | (values > high) for values, low, high in at], axis=0).sum())
 
     def _dots(self, points: Scan, x: Floats, y: Floats, name: str) -> Points:

@@ -204,10 +204,15 @@ def _implied_theory(params: Params) -> str:
     return ENVELOPE.name if reheats and W.read(params.get(W.name, RADIATION)) == RADIATION else PAPER.name
 
 
+def upload_names(given: Given) -> dict[str, str]:
+    """Return the name under which exported code expects each upload."""
+    return {name: getattr(given.keywords()[name], "file_name", f"{name}.csv") for name in given.files()}
+
+
 def with_file_names(given: Given) -> dict[str, str]:
     """As text for use elsewhere, where an upload is a file of that option's name."""
     named = {name: value.file_name for name, value in given.keywords().items() if hasattr(value, "file_name")}
-    tables = {name: f"{name}.csv" for name in given.files() if isinstance(given.keywords()[name], File)}
+    tables = {name: file for name, file in upload_names(given).items() if isinstance(given.keywords()[name], File)}
     return given.text() | named | tables
 
 

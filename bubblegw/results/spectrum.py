@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bubblegw.base.checks import Floats
-from bubblegw.base.options import Choice, Given, Numbers, Options
+from bubblegw.base.options import Given, Options
 from bubblegw.base.warn import without_warnings
 from bubblegw.charts import shape, spectrum
 from bubblegw.charts.marks import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PINK, PURPLE, RED, SKY, Chart, Mark
@@ -24,7 +24,7 @@ from bubblegw.detectors import (
     YEARS,
     excluded_by,
 )
-from bubblegw.detectors.observation import OF_OBSERVATION, Observation
+from bubblegw.detectors.observation import Observation
 from bubblegw.fluid.budget import SHELLS, in_words
 from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.history.background import RADIATION, Family
@@ -36,50 +36,15 @@ from bubblegw.results.pins import LABEL, PINS, in_pin
 from bubblegw.results.pulsar_data import shared_data
 from bubblegw.results.result import Result, detectors_in_python, indented, keywords, with_imports
 from bubblegw.results.series import FitSeries, Series, SourceSeries
+from bubblegw.results.spectrum_options import BESIDE, CURVES, LOOKS, NANOGRAV, SHOWN_FITS, F
 from bubblegw.survey.snr import OVERSTATED, is_extrapolated
 from bubblegw.today import percolation
 from bubblegw.today.conversion import theory_for
 from bubblegw.today.fits import FITS
 from bubblegw.today.options import COLLISION, OF_TODAY, T_STAR, VALUES_AT, transition_options
-from bubblegw.today.redshifted import FREQUENCY
 from bubblegw.today.source_options import ALL, KAPPA, source_options, source_parameters
 from bubblegw.today.sources import COLLISIONS
 from bubblegw.today.transition import Transition
-
-F = Numbers(
-    "f",
-    "Frequencies",
-    "Frequencies, with commas between them.",
-    unit="Hz",
-    each=FREQUENCY,
-    most=100_000,
-    unset="six decades around the peak; for a simulation, k from 0.3 to 5",
-)
-CURVES = Choice(
-    "curves",
-    "Curves",
-    "The detectors and limits that a figure shows.",
-    names=spectrum.CURVES,
-    several=True,
-    default=spectrum.PAPER_CURVES,
-)
-SHOWN_FITS = Choice(
-    "fits",
-    "Published fits",
-    "Fits from the literature. All are made in flat space but dissipative, which is for large α and β/H* from 4 to 64. "
-    "The fit sound-waves is drawn for comparison only; to add sound waves to the spectrum, choose all sources.",
-    names=FITS,
-    several=True,
-)
-NANOGRAV = Choice(
-    "nanograv",
-    "NANOGrav near the peak",
-    "With auto, a figure also shows NANOGrav's signal whenever the peak is in the pulsar band.",
-    names=("auto", "off"),
-    unset="auto, unless curves is given",
-)
-LOOKS = (CURVES, NANOGRAV, LABEL)  # they change no data
-BESIDE = (*OF_OBSERVATION, *LOOKS, SHOWN_FITS, *PINS)
 
 SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star", "kappa")
 SUMMARY += ("t_nuc_gev", "t_star_gev", "t_reheat_gev", *percolation.NAMES, "method", "theory", "values_at")

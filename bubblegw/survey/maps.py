@@ -10,7 +10,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given
 from bubblegw.base.warn import without_warnings
 from bubblegw.collisions.options import family, named_theory
-from bubblegw.fluid.budget import SHELLS, SOUND
+from bubblegw.fluid.budget import commonest_fluid
 from bubblegw.fluid.flow import strongest
 from bubblegw.today.signal import Signal
 from bubblegw.today.source_options import FLUID, V_WALL, has_all_sources
@@ -36,6 +36,7 @@ class Map:
     y: Floats
     transitions: Transitions
     more: dict[str, str]  # keywords of those that the map has chosen itself
+    limits: dict[str, tuple[float, float]]  # of each possible axis, as it is drawn
 
     @property
     def failed(self) -> np.ndarray:
@@ -61,15 +62,13 @@ class Map:
 
 def reach_map(x: str, y: str, given: Given) -> Map:
     """Return the grid of transitions. `given` holds the other options of `Transitions`, with the theory."""
-    bound = family(given).allowed.low
-    spans = SPANS | {"beta_over_h": (1.001 * bound, SPANS["beta_over_h"][1])}
+    bound, limits = family(given).allowed.low, dict(SPANS)
+    if V_WALL in given and given[V_WALL] < 1:  # far above the strongest steady flow the map would be empty
+        low, high = SPANS["alpha"]
+        limits["alpha"] = low, min(10 * float(strongest(np.array([given[V_WALL]]))[0]), high)
+    spans = limits | {"beta_over_h": (1.001 * bound, SPANS["beta_over_h"][1])}
     if named_theory(given).reheats:
         spans["alpha_star"] = (SPANS["alpha_star"][0], 0.999)  # at 1 there is no plasma, and so no T_nuc
-    if V_WALL in given and given[V_WALL] < 1:  # far above the strongest steady flow the map would be empty
-        spans["alpha"] = (
-            SPANS["alpha"][0],
-            min(10 * float(strongest(np.array([given[V_WALL]]))[0]), SPANS["alpha"][1]),
-        )
     across, up = (np.geomspace(*spans[name], POINTS) for name in (x, y))
     grid: dict[str, Any] = {x: across, y: up[:, None]}
     more = {"invalid": "nan"} if has_all_sources(given) else {}
@@ -77,9 +76,8 @@ def reach_map(x: str, y: str, given: Given) -> Map:
         transitions = Transitions(**given.keywords(), **grid, **more)
         if np.isnan(transitions.amplitude).all():
             Transitions(**given.keywords(), **grid)  # which says why
-        if more and FLUID not in given:  # a map has one fluid, or it would show a step that is no physics
-            shells, sound = (np.sum(transitions.fluid == name) for name in (SHELLS, SOUND))
-            more[FLUID.name] = SHELLS if shells > sound else SOUND
-            if shells and sound:
+        if more and FLUID not in given:
+            more[FLUID.name] = commonest_fluid(transitions.fluid)
+            if not np.isin(transitions.fluid, (more[FLUID.name], "")).all():
                 transitions.fluid = more[FLUID.name]  # type: ignore[misc]
-        return Map(across, up, transitions, more)
+        return Map(across, up, transitions, more, limits)

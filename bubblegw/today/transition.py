@@ -21,6 +21,7 @@ from bubblegw.collisions.shape import MAX_POINTS
 from bubblegw.collisions.simulation.run import K_RANGE, MOST_K
 from bubblegw.errors import InputError
 from bubblegw.fluid.flow import profiles
+from bubblegw.fluid.regimes import STEPS
 from bubblegw.history.action import Source
 from bubblegw.history.background import MAX_BETA_OVER_H, RADIATION, History
 from bubblegw.history.cosmology import Plasma
@@ -338,7 +339,7 @@ class Transition(Redshifted):
         """
         if not (budget := self.outcome.budget):
             raise InputError("There is no fluid, because only the collisions were computed.", "Give a wall speed.")
-        return {name: rows[0] for name, rows in profiles(budget.v_wall, budget.fluid_alpha, 240)._asdict().items()}
+        return {name: rows[0] for name, rows in profiles(budget.v_wall, budget.fluid_alpha, STEPS)._asdict().items()}
 
     def timeline(self) -> dict[str, Floats]:
         """Return the course of the transition, as arrays of one length by name.

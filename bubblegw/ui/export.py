@@ -12,7 +12,7 @@ from bubblegw.charts import data_file, figure_file
 from bubblegw.charts.figure_file import SIZES
 from bubblegw.charts.marks import Chart
 from bubblegw.errors import InputError
-from bubblegw.results.result import FORMATS, Params, Result, read_saved, stamped_csv, with_file_names
+from bubblegw.results.result import FORMATS, Params, Result, read_saved, stamped_csv, upload_names
 from bubblegw.ui import binding, controls
 from bubblegw.ui.frame import EXPLORER, INFER, REACH, literal
 from bubblegw.ui.link import Link, go_to
@@ -53,10 +53,7 @@ def export_section(link: Link[Any]) -> None:
         command.code(result.command(), "bash", wrap_lines=True)
         cite.code(result.bibtex(), "latex", wrap_lines=True)
         with st.container():
-            if needed := [
-                with_file_names(result.given)[name] if name == "data" else f"{name}.csv"
-                for name in result.given.files()
-            ]:
+            if needed := upload_names(result.given).values():
                 st.caption(f"The code expects your uploads under the names {', '.join(needed)}.")
         _saved_view()
 

@@ -33,7 +33,7 @@ def test_without_its_foreground_a_network_measures_the_height_to_one_over_the_sn
     search = search_of(detector)
     truth = transition.omega_h2(search.frequency_hz)
     by_height = search.jacobian(truth, truth, np.ones((1, len(truth))), np.zeros(1))[:, 0]
-    assert np.linalg.norm(by_height) == pytest.approx(detector.snr(transition.omega_h2), rel=1e-6)
+    assert np.linalg.norm(by_height) == pytest.approx(detector.snr(transition.omega_h2), rel=1e-6, abs=0)
     found = forecast(beta_over_h=100, alpha=0.01, t_star=1e4, free="kappa", detector="decigo")
     assert 1 < 2 * found.sigma_ln["kappa"] * found.snr < 5 and found.warnings == ()  # h²Ω goes as κ²
 
@@ -51,7 +51,7 @@ def test_the_errors_are_those_of_the_full_likelihood():
     found = Forecaster(read(forecast_options(), LOUD))
     for direction, sigma in zip(np.eye(2), found.forecast.sigma_ln.values(), strict=True):
         rises = [fisher.best_fit(found.spectra, found.truth, (direction, n * sigma))[1] for n in (-2, 2)]
-        assert np.mean(rises) == pytest.approx(4, rel=0.02)  # the two sides' mean is free of the skew
+        assert np.mean(rises) == pytest.approx(4, rel=0.02, abs=0)  # the two sides' mean is free of the skew
 
 
 @pytest.mark.parametrize("theory", ["envelope", "dissipative"])
@@ -153,7 +153,7 @@ def test_the_command(cli, tmp_path):
 def test_a_signal_far_above_the_noise_has_an_snr_of_the_root_of_the_number_of_modes():
     detector = DETECTORS["LISA"]
     limited = detector.snr(lambda f: 1e6 * detector.noise_omega_h2(f), own_variance=True)
-    assert limited == pytest.approx(np.sqrt(365.25 * 86400 * np.ptp(detector.band_hz)), rel=1e-4)
+    assert limited == pytest.approx(np.sqrt(365.25 * 86400 * np.ptp(detector.band_hz)), rel=1e-4, abs=0)
 
 
 def test_every_command_notes_an_snr_that_is_overstated_twofold(cli, tmp_path):
@@ -168,7 +168,7 @@ def test_every_command_notes_an_snr_that_is_overstated_twofold(cli, tmp_path):
     noted, is_clear = np.array(["halve LISA's SNR" in row["note"] for row in rows]), np.abs(ratios / 2 - 1) > 0.03
     assert 0 < noted.sum() < 20 and np.array_equal(noted[is_clear], ratios[is_clear] > 2)
     loud, faint = (json.loads(cli(f"spectrum {flags} --kappa {x} --format json").out) for x in (1, 0.01))
-    assert loud["snr"]["LISA"] / loud["snr_with_own_variance"]["LISA"] == pytest.approx(ratios[-1], rel=1e-9)
+    assert loud["snr"]["LISA"] / loud["snr_with_own_variance"]["LISA"] == pytest.approx(ratios[-1], rel=1e-9, abs=0)
     assert "in LISA" in loud["notes"][0] and faint["notes"] == []
     assert "own variance" in cli("reach --alpha-star 0.1 --detectors LISA").err
     assert "own variance" not in cli("reach --alpha-star 1e-4 --detectors LISA").err

@@ -28,7 +28,7 @@ def test_the_likelihood_is_the_density_at_the_nearest_node():
     wanted = np.sum(density[0, np.arange(14), nearest] + np.log(STEP), axis=-1)
     data = PulsarData(zipped(FILES | {"density.npy": density}))
     assert_allclose(data.log_likelihood(spectra), wanted, rtol=1e-12, atol=0)
-    assert data.log_likelihood(lambda f: spectra[0, 0]) == pytest.approx(wanted[0, 0], rel=1e-12)
+    assert data.log_likelihood(lambda f: spectra[0, 0]) == pytest.approx(wanted[0, 0], rel=1e-12, abs=0)
 
 
 def test_beyond_the_grid_and_at_a_nan():

@@ -76,7 +76,7 @@ def test_a_click_opens_the_explorer_over_the_bins_and_the_forecast_follows_the_e
     tab.see("Told apart?")
     wanted = forecast(theory="dissipative", alpha=1e10, beta_over_h=200, t_reheat=1000).sigma_ln["beta_over_h"]
     tab.until(lambda: tab.params.get("beta_over_h") == "200")
-    assert np.nanmax(tab.trace("68%")[0]) == pytest.approx(1.51 * wanted, rel=0.01)
+    assert np.nanmax(tab.trace("68%")[0]) == pytest.approx(1.51 * wanted, rel=0.01, abs=0)
     link = tab.page.url
     tab.rest().page.get_by_text("Pulsar timing", exact=True).click()
     tab.see("Bayes factor")

@@ -33,7 +33,7 @@ from bubblegw.history.action import MAX_ROWS
 from bubblegw.history.background import RADIATION
 from bubblegw.results.comparison import JOB_SEED, PREVIEW, PREVIEWS
 from bubblegw.results.explorer import VEGAS, ExplorerResult
-from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS
+from bubblegw.results.spectrum_options import CURVES, NANOGRAV, SHOWN_FITS
 from bubblegw.today.conversion import strong_theory, theory_for
 from bubblegw.today.fits import FITS
 from bubblegw.today.options import (

@@ -26,7 +26,7 @@ from bubblegw.results.explorer import VIEW, ExplorerResult
 from bubblegw.results.pins import PINS, params_of
 from bubblegw.results.pulsar_data import without_missing_data
 from bubblegw.results.result import Files, name_the_theory
-from bubblegw.results.spectrum import CURVES, NANOGRAV, SHOWN_FITS, F
+from bubblegw.results.spectrum_options import CURVES, NANOGRAV, SHOWN_FITS, F
 from bubblegw.today.options import H_NUC, PERCOLATION, R_STAR_H, SPEED, T_NUC, T_PERC, T_REHEAT, times, values_at
 from bubblegw.ui.link import added_parameters, fill_in, without_missing_upload
 

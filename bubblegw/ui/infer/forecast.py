@@ -13,7 +13,7 @@ from bubblegw.today.options import OF_TODAY, SPEEDS, point_options
 from bubblegw.today.source_options import KAPPA, V_WALL
 from bubblegw.ui import binding, controls, frame, settings
 from bubblegw.ui.binding import action
-from bubblegw.ui.infer.pulsars import in_symbols, symbols
+from bubblegw.ui.infer.pulsars import in_symbols, symbols, without_units
 from bubblegw.ui.link import Link, go_to
 from bubblegw.ui.plot import plot
 
@@ -62,7 +62,7 @@ def results(link: Link[ForecastResult]) -> None:
     forecast, charts = link.result.forecaster.forecast, link.result.charts()
     errors = [
         (
-            symbols(link)[name].removesuffix(" [GeV]"),
+            without_units(link)[name],
             "degenerate" if sigma is None else in_percent(sigma).replace("to ", "± "),
         )
         for name, sigma in forecast.sigma_ln.items()

@@ -15,7 +15,7 @@ from bubblegw.collisions.options import ALPHA, model_parameters, theory_paramete
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.errors import InputError, on_page
 from bubblegw.inference.posterior import BINARIES, SAMPLING_SEED, Posterior
-from bubblegw.inference.priors import PRIORS, QUANTITIES, USUAL_RANGES, LogUniform, option_of
+from bubblegw.inference.priors import PRIORS, USUAL_RANGES, LogUniform, option_of, ways_to_give
 from bubblegw.inference.pulsars import BINS, WHERE_TO_GET
 from bubblegw.jobs.dispatch import Pending
 from bubblegw.results.inference import ACROSS, UP, PosteriorResult
@@ -39,6 +39,10 @@ _FREE_HELP = "Each gets a log-uniform prior. Two are quick; with more, or with b
 def symbols(link: Link[Any]) -> dict[str, str]:
     """Return each parameter's symbol as plain text, with its unit."""
     return {name: as_text(title) for name, title in link.result.titles.items()}
+
+
+def without_units(link: Link[Any]) -> dict[str, str]:
+    return {name: symbol.removesuffix(" [GeV]") for name, symbol in symbols(link).items()}
 
 
 def sidebar(link: Link[PosteriorResult]) -> None:
@@ -89,12 +93,12 @@ def _prior(link: Link[PosteriorResult], prior: LogUniform) -> None:
 
 
 def _choose_free(link: Link[PosteriorResult], names: list[str]) -> None:
-    """A new parameter replaces the other ways to say the same. One that is no longer free stays at its best fit."""
+    """A new parameter replaces the other ways to say the same. One that is taken out is fixed at its best fit."""
     priors, changes = {prior.name: prior for prior in link.given[PRIORS]}, dict[str, str | None](_WHOLE_PLOTS)
     with suppress(Pending):  # then the page's example stands in
         changes |= {name: f"{link.result.posterior.best_fit[name]:.3g}" for name in priors if name not in names}
     for new in [name for name in names if name not in priors]:
-        (ways,) = (ways for ways in QUANTITIES if new in ways)
+        ways = ways_to_give(new)
         names = [name for name in names if name == new or name not in ways]
         changes |= dict.fromkeys(ways) | (left_out(*FRICTION) if new == KAPPA.name else {})
     is_too_strong = V_WALL.name in {*names} - {*priors} and (link.given.get(ALPHA) or 0) > _FOR_SLOW_WALLS
@@ -184,15 +188,13 @@ def results(link: Link[PosteriorResult]) -> None:
     _evidences(link)
     with st.container():
         frame.tell(in_symbols(link, text) for text in posterior.warnings)
-    priors = "; ".join(
-        f"{symbols(link)[name].removesuffix(' [GeV]')} {words}" for name, words in posterior.priors.items()
-    )
+    priors = "; ".join(f"{without_units(link)[name]} {words}" for name, words in posterior.priors.items())
     frame.note(" ".join([f"Data: {result.data.in_words()}. Priors: {priors}.", *posterior.notes]))
 
 
 def in_symbols(link: Link[Any], text: str) -> str:
     """Return a message with the parameters' symbols in place of their names."""
-    plain = {name: symbol.removesuffix(" [GeV]") for name, symbol in symbols(link).items()}
+    plain = without_units(link)
     pattern = rf"\b({'|'.join(USUAL_RANGES)})\b(\^?)"
     return re.sub(pattern, lambda found: f"({plain[found[1]]})^" if found[2] else plain[found[1]], text)
 
