@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-_SUBSCRIPTED = re.compile(r"(\b[THNnv]|τ|Ω)_(nuc|rh|SM|eff|det|noise|w)\b")
+_SUBSCRIPTED = re.compile(r"(\b[THNnv]|τ|Ω)_(nuc|rh|SM|eff|det|noise|w|p)\b")
 _TAG = re.compile(r"(</?(?:i|sub|sup)>)")
 _TILDE = re.compile("([A-Za-zΑ-ω])\u0303")
 _RAISED, _LOWERED, _LEVEL = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₋₀₁₂₃₄₅₆₇₈₉", "-0123456789"

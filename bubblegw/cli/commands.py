@@ -17,7 +17,7 @@ from bubblegw.cli.inference import forecast_command, infer_command
 from bubblegw.cli.output import WHERE, Output, aligned, progress_bar, tell
 from bubblegw.cli.scan import scan_command, scan_options
 from bubblegw.collisions.method_options import METHOD, OF_METHOD, ORDER, SIMULATION
-from bubblegw.collisions.options import BOUNCE, THEORY, shape_options
+from bubblegw.collisions.options import BOUNCE, OF_TABLE, THEORY, shape_options
 from bubblegw.collisions.shape import K_RANGE, MAX_POINTS
 from bubblegw.collisions.shape import shape as compute_shape
 from bubblegw.collisions.simulation.run import DEFAULT_K
@@ -210,7 +210,7 @@ COMMANDS = {
     ),
     "forecast": Command(
         "the errors with which a future detector would measure a transition's parameters",
-        lambda: (*forecast_options(), *WHERE),
+        lambda: (*OF_TABLE, *forecast_options(), *WHERE),
         forecast_command,
     ),
     "cache": Command("show or clear the cache", lambda: (CLEAR,), cache_command),

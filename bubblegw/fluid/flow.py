@@ -59,10 +59,11 @@ def steady_flow(v_wall: Floats, alpha: Floats) -> Flow:
 def _no_steady_flow(v_wall: Floats, alpha: float) -> InputError:
     speeds = np.concatenate([np.arange(1, 99) / 100, 1 - np.outer(0.1 ** np.arange(3, 16), [10, 5, 2]).ravel(), [1]])
     slowest = speeds[np.argmax(strongest(speeds) >= alpha)]
+    needed = f"about {slowest:.15g} or more" if slowest < 1 else "1"
     cause = (
         f"v_wall = {v_wall[0]:.12g} is not allowed with α = {alpha:.4g}, because no steady flow exists: the plasma "
         f"cannot take up so much energy ahead of so slow a wall. This wall needs an α below "
-        f"{strongest(v_wall)[0]:.4g}, and this α needs a v_wall of about {slowest:.15g} or more."
+        f"{strongest(v_wall)[0]:.4g}, and this α needs a v_wall of {needed}."
     )
     return InputError(cause, option="v_wall", value=float(v_wall[0]))
 

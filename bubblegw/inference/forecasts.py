@@ -10,7 +10,7 @@ from bubblegw.base.checks import Floats, one_of, quoted
 from bubblegw.base.options import Choice, Given, Option, Options, read
 from bubblegw.base.warn import announce, without_warnings
 from bubblegw.collisions.choice import WEAK_UP_TO
-from bubblegw.collisions.options import THEORY, named_theory, theory_parameters
+from bubblegw.collisions.options import BOUNCE, OF_TABLE, THEORY, named_theory, theory_parameters
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.detectors import DETECTORS, YEARS
 from bubblegw.errors import InputError, Remark
@@ -29,8 +29,10 @@ from bubblegw.inference.priors import (
 )
 from bubblegw.inference.searches import InNetwork, search_of
 from bubblegw.today.conversion import theory_for
-from bubblegw.today.options import COLLISION, T_REHEAT, T_STAR, point_options, values_at
+from bubblegw.today.options import COLLISION, T_REHEAT, T_STAR, point_options, transition_options, values_at
 from bubblegw.today.source_options import FLUID, FRICTION, KAPPA, V_WALL, has_all_sources
+from bubblegw.today.stand_in import as_exponential
+from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
 
 TOLD_APART = 9.0  # in 2Δln L
@@ -79,7 +81,27 @@ FORECAST_DETECTOR = _Interferometer(
 
 
 def forecast_options() -> Options:
+    """Return the options of a forecast for a named model. The library and the command also take those `OF_TABLE`."""
     return (*point_options(), FREE, FORECAST_DETECTOR, YEARS)
+
+
+def _with_a_named_model(given: Given) -> tuple[Given, list[str]]:
+    """Return the options with the exponential model in place of a bounce action, and the warnings on that."""
+    if BOUNCE not in given:
+        return given.checked(OF_TABLE), []
+    with without_warnings():
+        exact = Transition(**given.only(transition_options()).keywords())
+        if not (options := as_exponential(exact)):
+            raise InputError(
+                f"This bounce action has no forecast. It gives β/H* = {exact.beta_over_h:.3g}, and the exponential "
+                "model, which would stand in for it, needs a value above 4.",
+                option=BOUNCE.name,
+            )
+        stand_in = Transition(**options.keywords())
+    height = stand_in.peak_omega_h2 / exact.peak_omega_h2 if exact.peak_omega_h2 else 1
+    brief = "A bounce action has no parameters to vary, so the forecast is for the exponential model."
+    text = f"{brief} That has the same β/H*, α and T*, and its peak is {height:.2f} times as high."
+    return options | given.only((FREE, FORECAST_DETECTOR, YEARS)), [Remark.of(brief, text), *exact.history.warnings]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,6 +148,8 @@ class Forecaster:
     """A forecast, and the spectra that it rests on. `rivals` are the other theories' best fits, by name."""
 
     def __init__(self, given: Given) -> None:
+        given, self._on_the_table = _with_a_named_model(given)
+        self.given = given
         physics = given.only(point_options())
         with without_warnings():
             self.transition = transition = Transitions(**physics.keywords())
@@ -165,6 +189,7 @@ class Forecaster:
             detector=detector.name,
             years=detector.years,
             warnings=(
+                *self._on_the_table,
                 *self._too_faint(snr),
                 *self._of_the_transition(),
                 *degeneracy,
@@ -306,7 +331,8 @@ def forecast(
             strength, the temperature, `kappa` and `v_wall`. Default: the speed and the temperature.
         detector: The name of any of `DETECTORS` but a pulsar array. Default: LISA.
         years: The observing time. Default: 1.
-        **transition: The true transition, with one value for each option of `Transitions`.
+        **transition: The true transition, with one value for each option of `Transitions`. For a `bounce` action,
+            the exponential model with the same β/H*, α and T* stands in.
 
     Returns:
         A `Forecast`. A spectrum gives little more than a height and a frequency, so three parameters are often
@@ -317,6 +343,7 @@ def forecast(
         >>> list(found.sigma_ln), found.correlation.shape
         (['beta_over_h', 't_reheat'], (2, 2))
     """
-    found = Forecaster(read(forecast_options(), transition | {"free": free, "detector": detector, "years": years}))
+    asked = transition | {"free": free, "detector": detector, "years": years}
+    found = Forecaster(read((*OF_TABLE, *forecast_options()), asked))
     announce(found.forecast.warnings, ())
     return found.forecast

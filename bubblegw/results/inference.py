@@ -233,7 +233,9 @@ class ForecastResult(_Inferred):
     def __init__(self, given: Given) -> None:
         self._asked = given
         with suppress(Pending):
-            given = given.plus({FREE: self.forecaster.spectra.free, THEORY: self.forecaster.forecast.theory})
+            found = self.forecaster
+            named = found.given | given.only(_OF_PAGE)
+            given = named.plus({FREE: found.spectra.free, THEORY: found.forecast.theory})
         super().__init__(given)
 
     @staticmethod

@@ -17,7 +17,7 @@ from bubblegw.charts.numbers import equations, pretty
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import SIMULATION
 from bubblegw.collisions.methods import minkowski
-from bubblegw.collisions.options import ALPHA, BETA_OVER_H, BOUNCE, G_STAR, MODEL, STRENGTHS, THEORY, theory_parameters
+from bubblegw.collisions.options import BOUNCE, G_STAR, MODEL, theory_parameters
 from bubblegw.collisions.simulation.run import DEFAULT_K
 from bubblegw.detectors import (
     SNR,
@@ -27,8 +27,7 @@ from bubblegw.detectors import (
 from bubblegw.detectors.observation import Observation
 from bubblegw.fluid.budget import SHELLS, in_words
 from bubblegw.fluid.templates import FITS_NOTE
-from bubblegw.history.background import RADIATION, Family
-from bubblegw.history.models import Exponential
+from bubblegw.history.background import RADIATION
 from bubblegw.inference.pulsars import PulsarData
 from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
@@ -41,9 +40,10 @@ from bubblegw.survey.snr import OVERSTATED, is_extrapolated
 from bubblegw.today import percolation
 from bubblegw.today.conversion import theory_for
 from bubblegw.today.fits import FITS
-from bubblegw.today.options import COLLISION, OF_TODAY, T_STAR, VALUES_AT, transition_options
-from bubblegw.today.source_options import ALL, KAPPA, source_options, source_parameters
+from bubblegw.today.options import COLLISION, VALUES_AT, transition_options
+from bubblegw.today.source_options import ALL, KAPPA, source_parameters
 from bubblegw.today.sources import COLLISIONS
+from bubblegw.today.stand_in import as_exponential
 from bubblegw.today.transition import Transition
 
 SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star", "kappa")
@@ -211,13 +211,7 @@ class SpectrumResult(Result):
     @cached_property
     def exponential(self) -> Transition | None:
         """Beside a bounce action: the exponential model with the same β/H*, strength and T*."""
-        transition = self.transition
-        if not transition.history.thermal or not Family(Exponential()).allowed.holds(transition.beta_over_h):
-            return None
-        same = {BETA_OVER_H: transition.beta_over_h, ALPHA: transition.alpha, T_STAR: transition.t_star_gev}
-        return remembered(
-            self.given.only((THEORY, *theory_parameters(), *OF_TODAY, *source_options())).without(*STRENGTHS).plus(same)
-        )
+        return remembered(given) if (given := as_exponential(self.transition)) else None
 
     @property
     def usual_name(self) -> str:

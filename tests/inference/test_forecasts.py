@@ -125,6 +125,7 @@ def test_a_network_warns_of_a_signal_near_its_noise():
         ({"free": "r_star_h"}, "has no value"),
         ({"free": "alpha", "alpha": "inf"}, "logarithm"),
         ({"kappa": 0}, "makes no waves"),
+        ({"t_ratio": 0.5}, "does not apply"),
         ({"beta_over_h": [10, 20]}, "one number"),
     ],
 )
@@ -172,3 +173,14 @@ def test_every_command_notes_an_snr_that_is_overstated_twofold(cli, tmp_path):
     assert "in LISA" in loud["notes"][0] and faint["notes"] == []
     assert "own variance" in cli("reach --alpha-star 0.1 --detectors LISA").err
     assert "own variance" not in cli("reach --alpha-star 1e-4 --detectors LISA").err
+
+
+def test_the_exponential_model_stands_in_for_a_bounce_action(cli):
+    table = ROOT / "tests" / "reference" / "strong-bounce.csv"
+    exact = Transition(bounce=table, theory="envelope")
+    same = {"beta_over_h": exact.beta_over_h, "alpha": exact.alpha, "t_star": exact.t_star_gev}
+    expected, found = forecast(theory="envelope", **same), forecast(theory="envelope", bounce=table)
+    assert found.sigma_ln == expected.sigma_ln and "the exponential model" in found.warnings[0]
+    saved = json.loads(cli(f"forecast --theory envelope --bounce '{table.as_posix()}' --format json").out)
+    assert saved["sigma_ln"] == expected.sigma_ln
+    assert "bounce" not in saved["inputs"] and float(saved["inputs"]["beta_over_h"]) == exact.beta_over_h
