@@ -1,15 +1,10 @@
 """Bounce tables: one at a time, and a model's scan of many."""
 
-import os
-import subprocess
-import sys
-import tempfile
-
 import numpy as np
 
 from benchmarks.arrays import peak_bytes
 from benchmarks.integrals import ACTION, K, nudged
-from benchmarks.report import at_most, plain_points, seconds
+from benchmarks.report import at_most, in_a_fresh_process, plain_points, seconds
 from bubblegw import shape, tables
 from bubblegw.base.options import Given
 from bubblegw.detectors.observation import Observation
@@ -18,14 +13,14 @@ from bubblegw.survey.action_table import ActionTable
 from tests.support.paths import FILES
 
 _IN_A_FRESH_PROCESS = """
-import resource, time, warnings
+import time, warnings
 import numpy as np
 import bubblegw
 warnings.simplefilter("ignore")
 t = np.geomspace(1e-10, 3e3, 200)
 start = time.perf_counter()
-found = bubblegw.Transition(theory="envelope", bounce={bounce})
-print(found.beta_over_h, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)
+found = bubblegw.Transition(theory={theory!r}, bounce={bounce})
+print(found.beta_over_h, time.perf_counter() - start)
 """
 
 
@@ -34,12 +29,10 @@ def single(plain):
         taken = seconds(lambda o=options: shape(K, theory="envelope", bounce=ACTION, g_star=nudged(100), **o), 9)
         plain_points(f"`envelope`: a supercooled bounce table, with {what}", taken, plain, 1 / 30)
     slowest = '{"t": t, "s3_over_t": 1500 / np.log(3e4 / t), "delta_v": 1e12 + 0 * t}'
-    for bounce in (repr(str(FILES / "bounce-slow.csv")), slowest):
-        with tempfile.TemporaryDirectory() as cache:
-            settings = os.environ | {"BUBBLEGW_CACHE": cache, "OPENBLAS_NUM_THREADS": "1"}
-            command = [sys.executable, "-c", _IN_A_FRESH_PROCESS.format(bounce=bounce)]
-            speed, taken, megabytes = map(float, subprocess.check_output(command, env=settings).split())
-        plain_points(f"A slow table (β/H* = {speed:.1f}), in a fresh process", taken, plain, 1)
+    slow = repr(str(FILES / "bounce-slow.csv"))
+    for theory, bounce, limit in (("envelope", slow, 1), ("envelope", slowest, 1), ("dissipative", slow, 1.5)):
+        speed, taken, megabytes = in_a_fresh_process(_IN_A_FRESH_PROCESS.format(theory=theory, bounce=bounce))
+        plain_points(f"`{theory}`: a slow table (β/H* = {speed:.1f}), in a fresh process", taken, plain, limit)
         at_most("Its memory", megabytes, 500, " MB")
 
 

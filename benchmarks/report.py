@@ -1,7 +1,13 @@
-"""Timing, and the rows of the table."""
+"""Time and memory, and the rows of the table."""
 
+import os
+import re
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
+from pathlib import Path
 
 
 def seconds(action, repeat=1):
@@ -12,6 +18,23 @@ def seconds(action, repeat=1):
         action()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def in_a_fresh_process(code):
+    """The numbers that `code` prints with an empty cache, and then the most memory that its process held, in MB."""
+    code += "\nfrom benchmarks.report import peak_megabytes\nprint(peak_megabytes())"
+    with tempfile.TemporaryDirectory() as cache:
+        settings = os.environ | {"BUBBLEGW_CACHE": cache, "OPENBLAS_NUM_THREADS": "1"}
+        return [float(word) for word in subprocess.check_output([sys.executable, "-c", code], env=settings).split()]
+
+
+def peak_megabytes():
+    """On Linux, getrusage would also count the memory of the process that started this one."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # macOS counts bytes
 
 
 def header():

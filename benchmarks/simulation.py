@@ -1,14 +1,12 @@
 """The simulation's speed, and whether its errors are honest. `honesty` and the biases take over an hour."""
 
-import subprocess
-import sys
 import time
 from functools import partial
 
 import numpy as np
 
 from benchmarks.integrals import ACTION, make_history, nudged
-from benchmarks.report import at_most, plain_points, row, seconds
+from benchmarks.report import at_most, in_a_fresh_process, plain_points, row, seconds
 from bubblegw.collisions.jobs import Simulation
 from bubblegw.collisions.method_options import Method
 from bubblegw.collisions.methods import by_quadrature, simulate
@@ -45,7 +43,7 @@ def speed(plain):
 
 def size():
     code = f"""
-import resource, numpy
+import numpy
 from benchmarks.integrals import make_history
 from bubblegw.collisions.integrals.montecarlo import warm_up
 from bubblegw.collisions.simulation.run import run_box
@@ -53,9 +51,8 @@ warm_up()
 problem = make_history(theory="dissipative", bounce={str(ACTION)!r}).problem
 for k in numpy.geomspace(0.2, 10, 24), numpy.geomspace(0.2, 10, 12):
     run_box(problem, True, k, 1, 0)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
-    most = float(subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout)
+    (most,) = in_a_fresh_process(code)
     at_most("Simulation: a worker's memory, supercooled table, k from 0.2 to 10", most, 500, " MB")
     problem = make_history(beta_over_h=13).problem
     small, large = (Experiment(problem, False, DEFAULT_K, Fineness(side=side)) for side in (1, 2))

@@ -119,10 +119,11 @@ def test_a_wide_table_shows_the_columns_that_count_and_offers_the_rest(tab):
     tab.open("/reach").page.get_by_role("textbox", name="Or paste it").fill(table)
     tab.page.keyboard.press("Control+Enter")
     tab.see("beyond the map's axes: 1")
-    assert tab.rest().page.get_by_test_id("stMain").get_by_role("combobox").count() == 4
-    more = tab.page.get_by_role("combobox", name="50 more columns")
-    more.scroll_into_view_if_needed()
-    more.click()
-    more.press_sequentially("c47")
+    tab.page.get_by_role("combobox", name="Plot your points over two columns").wait_for()  # it is drawn last
+    lists = tab.rest().page.get_by_test_id("stMain").get_by_role("combobox").all()
+    shown = [each.get_attribute("aria-label").partition(":")[0] for each in lists[:-1]]
+    assert shown == ["alpha", "beta/H", "T_nuc", "50 more columns"]
+    tab.open_list("50 more columns")
+    tab.page.keyboard.type("c47")
     tab.page.get_by_role("option", name="48: c47").click()
     tab.page.get_by_role("combobox", name="c47: ").wait_for()
