@@ -160,12 +160,12 @@ def pulsar_bins(data: PulsarData, size: float = 5.0) -> list[Mark]:
     f, (low, best, high) = data.frequency_hz, data.intervals()
     name = "NANOGrav's bins (our summary)" if data.description["is_summary"] else "Pulsar data, 90%"
     seen, bars = low > 0, np.column_stack([low, high, np.full_like(f, np.nan)])
-    others: dict[str, Any] = {"group": name, "legend": not seen.any()}
-    return [
+    marks: list[Line | Points] = [
         Line(np.repeat(f[seen], 3), bars[seen].ravel(), width=1.1, name=f"{name}: intervals", group=name, legend=False),
-        Points(f[~seen], high[~seen], size=1.5 * size, symbol="down", name=f"{name}: upper limits", **others),
         Points(f[seen], best[seen], size=size, name=name),
+        Points(f[~seen], high[~seen], size=1.5 * size, symbol="down", name="Pulsar data, upper limits"),
     ]
+    return [mark for mark in marks if len(mark.x)]
 
 
 def level(omega_h2: float, name: str, colour: str) -> list[Mark]:

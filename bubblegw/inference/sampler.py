@@ -50,11 +50,13 @@ def _run(log_density: LogDensity, dimensions: int, seed: tuple[int, int]) -> Flo
     finally:
         gvar.restore_gvar()
     integrator.set(neval=points)
-    batches = [(np.array(x), log_density(np.array(x)), np.log(volume)) for x, volume in integrator.random_batch()]
+    # Single precision halves the memory that the places take, and moves them by far less than their scatter.
+    batches = ((x.astype(np.float32), log_density(x), np.log(volume)) for x, volume in integrator.random_batch())
     places, logs, log_volumes = map(np.concatenate, zip(*batches, strict=True))
     weights = logs + log_volumes
     usable = weights if np.isfinite(weights.max()) else log_volumes
-    quantiles = np.quantile(places[resampled(usable, points, random)], SHARES, axis=0)
+    drawn = resampled(usable, points, random)
+    quantiles = np.transpose([np.quantile(along[drawn], SHARES) for along in places.T])
     rows = [places[np.argmax(logs)], quantiles, places[resampled(usable, SAMPLES // RUNS, random)]]
     return np.append(logsumexp(weights), np.vstack(rows))
 
