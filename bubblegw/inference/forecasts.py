@@ -28,10 +28,9 @@ from bubblegw.inference.priors import (
     ways_to_give,
 )
 from bubblegw.inference.searches import InNetwork, search_of
-from bubblegw.today.conversion import theory_for
+from bubblegw.today.conversion import as_exponential, theory_for
 from bubblegw.today.options import COLLISION, T_REHEAT, T_STAR, point_options, transition_options, values_at
 from bubblegw.today.source_options import FLUID, FRICTION, KAPPA, V_WALL, has_all_sources
-from bubblegw.today.stand_in import as_exponential
 from bubblegw.today.transition import Transition
 from bubblegw.today.transitions import Transitions
 
@@ -91,7 +90,7 @@ def _with_a_named_model(given: Given) -> tuple[Given, list[str]]:
         return given.checked(OF_TABLE), []
     with without_warnings():
         exact = Transition(**given.only(transition_options()).keywords())
-        if not (options := as_exponential(exact)):
+        if not (options := as_exponential(exact.converted, exact.description)):
             raise InputError(
                 f"This bounce action has no forecast. It gives β/H* = {exact.beta_over_h:.3g}, and the exponential "
                 "model, which would stand in for it, needs a value above 4.",

@@ -1,6 +1,6 @@
 """A posterior in three or more parameters, by adaptive importance sampling with the `vegas` package.
 
-A spectrum costs about 2 µs in an array, which is far less than a nested or a Markov-chain sampler spends on a point.
+A spectrum costs a few µs in an array, which is far less than a nested or a Markov-chain sampler spends on a point.
 Vegas asks for thousands of points at once, needs no gradients, and gives the evidence. Several independent runs can go
 to different workers, and their scatter is the numerical error.
 """

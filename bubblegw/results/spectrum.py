@@ -38,12 +38,11 @@ from bubblegw.results.series import FitSeries, Series, SourceSeries
 from bubblegw.results.spectrum_options import BESIDE, CURVES, LOOKS, NANOGRAV, SHOWN_FITS, F
 from bubblegw.survey.snr import OVERSTATED, is_extrapolated
 from bubblegw.today import percolation
-from bubblegw.today.conversion import theory_for
+from bubblegw.today.conversion import as_exponential, theory_for
 from bubblegw.today.fits import FITS
 from bubblegw.today.options import COLLISION, VALUES_AT, transition_options
 from bubblegw.today.source_options import ALL, KAPPA, source_parameters
 from bubblegw.today.sources import COLLISIONS
-from bubblegw.today.stand_in import as_exponential
 from bubblegw.today.transition import Transition
 
 SUMMARY: tuple[str, ...] = ("peak_frequency_hz", "peak_omega_h2", "beta_over_h", "alpha", "alpha_star", "kappa")
@@ -211,7 +210,8 @@ class SpectrumResult(Result):
     @cached_property
     def exponential(self) -> Transition | None:
         """Beside a bounce action: the exponential model with the same β/H*, strength and T*."""
-        return remembered(given) if (given := as_exponential(self.transition)) else None
+        given = as_exponential(self.transition.converted, self.transition.description)
+        return remembered(given) if given else None
 
     @property
     def usual_name(self) -> str:

@@ -7,15 +7,28 @@ import numpy as np
 
 from bubblegw.base.options import Given, Number, Options
 from bubblegw.collisions.choice import TheoryChoice, choose_theory
-from bubblegw.collisions.options import ALPHA, ALPHA_STAR, THEORY, plasma, strength
+from bubblegw.collisions.options import (
+    ALPHA,
+    ALPHA_STAR,
+    BETA_OVER_H,
+    BOUNCE,
+    STRENGTHS,
+    THEORY,
+    plasma,
+    strength,
+    theory_parameters,
+)
 from bubblegw.collisions.theories import DISSIPATIVE, ENVELOPE
 from bubblegw.collisions.theory import Theory
-from bubblegw.history.background import vacuum_share
+from bubblegw.history.background import Family, vacuum_share
 from bubblegw.history.conventions import SEPARATION
+from bubblegw.history.models import Exponential
+from bubblegw.today.description import Description
 from bubblegw.today.options import (
     COLLISION,
     CONVENTIONS,
     NUCLEATION,
+    OF_TODAY,
     R_STAR_H,
     SPEED,
     T_PERC,
@@ -27,7 +40,7 @@ from bubblegw.today.options import (
     values_at,
 )
 from bubblegw.today.redshift import check_plasma
-from bubblegw.today.source_options import ALPHA_EQ, ALPHA_INF, V_WALL, has_all_sources, spacing
+from bubblegw.today.source_options import ALPHA_EQ, ALPHA_INF, V_WALL, has_all_sources, source_options, spacing
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,3 +110,14 @@ def strong_theory(given: Given) -> Theory:
 def theory_for(given: Given) -> TheoryChoice:
     """Return the theory of one transition. If none is named, its α at the collisions decides."""
     return choose_theory(given if THEORY in given else convert(given).given, strong_theory(given))
+
+
+def as_exponential(converted: Given, described: Description) -> Given | None:
+    """Return the options of the exponential model with the same β/H*, α and T* as a bounce action.
+
+    Return None if the transition has no bounce action, or is slower than that model can be.
+    """
+    if BOUNCE not in converted or not Family(Exponential()).allowed.holds(described.beta_over_h):
+        return None
+    kept = converted.only((THEORY, *theory_parameters(), *OF_TODAY, *source_options())).without(*STRENGTHS)
+    return kept.plus({BETA_OVER_H: described.beta_over_h, ALPHA: described.alpha, T_STAR: described.time})
