@@ -295,12 +295,15 @@ def energy(family: Family, beta_over_h: float) -> Frames:
     held, runaway = Transitions(**same, v_wall=WALL_SPEEDS), Transitions(**same)
     ((_, outcome),), (f, total) = outcomes_of(held), outlines_of(held, SOUND_K)
     sound, turbulence = (outcome.sources[name].at(np.log(f)) for name in ("sound_waves", "turbulence"))
+    tracks = {
+        "Total": Track(f, total, colour=f"{RED}80", width=7),
+        "Sound waves": Track(f, sound, colour=PURPLE, width=2),
+        "Turbulence": Track(f, turbulence, colour=BROWN, width=2),
+    }
     marks = [
         *spectrum.detector_curves(("LISA", "DECIGO", "BBO")),
         Line(*outlines_of(runaway, WIDE_K), "dash", name="If the walls ran away", colour=INK),
-        replace(_in_legend("Total"), colour=f"{RED}80", width=7),
-        replace(_in_legend("Sound waves"), colour=PURPLE, width=2),
-        replace(_in_legend("Turbulence"), colour=BROWN, width=2),
+        *(replace(_in_legend(name), colour=each.colour, width=each.width) for name, each in tracks.items()),
     ]
     across = replace(spectrum.FREQUENCY, limits=(float(f.min()), float(f.max())))
     top = 30 * float(np.max([total.max(), runaway.peak_omega_h2]))
@@ -308,11 +311,7 @@ def energy(family: Family, beta_over_h: float) -> Frames:
     return Frames(
         Chart(across, replace(spectrum.OMEGA, limits=(top / 1e10, top)), marks),
         WALL_SPEEDS,
-        [
-            Track(f, total, colour=f"{RED}80", width=7),
-            Track(f, sound, colour=PURPLE, width=2),
-            Track(f, turbulence, colour=BROWN, width=2),
-        ],
+        list(tracks.values()),
         {
             "Wall speed": [f"{speed:.2f} c" for speed in WALL_SPEEDS],
             "Energy in motion": _texts(shares["fluid_motion"], ".1%"),

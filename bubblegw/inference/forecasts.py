@@ -9,7 +9,7 @@ import numpy as np
 from bubblegw.base.checks import Floats, one_of, quoted
 from bubblegw.base.options import Choice, Given, Option, Options, read
 from bubblegw.base.warn import announce, without_warnings
-from bubblegw.collisions.choice import WEAK_UP_TO
+from bubblegw.collisions.choice import WEAK_UP_TO, chosen_by_alpha
 from bubblegw.collisions.options import BOUNCE, OF_TABLE, THEORY, named_theory, theory_parameters
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.detectors import DETECTORS, YEARS
@@ -154,7 +154,8 @@ class Forecaster:
             self.transition = transition = Transitions(**physics.keywords())
         usual = [name for name in physics.keywords() if name in (*SPEEDS, *TIMES)][:2]
         free = given.get(FREE) or tuple(sorted(usual, key=lambda name: name in TIMES))
-        physics = _with_values_of(free, theory_for(physics).written_into(physics), transition)
+        self._choice = theory_for(physics)
+        physics = _with_values_of(free, self._choice.written_into(physics), transition)
         if has_all_sources(physics):  # a change of fluid would be a step that is no physics
             physics = physics.plus({FLUID: str(transition.fluid)})
         self.detector = DETECTORS[given[FORECAST_DETECTOR]].observing(given[YEARS])
@@ -203,7 +204,7 @@ class Forecaster:
             Remark.of("The transition lies where the theory is in doubt.", f"The theory is in doubt here ({caveat}).")
             for caveat, applies in self.transition.caveats.items()
             if applies
-        ] + [text.partition("transitions: ")[2] for text in self.transition.warnings if "so the theory is" in text]
+        ] + ([chosen_by_alpha(self._choice.theory.name)] if self._choice.by_default else [])
 
     def _not_gaussian(self) -> list[str]:
         """Compare with the full likelihood, one σ away along the direction that is measured worst."""

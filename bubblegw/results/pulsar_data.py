@@ -49,10 +49,12 @@ def servers_file() -> str | None:
     return os.environ.get(SETTING) or None
 
 
-@lru_cache(maxsize=16)
+_read_once = lru_cache(maxsize=16)(PulsarData)
+
+
 def shared_data(path: str | None, bins: int = 14, folder: str | None = None) -> PulsarData:
     """Return one object for all visitors, so that what is computed from it is shared too."""
-    return PulsarData(path, bins, folder)
+    return _read_once(path, bins, folder)  # always with all three, since the cache would tell the calls apart
 
 
 @owned_cache

@@ -64,12 +64,12 @@ from bubblegw.survey.action_table import GROUP_BY, ActionTable, action_kind, unl
 from bubblegw.survey.maps import POINTS, QUANTITIES, SPANS, Map, reach_map
 from bubblegw.survey.results import Scan
 from bubblegw.survey.scan import PointScan, tables_needed
-from bubblegw.survey.snr import by_detector, excess, is_overstated, signals
+from bubblegw.survey.snr import by_detector, excess, overstated, signals
 from bubblegw.tables.files import table_of
 from bubblegw.today.conversion import strong_theory
 from bubblegw.today.options import COLLISION, T_NUC, VALUES_AT
-from bubblegw.today.signal import Signal
 from bubblegw.today.source_options import FLUID, has_all_sources
+from bubblegw.today.transitions import outcomes_of
 from bubblegw.today.validity import applying
 
 MAX_TABLES = 3  # of shapes, beyond those that ship
@@ -93,13 +93,10 @@ class ReachResult(Result):
             raise InputError(cause, option=ways[0])
         self.third = given.the_one([AXES[name] for name in ways], "each says the same")
         # A map has one theory, which its fixed strength decides if none is named.
-        choice = choose_theory(
-            given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given, strong_theory(given)
-        )
-        given, by_default = (
-            choice.written_into(given),
-            [chosen_by_alpha(choice.theory.name)] if choice.by_default else [],
-        )
+        deciding = given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given
+        choice = choose_theory(deciding, strong_theory(given))
+        given = choice.written_into(given)
+        by_default = [chosen_by_alpha(choice.theory.name)] if choice.by_default else []
         super().__init__(given)
         self.observation, self.detectors = Observation(given), given[SHOWN]
         if not self.detectors:
@@ -130,12 +127,11 @@ class ReachResult(Result):
 
     @cached_property
     def notes(self) -> list[str]:
-        def overstated(signal: Signal) -> dict[str, Floats]:
-            snrs = {name: self.snr[name][~self.map.failed] for name in self.detectors}
-            return {name: 1.0 * is_overstated(signal, self.observation.detectors[name], snrs[name]) for name in snrs}
-
-        loud = {name: self.snr[name][at == 1] for name, at in self.map.of_signal(overstated).items() if (at == 1).any()}
-        found = ", ".join(f"{pretty(snrs.min(), 1)} in {name}" for name, snrs in loud.items())
+        ((_, outcome),), has_result = outcomes_of(self.map.transitions), ~self.map.failed
+        snrs = {name: self.snr[name][has_result] for name in self.detectors}
+        is_loud = overstated(outcome.total, self.observation, snrs)
+        loud = {name: snrs[name][at] for name, at in is_loud.items() if at.any()}
+        found = ", ".join(f"{pretty(each.min(), 1)} in {name}" for name, each in loud.items())
         text = f"The signal's own variance would more than halve some SNRs, from about {found}."
         return [*([FITS_NOTE] if has_all_sources(self.given) else []), *([text] if loud else [])]
 

@@ -10,7 +10,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.base.options import Given
 from bubblegw.detectors.observation import Observation
 from bubblegw.survey.points import as_note
-from bubblegw.survey.snr import OVER_CURVE, by_detector, excess, is_extrapolated, is_overstated, signals, snr_column
+from bubblegw.survey.snr import OVER_CURVE, by_detector, excess, is_extrapolated, overstated, signals, snr_column
 from bubblegw.tables.codes import RENAMED
 from bubblegw.tables.table import Table
 from bubblegw.today import percolation
@@ -94,12 +94,13 @@ class Scan(ABC):
         limits = {f"excluded by {name}": ratio > 1 for name, ratio in excess(signal).items()}
         self.excluded[rows] = np.any(list(limits.values()), axis=0)
         found = outcome.caveats | limits
+        snrs = {name: self.results[snr_column(name)][rows] for name in by.detectors}
+        is_loud = overstated(signal, by, snrs)
         for name, detector in by.detectors.items():
-            seen = self.results[snr_column(name)][rows] >= by.threshold
+            seen = snrs[name] >= by.threshold
             is_tail = is_extrapolated(outcome.numbers["continued_above_hz"], detector)
             found[f"{name}'s SNR is mostly from the continued tail"] = seen & is_tail
-            is_loud = is_overstated(signal, detector, self.results[snr_column(name)][rows])
-            found[f"the signal's own variance would more than halve {name}'s SNR"] = is_loud
+            found[f"the signal's own variance would more than halve {name}'s SNR"] = is_loud[name]
         if self.fluid:
             self._record_fluid(rows, outcome)
         else:

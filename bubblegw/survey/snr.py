@@ -74,8 +74,13 @@ def is_extrapolated(above_hz: Any, detector: Detector) -> Any:
     return above_hz < middle_of_a_tail(detector.noise, band_of(detector))
 
 
-def is_overstated(signal: Signal, detector: Detector, snrs: Floats) -> np.ndarray:
-    """Return for each transition whether its own variance lowers its SNR, of `snrs`, by more than `OVERSTATED`."""
+def overstated(signal: Signal, by: Observation, snrs: Mapping[str, Floats]) -> dict[str, np.ndarray]:
+    """Return by detector, for each transition, whether its own variance lowers its SNR by more than `OVERSTATED`."""
+    peaks = signal.peak()[1]
+    return {name: _is_overstated(signal, peaks, by.detectors[name], each) for name, each in snrs.items()}
+
+
+def _is_overstated(signal: Signal, peaks: Floats, detector: Detector, snrs: Floats) -> np.ndarray:
     f, weights = detector.frequencies(), detector.weights()
     blocks = np.arange(len(f)) * _BLOCKS // len(f)
     totals = np.bincount(blocks, weights)
@@ -83,7 +88,7 @@ def is_overstated(signal: Signal, detector: Detector, snrs: Floats) -> np.ndarra
     log_f = np.bincount(blocks, weights * np.log(f))[heard] / totals[heard]
     noise = detector.noise_omega_h2(np.exp(log_f))
     # Only a signal that rises above the noise somewhere can be overstated so much.
-    loud, found = np.flatnonzero((signal.peak()[1] > noise.min()) & (snrs > 1)), np.zeros(signal.count, dtype=bool)
+    loud, found = np.flatnonzero((peaks > noise.min()) & (snrs > 1)), np.zeros(signal.count, dtype=bool)
     for rows in (loud[start : start + 512] for start in range(0, len(loud), 512)):
         omega = signal.at(log_f, rows)
         found[rows] = omega**2 @ totals[heard] > OVERSTATED**2 * (omega / (1 + omega / noise)) ** 2 @ totals[heard]

@@ -26,9 +26,8 @@ def on_sources(shared: Given, columns: Collection[str]) -> list[str]:
         both = KAPPA.name in columns and ALPHA_INF.name in columns
         friction = ["The friction is used only in rows that have no κ."] if both else []
         return [f"The peak and the SNRs are those of the sum of all sources. {FITS_NOTE}", *friction]
-    if not (
-        found := [word for name, word in zip(TELLING, ("a wall speed", "friction"), strict=True) if name in columns]
-    ):
+    found = [word for name, word in zip(TELLING, ("a wall speed", "friction"), strict=True) if name in columns]
+    if not found:
         return []
     fact = f"The table has {' and '.join(found)}, but this result assumes runaway walls, and counts only collisions."
     total = "For the total with sound waves and turbulence,"

@@ -17,12 +17,8 @@ Rows = slice | np.ndarray
 
 CHUNK = 16_384  # values at a time, which stay in the processor's cache
 SNR_STEP = 0.1  # in ln f, which holds an SNR to 0.1%
-CLIMB = (
-    0.3,
-    0.2,
-    0.1,
-    0.01,
-)  # in ln f: the spacing of the points on the way to a peak, which is at most 3 of them away
+# In ln f, the spacing of the points in each step towards a peak. A step goes at most three times that far.
+CLIMB = (0.3, 0.2, 0.1, 0.01)
 
 # Multiples of a spectrum's own frequency: dense around the peak, and sparse where the spectrum is a straight line.
 OUTLINE = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91), [3, 5, 8, 12, 24]])

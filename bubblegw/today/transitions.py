@@ -54,9 +54,8 @@ class Transitions(Redshifted):
     It needs what a `Transition` needs. β/H*, the strength, the time, κ, the wall speed, the friction and the
     degrees of freedom may be arrays, which broadcast together to at most 10⁷ transitions.
 
-    The shape is interpolated in β/H* and α, to 10⁻⁴, or to 10⁻³ if
-    walls fly on. A model other than `exponential` and `delta`, or a `wall_decay` other than 1, gets its table on first
-    use, which takes seconds to minutes.
+    The shape is interpolated in β/H* and α, to 10⁻⁴, or to 10⁻³ if walls fly on. A model other than `exponential` and
+    `delta`, or a `wall_decay` other than 1, gets its table on first use, which takes seconds to minutes.
 
     It has a `Transition`'s attributes as arrays, with NaN for None.
 

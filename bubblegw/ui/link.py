@@ -17,6 +17,7 @@ from bubblegw.today.source_options import ALPHA_INF, KAPPA, V_WALL, has_all_sour
 from bubblegw.ui import binding
 from bubblegw.ui.frame import literal
 
+FOR_SLOW_WALLS = 0.3  # up to this α, a wall of any speed has a steady flow
 V = TypeVar("V", bound=State)
 Complete = Callable[[dict[str, str], Files], list[str]]
 
@@ -209,7 +210,7 @@ def added_parameters(given: Given) -> list[Number]:
 
 def example_speed(given: Given) -> float:
     """Return a wall speed to start from. A strong transition has no steady flow around a slow wall."""
-    is_strong = any(option in given and given[option] > 0.3 for option in STRENGTHS)
+    is_strong = any(option in given and given[option] > FOR_SLOW_WALLS for option in STRENGTHS)
     return V_WALL.default if is_strong else V_WALL.example  # type: ignore[return-value]
 
 

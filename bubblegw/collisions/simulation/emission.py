@@ -71,9 +71,8 @@ class Emission(ABC):
         self.terms, self._times = terms, min(int(np.searchsorted(self._t, last_collision)) + 2, len(self._t))
         table = np.empty((len(self.angles), self._times, terms, len(self.k)), np.complex64)
         for row, angle in zip(table, self.angles, strict=True):
-            row[:] = (
-                self._terms_at(self.k * (1 - math.cos(angle)))[: self._times] * math.sin(angle) ** 3 / 2
-            )  # ½(1 − μ²) dμ/dθ
+            at_angle = self._terms_at(self.k * (1 - math.cos(angle)))[: self._times]
+            row[:] = at_angle * math.sin(angle) ** 3 / 2  # ½(1 − μ²) dμ/dθ
         self._table = table.reshape(len(self.angles) * self._times, -1).view(np.float32)
 
     def _steps(self, q: Floats) -> np.ndarray:

@@ -25,13 +25,13 @@ from bubblegw.today.source_options import FRICTION, KAPPA, V_WALL
 from bubblegw.ui import binding, controls, frame, settings
 from bubblegw.ui.binding import action
 from bubblegw.ui.frame import literal
-from bubblegw.ui.link import Link, go_to, left_out
+from bubblegw.ui.link import FOR_SLOW_WALLS, Link, go_to, left_out
 from bubblegw.ui.plot import plot
 from bubblegw.ui.typed import plain_text
 from bubblegw.ui.waiting import wait_for
 
 _PLOT, _UPLOADER, _REFUSED = "posterior plot", "pulsar data", "refused pulsar data"
-_BEFORE_WEAK, _FOR_SLOW_WALLS = "before the weak theory", 0.3
+_BEFORE_WEAK = "before the weak theory"
 _WHOLE_PLOTS = {"zoom": None, ACROSS.name: None, UP.name: None}
 _FREE_HELP = "Each gets a log-uniform prior. Two are quick; with more, or with binaries, the job queue samples them."
 
@@ -101,13 +101,13 @@ def _choose_free(link: Link[PosteriorResult], names: list[str]) -> None:
         ways = ways_to_give(new)
         names = [name for name in names if name == new or name not in ways]
         changes |= dict.fromkeys(ways) | (left_out(*FRICTION) if new == KAPPA.name else {})
-    is_too_strong = V_WALL.name in {*names} - {*priors} and (link.given.get(ALPHA) or 0) > _FOR_SLOW_WALLS
-    changes |= {ALPHA.name: as_typed(_FOR_SLOW_WALLS)} if is_too_strong else {}
+    is_too_strong = V_WALL.name in {*names} - {*priors} and (link.given.get(ALPHA) or 0) > FOR_SLOW_WALLS
+    changes |= {ALPHA.name: as_typed(FOR_SLOW_WALLS)} if is_too_strong else {}
     if not names:
         link.refuse("At least one parameter must be free.")
     elif link.accepts(**changes, free=_as_text([priors.get(name, name) for name in names])) and is_too_strong:
         link.notice(
-            f"α is now {_FOR_SLOW_WALLS:g}, because a much stronger transition has no steady flow around a slow wall."
+            f"α is now {FOR_SLOW_WALLS:g}, because a much stronger transition has no steady flow around a slow wall."
         )
 
 

@@ -28,13 +28,8 @@ _AT_ONE_BETA_OVER_H = {
     "energy": lessons.energy,
 }
 _OVER_BETA_OVER_H = {"expansion": lessons.expansion, "ceiling": lessons.ceiling}
-_STARTS = {
-    "bubbles": -0.5,
-    "slopes": 0.1,
-    "pairs": 1.0,
-    "flight": 1.5,
-    "energy": 0.5,
-}  # of the sliders that set no option
+# Where those sliders start that set no option.
+_STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0, "flight": 1.5, "energy": 0.5}
 
 
 def page() -> None:
