@@ -14,6 +14,8 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 
 PATIENCE = 60  # seconds; the machine may be busy
+# Streamlit fetches a widget's code on first use. Until then a placeholder of another height stands in its place.
+IS_AT_REST = "window.bubblegw?.isCalm?.() && !document.querySelector('[data-testid*=Skeleton]')"
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -159,7 +161,7 @@ class Tab:
 
     def rest(self):
         """Waits until the page shows the server's last word."""
-        self.until(lambda: self.page.evaluate("window.bubblegw?.isCalm?.()"))
+        self.until(lambda: self.page.evaluate(IS_AT_REST))
         return self
 
     def see(self, text):

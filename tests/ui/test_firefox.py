@@ -11,7 +11,7 @@ from urllib.parse import parse_qs
 import pytest
 from websockets.sync.client import connect
 
-from tests.support.dashboard import PATIENCE, eventually, free_port
+from tests.support.dashboard import IS_AT_REST, PATIENCE, eventually, free_port
 
 pytestmark = pytest.mark.slow
 
@@ -43,6 +43,7 @@ class Firefox:
 
     def towards(self, selector, share=0.5):
         """The action that moves the mouse to a share of an element's width."""
+        eventually(lambda: self.value(IS_AT_REST))
         element = f"[...document.querySelectorAll({selector!r})].find((each) => each.offsetParent)"
         box = eventually(
             lambda: self.value(f"{element}?.scrollIntoView({{block: 'nearest'}}) ?? {element}?.getBoundingClientRect()")
@@ -54,7 +55,6 @@ class Firefox:
         }
 
     def click(self, selector):
-        eventually(lambda: self.value("bubblegw.isCalm()"))
         self.mouse(self.towards(selector), DOWN, UP)
 
 
