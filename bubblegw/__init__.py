@@ -1,9 +1,9 @@
 """Gravitational waves from bubble collisions in an expanding Universe, from the integrals of arXiv:2509.16073.
 
 `Transition` gives today's spectrum of one transition, `Transitions` those of many at once, and `shape` the
-dimensionless Δ(k). `DETECTORS` holds a `Detector` by name, for signal-to-noise ratios. `infer` fits a pulsar
-array's data, and `forecast` says how well a future detector would do. Temperatures and Hubble rates
-are in GeV, and frequencies in Hz.
+dimensionless spectral shape Δ(k). `DETECTORS` maps each detector's name to a `Detector`, which gives signal-to-noise
+ratios. `infer` fits the data of a pulsar timing array, and `forecast` says how well a future detector would measure a
+transition's parameters. Temperatures and Hubble rates are in GeV, and frequencies in Hz.
 
 Example:
     >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)

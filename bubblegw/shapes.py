@@ -1,4 +1,4 @@
-"""The home of `shape` in earlier releases, kept so that imports from it go on working."""
+"""Forwards `shape`, which earlier releases defined here, so that old imports keep working."""
 
 from bubblegw.collisions.shape import Shape, shape
 

@@ -1,4 +1,4 @@
-"""The home of the theories in earlier releases, kept so that imports from it go on working."""
+"""Forwards the theories, which earlier releases defined here, so that old imports keep working."""
 
 from bubblegw.collisions.theories import ENVELOPE, PAPER, THEORIES, BulkFlow, Envelope, Paper
 from bubblegw.collisions.theory import Theory

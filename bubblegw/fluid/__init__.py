@@ -1,1 +1,1 @@
-"""The plasma around a bubble: how the energy is shared out, how it flows, and the waves of that flow."""
+"""The plasma around a bubble: how the energy is divided, how the plasma flows, and the waves that this radiates."""

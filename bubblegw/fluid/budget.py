@@ -10,27 +10,28 @@ from bubblegw.fluid.waves import jouguet_speed
 
 SOUND, SHELLS = "sound", "shells"
 SHELLS_ABOVE = 1.0  # the fluid's α from which a detonation makes relativistic shells by default
-UNSIMULATED = (0.5, 10.0)  # the fluid's α between the simulations of sound waves and those of shells
+UNSIMULATED = (0.5, 10.0)  # the range of the fluid's α that neither kind of simulation covers
 
 
 def commonest_fluid(fluids: np.ndarray) -> str:
-    """Return the fluid that most of these transitions have.
+    """Return the model of the fluid, sound waves or shells, that most of these transitions have.
 
-    A map or a fit uses that one throughout, because a change of fluid would be a step that is no physics.
+    A map or a fit uses that model throughout, because switching between the two would make an unphysical step.
     """
     return SHELLS if np.sum(fluids == SHELLS) > np.sum(fluids == SOUND) else SOUND
 
 
 def in_words(fluid: str) -> str:
-    """Return what a figure says of its sources."""
+    """Return the phrase with which a figure names its sources."""
     return "all sources, with " + ("relativistic shells" if fluid == SHELLS else "fits for sound waves and turbulence")
 
 
 @dataclass(frozen=True, eq=False)
 class EnergyBudget:
-    """`kappa` is the walls' share. The fluid gets the rest, so its own strength is `fluid_alpha` = (1 − κ)α.
+    """How the vacuum energy is divided between the walls and the fluid.
 
-    `was_stopped` marks walls that were to keep a share, but are too slow to run away.
+    `kappa` is the fraction in the walls. The fluid gets the rest, so its own strength is `fluid_alpha` = (1 − κ)α.
+    `was_stopped` marks walls that were given a κ above 0, but are too slow to run away.
     """
 
     v_wall: Floats
@@ -54,12 +55,15 @@ class EnergyBudget:
 
     @property
     def motion(self) -> Floats:
-        """The share of the vacuum energy that sets the fluid in motion."""
+        """The fraction of the vacuum energy that sets the fluid in motion."""
         return (1 - self.kappa) * self.flow.kappa_v
 
     @property
     def efficiency(self) -> Floats:
-        """The share that radiates as thin walls do. A relativistic shell moves with its wall, and radiates with it."""
+        """The fraction of the vacuum energy that radiates as thin walls do.
+
+        It includes a relativistic shell, which moves and radiates with its wall.
+        """
         return np.where(self.has_shells, 1.0, self.kappa)
 
     @property

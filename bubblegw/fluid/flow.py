@@ -14,7 +14,10 @@ _NEAR_SOUND = 1e-3  # closer to c_s than this, a weak flow depends only on (v_w 
 
 
 class Flow(NamedTuple):
-    """`regime` is a place in `NAMES`, and `heating` is the enthalpy just ahead of the wall over that far outside."""
+    """The steady flow around each wall: its regime, its efficiency κ_v, and the thickness of its shell.
+
+    `regime` is an index into `NAMES`. `heating` is the enthalpy just ahead of the wall over that far outside.
+    """
 
     regime: np.ndarray
     kappa_v: Floats
@@ -28,18 +31,18 @@ class Flow(NamedTuple):
 
 def strongest(v_wall: Floats) -> Floats:
     """Return the largest α for which a wall of this speed has a steady flow."""
-    found = np.full_like(v_wall, np.inf)
+    alpha = np.full_like(v_wall, np.inf)
     for regime, rows in ((DEFLAGRATION, v_wall <= SOUND_SPEED), (HYBRID, (v_wall > SOUND_SPEED) & (v_wall < 1))):
         if rows.any():
-            found[rows] = regime.strongest(v_wall[rows])
-    return found
+            alpha[rows] = regime.strongest(v_wall[rows])
+    return alpha
 
 
 def steady_flow(v_wall: Floats, alpha: Floats) -> Flow:
-    """Return the flow, from the shipped tables. Raise an InputError that marks the walls which have none."""
+    """Return the flow from the shipped tables, or raise an InputError that marks the walls without a steady flow."""
     regime = (v_wall > SOUND_SPEED).astype(np.intp) + ((v_wall >= jouguet_speed(alpha)) & (v_wall > SOUND_SPEED))
-    # No wall that is allowed is too slow for an α below 1/3.
-    if (doubtful := (alpha > 1 / 3) & (regime < 2)).any() and (stuck := doubtful & (alpha > strongest(v_wall))).any():
+    # Below α = 1/3, every allowed wall speed has a steady flow.
+    if (at_risk := (alpha > 1 / 3) & (regime < 2)).any() and (stuck := at_risk & (alpha > strongest(v_wall))).any():
         raise _no_steady_flow(v_wall[stuck][:1], float(alpha[stuck][0])).among(
             stuck, "No steady flow exists: the wall is too slow for this α."
         )
@@ -48,12 +51,12 @@ def steady_flow(v_wall: Floats, alpha: Floats) -> Flow:
     if (weak := alpha < WEAKEST).any():
         to_edge = _NEAR_SOUND / (np.abs(v_wall[weak] - SOUND_SPEED) + 1e-100)
         stretch[weak] = np.minimum(np.sqrt(WEAKEST / (alpha[weak] + 1e-100)), np.maximum(to_edge, 1))
-    speed, found = SOUND_SPEED + (v_wall - SOUND_SPEED) * stretch, np.empty((3, len(alpha)))
+    speed, values = SOUND_SPEED + (v_wall - SOUND_SPEED) * stretch, np.empty((3, len(alpha)))
     for number in np.flatnonzero(np.bincount(regime)):
         rows = regime == number
-        found[:, rows] = REGIMES[number](speed[rows], tabulated[rows])
-    kappa_v = found[0] * stretch * np.minimum(alpha, WEAKEST) / WEAKEST
-    return Flow(regime, kappa_v, np.where(regime == 2, v_wall - SOUND_SPEED, found[1] / stretch), found[2])
+        values[:, rows] = REGIMES[number](speed[rows], tabulated[rows])
+    kappa_v = values[0] * stretch * np.minimum(alpha, WEAKEST) / WEAKEST
+    return Flow(regime, kappa_v, np.where(regime == 2, v_wall - SOUND_SPEED, values[1] / stretch), values[2])
 
 
 def _no_steady_flow(v_wall: Floats, alpha: float) -> InputError:
@@ -62,14 +65,17 @@ def _no_steady_flow(v_wall: Floats, alpha: float) -> InputError:
     needed = f"about {slowest:.15g} or more" if slowest < 1 else "1"
     cause = (
         f"v_wall = {v_wall[0]:.12g} is not allowed with α = {alpha:.4g}, because no steady flow exists: the plasma "
-        f"cannot take up so much energy ahead of so slow a wall. This wall needs an α below "
+        f"ahead of so slow a wall cannot absorb so much energy. This wall speed needs an α below "
         f"{strongest(v_wall)[0]:.4g}, and this α needs a v_wall of {needed}."
     )
     return InputError(cause, option="v_wall", value=float(v_wall[0]))
 
 
 class Profile(NamedTuple):
-    """ξ = r/t, the fluid's speed, and its enthalpy over that far outside, as [flow, point]. ξ rises from 0 to 1."""
+    """The profiles of flows: ξ = r/t, the fluid's speed, and its enthalpy over that far outside.
+
+    Each array is [flow, point], and ξ rises from 0 to 1.
+    """
 
     xi: Floats
     v: Floats
@@ -77,7 +83,10 @@ class Profile(NamedTuple):
 
 
 def profiles(v_wall: Floats, alpha: Floats, steps: int) -> Profile:
-    """Return the flows themselves. Each wave has `steps` points, and the wall and the shock have one on either side."""
+    """Return the profiles of the flows.
+
+    Each wave has `steps` points, and the wall and the shock have one point on either side.
+    """
     flow, alpha = steady_flow(v_wall, alpha), np.clip(alpha, 1e-14, STRONGEST)
     behind, ahead = np.empty((2, 3, steps + 1, len(alpha)))
     if (fast := flow.is_detonation).any():

@@ -1,4 +1,4 @@
-"""The share κ of the vacuum energy that stays in a wall against friction (Lewicki and Vaskonen, arXiv:2208.11697).
+"""The fraction κ of the vacuum energy that stays in a wall with friction (Lewicki and Vaskonen, arXiv:2208.11697).
 
 The friction's pressure is ρ_r (α_∞ + γ α_eq), for a wall with the Lorentz factor γ (Ellis et al., arXiv:1903.09642).
 """
@@ -16,7 +16,7 @@ def action_at_collisions(temperature: Floats, beta: Floats) -> Floats:
     """Return the S = S₃/T that solves T⁴ (S/2π)^(3/2) e^(−S) = β⁴/8π, with T and β in GeV."""
     logarithm = np.log(8 * np.pi) + 4 * np.log(temperature / beta)
     if (cold := ~(logarithm > _LEAST_LOG)).any():
-        cause = "alpha_eq does not apply here, because the plasma is too cold for thermal bubbles to appear so quickly."
+        cause = "alpha_eq does not apply here, because the plasma is too cold for thermal nucleation at this β/H*."
         raise InputError(cause, "Give kappa instead.", option="alpha_eq").among(cold, cause)
     action = logarithm + 3
     for _ in range(5):

@@ -1,6 +1,6 @@
 """The three regimes of the flow, each with a table of κ_v and the shell's thickness. `make table` remakes the tables.
 
-κ_v = 4/(α v_w³) ∫ξ² w γ² v² dξ is the share of the released energy that sets the fluid in motion. The shell reaches
+κ_v = 4/(α v_w³) ∫ξ² w γ² v² dξ is the fraction of the released energy that moves the fluid. The shell reaches
 from min(v_w, c_s) to the shock, or to the wall of a detonation. A table holds ln κ_v, ln(shell) and ln w just ahead of
 the wall, on a grid in which they are smooth up to the regime's borders. Here α is always the fluid's own strength.
 """
@@ -26,7 +26,7 @@ from bubblegw.fluid.waves import (
 
 FILE = Path(__file__).with_name("regimes.npz")
 WEAKEST, STRONGEST = 1e-10, 1e5  # the α that the tables hold; beyond them the flow only scales
-STEPS = 240  # of a wave, for 10⁻⁵
+STEPS = 240  # along each wave, for an accuracy of 10⁻⁵
 _ALONG = np.linspace(0, 1, 121)  # the second axis of every table
 
 
@@ -62,7 +62,10 @@ class Regime(ABC):
 
 
 class Detonation(Regime):
-    """The axes are ln α, and the root of v_w − v_J, which a weak transition needs on a logarithmic scale."""
+    """A supersonic wall that runs into plasma at rest.
+
+    The table's axes are ln α and the root of v_w − v_J. A weak transition needs the second on a logarithmic scale.
+    """
 
     name, grid = "detonation", np.linspace(math.log(WEAKEST), math.log(STRONGEST), 70)
 
@@ -83,8 +86,9 @@ class Detonation(Regime):
 
 
 class _WithShock(Regime):
-    """The axes are the logit of v_w between its two `speeds`, and ln α between the weakest and the strongest flow.
+    """A regime in which a shock runs ahead of the wall.
 
+    The table's axes are the logit of v_w between its two `speeds`, and ln α between the weakest and the strongest flow.
     The strongest has v₊ = 0: the wall then sweeps up all the plasma, and none passes. Its ln α is a fourth quantity.
     """
 
@@ -105,7 +109,10 @@ class _WithShock(Regime):
         return make_interp_spline(self.grid, _stored()[self.name][:, 0, 3], k=5)
 
     def strongest(self, v_wall: Floats) -> Floats:
-        """Return the largest α for which a wall of this speed has a steady flow. It goes on as a power of 1 − v_w."""
+        """Return the largest α for which a wall of this speed has a steady flow.
+
+        Beyond the table it is extrapolated as a power of 1 − v_w.
+        """
         logit, last = self._logit(v_wall), self.grid[-1]
         inside = np.minimum(np.maximum(logit, self.grid[0]), last)
         return np.exp(self._log_strongest(inside) + np.maximum(logit - last, 0) * self._log_strongest(last, 1))
@@ -119,7 +126,10 @@ class _WithShock(Regime):
         return np.array([self._row(float(speed)) for speed in self._speed(grid)])
 
     def _row(self, speed: float) -> Floats:
-        """Each v₊ gives its α directly, so the flows are found for many v₊, and interpolated in α."""
+        """Return the table's row for one wall speed.
+
+        Each v₊ gives its α directly, so the flows are solved for many v₊ and then interpolated in α.
+        """
         v_wall, v_minus = np.full(300, speed), np.full(300, min(speed, SOUND_SPEED))
         least = (speed - SOUND_SPEED) if speed > SOUND_SPEED else 1e-11
         share = least * np.sinh(np.linspace(1e-6 if speed > SOUND_SPEED else 1, math.asinh(2 / least), len(v_wall)))
@@ -131,8 +141,8 @@ class _WithShock(Regime):
             np.log([kappa_v, ahead.xi[-1] - v_minus, ahead.enthalpy[0]]).T,
             np.log([self._weakest(v_wall)[0], alpha[-1]]),
         )
-        found = make_interp_spline(np.log(alpha), logs, k=3)(ends[0] + _ALONG * (ends[1] - ends[0]))
-        return np.column_stack([found, np.full(len(found), ends[1])])
+        row = make_interp_spline(np.log(alpha), logs, k=3)(ends[0] + _ALONG * (ends[1] - ends[0]))
+        return np.column_stack([row, np.full(len(row), ends[1])])
 
 
 class Deflagration(_WithShock):
@@ -146,7 +156,7 @@ class Hybrid(_WithShock):
     name, speeds, grid = "hybrid", (SOUND_SPEED, 1.0), np.linspace(-20, 10, 70)
 
     def _weakest(self, v_wall: Floats) -> Floats:
-        """Return the α whose Jouguet speed this is."""
+        """Return the α for which `v_wall` is the Jouguet speed."""
         return strength_at_wall(v_wall, np.full_like(v_wall, SOUND_SPEED))
 
 
@@ -154,5 +164,6 @@ DEFLAGRATION, HYBRID, DETONATION = REGIMES = (Deflagration(), Hybrid(), Detonati
 
 
 def write_regimes() -> None:
+    """Remake the tables that ship. `make table` calls this."""
     tables: dict[str, Any] = {regime.name: regime.rows(regime.grid).astype(np.float32) for regime in REGIMES}
     np.savez_compressed(FILE, allow_pickle=False, **tables)

@@ -13,13 +13,16 @@ from bubblegw.base.checks import Floats
 
 FITS_NOTE = (
     "Sound waves and turbulence are fits to simulations (arXiv:2403.03723), and are uncertain by a factor of a few. "
-    "The collisions are exact, and the error that is given is only the numerical one."
+    "The spectrum of the collisions is exact, and the quoted error is only the numerical error."
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Template(ABC):
-    """`height` is Ω at f₂ when the waves are made, `second` is f₂/H*, and `first` is f₁/f₂."""
+    """A fitted spectrum with two breaks, at f₁ and f₂.
+
+    `height` is Ω at f₂ when the waves are made, `second` is f₂/H*, and `first` is f₁/f₂.
+    """
 
     height: Floats
     second: Floats
@@ -32,13 +35,14 @@ class Template(ABC):
 
 
 class SoundTemplate(Template):
-    """S ∝ f³ [1 + (f/f₁)²]⁻¹ [1 + (f/f₂)⁴]⁻¹."""
+    """The spectrum of sound waves, S ∝ f³ [1 + (f/f₁)²]⁻¹ [1 + (f/f₂)⁴]⁻¹."""
 
     @classmethod
     def of(cls, kinetic: Floats, separation: Floats, thickness: Floats) -> "SoundTemplate":
-        """Take the fluid's share K of all energy, the bubbles' separation R*H*, and the shell over max(v_w, c_s).
+        """Return the template for the kinetic fraction K of the total energy, and the bubbles' separation R*H*.
 
-        The waves last a Hubble time, or until shocks form after R*/√(3K/4).
+        `thickness` is the shell's thickness over max(v_w, c_s). The waves last a Hubble time, or until shocks form
+        after R*/√(3K/4).
         """
         first = 0.2 / 0.5 * thickness
         lasting = np.minimum(kinetic, separation * np.sqrt(kinetic / 0.75))  # K times H* times that time
@@ -52,11 +56,14 @@ class SoundTemplate(Template):
 
 
 class TurbulenceTemplate(Template):
-    """S ∝ f³ [1 + (f/f₁)⁴]^(−1/2) [1 + (f/f₂)^2.15]^(−11/(3·2.15)), which falls as f^(−8/3)."""
+    """The spectrum of turbulence, which falls as f^(−8/3).
+
+    S ∝ f³ [1 + (f/f₁)⁴]^(−1/2) [1 + (f/f₂)^2.15]^(−11/(3·2.15)).
+    """
 
     @classmethod
     def of(cls, kinetic: Floats, separation: Floats) -> "TurbulenceTemplate":
-        """Take the share εK of all energy that becomes turbulent, and the bubbles' separation R*H*."""
+        """Return the template for the turbulent fraction εK of the total energy, and the bubbles' separation R*H*."""
         return cls(4.357e-3 * (kinetic * separation) ** 2, 2.2 / separation, np.sqrt(3 * kinetic) / 4 / 2.2)
 
     @staticmethod

@@ -1,7 +1,7 @@
 """The self-similar flow of the bag model, in which c_s² = 1/3 (Espinosa et al., arXiv:1004.4187).
 
 ξ = r/t is the distance from the bubble's centre over its age, v the fluid's speed there, and w its enthalpy over that
-far outside. v₊ and v₋ are the fluid's speeds just ahead of the wall and just behind it, as the wall sees them.
+far outside. v₊ and v₋ are the fluid's speeds just ahead of the wall and just behind it, in the wall's frame.
 Everything takes flat arrays.
 """
 
@@ -38,13 +38,16 @@ def strength_at_wall(v_plus: Floats, v_minus: Floats) -> Floats:
 
 
 def speed_ahead(alpha_plus: Floats, v_minus: Floats) -> Floats:
-    """Return v₊ for a wall that is no detonation. This inverts `strength_at_wall`."""
+    """Return v₊ for a deflagration or a hybrid. This inverts `strength_at_wall`."""
     root = np.sqrt((v_minus / 2 - 1 / (6 * v_minus)) ** 2 + alpha_plus * (alpha_plus + 2 / 3))
     return np.maximum(v_minus / 2 + 1 / (6 * v_minus) - root, 0) / (1 + alpha_plus)
 
 
 class Wave(NamedTuple):
-    """ξ, v and w as [point, wave], from the wall to the wave's far end. `motion` is ∫ξ² w γ² v² dξ."""
+    """Compression or rarefaction waves: ξ, v and w as [point, wave], from the wall to the wave's far end.
+
+    `motion` is ∫ξ² w γ² v² dξ.
+    """
 
     xi: Floats
     v: Floats
@@ -53,7 +56,7 @@ class Wave(NamedTuple):
 
 
 def _change(log_u: Floats, state: Floats) -> Floats:
-    """Return the derivatives of ξ, ln w and `motion` by ln γv. In that variable no wave is stiff."""
+    """Return the derivatives of ξ, ln w and `motion` with respect to ln γv. In that variable no wave is stiff."""
     (xi, log_w, _), u = state, np.exp(log_u)
     v = u / np.sqrt(1 + u * u)
     mu = relative(xi, v)
@@ -115,7 +118,7 @@ def behind_a_detonation(v_wall: Floats, alpha: Floats, steps: int) -> Wave:
 
 
 def around_a_slower_wall(v_wall: Floats, v_plus: Floats, steps: int) -> tuple[Wave, Wave]:
-    """Return the waves ahead of a wall that is no detonation, and behind it. The second is still if v_w ≤ c_s."""
+    """Return the waves ahead of and behind a deflagration or a hybrid. The second is at rest if v_w ≤ c_s."""
     ahead, v_minus = compression(v_wall, v_plus, steps), np.minimum(v_wall, SOUND_SPEED)
     return ahead, rarefaction(
         v_wall, relative(v_wall, v_minus), ahead.enthalpy[0] * flux(v_plus) / flux(v_minus), steps

@@ -1,4 +1,4 @@
-"""A model builder's table of the bounce action: its columns, and which of its rows can be used."""
+"""A user's table of the bounce action: what its columns are, and which of its rows can be used."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -25,20 +25,20 @@ _UNITS = {"t": "GeV", "s3": "GeV", "gamma": "GeV**4", "delta_v": "GeV**4"}
 
 @dataclass(frozen=True, eq=False)
 class Action:
-    """S₃/T and, if given, ΔV [GeV⁴], each with its own rising temperatures [GeV]."""
+    """The usable rows of a bounce table: S₃/T and, if given, ΔV [GeV⁴], each at its own rising temperatures [GeV]."""
 
     t: Floats
     s3_over_t: Floats
     vacuum: tuple[Floats, Floats] | None
     notes: tuple[str, ...]
-    hint: str = ""  # for a table in which no transition completes
+    hint: str = ""  # advice to show if no transition completes within the table
     failed: tuple[float, ...] = ()  # the temperatures of the rows that have no action
     spikes: tuple[Floats, Floats] = (np.empty(0), np.empty(0))  # T and S₃/T of the other rows that were dropped
     beyond_pole: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
 
     @contextmanager
     def with_its_notes(self) -> Iterator[None]:
-        """Return a context in which a refusal also says which rows were left out, since that may be its cause."""
+        """Add the notes on omitted rows to any InputError raised in this context, since they may explain it."""
         try:
             yield
         except InputError as error:
@@ -50,19 +50,20 @@ def log_rate(t: Floats, s3_over_t: Floats) -> Floats:
     return 4 * np.log(t) + 1.5 * np.log(s3_over_t / (2 * np.pi)) - s3_over_t
 
 
-@owned_cache  # every run of a page asks again
+@owned_cache  # every rerun of a page asks for the same table
 def action_of_file(file: File, columns: str | tuple[str, ...] | None) -> Action:
+    """Return the action in a file, or raise an InputError if the file holds several different actions."""
     table = table_of(file, MAX_ROWS)
     readings = tables.identify(table, tables.BOUNCE, columns)
-    found = tables.extract(table, readings, tables.BOUNCE, guess_roles)
+    by_role = tables.extract(table, readings, tables.BOUNCE, guess_roles)
     others = [reading.header for reading in tables.unused_of(readings) if not reading.named][:20]
-    if headers := several_actions(found, {name: np.array(table.text(table.headers.index(name))) for name in others}):
+    if headers := several_actions(by_role, {name: np.array(table.text(table.headers.index(name))) for name in others}):
         note = f"The table seems to hold several actions, one for each value of {tables.listed(headers)}."
         raise InputError(
             note, FlagAdvice.of("Use `bubblegw scan` with --group-by.", "The Reach page takes such a table.")
         )
-    action = action_of_columns(found)
-    if "s3_over_t" not in found or (likely := guess_roles(found["t"], found["s3_over_t"])).y != ("s3",):
+    action = action_of_columns(by_role)
+    if "s3_over_t" not in by_role or (likely := guess_roles(by_role["t"], by_role["s3_over_t"])).y != ("s3",):
         return action
     place = [reading.role for reading in readings].index("s3_over_t")
     flag = tables.suggestion(table, readings, tables.BOUNCE, {place: "s3"})
@@ -70,37 +71,37 @@ def action_of_file(file: File, columns: str | tuple[str, ...] | None) -> Action:
 
 
 def _nucleating(t: Floats) -> Floats:
-    """Return about the S₃/T at which bubbles appear in the radiation era."""
+    """Return the approximate S₃/T at which bubbles nucleate in the radiation era."""
     return 4 * np.abs(np.log(PLANCK_MASS_GEV / t))
 
 
 def guess_roles(t: Floats, action: Floats) -> tables.Likely:
-    """Return likely names for a table's two columns, by whether S₃/T would reach the value of nucleation."""
+    """Return the likely roles of a table's two columns, judged by whether S₃/T would reach its nucleation value."""
     good = (t > 0) & (action > 0) & np.isfinite(t) & np.isfinite(action)
-    as_it_is, over_t = (
+    fits_s3_over_t, fits_s3 = (
         (np.abs(ratio) < 0.5).any() or (good.any() and ratio.min() < 0 < ratio.max())
         for ratio in (np.log(values / _nucleating(t[good])) for values in (action[good], action[good] / t[good]))
     )
-    if as_it_is and over_t:
-        why = "The values give a transition both as S₃/T and as S₃ in GeV, and the two differ greatly."
+    if fits_s3_over_t and fits_s3:
+        why = "The values give a transition whether they are read as S₃/T or as S₃ in GeV, and the two differ greatly."
         return tables.Likely("t", ("s3_over_t", "s3"), why)
-    if over_t:
+    if fits_s3:
         return tables.Likely("t", ("s3",), "The values look like S₃ in GeV, not S₃/T.")
     return tables.Likely("t", ("s3_over_t",))
 
 
-def action_of_columns(found: Mapping[str, Floats]) -> Action:
-    """Return the action in a table's columns by role."""
-    actions = [name for name in ("s3_over_t", "s3", "gamma") if name in found]
-    if "t" not in found or not actions:
+def action_of_columns(by_role: Mapping[str, Floats]) -> Action:
+    """Return the action from a table's columns, keyed by role, without the rows that cannot be used."""
+    actions = [name for name in ("s3_over_t", "s3", "gamma") if name in by_role]
+    if "t" not in by_role or not actions:
         raise InputError(
-            f"The bounce table has {', '.join(found) or 'no column that is known'}, but needs t and one of s3_over_t, "
-            "s3 and gamma."
+            f"The bounce table has {', '.join(by_role) or 'no recognised column'}, but it needs t and one of "
+            "s3_over_t, s3 and gamma."
         )
     notes = [f"The bounce table gives the action in several forms; {actions[0]} is used."] if actions[1:] else []
-    reader = ActionRows(found["t"], np.arange(len(found["t"])) + 1, notes)
-    t, values = reader.usable(found[actions[0]], actions[0])
-    failed = np.setdiff1d(found["t"][np.isfinite(found["t"]) & (found["t"] > 0)], t)
+    reader = ActionRows(by_role["t"], np.arange(len(by_role["t"])) + 1, notes)
+    t, values = reader.usable(by_role[actions[0]], actions[0])
+    failed = np.setdiff1d(by_role["t"][np.isfinite(by_role["t"]) & (by_role["t"] > 0)], t)
     if actions[0] == "s3":
         values = values / t
     elif actions[0] == "gamma":
@@ -114,12 +115,14 @@ def action_of_columns(found: Mapping[str, Floats]) -> Action:
     reader.note_spikes(t[is_spike], "the action")
     if is_beyond.any():
         notes.append(
-            f"The action has its pole, which is T_c, just above {t[smooth[below - 1]]:.5g} GeV. Left out "
-            f"{counted(is_beyond.sum())} beyond it, where it means nothing: {reader.named(t[is_beyond])}."
+            f"The action has a pole, which marks T_c, just above {t[smooth[below - 1]]:.5g} GeV. Left out "
+            f"{counted(is_beyond.sum())} above T_c, where the action has no meaning: {reader.named(t[is_beyond])}."
         )
     kept = ~is_spike & ~is_beyond
-    vacuum = usable_vacuum(reader, found["delta_v"], t[is_beyond].min(initial=np.inf)) if "delta_v" in found else None
-    brief = "Rows or columns of the bounce table were left out, merged or turned round."
+    vacuum = (
+        usable_vacuum(reader, by_role["delta_v"], t[is_beyond].min(initial=np.inf)) if "delta_v" in by_role else None
+    )
+    brief = "Rows or columns of the bounce table were left out, averaged or changed in sign."
     return Action(
         t[kept],
         values[kept],
@@ -132,6 +135,7 @@ def action_of_columns(found: Mapping[str, Floats]) -> Action:
 
 
 def action_of_arrays(source: Any, columns: object) -> Action:
+    """Return the action from a mapping of roles, such as t and s3_over_t, to arrays."""
     try:
         named = ((name, in_unit(name, values, _UNITS.get(name, ""))) for name, values in dict(source).items())
         arrays = {name: np.asarray(values, dtype=float) for name, values in named}
@@ -151,9 +155,9 @@ def action_of_arrays(source: Any, columns: object) -> Action:
 
 
 def _action_of_rate(t: Floats, gamma: Floats) -> Floats:
-    """Return the S₃/T that gives this Γ, so that it is the action that is interpolated.
+    """Return the S₃/T that gives this Γ, so that the action is interpolated and not the rate.
 
-    The prefactor peaks at S₃/T = 3/2.
+    Γ is largest at S₃/T = 3/2, so the result is never below that.
     """
     exponent = 4 * np.log(t) - np.log(gamma)
     action = np.maximum(exponent, 1.5)

@@ -1,4 +1,4 @@
-"""A history: how bubbles nucleate and how the Universe expands. It alone fixes the shape Δ(k)."""
+"""The nucleation and expansion history, which alone fixes the spectral shape Δ(k)."""
 
 import math
 from collections.abc import Callable, Hashable, Mapping
@@ -19,7 +19,7 @@ from bubblegw.history.weights import from_pieces, power_law
 
 RADIATION = 1 / 3
 PERCOLATION_VOLUME = 0.34  # I₁ when the bubbles first form a cluster that spans space
-MAX_BETA_OVER_H = 1e12  # far past any model; the rates keep their early tails for T_nuc up to here
+MAX_BETA_OVER_H = 1e12  # far above any real model; up to here the rates begin early enough to give T_nuc
 
 
 def vacuum_share(alpha: Any) -> Any:
@@ -36,7 +36,7 @@ def alpha_from_share(alpha_star: Any) -> Any:
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """a ∝ τ^p, with p = 2/(1 + 3w)."""
+    """The expansion a ∝ τ^p, with p = 2/(1 + 3w)."""
 
     p: float
     tau_star: float
@@ -52,7 +52,7 @@ class PowerLaw:
 
 @dataclass(frozen=True, eq=False)
 class TabulatedExpansion:
-    """Any a/a*, as piecewise polynomials."""
+    """An arbitrary expansion, with a/a* as piecewise polynomials."""
 
     scale: PPoly
 
@@ -62,18 +62,21 @@ class TabulatedExpansion:
 
 @dataclass(frozen=True)
 class Thermal:
-    """What a bounce action fixes besides the shape. The temperatures are the Standard Model's."""
+    """What a bounce action fixes besides the spectral shape. The temperatures are the Standard Model's."""
 
     t_nuc_gev: float
     t_star_gev: float
-    alpha: float | None  # if it has ΔV
+    alpha: float | None  # None unless the table has ΔV
     rows: tuple[float, float] | None = None  # the table's own temperatures between which it was fitted
     slope: float = math.nan  # T d(S₃/T)/dT at percolation
 
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """`energy` is E: a⁴ρ after the transition, over ρ₀ + ρ_radiation at τ*."""
+    """The solved expansion, with the `problem` that it sets for the integrals.
+
+    `energy` is E, the ratio of a⁴ρ after the transition to ρ₀ + ρ_radiation at τ*.
+    """
 
     problem: Problem
     expansion: PowerLaw | TabulatedExpansion
@@ -82,18 +85,21 @@ class Background:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Γ̃ and g, and what today's spectrum needs to know of the expansion. Pass one as `model`."""
+    """A nucleation and expansion history, which can be passed as `model`.
 
-    source: Background | Callable[[], Background]  # or a way to it, since a shipped table needs none
+    It holds the comoving rate Γ̃, the source weight g, and what today's spectrum needs to know of the expansion.
+    """
+
+    source: Background | Callable[[], Background]  # a function defers solving, which a shipped table may spare
     beta_over_h: float
     w: float
     family: "Family | None" = None
     thermal: Thermal | None = None
     warnings: tuple[str, ...] = ()
-    recipe: Mapping[str, str] | None = None  # the options that make it again, if text can say them
+    recipe: Mapping[str, str] | None = None  # the options that reproduce it, if they can be written as text
     theory: str = Problem.theory
     parameters: tuple[tuple[str, float], ...] = ()  # the theory's, by name
-    alpha: float = 0.0  # as far as the vacuum energy drives the expansion
+    alpha: float = 0.0  # 0 unless the vacuum energy drives the expansion
 
     @cached_property
     def background(self) -> Background:
@@ -113,7 +119,7 @@ class History:
 
     @cached_property
     def first_bubble(self) -> float:
-        """When there is one bubble per Hubble sphere, (4π/3) 𝓗⁻³ ∫Γ̃ dτ = 1; for a burst, its instant."""
+        """The time of one bubble per Hubble sphere, (4π/3) 𝓗⁻³ ∫Γ̃ dτ = 1; for a burst, the time of the burst."""
         start = float(self.rate.edges[0])
         if self.rate.is_burst or math.isinf(self.beta_over_h):
             return start
@@ -147,7 +153,10 @@ class History:
         return self.beta_over_h / (self.expansion.hubble_radius(t) * self.expansion.scale(t))
 
     def energy_shares(self, t: Floats, alpha: float) -> Floats:
-        """Return the shares of the plasma, the vacuum, and what that has released, at close times that start early."""
+        """Return the energy fractions of the plasma, the vacuum, and what the vacuum has released.
+
+        The last is a running sum, so the times must be closely spaced and start before the transition.
+        """
         a, false = self.expansion.scale(t), np.exp(-self.rate.volume(t))
         vacuum = vacuum_share(alpha) * self.problem.weight(t) * (1 if self.problem.redshift else a)
         released = -np.cumsum(vacuum * np.gradient(false))
@@ -186,7 +195,10 @@ def tabulated_background(rate: Rate, scale: Function, energy: Function) -> Backg
 
 @dataclass(frozen=True)
 class Family:
-    """A nucleation model, a constant equation of state, and κρ₀ ∝ a^(−vacuum_decay): a history for each β/H*."""
+    """A family of histories, one for each β/H*.
+
+    They share a nucleation model, a constant equation of state, and κρ₀ ∝ a^(−vacuum_decay).
+    """
 
     model: Nucleation = field(compare=False)
     w: float = RADIATION
@@ -203,7 +215,7 @@ class Family:
 
     @property
     def exponent(self) -> float:
-        """g = (τ/τ*)^exponent."""
+        """The power in g = (τ/τ*)^exponent."""
         return self.p * (3 - self.vacuum_decay)
 
     @property

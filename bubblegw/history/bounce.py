@@ -14,7 +14,7 @@ from bubblegw.history.piecewise import Incomplete, locate
 
 
 class TooStrong(InputError):
-    """The vacuum energy would drive the expansion."""
+    """The error for a transition so strong that the vacuum energy would drive the expansion."""
 
 
 class Clock:
@@ -36,7 +36,7 @@ class Clock:
         self.log_t = make_interp_spline(tau, np.log(t * t_ratio), k=5)
 
 
-@owned_cache  # the choice of the theory asks first
+@owned_cache  # the default choice of the theory has usually computed this history already
 def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
     """Return a weak transition's history from its action, whose temperature is `t_ratio` times the Standard Model's."""
     fit = ActionFit(action, plasma, t_ratio)
@@ -66,13 +66,14 @@ def bounce_history(action: Action, plasma: Plasma, t_ratio: float) -> History:
 
 
 def _strength(fit: ActionFit, t_star: float, radiation: float) -> float | None:
+    """Return α at T*, or None if the table has no ΔV. Raise `TooStrong` if α is above 1."""
     if fit.log_vacuum is None:
         return None
     if (alpha := float(np.exp(fit.log_vacuum(np.log(t_star))) / radiation)) > 1:
         raise TooStrong(
             f"The vacuum energy takes over the expansion: at T* = {t_star:.4g} GeV, ΔV is {alpha:.3g} times the energy "
-            "of the radiation. In the theory paper it must be less than that, because there the radiation drives the "
-            "expansion.",
+            "of the radiation. With theory = paper, ΔV must be below the radiation's energy, because that theory "
+            "assumes that the radiation drives the expansion.",
             "Use theory = envelope.",
         )
     return alpha

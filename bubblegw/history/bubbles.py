@@ -14,7 +14,7 @@ from bubblegw.history.rates import LATEST, Rate
 
 SIDE = 48.0
 GRID = (np.arange(256) + 0.5) * SIDE / 256  # the false vacuum is counted at these x and y
-FIRST_VOLUME, LAST_VOLUME = 5e-4, 6.0  # I₁ when there is first something to see, and when all is nearly over
+FIRST_VOLUME, LAST_VOLUME = 5e-4, 6.0  # I₁ when the first bubbles show, and when the transition is nearly over
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +34,12 @@ class Slice:
         return np.sqrt(np.maximum(age**2 - self.z**2, 0))
 
     def false_fraction(self, t: Floats) -> Floats:
-        """Return the share of the grid's points that lie in no bubble."""
+        """Return the fraction of the grid's points that lie in no bubble."""
         return 1 - np.searchsorted(self.arrivals, t) / len(self.arrivals)
 
 
 def duration(rate: Rate) -> tuple[float, float]:
-    """Return the times between which a slice is worth watching."""
+    """Return the times at which the first bubbles show in a slice, and at which the transition is nearly over."""
 
     def when(volume: float) -> float:
         return brentq(lambda t: rate.volume(np.array(t)) - volume, rate.edges[0], LATEST)
@@ -48,7 +48,7 @@ def duration(rate: Rate) -> tuple[float, float]:
 
 
 def random_slice(rate: Rate, seed: int) -> Slice:
-    """Return a plane through random bubbles, which holds until the end of `duration`."""
+    """Return a slice through random bubbles, which is valid until the end of `duration`."""
     end = duration(rate)[1]
     x, y, z, born = bubbles = _nucleate(rate, end, np.random.default_rng(seed))
     arrival, first = np.full((len(GRID), len(GRID)), np.inf), np.full((len(GRID), len(GRID)), -1)
@@ -58,10 +58,10 @@ def random_slice(rate: Rate, seed: int) -> Slice:
         passes = born[n] + np.sqrt((GRID[across, None] - x[n]) ** 2 + (GRID[down] - y[n]) ** 2 + z[n] ** 2)
         sooner = passes < np.minimum(arrival[across, down], end)
         arrival[across, down][sooner], first[across, down][sooner] = passes[sooner], n
-    # A bubble born in the true vacuum is nowhere the first to arrive, so it drops out here with the other unseen ones.
+    # A bubble born in the true vacuum is nowhere the first to arrive, so it drops out with all that never show.
     seen, owner = np.unique(first[first >= 0], return_inverse=True)
     x, y, z, born = bubbles[:, seen]
-    # A wall has swept its ground at 3/4 of its last radius, on average.
+    # Averaged over a bubble's volume, the wall arrives at 3/4 of the final radius.
     reach = 4 / 3 * (np.bincount(owner, arrival[first >= 0]) / np.bincount(owner) - born)
     return Slice(x, y, z, born, reach, np.sort(arrival, axis=None))
 
@@ -69,7 +69,7 @@ def random_slice(rate: Rate, seed: int) -> Slice:
 def _nucleate(rate: Rate, end: float, random: np.random.Generator) -> Floats:
     """Return x, y, z and time of birth of all bubbles near enough to reach the square by `end`: a Poisson process."""
     steps = np.linspace(rate.span[0], end, 2000)
-    times = np.r_[steps[0], (steps[1:] + steps[:-1]) / 2]  # the first takes all earlier births, and so a burst
+    times = np.r_[steps[0], (steps[1:] + steps[:-1]) / 2]  # the first includes all earlier births, even a burst
     per_volume, reach = np.maximum(np.diff(rate.count(steps), prepend=0), 0), end - times
     born = np.repeat(times, random.poisson(per_volume * (SIDE + 2 * reach) ** 2 * 2 * reach))
     margin = end - born

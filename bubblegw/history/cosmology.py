@@ -1,6 +1,6 @@
 """The thermal history of the Universe: constants, degrees of freedom, expansion rate and redshift.
 
-Temperatures and Hubble rates are in GeV. Everything takes floats or arrays, and NaN passes through in silence.
+Temperatures and Hubble rates are in GeV. Everything takes floats or arrays, and NaN passes through without a warning.
 """
 
 import math
@@ -34,7 +34,7 @@ OMEGA_PHOTON_H2 = (math.pi**2 / 15) * T0_GEV**4 / (3 * (PLANCK_MASS_GEV * H100_H
 _SEAM_GEV = 0.12
 _COLDEST_GEV = 1e-6  # the electrons are gone, and nothing changes below
 _HOTTEST_GEV = 1e16  # the fit ends, and its last value is held above
-_KNOTS = 10_000  # keeps linear interpolation in ln T within 1e-4 of the fit, the step at the seam apart
+_KNOTS = 10_000  # keeps linear interpolation in ln T within 1e-4 of the fit, except at the step between its branches
 
 # Upper branch: the coefficients a, b, c, d of (ln T)^0 to (ln T)^11.
 _HOT = (
@@ -108,7 +108,7 @@ class _Interpolation:
 
 
 class _StandardModel(NamedTuple):
-    """ln g* and ln g*s. Each pair of tables shares its knots, so one undoes the other to rounding error."""
+    """Tables of ln g* and ln g*s. Each pair shares its knots, so that one inverts the other to rounding error."""
 
     energy_at_t: _Interpolation  # against ln T
     entropy_at_t: _Interpolation

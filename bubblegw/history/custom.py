@@ -24,7 +24,7 @@ def custom_history(
     scale_factor: Callable[[Any], Any] = lambda tau: tau,
     vacuum_energy: Callable[[Any], Any] = lambda tau: 1.0,
 ) -> History:
-    """Return a history from your own functions of conformal time τ, in any unit. It is for the theory `paper`.
+    """Return a history from your own functions of conformal time τ, in any unit. It belongs to the theory `paper`.
 
     Args:
         rate: Γ̃(τ) = a⁴Γ, bubbles per comoving volume and conformal time, in that unit to the power −4. It may be
@@ -34,7 +34,7 @@ def custom_history(
         vacuum_energy: κρ₀(τ), up to a factor. Default: a constant.
 
     Returns:
-        A history, to give as `model` to `shape` or `Transition`. Its `beta_over_h` and `w` are results.
+        A history, to give as `model` to `shape` or `Transition`. Its `beta_over_h` and `w` are derived.
 
     Raises:
         InputError: If the transition does not complete, or a function is negative or not finite during it.
@@ -49,7 +49,10 @@ def custom_history(
     located, start, tau_star, beta = located_rate("rate", rate, tau_range)
     scale, energy = checked_function("scale_factor", scale_factor), checked_function("vacuum_energy", vacuum_energy)
     if not scale(np.array([tau_star])) * energy(np.array([tau_star])) > 0:
-        raise InputError(f"scale_factor and vacuum_energy must be above 0 at τ* = {tau_star:.6g}: Δ is scaled to them.")
+        raise InputError(
+            f"scale_factor and vacuum_energy must be above 0 at τ* = {tau_star:.6g}, because the spectrum is "
+            "normalised to their values at that time."
+        )
     background = tabulated_background(
         located,
         lambda t: scale(conformal_time(t, start, tau_star, beta)),
@@ -59,7 +62,9 @@ def custom_history(
     assert isinstance(expansion, TabulatedExpansion)
     slope = float(expansion.scale(0.0, 1))
     if slope < -1e-10:
-        raise InputError(f"scale_factor falls at τ* = {tau_star:.6g}: it must not, because the Universe expands.")
+        raise InputError(
+            f"scale_factor falls at τ* = {tau_star:.6g}, which is not allowed: the Universe must not contract."
+        )
     if slope < 1e-10:
         return History(background, math.inf, RADIATION)
 
@@ -71,7 +76,7 @@ def custom_history(
     # Two derivatives of a nearly constant a leave few digits.
     noise = 1e-5 + 1e-12 / slope**2
     brief = "The equation of state is not constant."
-    changing = (Remark.of(brief, f"{brief} Today's spectrum takes its value at τ*, w = {w:.4g}."),)
+    changing = (Remark.of(brief, f"{brief} The redshift to today uses its value at τ*, w = {w:.4g}."),)
     w = RADIATION if abs(w - RADIATION) < noise else w
     return History(background, 1 / slope, w, warnings=changing if abs(early - w) > 10 * noise else ())
 

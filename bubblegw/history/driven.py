@@ -21,14 +21,14 @@ from bubblegw.history.problem import Problem
 from bubblegw.history.rates import LATEST, Rate
 from bubblegw.history.weights import FLAT, Tabulated
 
-SETTLED = 1e-11  # a change of a or τ* below this is rounding's, after sums over some hundred nodes
-MOST_STEPS = 100  # they take about 15
+SETTLED = 1e-11  # a change of a or τ* below this is rounding error, after sums over some hundred nodes
+MOST_STEPS = 100  # the iteration takes about 15 steps
 
 
 def driven_background(model: Nucleation, beta_over_h: float, alpha: float) -> Background:
-    """Return the background that the vacuum drives.
+    """Return the background in which the vacuum energy drives the expansion.
 
-    The rate may start at the Big Bang, whose time follows from the expansion, so the two are found in turns.
+    The rate may start at the Big Bang, whose time follows from the expansion, so the two are found by iteration.
     """
     if math.isinf(beta_over_h):
         return Background(Problem(model.rate(math.inf), FLAT), PowerLaw(1, math.inf))
@@ -47,7 +47,7 @@ def driven_background(model: Nucleation, beta_over_h: float, alpha: float) -> Ba
 
 
 def driven_problem(rate: Rate, scale: Function, vacuum: Function, pull: float, hubble_radius: Function) -> Problem:
-    """Return the integrals' problem from a and ρ₀, both 1 at τ*. There a″/a is `pull` times F."""
+    """Return the `Problem` for the integrals from a and ρ₀, both scaled to 1 at τ*, where a″/a is `pull` times F."""
 
     def tabulated(function: Function) -> Tabulated:
         return Tabulated(approximate(function, edges, floor=1e-9))
@@ -80,10 +80,10 @@ def _expansion(rate: Rate, beta_over_h: float, alpha: float, guess: PPoly | None
         cube = a * a * a
         radiation = plasma + cells.integral(cube * a * release)
         speed = np.sqrt(np.maximum(radiation + cube * a * vacuum, 1e-300))  # B a′
-        answer = 2 * cube * vacuum / (speed * beta_over_h)  # ∂a′/∂a
-        growth = np.exp(cells.integral(answer, now))
-        miss = 1 + cells.integral(speed / beta_over_h, now) - a
-        step = miss + growth * cells.integral(answer * miss / growth, now)
+        derivative = 2 * cube * vacuum / (speed * beta_over_h)  # ∂a′/∂a
+        growth = np.exp(cells.integral(derivative, now))
+        residual = 1 + cells.integral(speed / beta_over_h, now) - a
+        step = residual + growth * cells.integral(derivative * residual / growth, now)
         a = a + step
         if np.abs(step).max() < SETTLED:
             break

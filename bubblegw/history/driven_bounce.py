@@ -1,7 +1,7 @@
 """The history that follows from a bounce action when ΔV drives the expansion. docs/strong.md derives it.
 
 The variable is N = ln a, which the plasma's entropy ties to T. With F = e^(−I₁), the vacuum and what it has released
-obey d(a⁴ρ) = F d(a⁴ΔV). The rate, the expansion and F are found in turns, on cells that close in on the transition.
+obey d(a⁴ρ) = F d(a⁴ΔV). The rate, the expansion and F are found by iteration, on cells refined around the transition.
 """
 
 import math
@@ -23,14 +23,14 @@ from bubblegw.history.rates import FINAL_VOLUME, LATEST
 
 AFTERWARDS = 4.0  # in N, past the last row: walls go on growing there
 LONGEST_CELL, STEEPEST_CELL = 0.1, 1.5  # in N and in ln Γ; a cell's nodes then hold ten digits
-FAINT, BRIGHT = -60.0, 130.0  # ln(Γ/H⁴) that makes no bubble, and that no transition lives to see
+FAINT, BRIGHT = -60.0, 130.0  # ln(Γ/H⁴) too low to make a bubble, and too high to be reached before the end
 OVER = 1.25 * FINAL_VOLUME
-SETTLED, MOST_STEPS = 1e-10, 200  # they take about 20
+SETTLED, MOST_STEPS = 1e-10, 200  # the iteration takes about 20 steps
 
 
 @dataclass(frozen=True)
 class _Solution:
-    """At the nodes of `cells`. The units are 1/H and the total energy at the hottest row."""
+    """The solved history at the nodes of `cells`. The units are 1/H and the total energy at the hottest row."""
 
     cells: Cells
     pace: Floats  # dτ/dN
@@ -41,7 +41,7 @@ class _Solution:
 
 
 class _Universe:
-    """N = 0 at the table's hottest row."""
+    """The plasma, the vacuum energy and the nucleation rate against N = ln a, with N = 0 at the table's hottest row."""
 
     def __init__(self, fit: ActionFit, plasma: Plasma, t_ratio: float) -> None:
         first, last = np.log(plasma.scale_factor(fit.t[[-1, 0]] / t_ratio))
@@ -72,6 +72,7 @@ class _Universe:
         return np.exp(self.log_rate(n) + 4 * n + 2 * (self.log_energy(n) - self.log_energy(np.array(0.0))))
 
     def solve(self) -> _Solution:
+        """Return the expansion and I₁, iterating and refining the cells until F no longer changes."""
         cells, unit = None, self.log_energy(np.array(0.0))
         for _ in range(MOST_STEPS):
             if cells is None:
@@ -101,7 +102,7 @@ class _Universe:
     def solve_for(self, alpha: float) -> _Solution:
         """Return the solution with the constant ΔV that is `alpha` times the radiation's energy at T*.
 
-        More of it delays T*.
+        A larger ΔV delays the transition, so ΔV and T* are found together.
         """
 
         def excess(log_vacuum: float) -> float:
@@ -162,7 +163,7 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
     elapsed = cells.polynomials(cells.integral(solution.pace, int(np.searchsorted(cells.edges, star))))
     beta = float(cells.polynomials(np.minimum(solution.growth, 1e100))(star))
     t, t_edges = (beta * (elapsed(n) - elapsed(star)) for n in (cells.nodes.ravel(), cells.edges))
-    since = make_interp_spline(t, cells.nodes.ravel() - star, k=5)  # ln(a/a*) against the integrals' time
+    log_scale = make_interp_spline(t, cells.nodes.ravel() - star, k=5)  # ln(a/a*) against the integrals' time
 
     t_star, hubble_radius = (
         float(np.exp(universe.log_t(star))),
@@ -176,30 +177,32 @@ def driven_bounce_history(action: Action, plasma: Plasma, t_ratio: float, alpha:
         & (cells.nodes[:, 0] < universe.last_row)
     )
     first, last = np.flatnonzero(used)[[0, -1]]
-    rate = Piecewise(lambda t: universe.density(star + since(t)) / beta**4, t_edges[first : last + 2])
+    rate = Piecewise(lambda t: universe.density(star + log_scale(t)) / beta**4, t_edges[first : last + 2])
     beta_over_h = rate.horizon = beta * hubble_radius
-    found = math.exp(universe.log_vacuum(now) - universe.log_plasma(now))
+    solved_alpha = math.exp(universe.log_vacuum(now) - universe.log_plasma(now))
     problem = driven_problem(
         rate,
-        lambda t: np.exp(since(t)),
-        lambda t: np.exp(universe.log_vacuum(star + since(t)) - universe.log_vacuum(now)),
-        2 * found / (1 + found) / beta_over_h**2,
-        lambda t: 1 / since(t, 1),
+        lambda t: np.exp(log_scale(t)),
+        lambda t: np.exp(universe.log_vacuum(star + log_scale(t)) - universe.log_vacuum(now)),
+        2 * solved_alpha / (1 + solved_alpha) / beta_over_h**2,
+        lambda t: 1 / log_scale(t, 1),
     )
-    energy = 1 / (1 + found) + solution.released * (hubble_radius / math.exp(star)) ** 2
-    expansion = TabulatedExpansion(approximate(lambda t: np.exp(since(t)), stretched(t_edges[first], LATEST), 1e-12))
-    alpha = found if alpha is None else alpha
+    energy = 1 / (1 + solved_alpha) + solution.released * (hubble_radius / math.exp(star)) ** 2
+    expansion = TabulatedExpansion(
+        approximate(lambda t: np.exp(log_scale(t)), stretched(t_edges[first], LATEST), 1e-12)
+    )
+    alpha = solved_alpha if alpha is None else alpha
     history = History(Background(problem, expansion, energy), beta_over_h, RADIATION, alpha=alpha)
-    return fit.completed(history, lambda t: universe.log_t(star + since(t)), alpha if action.vacuum else None)
+    return fit.completed(history, lambda t: universe.log_t(star + log_scale(t)), alpha if action.vacuum else None)
 
 
 def _check_complete(universe: _Universe, solution: _Solution) -> float:
-    """Returns N at τ*."""
+    """Return N at τ*, or raise an InputError if the transition does not complete within the table."""
     within = solution.cells.nodes < universe.last_row
     reached, shrinks = solution.volume[within][-1], (solution.growth * solution.pace)[within].max() > 3
     if not shrinks:
         raise universe.fit.incomplete(
-            "the false vacuum's volume a³F has never fallen, as it grows faster than bubbles fill it"
+            "the physical volume of the false vacuum has never fallen, because it expands faster than bubbles fill it"
         )
     if reached < COMPLETE or solution.log_a_star is None:
         raise universe.fit.incomplete(Incomplete(reached))

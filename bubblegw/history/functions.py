@@ -1,4 +1,4 @@
-"""A user's functions of time, checked."""
+"""Wrappers that let a user's functions of time take arrays, and that check their values."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,7 @@ def located_rate(name: str, rate: Callable[[Any], Any], tau_range: Any) -> tuple
         raise InputError(_complaint(name, bad.tau, bad.rate)) from None
     except Incomplete as reached:
         raise InputError(
-            f"The transition does not complete within tau_range = ({start:g}, {stop:g}): by its end {reached}. "
+            f"The transition does not complete within tau_range = ({start:g}, {stop:g}): by its end, {reached}. "
             "Extend the range, narrow it around a brief burst, or check the rate's units."
         ) from None
     return located, start, tau_star, beta

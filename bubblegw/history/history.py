@@ -1,4 +1,4 @@
-"""The home of `History` in earlier releases, kept so that imports from it go on working."""
+"""Forwards `History`, which earlier releases defined here, so that old imports keep working."""
 
 from bubblegw.history.background import MAX_BETA_OVER_H, RADIATION, Family, History
 

@@ -17,10 +17,10 @@ from bubblegw.history.rates import LATEST, Burst, Growth, Rate
 
 @dataclass(frozen=True)
 class Exponential(Nucleation):
-    """Γ̃ = Γ̃₀ e^(β̃′τ) (arXiv:2509.16073, Eq. (6.3))."""
+    """The exponential model, Γ̃ = Γ̃₀ e^(β̃′τ) (arXiv:2509.16073, Eq. (6.3))."""
 
-    summary = "The rate grows exponentially, as in most thermal transitions."
-    why_bounded = "the exponential model cannot be slower than a constant rate, which gives the lower bound"
+    summary = "The nucleation rate grows exponentially, as in most thermal transitions."
+    why_bounded = "the exponential model is slowest for a constant nucleation rate, which gives the lower bound"
     least_tau_star = 4.0
 
     def rate(self, tau_star: float) -> Rate:
@@ -29,10 +29,10 @@ class Exponential(Nucleation):
 
 @dataclass(frozen=True)
 class Delta(Nucleation):
-    """Γ̃ = n δ(τ − τ_nuc) (arXiv:2509.16073, Eq. (5.9))."""
+    """The delta model, Γ̃ = n δ(τ − τ_nuc) (arXiv:2509.16073, Eq. (5.9))."""
 
-    summary = "All bubbles appear at one instant."
-    why_bounded = "in the delta model the lower bound has the bubbles appear at the Big Bang itself"
+    summary = "All bubbles nucleate at one instant."
+    why_bounded = "at the lower bound the delta model's bubbles would nucleate at the Big Bang itself"
     least_tau_star = 3.0
 
     def rate(self, tau_star: float) -> Rate:
@@ -41,9 +41,12 @@ class Delta(Nucleation):
 
 @dataclass(frozen=True)
 class Gaussian(Nucleation):
-    """Γ̃ ∝ exp(−(τ − τ_m)²/2σ²), with `width` = β̃σ. Narrow, it is the delta model; wide, the exponential one."""
+    """The gaussian model, Γ̃ ∝ exp(−(τ − τ_m)²/2σ²), with `width` = β̃σ.
 
-    summary = "The rate rises and falls again, as when the action has a minimum."
+    It tends to the delta model for a small width, and to the exponential model for a large one.
+    """
+
+    summary = "The nucleation rate rises and falls again, as when the bounce action has a minimum."
     why_bounded = "in a slower transition the gaussian rate would already be under way at the Big Bang"
 
     width: float = parameter(
@@ -51,7 +54,7 @@ class Gaussian(Nucleation):
         "How long the gaussian model's nucleation lasts, in units of 1/β.",
         low=0.05,
         high=20,
-        why="beyond these the gaussian model is as good as the delta or the exponential one",
+        why="a narrower gaussian is practically the delta model, and a wider one the exponential model",
         example=1.0,
         slider=(0.05, 20),
     )
@@ -62,15 +65,14 @@ class Gaussian(Nucleation):
 
     def rate(self, tau_star: float) -> Rate:
         middle, height = _fit_gaussian(self.width, tau_star)
-        first, last = _gaussian_support(
-            self.width, middle, tau_star, depth=125
-        )  # down to one bubble per Hubble sphere at β/H* = 10¹²
+        # This depth reaches down to one bubble per Hubble sphere at β/H* = 10¹².
+        first, last = _gaussian_support(self.width, middle, tau_star, depth=125)
         edges = np.linspace(first, min(last, LATEST), 65)
         return Piecewise(lambda t: height * _gaussian(t, self.width, middle), edges)
 
 
 def _gaussian(t: Floats, width: float, middle: float) -> Floats:
-    """Return the bell, scaled to 1 at its highest point before τ*."""
+    """Return the gaussian, scaled to 1 at its highest point before τ*."""
     return np.exp((max(middle, 0) ** 2 - (t - middle) ** 2) / (2 * width**2))
 
 
@@ -81,7 +83,7 @@ def _gaussian_support(width: float, middle: float, tau_star: float, depth: float
 
 
 def _fit_gaussian(width: float, tau_star: float) -> tuple[float, float]:
-    """Return the bell's middle, measured from τ*, and its height, such that I₁(τ*) = I₁′(τ*) = 1."""
+    """Return the gaussian's centre, measured from τ*, and its height, such that I₁(τ*) = I₁′(τ*) = 1."""
 
     def volume_and_growth(middle: float) -> tuple[float, float]:
         first, last = _gaussian_support(width, middle, tau_star, depth=45)  # down to rounding
@@ -97,7 +99,7 @@ def _fit_gaussian(width: float, tau_star: float) -> tuple[float, float]:
 def _gaussian_bound(width: float) -> float:
     """Return the τ* at which the rate at τ = 0 is 10⁻⁶ of its largest value before τ*."""
     bound = math.inf
-    for _ in range(3):  # cutting the bell off at τ = 0 moves it by very little
+    for _ in range(3):  # cutting the gaussian off at τ = 0 moves it by very little
         bound = -_gaussian_support(width, _fit_gaussian(width, bound)[0], math.inf, depth=math.log(1e6))[0]
     return bound
 

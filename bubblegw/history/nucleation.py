@@ -1,4 +1,4 @@
-"""What a nucleation model is."""
+"""The base class of nucleation models."""
 
 import copy
 import hashlib
@@ -22,7 +22,7 @@ __all__ = ["Nucleation", "parameter"]
 
 @dataclass(frozen=True)
 class Nucleation(Parametrised, ABC):
-    """The base class of nucleation models: how the rate of bubbles goes with time.
+    """The base class of nucleation models: how the nucleation rate depends on time.
 
     Write a frozen dataclass with a `density` and its `tau_range`. Its fields are its parameters. An instance serves as
     `model` in `shape`, `Transition` and `Transitions`, in every theory. The unit of time is yours: bubblegw finds τ*
@@ -52,7 +52,7 @@ class Nucleation(Parametrised, ABC):
     """
 
     tau_range: ClassVar[tuple[float, float]]
-    summary: ClassVar[str] = "A model of this server's own."
+    summary: ClassVar[str] = "A custom model that was added to this server."
     why_bounded: ClassVar[str] = "in a slower transition the rate would begin before the Big Bang"
 
     def density(self, tau: Floats) -> Floats:
@@ -61,7 +61,7 @@ class Nucleation(Parametrised, ABC):
 
     @property
     def least_tau_star(self) -> float:
-        """β̃τ* must be above this. In the radiation era it is the lowest β/H*."""
+        """The lower bound on β̃τ*. In the radiation era it is the lower bound on β/H*."""
         return -float(self._located.edges[0])
 
     def rate(self, tau_star: float) -> Rate:
@@ -74,20 +74,20 @@ class Nucleation(Parametrised, ABC):
 
 
 def is_built_in(value: object) -> bool:
-    """Whether a model or a theory is of one of the package's own classes, which hold no state but their fields."""
+    """Return whether a model or a theory is one of bubblegw's own, which hold no state but their fields."""
     return type(value).__module__.startswith("bubblegw.")
 
 
 def frozen_copy(model: Nucleation) -> tuple[Nucleation, Hashable]:
-    """Return a model as it is now, and a key that is equal for two models only if their rates are.
+    """Return a copy of a model in its present state, and a key that two models share only if their rates are equal.
 
-    The fields of a user's model may not tell: it can have other attributes, or read a global variable.
+    Comparing the fields of a user's model is not enough: it can have other attributes, or read a global variable.
     """
     if is_built_in(model):
         return model, model
-    now = copy.copy(model)
-    vars(now).pop("_located", None)
-    least, digest = now.least_tau_star, hashlib.sha256()
+    snapshot = copy.copy(model)
+    vars(snapshot).pop("_located", None)
+    least, digest = snapshot.least_tau_star, hashlib.sha256()
     for tau_star in (1.01 * least, 2 * least, 30 * least, math.inf):
-        digest.update(np.append(now.rate(tau_star).numbers(), least).tobytes())
-    return now, digest.hexdigest()[:32]
+        digest.update(np.append(snapshot.rate(tau_star).numbers(), least).tobytes())
+    return snapshot, digest.hexdigest()[:32]

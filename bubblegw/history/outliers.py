@@ -1,4 +1,4 @@
-"""The rows of a bounce table that mean nothing: isolated failures of the user's solver, and rows beyond T_c."""
+"""How to find the invalid rows of a bounce table: failures of the user's solver, and rows above T_c."""
 
 from itertools import combinations, pairwise
 
@@ -10,8 +10,8 @@ from bubblegw.base.checks import Floats
 
 LONGEST_SPIKE = 3  # rows
 LEAST_SPIKE = 0.01  # in the logarithm; anything smaller is left to the fit, as noise
-ABOVE_MISFIT, ABOVE_NOISE = 20, 15  # a spike stands this far above its neighbours' misfit, and above the usual bend
-_NEAR, _FITTED = 8, 6  # of so many neighbours, two may be spikes themselves
+ABOVE_MISFIT, ABOVE_NOISE = 20, 15  # a spike exceeds its neighbours' misfit and the usual bend by these factors
+_NEAR, _FITTED = 8, 6  # the cubic is fitted to 6 of 8 neighbours, since two may be spikes themselves
 
 
 def spikes(x: Floats, y: Floats) -> NDArray[np.bool_]:
@@ -19,20 +19,20 @@ def spikes(x: Floats, y: Floats) -> NDArray[np.bool_]:
 
     A minimum, a kink or a step is no spike: no smooth curve passes through all the rows around it.
     """
-    found = np.zeros(len(x), dtype=bool)
+    is_spike = np.zeros(len(x), dtype=bool)
     for _ in range(3):  # where spikes crowd, some show only when others are gone
-        rest = np.flatnonzero(~found)
+        rest = np.flatnonzero(~is_spike)
         if len(rest) < _NEAR + LONGEST_SPIKE or not (new := _spikes(x[rest], y[rest])).any():
             break
-        found[rest[new]] = True
-    return found
+        is_spike[rest[new]] = True
+    return is_spike
 
 
 def _spikes(x: Floats, y: Floats) -> NDArray[np.bool_]:
     bend = np.abs(np.diff(np.diff(y) / np.diff(x)) * np.diff(x)[1:] * np.diff(x)[:-1] / (x[2:] - x[:-2]))
     bend = np.pad(bend, 1, mode="edge")  # each row's distance from the line through its two neighbours
     least = np.maximum(ABOVE_NOISE * percentile_filter(bend, 30, size=31, mode="mirror"), LEAST_SPIKE)
-    found = np.zeros(len(x), dtype=bool)
+    flagged = np.zeros(len(x), dtype=bool)
     for length in range(1, LONGEST_SPIKE + 1):
         starts = np.flatnonzero((bend > least / 4)[: len(x) - length + 1])
         rows = starts[:, None] + np.arange(length)
@@ -43,12 +43,12 @@ def _spikes(x: Floats, y: Floats) -> NDArray[np.bool_]:
         inner, outwards = np.where(starts > 0, starts - 1, length), np.where(starts > 0, 1, -1)
         trend = (y[inner] - y[np.clip(inner - outwards, 0, len(x) - 1)])[:, None]
         turns_back = (((y[rows] - y[inner, None]) * trend < 0) & (np.abs(offsets) > 5 * np.abs(trend))).all(axis=1)
-        # Near an end or across a longer gap the cubic is less sure, so there it must lie above both sides or below.
+        # Near an end or across a longer gap the cubic is less reliable, so a spike must lie above or below both sides.
         before, after = y[np.maximum(starts - 1, 0), None], y[np.minimum(starts + length, len(x) - 1), None]
         stands_out = ((y[rows] - before) * (y[rows] - after) > 0).all(axis=1)
         is_lone = (length == 1) & (starts >= _NEAR // 2) & (starts < len(x) - _NEAR // 2)
-        found[rows[is_spike & np.where(is_inside, stands_out | is_lone, turns_back)]] = True
-    return found
+        flagged[rows[is_spike & np.where(is_inside, stands_out | is_lone, turns_back)]] = True
+    return flagged
 
 
 def _against_neighbours(x: Floats, y: Floats, rows: np.ndarray) -> tuple[Floats, Floats]:
@@ -67,15 +67,17 @@ def _against_neighbours(x: Floats, y: Floats, rows: np.ndarray) -> tuple[Floats,
 
 
 def failed_runs(x: Floats, y: Floats) -> NDArray[np.bool_]:
-    """Return the rows of longer failures: a run that jumps off the curve and back, or one value that ends the table."""
-    steps, found = np.diff(y), np.zeros(len(x), dtype=bool)
+    """Return which rows belong to longer failures: a run that jumps off the curve and back, or to a constant value."""
+    steps, has_failed = np.diff(y), np.zeros(len(x), dtype=bool)
     slopes = np.pad(np.abs(steps) / np.diff(x), 1)
     jumps = np.flatnonzero((np.abs(steps) > 0.2) & (slopes[1:-1] > 5 * np.maximum(slopes[:-2], slopes[2:]))) + 1
     for start, stop in pairwise([0, *jumps.tolist(), len(x)] if jumps.size else []):
         is_one_value = stop - start > 1 and not np.ptp(y[start:stop])
-        comes_back = start > 0 and stop < len(x) and steps[start - 1] * steps[stop - 1] < 0 and not found[start - 1]
-        found[start:stop] = is_one_value or (comes_back and stop - start < len(x) / 4)
-    return found & ~found.all()
+        comes_back = (
+            start > 0 and stop < len(x) and steps[start - 1] * steps[stop - 1] < 0 and not has_failed[start - 1]
+        )
+        has_failed[start:stop] = is_one_value or (comes_back and stop - start < len(x) / 4)
+    return has_failed & ~has_failed.all()
 
 
 def rows_below_the_pole(t: Floats, action: Floats, negligible: Floats) -> int:

@@ -15,17 +15,20 @@ from bubblegw.history.rates import FINAL_VOLUME, LATEST, Rate
 
 Function = Callable[[Floats], Floats]
 
-NODES = 8  # a cell: ten digits of an exponential over one e-fold
-MAX_CELLS = 2000  # bounds the time that a wildly rough function takes
+NODES = 8  # per cell, which gives ten digits of an exponential over one e-fold
+MAX_CELLS = 2000  # bounds the time spent on a function that is far from smooth
 COMPLETE = np.log(100)  # I₁ when 1% of the false vacuum is left; bubbles born later change Δ by about 10⁻⁴
 SMALLEST_RATE = 1e-60  # in units of β̃⁴: one bubble per Hubble sphere at β/H* = 10¹² is still far above it
 
 
 class Incomplete(InputError):
-    """The transition is not over by the end of the range. The message says how far it got, for a caller to build on."""
+    """The error for a transition that is not over by the end of the range.
+
+    Its message is a clause that says how far the transition got, which the caller puts into a sentence.
+    """
 
     def __init__(self, volume: float) -> None:
-        super().__init__(f"{-100 * np.expm1(-volume):.3g}% of space has changed phase, and at least 99% must")
+        super().__init__(f"{-100 * np.expm1(-volume):.3g}% of space is in the true vacuum, but at least 99% is needed")
 
 
 class Undefined(InputError):
@@ -66,9 +69,9 @@ def _partial_integrals() -> Floats:
 
 
 def stretched(start: float, stop: float, step: float = 0.09) -> Floats:
-    """Return edges in t, one of them at τ*.
+    """Return the edges of cells in t, with one edge at τ*.
 
-    They lie 3·`step` apart there, and further out in proportion to the distance.
+    They lie 3·`step` apart near τ*, and further out their spacing grows in proportion to the distance.
     """
     ends = np.arcsinh(np.array([start, stop]) / 3)
     before, after = (np.linspace(0, end, math.ceil(abs(end) / step) + 1)[1:-1] for end in ends)
@@ -82,18 +85,18 @@ def _sample(function: Function, edges: Floats, x: Floats) -> Floats:
 def approximate(function: Function, edges: Floats, floor: float) -> PPoly:
     """Return piecewise polynomials for `function`, to ten digits or to `floor`.
 
-    Cells are halved to close in on kinks and jumps.
+    Cells are halved repeatedly around kinks and jumps.
     """
     x = gauss(NODES)[0]
     probes = np.array([1e-9, 0.5, 1 - 1e-9])
     at_probes = np.linalg.solve(np.vander(x).T, np.vander(probes, NODES).T)
     while True:
         values = _sample(function, edges, x)
-        miss = np.abs(values @ at_probes - _sample(function, edges, probes)).max(axis=1)
-        rough = (miss > 1e-9 * np.abs(values).max(axis=1) + floor) & (np.diff(edges) > 1e-7)
-        if not rough.any() or len(edges) + rough.sum() > MAX_CELLS:
+        error = np.abs(values @ at_probes - _sample(function, edges, probes)).max(axis=1)
+        unresolved = (error > 1e-9 * np.abs(values).max(axis=1) + floor) & (np.diff(edges) > 1e-7)
+        if not unresolved.any() or len(edges) + unresolved.sum() > MAX_CELLS:
             return _polynomials(edges, values)
-        edges = np.union1d(edges, (edges[:-1] + np.diff(edges) / 2)[rough])
+        edges = np.union1d(edges, (edges[:-1] + np.diff(edges) / 2)[unresolved])
 
 
 class Piecewise(Rate):

@@ -1,4 +1,4 @@
-"""What the integrals take: all that Δ(k) depends on, and nothing else."""
+"""The input of the integrals: everything that Δ(k) depends on, and nothing else."""
 
 import hashlib
 import math
@@ -13,7 +13,7 @@ from bubblegw.history.weights import Weight
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Plain numbers, so that it can be sent to a worker that knows nothing of the user's classes.
+    """The input of the integrals, as plain numbers that a worker can use without the user's classes.
 
     A wall gains energy at the rate `weight`, and that energy is divided by `redshift` when it radiates. `curvature`
     is the a″/a of the wave equation. `age` is a/a′ at the end of the rate's span, after which a is linear in τ.
@@ -30,12 +30,12 @@ class Problem:
 
     @property
     def wall_decay(self) -> float:
-        """For walls that fly on: the power of the radius with which they lose energy after they collide."""
+        """The power of the radius with which walls lose energy, if they keep moving after they collide."""
         return dict(self.parameters).get("wall_decay", 0.0)
 
     @cached_property
     def key(self) -> str:
-        """Equal for two problems exactly when all their fields are, so that the cache can forget none.
+        """The key for the cache. Two problems have the same key exactly when all their fields are equal.
 
         A field at its default adds nothing, which keeps the keys that were stored before that field existed.
         """

@@ -20,7 +20,7 @@ LATEST = 9.0  # I₁^(1/3) is convex, so every transition reaches FINAL_VOLUME b
 
 
 class Rate(ABC):
-    """A nucleation rate, as the integrals see it."""
+    """A nucleation rate, in the form that the integrals use."""
 
     edges: Floats  # cells on each of which the rate is smooth; no bubble that matters is born outside them
     is_burst = False  # all bubbles are born at edges[0]
@@ -47,12 +47,13 @@ class Rate(ABC):
         """Return I₁′(t)."""
 
     def births(self, t: Floats, n: int) -> tuple[Floats, Floats]:
-        """Return ages s and weights w, as [time, node], with ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s) for f of degree below
-        2n.
+        """Return a Gauss rule for the integral over births: ages s and weights w, as [time, node].
+
+        For a polynomial f of degree below 2n, ∫dτ_n Γ̃(τ_n) f(t − τ_n) = Σ w f(s).
         """
         oldest, cells = self.oldest, np.union1d(self.edges, t)
         rules, earlier, earlier_weights = [], np.empty(0), np.empty(0)
-        # The times rise, so each block's last rule stands in for all births so far, and the cost stays linear.
+        # The times rise, so each block's last rule can replace all births so far, and the cost stays linear.
         for block in np.array_split(t, -(-len(t) // 40)):
             own = cells[(cells >= oldest) & (cells <= block[-1])]
             born, dt = (a.ravel() for a in gauss_on(own, max(n + 1, 7)))
@@ -68,21 +69,21 @@ class Rate(ABC):
         return float(self.edges[max(int(np.searchsorted(self.edges, 2 * self.span[0] - 10)) - 1, 0)])
 
     def share(self, t: Floats) -> Floats:
-        """Return a generous guess at how much of Δ the bubbles born before t make, at the k where that is most."""
-        # Early bubbles grow large: their share at small k carries five more powers of their age.
+        """Return an upper estimate of the fraction of Δ from bubbles born before t, at the k where it is largest."""
+        # Early bubbles grow large: their contribution at small k carries five more powers of their age.
         age = 1 + np.abs(t)
         return (self.volume(t) + 8 * np.pi * self.count(t)) * age**5 / np.maximum(age / self.horizon, 1) ** 4
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """From the first time that adds to the spectrum to the end of the transition."""
+        """The first time that contributes to the spectrum, and the end of the transition."""
         end = brentq(lambda t: self.volume(np.array(t)) - FINAL_VOLUME, 0, LATEST, xtol=1e-3)
         t = np.union1d(np.linspace(self.edges[0], end, 800), self.edges[self.edges < end])
         return float(t[max(int(np.argmax(self.share(t) > 1e-8)) - 1, 0)]), end
 
 
 class Burst(Rate):
-    """Γ̃ = δ(t + 3)/36π (arXiv:2509.16073, Eqs. (5.9), (5.10) and (5.11))."""
+    """A single burst of bubbles, Γ̃ = δ(t + 3)/36π (arXiv:2509.16073, Eqs. (5.9), (5.10) and (5.11))."""
 
     edges = np.array([-3.0, LATEST])
     is_burst = True
@@ -109,14 +110,15 @@ class Burst(Rate):
 
 
 def exponential_tau_star(x: float) -> float:
-    """Return β̃τ* = x P(3, x)/P(4, x) for x = β̃′τ*, in a form that also holds at x = 0. P is the incomplete gamma
-    ratio.
+    """Return β̃τ* = x P(3, x)/P(4, x) for x = β̃′τ*, in a form that also holds at x = 0.
+
+    P is the regularised incomplete gamma function.
     """
     return x + 4 / float(hyp1f1(1, 5, x)) if x < 100 else x
 
 
 class Growth(Rate):
-    """Γ̃ = Γ̃₀ e^(β̃′τ) from τ = 0 on (arXiv:2509.16073, Eq. (6.3)), for β̃τ* above 4.
+    """The exponential rate Γ̃ = Γ̃₀ e^(β̃′τ) from τ = 0 on (arXiv:2509.16073, Eq. (6.3)), for β̃τ* above 4.
 
     With x = β̃′τ*: Γ̃ = β̃′⁴ e^(β̃′t)/8πP(4, x) and I₁ = e^(β̃′t) P(4, β̃′τ)/P(4, x).
     """

@@ -16,7 +16,7 @@ class Smooth:
     """The quintic spline that minimises Σ(y − f)² + λ∫f‴², with λ by restricted maximum likelihood.
 
     Clean rows are interpolated and noisy ones averaged. As a Bayesian estimate (Wahba, Ann. Statist. 13, 1378) it
-    also knows its own uncertainty, from noise and from gaps alike. `x` must rise; outside it the curve is level.
+    also gives its own uncertainty, from both noise and gaps. `x` must rise; outside its range the curve is constant.
     """
 
     def __init__(self, x: Floats, y: Floats) -> None:
@@ -40,7 +40,7 @@ class Smooth:
         tried = {n: fit(STIFFNESSES[n]) for n in range(0, len(STIFFNESSES), 4)}
         best = min(tried, key=lambda n: tried[n][0])
         near = set(range(max(best - 3, 0), min(best + 4, len(STIFFNESSES)))) - {best}
-        r = min([tried[best], *(fit(STIFFNESSES[n]) for n in sorted(near))], key=lambda found: found[0])[1]
+        r = min([tried[best], *(fit(STIFFNESSES[n]) for n in sorted(near))], key=lambda trial: trial[0])[1]
         self.noise = abs(r[-1, -1]) / np.sqrt(len(x) - 3)
         self._r = r[:-1, :-1]
         self._spline = BSpline(knots, solve_triangular(self._r, r[:-1, -1]) + y.mean(), DEGREE)

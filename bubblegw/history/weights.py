@@ -19,7 +19,7 @@ SHORT = 0.02  # below this length two Gauss nodes do better than the rounding of
 
 
 class Weight(ABC):
-    """g(t), with t in units of 1/β̃ and measured from τ*."""
+    """The source weight g(t), with t in units of 1/β̃ and measured from τ*."""
 
     @abstractmethod
     def __call__(self, t: Floats) -> Floats: ...
@@ -65,7 +65,7 @@ class Weight(ABC):
 
 @dataclass(frozen=True)
 class Polynomial(Weight):
-    """g = Σ c_n tⁿ, for which W is a polynomial too."""
+    """The weight g = Σ c_n tⁿ, for which W is a polynomial too."""
 
     coefficients: tuple[float, ...]
 
@@ -90,7 +90,7 @@ class Polynomial(Weight):
 
 @dataclass(frozen=True)
 class Power(Weight):
-    """g = (τ/τ*)^exponent."""
+    """The weight g = (τ/τ*)^exponent."""
 
     exponent: float
     tau_star: float
@@ -108,7 +108,7 @@ class Power(Weight):
 
 @dataclass(frozen=True, eq=False)
 class Tabulated(Weight):
-    """g as piecewise polynomials, held at its last value once the transition is over."""
+    """The weight g as piecewise polynomials, held at its last value once the transition is over."""
 
     pieces: PPoly
 
@@ -120,7 +120,7 @@ class Tabulated(Weight):
 
     @property
     def is_rough(self) -> bool:
-        return bool(np.diff(self.pieces.x).min() < 1e-4)  # the cells have closed in on something
+        return bool(np.diff(self.pieces.x).min() < 1e-4)  # cells get this small only at a jump or a kink
 
     @cached_property
     def _integrals(self) -> PPoly:
@@ -133,9 +133,9 @@ class Tabulated(Weight):
         return PPoly(np.stack(integrals, axis=-1), held.x)
 
     def moments(self, start: Floats, length: Floats, nodes: int) -> Floats:
-        """Return the moments by partial integration, which is exact across jumps.
+        """Return the moments through integration by parts, which is exact across jumps.
 
-        Over short lengths it would lose its digits.
+        Over short lengths that would lose its digits, so a Gauss rule is used there.
         """
         (a1, a2, a3), (b1, b2, b3) = (np.moveaxis(self._integrals(at), -1, 0) for at in (start, start + length))
         moments = np.array([b1 - a1, length * b1 - (b2 - a2), length * (length * b1 - 2 * b2) + 2 * (b3 - a3)])
@@ -150,7 +150,7 @@ MAX_DEGREE = 12  # powers of t lose their digits beyond it
 
 
 def from_pieces(pieces: PPoly) -> Weight:
-    """Return g as one polynomial where that holds it to nine digits, since the walls then cost far less."""
+    """Return g as one polynomial if that is accurate to nine digits, since W is then far cheaper to compute."""
     t = gauss_on(pieces.x, 4)[0].ravel()
     g = pieces(t)
     size = np.maximum(np.abs(g), 0.1)

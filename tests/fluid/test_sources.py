@@ -112,7 +112,7 @@ def test_the_sum_and_its_budget():
 
 
 def test_a_strong_detonation_makes_shells_in_the_dissipative_theory():
-    with pytest.warns(ValidityWarning, match="the theory is dissipative"):
+    with pytest.warns(ValidityWarning, match="theory = dissipative is used"):
         shells = Transition(**STRONG, alpha_inf=20, alpha_eq=5)
     assert (shells.theory, shells.fluid, shells.dominant_source) == ("dissipative", "shells", "collisions")
     assert shells.kappa < 1e-10 and len(shells.warnings) == 1

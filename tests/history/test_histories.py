@@ -157,7 +157,7 @@ def test_bad_functions(options, message):
         ({"vacuum_decay": 5}, "from 0 to 4"),
         ({"t_ratio": 0.5}, "belongs to a bounce table"),
         ({"beta_over_h": None}, "beta_over_h is missing"),
-        ({"model": exponential_history(gamma_0=1)}, "whole history"),
+        ({"model": exponential_history(gamma_0=1)}, "whole nucleation and expansion history"),
     ],
 )
 def test_bad_options(options, message):

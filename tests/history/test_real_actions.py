@@ -143,10 +143,10 @@ def test_the_warning_about_noise_covers_the_peaks_error():
         return Transition(bounce={"t": t, "s3_over_t": values, "delta_v": 2e6 + 0 * t}, rtol=1e-2)
 
     noisy = [transition(action * (1 + 0.01 * random.standard_normal(60))) for _ in range(10)]
-    misses = np.abs([each.peak_omega_h2 / transition(action).peak_omega_h2 - 1 for each in noisy])
+    errors = np.abs([each.peak_omega_h2 / transition(action).peak_omega_h2 - 1 for each in noisy])
     stated = [int(re.search(r"height uncertain by up to (\d+)%", each.warnings[0])[1]) / 100 for each in noisy]
-    assert np.sum(misses <= stated) >= 9
-    assert np.median(stated) < 5 * np.sqrt(np.mean(misses**2))
+    assert np.sum(errors <= stated) >= 9
+    assert np.median(stated) < 5 * np.sqrt(np.mean(errors**2))
 
 
 def test_the_slowest_table_needs_no_fine_grid():
