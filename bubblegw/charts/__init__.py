@@ -1,1 +1,1 @@
-"""What each plot shows, apart from how it is drawn: the pages draw a chart with Plotly, exports with matplotlib."""
+"""The content of each plot, as plain data. The pages draw a chart with Plotly, and exports with matplotlib."""

@@ -1,4 +1,4 @@
-"""A bounce table: S₃/T against T, and what became of its rows."""
+"""The chart of a bounce table: S₃/T against T, with the rows that were used and those that were dropped."""
 
 import numpy as np
 
@@ -8,11 +8,15 @@ from bubblegw.charts.numbers import temperature
 from bubblegw.history.action import Action
 
 NAME = "action"
-MOST_ROWS = 2000  # that are drawn
+MOST_ROWS = 2000  # a longer table is thinned for drawing
 
 
 def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[float, float] | None = None) -> Chart:
-    """`times` are T_nuc and T*, and `used` the range of the rows that were fitted, all in the table's temperature."""
+    """Return the chart of a bounce table's rows.
+
+    `times` holds T_nuc and T*, and `used` is the range of the rows that were fitted. Both are in the table's own
+    temperature.
+    """
     shown = slice(None, None, 1 + len(action.t) // MOST_ROWS)
     t, values, failed = action.t[shown], action.s3_over_t[shown], np.array(action.failed)
     across = _axis("<i>T</i> [GeV]", np.concatenate([action.t, failed, action.spikes[0], action.beyond_pole[0]]), 0.04)
@@ -28,7 +32,7 @@ def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[
         ("Dropped as spikes", RED, action.spikes),
         ("Dropped, beyond the pole at T_c", ORANGE, action.beyond_pole),
     ):
-        if at.size:  # one that lies off the axis stands at its edge
+        if at.size:  # a row that lies beyond the axis is drawn at its edge
             every, height = 1 + at.size // MOST_ROWS, np.clip(height, _at(up, 0.02), _at(up, 0.98))
             marks.append(Points(at[::every], height[::every], name=f"{name}: {at.size:,}", group=name, colour=colour))
     if failed.size:
@@ -53,11 +57,12 @@ def chart(action: Action, times: tuple[float, float] | None = None, used: tuple[
 
 
 def _axis(title: str, values: Floats, margin: float) -> Axis:
-    """Logarithmic if the values span well over a decade."""
+    """Return an axis that holds the values. It is logarithmic if they span more than a factor of 50."""
     tight = Axis(title, (float(values.min()), float(values.max())), bool(values.max() > 50 * values.min()))
     return Axis(title, (_at(tight, -margin), _at(tight, 1 + margin)), tight.log)
 
 
-def _at(axis: Axis, share: float) -> float:
+def _at(axis: Axis, fraction: float) -> float:
+    """Return the value at a fraction of the axis' length."""
     low, high = axis.limits
-    return low * (high / low) ** share if axis.log else low + share * ((high - low) or low)
+    return low * (high / low) ** fraction if axis.log else low + fraction * ((high - low) or low)

@@ -22,7 +22,7 @@ def record(chart: Chart) -> dict[str, Any]:
 
 
 def columns(charts: Sequence[Chart]) -> dict[str, list[Any]]:
-    """Return the same for several charts as one table, with a row for each point."""
+    """Return the axes and curves of several charts as one table, with a row for each point."""
     rows = []
     for chart in charts:
         for curve in _curves(chart):
@@ -41,18 +41,18 @@ def _axis(axis: Axis) -> dict[str, Any]:
 
 
 def _curves(chart: Chart) -> Iterator[dict[str, Any]]:
-    bordered, seen = {mark.name for mark in chart.marks if isinstance(mark, Line)}, Counter[tuple[str, bool]]()
+    bordered, counts = {mark.name for mark in chart.marks if isinstance(mark, Line)}, Counter[tuple[str, bool]]()
     for mark in chart.marks:
         if not isinstance(mark, Line | Points | Area) or not mark.name:
             continue
         kept = _within(mark, chart.x)
-        if not kept.any() or (isinstance(mark, Area) and mark.name in bordered):  # its line says the same
+        if not kept.any() or (isinstance(mark, Area) and mark.name in bordered):  # its border is exported instead
             continue
         name = mark.full_name or mark.name
-        seen[name, mark.lower] += 1
+        counts[name, mark.lower] += 1
         error = mark.error if isinstance(mark, Points) else None
         yield {
-            "name": name if seen[name, mark.lower] == 1 else f"{name} ({seen[name, mark.lower]})",
+            "name": name if counts[name, mark.lower] == 1 else f"{name} ({counts[name, mark.lower]})",
             "panel": "lower" if mark.lower else "upper",
             "drawn_as": type(mark).__name__.lower(),
             "x": np.asarray(mark.x, float)[kept],

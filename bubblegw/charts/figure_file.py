@@ -1,4 +1,4 @@
-"""A chart as a figure for print, by matplotlib."""
+"""Figures for print, drawn from charts by matplotlib."""
 
 import io
 import re
@@ -47,29 +47,30 @@ _one_at_a_time = threading.Lock()  # matplotlib's settings and its mathematical 
 
 @dataclass(frozen=True)
 class Size:
-    """Of the plot in inches, and of its type in points. The legend and the note add to the height."""
+    """The size of a plot in inches, and of its type in points. The legend and the note add to the height."""
 
     label: str
     width: float
     height: float
     type: float
     small_type: float
-    stroke: float  # points for one of a mark's pixels
+    stroke: float  # the printed points that correspond to one pixel on a page
 
 
 SIZES = {"two": Size("Two columns", 7, 4.1, 11, 9, 0.65), "one": Size("One column", 3.4, 2.6, 9, 7, 0.42)}
 
 
 def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
+    """Return the content of a figure file in one of the `FORMATS`."""
     import warnings
 
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    # From matplotlib's own defaults, whatever the user's matplotlibrc says.
+    # Start from matplotlib's own defaults, whatever the user's matplotlibrc says.
     style: list[Any] = ["default", STYLE | {"font.size": size.type}]
     with _one_at_a_time, matplotlib.style.context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in another script shows boxes, plain to see
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the figure itself shows a box for each one
         figure = Figure(figsize=(size.width, size.height * (1.17 if chart.lower else 1)), layout="constrained")
         heights = [1 - chart.lower_share, chart.lower_share] if chart.lower else [1.0]
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
@@ -100,7 +101,10 @@ def _fits(artist: Any, figure: Any) -> bool:
 
 
 def _legend(figure: Any, entries: list[tuple[Any, str]], size: Size) -> Any:
-    """In as many columns as fit. Names are broken into lines if even one is too wide."""
+    """Add a legend with as many columns as fit, and return it.
+
+    Names are broken into lines if a single column is still too wide.
+    """
     style = {"frameon": False, "fontsize": size.small_type, "columnspacing": 1.2, "handlelength": 1.8}
     for columns, letters in [*((n, 200) for n in range(min(len(entries), 5), 0, -1)), (1, 45), (1, 25)]:
         for earlier in figure.legends:
@@ -113,6 +117,7 @@ def _legend(figure: Any, entries: list[tuple[Any, str]], size: Size) -> Any:
 
 
 def _note(figure: Any, text: str, size: Size) -> Any:
+    """Add a note under the figure, broken into lines that fit its width, and return it."""
     whole = text.replace(" = ", "\u00a0=\u00a0")
     for letters in range(150, 20, -10):
         if _fits(note := figure.supxlabel(printed(whole, letters), fontsize=size.small_type), figure):
@@ -125,9 +130,9 @@ def _scale(axis: Axis) -> str:
 
 
 def printed(text: str, letters: int = 200) -> str:
-    """Return a name as matplotlib takes it, in lines of at most so many letters.
+    """Return a name in matplotlib's notation, in lines of at most `letters` characters.
 
-    Users' text is not mathematics, and XML forbids some characters.
+    A user's text is never read as mathematics, and characters that XML forbids become spaces.
     """
     text = textwrap.fill(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text), letters)
     text = text.replace("𝓗", "ℋ")
@@ -139,7 +144,10 @@ def printed(text: str, letters: int = 200) -> str:
 
 
 def _in_main_font(text: str) -> bool:
-    """Whether STIX has each letter. A line with mathematics in it cannot borrow a letter from the second font."""
+    """Return whether the font STIX has every letter of the text.
+
+    This matters because a line that contains mathematics cannot borrow a letter from the second font.
+    """
     from matplotlib.font_manager import findfont, get_font
 
     font = get_font(findfont(STYLE["font.family"][0]))
@@ -165,7 +173,7 @@ def _draw(panel: Any, mark: Mark, size: Size) -> Any:
         if mark.symbol != "dot":
             style = {"marker": _MARKERS[mark.symbol], "mfc": "none", "mew": 1.4 * size.stroke}
             return panel.plot(mark.x, mark.y, ls="", ms=diameter, color=colour, **style)[0]
-        # errorbar adds 0.1 to the zorder of its points. Level with lines, they lie in the order that the page has.
+        # errorbar adds 0.1 to the zorder. That puts the points level with lines, so marks overlap as on the page.
         return panel.errorbar(mark.x, mark.y, mark.error, fmt="o", ms=diameter, color=colour, lw=0.8, mew=0, zorder=1.9)
     if isinstance(mark, Label):
         _write(panel, mark, size)

@@ -1,4 +1,4 @@
-"""The flow around one bubble."""
+"""The chart of the fluid's flow around one bubble."""
 
 from typing import Any
 
@@ -11,30 +11,33 @@ from bubblegw.fluid.waves import SOUND_SPEED, jouguet_speed
 
 DISTANCE = Axis("<i>ξ</i> = <i>r</i>/<i>t</i>: the distance from the centre over the bubble's age", (0, 1.0), log=False)
 NAME = "fluid"
-STEPS = 40  # of each wave, as it is drawn
+STEPS = 40  # the number of steps with which each wave is drawn
 SPEED: dict[str, Any] = {"name": "Speed of the fluid", "colour": BLUE, "width": 3.2}
 ENTHALPY: dict[str, Any] = {"name": "Enthalpy", "colour": RED, "width": 2.4, "lower": True}
 WALL: dict[str, Any] = {"name": "Wall", "colour": INK, "width": 1.4}
 REGIMES = {
     "deflagration": "A deflagration: the wall is subsonic, and pushes the plasma ahead of it.",
-    "hybrid": "A hybrid: a shock runs ahead of the wall, and a rarefaction follows it.",
+    "hybrid": "A hybrid: a shock runs ahead of the wall, and a rarefaction wave follows it.",
     "detonation": "A detonation: the wall hits plasma at rest, and drags it along.",
 }
 
 
 def wall(v_wall: Floats) -> tuple[Floats, Floats]:
-    """Return an upright line at each wall."""
+    """Return x and y of a vertical line at ξ = v_wall, with a row for each wall speed."""
     return np.column_stack([v_wall, v_wall]), np.tile([-0.1, 1.1], (len(v_wall), 1))
 
 
 def chart(v_wall: Floats, alpha: Floats) -> Chart:
-    """For one wall. The axes hold the flows of all wall speeds at this α, so that they stay while it is dragged."""
+    """Return the chart of the fluid's speed and enthalpy around one wall.
+
+    The axes hold the flows of all wall speeds at this α, so they stay fixed while the wall speed is dragged.
+    """
     jouguet = jouguet_speed(alpha)
     speeds = np.concatenate([v_wall, [0.3, SOUND_SPEED], SOUND_SPEED + (jouguet - SOUND_SPEED) * [0.5, 0.999], jouguet])
     speeds = speeds[(strongest(speeds) >= alpha) | (speeds >= jouguet)]
-    found = profiles(speeds, np.full_like(speeds, alpha[0]), STEPS)
-    own, fastest = Profile(*(rows[0] for rows in found)), max(found.v.max(), 1e-6)
-    low, high = found.enthalpy.min(), found.enthalpy.max()
+    flows = profiles(speeds, np.full_like(speeds, alpha[0]), STEPS)
+    own, fastest = Profile(*(rows[0] for rows in flows)), max(flows.v.max(), 1e-6)
+    low, high = flows.enthalpy.min(), flows.enthalpy.max()
     margin = 0.08 * max(high - low, 1e-6)
     marks: list[Mark] = [
         Line(np.full(2, SOUND_SPEED), np.array([-1, 2]), "dot", 1.4, name="Speed of sound", colour=GREY),

@@ -1,4 +1,4 @@
-"""A posterior's contours, its best fit over the data, and a forecast's errors."""
+"""The charts of a posterior's contours, of its best fit over the data, and of a forecast's errors."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -26,8 +26,8 @@ TITLES = {name: axis.title for name, axis in AXES.items()} | {
     "gamma_binaries": "<i>γ</i> of the binaries",
 }
 LEVELS = (0.95, 0.68)
-_BINS, _SMOOTHING = 60, 1.3  # across the samples, and in bins
-_STRIP = (1.02, 1.2)  # where a marginal stands, beside a prior that runs from 0 to 1
+_BINS, _SMOOTHING = 60, 1.3  # the bins across the samples, and the Gaussian filter's width in bins
+_STRIP = (1.02, 1.2)  # where a marginal is drawn, beside a prior that runs from 0 to 1
 
 
 def product_title(powers: Mapping[str, float], titles: Mapping[str, str]) -> str:
@@ -39,7 +39,10 @@ def product_title(powers: Mapping[str, float], titles: Mapping[str, str]) -> str
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """One parameter of a plot, with its samples and its best fit as places from 0 to 1 in its prior."""
+    """One parameter of a posterior's plot.
+
+    Its samples (`places`) and its best fit are given as positions in the prior, which runs from 0 to 1.
+    """
 
     prior: Uniform
     title: str
@@ -52,30 +55,31 @@ class Side:
 
     @property
     def window(self) -> tuple[float, float]:
-        """The part of the prior that is shown. A Gaussian prior has no edges worth showing."""
+        """The part of the prior that is shown: all of a log-uniform prior, and otherwise the range of the samples."""
         return (0.0, 1.0) if self.is_log else self.sampled
 
     @property
     def sampled(self) -> tuple[float, float]:
+        """The range of positions that holds 99.9% of the samples, with a margin on both sides."""
         low, high = np.quantile(self.places, [5e-4, 1 - 5e-4])
         return max(low - (high - low) / 8, 0), min(high + (high - low) / 8, 1)
 
     def value(self, place: Any) -> Any:
-        """Return the value at a place, which may lie beyond the prior."""
+        """Return the parameter's value at a position, which may lie outside the prior."""
         low, high = self.prior.low, self.prior.high
         return low * (high / low) ** place if self.is_log else low + (high - low) * place
 
-    def along(self, share: Any) -> Any:
-        """Return the value at a share of the window."""
-        return self.value(self.window[0] + np.asarray(share) * (self.window[1] - self.window[0]))
+    def along(self, fraction: Any) -> Any:
+        """Return the parameter's value at a fraction of the `window`."""
+        return self.value(self.window[0] + np.asarray(fraction) * (self.window[1] - self.window[0]))
 
     def nodes(self) -> Floats:
-        """Return the middles of the bins, with the outer two moved to the edges so that a contour can reach those."""
+        """Return the centres of the bins. The outer two are moved to the edges, so that a contour can reach them."""
         edges = np.linspace(*self.sampled, _BINS + 1)
         return self.value(np.r_[edges[0], (edges[1:-2] + edges[2:-1]) / 2, edges[-1]])
 
     def marginal(self) -> Floats:
-        """Return its density at `nodes`, with a peak of 1."""
+        """Return the marginal density at the `nodes`, normalised to a peak of 1."""
         density = gaussian_filter(np.histogram(self.places, _BINS, self.sampled)[0].astype(float), _SMOOTHING)
         return density / density.max()
 
@@ -98,7 +102,7 @@ def _ticks(low: float, high: float, is_log: bool) -> tuple[float, ...]:
 
 
 def marginal(x: Side) -> Chart:
-    """The posterior of a single parameter."""
+    """Return the chart of a single parameter's posterior."""
     at, density = x.nodes(), x.marginal()
     marks = [
         Area(np.r_[at[0], at, at[-1]], np.r_[0, density, 0], 0.2, colour=BLUE, name="Posterior", legend=False),
@@ -109,16 +113,19 @@ def marginal(x: Side) -> Chart:
 
 
 def contours(x: Side, y: Side) -> Chart:
-    """The 68% and 95% regions within the priors' frame. Each parameter's marginal stands outside the frame."""
+    """Return the chart of the 68% and 95% regions of two parameters.
+
+    A frame marks the edges of the priors, and each parameter's marginal is drawn outside it.
+    """
     counts = np.histogram2d(y.places, x.places, _BINS, (y.sampled, x.sampled))[0]
     density = gaussian_filter(counts, _SMOOTHING) + 1e-3
     falling = np.sort(density, axis=None)[::-1]
     marks: list[Mark] = []
-    for share in LEVELS:
-        level = falling[np.searchsorted(np.cumsum(falling), share * falling.sum())]
-        style: dict[str, Any] = {"name": f"{share:.0%}", "colour": BLUE}
+    for probability in LEVELS:
+        level = falling[np.searchsorted(np.cumsum(falling), probability * falling.sum())]
+        style: dict[str, Any] = {"name": f"{probability:.0%}", "colour": BLUE}
         area, line = region(x.nodes(), y.nodes(), density, level, 0.22, (x.is_log, y.is_log), **style, legend=False)
-        marks += [area, Line(line.x, line.y, "solid" if share < 0.9 else "dot", **style)]
+        marks += [area, Line(line.x, line.y, "solid" if probability < 0.9 else "dot", **style)]
     frame = x.along([0, 1, 1]), y.along([1, 1, 0])
     marks += [Line(*frame, width=1, colour=GREY), *_strip(x, y, is_across=True), *_strip(y, x, is_across=False)]
     marks.append(Points(x.value(np.array([x.best])), y.value(np.array([y.best])), size=9, colour=RED, name="Best fit"))
@@ -126,6 +133,7 @@ def contours(x: Side, y: Side) -> Chart:
 
 
 def _strip(own: Side, other: Side, is_across: bool) -> list[Mark]:
+    """Return the marks of one parameter's marginal, in the strip beside the frame."""
     at, order = own.nodes(), 1 if is_across else -1
     heights = other.along(_STRIP[0] + (_STRIP[1] - _STRIP[0]) * np.r_[0, own.marginal(), 0])
     first, second = (np.r_[at[0], at, at[-1]], heights)[::order]
@@ -134,6 +142,7 @@ def _strip(own: Side, other: Side, is_across: bool) -> list[Mark]:
 
 
 def _to_click(x: Side, y: Side) -> Values:
+    """Return an invisible grid of the density, which lets the user click on any point of the posterior."""
     bins = 2 * _BINS
     density = gaussian_filter(np.histogram2d(y.places, x.places, bins, (y.window, x.window))[0], 1)
     middles = (np.arange(bins) + 0.5) / bins
@@ -141,7 +150,10 @@ def _to_click(x: Side, y: Side) -> Values:
 
 
 def best_fit(data: PulsarData, f: Floats, spectra: Floats, lines: Mapping[str, Floats]) -> Chart:
-    """`spectra` are samples as [sample, frequency]. The first of `lines` is the best fit; the rest are its parts."""
+    """Return the chart of the best-fitting spectrum and the posterior's 90% band, over the pulsar data.
+
+    `spectra` holds samples as [sample, frequency]. The first of `lines` is the best fit, and the rest are its parts.
+    """
     low, high = np.quantile(spectra, [0.05, 0.95], axis=0)
     marks: list[Mark] = [
         Area(np.r_[f, f[::-1]], np.r_[low, high[::-1]], 0.22, colour=BLUE, name="90% of the posterior")
@@ -159,7 +171,10 @@ def best_fit(data: PulsarData, f: Floats, spectra: Floats, lines: Mapping[str, F
 
 
 def ellipses(titles: Sequence[str], covariance: Floats) -> Chart:
-    """The 68% and 95% regions of two logarithms around their true values, or the Gaussian of one."""
+    """Return the chart of a forecast's errors in the logarithms of the parameters, around their true values.
+
+    It shows the 68% and 95% ellipses of two parameters, or the Gaussian likelihood of one.
+    """
     reach = 3 * np.sqrt(np.diag(covariance))
     axes = [Axis(f"Δ ln {title}", (-end, end), log=False) for title, end in zip(titles, reach.tolist(), strict=True)]
     if len(titles) == 1:
@@ -168,23 +183,23 @@ def ellipses(titles: Sequence[str], covariance: Floats) -> Chart:
         return Chart(axes[0], Axis("Likelihood", (0, 1.05), log=False), [line], name="errors")
     turn, marks = np.linspace(0, 2 * np.pi, 201), list[Mark]()
     sizes, directions = np.linalg.eigh(covariance)
-    for share in LEVELS:
-        radii = np.sqrt(-2 * math.log(1 - share) * np.abs(sizes))
+    for probability in LEVELS:
+        radii = np.sqrt(-2 * math.log(1 - probability) * np.abs(sizes))
         x, y = directions * radii @ np.array([np.cos(turn), np.sin(turn)])
-        style: dict[str, Any] = {"name": f"{share:.0%}", "colour": BLUE}
-        marks += [Area(x, y, 0.22, **style, legend=False), Line(x, y, "solid" if share < 0.9 else "dot", **style)]
+        style: dict[str, Any] = {"name": f"{probability:.0%}", "colour": BLUE}
+        marks += [Area(x, y, 0.22, **style, legend=False), Line(x, y, "solid" if probability < 0.9 else "dot", **style)]
     truth = Points(np.zeros(1), np.zeros(1), size=9, colour=RED, name="Truth")
     return Chart(axes[0], axes[1], [*marks, truth], name="errors")
 
 
 def over_the_noise(f: Floats, truth: Floats, others: Sequence[Line], noises: Mapping[str, Floats]) -> Chart:
-    """The true spectrum and the other theories' best fits, over the noise and the foregrounds."""
+    """Return the chart of the true spectrum and the other theories' best fits, over the noise and the foregrounds."""
     dashes: tuple[Any, ...] = ("solid", "dash", "dot")
     behind = [
         Line(f, np.maximum(omega, 1e-30), dash, 1.4, colour=INK if dash == "solid" else GREY, name=name)
         for dash, (name, omega) in zip(dashes, noises.items(), strict=False)
     ]
-    quietest, loudest = next(iter(noises.values())).min(), truth.max()
-    limits = max(min(quietest, loudest) / 300, 1e-30), 300 * max(quietest, loudest)
+    lowest_noise, peak = next(iter(noises.values())).min(), truth.max()
+    limits = max(min(lowest_noise, peak) / 300, 1e-30), 300 * max(lowest_noise, peak)
     axes = Axis(spectrum.FREQUENCY.title, (f[0], f[-1])), Axis(spectrum.OMEGA.title, limits)
     return Chart(*axes, [*behind, Line(f, truth, width=7, colour=f"{GREY}99", name="Truth"), *others], name="forecast")

@@ -1,7 +1,7 @@
-"""A label is written once, and set from that for the browser, for print and for a data file.
+"""The typesetting of labels, which are written once and converted for the browser, for print and for data files.
 
-A name is plain text, in which our own symbols such as T_nuc get their subscripts. The title of an axis is markup: the
-same text, with <i>, <sub> and <sup>. Greek letters, tildes and raised digits are Unicode in both.
+A name is plain text, in which bubblegw's symbols such as T_nuc get their subscripts. The title of an axis is markup:
+the same text, with <i>, <sub> and <sup>. Greek letters, tildes and raised digits are Unicode in both.
 """
 
 import html
@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Iterator
 
 _SUBSCRIPTED = re.compile(r"(\b[THNnv]|τ|Ω)_(nuc|rh|SM|eff|det|noise|w|p)\b")
+_IN_WIDGETS = {"_nuc": "ₙ", "_rh": "ᵣₕ", "T_p": "Tₚ", "log_10": "log₁₀ ", "v_w": "Wall speed"}
 _TAG = re.compile(r"(</?(?:i|sub|sup)>)")
 _TILDE = re.compile("([A-Za-zΑ-ω])\u0303")
 _RAISED, _LOWERED, _LEVEL = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₋₀₁₂₃₄₅₆₇₈₉", "-0123456789"
@@ -18,8 +19,18 @@ _TO_LEVEL = str.maketrans(_RAISED + _LOWERED, 2 * _LEVEL)
 
 
 def markup(name: str) -> str:
-    """Return HTML that shows a name as it is, but for the subscripts of our own symbols."""
+    """Return HTML that shows a name literally, except that bubblegw's symbols get their subscripts."""
     return _SUBSCRIPTED.sub(r"\1<sub>\2</sub>", html.escape(name, quote=False))
+
+
+def for_widget(name: str) -> str:
+    """Return a name without underscores, for a widget that shows only plain text.
+
+    Subscripts become Unicode where it has the letters, and otherwise the symbol is replaced by words.
+    """
+    for symbol, plain in _IN_WIDGETS.items():
+        name = name.replace(symbol, plain)
+    return name
 
 
 def as_text(title: str) -> str:
@@ -49,7 +60,7 @@ def as_mathtext(title: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """Return text that matplotlib prints letter by letter."""
+    """Return text that matplotlib prints literally, without reading any of it as mathematics."""
     return re.sub(r"\\(?=\$|\Z)", r"\\ ", text).replace("$", r"\$")
 
 

@@ -26,7 +26,7 @@ class Axis:
     title: str  # Unicode, with <i>, <sub> and <sup>
     limits: tuple[float, float]
     log: bool = True
-    named: tuple[float, ...] = ()  # the ticks, where they must not be left to the plotting library
+    named: tuple[float, ...] = ()  # the ticks, if the plotting library is not to choose them
 
     def share(self, values: Any) -> Any:
         """Return where values lie along the axis, which runs from 0 to 1."""
@@ -36,7 +36,11 @@ class Axis:
 
     @property
     def ticks(self) -> list[float]:
-        """For a short logarithmic axis of ordinary numbers, on which only one power of ten would be named."""
+        """The ticks to label, or an empty list if the plotting library may choose them.
+
+        A short logarithmic axis gets ticks at 1, 2 and 5, because it would otherwise have only one labelled power of
+        ten.
+        """
         if self.named:
             return list(self.named)
         low, high = self.limits
@@ -49,20 +53,20 @@ class Axis:
 class Mark:
     name: str = ""
     colour: str = INK
-    legend: bool = True  # if it has a name
-    lower: bool = False  # it belongs to the lower panel
+    legend: bool = True  # whether the legend lists it, provided that it has a name
+    lower: bool = False  # whether it belongs to the lower panel
     group: str = ""  # marks of one group are hidden together
-    full_name: str = ""  # for the pointer and for data files, where the legend's name is too short to stand alone
+    full_name: str = ""  # its name on hovering and in data files, if that differs from the legend's
 
     @cached_property
     def key(self) -> str:
-        """What a link calls this mark and the others of its group."""
+        """The name by which a link refers to this mark and to the others of its group."""
         return slug(self.group or self.name)
 
 
 @dataclass(frozen=True, eq=False)
 class Line(Mark):
-    """NaN breaks the line."""
+    """A curve, which is interrupted wherever a value is NaN."""
 
     x: Floats
     y: Floats
@@ -81,7 +85,7 @@ class Area(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Classes:
-    """Sorts points into named classes, each with its colour. `of` holds each point's place among them."""
+    """Named classes of points, each with its colour. `of` holds the index of each point's class."""
 
     title: str
     colours: Mapping[str, str]
@@ -90,7 +94,10 @@ class Classes:
 
 @dataclass(frozen=True, eq=False)
 class Points(Mark):
-    """`labels` show on hovering, and beside the points too if there are few. `details` show only on hovering."""
+    """A set of points.
+
+    Their `labels` show on hovering, and also beside the points if there are few. Their `details` show only on hovering.
+    """
 
     x: Floats
     y: Floats
@@ -104,7 +111,7 @@ class Points(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Label(Mark):
-    """The name, written beside a place."""
+    """The mark's name, written beside the point (x, y)."""
 
     x: float
     y: float
@@ -113,7 +120,7 @@ class Label(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Values(Mark):
-    """A grid [y, x] that is not seen, but read by hovering and picked by clicking."""
+    """An invisible grid [y, x], whose values show on hovering and whose cells can be clicked."""
 
     x: Floats
     y: Floats
@@ -122,9 +129,10 @@ class Values(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """With `lower`, a second panel shares the x axis. The first marks, `still` many, do not follow the sliders.
+    """The axes and the marks of one plot.
 
-    Charts of one `name` share their zoom and their hidden curves.
+    With `lower`, a second panel shares the x axis. The first `still` marks do not move with the sliders. Charts with
+    the same `name` share their zoom and their hidden curves.
     """
 
     x: Axis
@@ -132,7 +140,7 @@ class Chart:
     marks: Sequence[Mark]
     lower: Axis | None = None
     lower_share: float = 0.3
-    note: str = ""  # under the axis
+    note: str = ""  # a line of small print under the x axis
     still: int = 0
     name: str = "plot"
 
@@ -142,4 +150,4 @@ class Chart:
         return frozenset(mark.key for mark in self.marks if mark.name and mark.legend and not isinstance(mark, Label))
 
 
-MOST_LABELS = 20
+MOST_LABELS = 20  # with more points than this, their labels show only on hovering

@@ -1,4 +1,7 @@
-"""Numbers and symbols as people read them. ui/numbers.js writes numbers the same way, for a slider in motion."""
+"""The formatting of numbers and symbols for readers.
+
+While a slider is dragged, ui/numbers.js formats numbers in the same way.
+"""
 
 import math
 from functools import cache
@@ -14,7 +17,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def pretty(value: float, digits: int = 3) -> str:
-    """As 0.05, 1250 or 3.2×10⁻¹²."""
+    """Return a number rounded to significant digits, in a form such as 0.05, 1250 or 3.2×10⁻¹²."""
     rounded = float(f"{value:.{digits}g}")
     if rounded == 0 or not math.isfinite(rounded) or 1e-3 <= abs(rounded) < 1e5:
         return f"{rounded:.12g}".replace("-", "−").replace("inf", "∞")
@@ -25,15 +28,15 @@ def pretty(value: float, digits: int = 3) -> str:
 
 
 def rounded_snr(snr: Any, threshold: float, digits: int = 3) -> Any:
-    """Round SNRs to so many digits, but never across the threshold of detection."""
+    """Return SNRs rounded to significant digits, but never across the detection threshold."""
     unit = 10.0 ** (np.floor(np.log10(np.maximum(snr, 1e-300))) - digits + 1)
-    nearest, is_seen = np.round(snr / unit), np.asarray(snr) >= threshold
-    looks_seen = nearest * unit >= threshold * (1 - 1e-14)  # the product is not exactly the decimal number
-    return (nearest + is_seen - looks_seen) * unit
+    nearest, is_detectable = np.round(snr / unit), np.asarray(snr) >= threshold
+    looks_detectable = nearest * unit >= threshold * (1 - 1e-14)  # the product is not exactly the decimal number
+    return (nearest + is_detectable - looks_detectable) * unit
 
 
 def snr_text(snr: float, threshold: float) -> str:
-    """Return an SNR as a page shows it. One far below the threshold is not worth its digits."""
+    """Return an SNR as a page shows it. A very small one is shown only as an upper bound."""
     if snr < (least := min(FAINTEST_SNR, threshold)):
         return f"< {pretty(least)}"
     return pretty(float(rounded_snr(snr, threshold, 3 if snr >= 1 else 2)))
@@ -55,7 +58,7 @@ def frequency(hz: float) -> str:
 
 @cache
 def symbol(option: Number) -> str:
-    """The mathematics in its label as plain text, such as β/H* or T_nuc; else its name."""
+    """Return the mathematics in an option's label as plain text, such as β/H* or T_nuc, or else the option's name."""
     text = option.label.partition("$")[2].partition("$")[0]
     for tex, plain in _TEX.items():
         text = text.replace(tex, plain)
@@ -63,13 +66,13 @@ def symbol(option: Number) -> str:
 
 
 def equations(given: Given, options: Options) -> list[str]:
-    """The numbers among `options` that are given and not at their defaults, as `T_nuc = 50 GeV`."""
-    found = []
+    """Return a text such as `T_nuc = 50 GeV` for each number in `options` that is given and not at its default."""
+    texts = []
     for option in options:
         if isinstance(option, Number) and option in given and (value := given[option]) != option.default:
-            found.append(f"{symbol(option)} = {pretty(value, 6)} {option.unit}".rstrip())
-    return found
+            texts.append(f"{symbol(option)} = {pretty(value, 6)} {option.unit}".rstrip())
+    return texts
 
 
-def percent(share: float) -> str:
-    return f"{pretty(100 * share, 2)}%"
+def percent(fraction: float) -> str:
+    return f"{pretty(100 * fraction, 2)}%"

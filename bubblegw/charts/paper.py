@@ -1,4 +1,4 @@
-"""The data figures of arXiv:2509.16073, computed afresh. All are for the radiation era and a constant κρ₀."""
+"""The data figures of arXiv:2509.16073, recomputed. All are for the radiation era and a constant κρ₀."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -30,7 +30,7 @@ TAU_NUC, GAMMA_0, EXCESS = "β̃τ_nuc", "Γ̃₀/β̃′⁴", "β/H* − 3"
 
 _TAU_NUC_TITLE = "<i>β̃τ</i><sub>nuc</sub>"
 _TAU_STAR_TITLE = "<i>β̃τ</i><sub>*</sub> = <i>β</i>/<i>H</i><sub>*</sub>"
-# The spectra would cross these detectors' names where they usually stand. Here they are above every peak.
+# The spectra would cross these detectors' names in their usual places, so the names are moved above every peak.
 _NAME_PLACES = {
     "SKA": (1.5e-8, 1e-6),
     "LISA": (1e-4, 1e-6),
@@ -42,12 +42,12 @@ _NAME_PLACES = {
 
 
 def delta(tau_nuc: float) -> History:
-    """The delta model from β̃τ_nuc, which is β/H* − 3 (Eq. (5.10))."""
+    """Return the history of the delta model for a given β̃τ_nuc, which equals β/H* − 3 (Eq. (5.10))."""
     return Family(Delta()).history(Delta.least_tau_star + tau_nuc)
 
 
 def series_names(symbol: str, values: Numbers) -> list[str]:
-    """For a legend: only the first value carries the symbol."""
+    """Return the legend's entries for a series of values. Only the first one carries the symbol."""
     return [pretty(value, 6) if n else _full_name(symbol, value) for n, value in enumerate(values)]
 
 
@@ -56,12 +56,12 @@ def _full_name(symbol: str, value: float) -> str:
 
 
 def _covering(low: float, high: float, values: Numbers) -> Floats:
-    """A logarithmic grid from `low` to `high`, or further if `values` need it."""
+    """Return a logarithmic grid from `low` to `high`, extended if necessary to cover `values`."""
     return np.geomspace(min(low, min(values) / 3), max(high, max(values) * 3), 81)
 
 
 def _key(name: str, dash: Dash) -> Line:
-    """Says in the legend what a style of line means."""
+    """Return an empty line, whose entry in the legend explains a line style."""
     return Line(np.full(1, np.nan), np.full(1, np.nan), dash, name=name)
 
 
@@ -71,7 +71,7 @@ def _marked(x: Numbers, y: Sequence[float]) -> Points:
 
 @lru_cache(maxsize=8)
 def delta_times(tau_nuc: Numbers) -> Chart:
-    """Fig. 4."""
+    """Return Fig. 4: the collision time against the nucleation time, in the delta model."""
     x = _covering(0.01, 100, tau_nuc)
     beta_over_h = np.array([delta(tau).beta_over_h for tau in x])
     marks = [
@@ -85,13 +85,13 @@ def delta_times(tau_nuc: Numbers) -> Chart:
 
 @lru_cache(maxsize=8)
 def delta_spectra(tau_nuc: Numbers) -> Chart:
-    """Fig. 5."""
+    """Return Fig. 5: the spectral shapes of the delta model."""
     return _spectra([delta(tau) for tau in tau_nuc], TAU_NUC, tau_nuc)
 
 
 @lru_cache(maxsize=8)
 def exponential_spectra(gamma_0: Numbers) -> Chart:
-    """Fig. 8."""
+    """Return Fig. 8: the spectral shapes of the exponential model."""
     return _spectra([exponential_history(gamma_0=gamma) for gamma in gamma_0], GAMMA_0, gamma_0)
 
 
@@ -118,7 +118,7 @@ def _spectra(histories: Sequence[History], symbol: str, values: Numbers) -> Char
 
 @lru_cache(maxsize=16)
 def delta_amplitude(k: float, small: bool) -> Chart:
-    """Fig. 6: Δ_single at one k, beside its limit for small or for large k."""
+    """Return a panel of Fig. 6: Δ_single at one k, beside its limit for small or for large k."""
     x = np.geomspace(0.1, 1e3, 81)
     histories = [delta(tau) for tau in x]
     curves = [by_quadrature(history) for history in histories]
@@ -142,7 +142,7 @@ def delta_amplitude(k: float, small: bool) -> Chart:
 
 @lru_cache(maxsize=8)
 def exponential_times(gamma_0: Numbers) -> Chart:
-    """Fig. 7, with the approximation Eq. (5.19)."""
+    """Return Fig. 7: the exponential model's collision time and β̃/β̃′, with the approximation of Eq. (5.19)."""
     x = _covering(1e-16, 1e4, gamma_0)
     beta_over_h = np.array([exponential_history(gamma_0=gamma).beta_over_h for gamma in x])
     ratio = np.array([1 / Growth(tau_star).slope for tau_star in beta_over_h])
@@ -160,7 +160,7 @@ def exponential_times(gamma_0: Numbers) -> Chart:
 
 
 def peak_bound(transition: Transition) -> float:
-    """The peak h²Ω of the delta model as β/H* → 3, at this transition's strength and dilution."""
+    """Return the peak h²Ω of the delta model as β/H* → 3, at this transition's strength and dilution."""
     slowest = delta(1e-12)
     described = replace(transition.description, beta_over_h=slowest.beta_over_h)
     return float(Outcome(described, 1, OneShape(by_quadrature(slowest)), transition.outcome.epoch).total.peak()[1][0])
@@ -175,7 +175,7 @@ def _detectors() -> list[Mark]:
 
 
 def today(transitions: Mapping[float, Mapping[float, Transition]]) -> Chart:
-    """Fig. 9, from transitions by H_nuc and then by β/H* − 3."""
+    """Return Fig. 9: today's spectra of the transitions, which are indexed by H_nuc and then by β/H* − 3."""
     spectra: list[Mark] = []
     keys: list[Mark] = []
     for (h_nuc, row), dash in zip(transitions.items(), DASHES, strict=False):

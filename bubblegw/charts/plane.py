@@ -1,4 +1,4 @@
-"""A scan's points over two columns of their table, coloured by one detector's signal-to-noise ratio."""
+"""The chart of a scan's points over two columns of their table, coloured by one detector's signal-to-noise ratio."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,23 +15,27 @@ from bubblegw.charts.reach import SNR_COLOURS, Box, by_snr, label_box, overlap, 
 from bubblegw.survey.results import Scan
 
 NAME = "plane"
-FILLED = 0.6  # the share of a grid's places that must hold a point
+FILLED = 0.6  # contours are drawn if at least this fraction of a grid's cells holds a point
 
 
 def chart(scan: Scan, columns: Sequence[tuple[str, Floats]], detector: str, snr: Floats) -> Chart:
-    """`columns` has the title and the values of each axis. Every set of points keeps the scan's order, for clicks."""
+    """Return the chart of the points, with contours of the SNR if they fill enough of a grid.
+
+    `columns` has the title and the values of each axis. Every set of points keeps the order of the scan, so that a
+    click identifies its row.
+    """
     (across, x), (up, y) = ((axis(title, values), values) for title, values in columns)
     threshold, has_place = scan.by.threshold, np.isfinite(x) & np.isfinite(y)
     columns_of, rows_of = (
         np.unique(_rounded(np.where(has_place, at, at[has_place][0])), return_inverse=True) for at in (x, y)
     )
     cells = np.where(has_place, rows_of[1] * len(columns_of[0]) + columns_of[1], -1)
-    loudest_first = np.argsort(-np.nan_to_num(snr, nan=-1), kind="stable")
+    highest_snr_first = np.argsort(-np.nan_to_num(snr, nan=-1), kind="stable")
     shown = np.zeros(len(x), dtype=bool)
-    shown[loudest_first[np.unique(cells[loudest_first], return_index=True)[1]]] = True
+    shown[highest_snr_first[np.unique(cells[highest_snr_first], return_index=True)[1]]] = True
     shown &= has_place
 
-    step = 100.0 if np.sum(snr > 1e4 * threshold) > np.sum(snr >= threshold) / 4 else 10.0  # between two colours
+    step = 100.0 if np.sum(snr > 1e4 * threshold) > np.sum(snr >= threshold) / 4 else 10.0  # from colour to colour
     marks: list[Mark] = []
     shape = len(rows_of[0]), len(columns_of[0])
     if min(shape) > 1 and shown.sum() >= max(FILLED * shape[0] * shape[1], 4):
@@ -58,7 +62,7 @@ def chart(scan: Scan, columns: Sequence[tuple[str, Floats]], detector: str, snr:
     theories = " and ".join(sorted(set(scan.theories[~scan.failed])))
     notes = [f"SNR in {scan.by.detectors[detector].years:g} yr{f', theory {theories}' if theories else ''}"]
     if shown.sum() < has_place.sum():
-        notes.append("where several points share a place, the loudest is shown")
+        notes.append("where several points coincide, the one with the highest SNR is shown")
     if not has_place.all():
         notes.append(f"{np.sum(~has_place):,} points have no number in these columns")
     return Chart(across, up, marks, note="; ".join(notes), name=NAME)
@@ -109,7 +113,7 @@ def _contours(x: Floats, y: Floats, snr: Floats, across: Axis, up: Axis, thresho
 
 
 def _label(line: Line, text: str, across: Axis, up: Axis, taken: list[Box]) -> list[Mark]:
-    """Return a label near the middle of a contour, clear of those `taken`, to which its own is added."""
+    """Return a label near the middle of a contour that overlaps no box in `taken`, and add its own box to `taken`."""
     steps = np.linspace(0, 1, 4, endpoint=False)
     x, y = (
         (

@@ -38,12 +38,12 @@ AXES = {
     "alpha": Axis("<i>α</i>", SPANS["alpha"]),
     "t_reheat": Axis("<i>T</i><sub>rh</sub> [GeV]", SPANS["t_reheat"]),
 }
-
-
-SNR_COLOURS = ("#F2F2F2", "#FDE725", "#5EC962", "#21918C", "#6A3D9A")  # unseen, then a decade each
+_STORED_NAMES = {"Unreliable": "Doubtful"}  # what links and data files call a region of the legend
+SNR_COLOURS = ("#F2F2F2", "#FDE725", "#5EC962", "#21918C", "#6A3D9A")  # below the threshold, then each decade
 
 
 def by_snr(snr: Floats, threshold: float, title: str, step: float = 10.0) -> Classes:
+    """Return the colour classes of SNRs: one below the threshold, and one for each factor `step` above it."""
     steps = threshold * step ** np.arange(len(SNR_COLOURS) - 1)
     names = [f"< {pretty(threshold)}", *(f"≥ {pretty(each)}" for each in steps)]
     return Classes(title, dict(zip(names, SNR_COLOURS, strict=True)), np.searchsorted(steps, snr, "right").tolist())
@@ -84,9 +84,9 @@ def region(
 def _name_on(
     line: Line, text: str, axes: Mapping[str, Axis], taken: list[Box], turn: int, is_crowded: bool = False
 ) -> list[Mark]:
-    """Return a label at the best place on a border that is clear of those `taken`, to which its own is added.
+    """Return a label at the best place on a contour that overlaps no box in `taken`, and add its box to `taken`.
 
-    A crowded contour has near neighbours on both sides, so its label stands on the line itself.
+    A crowded contour has close neighbours on both sides, so its label is put on the line itself.
     """
     x, y = axes
     place = [axes[x].share(line.x), axes[y].share(line.y)]
@@ -97,31 +97,32 @@ def _name_on(
     outwards = -1 if text in ("DECIGO", "ET") else 1
     run, rise = (np.gradient(along) for along in place)
     for at in inside[np.argsort(-_merit(place[0][inside], place[1][inside], x, y, turn), kind="stable")]:
-        # A contour runs with the louder side on its left.
+        # A contour runs with the higher SNR on its left.
         side = "on" if is_crowded else _side_towards(outwards * rise[at], -outwards * run[at])
-        # Under a summit a name needs more room, as the border falls away on both sides of it.
+        # Under a maximum of the contour a name needs more room, because the contour falls on both sides of it.
         drop = 0.02 if side == "below" and y == "beta_over_h" else 0
         box = label_box(place[0][at], place[1][at] - drop, side, text)
         if box[0] > 0 and box[1] < 1 and not any(overlap(box, other) for other in taken):
             taken.append(box)
             height = line.y[at] * (axes[y].limits[0] / axes[y].limits[1]) ** drop
             return [Label(line.x[at], height, side, name=text, colour=INK if is_crowded else line.colour)]
-    return []  # the pointer still reads the SNR there
+    return []  # there is no room for a label, but hovering still shows the SNR
 
 
 def _merit(across: Floats, up: Floats, x: str, y: str, turn: int) -> Floats:
-    """Return how well each place suits a name. The best reaches furthest towards weak signals."""
-    if "alpha" in (x, y) and "beta_over_h" not in (x, y):  # at small α the borders crowd, so names climb the hot sides
+    """Return how well each point of a contour suits a label. The best one lies furthest towards weak signals."""
+    if "alpha" in (x, y) and "beta_over_h" not in (x, y):
+        # The contours crowd together at small α, so the labels are spread along their high-temperature sides.
         strength, temperature = (across, up) if x == "alpha" else (up, across)
         return temperature - 5 * np.abs(strength - 0.3 - 0.06 * turn)
     weaker = {"beta_over_h": 1, "alpha_star": -1, "alpha": -1, "t_nuc": 0, "t_reheat": 0}
-    if weaker[x] and weaker[y]:  # the borders are straight, and take turns along their length
+    if weaker[x] and weaker[y]:  # the contours are straight and parallel, so their labels are staggered
         return -np.abs(across - np.quantile(across, 0.8 - 0.2 * (turn % 4)))
     return weaker[x] * across + weaker[y] * up
 
 
 def label_box(across: float, up: float, side: Side, text: str) -> Box:
-    """Return about the room that a label takes, in shares of the axes."""
+    """Return the approximate box that a label occupies, in fractions of the axes."""
     width, height = 0.017 * len(text), 0.05
     left = across - (width if "left" in side else 0 if "right" in side else width / 2)
     bottom = up - (0 if "above" in side else height if "below" in side else height / 2)
@@ -133,7 +134,7 @@ def overlap(one: Box, other: Box) -> bool:
 
 
 def _side_towards(across: float, up: float) -> Side:
-    """Return the side of a point that lies in this direction. A line across that direction misses a label there."""
+    """Return the side of a point that lies in this direction. A label there avoids a line across that direction."""
     if not abs(across) > 0.5 * abs(up):
         return "above" if up > 0 else "below"
     if up > 0:
@@ -142,7 +143,10 @@ def _side_towards(across: float, up: float) -> Side:
 
 
 def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: float, excess: Floats) -> Chart:
-    """Contours of one detector's SNR, or the outline of each of several. `excess` is above 1 where excluded."""
+    """Return a map with the contours of one detector's SNR, or with the threshold contour of each of several.
+
+    `excess` is above 1 wherever an existing limit excludes the transition.
+    """
     marks: list[Mark] = []
     taken: list[Box] = []
     axes = {name: replace(AXES[name], limits=grid.limits[name]) for name in (x, y)}
@@ -166,13 +170,15 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
             marks += [area, line, *_name_on(line, name, axes, taken, turn)]
 
     for name, z, colour, opacity in (
-        ("Doubtful", np.where(grid.marked(doubts=True), 2, 0.5), ORANGE, 0.2),
+        ("Unreliable", np.where(grid.marked(doubts=True), 2, 0.5), ORANGE, 0.2),
         ("Outside the model", np.where(grid.marked(doubts=False) & ~grid.failed, 2, 0.5), GREY, 0.38),
         ("No steady flow", np.where(grid.failed, 2, 0.5), BROWN, 0.45),
         ("Excluded", excess, RED, 0.5),
     ):
         if (z > 1).any():
-            marks.append(region(grid.x, grid.y, z, 1, opacity, name=name, colour=colour)[0])
+            stored = _STORED_NAMES.get(name, "")
+            area, _ = region(grid.x, grid.y, z, 1, opacity, name=name, group=stored, full_name=stored, colour=colour)
+            marks.append(area)
     marks += _too_slow(grid, x, y)
     best = rounded_snr(np.max(list(snrs.values()), axis=0), threshold)
     marks.append(Values(grid.x, grid.y, best, name="SNR" if len(snrs) == 1 else "best SNR", legend=False))
@@ -180,7 +186,7 @@ def chart(grid: Map, x: str, y: str, snrs: Mapping[str, Floats], threshold: floa
 
 
 def _too_slow(grid: Map, x: str, y: str) -> list[Mark]:
-    """The strip below the model's bound on β/H*."""
+    """Return the shaded strip below the model's lower bound on β/H*, if β/H* is one of the axes."""
     if "beta_over_h" not in (x, y):
         return []
     slow = np.repeat([SPANS["beta_over_h"][0], grid.transitions.family.allowed.low], 2)

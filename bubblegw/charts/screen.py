@@ -1,4 +1,4 @@
-"""How a reader has zoomed the plots and which curves are hidden. Both are options, and so part of a page's link."""
+"""The zoom of a page's plots and its hidden curves. Both are options, and so they are part of the page's link."""
 
 import math
 import re
@@ -31,7 +31,7 @@ class _Hidden(Option[tuple[str, ...]]):
             raise InputError(cause, option=self.name, value=value)
         for entry in entries:
             if not self.is_valid(entry):
-                cause = f"{self.name} = {quoted(entry)} is not allowed: each entry must be {self.form}."
+                cause = f"{self.name} = {quoted(entry)} is not allowed: each entry must have the form {self.form}."
                 raise InputError(cause, option=self.name, value=value)
         return entries
 
@@ -56,8 +56,8 @@ def _zoom_of(entry: str) -> tuple[str, Limits]:
     return key, (to_float(low), to_float(high))
 
 
-ZOOM = _Zoom("zoom", "Zoom", "The limits of the axes that you have zoomed. The page writes it.")
-HIDDEN = _Hidden("hidden", "Hidden curves", "The curves that you have hidden in a legend. The page writes it.")
+ZOOM = _Zoom("zoom", "Zoom", "The limits of the axes that you have zoomed. The page sets this option.")
+HIDDEN = _Hidden("hidden", "Hidden curves", "The curves that you have hidden in a legend. The page sets this option.")
 OF_SCREEN = (ZOOM, HIDDEN)
 
 
@@ -73,7 +73,7 @@ def mark_key(chart: Chart, mark: Mark) -> str:
 
 @dataclass(frozen=True)
 class Screen:
-    """`zoom` holds limits by `axis_key`, and `hidden` holds values of `mark_key`."""
+    """The zoom and the hidden curves. `zoom` holds limits by `axis_key`, and `hidden` holds values of `mark_key`."""
 
     zoom: Mapping[str, Limits] = field(default_factory=dict)
     hidden: tuple[str, ...] = ()
@@ -83,14 +83,14 @@ class Screen:
         return cls(dict(map(_zoom_of, given.get(ZOOM) or ())), given.get(HIDDEN) or ())
 
     def changes(self, zoom: Mapping[str, Limits | None], hidden: Mapping[str, bool]) -> dict[str, str | None]:
-        """Return the link's options after these changes. None in `zoom` shows a whole axis again."""
+        """Return the link's options after these changes. None in `zoom` resets that axis."""
         limits = {key: each for key, each in {**self.zoom, **zoom}.items() if each}
         entries = ["_".join([key, *_short(each, is_log="_log-" in key)]) for key, each in limits.items()]
         keys = [key for key, is_hidden in (dict.fromkeys(self.hidden, True) | dict(hidden)).items() if is_hidden]
         return {ZOOM.name: ",".join(entries) or None, HIDDEN.name: ",".join(keys) or None}
 
     def without_zoom_of(self, plot: str) -> dict[str, str | None]:
-        """Return the link's options with that plot shown whole."""
+        """Return the link's options with the zoom of one plot reset."""
         return self.changes({key: None for key in self.zoom if key.startswith(f"{plot}_")}, {})
 
     def showing(self, chart: Chart) -> Chart:
@@ -101,8 +101,8 @@ class Screen:
             return replace(axis, limits=limits, named=()) if limits else axis
 
         marks = [mark for mark in chart.marks if mark_key(chart, mark) not in self.hidden]
-        seen = replace(chart, x=zoomed(chart.x), y=zoomed(chart.y), lower=chart.lower and zoomed(chart.lower))
-        return replace(seen, marks=[_in_view(each, seen) if isinstance(each, Label) else each for each in marks])
+        shown = replace(chart, x=zoomed(chart.x), y=zoomed(chart.y), lower=chart.lower and zoomed(chart.lower))
+        return replace(shown, marks=[_in_view(each, shown) if isinstance(each, Label) else each for each in marks])
 
 
 def _short(limits: Limits, is_log: bool) -> list[str]:
@@ -114,7 +114,7 @@ def _short(limits: Limits, is_log: bool) -> list[str]:
 
 
 def _in_view(label: Label, chart: Chart) -> Label:
-    """A curve's name that a zoom has cut off moves to the lowest part of the curve that is well inside."""
+    """Return a curve's label, moved to the lowest visible part of the curve if the zoom has cut it off."""
 
     def from_middle(axis: Axis, values: Any) -> Any:
         return np.abs(axis.share(values) - 0.5)

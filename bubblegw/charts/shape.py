@@ -1,4 +1,4 @@
-"""The shape Δ(k/β), with each answer's ratio to the exact one below it."""
+"""Charts of the spectral shape Δ(k/β), with a lower panel that compares each method with the exact result."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +19,10 @@ DRAWN_K = np.logspace(-3, 3, 181)
 
 
 def signed(k: Floats, values: Floats, name: str, **style: Any) -> list[Mark]:
-    """A line for a logarithmic axis. Where it is negative its size is drawn dotted, and named so."""
+    """Return the lines of a curve on a logarithmic axis.
+
+    Where the curve is negative, its absolute value is drawn as a dotted line whose name says so.
+    """
     marks: list[Mark] = [Line(k, np.where(values > 0, values, np.nan), name=name, **style)]
     if (values < 0).any():
         dotted: dict[str, Any] = style | {"dash": "dot"}
@@ -30,7 +33,7 @@ def signed(k: Floats, values: Floats, name: str, **style: Any) -> list[Mark]:
 
 
 def parts(curve: Curve) -> list[Mark]:
-    """The total, its two parts, and their limits."""
+    """Return the marks of the total, of its one-bubble and two-bubble terms, and of their asymptotic limits."""
     single, double = curve.at(DRAWN_K)[0]
     return [
         *([_limits(curve)] if curve.small_k.size else []),
@@ -48,17 +51,21 @@ def _limits(curve: Curve) -> Line:
 
 
 def continued(last_k: float) -> Area:
-    return Area(np.array([last_k, 1e9, 1e9, last_k]), np.repeat([1e-30, 1e3], 2), 0.15, name="Continued", colour=GREY)
+    """Return the shading over the wavenumbers above `last_k`, where the shape is extrapolated."""
+    x, y = np.array([last_k, 1e9, 1e9, last_k]), np.repeat([1e-30, 1e3], 2)
+    stored = "Continued"  # its name in links and data files
+    return Area(x, y, 0.15, name="Extrapolated", group=stored, full_name=stored, colour=GREY)
 
 
 def compared(curve: Curve, exact: Curve, name: str, **style: Any) -> list[Mark]:
-    """A curve, and its ratio to the exact one."""
+    """Return the marks of a curve, and of its ratio to the exact one in the lower panel."""
     total, style = curve.total_at(DRAWN_K), {"group": name} | style
     ratio = Line(DRAWN_K, total / exact.total_at(DRAWN_K), name=name, legend=False, lower=True, **style)
     return [*signed(DRAWN_K, total, name, **style), ratio]
 
 
 def measured(points: Points, exact: Curve) -> list[Mark]:
+    """Return points with error bars, and their ratio to the exact curve in the lower panel."""
     total, points = exact.total_at(points.x), replace(points, group=points.group or points.name)
     assert points.error is not None
     return [points, replace(points, y=points.y / total, error=points.error / total, legend=False, lower=True)]
@@ -73,7 +80,7 @@ def chart(marks: Sequence[Mark]) -> Chart:
 
 
 def simulated(exact: Curve, found: Estimate | None) -> Chart:
-    """The exact curves under a simulation's points, with the total's pulls below."""
+    """Return the chart of a simulation's points over the exact curves, with the pulls of the total below."""
     across, k = replace(WAVENUMBER, limits=(0.25, 6)), np.geomspace(0.25, 6, 60)
     single, double = exact.at(k)[0]
     marks: list[Mark] = [
@@ -100,7 +107,7 @@ def simulated(exact: Curve, found: Estimate | None) -> Chart:
 
 
 def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:
-    """The expansion in H*/β, order by order."""
+    """Return the chart of the expansion in H*/β, order by order, with each order's relative error below."""
     names = ["Minkowski", "NLO", *(f"Order {n}" for n in range(2, len(partial_sums)))]
     marks: list[Mark] = [Line(DRAWN_K, exact.total_at(DRAWN_K), width=3, name="Exact")]
     for n, curve in enumerate(partial_sums):
@@ -111,13 +118,13 @@ def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:
             "name": names[n],
         }
         total = curve.total_at(DRAWN_K)
-        miss = np.maximum(np.abs(total / exact.total_at(DRAWN_K) - 1), 1e-9)
-        marks += [*signed(DRAWN_K, total, **style), Line(DRAWN_K, miss, legend=False, lower=True, **style)]
+        error = np.maximum(np.abs(total / exact.total_at(DRAWN_K) - 1), 1e-9)
+        marks += [*signed(DRAWN_K, total, **style), Line(DRAWN_K, error, legend=False, lower=True, **style)]
     return Chart(WAVENUMBER, DELTA, marks, Axis("relative miss", (3e-8, 20)), lower_share=0.5, name="orders")
 
 
 def of_values(k: Floats, single: Floats, double: Floats) -> Chart:
-    """Δ at the user's own wavenumbers."""
+    """Return the chart of Δ at the user's own wavenumbers."""
     order = np.argsort(k)
     lines = [("Total", single + double, RED, 3), ("One bubble", single, BLUE, 1.6), ("Two bubbles", double, GREEN, 1.6)]
     marks = [

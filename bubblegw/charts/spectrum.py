@@ -1,4 +1,4 @@
-"""Today's h²Ω against frequency, over the detectors."""
+"""The chart of today's h²Ω against frequency, over the detectors' sensitivity curves."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -58,7 +58,7 @@ COLOURS = {
 }
 PULSAR_BAND = (5e-10, 5e-7)  # Hz
 CEILING = 1e3  # shading runs up to here, beyond any view
-# A name stands under its curve's lowest point, or at this multiple of that frequency where neighbours would collide.
+# A name is put under its curve's lowest point. These would collide there, and get a factor on the frequency and a side.
 _NAME_PLACES: dict[str, tuple[float, Any]] = {
     "DECIGO": (1, "above"),
     "ET": (3.5, "above"),
@@ -74,7 +74,7 @@ def chart(still: Sequence[Mark], moving: Sequence[Mark] = ()) -> Chart:
 
 
 def among_pulsars(frequency_hz: Floats | float) -> bool:
-    """Whether any of these peaks lies in the band of the pulsar arrays, give or take the width of a peak."""
+    """Return whether any of these peak frequencies lies in the pulsar arrays' band, to within a peak's width."""
     return bool(np.any((frequency_hz > PULSAR_BAND[0]) & (frequency_hz < PULSAR_BAND[1])))
 
 
@@ -89,7 +89,7 @@ def lines(signal: Signal, **style: Any) -> list[Mark]:
 
 
 def measured(points: Points, collisions: ScaledShape) -> Points:
-    """Return values of Δ at some k, redshifted as those collisions are."""
+    """Return values of Δ at some k as points of today's spectrum, with the redshift of `collisions`."""
     assert points.error is not None
     f, omega = collisions.redshifted(points.x, points.y)
     return replace(points, x=f, y=omega, error=collisions.redshifted(points.x, points.error)[1])
@@ -103,7 +103,7 @@ def band(low: Signal, high: Signal, unit_hz: float, **style: Any) -> Area:
 
 
 def sensitivity(name: str, f: Floats, omega: Floats, colour: str, opacity: float = 0.11) -> list[Mark]:
-    """A curve, shaded above, with its name."""
+    """Return the marks of a sensitivity curve: its line, the shading above it, and its name."""
     keep = np.unique(np.linspace(0, len(f) - 1, 90).astype(int))
     shift, side = _NAME_PLACES.get(name, (1, "below"))
     at = f[np.argmin(omega)] * shift
@@ -123,7 +123,7 @@ def detector_curves(
     snr: float = DEFAULT_SNR,
     foregrounds: bool = False,
 ) -> tuple[Mark, ...]:
-    """The detectors' sensitivity curves and the existing limits, by their names in CURVES."""
+    """Return the marks of the sensitivity curves and existing limits that have these names in CURVES."""
     marks: list[Mark] = []
     for name in names:
         if name in DETECTORS:
@@ -137,7 +137,7 @@ def detector_curves(
             f, low, _, high = nanograv_band()
             marks += [
                 Area(np.r_[f, f[::-1]], np.r_[low, high[::-1]], 0.4, name=name, colour=ORANGE, legend=False),
-                Label(1.2 * f[-1], 2 * high[-1], "above right", name="NANOGrav signal", colour=ORANGE),
+                Label(5e-9, 3e-7, "above", name="NANOGrav", colour=ORANGE),  # clear of the data and of SKA's curve
             ]
         else:
             marks += level(MAX_INTEGRATED_OMEGA_H2, "ΔN_eff bound", GREY)
@@ -150,7 +150,7 @@ def detector_curves(
 
 
 def observed(names: tuple[str, ...], by: Observation) -> list[Mark]:
-    """Those curves as the user has set the observation, and the user's own."""
+    """Return the `detector_curves` for the user's observation, and the user's own sensitivity curve if there is one."""
     own = sensitivity(by.own.name, by.own.frequencies(), by.own.sensitivity(by.threshold), INK, 0.06) if by.own else []
     return [*detector_curves(names, by.years, by.threshold, by.foregrounds), *own]
 
@@ -159,17 +159,24 @@ def pulsar_bins(data: PulsarData, size: float = 5.0) -> list[Mark]:
     """Return each frequency bin of a pulsar array's data, as a 90% interval or as an upper limit."""
     f, (low, best, high) = data.frequency_hz, data.intervals()
     name = "NANOGrav's bins (our summary)" if data.description["is_summary"] else "Pulsar data, 90%"
-    seen, bars = low > 0, np.column_stack([low, high, np.full_like(f, np.nan)])
+    is_measured, bars = low > 0, np.column_stack([low, high, np.full_like(f, np.nan)])
     marks: list[Line | Points] = [
-        Line(np.repeat(f[seen], 3), bars[seen].ravel(), width=1.1, name=f"{name}: intervals", group=name, legend=False),
-        Points(f[seen], best[seen], size=size, name=name),
-        Points(f[~seen], high[~seen], size=1.5 * size, symbol="down", name="Pulsar data, upper limits"),
+        Line(
+            np.repeat(f[is_measured], 3),
+            bars[is_measured].ravel(),
+            width=1.1,
+            name=f"{name}: intervals",
+            group=name,
+            legend=False,
+        ),
+        Points(f[is_measured], best[is_measured], size=size, name=name),
+        Points(f[~is_measured], high[~is_measured], size=1.5 * size, symbol="down", name="Pulsar data, upper limits"),
     ]
     return [mark for mark in marks if len(mark.x)]
 
 
 def level(omega_h2: float, name: str, colour: str) -> list[Mark]:
-    """A named horizontal line."""
+    """Return a horizontal line with its name."""
     return [
         Line(np.array([1e-20, 1e20]), np.full(2, omega_h2), "dot", 1.5, name=name, colour=colour, legend=False),
         Label(3e-6, omega_h2, "below", name=name, colour=colour),
@@ -177,6 +184,6 @@ def level(omega_h2: float, name: str, colour: str) -> list[Mark]:
 
 
 def untrusted(below: float, axis: Axis = OMEGA) -> Area:
-    """The band k < 𝓗*, where the wave equation fails for w ≠ 1/3."""
+    """Return the shading over k < 𝓗*, where the wave equation is invalid for w ≠ 1/3."""
     x, y = np.array([1e-20, below, below, 1e-20]), np.repeat([axis.limits[0] * 1e-9, CEILING], 2)
     return Area(x, y, 0.22, name="k < 𝓗*: not to be trusted", colour=GREY)

@@ -1,4 +1,4 @@
-"""A history against time: the nucleation rate and the false vacuum, or the expansion rate and the energies."""
+"""Charts against time of the nucleation rate and the false vacuum, or of the expansion rate and the energies."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +14,10 @@ FRACTION = Axis("false vacuum", (-0.05, 1.08), log=False)
 
 
 def chart(history: History, t_nuc: float | None, t_star: float | None, beside: History | None = None) -> Chart:
-    """`beside` is drawn dashed, as the exponential model."""
+    """Return the chart of the nucleation rate and of the false vacuum's fraction of space.
+
+    `beside` is the exponential model with the same β/H*, which is drawn dashed.
+    """
     start, end = history.course
     floor = min(RATE.limits[0], 1e-3 / history.beta_over_h**4)
     marks = _curves(history, floor)
@@ -42,7 +45,11 @@ def _time_axis(start: float, end: float) -> Axis:
 
 
 def expansion(history: History, alpha: float, others: Sequence[tuple[History, dict[str, Any]]]) -> Chart:
-    """H over the false vacuum's at τ*, and each energy's share. `others` are drawn beside it, each in its style."""
+    """Return the chart of the expansion rate, with the fraction of the energy in each component below.
+
+    H is divided by its value in the false vacuum at τ*. The histories in `others` are drawn beside it, each in its own
+    style.
+    """
     start, end = max(history.course[0], history.rate.edges[0]), history.course[1]
     t = np.linspace(start, end, 301)[1:]
     hubble, (plasma, vacuum, released) = history.hubble(t), history.energy_shares(t, alpha)
