@@ -1,9 +1,13 @@
-"""Widgets that show a value held elsewhere, and report what the user does to them.
+"""The binding of widgets to values that are held elsewhere.
 
-Three things defeat plain callbacks. A browser sends back a value that the server has just replaced, which looks like
-the user's doing: so a widget whose value is replaced gets a new key. A widget that the browser has built anew reports
-its default: so the value is its default. And a run can be cut short before its callback: so every run looks for changes
-that are not yet applied.
+A bound widget shows its value and reports the user's changes. Plain callbacks fail in three ways:
+
+1. A browser can send back a value that the server has just replaced, which looks like a change by the user. A widget
+therefore gets a new key whenever its value is replaced.
+
+2. A widget that the browser has rebuilt reports its default. Its default is therefore always the current value.
+
+3. A run can be interrupted before its callback. Every run therefore looks for changes that are not yet applied.
 """
 
 from collections.abc import Callable
@@ -24,7 +28,7 @@ class _Binding:
     value: Any
     change: Change
     generation: int = 0
-    is_component: bool = False  # one of our own, whose `value` is the time of the last thing that it told
+    is_component: bool = False  # for one of bubblegw's components, `value` is the timestamp of its last report
 
     @property
     def key(self) -> str:
@@ -57,29 +61,36 @@ def action(do: Callable[..., object], *arguments: Any) -> Callable[[], None]:
 
 
 def listening(name: str, change: Change) -> tuple[Any, dict[str, Any]]:
-    """For a component that tells [time, value]: the last time that was heard, and the arguments that listen."""
+    """Bind one of bubblegw's components, which reports each change as [timestamp, value].
+
+    Return the timestamp of the last report that was applied, and the arguments to pass to the component.
+    """
     binding = st.session_state.setdefault("bindings", {}).setdefault(name, _Binding(name, 0, change, is_component=True))
     binding.change = change
     return binding.value, {"key": name, "on_told_change": nothing}
 
 
 def last_heard() -> float:
-    """The latest of those times."""
+    """Return the timestamp of the latest report that was applied, from any component."""
     return max((each.value for each in st.session_state.get("bindings", {}).values() if each.is_component), default=0)
 
 
 def refusals() -> dict[str, str]:
-    """What is wrong with the last change, by the name of the widget that made it."""
+    """Return the reason why the last change was refused, keyed by the name of the widget that made it."""
     return st.session_state.setdefault("refusals", {})
 
 
 def acting() -> str | None:
-    """The widget whose change is being applied."""
+    """Return the name of the widget whose change is being applied, if there is one."""
     return st.session_state.get("acting")
 
 
 def enter(page: str) -> None:
-    """At the start of a run. What a browser still says of another page's widgets is not the user's doing."""
+    """Begin a run of a page by applying the pending changes.
+
+    If the page has changed, all widgets get new keys, because values that the browser still sends for the previous
+    page's widgets are not changes by the user.
+    """
     if st.session_state.get("bound page", page) != page:
         for binding in st.session_state.get("bindings", {}).values():
             binding.generation += 1
@@ -89,18 +100,18 @@ def enter(page: str) -> None:
 
 
 def apply_changes() -> bool:
-    """Return whether there were any."""
-    found = False
+    """Apply the user's pending changes to all bound widgets, and return whether there were any."""
+    has_changed = False
     for binding in list(st.session_state.get("bindings", {}).values()):
         if binding.is_component:
             now, chosen = st.session_state.get(binding.key, {}).get("told") or (binding.value, None)
         else:
             now = chosen = st.session_state.get(binding.key, binding.value)
         if now != binding.value:
-            found, binding.value, st.session_state["acting"] = True, now, binding.name
+            has_changed, binding.value, st.session_state["acting"] = True, now, binding.name
             try:
                 with budget.limited():
                     binding.change(chosen)
             finally:
                 del st.session_state["acting"]
-    return found
+    return has_changed

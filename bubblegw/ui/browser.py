@@ -1,4 +1,4 @@
-"""Our own parts of a page, which run in the browser, and what that browser tells about itself."""
+"""bubblegw's own components, which run in the browser, and the facts that the browser reports about itself."""
 
 import hashlib
 import re
@@ -13,29 +13,35 @@ import streamlit as st
 PLOTLY = Path(str(files("plotly"))) / "package_data" / "plotly.min.js"
 _SHELL, _FACTS = "shell", "facts of the browser"
 _COOKIE = "bubblegw_browser"
-_REMEMBERED = 8  # tabs
+_REMEMBERED = 8  # the number of earlier tabs that a browser remembers
 
 
 @cache
 def asset(name: str) -> str:
-    """A script or style sheet, by its path within this folder."""
+    """Return the text of a script or a style sheet, given its path within this folder."""
     return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
 @st.cache_resource(show_spinner=False)
 def component(name: str, html: str, *scripts: str, css: str | None = None) -> Any:
-    """Give it tuples in its `data`: for a list or a dict Streamlit imports pandas, which delays the first plot."""
+    """Return a Streamlit component that is made of this HTML and these scripts.
+
+    Use tuples in its `data`: for a list or a dict Streamlit imports pandas, which delays the first plot.
+    """
     js = "".join(map(asset, scripts))
     return st.components.v2.component(name, html=html, js=js, css=css and asset(css), isolate_styles=False)
 
 
 def nothing() -> None:
-    """Streamlit passes on only those of a component's values that have a callback."""
+    """Do nothing, as a callback. Streamlit passes on only those of a component's values that have a callback."""
 
 
 def shell(pages: tuple[str, ...]) -> None:
-    """Once on each page, outside every fragment. `pages` are the last parts of all pages' addresses."""
-    # Streamlit forgets a component's values when the page changes, and the browser is still the same.
+    """Add the invisible component that every page needs.
+
+    Call it once on each page, outside every fragment. `pages` holds the last part of each page's address.
+    """
+    # Streamlit forgets a component's values when the page changes, so the facts are kept in the session.
     st.session_state[_FACTS] = st.session_state.get(_SHELL, {}).get("facts") or _facts()
     listeners = {f"on_{name}_change": nothing for name in ("facts", "redraw", "question")}
     with st.container(key="unseen shell"):
@@ -47,7 +53,7 @@ def shell(pages: tuple[str, ...]) -> None:
 
 
 def answer() -> None:
-    """Last on each page. It tells hold.js that the page has taken in all that the user did before its question."""
+    """Tell hold.js that the server has applied all that the user did before a click. Call it last on each page."""
     if isinstance(question := st.session_state.get(_SHELL, {}).get("question"), int):
         with st.container(key="unseen answer"):
             st.html(f'<span class="answer-{question}"></span>')
@@ -58,7 +64,7 @@ def _facts() -> dict[str, Any]:
 
 
 def is_narrow() -> bool:
-    """Whether the sidebar is a drawer over the page, as on a phone."""
+    """Return whether the window is so narrow that the sidebar is a drawer over the page, as on a phone."""
     return bool(_facts().get("narrow"))
 
 
@@ -74,15 +80,16 @@ def browser_name() -> str:
 
 
 def earlier_tabs() -> list[str]:
-    """The names under which this browser has left jobs running."""
+    """Return the names of this browser's earlier tabs that have left jobs running."""
     names = str(_facts().get("tabs", "")).split()[-_REMEMBERED:]
     return [name for name in names if re.fullmatch("[0-9a-f]{32}", name)]
 
 
 def tick(key: str, seconds: float, *, whole_page: bool = False, remember: str = "") -> None:
-    """Has the browser ask for this fragment again, or the whole page, once the user's hand is at rest.
+    """Make the browser ask for a redraw of this fragment, or of the whole page, once the user is idle.
 
-    A redraw that the server began could overtake a click, which would be lost. `remember` joins the `earlier_tabs`.
+    If the server began the redraw, it could overtake a click, which would then be lost. The tab name in `remember` is
+    added to the `earlier_tabs`.
     """
     data = {"seconds": seconds, "wholePage": whole_page, "remember": remember, "most": _REMEMBERED}
     with st.container(key=f"unseen {key}"):

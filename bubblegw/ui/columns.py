@@ -1,4 +1,4 @@
-"""The controls that say what a table's columns hold. They can say all that the option `columns` can."""
+"""The controls that say what a table's columns hold. They can express all that the option `columns` can."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,8 +12,8 @@ from bubblegw.ui import controls
 from bubblegw.ui.binding import bound, refusals
 from bubblegw.ui.frame import literal
 
-MAX_COLUMNS = 40  # that get a control
-WIDE = 12  # columns, past which those that are not used get one only on request
+MAX_COLUMNS = 40  # the most columns that get a control
+WIDE = 12  # in a table with more columns, an unused column gets a control only on request
 _WIDTH = 240  # pixels
 _LOGARITHMS = {"log10": "log₁₀ of the value", "ln": "ln of the value"}
 
@@ -21,7 +21,10 @@ _LOGARITHMS = {"log10": "log₁₀ of the value", "ln": "ln of the value"}
 def draw(
     name: str, table: tables.Table, kind: tables.Kind, columns: str | None, change: Callable[[str], object]
 ) -> None:
-    """`change` gets the new value of `columns`. `name` tells this table's controls from another's."""
+    """Draw the controls for a table's columns.
+
+    `change` is called with the new value of `columns`. `name` distinguishes this table's controls from another's.
+    """
     readings = tables.identify(table, kind, columns)
     shown = list(range(len(readings)))
     if len(readings) > WIDE and table.has_header:
@@ -42,7 +45,8 @@ def draw(
             )
             shown += [] if another is None else [another]
         help = (
-            "For a column whose header does not say that it holds a logarithm or in which unit, or that needs a factor."
+            "Turn this on if a column holds a logarithm or has a unit that its header does not state, "
+            "or if it needs a factor."
         )
         in_detail = st.toggle("Logarithms, units, factors", key=f"column details {name}", help=help)
 
@@ -68,9 +72,7 @@ def draw(
             _column(f"column {name} {i}", readings[i], kind, is_unnamed, in_detail, partial(rename, i))
             if in_detail and readings[i].role not in (None, "label"):
                 now = (readings[i].formula or tables.Formula(i)).factor(table.headers)
-                help = (
-                    "A number or another column that multiplies this one, as in \\*200, or that divides it, as in /H."
-                )
+                help = "Multiply this column by a number or by another column, as in \\*200, or divide it, as in /H."
                 typed = bound(f"column {name} {i} factor", now, partial(multiply, i))
                 st.text_input(f"Factor of {literal(readings[i].header[:40])}", now, help=help, **typed)
                 controls.refusal(f"column {name} {i} factor")
@@ -84,7 +86,7 @@ def _column(
     in_detail: bool,
     rename: Callable[[str], None],
 ) -> None:
-    """One column's role, and below that its logarithm and its unit where they are in doubt or asked for."""
+    """Draw the list for one column's role, and those for its logarithm and unit if they are ambiguous or requested."""
     header, needs_base = literal(reading.header[:40]), reading.log == "log"
     role = reading.role or (reading.candidates[0] if needs_base and len(reading.candidates) == 1 else None)
 

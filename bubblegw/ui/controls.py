@@ -1,4 +1,4 @@
-"""Widgets that show one option of a link and change it. Their words and ranges come from its declaration."""
+"""Widgets that show and change one option of a link. Their texts and ranges come from the option's declaration."""
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
@@ -18,14 +18,17 @@ from bubblegw.ui.frame import literal
 from bubblegw.ui.link import Link
 from bubblegw.ui.typed import plain_text
 
-STEPS = (1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9)  # of a decade
+STEPS = (1, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9)  # within a decade
 COARSE_STEPS = (1, 1.3, 1.6, 2, 2.5, 3, 4, 5, 6, 8)
-MOST_STEPS = 200  # of a stretch: about one to a pixel
+MOST_STEPS = 200  # in a slider's first stretch, which gives about one step to a pixel
 _SLIDER = '<div class="slider"><output aria-hidden="true"></output><input type="range" min="0" step="1"></div>'
 
 
 def _ladder(low: float, high: float, most: float) -> list[float]:
-    """Round numbers from `low` to `high`, about evenly spaced in their logarithm, and as fine as `most` allows."""
+    """Return round numbers from `low` to `high`, about evenly spaced in their logarithm.
+
+    The spacing is the finest that gives no more than about `most` numbers.
+    """
     decades = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
     steps = next((s for s in (STEPS, COARSE_STEPS, (1, 2, 5), (1, 3)) if len(s) * np.log10(high / low) <= most), (1,))
     return [x for n in decades for step in steps if low <= (x := float(f"{step}e{n}")) <= high]
@@ -33,14 +36,18 @@ def _ladder(low: float, high: float, most: float) -> list[float]:
 
 @lru_cache(maxsize=32)
 def positions(ends: tuple[float, ...], bound: float = 0) -> tuple[float, ...]:
-    """Where a slider stops. A second stretch is coarser, and a lower `bound` is closed in on."""
+    """Return the values at which a slider stops.
+
+    `ends` divides the slider into stretches, each coarser than the one before. The first stops lie just above the lower
+    `bound`, if there is one.
+    """
     values = sorted({x for n, stretch in enumerate(pairwise(ends)) for x in _ladder(*stretch, MOST_STEPS / 5**n)})
     near = [round(bound + gap, 3) for gap in (0.01, 0.02, 0.05, 0.1, 0.2, 0.35)]
     return (*near, *(x for x in values if x > bound + 0.45)) if bound else tuple(values)
 
 
 def stops(link: Link[Any], option: Number) -> list[float]:
-    """The `positions` of this option's slider, and its value if that lies between them."""
+    """Return the `positions` of this option's slider, together with the option's current value."""
     allowed = option.range(link.given)
     usual = option.stops or positions(option.slider, allowed.low if allowed.above else 0)
     return sorted({*(x for x in usual if x <= allowed.high), link.given[option]} - {np.inf})
@@ -61,14 +68,14 @@ def _typing(link: Link[Any], option: Option[Any], change: Change) -> Change:
 
 
 def refusal(*names: str) -> None:
-    """Why the last change of these widgets was not made."""
+    """Show why the last change of these widgets was refused, if it was."""
     for name in names:
         if message := refusals().get(name):
             st.error(literal(message))
 
 
 def slider(link: Link[Any], option: Number, beside: Callable[[], object] | None = None) -> None:
-    """A slider, and a box for any other value. `beside` draws in place of the label."""
+    """Draw a slider, and a box for typing any other value. `beside` draws in place of the label's symbol."""
     name, values = option.name, stops(link, option)
     heard, listen = listening(f"slider {name}", lambda value: link.change(**{name: as_typed(float(value))}))
     typed = bound(f"box {name}", link.params[name], _typing(link, option, lambda text: link.change(**{name: text})))
@@ -85,9 +92,9 @@ def slider(link: Link[Any], option: Number, beside: Callable[[], object] | None 
 
 
 def box(link: Link[Any], option: Option[Any], change: Change | None = None) -> None:
-    """A typed value; empty leaves the option out."""
+    """Draw a box for typing an option's value. An empty box leaves the option unset."""
     name, now = f"box {option.name}", link.params.get(option.name, "")
-    help = f"{_help(option)} Empty: {option.when_unset}." if option.when_unset else _help(option)
+    help = f"{_help(option)} If left empty: {option.when_unset}." if option.when_unset else _help(option)
     typed = bound(name, now, _typing(link, option, change or _setter(link, option)))
     st.text_input(option.label, now, help=help, placeholder=option.when_unset, **typed)
     refusal(name)
@@ -107,14 +114,17 @@ def choice(
     widget: Any = None,
     **more: Any,
 ) -> None:
-    """`options` are labels by name. `widget` is `st.selectbox` or `st.radio`, and takes `more` arguments."""
+    """Draw a choice between `options`, which maps names to labels.
+
+    `widget` is `st.selectbox` or `st.radio`, and receives the arguments in `more`.
+    """
     index = None if now is None else list(options).index(now)
     (widget or st.selectbox)(label, options, index, options.__getitem__, help=help, **bound(key, now, change), **more)
     refusal(key)
 
 
 def segments(key: str, label: str, options: Mapping[str, str], now: str, change: Change) -> None:
-    """A choice as a row of buttons, whose label only screen readers give."""
+    """Draw a choice as a row of buttons. Its label is only for screen readers."""
     style: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "format_func": options.__getitem__}
     st.segmented_control(label, options, default=now, **style, **bound(key, now, change))
 
@@ -122,12 +132,13 @@ def segments(key: str, label: str, options: Mapping[str, str], now: str, change:
 def one(
     link: Link[Any], option: Choice, labels: Mapping[str, str], widget: Any = None, change: Change | None = None
 ) -> None:
+    """Draw the choice of one of an option's names."""
     now, change = link.given[option], change or _setter(link, option)
     choice(f"choice {option.name}", option.label, labels, now, change, _help(option), widget)
 
 
 def switch(link: Link[Any], option: Choice, also: Mapping[str, str | None] = {}) -> None:
-    """For `off` and one other name. The changes in `also` go along."""
+    """Draw a toggle for an option that has `off` and one other name. Toggling also makes the changes in `also`."""
     (on,) = {*option.names} - {"off"}
     is_on = link.given.get(option) == on
     switched = bound(option.name, is_on, lambda yes: link.change(**also, **{option.name: on if yes else "off"}))
@@ -136,6 +147,7 @@ def switch(link: Link[Any], option: Choice, also: Mapping[str, str | None] = {})
 
 
 def several(link: Link[Any], option: Choice, labels: Mapping[str, str]) -> None:
+    """Draw the choice of any number of an option's names."""
     now = list(link.given.get(option) or ())
     picked = bound(f"several {option.name}", now, lambda names: link.change(**{option.name: ",".join(names)}))
     st.multiselect(option.label, labels, now, labels.__getitem__, help=_help(option), **picked)
@@ -143,5 +155,5 @@ def several(link: Link[Any], option: Choice, labels: Mapping[str, str]) -> None:
 
 
 def section(label: str, key: str) -> Any:
-    """A closed section. Its `open` says whether its content need be made."""
+    """Draw a collapsed section and return it. Its content need only be drawn if its attribute `open` is true."""
     return st.expander(label, key=f"section {key}", on_change="rerun")

@@ -1,4 +1,4 @@
-"""What all pages share: navigation, style, and messages in which users' text stays text."""
+"""What all pages share: the navigation, the style, and messages that show a user's text literally."""
 
 import logging
 import re
@@ -26,6 +26,7 @@ log = logging.getLogger("bubblegw")
 
 
 def navigate() -> None:
+    """Draw the navigation, and run the page that the visitor has chosen."""
     prepare()
     for category in (ValidityWarning, AccuracyWarning):  # the pages show them
         warnings.simplefilter("ignore", category)
@@ -41,6 +42,7 @@ def navigate() -> None:
 
 
 def show(page: Callable[[], None]) -> None:
+    """Apply the user's pending changes and draw a page, or switch to the page that a callback has asked for."""
     if internals.stop_routing_by_folder():
         st.rerun()
     with guard():
@@ -53,7 +55,7 @@ def show(page: Callable[[], None]) -> None:
 
 @contextmanager
 def guard() -> Iterator[None]:
-    """Turns a failure into a message. A fragment needs its own, since it runs without its page."""
+    """Show a message in place of any exception. A fragment needs its own guard, since it runs without its page."""
     try:
         with turn(), budget.limited():
             yield
@@ -63,22 +65,23 @@ def guard() -> Iterator[None]:
         st.error(literal(on_page(error)))
     except Exception:
         log.exception("A page failed.")
-        st.error("Something went wrong, and the server's log says what. Reloading the page may help.")
+        st.error("Something went wrong. The details are in the server's log. Reloading the page may help.")
 
 
 def literal(text: str) -> str:
-    """Markdown that shows `text` as it is: no emphasis, mathematics, pictures or links."""
+    """Return Markdown that shows `text` literally, with no emphasis, mathematics, pictures or links."""
     text = re.sub(r"[\\`*\[\]<>$~|#&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.split()))
-    # An unseen joiner stops what is found even in escaped text: addresses, :icons: and dashes that become arrows.
+    # Streamlit converts addresses, :icons: and arrows even in escaped text. An invisible word joiner prevents that.
     return re.sub(r"(:(?=\S)|@|www|-(?=-|\\>))", "\\1\u2060", text, flags=re.IGNORECASE)
 
 
 def note(text: str) -> None:
-    """Small print."""
+    """Show a text in small print."""
     st.html(f'<p class="note">{markup(text)}</p>')
 
 
 def tell(messages: Iterable[str]) -> None:
+    """Show each message as a warning."""
     for message in messages:
         st.warning(literal(on_page(message)))
 
@@ -88,7 +91,7 @@ def _ticked(text: str) -> str:
 
 
 def figures(items: Iterable[tuple[str, str]], style: str = "") -> None:
-    """A row of named numbers. A name that ends in a tick stands out."""
+    """Show a row of named numbers. A name that ends in a tick is highlighted."""
     cells = "".join(
         f"<div{_ticked(name)}><dt>{markup(name)}</dt><dd>{markup(value)}</dd></div>" for name, value in items
     )
@@ -96,7 +99,7 @@ def figures(items: Iterable[tuple[str, str]], style: str = "") -> None:
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]], colours: Sequence[str] = ()) -> None:
-    """A small table, whose rows begin with their names, and those with a stroke of their `colours`."""
+    """Show a small table. Each row begins with its name, after a short line in its colour if `colours` has one."""
     head, body = "".join(f"<th>{markup(name)}</th>" for name in header), ""
     for row, colour in zip_longest(rows, colours):
         cells = "".join(f"<td{_ticked(cell)}>{markup(cell)}</td>" for cell in row)
@@ -105,5 +108,5 @@ def table(header: Iterable[str], rows: Iterable[Iterable[str]], colours: Sequenc
 
 
 def brand(line: str) -> None:
-    """The name and the page's purpose."""
+    """Show the name bubblegw, and under it a line that says what the page is for."""
     st.html(f'<h1 class="brand">bubblegw</h1><p class="purpose">{line}</p>')

@@ -1,5 +1,5 @@
-// A download or a link must hand on what the user has just typed or dragged, which the server may not have heard yet.
-// So its click is held, the server is asked a question, and the click is repeated once the answer is on the page.
+// A download or a link must include what the user has just typed or dragged, which may not have reached the server yet.
+// So the click is held back, a numbered question is sent to the server, and the click is repeated once the answer is on the page.
 
 const HELD = '[class*="st-key-download-"] button, [class*="st-key-held-"] a';
 const PATIENCE_MS = 120000;

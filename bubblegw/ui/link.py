@@ -21,12 +21,16 @@ FOR_SLOW_WALLS = 0.3  # up to this α, a wall of any speed has a steady flow
 V = TypeVar("V", bound=State)
 Complete = Callable[[dict[str, str], Files], list[str]]
 
-ECHO_SECONDS = 5  # a browser may send an address that was ours a moment ago; after this long it is the user's doing
+# A browser may send back an address that the page has just replaced. After this long, it counts as the user's change.
+ECHO_SECONDS = 5
 
 
 @dataclass
 class Link(Generic[V]):
-    """`complete` fills in, in place, what options leave open, and returns what the user should know of that."""
+    """The state of one page for one visitor: its options and their result.
+
+    The function `complete` fills in, in place, the options that are missing, and returns notices for the user.
+    """
 
     kind: type[V]
     complete: Complete
@@ -56,7 +60,10 @@ class Link(Generic[V]):
         return self.given.text()
 
     def open(self, params: Params, files: Files, blame: str = "") -> bool:
-        """Show these options, or say what is wrong with them and keep what is shown."""
+        """Show these options, and return whether they were accepted.
+
+        If they are refused, the page keeps its state and shows the reason, after the text in `blame`.
+        """
         try:
             self._adopt(params, files)
         except (InputError, JobError) as error:
@@ -73,27 +80,27 @@ class Link(Generic[V]):
         self._say(st.info, *notices)
 
     def refresh(self) -> None:
-        """For when a job has more to show."""
+        """Compute the result again, after a job has made progress."""
         with budget.limited():
             self.result = self.kind(self.given)
 
     def change(self, **changes: str | None) -> None:
-        """None takes an option out."""
+        """Change these options, or show why that is refused. None removes an option."""
         self.accepts(**changes)
 
     def accepts(self, **changes: str | None) -> bool:
-        """`change`, and whether it was made."""
+        """Make a `change`, and return whether it was accepted."""
         return self.open(self._with(changes), self.given.files())
 
     def attach(self, files: Files, /, **changes: str | None) -> None:
-        """`change`, with the user's tables. Raises if it is refused."""
+        """Make a `change` that brings the user's files with it. A refusal is raised, not shown."""
         self._adopt(self._with(changes), {**self.given.files(), **files})
 
     def _with(self, changes: Mapping[str, str | None]) -> Params:
         return {name: value for name, value in {**self.params, **changes}.items() if value is not None}
 
     def refuse(self, message: str) -> None:
-        """At the widget that is at fault, or else at the top of the page."""
+        """Show why a change was refused, at the widget that made it or else at the top of the page."""
         self.forget_messages()
         if widget := binding.acting():
             binding.refusals()[widget] = message
@@ -101,7 +108,7 @@ class Link(Generic[V]):
             self._say(st.error, message)
 
     def forget_messages(self) -> None:
-        """Take away what was said about an earlier action."""
+        """Remove the messages about an earlier action."""
         self._say(st.info)
         binding.refusals().clear()
 
@@ -109,18 +116,18 @@ class Link(Generic[V]):
         self._say(st.info, message)
 
     def _say(self, style: Callable[[str], object], *messages: str) -> None:
-        """Messages stay, however often the page is redrawn, until the user next changes something."""
+        """Add messages, which stay through every redraw until the user next changes something."""
         if self._reported:
             self._messages, self._reported = [], False
         self._messages += [(style, message) for message in messages]
 
     def open_beside(self, params: Params, files: Files, kept: Sequence[Options], blame: str = "") -> bool:
-        """`open`, but each group of options in `kept` stays as it is, unless `params` name one of it."""
+        """Call `open`, but keep each group of options in `kept` unless `params` names one of its options."""
         staying = self.given.only(o for group in kept if not any(o.name in params for o in group) for o in group)
         return self.open({**staying.text(), **params}, {**self.given.files(), **files}, blame)
 
     def follow_address(self) -> None:
-        """Take up the address bar if it is the user who changed it, then make it show the state."""
+        """Open the address bar's options if the user has changed them, and then write the state to the address bar."""
         asked = st.query_params.to_dict()
         echo = time.monotonic() < self._replaced.get(_key(asked), 0) + ECHO_SECONDS
         if asked and _key(asked) != self._written and not self._changed and not echo:
@@ -134,7 +141,7 @@ class Link(Generic[V]):
         self._written = _key(self.params)
 
     def _open_address(self, asked: dict[str, str]) -> None:
-        blame = "This link is spoilt, so the example is shown. "
+        blame = "This link is invalid, so the example is shown instead. "
         if repeated := [name for name in asked if len(st.query_params.get_all(name)) > 1]:
             self.refuse(f"{blame}It gives {repeated[0][:40]} more than once.")
         elif self.open_beside(asked, {}, self.kept, blame):
@@ -142,6 +149,7 @@ class Link(Generic[V]):
         self.open({}, {})
 
     def report(self) -> None:
+        """Show the messages."""
         self._reported = True
         with st.container():
             for style, message in self._messages:
@@ -153,9 +161,9 @@ def _key(params: Mapping[str, str]) -> str:
 
 
 def session_link(page: str, kind: type[V], complete: Complete, kept: Sequence[Options] = ()) -> Link[V]:
-    """This visitor's state of a page, brought in line with the address bar.
+    """Return this visitor's state of a page, synchronised with the address bar.
 
-    The groups of options in `kept` outlast a click on another page that leads here.
+    The groups of options in `kept` keep their values when a click on another page leads here.
     """
     if page not in st.session_state:
         st.session_state[page] = Link(kind, complete)
@@ -178,29 +186,35 @@ def session_link(page: str, kind: type[V], complete: Complete, kept: Sequence[Op
 
 
 def go_to(page: str, params: Params, files: Files, saved_view: str = "") -> None:
-    """From a callback: switch to a page, and have it show these options. A `saved_view`, by its name, replaces all."""
+    """Switch to a page from within a callback, and have it show these options.
+
+    If `saved_view` gives the name of a saved view, the options replace the page's whole state.
+    """
     st.session_state["next page"] = page
     st.session_state[f"open {page}"] = (params, files, saved_view)
 
 
 def left_out(*options: Option[Any]) -> dict[str, str | None]:
-    """The change that takes these out of a link."""
+    """Return the change that removes these options from a link."""
     return dict.fromkeys(option.name for option in options)
 
 
 def without_missing_upload(
     params: dict[str, str], files: Files, table: Option[Any], *belonging: Option[Any]
 ) -> list[str]:
-    """Takes a table that a link only mentions out of `params`, with the options that go with it."""
+    """Remove from `params` an uploaded table whose file is missing, and return a notice if there was one.
+
+    The options in `belonging` are removed with it.
+    """
     if params.get(table.name) != "upload" or table.name in files:
         return []
     for option in (table, *belonging):
         params.pop(option.name, None)
-    return [f"This link was made with an upload ({table.name}), which links do not hold. Upload it again to see it."]
+    return [f"This link was made with an uploaded file ({table.name}), but a link cannot hold a file. Upload it again."]
 
 
 def added_parameters(given: Given) -> list[Number]:
-    """Return the parameters of the theory and of the sources that count. A link writes them out, for their sliders."""
+    """Return the parameters of the theory and of the included sources. A link lists them, so that they get sliders."""
     if not has_all_sources(given):
         return [*theory_parameters()]
     # Walls that are known to run away do so at the speed of light.
@@ -217,7 +231,10 @@ def example_speed(given: Given) -> float:
 def fill_in(
     options: Options, params: dict[str, str], files: Files, needed: Callable[[Given], Iterable[Option[Any]]]
 ) -> None:
-    """Write out examples for what is `needed`, and every default, so that the link keeps its meaning."""
+    """Add to `params` an example for each `needed` option that is missing, and every default.
+
+    The defaults are written out so that the link keeps its meaning in later versions.
+    """
     if MODEL in options and BOUNCE.name not in params:
         own = example_parameters(MODEL.read(params.get(MODEL.name, MODEL.default)))
         params.update(own.text() | params)
@@ -228,7 +245,7 @@ def fill_in(
 
 
 def _example(option: Option[Any], given: Given) -> Any:
-    """Its own, unless the other options put that out of range."""
+    """Return the option's example, or twice its lower bound if the other options put the example out of range."""
     if isinstance(option, Number) and not (allowed := option.range(given)).holds(option.example or 0):
         return float(f"{2 * allowed.low:.2g}")
     return option.example

@@ -1,4 +1,4 @@
-// Numbers as charts/numbers.py writes them. A test holds the two together.
+// Formats numbers as charts/numbers.py does. A test checks that the two agree.
 
 function pretty(value, digits = 3) {
   if (Math.abs(value) === Infinity) return "∞";

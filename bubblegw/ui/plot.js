@@ -1,5 +1,5 @@
-// A plot whose zoom and hidden curves belong to the page's link. The user's changes are told to the server, and until it
-// has heard them they are laid over what it sends. Their names are those of charts/screen.py.
+// A plot whose zoom and hidden curves belong to the page's link. The user's changes are sent to the server. Until it
+// confirms them, they are applied on top of the figure that it sends. Their names are those of charts/screen.py.
 
 const NO_CHANGES = () => ({ zoom: {}, hidden: {} });
 

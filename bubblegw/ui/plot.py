@@ -1,7 +1,7 @@
-"""A chart on the page.
+"""The component that draws a chart on a page.
 
-`st.plotly_chart` builds its plot anew whenever the figure changes, which is slow.
-This component updates the plot in place, with the copy of plotly.js that the `plotly` package ships.
+`st.plotly_chart` rebuilds its plot whenever the figure changes, which is slow. This component updates the plot in
+place, with the copy of plotly.js that the `plotly` package ships.
 """
 
 import base64
@@ -46,7 +46,7 @@ _GRID, _FRAME, _CLEAR = "rgba(128,128,128,0.16)", "rgba(128,128,128,0.6)", "rgba
 
 @st.cache_resource(show_spinner=False)
 def plotly_source() -> str:
-    """The address, relative to the page, at which this server has plotly.js."""
+    """Return the address, relative to the page, at which this server serves plotly.js."""
     served = declare_component("plotly", path=str(PLOTLY.parent))
     return f"component/{served.name}/{PLOTLY.name}"
 
@@ -83,7 +83,7 @@ def plot(
 
 
 def figure(chart: Chart) -> str:
-    """Plotly's JSON for a chart: a trace for each mark, in order, and then the labels."""
+    """Return Plotly's JSON for a chart, with a trace for each mark, in order, and then the labels."""
     traces = []
     for place, mark in enumerate(chart.marks):
         # The style sheet knows by a trace's `uid` whether it moves with the sliders.
@@ -95,7 +95,11 @@ def figure(chart: Chart) -> str:
 
 
 def _parts(mark: Mark) -> list[tuple[str, Any]]:
-    """Plotly finds a grid's cell to within 10⁻⁹ of its mean width, so a grid of many decades goes in tiles."""
+    """Return the parts of a mark that become traces, each with a suffix for its `uid`.
+
+    Plotly locates a grid's cell only to within 10⁻⁹ of the mean width, so a grid that spans many decades is split into
+    tiles.
+    """
     if not isinstance(mark, Values):
         return [] if isinstance(mark, Label) else [("", mark)]
     decades = [np.ptp(np.log10(at)) if at.min() > 0 else 1 for at in (mark.x, mark.y)]
@@ -107,7 +111,7 @@ def _parts(mark: Mark) -> list[tuple[str, Any]]:
 
 
 def packed(values: Floats) -> dict[str, str]:
-    """An array in Plotly's binary form."""
+    """Return an array in Plotly's binary form."""
     with np.errstate(over="ignore"):
         return {"dtype": "f4", "bdata": base64.b64encode(values.astype("<f4").tobytes()).decode()}
 
@@ -155,7 +159,7 @@ def _trace(mark: Line | Area | Points | Values) -> str:
         trace |= {"type": "heatmap", "z": packed(mark.z) | {"shape": ",".join(map(str, mark.z.shape))}}
         trace |= {"opacity": 0, "showscale": False}
         trace["hovertemplate"] += f"<br>{trace['name']} %{{z:.3~g}}<extra></extra>"
-    # Borders and shading do not answer the pointer, so that what lies under them can.
+    # Borders and shading ignore hovering, so that the marks under them can respond to it.
     if isinstance(mark, Area) or (isinstance(mark, Line) and not (mark.legend or mark.lower or mark.full_name)):
         trace |= {"hoverinfo": "skip", "hovertemplate": None}
     return json.dumps(trace)

@@ -9,7 +9,7 @@ function loadPlotly(src) {
   }));
 }
 
-// Lines to stand under an axis' title, broken after commas.
+// Returns a note as lines of small print for under an axis' title, broken after commas and semicolons.
 function smallPrint(text, width, size) {
   const lines = [""];
   for (const part of text.split(/(?<=[,;]) /)) {
@@ -37,7 +37,7 @@ async function drawFigure(div, src, json, { adjust, state = "", config } = {}) {
   return Plotly;
 }
 
-// Nothing tells a component that the theme or its width has changed, so it looks now and then.
+// Nothing tells a component that the theme or its width has changed, so it checks twice a second.
 function keepDrawn(div, redraw) {
   clearInterval(div.watch);
   div.watch = setInterval(() => {

@@ -1,4 +1,4 @@
-"""The Reach page: which part of the parameter space each detector would see, and the user's own points."""
+"""The Reach page: the part of the parameter space that each detector covers, and the user's own points."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from bubblegw.base.options import Given, Number
+from bubblegw.charts.labels import for_widget
 from bubblegw.collisions.choice import WEAK_UP_TO
 from bubblegw.collisions.options import COLUMNS, model_parameters, named_theory, theory_parameters
 from bubblegw.collisions.theories import PAPER, THEORIES
@@ -50,8 +51,8 @@ from bubblegw.ui.reach_points import (
 from bubblegw.ui.uploads import Slot
 
 _POINTS_THEORY_HELP = (
-    "A row's own theory is that of the table's column `theory`. Without one it is the weak transition up to α = 1 and "
-    "the envelope above, as for a plain `bubblegw scan`."
+    "A row's own theory is the one in the table's column `theory`. Without that column, a row uses the theory for weak "
+    "transitions up to α = 1 and the envelope theory above it, as `bubblegw scan` does by default."
 )
 _HAD_REHEATING = "the temperature was t_reheat"
 
@@ -125,22 +126,24 @@ def _sliders(link: Link[ReachResult]) -> None:
 
 
 def _counts(result: ReachResult, points: Scan) -> None:
-    seen = {name: int(np.sum(snr >= result.observation.threshold)) for name, snr in points.snrs().items()}
-    cells = [(name, f"{count:,}") for name, count in seen.items()]
+    detectable = {name: int(np.sum(snr >= result.observation.threshold)) for name, snr in points.snrs().items()}
+    cells = [(name, f"{count:,}") for name, count in detectable.items()]
     frame.figures([("Detectable", f"of {len(points.failed):,}"), *cells], "small counts")
     if missing := result.off_the_map(points):
         frame.note(
-            f"Points that lie beyond the map's axes: {missing:,}. They are counted, and stand in the table below."
+            f"Points that lie beyond the map's axes: {missing:,}. They are counted, and listed in the table below."
         )
 
 
 def _sidebar(link: Link[ReachResult], points: Slot) -> None:
-    frame.brand("Which transitions would each detector see?")
+    frame.brand("Which transitions are within each detector's reach?")
     result = link.result
     settings.theory(link, partial(_choose_theory, link))
     settings.model(link)
     names = {
-        name: label for name, label in AXIS_NAMES.items() if name != "t_reheat" or named_theory(link.given).reheats
+        name: for_widget(label)
+        for name, label in AXIS_NAMES.items()
+        if name != "t_reheat" or named_theory(link.given).reheats
     }
     with st.container(horizontal=True, wrap=False):
         for axis in (X, Y):
@@ -148,7 +151,7 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
     if not browser.is_narrow():
         _sliders(link)
     shown = ",".join(result.detectors)
-    options = {",".join(OUTLINED): "Outlines of the main ones", ",".join(DETECTORS): "Outlines of all"}
+    options = {",".join(OUTLINED): "Main detectors (outlines)", ",".join(DETECTORS): "All detectors (outlines)"}
     options |= {name: name for name in DETECTORS}
     controls.choice(
         "detectors",
@@ -167,7 +170,7 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
 
     with st.container():
         if result.table is None:
-            st.button("Load an example", on_click=action(replace_points, "example"), help="Ten made-up points.")
+            st.button("Load an example", on_click=action(replace_points, "example"), help="Show ten made-up points.")
         else:
             choose, help = lambda name: link.change(**{POINTS_THEORY.name: name}), _POINTS_THEORY_HELP
             radio = partial(st.radio, horizontal=True)
@@ -189,7 +192,10 @@ def _sidebar(link: Link[ReachResult], points: Slot) -> None:
 
 
 def _choose_theory(link: Link[ReachResult], name: str) -> None:
-    """With the strength and the temperature that suit it. T_rh comes back with a theory that has it."""
+    """Change the theory, and give the map the strength and the temperature that suit it.
+
+    A T_rh that was chosen earlier is restored in a theory that reheats.
+    """
     given, other = link.given, THEORIES[name]
     renamed = {} if other.is_for_weak_transitions else {"alpha_star": "alpha"}
     if not other.reheats:
@@ -207,7 +213,7 @@ def _choose_theory(link: Link[ReachResult], name: str) -> None:
         and "t_nuc" in (*changes, *changes.values())
     ):
         link.remembered[_HAD_REHEATING] = True
-        link.notice("A weak transition does not reheat, so the map has T_nuc in place of T_rh.")
+        link.notice("A weak transition does not reheat, so the map now uses the nucleation temperature.")
 
 
 def _choose_axis(link: Link[ReachResult], axis: str, name: str) -> None:

@@ -40,7 +40,7 @@ from bubblegw.ui.link import Link, go_to, left_out
 from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Draft
 
-AXIS_NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*", "alpha": "α", "t_reheat": "T_reheat"}
+AXIS_NAMES = {"t_nuc": "T_nuc", "beta_over_h": "β/H*", "alpha_star": "α*", "alpha": "α", "t_reheat": "T_rh"}
 _ONE_AXIS = "the first of two columns to plot"
 
 
@@ -59,7 +59,10 @@ def choose_group_by(link: Link[ReachResult], table: tables.Table) -> None:
 
 def choose_values_at(link: Link[ReachResult]) -> None:
     moments = {"": "As the table says"} | {name: name.capitalize() for name in VALUES_AT.names}
-    help = f"{literal(VALUES_AT.help)} A known code, a percolation temperature or a name such as `alpha_n` says it."
+    help = (
+        f"{literal(VALUES_AT.help)} A table settles this itself if it comes from a known code, "
+        "has a percolation temperature, or has a column name such as `alpha_n`."
+    )
     now = link.given.get(VALUES_AT) or ""
     controls.choice(
         VALUES_AT.name, VALUES_AT.label, moments, now, lambda name: link.change(values_at=name or None), help
@@ -67,7 +70,11 @@ def choose_values_at(link: Link[ReachResult]) -> None:
 
 
 def use_points(link: Link[ReachResult], draft: Draft) -> None:
-    """A table keeps its values for all rows, until one of its columns gives that quantity. A new one has none."""
+    """Put a table of points into the link.
+
+    A value that was given for all rows stays until one of the table's columns gives that quantity. A new table starts
+    without such values.
+    """
     kind, is_new, table = points_kind(), link.given.get(TABLE) != draft.file, table_of(draft.file, MAX_POINTS)
     keys = (likely_keys(table) or None) if is_new else link.given.get(GROUP_BY)
     roles = {
@@ -88,11 +95,11 @@ def use_points(link: Link[ReachResult], draft: Draft) -> None:
             "Your table has a wall speed or friction, so sound waves and turbulence are now added to the collisions."
         )
     for fill in () if is_new else replaced:
-        link.notice(f"A column now gives {FILLS[fill].name}, so its value for all rows is taken out.")
+        link.notice(f"A column now gives {FILLS[fill].name}, so the value that you set for all rows is removed.")
 
 
 def ask_what_is_open(link: Link[ReachResult]) -> None:
-    """What must be settled before the points can be shown."""
+    """Ask for what must be settled before the points can be shown."""
     question = link.result.points
     with st.container():
         if isinstance(question, InputError):
@@ -139,10 +146,11 @@ def show_points(link: Link[ReachResult], points: Scan) -> None:
     result, failed = link.result, int(points.failed.sum())
     st.subheader("Your points")
     frame.note(
-        f"The map holds {AXIS_NAMES[result.third.name]} at {result.given.text()[result.third.name]}; "
-        "each point's colour, peak and SNRs are for its own values, so one inside an outline may go unseen. "
+        f"The map is drawn for {AXIS_NAMES[result.third.name]} = {result.given.text()[result.third.name]}. "
+        "Each point's colour, peak and SNRs are computed from its own values, "
+        "so a point inside a detector's outline may still be below the threshold. "
         f"{' '.join(map(on_page, points.remarks))} "
-        f"{f'Rows with no result: {failed:,}; their note says why.' if failed else ''}"
+        f"{f'Rows with no result: {failed:,}. The column “note” says why.' if failed else ''}"
     )
     clicked = partial(open_click, link, "peaks plot")
     plot(link, result.peaks(points), "peaks plot", "The peaks of your points.", short=True, on_click=clicked)
@@ -165,12 +173,12 @@ def show_points(link: Link[ReachResult], points: Scan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         inputs = points.stamps(result.scan_inputs().without(THEORY, *OWN_CURVE).text()) | {"method": QUADRATURE}
         make = partial(stamped_csv, points.columns({*inputs, *STAMPS}), inputs)
-        download("points", "csv", make, "Download the table", "Your table with its results and every input.")
+        download("points", "csv", make, "Download the table", "Save your table with its results and all inputs.")
         st.caption("Click a header to sort, or tick a row to open it in the Explorer.")
 
 
 def _over_columns(link: Link[ReachResult], points: Scan) -> None:
-    """The points over two columns of their own table, once the user has chosen those."""
+    """Draw the choice of two columns of the table and, once they are chosen, the plot of the points over them."""
     result, columns = link.result, plottable(points)
     headers = list(columns)
     numeric = {str(i + 1): h[:40] for i, (h, values) in enumerate(columns.items()) if values.dtype != object}
@@ -187,7 +195,10 @@ def _over_columns(link: Link[ReachResult], points: Scan) -> None:
 
     now = [place for place in now if place in numeric]
     with st.container(horizontal=True):
-        label, help = "Plot your points over two columns", "The first is across, and the second is up."
+        label, help = (
+            "Plot your points over two columns",
+            "The first column is the horizontal axis, and the second is the vertical one.",
+        )
         chosen = bound(PLOT.name, now, change)
         st.multiselect(
             label,

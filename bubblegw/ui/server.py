@@ -31,7 +31,7 @@ _HEAD = Path(__file__).with_name("head.html").read_bytes()
 
 
 class WithOurHead:
-    """Puts head.html into each page, to run before Streamlit's own scripts."""
+    """Middleware that inserts head.html into each page, where it runs before Streamlit's own scripts."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -57,7 +57,7 @@ class WithOurHead:
 
 
 class WithPlotly:
-    """Serves plotly.js, compressed once. Streamlit would compress its 5 MB anew for each visitor."""
+    """Middleware that serves plotly.js, compressed once. Streamlit would compress its 5 MB again for each visitor."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -80,7 +80,7 @@ def _packed_plotly() -> bytes:
 
 
 def _warm_up() -> None:
-    """Fills the caches that every first plot needs, while the first browser is still loading the page."""
+    """Fill the caches that every first plot needs, while the first browser is still loading the page."""
     _packed_plotly()
     with suppress(InputError, JobError):  # a page reports these
         result = ExplorerResult.from_text({"beta_over_h": "20", "alpha_star": "0.05", "t_nuc": "1000"}, {})
@@ -89,17 +89,20 @@ def _warm_up() -> None:
 
 @cache
 def prepare() -> None:
-    """Once for a server, however it was started."""
+    """Set up the process and start the job queue. This runs once for a server, however it was started."""
     internals.stop_address_lookups()
     threadpool_limits(1)  # each visitor has a thread already, and idle BLAS threads spin
     settings.leave_a_core_free()
     shared_queue().start()
     threading.Thread(target=_sweep, daemon=True, name="bubblegw-sweep").start()
-    gc.freeze()  # or every full collection walks through all of SciPy and Streamlit while the pages wait
+    gc.freeze()  # otherwise every full collection walks through all of SciPy and Streamlit while the pages wait
 
 
 def _sweep() -> None:
-    """A session's objects refer to each other, so its uploads go only with a collection."""
+    """Free the uploads of departed visitors at regular intervals.
+
+    A session's objects refer to each other, so only the garbage collector can free them.
+    """
     while True:
         time.sleep(SWEEP_SECONDS)
         if holds_uploads():

@@ -54,11 +54,14 @@ from bubblegw.ui.uploads import Draft, Slot
 
 _WALLS = {COLLISIONS: "Run away", ALL: "Held by friction"}
 _WALLS_HELP = (
-    "**Run away**: the walls keep the energy, and their collisions make the waves. **Held by friction**: they pass "
-    "the energy to the plasma, whose sound waves and turbulence are added. Give the friction under More settings."
+    "**Run away**: the walls keep the released energy, and their collisions make the gravitational waves. "
+    "**Held by friction**: the walls pass the energy to the plasma, whose sound waves and turbulence are added to the "
+    "signal. You can set the friction under More settings."
 )
-_FLUIDS = {"": "Whichever suits its strength", SOUND: "Sound waves and turbulence", SHELLS: "Relativistic shells"}
-_FLUID_HELP = "Shells move with the walls, and form in a detonation with (1 − κ)α above 1."
+_FLUIDS = {"": "Chosen by the strength", SOUND: "Sound waves and turbulence", SHELLS: "Relativistic shells"}
+_FLUID_HELP = (
+    "How the fluid radiates. Relativistic shells move with the walls, and form in a detonation with (1 − κ)α above 1."
+)
 
 
 def theory(link: Link[Any], change: Change) -> None:
@@ -70,7 +73,7 @@ def theory(link: Link[Any], change: Change) -> None:
 
 
 def model(link: Link[Any], change: Change | None = None, more: Mapping[str, str] = {}, widget: Any = None) -> None:
-    """The choice of a nucleation model. `more` are other choices and what they mean."""
+    """Draw the choice of a nucleation model. `more` maps further choices to their descriptions."""
     about = {name: each.summary for name, each in MODELS.items()} | dict(more)
     labels = {name: name.capitalize() for name in about}
     help = " ".join([MODEL.help, *(f"**{labels[name]}**: {text}" for name, text in about.items())])
@@ -80,7 +83,10 @@ def model(link: Link[Any], change: Change | None = None, more: Mapping[str, str]
 
 
 def sliders(link: Link[Any], options: Iterable[Option[Any]]) -> None:
-    """For those that are set and have a slider, and for the parameters of the model, the theory and the sources."""
+    """Draw a slider for each of these options that is set and has one.
+
+    A parameter of the model, the theory or a source that has no slider gets a box.
+    """
     own = {
         option.name: option
         for option in (
@@ -95,7 +101,7 @@ def sliders(link: Link[Any], options: Iterable[Option[Any]]) -> None:
 
 
 def boxes(link: Link[Any], options: Iterable[Option[Any]]) -> None:
-    """For the other numbers that apply."""
+    """Draw a box for each of these numbers that applies and has no control elsewhere."""
     for option in options:
         if isinstance(option, Number) and not (
             option.slider
@@ -106,12 +112,12 @@ def boxes(link: Link[Any], options: Iterable[Option[Any]]) -> None:
 
 
 def with_model(name: str) -> dict[str, str | None]:
-    """Another model brings its own parameters."""
+    """Return the change to another nucleation model, with examples for that model's parameters."""
     return left_out(*model_parameters()) | {MODEL.name: name} | example_parameters(name).text()
 
 
 def change_model(link: Link[Any], **changes: str | None) -> None:
-    """Change what bounds β/H*. If its value is then too low it is raised, and the user is told."""
+    """Make a change that may move the lower bound on β/H*. If β/H* is then too low, raise it and tell the user."""
     params = {name: value for name, value in (link.params | changes).items() if value is not None}
     try:
         of_family = {option.name: params[option.name] for option in family_options() if option.name in params}
@@ -121,13 +127,13 @@ def change_model(link: Link[Any], **changes: str | None) -> None:
     if to_float(params.get(BETA_OVER_H.name)) <= bound:
         raised = controls.positions(BETA_OVER_H.slider, bound)[3]
         if link.accepts(**changes | {BETA_OVER_H.name: as_typed(raised)}):
-            link.notice(f"β/H* is now {raised:g}: this history needs it above {pretty(bound, 4)}.")
+            link.notice(f"β/H* was raised to {raised:g}, because this model needs it above {pretty(bound, 4)}.")
     else:
         link.change(**changes)
 
 
 def carry_over(link: Link[Any], choose_theory: Change) -> None:
-    """A page that is reached by the navigation takes the theory and the model of the last one that had them."""
+    """Give a page that was reached by the navigation the theory and the model of the last page that had them."""
     if link.came_bare and (last := st.session_state.get("carried")):
         if MODEL in last and MODEL in link.given and (named := last.without(THEORY)) != _model(link):
             change_model(link, **left_out(*model_parameters()) | named.text())
@@ -143,7 +149,7 @@ def _model(link: Link[Any]) -> Given:
 
 
 def walls(link: Link[Any]) -> None:
-    """The choice between runaway walls and all sources, and with the second the wall's speed."""
+    """Draw the choice between runaway walls and walls held by friction, and for the latter the wall speed."""
 
     def choose(name: str) -> None:
         link.change(**left_out(KAPPA, *source_options()) | ({WHICH_SOURCES.name: ALL} if name == ALL else {}))
@@ -155,7 +161,7 @@ def walls(link: Link[Any]) -> None:
 
 
 def fluid(link: Link[Any]) -> None:
-    """The further settings of all sources. κ and the friction replace each other."""
+    """Draw the box for κ and, with all sources, the settings of the fluid. κ and the friction replace each other."""
 
     def setter(option: Number, *replaced: Number) -> Change:
         emptied = left_out(*FRICTION) if option is ALPHA_INF else {option.name: None}
@@ -181,7 +187,7 @@ def observation(link: Link[Any]) -> None:
 
 def own_curve(link: Link[Any]) -> None:
     def kind() -> str | None:
-        """The link has it while a curve is in use. Until then the page has to remember the user's answer."""
+        """Return what the user's curve shows. The link holds this only while a curve is in use."""
         return link.given.get(CURVE_KIND) or link.remembered.get(CURVE_KIND.name)
 
     def use(draft: Draft, chosen: str | None = None) -> None:

@@ -1,10 +1,10 @@
-// What every page needs of the browser: its width, its theme, the tabs that it remembers, and whether a redraw would disturb.
+// What every page needs from the browser: its width, its theme, its earlier tabs, and whether a redraw would disturb the user.
 
 const REST_MS = 500; // after the user's last click or key
 
 const shared = (window.bubblegw ??= {});
 
-function watchTheHand() {
+function watchUserInput() {
   let restsFrom = 0;
   const note = (event) => (restsFrom = event.type === "pointerdown" ? Infinity : performance.now() + REST_MS);
   for (const type of ["pointerdown", "pointerup", "pointercancel", "contextmenu", "keydown"]) addEventListener(type, note, true);
@@ -42,7 +42,7 @@ function rememberedTabs() {
 
 export default function ({ parentElement, data, setStateValue, setTriggerValue }) {
   if (!shared.isCalm) {
-    watchTheHand();
+    watchUserInput();
     holdClicks(shared);
     shareTheTheme(data.pages);
     document.cookie = `${data.cookie}; SameSite=Strict`;

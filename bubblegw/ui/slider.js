@@ -1,4 +1,4 @@
-// A slider that tells the page of every move, and the server only where it is let go.
+// A slider that reports every move to the page, but only its final value to the server.
 
 export default function ({ parentElement, data, setStateValue }) {
   const [box, input, output] = [".slider", "input", "output"].map((selector) => parentElement.querySelector(selector));

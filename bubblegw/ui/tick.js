@@ -1,4 +1,4 @@
-// Asks for a redraw every so often, but never while the user's hand or another redraw is under way.
+// Asks for a redraw at intervals, but never while the user is clicking, typing or dragging, or during another redraw.
 
 function remember(name, most) {
   const names = window.bubblegw.rememberedTabs().split(" ").filter((other) => other && other !== name);

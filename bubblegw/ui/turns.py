@@ -1,6 +1,7 @@
-"""Pages run one at a time while they are quick.
+"""A lock that makes pages run one at a time, as long as they are quick.
 
-Threads that share one interpreter all finish late. Taking turns does the same work, and most visitors wait less.
+Threads that share one interpreter all finish late. If they take turns, the same work is done and most visitors wait
+less.
 """
 
 import threading

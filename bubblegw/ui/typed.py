@@ -13,7 +13,10 @@ _LONGEST = 100
 
 
 def plain_text(option: Number, text: str) -> str:
-    """As a link would have it. What is no number stays as it is, for the option to refuse."""
+    """Return a typed number in the form that a link holds.
+
+    Text that is not a number is returned unchanged, so that the option can refuse it.
+    """
     if len(text) > _LONGEST or not math.isnan(to_float(text)):
         return text
     number, scale = text, 1.0
@@ -26,5 +29,5 @@ def plain_text(option: Number, text: str) -> str:
     as_point, as_comma = to_number(number, "."), to_number(number, ",")
     if "," in number and as_point != as_comma and not math.isnan(as_point):
         either = f"it may mean {as_typed(as_point)} or {as_typed(as_comma)}"
-        raise InputError(f"{option.name} = {quoted(text)} is not clear: {either}.", "Type one of those.")
+        raise InputError(f"{option.name} = {quoted(text)} is ambiguous: {either}.", "Type one of these.")
     return text if math.isnan(as_point) else as_typed(float(f"{as_point * scale:.12g}"))

@@ -1,7 +1,8 @@
-"""A user's table, uploaded or pasted.
+"""The controls for a user's table, which is uploaded or pasted.
 
-A table that is in use lives in the page's link, and nowhere else. One that is not, because it was refused or a question
-about it is open, is a draft. The uploader and the box for pasting hold their content only while it is that table.
+A table that is in use is stored in the page's `Link` and nowhere else. A table that was refused, or that awaits an
+answer from the user, is a draft. The uploader and the box for pasting keep their content only while it is the latest
+table.
 """
 
 from collections.abc import Callable
@@ -24,7 +25,7 @@ MAX_PASTED = 1_000_000  # characters
 
 @dataclass(frozen=True)
 class Draft:
-    """A file and the user's names for its columns. `refused_beside` holds the options at its `refusal`."""
+    """A file and the user's names for its columns. `refused_beside` holds the page's options when it was refused."""
 
     file: File
     columns: str | None = None
@@ -35,10 +36,13 @@ class Draft:
 
 @dataclass(frozen=True)
 class Slot:
-    """Where a table goes: `option` and `columns` are the link's options, and `use` puts a draft into the link.
+    """The place of one table on a page.
 
-    The options that `belong` to the table leave the link with it. They also leave when another table is refused, so
-    that the earlier one does not pass for it. A page that `keeps_earlier` shows no results meanwhile.
+    `option` and `columns` are its options in the link, and `use` puts a draft into the link.
+
+    The options in `belong` leave the link together with the table. They also leave when a new table is refused, so that
+    the earlier table's results are not mistaken for the new one's. With `keeps_earlier` they stay, and the page shows
+    no results in the meantime.
     """
 
     link: Link[Any]
@@ -66,7 +70,7 @@ class Slot:
 
     @property
     def refusal(self) -> str:
-        """Why the latest table is not in use."""
+        """The reason why the latest table is not in use, or ""."""
         return latest.refusal if (latest := self.latest) else ""
 
     def receive(self, content: bytes, source: str) -> None:
@@ -100,7 +104,7 @@ class Slot:
         self.link.drafts[self.name] = replace(draft, refusal=on_page(error), refused_beside=self.link.given)
 
     def try_again(self) -> None:
-        """A table that was refused may suit the other options as they are now."""
+        """Offer a refused table again if the other options have changed, since it may suit them now."""
         draft = self.link.drafts.get(self.name)
         if draft and draft.refusal and draft.is_table and draft.refused_beside != self.link.given:
             self.offer(draft)
@@ -118,13 +122,14 @@ class Slot:
             self.link.change(**left_out(*self.belong) | ({self.name: "example"} if self.keeps_earlier else {}))
 
     def inputs(self) -> None:
+        """Draw the uploader, a line that says which table is in use, and the box for pasting."""
         latest = self.latest.file.content if self.latest else None
         uploader, box = f"upload {self.name}", f"paste {self.name}"
         file, text = binding.content_of(uploader), binding.content_of(box) or ""
         file, text = file if file and file.getvalue() == latest else None, text if _pasted(text) == latest else ""
 
         def uploaded(new: Any) -> None:
-            # The browser takes one file out before it puts the next in. That must not cost what the first had set.
+            # The browser removes one file before it adds the next, which must not lose the options set for the first.
             before, after = self.link.remembered.pop(uploader, (None, None))
             if new is None:
                 before = self.link.given
@@ -141,11 +146,11 @@ class Slot:
             elif text:
                 self.remove()
 
-        help = f"{literal(self.option.help)} CSV, text or xlsx."
+        help = f"{literal(self.option.help)} The file may be CSV, plain text or xlsx."
         st.file_uploader(self.option.label, help=help, **binding.bound(uploader, file, uploaded))
         with st.container():
             self._status()
-        help = "With its header, as text."
+        help = "Paste the table as text, with its header."
         st.text_area("Or paste it", text, 68, MAX_PASTED, help=help, **binding.bound(box, text, pasted))
 
     def _status(self) -> None:
@@ -153,14 +158,18 @@ class Slot:
             st.error(literal(self.refusal))
         elif (table := self.in_use) and table == self.latest:
             sources = self.link.remembered.get(f"sources of {self.name}", {})
-            source = sources.get(hash(table.file.content), "the table that came with this view")
-            st.caption(literal(f"In use: {source}. It is not part of the link. The JSON export holds it."))
+            say_in_use(sources.get(hash(table.file.content), "the table that came with this view"))
 
     def readings(self) -> None:
         """Show how each column of the latest table is read, with the controls to correct that."""
         if (draft := self.latest) and draft.is_table:
             table = table_of(draft.file, self.max_rows)
             columns.draw(self.name, table, self.kind, draft.columns, lambda names: self.offer(Draft(draft.file, names)))
+
+
+def say_in_use(source: str) -> None:
+    """Show which of the user's files is in use, and how to keep it."""
+    st.caption(literal(f"In use: {source}. It is not part of the link, but the JSON export includes it."))
 
 
 def _pasted(text: str) -> bytes:

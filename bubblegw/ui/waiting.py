@@ -14,17 +14,20 @@ PAUSE = 1.0  # seconds between two looks at the queue
 
 
 def waiting_name() -> str:
-    """Return the name under which this tab waits for a curve or a table, beside the job that checks its curve."""
+    """Return the name under which this tab waits for a curve or a table.
+
+    It differs from the tab's own name, so that the job that checks the curve can run at the same time.
+    """
     return f"{tab_name()}, waiting"
 
 
 def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] = lambda: None) -> None:
-    """A progress bar for the first job. When that has more to show, `then` is called and the page is drawn again."""
+    """Show a progress bar for the first job. When that job has a new result, call `then` and redraw the page."""
     user, queue = waiting_name(), shared_queue()
     if not jobs:
         queue.move_on(user)
         return
-    seen: list[Any] = []
+    results: list[Any] = []
 
     @st.fragment
     def bar() -> None:
@@ -32,8 +35,8 @@ def wait_for(jobs: Sequence[Rounds[Any]], what: str, then: Callable[[], object] 
             status = queue.ask(user, jobs[0], visitor=browser_name())
         except JobError as refusal:
             status = Status(None, done=False, progress=0, error=str(refusal))
-        seen.append(status.result)
-        if is_news := status.done or status.result is not seen[0]:
+        results.append(status.result)
+        if is_news := status.done or status.result is not results[0]:
             then()
         if status.error:
             st.error(status.error)

@@ -30,7 +30,7 @@ def assert_shows(tab, **options):
     assert_allclose(tab.peak()[0], truth.peak_frequency_hz, rtol=0.07, atol=0)  # half a step of the drawn grid
 
 
-def test_it_opens_on_an_example_that_lisa_sees(tab):
+def test_it_opens_on_an_example_that_lisa_detects(tab):
     tab.open().see("Vegas is done")
     for part in (".headline", ".snrs", ".plot"):
         box = tab.page.locator(part).bounding_box()
@@ -160,10 +160,10 @@ def test_an_own_curve(tab):
     tab.page.keyboard.press("Control+Enter")
     tab.page.get_by_text("a detector's noise").click()
     tab.see("Your curve ✓")
-    ours, theirs = (
+    built_in, pasted = (
         tab.page.locator(".snrs div", has_text=name).locator("dd").inner_text() for name in ("LISA", "Your")
     )
-    assert_allclose(float(theirs), float(ours), rtol=0.01, atol=0)  # three digits are shown
+    assert_allclose(float(pasted), float(built_in), rtol=0.01, atol=0)  # three digits are shown
 
 
 @pytest.mark.slow
@@ -189,8 +189,8 @@ def test_pins_travel_in_the_link_and_every_format_downloads(tab):
 @pytest.mark.parametrize(
     "query", ["model=![a](http://127.0.0.1:9/a.png)", "model=<img src=x> :red[a] $a$ me@a.invalid"]
 )
-def test_a_spoilt_link_is_quoted_as_text(tab, query):
-    tab.open(f"/?{query}").see("This link is spoilt")
+def test_an_invalid_link_is_quoted_as_text(tab, query):
+    tab.open(f"/?{query}").see("This link is invalid")
     alert = tab.page.get_by_test_id("stAlert")
     assert query.partition("=")[2] in alert.inner_text().replace("\u2060", "")
     assert alert.locator("a, img, .katex").count() == 0
@@ -288,7 +288,7 @@ def test_pins_are_renamed_keep_their_colours_and_hold_an_upload(tab, tmp_path):
     tab.page.get_by_text("Export, reproduce").click()
     (tmp_path / "saved.json").write_bytes(tab.download("JSON"))
     tab.page.reload()
-    tab.see("The pin 'Mine' is left out")
+    tab.see("The pinned spectrum 'Mine' is left out")
     tab.page.get_by_text("Export, reproduce").click()
     tab.page.locator(".st-key-saved-view input").set_input_files(tmp_path / "saved.json")
     assert tab.peak("Mine") == peak
@@ -320,7 +320,7 @@ def test_the_exported_figure_is_zoomed_and_hides_what_the_screen_hides(tab):
 @pytest.mark.slow
 def test_a_kept_job_is_cancelled_from_a_reopened_tab(tab):
     tab.open("/?beta_over_h=4.1&vegas=off&rtol=1e-7").page.get_by_role("button", name="Run Vegas").click()
-    tab.see("It goes on if you close the tab")
+    tab.see("It keeps running if you close the tab")
     tab.page.wait_for_function("bubblegw.rememberedTabs()")
     tab.open("/?beta_over_h=4.1&vegas=off&rtol=1e-7").see("queue holds 1 of")
     tab.page.get_by_role("button", name="Cancel", exact=True).click()

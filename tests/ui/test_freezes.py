@@ -102,7 +102,7 @@ def test_the_queue_finishes_what_the_page_could_not(tab):
     assert_allclose(omega, truth.omega_h2(f), rtol=1e-5, atol=0)
 
 
-def test_a_first_answers_error_covers_its_miss():
+def test_a_first_answers_error_covers_its_true_error():
     problem = bubblegw.Transition(
         model="gaussian", width=3, w=1, beta_over_h=30, alpha=0.01, h_nuc=1, t_reheat=1
     ).history.problem

@@ -18,7 +18,7 @@ def upload(tab, name, content):
     tab.rest().page.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(file)
 
 
-def speeds(tab):
+def rates(tab):
     """The ends of the 68% contour along β/H*."""
     x = tab.until(lambda: tab.trace("68%"))[0]
     return np.nanmin(x), np.nanmax(x)
@@ -27,14 +27,14 @@ def speeds(tab):
 def test_an_upload_and_a_prior_move_the_contours_and_the_view_comes_back_from_its_file(tab):
     tab.open("/infer").see("These are not the data")
     assert tab.page.locator(".numbers tbody tr").count() == 3
-    example = speeds(tab)
+    example = rates(tab)
     upload(tab, "broken.zip", like_nanograv()[:999])
     tab.see("damaged or incomplete")
     upload(tab, "fainter.zip", like_nanograv(-14.6))
     tab.see("In use: 'fainter.zip'")
-    tab.until(lambda: speeds(tab)[1] > 1.3 * example[1])
+    tab.until(lambda: rates(tab)[1] > 1.3 * example[1])
     tab.type("β/H* from", "25")
-    tab.until(lambda: speeds(tab)[0] >= 24.99 and "beta_over_h=25:100" in tab.params["free"])
+    tab.until(lambda: rates(tab)[0] >= 24.99 and "beta_over_h=25:100" in tab.params["free"])
     tab.type("β/H* to", "2")
     tab.see("is not allowed")
     tab.rest().page.get_by_text("Export, reproduce and cite").click()
@@ -43,7 +43,7 @@ def test_an_upload_and_a_prior_move_the_contours_and_the_view_comes_back_from_it
     assert tab.download("CSV").startswith(b"beta_over_h,t_reheat_gev") and tab.download("PDF").startswith(b"%PDF")
     tab.page.reload()
     tab.see("pulsar data that are not here")
-    assert tab.rest().params["data"] == "summary" and speeds(tab)[0] >= 24.99
+    assert tab.rest().params["data"] == "summary" and rates(tab)[0] >= 24.99
     tab.page.get_by_text("Export, reproduce and cite").click()
     file = {"name": "saved.json", "mimeType": "application/json", "buffer": saved}
     tab.rest().page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(file)
@@ -73,7 +73,7 @@ def test_a_click_opens_the_explorer_over_the_bins_and_the_forecast_follows_the_e
     tab.until(lambda: tab.params["t_reheat"] == "1000" and not tab.trace("NANOGrav's bins"))
     tab.rest().page.get_by_role("link", name="Infer").click()
     tab.page.get_by_text("Forecast", exact=True).click()
-    tab.see("Told apart?")
+    tab.see("Distinguishable?")
     wanted = forecast(theory="dissipative", alpha=1e10, beta_over_h=200, t_reheat=1000).sigma_ln["beta_over_h"]
     tab.until(lambda: tab.params.get("beta_over_h") == "200")
     assert np.nanmax(tab.trace("68%")[0]) == pytest.approx(1.51 * wanted, rel=0.01, abs=0)
@@ -81,7 +81,7 @@ def test_a_click_opens_the_explorer_over_the_bins_and_the_forecast_follows_the_e
     tab.rest().page.get_by_text("Pulsar timing", exact=True).click()
     tab.see("Bayes factor")
     tab.page.goto(link)
-    tab.see("Told apart?")
+    tab.see("Distinguishable?")
 
 
 def test_a_hosts_file_serves_everyone_and_the_queue_samples_binaries(browser, tmp_path):

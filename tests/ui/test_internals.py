@@ -1,4 +1,4 @@
-"""The parts of Streamlit that ui/internals.py leans on are where it expects them, and do what it expects."""
+"""The parts of Streamlit that ui/internals.py depends on are where it expects them, and do what it expects."""
 
 import inspect
 import time

@@ -7,7 +7,11 @@ from numpy.testing import assert_allclose
 from streamlit.testing.v1 import AppTest
 
 from bubblegw.base.checks import as_typed
+from bubblegw.charts import data_file, inference, shape
+from bubblegw.charts.labels import as_text, for_widget
+from bubblegw.charts.marks import Chart
 from bubblegw.charts.numbers import pretty
+from bubblegw.charts.screen import mark_key
 from bubblegw.collisions.options import ALPHA
 from bubblegw.errors import InputError
 from bubblegw.history.models import MODELS
@@ -68,10 +72,10 @@ def test_a_link_is_kept_and_completed(query, view):
     ],
     ids=str,
 )
-def test_a_spoilt_link_says_why_and_shows_the_example(query, words):
+def test_an_invalid_link_says_why_and_shows_the_example(query, words):
     app = opened(**query)
     (error,) = app.error
-    assert "spoilt" in error.value and words in error.value
+    assert "This link is invalid" in error.value and words in error.value
     assert (state(app)["beta_over_h"], state(app)["t_nuc"]) == ("20", "1000")
 
 
@@ -98,6 +102,18 @@ def test_leaving_radiation_and_coming_back():
 )
 def test_numbers_as_shown_and_as_typed(value, shown, typed):
     assert (pretty(value), as_typed(value)) == (shown, typed)
+
+
+def test_no_symbol_keeps_an_underscore_in_a_widget():
+    shown = {name: for_widget(as_text(title)) for name, title in inference.TITLES.items()}
+    assert [text for text in shown.values() if "_" in text] == []
+    assert (shown["t_reheat"], shown["v_wall"]) == ("Tᵣₕ [GeV]", "Wall speed")
+
+
+def test_the_extrapolated_region_keeps_its_name_in_links_and_files():
+    chart = Chart(shape.WAVENUMBER, shape.DELTA, [region := shape.continued(10.0)], name="shape")
+    assert (region.name, mark_key(chart, region)) == ("Extrapolated", "shape_continued")
+    assert set(data_file.columns([chart])["curve"]) == {"Continued"}
 
 
 def test_links_and_pins_that_name_no_theory_are_the_papers():

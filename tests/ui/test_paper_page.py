@@ -101,8 +101,8 @@ def test_the_table_differs_only_where_it_says_why():
     numbers = [number for topic in printed_numbers().values() for number in topic]
     assert [number.agrees for number in numbers] == [not number.why for number in numbers]
     slopes = [-1.5 * slope for slope in (7.721914, 3.308862, 7.032727, 0.308863)]
-    ours = [number.computed for number in numbers if not number.agrees]
-    assert_allclose(ours, [*slopes, 5, 1.653e-5, 1.36e-14], rtol=2e-3, atol=0)
+    computed = [number.computed for number in numbers if not number.agrees]
+    assert_allclose(computed, [*slopes, 5, 1.653e-5, 1.36e-14], rtol=2e-3, atol=0)
 
 
 def test_agreement_is_to_the_printed_digits():
@@ -145,7 +145,7 @@ def test_a_cold_link_an_edit_and_on_to_the_explorer(tab):
     tab.until(lambda: tab.page.locator(".plot.js-plotly-plot").count() == 7)
     tab.until(lambda: tab.params == DEFAULTS | {"alpha_star": "0.05"})
 
-    box = tab.page.get_by_role("textbox", name="Speeds")
+    box = tab.page.get_by_role("textbox", name="Transition rates")
     box.fill("7, 0")
     box.press("Enter")
     tab.see("excess = 0 is not allowed")

@@ -67,8 +67,8 @@ def switch_the_strength(tab, dice):
     tab.page.get_by_role("radio", name="α∗" if "alpha" in tab.params else "α", exact=True).click()
 
 
-def switch_the_time(tab, dice):
-    tab.open_list("Give the time as")
+def switch_the_epoch(tab, dice):
+    tab.open_list("Give the epoch as")
     dice.choice(tab.page.get_by_role("option").all()).click()
 
 
@@ -94,7 +94,7 @@ def reload_the_page(tab, dice):
 
 
 CHANGES = [press_a_slider, type_a_value, type_a_setting, choose_a_theory, choose_a_model]
-KEEP_THE_SPECTRUM = [switch_the_strength, switch_the_time, switch_the_view, visit_another_page, reload_the_page]
+KEEP_THE_SPECTRUM = [switch_the_strength, switch_the_epoch, switch_the_view, visit_another_page, reload_the_page]
 
 
 @pytest.mark.parametrize(("seed", "link"), [(1, "/?vegas=off"), (2, "/?vegas=off&alpha=7e5&t_reheat=500")])
@@ -102,9 +102,9 @@ def test_a_random_walk(tab, seed, link):
     dice = random.Random(seed)
     tab.open(link)
     for step in (dice.choice(CHANGES + KEEP_THE_SPECTRUM) for _ in range(STEPS)):
-        if not tab.rest().page.get_by_text("Give the time as").count():
+        if not tab.rest().page.get_by_text("Give the epoch as").count():
             tab.page.get_by_text("More settings").click()
-            tab.see("Give the time as")
+            tab.see("Give the epoch as")
         before = of_the_link(tab.rest())
         print(step.__name__, tab.page.url)  # for the report of a failure
         step(tab, dice)

@@ -83,7 +83,7 @@ def test_a_logarithm_a_unit_and_a_value_for_all_rows_are_settled_on_the_page(tab
     tab.until(lambda: (points := tab.trace("Your points")) and np.isclose(points[0][0], np.exp(-2), rtol=1e-6, atol=0))
     assert tab.params["all_t_nuc"] == "300"
     tab.choose("other: not used", "t_nuc")
-    tab.see("its value for all rows is taken out")
+    tab.see("the value that you set for all rows is removed")
     before = tab.rest().trace("Peaks of your points", plot=1)[0][0]
     tab.page.get_by_text("Logarithms, units, factors").click()
     tab.choose("Unit of other", "TeV")

@@ -1,4 +1,4 @@
-"""The Explorer: one transition, and who would see it."""
+"""The Explorer page: the spectrum of one transition, and its SNR in each detector."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -27,7 +27,9 @@ from bubblegw.ui.plot import plot
 from bubblegw.ui.uploads import Slot
 from bubblegw.ui.waiting import wait_for
 
-_ONLY_RUNAWAY = "This assumes that the walls run away. If friction holds them back, sound waves dominate instead."
+_ONLY_RUNAWAY = (
+    "This result assumes that the walls run away. If friction holds them back, sound waves dominate instead."
+)
 
 
 def page() -> None:
@@ -69,7 +71,7 @@ def _views(link: Link[ExplorerResult]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="views"):
         controls.segments("view", "View", link.result.views, link.result.shown, lambda name: link.change(view=name))
         if link.result.transition.caveats[STRONG] and link.given[W] == RADIATION and not link.given[VACUUM_DECAY]:
-            help = "The vacuum energy changes the expansion here, which the theory for weak transitions leaves out."
+            help = "The vacuum energy changes the expansion here. The theory for weak transitions neglects that."
             strong = strong_theory(link.given)
             choose = action(switches.choose_theory, link, strong.name)
             st.button(
@@ -84,7 +86,7 @@ def _views(link: Link[ExplorerResult]) -> None:
 
 
 def _refused(link: Link[ExplorerResult], bounce: Slot) -> None:
-    """In place of every result, since those are the previous table's."""
+    """Show why the user's table was refused. This replaces the results, which belong to the previous table."""
     st.subheader("Your table gives no spectrum yet", anchor=False)
     st.warning(frame.literal(bounce.refusal))
     bounce.readings()

@@ -46,14 +46,14 @@ function drawTracks(plot, sweep, frame, remark) {
   layer.lastChild.textContent = remark;
 }
 
-// Streamlit redraws only what it has changed itself, so what was there is kept, to be put back.
-function write(cell, text, isSeen) {
+// Streamlit redraws only what it has changed itself, so a cell's content is saved here and restored after the drag.
+function write(cell, text, isDetectable) {
   const [name, number] = cell.children;
   if (!live.written.has(cell)) live.written.set(cell, [cell.className, name.innerHTML, number.innerHTML]);
   if (number.textContent !== text) number.textContent = text;
-  if (isSeen === undefined || isSeen === cell.classList.contains("ticked")) return;
-  cell.classList.toggle("ticked", isSeen);
-  name.textContent = name.textContent.replace(" ✓", "") + (isSeen ? " ✓" : "");
+  if (isDetectable === undefined || isDetectable === cell.classList.contains("ticked")) return;
+  cell.classList.toggle("ticked", isDetectable);
+  name.textContent = name.textContent.replace(" ✓", "") + (isDetectable ? " ✓" : "");
 }
 
 function writeNumbers(sweep, frame) {
@@ -69,7 +69,7 @@ function writeNumbers(sweep, frame) {
   });
 }
 
-// The bar that budget.py draws.
+// Updates the bar that budget.py draws.
 function writeBudget({ shares, regimes, names }, frame) {
   document.querySelectorAll(".budget dl > div").forEach((cell, n) => {
     const share = array(shares)[3 * frame + n];
@@ -78,7 +78,7 @@ function writeBudget({ shares, regimes, names }, frame) {
   });
 }
 
-// On every frame of the display, since the server's answer to an earlier move may redraw the page meanwhile.
+// Runs on every frame of the display, since the server's answer to an earlier move may redraw the page meanwhile.
 function follow() {
   if (!live.slider || !live.span.isConnected) return stop();
   live.request = requestAnimationFrame(follow);

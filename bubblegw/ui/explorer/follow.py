@@ -28,31 +28,37 @@ _SHAPE_K = shape.DRAWN_K[::2]
 
 
 def frames(link: Link[ExplorerResult]) -> None:
-    """Last on the page: the plot does not wait for it, and its arrival tells the browser that the results are in."""
+    """Send the frames of every main slider to the browser.
+
+    Call it last on the page: the plot then does not wait for the frames, and their arrival tells the browser that the
+    results are complete.
+    """
     swept = (option for option in SWEPT if option in link.given)
     settle({option.name: _frames(link.result, option, np.array(controls.stops(link, option))) for option in swept})
 
 
 def settle(sweeps: dict[str, Any] | None = None) -> None:
+    """Tell the browser that the results are complete, and send it the frames in `sweeps`."""
     with st.container(key="unseen frames"):
         follow = component("follow", "<span></span>", "numbers.js", "explorer/follow.js")
         follow(key="frames", data={"sweeps": tuple((sweeps or {}).items()), "heard": binding.last_heard()})
 
 
 def _frames(result: ExplorerResult, option: Number, values: Floats) -> dict[str, Any] | None:
-    sweep, by = Sweep(result.transition, option, values), result.observation
+    sweep, observation = Sweep(result.transition, option, values), result.observation
     if not sweep.values.size:
         return None
-    readings, snrs = headline(result), sweep.outcome.total.snrs(list(by.detectors.values()))
+    detectors = list(observation.detectors.values())
+    readings, snrs = headline(result), sweep.outcome.total.snrs(detectors)
     numbers = np.array([*(each.of(sweep) for each in readings), *snrs])
     return {
         "values": sweep.values.tolist(),
         "isExact": bool(sweep.is_exact),
         "forms": [each.form for each in readings] + ["snr"] * len(snrs),
-        "threshold": by.threshold,
+        "threshold": observation.threshold,
         "numbers": {"dtype": "f8", "bdata": base64.b64encode(numbers.astype("<f8").tobytes()).decode()},
-        "seen": _flags([snr >= by.threshold for snr in snrs]),
-        "continued": _flags([is_extrapolated(sweep.continued_above_hz, each) for each in by.detectors.values()]),
+        "seen": _flags([snr >= observation.threshold for snr in snrs]),
+        "continued": _flags([is_extrapolated(sweep.continued_above_hz, each) for each in detectors]),
         "caveats": {text: _flags([at]) for text, at in sweep.outcome.caveats.items() if at.any()},
         "tracks": _tracks(result, sweep, option),
         "refusal": sweep.refusal,
@@ -120,7 +126,7 @@ def _track(x: Floats, y: Floats, dotted_above: Floats, rows: np.ndarray, series:
 
 
 def _compressed(values: Floats) -> dict[str, Any]:
-    """Return rows as a shift for each and a pattern. One pattern serves all if they differ only by their shifts."""
+    """Return the rows as a shift and a pattern for each. Rows that differ only by their shifts share one pattern."""
     shifts = values[:, values.shape[1] // 2]
     patterns = values - shifts[:, None]
     is_rigid = np.abs(patterns - patterns[0]).max() < 1e-4 * min(np.abs(patterns).max(), 1)

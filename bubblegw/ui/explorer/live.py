@@ -1,4 +1,4 @@
-"""The plot and the job that checks it, which redraw by themselves while the job runs."""
+"""The Explorer's plots and the job that checks them, which are redrawn while the job runs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,12 +18,12 @@ from bubblegw.ui.link import Link
 from bubblegw.ui.plot import plot
 from bubblegw.ui.waiting import waiting_name
 
-_SIMULATE = "Check the exact curve against random bubbles in periodic boxes. It takes up to a minute."
+_SIMULATE = "Check the exact curve against a simulation of random bubbles in periodic boxes. It takes up to a minute."
 
 
 @dataclass
 class Visitor:
-    """What one browser tab wants of the queue. `by_button` and `cancelled` are about the job on show."""
+    """What one browser tab wants from the job queue. `by_button` and `cancelled` refer to the job that is shown."""
 
     name: str = field(default_factory=browser.tab_name)
     history: str | None = None
@@ -33,12 +33,12 @@ class Visitor:
 
     @property
     def names(self) -> list[str]:
-        """Its own, and those of this browser's earlier tabs."""
+        """The names of this tab and of this browser's earlier tabs."""
         return [self.name, *browser.earlier_tabs()]
 
 
 def plots(link: Link[ExplorerResult], under: Callable[[], object]) -> None:
-    """`under` draws between the plots and their job."""
+    """Draw the plots and the state of their job. `under` draws what stands between the two."""
     visitor: Visitor = st.session_state.setdefault("visitor", Visitor())
     _look(link, visitor)
 
@@ -68,18 +68,19 @@ def _plots(link: Link[ExplorerResult]) -> None:
     places = st.columns(len(charts)) if len(charts) > 1 else [st.container()]
     for place, key, (title, chart) in zip(places, ("explorer plot", "second plot"), charts.items(), strict=False):
         with place:
-            plot(link, chart, key, f"{title} of the transition. The figures above give its peak.")
+            plot(link, chart, key, f"{title} of the transition. The numbers above give its peak.")
 
 
 def _look(link: Link[ExplorerResult], visitor: Visitor) -> None:
+    """Record which job the visitor is looking at, and drop a refinement if the history has changed."""
     check = link.result.check
     if visitor.looking_at != (here := check.job().key if check else None):
         visitor.looking_at, visitor.by_button, visitor.cancelled = here, False, False
-    if not check:  # and the history need not be solved
+    if not check:  # without a check, the history need not be solved
         return
     before, visitor.history = visitor.history, link.result.transition.history.problem.key
     refined = [each for each in (link.result.vegas, link.result.simulation) if each.goal.rtol < each.usual]
-    if refined and before not in (None, visitor.history):  # a refinement is for one history
+    if refined and before not in (None, visitor.history):  # a refinement applies to one history only
         link.change(**{each.option.name: None for each in refined})
         link.follow_address()
 
@@ -89,7 +90,7 @@ def _is_running(status: Status | None) -> bool:
 
 
 def _ask(result: ExplorerResult, visitor: Visitor) -> Status | None:
-    """None if no job is wanted."""
+    """Start or join the job that checks the curve, and return its status, or None if no job is wanted."""
     visitor.by_button |= visitor.looking_at in shared_queue().kept(*visitor.names)
     if visitor.cancelled or not (check := result.check) or not (result.automatic or visitor.by_button):
         shared_queue().move_on(visitor.name)
@@ -103,6 +104,7 @@ def _ask(result: ExplorerResult, visitor: Visitor) -> Status | None:
 
 
 def _is_kept(check: Check[Any], visitor: Visitor) -> bool:
+    """Return whether the job is to keep running after its tab is closed."""
     return visitor.by_button and check.goal.rtol < check.usual
 
 
@@ -128,17 +130,17 @@ def _job(link: Link[ExplorerResult], visitor: Visitor, status: Status | None) ->
             simulate()
             st.rerun()  # the whole page, whose view has changed
         if others := kept - {visitor.looking_at}:
-            help = "Stop the refining jobs that you left running elsewhere."
+            help = "Stop the refinements that you left running in other views or tabs."
             st.button("Cancel my other jobs", on_click=_cancel, args=[visitor, others], help=help)
     if jobs:
         st.caption(_queue_line(jobs))
     if _is_running(status):
-        # Redraws get in the way of the sliders, and the more jobs there are, the less each one gains between two.
+        # Redraws disturb the sliders. With more jobs each one advances more slowly, so fewer redraws are needed.
         browser.tick("job", min(0.3 + 0.1 * len(jobs), 3), remember=visitor.name if queue.kept(visitor.name) else "")
 
 
 def _state(link: Link[ExplorerResult], check: Check[Any], visitor: Visitor, status: Status | None) -> None:
-    """How the job stands, and the button that comes next."""
+    """Show the state of the job, and the button for the next step."""
 
     def start(rtol: float) -> None:
         visitor.by_button, visitor.cancelled = True, False
@@ -147,14 +149,14 @@ def _state(link: Link[ExplorerResult], check: Check[Any], visitor: Visitor, stat
 
     def cancel() -> None:
         _cancel(visitor, {check.job().key})
-        if rtol < check.usual:  # what is left of a refinement is the result that it started from, or a better one
+        if rtol < check.usual:  # a cancelled refinement leaves the result that it started from, or a better one
             link.change(**{check.option.name: None})
             link.follow_address()
 
     rtol = check.goal.rtol
     if status and _is_running(status):
-        lasting = " It goes on if you close the tab." if _is_kept(check, visitor) else ""
-        st.progress(min(status.progress, 1.0), f"{check.doing}, to {percent(rtol)}.{lasting}")
+        lasting = " It keeps running if you close the tab." if _is_kept(check, visitor) else ""
+        st.progress(min(status.progress, 1.0), f"{check.doing}, to an error of {percent(rtol)}.{lasting}")
         st.button("Cancel", on_click=cancel, help="Stop this job.")
     elif status and status.error:
         st.error(frame.literal(status.error))
@@ -162,12 +164,15 @@ def _state(link: Link[ExplorerResult], check: Check[Any], visitor: Visitor, stat
         st.caption(("The refinement was cancelled. " if visitor.cancelled else "") + check.verdict(check.found))
         reached = check.reached(check.found)
         if reached <= rtol and (finer := next((each for each in check.refinements if each < reached / 2), None)):
-            help = "Go on from the rounds so far. The job outlives this tab, and this link shows its result."
+            help = (
+                "Continue from the result so far. The job keeps running if you close this tab, "
+                "and this page's link will show its result."
+            )
             st.button(f"Refine to {percent(finer)}", on_click=start, args=[finer], help=help)
     else:
         st.caption(f"{check.name} was cancelled." if visitor.cancelled else check.idle)
         is_simulation = check is link.result.simulation
-        help = _SIMULATE if is_simulation else "Check the exact curve by Monte Carlo."
+        help = _SIMULATE if is_simulation else "Check the exact curve by Monte Carlo integration."
         st.button(
             check.button, type="primary" if is_simulation else "secondary", on_click=start, args=[rtol], help=help
         )
@@ -182,5 +187,5 @@ def _queue_line(jobs: list[tuple[bool, float | None, float]]) -> str:
 
 
 def _accuracy(rtol: float | None) -> str:
-    """A job that knows by itself when it is done has no accuracy to aim for."""
+    """Return the words for a job's target accuracy, or "" for a job that has none."""
     return f", to an error of {percent(rtol)}" if rtol else ""

@@ -18,18 +18,19 @@ def headline(result: ExplorerResult) -> None:
 
 
 def snrs(result: ExplorerResult) -> None:
-    by = result.observation
-    cells = [(_ticked(name, seen), text) for name, (text, seen) in _snrs(result, result.transition).items()]
-    frame.figures([(f"SNR in {by.years:g} yr", f"✓ if ≥ {by.threshold:g}"), *cells], "small snrs")
+    observation = result.observation
+    own_snrs = _snrs(result, result.transition)
+    cells = [(_ticked(name, is_detectable), text) for name, (text, is_detectable) in own_snrs.items()]
+    frame.figures([(f"SNR in {observation.years:g} yr", f"✓ if ≥ {observation.threshold:g}"), *cells], "small snrs")
 
 
 def comparison(result: ExplorerResult, title: str, rows: Sequence[Series]) -> None:
-    """The peaks and SNRs of several transitions, each with its name and colour."""
+    """Show a table of the peaks and SNRs of several transitions, each with its name and colour."""
     cells = [
         [
             series.style["name"],
             *(each.text(series.transition) for each in PEAK),
-            *(_ticked(text, seen) for text, seen in _snrs(result, series.transition).values()),
+            *(_ticked(text, is_detectable) for text, is_detectable in _snrs(result, series.transition).values()),
         ]
         for series in rows
     ]
@@ -39,33 +40,33 @@ def comparison(result: ExplorerResult, title: str, rows: Sequence[Series]) -> No
 def small_print(result: ExplorerResult) -> None:
     if result.shown == "theories":
         comparison(result, "Theory", result.view.beside())
-    by, marked = result.observation, result.continued or result.shown == "theories"
-    tail = "† This SNR comes mostly from the dotted part of the spectrum, which is only continued. " if marked else ""
-    loud = "".join(f" {text}" for text in result.loud_note)
-    own = f" Your curve: {by.own.convention}" if by.own else ""
+    observation, marked = result.observation, result.continued or result.shown == "theories"
+    tail = "† This SNR comes mostly from the dotted part of the spectrum, which is extrapolated. " if marked else ""
+    self_noise = "".join(f" {text}" for text in result.loud_note)
+    own = f" Your curve: {observation.own.convention}" if observation.own else ""
     frame.note(
-        f"{_in_other_terms(result.transition)}{tail}The signal-to-noise ratios are for {by.time}. "
-        f"{by.convention}{loud}{own}"
+        f"{_in_other_terms(result.transition)}{tail}The signal-to-noise ratios are for {observation.time}. "
+        f"{observation.convention}{self_noise}{own}"
     )
 
 
 def _in_other_terms(transition: Transition) -> str:
-    """Return sentences with the transition's values at the moments for which it was not given."""
-    found = {
+    """Return sentences with the transition's values at percolation and, if they were converted, at the collisions."""
+    at_percolation = {
         "T_p": transition.t_perc_gev and temperature(transition.t_perc_gev),
         "α": transition.alpha_perc and pretty(transition.alpha_perc),
         "R*H": pretty(transition.r_star_h),
         "T d(S₃/T)/dT": transition.beta_over_h_action and pretty(transition.beta_over_h_action),
     }
-    text = f"At percolation, {', '.join(f'{name} = {value}' for name, value in found.items() if value)}. "
-    speed, alpha = pretty(transition.beta_over_h), pretty(transition.alpha)
-    converted = f"Your values convert to β/H* = {speed} and α = {alpha} at the collisions. "
+    text = f"At percolation, {', '.join(f'{name} = {value}' for name, value in at_percolation.items() if value)}. "
+    beta_over_h, alpha = pretty(transition.beta_over_h), pretty(transition.alpha)
+    converted = f"Your values convert to β/H* = {beta_over_h} and α = {alpha} at the collisions. "
     return text if transition.values_at == COLLISION else converted + text
 
 
 def _snrs(result: ExplorerResult, transition: Transition) -> dict[str, tuple[str, bool]]:
-    """Each as text, and whether it reaches the threshold."""
-    found = {}
+    """Return each detector's SNR as text, and whether it reaches the threshold."""
+    snrs = {}
     for name, each in result.observation.detectors.items():
         snr = result.snr[name] if transition is result.transition else each.snr(transition.omega_h2)
         text = snr_text(snr, result.observation.threshold)
@@ -73,9 +74,9 @@ def _snrs(result: ExplorerResult, transition: Transition) -> dict[str, tuple[str
         text = (
             f"{text} †" if is_extrapolated(transition.continued_above_hz, each) and not text.startswith("<") else text
         )
-        found[name] = text, bool(snr >= result.observation.threshold)
-    return found
+        snrs[name] = text, bool(snr >= result.observation.threshold)
+    return snrs
 
 
-def _ticked(text: str, is_seen: bool) -> str:
-    return f"{text} ✓" if is_seen else text
+def _ticked(text: str, is_detectable: bool) -> str:
+    return f"{text} ✓" if is_detectable else text

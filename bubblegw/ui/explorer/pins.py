@@ -35,9 +35,9 @@ def draw(link: Link[ExplorerResult]) -> None:
             if place in link.given:
                 _row(link, place, number)
         if not free:
-            st.caption(f"{len(PINS)} pins is the limit.")
+            st.caption(f"At most {len(PINS)} spectra can be pinned. Remove one to pin another.")
         if any(place.name in link.given.files() for place in PINS):
-            st.caption("A link cannot hold a pin's uploaded table. The JSON export holds it.")
+            st.caption("A link cannot hold a pinned spectrum's uploaded table, but the JSON export includes it.")
 
 
 def _too_long(link: Link[ExplorerResult]) -> str:
@@ -76,7 +76,7 @@ def _pin(link: Link[ExplorerResult]) -> None:
 
 
 def _shown_again(link: Link[ExplorerResult], place: Place) -> dict[str, str | None]:
-    """A new pin is not hidden, even if the last one in its place was."""
+    """Return the change that makes a new pin visible, even if the previous pin in its place was hidden."""
     screen = link.result.screen
     return screen.changes({}, {key: False for key in screen.hidden if key.endswith(f"_{place.name}")})
 

@@ -67,12 +67,12 @@ _TIMES = {
 _MOMENTS = {name: name.capitalize() for name in VALUES_AT.names}
 _SLOPE = replace(
     SPEED,
-    label=r"Speed $\beta/H$",
+    label=SPEED.label.replace("H_*", "H"),
     help="β/H = T d(S₃/T)/dT, as most other codes give it. It is converted to β/H* at the collisions.",
 )
 _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in spectrum.CURVES} | {
     "NANOGrav": "NANOGrav signal",
-    "N_eff": "ΔN_eff bound",
+    "N_eff": "Dark-radiation bound",
 }
 
 
@@ -91,7 +91,7 @@ def bounce_slot(link: Link[ExplorerResult]) -> Slot:
 
 def draw(link: Link[ExplorerResult], bounce: Slot) -> None:
     frame.brand("Gravitational waves from bubble collisions, in an expanding Universe")
-    more = {_TABLE: "your model's own table; it opens on an example."}
+    more = {_TABLE: "The nucleation rate comes from your own table of S₃/T. An example is shown until you upload one."}
     settings.theory(link, partial(switches.choose_theory, link))
     settings.model(link, partial(_choose_model, link, bounce), more, partial(st.radio, horizontal=True))
     if not browser.is_narrow():
@@ -99,10 +99,10 @@ def draw(link: Link[ExplorerResult], bounce: Slot) -> None:
     if BOUNCE in link.given:
         with st.container():
             if link.given[BOUNCE].name == "example" and not bounce.refusal:
-                st.caption("Showing a made-up example, whose action falls and rises again.")
+                st.caption("This is a made-up example, whose action falls and rises again.")
         bounce.inputs()
         with st.container():
-            if not bounce.refusal:  # or they stand under the reason, on the page
+            if not bounce.refusal:  # otherwise they are drawn on the main page, under the reason
                 bounce.readings()
     section = controls.section("More settings", "settings")
     if section.open:
@@ -117,10 +117,12 @@ def sliders(link: Link[ExplorerResult]) -> None:
     converts = not why_not_convertible(given)
     with st.container(key="sliders"):
         if converts:
-            speed = R_STAR_H if R_STAR_H in given else _SLOPE if is_converted else SPEED
+            rate = R_STAR_H if R_STAR_H in given else _SLOPE if is_converted else SPEED
             names = {SPEED.name: "β/H" if is_converted else "β/H∗", R_STAR_H.name: "R∗H"}
-            _switched(link, "speed", speed, names, switches.give_speed_as)
-        settings.sliders(link, (*([] if converts else [SPEED]), *model_parameters(), *theory_parameters()))
+            _switched(link, "speed", rate, names, switches.give_speed_as)
+        else:
+            settings.sliders(link, [SPEED])
+        settings.sliders(link, (*model_parameters(), *theory_parameters()))
         for option in STRENGTHS:
             if option in given:
                 _switched(link, "strength", option, {ALPHA_STAR.name: "α∗", ALPHA.name: "α"}, switches.give_strength_as)
@@ -137,24 +139,26 @@ def sliders(link: Link[ExplorerResult]) -> None:
 
 
 def _switched(
-    link: Link[ExplorerResult], quantity: str, option: Number, names: Mapping[str, str], change: Callable[..., None]
+    link: Link[ExplorerResult], key: str, option: Number, names: Mapping[str, str], change: Callable[..., None]
 ) -> None:
-    """A slider with a switch between two ways to give its quantity."""
-    switch = partial(controls.segments, quantity, f"Give the {quantity} as", names, option.name, partial(change, link))
+    """Draw a slider with a switch between two ways to give its quantity. `key` names the switch."""
+    label = f"Give {' or '.join(names.values())}"
+    switch = partial(controls.segments, key, label, names, option.name, partial(change, link))
     controls.slider(link, option, switch)
-    controls.refusal(quantity)
+    controls.refusal(key)
 
 
 def _give_temperature_as(link: Link[ExplorerResult], name: str) -> None:
-    """The switch at the slider also leads back to the definitions that the page began with."""
+    """Give all values at percolation for T_p, and at the collisions, as the page does at first, for T_nuc."""
     switches.give_values_at(link, PERCOLATION if name == T_PERC.name else COLLISION)
 
 
 def _values_at(link: Link[ExplorerResult]) -> None:
     now, change = link.result.transition.values_at, partial(switches.give_values_at, link)
     help = (
-        "Most other codes give α and β/H = T d(S₃/T)/dT at percolation or at nucleation. Choose that moment, and then "
-        "type your numbers: they are converted. Choosing another moment keeps the transition as it is."
+        "Most other codes give α and β/H = T d(S₃/T)/dT at percolation or at nucleation. Choose which, and then type "
+        "your numbers: they are converted to values at the collisions. Changing this choice restates the numbers and "
+        "keeps the same transition."
     )
     controls.choice(VALUES_AT.name, VALUES_AT.label, _MOMENTS, now, change, help)
 
@@ -190,11 +194,12 @@ def _use_bounce(link: Link[ExplorerResult], draft: Draft) -> None:
     link.attach({BOUNCE.name: draft.file.content}, bounce="upload", columns=draft.columns, **changes, **whole)
     if not had_strength and not changes:
         link.notice(
-            "Your table has no column ΔV, so it does not fix the strength. Set yours: the slider has an example."
+            "Your table has no column ΔV, so it does not fix the strength. "
+            "The slider shows an example, which you should replace by your model's value."
         )
     if switch:
-        cause = "The table's ΔV makes α larger than 1, which is no weak transition"
-        link.notice(f"{cause}, so the theory is now {strong_theory(given).name}.")
+        cause = "The table's ΔV makes α larger than 1, which is not a weak transition"
+        link.notice(f"{cause}, so the page now uses theory = {strong_theory(given).name}.")
 
 
 def _transition(link: Link[ExplorerResult]) -> None:
@@ -205,12 +210,15 @@ def _transition(link: Link[ExplorerResult]) -> None:
             _values_at(link)
         ways = [time.name for time in times(given) if converts or time is not T_PERC]
         labels = {name: _TIMES[name] for name in ways if getattr(transition, f"{name}_gev")}
-        now, help = time_option(given).name, "Any one of them fixes the others."
-        controls.choice("time", "Give the time as", labels, now, partial(switches.give_time_as, link), help)
+        now, help = time_option(given).name, "Any one of these fixes when the transition happens, and so the others."
+        controls.choice("time", "Give the epoch as", labels, now, partial(switches.give_time_as, link), help)
     settings.fluid(link)
     settings.boxes(link, OF_TODAY)
     if not link.result.theory.takes_any_expansion:
-        st.caption("The equation of state and the vacuum's decay are not choices here: the energies fix the expansion.")
+        st.caption(
+            "In this theory the energy densities fix the expansion, "
+            "so you cannot choose the equation of state or the vacuum's decay."
+        )
         return
     if not W.unless(given):
         controls.box(link, W, partial(_change_w, link))
@@ -218,7 +226,7 @@ def _transition(link: Link[ExplorerResult]) -> None:
 
 
 def _change_w(link: Link[ExplorerResult], text: str) -> None:
-    """Away from radiation the time is given by H_nuc and the reheating temperature."""
+    """Change the equation of state. For w ≠ 1/3 the epoch is given by H_nuc and the reheating temperature."""
     transition, w = link.result.transition, text.strip() or None
     try:
         is_radiation = w is None or W.read(w) == RADIATION
@@ -237,7 +245,8 @@ def _change_w(link: Link[ExplorerResult], text: str) -> None:
             "t_reheat": as_typed(to_float(reheating)),
         }
         link.notice(
-            "Without radiation a temperature does not fix the expansion rate. Set H_nuc and the reheating temperature."
+            "Outside the radiation era a temperature does not fix the expansion rate. "
+            "Set the Hubble rate at nucleation and the reheating temperature."
         )
     settings.change_model(link, **changes)
 
@@ -248,7 +257,7 @@ def _methods(link: Link[ExplorerResult]) -> None:
         controls.switch(link, VEGAS)
     else:
         st.caption(
-            "The previews and Vegas rest on the paper's kernel, so only the theory for weak transitions has them."
+            "The previews and Vegas use the paper's integrals, so only the theory for weak transitions has them."
         )
     controls.box(link, JOB_SEED)
 

@@ -36,7 +36,7 @@ KEPT = (PINS, OWN_CURVE)
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
     missing = without_missing_upload(params, files, BOUNCE, COLUMNS, T_RATIO)
-    notices = [f"{notice} Its place is under Nucleation, at Bounce action." for notice in missing]
+    notices = [f"{notice} To do so, choose Bounce action under Nucleation." for notice in missing]
     notices += without_missing_upload(params, files, *OWN_CURVE)
     notices += without_missing_data(params, files)
     notices += _from_command_line(params)
@@ -55,7 +55,7 @@ def needed_options(given: Given) -> list[Option[Any]]:
     theory = named_theory(given)
     if not any(option in given for option in STRENGTHS):
         needed.append(ALPHA_STAR if theory.is_for_weak_transitions else ALPHA)
-    if given[W] != RADIATION:  # each of the two is put where it leaves room for the other
+    if given[W] != RADIATION:  # choose the examples of H_nuc and T_rh so that reheating comes after the transition
         hubble = given.get(H_NUC) or 1e4 * float(Plasma().hubble(given.get(T_REHEAT) or 10.0))
         examples = {H_NUC: hubble, T_REHEAT: float(Plasma().temperature_at_hubble(hubble / 1e4))}
         return needed + [replace(option, example=float(f"{x:.1g}")) for option, x in examples.items()]
@@ -67,20 +67,24 @@ def needed_options(given: Given) -> list[Option[Any]]:
 
 
 def _without_missing_tables(params: dict[str, str], files: Files) -> list[str]:
-    """Takes out the pins whose uploaded action is not at hand."""
+    """Remove the pins whose uploaded bounce table is missing, and return a notice for each."""
     notices = []
     for name in (place.name for place in PINS if place.name in params and place.name not in files):
         if (pinned := params_of(params[name])).get(BOUNCE.name) == "upload":
             del params[name]
             notices.append(
-                f"The pin {quoted(pinned.get('name', ''))} is left out: a link cannot hold its uploaded table."
+                f"The pinned spectrum {quoted(pinned.get('name', ''))} is left out, "
+                "because a link cannot hold its uploaded table."
             )
     return notices
 
 
 def _from_command_line(params: dict[str, str]) -> list[str]:
-    """The page shows every method at once, over all frequencies; a command chooses."""
-    notices = ["The page shows all frequencies, not only those in f."] if params.pop(F.name, None) else []
+    """Translate the options that only a command has, and return notices about those that are ignored.
+
+    A command chooses a method and its frequencies, whereas the page shows every method over all frequencies.
+    """
+    notices = ["The page ignores the option f, and shows all frequencies."] if params.pop(F.name, None) else []
     if METHOD.name in params:
         method = METHOD.read(params.pop(METHOD.name))
         if method in PREVIEWS:
@@ -89,5 +93,5 @@ def _from_command_line(params: dict[str, str]) -> list[str]:
             params.setdefault(VIEW.name, SIMULATION)
             params.update({SimulationCheck.option.name: params.pop(RTOL.name)} if RTOL.name in params else {})
         if method != "vegas" and params.pop(RTOL.name, ""):
-            notices.append("The page's exact curve has the default accuracy, not that of rtol.")
+            notices.append("The page ignores the link's rtol, and computes the exact curve to the default accuracy.")
     return notices

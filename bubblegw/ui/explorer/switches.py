@@ -1,4 +1,4 @@
-"""Changes that give the same transition in other words: α for α*, another time, definitions or theory."""
+"""Changes that restate the same transition: with α for α*, another temperature, other definitions or another theory."""
 
 from bubblegw.base.options import Number
 from bubblegw.collisions.options import ALPHA, ALPHA_STAR, STRENGTHS, THEORY, theory_parameters
@@ -25,7 +25,10 @@ def give_strength_as(link: Link[ExplorerResult], name: str) -> None:
 
 
 def give_time_as(link: Link[ExplorerResult], name: str) -> None:
-    """T_p goes with values at percolation, so choosing it restates the speed and the strength as well."""
+    """Give the epoch of the transition by another temperature, or by the Hubble rate.
+
+    T_p requires values at percolation, so choosing it restates β/H* and the strength as well.
+    """
     link.remembered.pop(_HAD_REHEATING, None)
     if name == T_PERC.name and link.result.transition.values_at != PERCOLATION:
         give_values_at(link, PERCOLATION, time=T_PERC)
@@ -40,7 +43,10 @@ def give_speed_as(link: Link[ExplorerResult], name: str) -> None:
 def give_values_at(
     link: Link[ExplorerResult], moment: str, by_separation: bool = False, time: Number | None = None
 ) -> None:
-    """Give the same transition by its values at another moment. T_nuc and T_p give way to that moment's own."""
+    """Give the same transition by its values at nucleation, percolation or the collisions.
+
+    If the link has T_nuc or T_p, it gets T_p for percolation and T_nuc otherwise.
+    """
     before = link.result.transition
     if not time and (T_NUC in link.given or T_PERC in link.given):
         time = T_PERC if moment == PERCOLATION else T_NUC
@@ -60,13 +66,17 @@ def give_values_at(
 
 
 def leave_other_definitions(link: Link[ExplorerResult]) -> None:
-    """Before a change to a history for which other codes' values cannot be converted."""
+    """Give the values at the collisions, before a change to a history for which others cannot be converted."""
     if link.result.transition.values_at != COLLISION:
         give_values_at(link, COLLISION)
 
 
 def choose_theory(link: Link[ExplorerResult], name: str) -> None:
-    """Where α may be large, the strength is given as α. T_rh comes back with a theory that has it."""
+    """Change the theory, and keep the transition.
+
+    A theory that allows a large α gets the strength as α. A T_rh that was given earlier is restored in a theory that
+    reheats.
+    """
     before, other = link.result, THEORIES[name]
     changes = left_out(T_REHEAT, *theory_parameters()) | before.restated(other).text()
     has_no_plasma = other.reheats and before.given.get(ALPHA_STAR) == 1 and bool(before.transition.t_star_gev)
@@ -80,4 +90,4 @@ def choose_theory(link: Link[ExplorerResult], name: str) -> None:
     elif other.reheats and link.remembered.pop(_HAD_REHEATING, False) and any(time in link.given for time in TIMES):
         give_time_as(link, T_REHEAT.name)
     if has_no_plasma:
-        link.notice(f"α is now {_NEARLY_ALL:g}: at α* = 1 there would be no plasma, and so no temperature.")
+        link.notice(f"α is now {_NEARLY_ALL:g}, because at α* = 1 there would be no plasma, and so no temperature.")

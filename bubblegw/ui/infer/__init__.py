@@ -1,4 +1,4 @@
-"""The page Infer: what pulsar arrays say of a transition, and what a future detector would."""
+"""The Infer page: what pulsar arrays say about a transition, and what a future detector would measure."""
 
 from functools import partial
 from typing import Any
@@ -33,7 +33,7 @@ def page() -> None:
 
 
 def _switch(link: Link[Any], view: str) -> None:
-    """Each view comes back as it was left."""
+    """Switch to the other view, and restore the options with which it was left."""
     link.remembered[PULSARS if view == FORECAST else FORECAST] = link.given
     earlier = link.remembered.pop(view, None)
     link.open(earlier.text() if earlier else {"view": view}, earlier.files() if earlier else {})

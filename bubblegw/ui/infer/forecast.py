@@ -1,4 +1,4 @@
-"""The view Forecast, for the Explorer's transition."""
+"""The Infer page's view Forecast, which shows how well a detector would measure the Explorer's transition."""
 
 import streamlit as st
 
@@ -13,7 +13,7 @@ from bubblegw.today.options import OF_TODAY, SPEEDS, point_options
 from bubblegw.today.source_options import KAPPA, V_WALL
 from bubblegw.ui import binding, controls, frame, settings
 from bubblegw.ui.binding import action
-from bubblegw.ui.infer.pulsars import in_symbols, symbols, without_units
+from bubblegw.ui.infer.pulsars import in_symbols, widget_labels, without_units
 from bubblegw.ui.link import Link, go_to
 from bubblegw.ui.plot import plot
 
@@ -28,14 +28,15 @@ def follow_the_explorer(link: Link[ForecastResult]) -> None:
     link.remembered[_FOLLOWED] = physics
     if BOUNCE in physics and not explorer.result.exponential:
         link.notice(
-            "The Explorer's bounce action is too slow for the exponential model, so this is another transition."
+            "The Explorer's bounce action gives a transition that is too slow for the exponential model, "
+            "so this forecast is for a different transition."
         )
         return
     given = (explorer.result.exponential.given if BOUNCE in physics else physics).only(point_options())
     kept = link.given.only((FORECAST_DETECTOR, YEARS)) | explorer.given.only((YEARS,))
-    blame = "The Explorer's transition has no forecast, so this is another one. "
+    blame = "No forecast can be made for the Explorer's transition, so this one is for a different transition. "
     if link.open({**given.text(), **kept.text(), "view": FORECAST}, {}, blame) and BOUNCE in physics:
-        link.notice("The exponential model with the same β/H*, α and T* stands in for the Explorer's bounce action.")
+        link.notice("The exponential model with the same β/H*, α and T* is used in place of the bounce action.")
 
 
 def sidebar(link: Link[ForecastResult]) -> None:
@@ -45,15 +46,14 @@ def sidebar(link: Link[ForecastResult]) -> None:
     free = list(link.given.get(FREE) or ())
     offered = [name for name in USUAL_RANGES if name in (*link.params, *free)]
     chosen = binding.bound("measured", free, lambda names: link.change(free=",".join(names), zoom=None))
-    st.multiselect(
-        FREE.label, offered, free, symbols(link).__getitem__, help=FREE.help.partition(",")[0] + ".", **chosen
-    )
+    help = "The parameters that the detector is to measure."
+    st.multiselect(FREE.label, offered, free, widget_labels(link).__getitem__, help=help, **chosen)
     controls.refusal("measured")
     with st.container(key="sliders"):
         settings.sliders(link, (*SPEEDS, *model_parameters(), *theory_parameters(), *OF_TODAY, V_WALL))
     if KAPPA in link.given:
         controls.box(link, KAPPA)
-    help = "There you can change its theory, its nucleation and its walls. This view then follows."
+    help = "In the Explorer you can change the theory, the nucleation model and the walls. The forecast then follows."
     transition = link.given.only((*point_options(), YEARS)).text()
     st.button("Open it in the Explorer", help=help, on_click=action(go_to, frame.EXPLORER, transition, {}))
 
@@ -67,7 +67,7 @@ def results(link: Link[ForecastResult]) -> None:
         )
         for name, sigma in forecast.sigma_ln.items()
     ]
-    snr = f"SNR in {forecast.detector}, with its own variance", pretty(forecast.snr_with_own_variance)
+    snr = f"SNR in {forecast.detector}, with the signal's self-noise", pretty(forecast.snr_with_own_variance)
     frame.figures([*errors, snr], "posterior")
     for place, (title, chart) in zip(st.columns(len(charts)), charts.items(), strict=True):
         with place:
@@ -75,7 +75,7 @@ def results(link: Link[ForecastResult]) -> None:
                 link,
                 chart,
                 f"forecast {title}",
-                f"{title} of the forecast. The figures above give the errors.",
+                f"{title} of the forecast. The numbers above give the errors.",
                 short=True,
             )
     with st.container():
@@ -90,11 +90,11 @@ def results(link: Link[ForecastResult]) -> None:
     ]
     with st.container():
         if rows:
-            frame.table(["Other theory", "2Δln L of its best fit", "Told apart?"], rows)
+            frame.table(["Other theory", "2Δln L of its best fit", "Distinguishable?"], rows)
     names = [name for name, _ in errors]
     with st.container():
         if len(names) > 1 and None not in forecast.sigma_ln.values():
             cells = ([f"{x:+.3f}".replace("-", "−") for x in row] for row in forecast.correlation)
             frame.table(["Correlation", *names], ([name, *row] for name, row in zip(names, cells, strict=True)))
-    apart = f"Errors are one σ. Two theories can be told apart above 2Δln L = {TOLD_APART:g}."
+    apart = f"Errors are 1σ. Two theories count as distinguishable if 2Δln L is above {TOLD_APART:g}."
     frame.note(" ".join([f"{link.result.parameters()}.", apart, *forecast.notes]))

@@ -1,4 +1,4 @@
-"""The view Pulsar timing."""
+"""The Infer page's view Pulsar timing, which shows the posterior from a pulsar array's free spectrum."""
 
 import re
 from contextlib import suppress
@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from bubblegw.base.checks import as_typed, quoted
-from bubblegw.charts.labels import as_text
+from bubblegw.charts.labels import as_text, for_widget
 from bubblegw.charts.numbers import pretty
 from bubblegw.collisions.choice import WEAK_UP_TO
 from bubblegw.collisions.options import ALPHA, model_parameters, theory_parameters
@@ -24,21 +24,29 @@ from bubblegw.today.options import OF_TODAY, SPEEDS, point_options
 from bubblegw.today.source_options import FRICTION, KAPPA, V_WALL
 from bubblegw.ui import binding, controls, frame, settings
 from bubblegw.ui.binding import action
-from bubblegw.ui.frame import literal
 from bubblegw.ui.link import FOR_SLOW_WALLS, Link, go_to, left_out
 from bubblegw.ui.plot import plot
 from bubblegw.ui.typed import plain_text
+from bubblegw.ui.uploads import say_in_use
 from bubblegw.ui.waiting import wait_for
 
 _PLOT, _UPLOADER, _REFUSED = "posterior plot", "pulsar data", "refused pulsar data"
 _BEFORE_WEAK = "before the weak theory"
 _WHOLE_PLOTS = {"zoom": None, ACROSS.name: None, UP.name: None}
-_FREE_HELP = "Each gets a log-uniform prior. Two are quick; with more, or with binaries, the job queue samples them."
+_FREE_HELP = (
+    "Each free parameter gets a log-uniform prior. The posterior of one or two is computed at once. "
+    "With more, or with black-hole binaries, the job queue samples it, which takes longer."
+)
 
 
 def symbols(link: Link[Any]) -> dict[str, str]:
     """Return each parameter's symbol as plain text, with its unit."""
     return {name: as_text(title) for name, title in link.result.titles.items()}
+
+
+def widget_labels(link: Link[Any]) -> dict[str, str]:
+    """Return the `symbols` in the form that lists and boxes can show."""
+    return {name: for_widget(symbol) for name, symbol in symbols(link).items()}
 
 
 def without_units(link: Link[Any]) -> dict[str, str]:
@@ -50,7 +58,7 @@ def sidebar(link: Link[PosteriorResult]) -> None:
     settings.theory(link, partial(_choose_theory, link))
     free = [prior.name for prior in link.given[PRIORS]]
     chosen = binding.bound("free parameters", free, partial(_choose_free, link))
-    st.multiselect(PRIORS.label, USUAL_RANGES, free, symbols(link).__getitem__, help=_FREE_HELP, **chosen)
+    st.multiselect(PRIORS.label, USUAL_RANGES, free, widget_labels(link).__getitem__, help=_FREE_HELP, **chosen)
     controls.refusal("free parameters")
     for prior in link.given[PRIORS]:
         _prior(link, prior)
@@ -88,14 +96,18 @@ def _prior(link: Link[PosteriorResult], prior: LogUniform) -> None:
     with st.container(horizontal=True, wrap=False):
         for end, (key, word, value) in enumerate(zip(keys, ("from", "to"), (prior.low, prior.high), strict=True)):
             now = as_typed(value)
-            st.text_input(f"{symbols(link)[prior.name]} {word}", now, **binding.bound(key, now, partial(change, end)))
+            label = f"{widget_labels(link)[prior.name]} {word}"
+            st.text_input(label, now, **binding.bound(key, now, partial(change, end)))
     controls.refusal(*keys)
 
 
 def _choose_free(link: Link[PosteriorResult], names: list[str]) -> None:
-    """A new parameter replaces the other ways to say the same. One that is taken out is fixed at its best fit."""
+    """Change the free parameters.
+
+    A new one replaces the other ways to give the same quantity. One that is removed is fixed at its best fit.
+    """
     priors, changes = {prior.name: prior for prior in link.given[PRIORS]}, dict[str, str | None](_WHOLE_PLOTS)
-    with suppress(Pending):  # then the page's example stands in
+    with suppress(Pending):  # without a best fit, the page's example is used
         changes |= {name: f"{link.result.posterior.best_fit[name]:.3g}" for name in priors if name not in names}
     for new in [name for name in names if name not in priors]:
         ways = ways_to_give(new)
@@ -112,27 +124,34 @@ def _choose_free(link: Link[PosteriorResult], names: list[str]) -> None:
 
 
 def _choose_theory(link: Link[PosteriorResult], name: str) -> None:
-    """The theory for weak transitions does not reheat, and fails for α above 1. What it changes comes back after it."""
-    changes, told, before = left_out(*theory_parameters()), [], link.params
+    """Change the theory, and adjust the parameters that do not suit it.
+
+    The theory for weak transitions does not reheat, and fails for α above 1. The adjustments for it are undone when the
+    user chooses another theory.
+    """
+    changes, notices, before = left_out(*theory_parameters()), [], link.params
     for key, (earlier, later) in link.remembered.pop(_BEFORE_WEAK, {}).items():
         changes |= {key: earlier} | _WHOLE_PLOTS if before.get(key) == later else {}
-    if "t_reheat" in changes and "t_star" not in changes:  # T* has been moved since
+    if "t_reheat" in changes and "t_star" not in changes:  # the user has changed T* in the meantime
         del changes["t_reheat"]
     if not THEORIES[name].reheats and "t_reheat" in (*link.result.names, *link.params):
         changes |= _WHOLE_PLOTS | {"free": link.params["free"].replace("t_reheat", "t_star")}
         changes |= {"t_reheat": None, "t_star": link.params.get("t_reheat")}
-        told.append("A weak transition does not reheat, so T* takes the place of T_rh.")
+        notices.append("A weak transition does not reheat, so T* is used in place of the reheating temperature.")
     if THEORIES[name].is_for_weak_transitions and (link.given.get(ALPHA) or 0) > WEAK_UP_TO:
         changes[ALPHA.name] = as_typed(WEAK_UP_TO)
-        told.append("α is now 1, above which this theory fails.")
-    if link.accepts(**changes, theory=name) and told:
+        notices.append("α is now 1, because this theory fails for stronger transitions.")
+    if link.accepts(**changes, theory=name) and notices:
         changed = (key for key in ("free", "t_reheat", "t_star", ALPHA.name) if before.get(key) != link.params.get(key))
         link.remembered[_BEFORE_WEAK] = {key: (before.get(key), link.params.get(key)) for key in changed}
-        link.notice(" ".join(told))
+        link.notice(" ".join(notices))
 
 
 def _data(link: Link[PosteriorResult]) -> None:
-    """The uploader is emptied at once, and a line says which data are in use."""
+    """Draw the uploader for pulsar data, and a line that says which data are in use.
+
+    The uploader itself is emptied as soon as its file has been read.
+    """
 
     def use(content: bytes, name: str, folder: str | None = None) -> None:
         link.forget_messages()
@@ -164,27 +183,29 @@ def _data(link: Link[PosteriorResult]) -> None:
             source = (
                 quoted(name) if checksum == chosen.data.description["sha256"] else "the file that came with this view"
             )
-            st.caption(literal(f"In use: {source}. It is not part of the link. The JSON export holds it."))
+            say_in_use(source)
             st.button("Remove my data", on_click=action(partial(link.change, **left_out(*OF_DATA))))
 
 
 def results(link: Link[PosteriorResult]) -> None:
     result = link.result
     posterior, charts = result.posterior, result.charts()
-    found = [(symbols(link)[prior.name], _interval(posterior, prior.name)) for prior in result.hypothesis.free]
-    frame.figures([*found, ("ln Bayes factor over binaries", _signed(posterior.log_bayes_factor))], "posterior")
+    intervals = [(symbols(link)[prior.name], _interval(posterior, prior.name)) for prior in result.hypothesis.free]
+    frame.figures(
+        [*intervals, ("ln Bayes factor against binaries alone", _signed(posterior.log_bayes_factor))], "posterior"
+    )
     left, right = st.columns(2)
     with left:
-        about = "The posterior's 68% and 95% regions, with the marginals. The figures above give its intervals."
+        about = "The posterior's 68% and 95% regions, with the marginals. The numbers above give its intervals."
         plot(link, charts["Posterior"], _PLOT, about, short=True, on_click=partial(_open_click, link))
     with right:
         plot(link, charts["Best fit"], "best fit plot", "The best-fitting spectrum over the data.", short=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         for axis, now in zip((ACROSS, UP), result.axes, strict=False) if len(result.names) > 2 else ():
-            labels = {name: symbols(link)[name] for name in result.names}
+            labels = {name: widget_labels(link)[name] for name in result.names}
             choose = partial(_choose_axis, link, axis.name)
             controls.choice(f"axis {axis.name}", axis.label, labels, now, choose, axis.help)
-        st.caption("Click on the posterior to open that point in the Explorer. Intervals hold 90%.")
+        st.caption("Click on the posterior to open that point in the Explorer. The ranges are 90% credible intervals.")
     _evidences(link)
     with st.container():
         frame.tell(in_symbols(link, text) for text in posterior.warnings)
@@ -196,7 +217,7 @@ def in_symbols(link: Link[Any], text: str) -> str:
     """Return a message with the parameters' symbols in place of their names."""
     plain = without_units(link)
     pattern = rf"\b({'|'.join(USUAL_RANGES)})\b(\^?)"
-    return re.sub(pattern, lambda found: f"({plain[found[1]]})^" if found[2] else plain[found[1]], text)
+    return re.sub(pattern, lambda match: f"({plain[match[1]]})^" if match[2] else plain[match[1]], text)
 
 
 def _signed(value: float) -> str:
@@ -211,8 +232,8 @@ def _interval(posterior: Posterior, name: str) -> str:
 def _evidences(link: Link[PosteriorResult]) -> None:
     result, rows = link.result, []
     free = [prior.name for prior in result.hypothesis.free]
-    found = result.in_each_theory()
-    for name, each in found.items():
+    posteriors = result.in_each_theory()
+    for name, each in posteriors.items():
         cells = ["…"] * (len(free) + 2)
         if isinstance(each, Posterior):
             evidence = f"{each.log_evidence:.2f} ± {max(each.log_evidence_error, 0.01):.2f}".replace("-", "−")
@@ -220,7 +241,7 @@ def _evidences(link: Link[PosteriorResult]) -> None:
         rows.append([THEORIES[name].label, *cells])
     frame.table(["Theory", "ln Bayes factor", "ln evidence", *map(symbols(link).__getitem__, free)], rows)
     with st.container():
-        waiting = [each for each in found.values() if isinstance(each, Pending)]
+        waiting = [each for each in posteriors.values() if isinstance(each, Pending)]
         wait_for([each.job for each in waiting], waiting[0].what if waiting else "")
 
 

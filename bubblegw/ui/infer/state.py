@@ -1,4 +1,4 @@
-"""The link of the page Infer, which is that of a posterior or of a forecast, and how a partial one is filled in."""
+"""The link of the Infer page, which describes a posterior or a forecast, and how a partial link is filled in."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,7 +14,8 @@ from bubblegw.today.source_options import ALL, KAPPA, V_WALL, WHICH_SOURCES
 from bubblegw.ui.explorer.state import needed_options
 from bubblegw.ui.link import added_parameters, fill_in
 
-SPEED, TEMPERATURE, WEAK = 10.0, 0.2, 1.0  # fixed values to start from, which suit the pulsar arrays' signal
+# The first values of parameters that are not free. They suit the pulsar arrays' signal.
+_BETA_OVER_H, _TEMPERATURE_GEV, _ALPHA = 10.0, 0.2, 1.0
 
 
 def _is_forecast(params: Params) -> bool:
@@ -44,7 +45,11 @@ def complete(params: dict[str, str], files: Files) -> list[str]:
     if V_WALL.name in free:
         given = given.plus({WHICH_SOURCES: given.get(WHICH_SOURCES) or ALL})
     time = option_of("t_reheat" if named_theory(given).reheats else "t_star")
-    examples = {SPEEDS: (option_of(SPEEDS[0]), SPEED), STRENGTHS: (ALPHA, WEAK), TIMES: (time, TEMPERATURE)}
+    examples = {
+        SPEEDS: (option_of(SPEEDS[0]), _BETA_OVER_H),
+        STRENGTHS: (ALPHA, _ALPHA),
+        TIMES: (time, _TEMPERATURE_GEV),
+    }
     needed = [
         replace(o, example=x) for ways, (o, x) in examples.items() if {*ways}.isdisjoint([*free, *given.keywords()])
     ]

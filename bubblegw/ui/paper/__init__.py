@@ -1,4 +1,4 @@
-"""The Paper page: the data figures of arXiv:2509.16073 computed afresh, and its printed numbers beside ours."""
+"""The Paper page: the data figures of arXiv:2509.16073 recomputed, and its printed numbers beside bubblegw's."""
 
 import streamlit as st
 
@@ -10,7 +10,7 @@ from bubblegw.ui.paper import comparison
 from bubblegw.ui.paper.figures import FIGURES
 from bubblegw.ui.paper.state import PaperChoices, complete
 
-_TABLE = "The printed numbers beside ours"
+_TABLE = "The printed numbers, recomputed"
 
 
 def page() -> None:
@@ -20,9 +20,9 @@ def page() -> None:
         _sidebar(link)
     link.report()
     st.markdown(
-        "The data figures of M. Yamada, [arXiv:2509.16073](https://arxiv.org/abs/2509.16073), computed afresh from "
-        "its integrals, for the radiation era and a constant vacuum energy. The physics is the paper's. This page is "
-        "independent work, which its author has neither written nor endorsed."
+        "The data figures of M. Yamada, [arXiv:2509.16073](https://arxiv.org/abs/2509.16073), are recomputed here "
+        "from its integrals, for the radiation era and a constant vacuum energy. The physics is the paper's. "
+        "This page is independent work, which its author has neither written nor endorsed."
     )
     for number, (title, draw) in FIGURES.items():
         st.subheader(f"Fig. {number} · {title}", anchor=f"figure-{number}")
@@ -32,7 +32,7 @@ def page() -> None:
 
 
 def _sidebar(link: Link[PaperChoices]) -> None:
-    frame.brand("The paper's figures, computed afresh")
+    frame.brand("The paper's figures, recomputed")
     entries = {f"figure-{number}": title for number, (title, _) in FIGURES.items()} | {"numbers": _TABLE}
     anchors = "".join(f'<a href="#{anchor}">{title}</a>' for anchor, title in entries.items())
     st.html(f'<nav class="contents" aria-label="Contents">{anchors}</nav>')
@@ -42,4 +42,4 @@ def _sidebar(link: Link[PaperChoices]) -> None:
         disabled=link.given == Given().with_defaults(PaperChoices.options()),
         help="Undo the changes to every figure.",
     )
-    st.caption("The numbers in the boxes can be changed, and the page's address keeps them.")
+    st.caption("You can change the numbers in the boxes. The page's address records them.")

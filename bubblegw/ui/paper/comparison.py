@@ -1,4 +1,4 @@
-"""The table of the paper's printed numbers beside ours."""
+"""The table of the paper's printed numbers beside bubblegw's."""
 
 from html import escape
 
@@ -12,10 +12,10 @@ def draw() -> None:
     numbers = [number for topic in topics.values() for number in topic]
     st.markdown(
         f"{sum(number.agrees for number in numbers)} of these {len(numbers)} numbers agree to the last printed digit. "
-        "The others concern approximations and conversions, and each row says how we read the difference. "
-        "The paper's full integrals, on which all of bubblegw rests, stand as printed."
+        "The others concern approximations and conversions, and a remark explains each difference. "
+        "The paper's full integrals, on which all of bubblegw rests, are correct as printed."
     )
-    head = "".join(f'<th scope="col">{title}</th>' for title in ("Quantity", "Paper", "Ours", "Remark"))
+    head = "".join(f'<th scope="col">{title}</th>' for title in ("Quantity", "Paper", "bubblegw", "Remark"))
     body = "".join(
         f'<tbody><tr><th colspan="4" scope="rowgroup">{escape(topic)}</th></tr>{"".join(map(_row, rows))}</tbody>'
         for topic, rows in topics.items()

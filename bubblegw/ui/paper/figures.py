@@ -1,4 +1,4 @@
-"""The six figures, each with its words, its parameters and its links into the Explorer."""
+"""The six figures, each with its explanation, its parameters and its links into the Explorer."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -61,16 +61,16 @@ def _links(name: str, lead: str, targets: Mapping[float, Given], **more: str) ->
 
 def _delta_times(link: Link[PaperChoices]) -> None:
     st.markdown(
-        r"If all bubbles appear at one instant, they meet a conformal time $3/\tilde\beta$ later. "
+        r"If all bubbles appear at one instant, they collide a conformal time $3/\tilde\beta$ later. "
         r"So however early that instant is, $\beta/H_*$ stays above 3."
     )
-    chart = _plot(link, "fig4", paper.delta_times(link.result.tau_nuc), "Collision time by nucleation time.")
+    chart = _plot(link, "fig4", paper.delta_times(link.result.tau_nuc), "Collision time against nucleation time.")
     _export(link, 4, {"": chart}, TAU_NUC)
 
 
 def _delta_spectra(link: Link[PaperChoices]) -> None:
     st.markdown(
-        r"With $(H_*/\beta)^2$ taken out, the time of nucleation hardly moves the spectrum. "
+        r"Once the factor $(H_*/\beta)^2$ is taken out, the spectrum hardly depends on the nucleation time. "
         "Correlations within one bubble give most of it, and those between two bubbles the rest. "
         "The grey lines are the one-bubble limits without expansion."
     )
@@ -83,8 +83,9 @@ def _delta_spectra(link: Link[PaperChoices]) -> None:
 
 def _amplitudes(link: Link[PaperChoices]) -> None:
     st.markdown(
-        "The one-bubble term on either side of the peak. The limits in $k$ follow it at every speed; "
-        "their expansion around Minkowski space, to next-to-leading order (NLO), needs a fast transition."
+        "The panels show the one-bubble term below and above the peak. Its limits for small and large $k$ follow it "
+        r"at every $\beta/H_*$. Their expansion around Minkowski space, to next-to-leading order (NLO), holds only for "
+        "a fast transition."
     )
     _boxes(link, K_SMALL, K_LARGE)
     left, right = st.columns(2)
@@ -97,18 +98,19 @@ def _amplitudes(link: Link[PaperChoices]) -> None:
 
 def _exponential_times(link: Link[PaperChoices]) -> None:
     st.markdown(
-        r"A rate $\tilde\Gamma_0 e^{\tilde\beta'\tau}$ that starts low has time to grow, and $\tilde\beta'$ sets the "
-        r"pace. One that starts high ends the transition while still nearly constant, and $\beta/H_*$ settles at 4."
+        r"If the nucleation rate $\tilde\Gamma_0 e^{\tilde\beta'\tau}$ starts low, it has time to grow, and "
+        r"$\tilde\beta'$ sets the duration of the transition. If it starts high, the transition ends while the rate is "
+        r"still nearly constant, and $\beta/H_*$ approaches 4."
     )
     chart = paper.exponential_times(link.result.gamma_0)
-    chart = _plot(link, "fig7", chart, "Collision time and speed by initial rate.")
+    chart = _plot(link, "fig7", chart, "Collision time and transition rate against the initial nucleation rate.")
     _export(link, 7, {"": chart}, GAMMA_0)
 
 
 def _exponential_spectra(link: Link[PaperChoices]) -> None:
     st.markdown(
-        "Rates that are many powers of ten apart give much the same spectrum. "
-        "The expansion pulls it away from the one-bubble Minkowski limits, but only by a modest factor."
+        "Initial rates that differ by many orders of magnitude give nearly the same spectrum. "
+        "The cosmic expansion moves it away from the one-bubble Minkowski limits, but only by a modest factor."
     )
     _boxes(link, GAMMA_0)
     rates = link.result.gamma_0
@@ -120,8 +122,9 @@ def _exponential_spectra(link: Link[PaperChoices]) -> None:
 
 def _today(link: Link[PaperChoices]) -> None:
     st.markdown(
-        r"The delta model over the detectors' sensitivities. A slower transition is louder and lower in pitch, but "
-        r"since $\beta/H_*$ cannot fall below 3, no peak rises above the dotted line."
+        "The spectra of the delta model are drawn over the detectors' sensitivities. A slower transition gives a "
+        "stronger signal at a lower frequency. "
+        r"Since $\beta/H_*$ cannot fall below 3, no peak rises above the dotted line."
     )
     _boxes(link, EXCESS, H_NUCS, STRENGTH, PLASMA)
     result = link.result
@@ -135,7 +138,7 @@ def _today(link: Link[PaperChoices]) -> None:
     _export(link, 9, {"": chart}, EXCESS, H_NUCS, STRENGTH, PLASMA)
 
 
-# By the paper's numbers; its first three figures are sketches.
+# The keys are the paper's figure numbers. Its first three figures are sketches.
 FIGURES: dict[int, tuple[str, Callable[[Link[PaperChoices]], None]]] = {
     4: ("Delta nucleation: timing", _delta_times),
     5: ("Delta nucleation: spectra", _delta_spectra),

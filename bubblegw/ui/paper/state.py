@@ -22,7 +22,7 @@ def _curves(label: str, each: Range, default: tuple[float, ...], most: int = len
 
 TAU_NUC = _curves(
     r"Nucleation times $\tilde\beta\tau_\mathrm{nuc}$",
-    Range("tau_nuc", 1e-4, 1e6, "it is β̃τ_nuc, and the spectrum hardly changes beyond these"),
+    Range("tau_nuc", 1e-4, 1e6, "it is β̃τ_nuc, and the spectrum hardly changes outside this range"),
     (0.1, 0.5, 1.0, 2.0, 10.0),
 )
 K_SMALL = Number(
@@ -49,7 +49,7 @@ GAMMA_0 = _curves(
     (1e-15, 1e-11, 1e-7, 10.0),
 )
 EXCESS = _curves(
-    r"Speeds $\beta/H_* - 3$",
+    r"Transition rates $\beta/H_* - 3$",
     Range("excess", 1e-4, 1e6, "it is β/H* − 3, and the figure reaches no further"),
     (0.01, 0.1, 1.0, 10.0, 100.0),
 )
@@ -60,7 +60,7 @@ PLASMA = replace(
     label="Plasma $g_*$",
     default=100.0,
     unset="",
-    help="Relativistic degrees of freedom. The paper scales its formulas to 100.",
+    help="The number of relativistic degrees of freedom. The paper scales its formulas to 100.",
 )
 
 
