@@ -1,1 +1,1 @@
-"""Everything that makes the shape Δ(k) of the collisions' spectrum: theories, integrals, tables and simulation."""
+"""Everything that computes the spectral shape Δ(k) of the collisions: theories, integrals, tables and simulation."""

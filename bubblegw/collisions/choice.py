@@ -1,4 +1,4 @@
-"""Which theory is meant where none is named: the paper's up to α = 1, and a strong one above. Only this file knows."""
+"""The one place that chooses the default theory: `paper` up to α = 1, and a theory of strong transitions above."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -33,18 +33,21 @@ WEAK_UP_TO = 1.0  # the α at which the vacuum energy takes over the expansion
 
 
 def chosen_by_alpha(theory: str) -> str:
-    """Return the warning that α has chosen this theory."""
-    cause = "α is above 1, where the paper's theory fails"
-    return f"{cause}, so the theory is {theory}. To choose for yourself, name a theory."
+    """Return the warning that this theory was chosen because α is above 1."""
+    cause = "α is above 1, where theory = paper is not valid"
+    return f"{cause}, so theory = {theory} is used. To choose for yourself, name a theory."
 
 
 def chosen_by_alpha_in_brief(theory: str) -> str:
-    return f"α above 1: the theory is {theory}"
+    return f"α above 1: theory = {theory} is used"
 
 
 @dataclass(frozen=True, eq=False)
 class TheoryChoice:
-    """A theory for those transitions where `rows` is true. It is `by_default` if only their strength chose it."""
+    """The theory chosen for the transitions where `rows` is true.
+
+    `by_default` is true if the user named no theory, and α above 1 decided.
+    """
 
     theory: Theory
     rows: Any = True
@@ -70,7 +73,10 @@ def choose_theory(given: Given, if_strong: Theory = ENVELOPE) -> TheoryChoice:
 
 
 def _is_too_strong(given: Given) -> Any:
-    """Return for each transition whether α is above 1, with no theory named and no option that is the paper's own."""
+    """Return for each transition whether α is above 1.
+
+    It returns False if a theory is named, or if an option is given that only `paper` supports.
+    """
     needs_paper = given[W] != RADIATION or given[VACUUM_DECAY] or given[METHOD] not in ENVELOPE.methods
     if THEORY in given or needs_paper or isinstance(given[MODEL], History):
         return False
@@ -78,7 +84,7 @@ def _is_too_strong(given: Given) -> Any:
         return _vacuum_takes_over(action(given), plasma(given), given[T_RATIO])
     if ALPHA_STAR not in given:
         return ALPHA in given and given[ALPHA] > WEAK_UP_TO
-    has_plasma = not given.keywords().keys().isdisjoint({"t_nuc", "t_star"})  # at α* = 1 only the paper has one
+    has_plasma = not given.keywords().keys().isdisjoint({"t_nuc", "t_star"})  # only `paper` has a plasma at α* = 1
     return (given[ALPHA_STAR] > vacuum_share(WEAK_UP_TO)) & ((given[ALPHA_STAR] < 1) | (not has_plasma))
 
 

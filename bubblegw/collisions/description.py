@@ -1,4 +1,4 @@
-"""What Δ(k) depends on, as one typed value. `describe_shape` makes it from the options, once, at the edge."""
+"""Everything that Δ(k) depends on, as one typed value, which `describe_shape` makes from the user's options."""
 
 import math
 from collections.abc import Mapping
@@ -42,7 +42,10 @@ class Bounce:
 
 @dataclass(frozen=True)
 class ShapeDescription:
-    """Equal descriptions have the same Δ. `beta_over_h` and `alpha` are None where the history needs none."""
+    """Everything that Δ(k) depends on, so that equal descriptions have the same Δ.
+
+    `beta_over_h` and `alpha` are None where the history does not need them.
+    """
 
     theory: Theory
     nucleation: Family | Bounce | History
@@ -71,11 +74,14 @@ def describe_theory(given: Given) -> Theory:
 
 
 def describe_shape(given: Given, by_default: bool = False) -> ShapeDescription:
-    """Return the description of checked options that name their theory, which α may have chosen `by_default`."""
+    """Return the description for checked options that name their theory.
+
+    `by_default` says that the theory was chosen because α is above 1, which adds a warning.
+    """
     if isinstance(given[MODEL], History):
         return ShapeDescription(theory_of(given[MODEL]), given[MODEL])
     if BOUNCE not in given and BETA_OVER_H not in given:
-        cause = f"beta_over_h is missing: give β/H*, the speed of the transition, as a number {family(given).allowed}."
+        cause = f"beta_over_h is missing: give the transition rate β/H* as a number {family(given).allowed}."
         raise InputError(cause, option=BETA_OVER_H.name)
     theory, own = describe_theory(given), of_shape(given)
     return ShapeDescription(

@@ -1,4 +1,4 @@
-"""A family's Δ at every β/H* and α. A table that does not ship is made once, as a job, and kept in the cache."""
+"""Tables of a family's Δ at every β/H* and α. One that does not ship is computed once, as a job, and then cached."""
 
 from concurrent.futures import ProcessPoolExecutor
 from functools import lru_cache, partial
@@ -30,7 +30,7 @@ from bubblegw.version import NUMERICS
 
 @lru_cache(maxsize=8)
 def family_table(family: Family, theory: Theory = PAPER) -> Table:
-    """Return the table. Making one takes seconds or minutes, so a page gets `Pending` meanwhile."""
+    """Return the family's table of Δ. Computing one takes seconds or minutes, so on a page this raises `Pending`."""
     if family in shipped(theory):
         return shipped(theory)[family]
     key = _key(family, theory)
@@ -38,8 +38,9 @@ def family_table(family: Family, theory: Theory = PAPER) -> Table:
 
 
 def _key(family: Family, theory: Theory) -> str:
-    probe = theory.history(family, 2 * family.allowed.low, 1.0)  # its numbers tell apart models that share a name
-    varies = not is_built_in(family.model) and type(family.model).rate is not Nucleation.rate  # with β/H*
+    probe = theory.history(family, 2 * family.allowed.low, 1.0)  # its numbers tell apart models of the same name
+    # A user's model that overrides `rate` can change its form with β/H*, so one probe does not identify it.
+    varies = not is_built_in(family.model) and type(family.model).rate is not Nucleation.rate
     return f"table/{family!r}/{probe.problem.key}" + (f"/{family.model_key}" if varies else "")
 
 
@@ -51,15 +52,15 @@ def _tabulate(key: str, family: Family, theory: Theory) -> Floats:
             raise Pending(job)
         return coefficients
     with tqdm(
-        desc="Tabulating the shape, once",
+        desc="Tabulating the spectral shape (needed only once)",
         total=100,
         bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
         delay=2,
         leave=False,
     ) as bar:
 
-        def show(share: float) -> None:
-            bar.update(round(100 * share) - bar.n)
+        def show(fraction: float) -> None:
+            bar.update(round(100 * fraction) - bar.n)
 
         try:
             return shared_queue().wait(job, progress=show)
@@ -68,7 +69,10 @@ def _tabulate(key: str, family: Family, theory: Theory) -> Floats:
 
 
 def table_entries(family: Family, theory: Theory, shipped_as: str = "") -> list[Entry]:
-    """Return the calls for each node. Those for a table that is to ship under a model's name are more accurate."""
+    """Return the calls that compute each node of a table.
+
+    `shipped_as` is the model's name if the table is to ship, which makes the calls more accurate.
+    """
 
     def node(beta_over_h: float, alpha: float) -> Solver:
         solve = partial(_solved, theory, family, beta_over_h, alpha)
@@ -96,12 +100,12 @@ def _coefficients(
 
 def remake(theory: Theory) -> dict[str, Floats]:
     """Return the coefficients that ship, by the model's name. Nothing is taken from the cache."""
-    found = {}
+    tables = {}
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         for name in SHIPPED_MODELS:
             entries = table_entries(family := Family(MODELS[name]()), theory, name)
-            found[name] = _coefficients(family, theory, entries, np.array(list(pool.map(call, chain(*entries)))), name)
-    return found
+            tables[name] = _coefficients(family, theory, entries, np.array(list(pool.map(call, chain(*entries)))), name)
+    return tables
 
 
 def write_shipped(*names: str) -> None:

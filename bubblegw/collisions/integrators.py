@@ -20,8 +20,8 @@ from bubblegw.jobs.rounds import Call, Rounds
 
 
 class Integrator(ABC):
-    floor: ClassVar[float]  # if it stops below this error, it has met its own limit and not a rough history
-    is_slow: ClassVar[bool]  # a page cannot wait even for its first answer
+    floor: ClassVar[float]  # an error below this is the integrator's own limit, and not the history's fault
+    is_slow: ClassVar[bool]  # even its first estimate takes too long for a page
 
     @abstractmethod
     def integrate(self, problem: Problem, rtol: float) -> Curve:
@@ -37,7 +37,7 @@ class Integrator(ABC):
 
 
 class UncollidedWalls(Integrator):
-    """The paper's kernel, on finer and finer grids."""
+    """The integrator for walls that vanish where they collide: the paper's kernel, on finer and finer grids."""
 
     floor, is_slow = 1e-7, False
 
@@ -50,7 +50,7 @@ class UncollidedWalls(Integrator):
 
 @dataclass(frozen=True)
 class FlyingWalls(Integrator):
-    """The sum over harmonics for walls that outlive their collisions, in bands of k."""
+    """The integrator for walls that keep moving after they collide: a sum over harmonics, in bands of k."""
 
     wall_decay: float
 
@@ -78,7 +78,10 @@ def _panel(problem: Problem, level: int, panel: int) -> Floats:
 
 
 class Levels(Rounds[Curve]):
-    """A round for each level, and a batch for each panel. `finished` holds what the levels so far give together."""
+    """The quadrature as a job, with a round for each level and a batch for each panel.
+
+    `finished` holds the best curve from the levels so far.
+    """
 
     count = len(LEVELS) - 1
 

@@ -23,7 +23,7 @@ from bubblegw.errors import InputError
 from bubblegw.history.background import History
 from bubblegw.jobs.rounds import Call, Goal, Rounds
 
-# Boxes in each round of a simulation. Four rounds double them, so the points tighten often and few are spare.
+# Boxes in each round of a simulation. The total doubles every four rounds, so updates are frequent and few are wasted.
 BOXES = (4,) * 4 + tuple(4 * 2**doubling for doubling in range(8) for _ in range(4))
 
 
@@ -58,13 +58,15 @@ def _read(note: dict[str, Any]) -> tuple[History, int, BandGoal]:
 
 
 class Vegas(Rounds[Curve]):
+    """The Monte Carlo integration as a job, with a round for each of `ROUNDS` and a batch for each slab."""
+
     def __init__(self, history: History, seed: int) -> None:
         super().__init__()
         self.count = len(ROUNDS)
         self.history, self.seed, self.key = history, seed, f"vegas/{history.problem.key}/seed {seed}"
 
     def batches(self, now: int) -> Sequence[Call]:
-        slabs = range(ROUNDS[now].slabs + 1)  # the last is the check on the rule
+        slabs = range(ROUNDS[now].slabs + 1)  # the extra one estimates the error of the rule in u and r
         return [Call(now, slab, run_batch, (Batch(self.history.problem, self.seed, now, slab),)) for slab in slabs]
 
     def result(self, sums: Floats) -> Curve:
@@ -94,7 +96,7 @@ class Vegas(Rounds[Curve]):
         return None
 
     def progress(self, goal: BandGoal) -> float:
-        """Return the share of the samples that is done, if the error goes on falling as N^(−3/4)."""
+        """Return the fraction of the samples that is done, if the error goes on falling as N^(−3/4)."""
         now, last = len(self.finished), 2
         if now == self.count:
             return 1.0
@@ -107,7 +109,10 @@ class Vegas(Rounds[Curve]):
 
 
 class Simulation(Rounds[Estimate]):
-    """A batch for each box. `finished` holds what the rounds so far give together. A goal is judged at every k."""
+    """The simulation as a job, with a batch for each box.
+
+    `finished` holds the estimate from all rounds so far. A goal must be met at every k.
+    """
 
     count = len(BOXES)
 
@@ -145,13 +150,13 @@ class Simulation(Rounds[Estimate]):
         return cls(history, seed, k), goal
 
     def answer(self, goal: BandGoal) -> Estimate | None:
-        for now, found in enumerate(self.finished):
-            if (len(found.boxes) >= ENOUGH and found.accuracy <= goal.rtol) or now == self.count - 1:
-                return found
+        for now, so_far in enumerate(self.finished):
+            if (len(so_far.boxes) >= ENOUGH and so_far.accuracy <= goal.rtol) or now == self.count - 1:
+                return so_far
         return None
 
     def progress(self, goal: BandGoal) -> float:
-        """Return the share of the boxes that is done, if the error goes on falling as N^(−1/2)."""
+        """Return the fraction of the boxes that is done, if the error goes on falling as N^(−1/2)."""
         finished = self.finished[:]
         if (now := len(finished)) == self.count:
             return 1.0

@@ -19,14 +19,14 @@ from bubblegw.collisions.tabulation import Table
 from bubblegw.collisions.theory import Theory
 from bubblegw.history.background import MAX_BETA_OVER_H, Family
 
-# For a Plane and for a Sheet. At both ends the paper's Δ is a pure power law.
+# The grids in ln k of a Plane and of a Sheet. At both ends the paper's Δ is a pure power law.
 LOG_K, COARSE_LOG_K = np.arange(-1200, 1801) / 128, np.arange(-141, 212) / 15
-ROWS, COARSE_ROWS = 513, 65  # of a Plane, for 10⁻⁵ and 10⁻³
+ROWS, COARSE_ROWS = 513, 65  # of a Plane, for accuracies of 10⁻⁵ and 10⁻³
 TERMS, CUT = 32, 1e-7  # of the series in H*/β, and the root mean square of the last principal component that is kept
 
 
 def _components(logs: Floats, cut: float) -> Floats:
-    """Return for ln Δ as [place, k] a column of ones, and then the weights of its principal components."""
+    """Return a column of ones, and then the weights of the principal components of ln Δ, given as [place, k]."""
     weights, sizes, _ = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
     return np.column_stack([np.ones(len(logs)), weights[:, sizes > cut * np.sqrt(logs.size)]])
 
@@ -37,16 +37,16 @@ def _sheet(x: Floats, values: Floats, components: Floats) -> Sheet:
 
 
 class Lookup(ABC):
-    """A family in one theory. Each transition has a `place` in it, a row of numbers."""
+    """The dense tables of one family in one theory. Each transition has a `place` in them, a row of numbers."""
 
     table: Table
     accuracy: float
     log_shape: Surface  # ln Δ against ln k
     sheet: Sheet  # the same, for many transitions that share their frequencies
     ends: tuple[float, float] = (-12.0, 12.0)  # in ln k: beyond them Δ is a power, or no detector has that k
-    first_log_k: float = -np.inf  # below it `log_shape` goes on as a power, and leaves out how it bends
+    first_log_k: float = -np.inf  # below it, `log_shape` is extrapolated as a pure power law
     last_k: float = np.inf
-    stride = 1  # a surface needs only every so many points of a Plane's
+    stride = 1  # a surface needs only every `stride`-th point of a Plane's grid
 
     @abstractmethod
     def place(self, beta_over_h: Floats, alpha: Floats) -> Floats: ...
@@ -61,11 +61,14 @@ class Lookup(ABC):
 
     @abstractmethod
     def surface(self, x: Floats, values: Floats) -> Surface:
-        """Return a surface through `values` at the places of `log_shapes`, which is good to 10⁻³ between them."""
+        """Return a surface through `values` at the places of `log_shapes`, accurate to 10⁻³ between them."""
 
 
 class OverBeta(Lookup):
-    """A place is (lowest β/H*)/(β/H*), then the weights of the principal components of ln Δ."""
+    """The tables for a theory in which Δ does not depend on α.
+
+    A place is (lowest β/H*)/(β/H*), followed by the weights of the principal components of ln Δ.
+    """
 
     def __init__(self, table: ShapeTable) -> None:
         self.table: ShapeTable = table
@@ -99,7 +102,10 @@ class OverBeta(Lookup):
 
 
 class OverBetaAndAlpha(Lookup):
-    """A place is the summary, then the weights of the principal components of ln Δ. A surface is linear in them."""
+    """The tables for a theory in which Δ depends on both β/H* and α.
+
+    A place is the `summary`, followed by the weights of the principal components of ln Δ. A surface is linear in them.
+    """
 
     stride = 4
 

@@ -17,11 +17,18 @@ def _not_of_theory(given: Given) -> str:
     if THEORY not in given or given[METHOD] in named_theory(given).methods:
         return ""
     *others, last = named_theory(given).methods
-    return f"the theory {given[THEORY]} has only the methods {', '.join(others)} and {last}"
+    return f"theory = {given[THEORY]} has only the methods {', '.join(others)} and {last}"
 
 
 METHOD = Choice(
-    "method", "Method", "How Δ is computed.", names=PAPER.methods, default=QUADRATURE, unless=_not_of_theory
+    "method",
+    "Method",
+    "How the spectral shape Δ(k) is computed: by exact integration (quadrature), Monte Carlo integration (vegas) or a "
+    "simulation of random bubbles, or approximately, to first order in H*/β (nlo), from its two limits (asymptotic) "
+    "or in flat space (minkowski).",
+    names=PAPER.methods,
+    default=QUADRATURE,
+    unless=_not_of_theory,
 )
 
 
@@ -32,43 +39,43 @@ def _only_for(methods: tuple[str, ...], why: str) -> Callable[[Given], str]:
 RTOL = Number(
     "rtol",
     "Accuracy",
-    "The relative error to aim for.",
+    "The relative error to aim for when the spectrum is computed.",
     low=1e-15,
     high=0.5,
     why="it is the relative error to aim for",
-    unset=f"the theory's accuracy; for Vegas {VEGAS_RTOL}; for a simulation {SIMULATION_RTOL}",
+    unset=f"set by the theory, or {VEGAS_RTOL} for Vegas and {SIMULATION_RTOL} for a simulation",
     unless=_only_for(
-        (QUADRATURE, "vegas", SIMULATION, "minkowski"), "the method {} is an approximation of fixed accuracy"
+        (QUADRATURE, "vegas", SIMULATION, "minkowski"), "method = {} is an approximation of fixed accuracy"
     ),
 )
 SEED = Number(
     "seed",
     "Seed",
-    "Another seed gives other random points in Vegas, and other bubbles in a simulation.",
+    "The seed of the random numbers, which choose the points in Vegas and the bubbles in a simulation.",
     low=0,
     high=2**53,
     whole=True,
     why="it seeds the random numbers",
     default=1,
-    unless=_only_for(("vegas", SIMULATION), "the method {} draws no random numbers"),
+    unless=_only_for(("vegas", SIMULATION), "method = {} draws no random numbers"),
 )
 ORDER = Number(
     "order",
     "Order",
-    "For a shape by nlo: the order in H*/β.",
+    "The order in H*/β to which method = nlo expands the spectral shape Δ(k).",
     low=0,
     high=previews.MAX_ORDER,
     whole=True,
-    why="the series in H*/β is kept to where it ends in the radiation era",
+    why=f"the series in H*/β ends at order {previews.MAX_ORDER} in the radiation era, and is not computed further",
     unset="1",
-    unless=_only_for(("nlo",), "it carries the method nlo to another order in H*/β"),
+    unless=_only_for(("nlo",), "only method = nlo is an expansion in H*/β"),
 )
 OF_METHOD = (METHOD, RTOL, SEED)
 
 
 @dataclass(frozen=True)
 class Method:
-    """A method by its name. `rtol` is None for the method's own default."""
+    """A method of computing Δ, with its settings. `rtol` is None for the method's own default."""
 
     name: str = QUADRATURE
     rtol: float | None = None

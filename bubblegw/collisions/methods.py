@@ -24,7 +24,7 @@ from bubblegw.jobs.dispatch import shared_queue
 from bubblegw.jobs.rounds import Progress, Rounds
 
 SLOW_SPAN, SLOW_RTOL = 100.0, 2e-3  # see `default_rtol`
-GOOD_PREVIEW = 0.05  # about what the eye can tell on the plot
+GOOD_PREVIEW = 0.05  # about the smallest relative error that is visible on the plot
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,9 @@ def solve(
     curve = by_quadrature(history, method.rtol)
     if not curve.final:
         return Solution(
-            curve, QUADRATURE, (f"{_what_stands_in(history, curve)} The job queue is working on the exact one.",)
+            curve,
+            QUADRATURE,
+            (f"{_describe_first_answer(history, curve)} The job queue is computing the exact spectrum.",),
         )
     if not method.rtol and (notes := stopped_short(curve, history)):
         return Solution(curve, QUADRATURE, notes)
@@ -64,14 +66,15 @@ def solve(
         return Solution(curve, QUADRATURE, missed(curve, target, theory))
     goal = BandGoal(VEGAS_RTOL, *k_range)
     if goal.reached(replace(curve, error=rule_error(history.problem, ROUNDS[-1]))) > goal.rtol / 2:
-        shared = "Vegas shares the grid in space that sets this limit. `error` shows which k are affected."
-        return Solution(curve, QUADRATURE, (*missed(curve, target, theory), shared))
-    second = vegas(history, goal, method.seed, progress)
-    return replace(second, warnings=(*missed(curve, target, theory), "So Vegas gives the answer.", *second.warnings))
+        no_better = "Vegas would do no better, because it uses the same spatial grid. `error` shows the affected k."
+        return Solution(curve, QUADRATURE, (*missed(curve, target, theory), no_better))
+    by_vegas = vegas(history, goal, method.seed, progress)
+    switched = "The result comes from Vegas, because the quadrature was not accurate enough."
+    return replace(by_vegas, warnings=(*missed(curve, target, theory), switched, *by_vegas.warnings))
 
 
 def default_rtol(history: History) -> float:
-    """Return the theory's accuracy, or less for a supercooled table whose first bubbles come very early.
+    """Return the theory's `rtol`, or a looser one for a supercooled bounce table with very early first bubbles.
 
     That happens below β/H* ≈ 8, where the averaged expansion is a far larger error.
     """
@@ -84,29 +87,31 @@ def stopped_short(curve: Curve, history: History) -> tuple[str, ...]:
     """Return a warning if a curve has met its `default_rtol`, but not its theory's usual accuracy."""
     if not (usual := theory_of(history).rtol) < curve.accuracy <= default_rtol(history):
         return ()
-    brief = "For so slow a transition the quadrature stops short of its usual accuracy. Give rtol for more."
+    brief = "The quadrature is less accurate than usual for so slow a transition. Give rtol for a higher accuracy."
     text = (
         f"The quadrature stopped at a relative error of {curve.accuracy:.1e}, because for so slow a transition "
-        f"its usual {usual:.0e} can take a minute and 2 GB. For one transition, give rtol to go on."
+        f"its usual accuracy of {usual:.0e} can take a minute and 2 GB of memory. For a single transition, give rtol "
+        "to ask for a higher accuracy."
     )
     return (Remark.of(brief, text),)
 
 
 def is_too_rough(curve: Curve, rtol: float) -> bool:
-    """Whether the quadrature has done so badly that Vegas' honest error bars are the better answer."""
+    """Return whether the quadrature's error is so large that Vegas is the better choice."""
     return curve.accuracy > max(rtol, VEGAS_RTOL / 3)
 
 
 def missed(curve: Curve, rtol: float, theory: Theory) -> tuple[str, ...]:
+    """Return a warning if the quadrature has not reached `rtol`."""
     if curve.accuracy <= rtol:
         return ()
     cause = (
-        "it can do no better"
+        "that is the limit of its numerical precision"
         if curve.accuracy < theory.integrator.floor
-        else "the history is too rough for its finest grid"
+        else "the nucleation and expansion history is not smooth enough for its finest grid"
     )
-    text = f"The quadrature reached a relative error of {curve.accuracy:.1e}, not {rtol:.1e}: {cause}."
-    return (Remark.of(f"The quadrature reached less than rtol: {cause}.", text),)
+    text = f"The quadrature reached a relative error of {curve.accuracy:.1e}, not the requested {rtol:.1e}: {cause}."
+    return (Remark.of(f"The quadrature did not reach the accuracy rtol: {cause}.", text),)
 
 
 def by_quadrature(history: History, rtol: float | None = None) -> Curve:
@@ -138,21 +143,21 @@ def _first_answer(history: History, theory: Theory) -> Curve:
     return replace(curve, error=curve.total, final=False)
 
 
-def _what_stands_in(history: History, curve: Curve) -> str:
+def _describe_first_answer(history: History, curve: Curve) -> str:
     """Return a sentence that says what a page's `_first_answer` is."""
     theory = theory_of(history)
     if not theory.integrator.is_slow:
-        return f"This is a first answer, good to {curve.accuracy:.1%}."
+        return f"This is a first answer, accurate to {curve.accuracy:.1%}."
     other = stand_in(theory)
     whose = "the" if history.family in shipped(other) else "the exponential model's"
     changed = (
         f" for {name} = {value:g}" for name, value in vars(other).items() if getattr(theory, name, value) != value
     )
-    return f"This is a preview: {whose} curve{''.join(changed)}."
+    return f"This is a preview, which shows {whose} curve{''.join(changed)}."
 
 
 def refinement(history: History) -> Rounds[Curve]:
-    """Return the job that finishes what a page's budget did not."""
+    """Return the job that completes the quadrature when a page has used up its time budget."""
     return theory_of(history).integrator.job(history.problem, default_rtol(history))
 
 
@@ -178,7 +183,10 @@ def minkowski(history: History, rtol: float | None = None) -> Curve:
 def preview(
     history: History, method: str | None = None, truth: Curve | None = None, order: int | None = None
 ) -> Solution:
-    """Return NLO or the asymptotic form: by default NLO if it is good to 5%. Its error is its distance from `truth`."""
+    """Return the NLO or the asymptotic approximation: by default NLO, if it is accurate to 5%.
+
+    The curve's error is its difference from the exact curve, `truth`.
+    """
     truth = truth or by_quadrature(history)
     if method == "asymptotic":
         curve = previews.asymptotic(history, truth.small_k.sum(), truth.large_k[0])
@@ -186,18 +194,19 @@ def preview(
         curve = previews.nlo(history)
     else:
         curve = previews.partial_sums(history)[: order + 1][-1]  # past its end the series adds nothing
-    miss = np.abs(curve.total - truth.total)
-    worst = float(np.max(miss / truth.total))
+    difference = np.abs(curve.total - truth.total)
+    worst = float(np.max(difference / truth.total))
     if method is None and worst > GOOD_PREVIEW:
         return preview(history, "asymptotic", truth)
     notes: tuple[str, ...] = ()
     if method == "nlo" and worst > GOOD_PREVIEW:
-        negative = " It even turns negative, so its peak and SNRs mean nothing." if (curve.total < 0).any() else ""
-        name = "NLO" if order is None else f"Order {order}"
-        cause = f"the transition is too slow for it.{negative}"
-        notes = (Remark.of(f"{name} is off: {cause}", f"{name} is off by up to {worst:.0%} here: {cause}"),)
-    between = np.abs(np.gradient(miss / truth.total)) * truth.total  # the miss may be larger between points of K
-    return Solution(replace(curve, error=miss + between + truth.error), method or "nlo", notes)
+        negative = " It even turns negative, so its peak and SNRs are meaningless." if (curve.total < 0).any() else ""
+        name = "The NLO approximation" if order is None else f"The approximation of order {order}"
+        cause = f"because the transition is too slow for an expansion in H*/β.{negative}"
+        text = f"{name} differs from the exact spectrum by up to {worst:.0%}, {cause}"
+        notes = (Remark.of(f"{name} is inaccurate, {cause}", text),)
+    between = np.abs(np.gradient(difference / truth.total)) * truth.total  # it may be larger between points of K
+    return Solution(replace(curve, error=difference + between + truth.error), method or "nlo", notes)
 
 
 def vegas(history: History, goal: BandGoal, seed: int, progress: Progress | None) -> Solution:
@@ -206,11 +215,14 @@ def vegas(history: History, goal: BandGoal, seed: int, progress: Progress | None
 
 
 def over_budget(curve: Curve, goal: BandGoal) -> tuple[str, ...]:
+    """Return a warning if Vegas has used all its samples without reaching the goal."""
     if (reached := goal.reached(curve)) <= goal.rtol:
         return ()
-    budget = sum(plan.samples for plan in ROUNDS)
-    text = f"Vegas reached a relative error of {reached:.1e}, not {goal.rtol:.1e}, in its budget of {budget:,} samples."
-    return (Remark.of("Vegas reached less than rtol in its budget of samples.", text),)
+    text = (
+        f"Vegas reached a relative error of {reached:.1e}, not the requested {goal.rtol:.1e}, within its budget of "
+        f"{sum(plan.samples for plan in ROUNDS):,} samples."
+    )
+    return (Remark.of("Vegas did not reach the accuracy rtol within its budget of samples.", text),)
 
 
 def simulate(
@@ -218,20 +230,25 @@ def simulate(
 ) -> tuple[Estimate, tuple[str, ...]]:
     """Return a simulation's points at `k`, and what the user should know about their accuracy."""
     job, rtol = Simulation(history, method.seed, k), method.rtol or SIMULATION_RTOL
-    found = shared_queue().wait(job, job.goal(rtol), progress)
-    return found, (*too_large_bubbles(history), *out_of_boxes(found, rtol))
+    points = shared_queue().wait(job, job.goal(rtol), progress)
+    return points, (*too_large_bubbles(history), *out_of_boxes(points, rtol))
 
 
 def too_large_bubbles(history: History) -> tuple[str, ...]:
+    """Return a warning if a simulation's box is too small for a noticeable fraction of the bubbles."""
     if (left_out := Extent.of(history.rate).left_out) < 3 * LEFT_OUT:
         return ()
     brief = "The simulation leaves out early bubbles that are too large for its box."
-    return (Remark.of(brief, f"{brief} They hold {left_out:.1%} of the bubbles' volume, and `error` omits that."),)
+    text = f"{brief} They hold {left_out:.1%} of the bubbles' volume, and `error` does not include their effect."
+    return (Remark.of(brief, text),)
 
 
-def out_of_boxes(found: Estimate, rtol: float) -> tuple[str, ...]:
-    if found.accuracy <= rtol:
+def out_of_boxes(points: Estimate, rtol: float) -> tuple[str, ...]:
+    """Return a warning if a simulation has used all its boxes without reaching `rtol`."""
+    if points.accuracy <= rtol:
         return ()
-    text = f"The simulation reached a relative error of {found.accuracy:.1e}, not {rtol:.1e}, in its budget of "
-    brief = "The simulation reached less than rtol in its budget of boxes."
-    return (Remark.of(brief, f"{text}{len(found.boxes):,} boxes."),)
+    text = (
+        f"The simulation reached a relative error of {points.accuracy:.1e}, not the requested {rtol:.1e}, within its "
+        f"budget of {len(points.boxes):,} boxes."
+    )
+    return (Remark.of("The simulation did not reach the accuracy rtol within its budget of boxes.", text),)

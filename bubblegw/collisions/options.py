@@ -23,7 +23,7 @@ FAINTEST = 1e-30  # the spectrum goes as (κα*)², and its square must still be
 
 @dataclass(frozen=True, eq=False)
 class _Bounce(FileOption):
-    """A file, or in Python also arrays by name."""
+    """The option for a bounce table: a file or, in Python, a mapping from names to arrays."""
 
     def read(self, value: Any, earlier: Given) -> File | Action:
         if isinstance(value, Action):
@@ -41,35 +41,41 @@ class _EquationOfState(Number):
 
 
 def _table_fixes(given: Given) -> str:
-    return "a bounce table fixes the whole history" if BOUNCE in given else ""
+    return "a bounce table already fixes the whole nucleation and expansion history" if BOUNCE in given else ""
 
 
 def _fixed(given: Given) -> str:
-    return _table_fixes(given) or ("the model given is a whole history" if isinstance(given[MODEL], History) else "")
+    """Return why the options of a nucleation model and of the expansion cannot be given, or "" if they can."""
+    if BOUNCE not in given and isinstance(given[MODEL], History):
+        return "the object given as model already fixes the whole nucleation and expansion history"
+    return _table_fixes(given)
 
 
 def _no_table(given: Given) -> str:
-    return "" if BOUNCE in given else "it belongs to a bounce table"
+    return "" if BOUNCE in given else "it belongs to a bounce table, and none was given"
 
 
 def fixed_strength(given: Given) -> str:
     """Return why the strength cannot be given, or "" if it can."""
     if isinstance(given[MODEL], History) and theory_of(given[MODEL]).shape_depends_on_alpha:
-        return "the history that is the model has its own α"
+        return "the history given as model has its own α"
     return "the bounce table's ΔV fixes the strength" if BOUNCE in given and action(given).vacuum else ""
 
 
 def _another_theory(given: Given) -> str:
     model = given[MODEL]
     differs = isinstance(model, History) and THEORY in given and model.theory != given[THEORY]
-    return f"the history that is the model belongs to the theory {model.theory}" if differs else ""
+    return f"the history given as model belongs to theory = {model.theory}" if differs else ""
 
 
 def _needs_any_expansion(name: str, neutral: float) -> Rule:
     def rule(given: Given) -> str:
         if _fixed(given) or given.keywords().get(name, neutral) == neutral or named_theory(given).takes_any_expansion:
             return _fixed(given)
-        return f"the theory {given[THEORY]} has radiation and a constant vacuum energy; only paper has more"
+        return (
+            f"theory = {given[THEORY]} assumes radiation and a constant vacuum energy; only theory = paper allows "
+            "another equation of state or a decaying vacuum energy"
+        )
 
     return rule
 
@@ -77,27 +83,29 @@ def _needs_any_expansion(name: str, neutral: float) -> Rule:
 THEORY = Choice(
     "theory",
     "Theory",
-    "What drives the expansion, and what becomes of the walls.",
+    "The theory of the collisions, which says what drives the expansion and what happens to walls after they collide.",
     names=THEORIES,
-    unset="paper; where α is above 1, envelope, or with all sources dissipative",
+    unset="paper up to α = 1; above that envelope, or dissipative if all sources are included",
     unless=_another_theory,
 )
 COLUMNS: Option[Any] = Option(
     "columns",
     "Columns",
-    "What the table's columns are: all in order, with - to skip one, or some as role=header.",
+    "What the table's columns hold. List the roles of all columns in order, with - to skip one, or name only some "
+    "as role=header.",
     unless=_no_table,
 )
 BOUNCE = _Bounce(
     "bounce",
     "Your table",
-    "A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the temperature.",
+    "A table of the bounce action (S₃/T, S₃ or the rate Γ) against the temperature T, with ΔV if you have it. It "
+    "replaces the nucleation model, β/H* and the transition's temperature.",
     sample=examples.BOUNCE,
 )
 T_RATIO = Number(
     "t_ratio",
     r"Sector's $T/T_\text{SM}$",
-    "The bounce table's temperature over the Standard Model's, for a hidden sector.",
+    "For a hidden sector: the ratio of the bounce table's temperature to the Standard Model's temperature.",
     low=1e-6,
     high=1,
     why="a hidden sector must be colder than the Standard Model, which drives the expansion",
@@ -108,7 +116,7 @@ T_RATIO = Number(
 MODEL = Choice(
     "model",
     "Nucleation",
-    "How bubbles appear.",
+    "The nucleation model, which says how the rate of bubble nucleation depends on time.",
     names=MODELS,
     objects=(Nucleation, History),
     default="exponential",
@@ -117,7 +125,7 @@ MODEL = Choice(
 W = _EquationOfState(
     "w",
     "Equation of state $w$",
-    "Pressure over density during the transition.",
+    "The equation of state during the transition: the ratio of pressure to energy density.",
     low=0,
     high=1,
     why="the equation of state runs from matter (0) through radiation (1/3) to kination (1)",
@@ -127,21 +135,25 @@ W = _EquationOfState(
 VACUUM_DECAY = Number(
     "vacuum_decay",
     "Vacuum decay $m$",
-    "The vacuum energy falls as a⁻ᵐ.",
+    "The power m, for a vacuum energy that falls as a⁻ᵐ with the scale factor a.",
     low=0,
     high=4,
-    why="κρ₀ ∝ a^(−vacuum_decay) runs from a constant to radiation",
+    why="the vacuum energy κρ₀ ∝ a^(−vacuum_decay) ranges from constant (0) to diluting like radiation (4)",
     default=0.0,
     unless=_needs_any_expansion("vacuum_decay", 0),
 )
+_BETA_HELP = (
+    "β/H*: the transition rate over the Hubble rate. Here β is the rate at which the false vacuum disappears when the "
+    "bubbles collide, which is not d ln Γ/dt. Each nucleation model has a lower bound."
+)
 BETA_OVER_H = Number(
     "beta_over_h",
-    r"Speed $\beta/H_*$",
-    "β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is flat space.",
+    r"Transition rate $\beta/H_*$",
+    f"{_BETA_HELP} The value inf means flat space.",
     low=0,
     high=MAX_BETA_OVER_H,
     or_inf=True,
-    why="it is a rate over the Hubble rate",
+    why="it is the transition rate over the Hubble rate",
     narrowed=lambda earlier: None if _fixed(earlier) else family(earlier).allowed,
     example=20.0,
     per_point=True,
@@ -150,17 +162,17 @@ BETA_OVER_H = Number(
 )
 FINITE_BETA_OVER_H = replace(
     BETA_OVER_H,
-    help="β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound.",
+    help=_BETA_HELP,
     or_inf=False,
     narrowed=lambda earlier: (allowed := BETA_OVER_H.narrowed(earlier)) and replace(allowed, or_inf=False),
 )
 ALPHA_STAR = Number(
     "alpha_star",
     r"Strength $\alpha_*$",
-    "α*: the vacuum energy over the total energy at the collisions, as in the paper.",
+    "α*: the ratio of the vacuum energy to the total energy when the bubbles collide, as in arXiv:2509.16073.",
     low=FAINTEST,
     high=1,
-    why="it is the vacuum's share of the total energy",
+    why="it is the vacuum's fraction of the total energy",
     example=0.05,
     slider=(1e-4, 1),
     per_point=True,
@@ -169,11 +181,11 @@ ALPHA_STAR = Number(
 ALPHA = Number(
     "alpha",
     r"Strength $\alpha$",
-    "α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α).",
+    "α: the ratio of the vacuum energy to the radiation's energy, as in most other codes. It gives α* = α/(1 + α).",
     low=FAINTEST,
     high=1e30,
     or_inf=True,
-    why="it is the vacuum's energy over that of the radiation",
+    why="it is the ratio of the vacuum energy to the radiation's energy",
     example=0.05,
     slider=(1e-4, 100, 1e20),
     per_point=True,
@@ -182,7 +194,7 @@ ALPHA = Number(
 G_STAR = Number(
     "g_star",
     "Degrees of freedom $g_*$",
-    "Relativistic degrees of freedom.",
+    "The effective number of relativistic degrees of freedom in the energy density.",
     low=1,
     high=1e5,
     why="it counts the relativistic degrees of freedom",
@@ -193,8 +205,8 @@ G_STAR_S = replace(
     G_STAR,
     name="g_star_s",
     label="Entropy degrees of freedom $g_{*s}$",
-    help="The same for the entropy.",
-    unset="as g_star",
+    help="The effective number of relativistic degrees of freedom in the entropy density.",
+    unset="the same as g_star",
 )
 OF_TABLE = (COLUMNS, BOUNCE, T_RATIO)
 STRENGTHS = (ALPHA_STAR, ALPHA)
@@ -238,7 +250,7 @@ def _not_of_this_theory(name: str, given: Given) -> str:
     if isinstance(given[MODEL], History):
         return _fixed(given)
     owners = (each.name for each in THEORIES.values() if any(option.name == name for option in each.options()))
-    return f"the theory {named_theory(given).name} has no {name}; it needs theory = {' or '.join(owners)}"
+    return f"theory = {named_theory(given).name} has no {name}; that option needs theory = {' or '.join(owners)}"
 
 
 def theory_parameters() -> tuple[Number, ...]:
@@ -263,11 +275,11 @@ def shape_options() -> Options:
 def _shape_has_no_strength(given: Given) -> str:
     if fixed_strength(given) or (theory := named_theory(given)).shape_depends_on_alpha:
         return fixed_strength(given)
-    return f"in the theory {theory.name}, unlike envelope, the shape does not depend on the strength"
+    return f"the spectral shape Δ(k) does not depend on the strength with theory = {theory.name}, unlike envelope"
 
 
 def _shape_has_no_plasma(given: Given) -> str:
-    return "" if BOUNCE in given else "only a bounce table's shape depends on the plasma"
+    return "" if BOUNCE in given else "the spectral shape Δ(k) depends on the plasma only for a bounce table"
 
 
 _STRENGTHS_OF_SHAPE = tuple(replace(option, low=0, unless=_shape_has_no_strength) for option in STRENGTHS)
@@ -284,7 +296,7 @@ def plasma(given: Given) -> Plasma:
 
 
 def strength(given: Given) -> tuple[Any, Any]:
-    """Return α = ρ₀/ρ_radiation and α* = ρ₀/ρ_total, from either."""
+    """Return α = ρ₀/ρ_radiation and α* = ρ₀/ρ_total, from whichever of the two was given."""
     lacking = ", and the bounce table has no column ΔV" if BOUNCE in given and not action(given).vacuum else ""
     if given.the_one(STRENGTHS, f"each sets the strength of the transition{lacking}") is ALPHA:
         return given[ALPHA], vacuum_share(given[ALPHA])

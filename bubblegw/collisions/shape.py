@@ -1,4 +1,4 @@
-"""The library's `shape`."""
+"""The public function `shape`, which returns the spectral shape Δ(k)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -35,14 +35,15 @@ class Shape:
         double: The part from two bubbles, which can be negative.
         total: Their sum.
         error: The absolute error of `total`: a bound for the quadrature, and one σ for Vegas and a simulation.
-        small_k: The limits of single/k³ and double/k³; None for walls that fly on, and for simulations.
-        large_k: The limits of k·single and k²·double; None likewise.
+        small_k: The limits of single/k³ and double/k³ at small k. It is None for simulations, and for walls that
+            keep moving after they collide.
+        large_k: The limits of k·single and k²·double at large k. It is None in the same cases.
         beta_over_h: β/H*, whether given or derived.
-        untrusted_below: For w ≠ 1/3, the k below which (k < 𝓗*) the model fails; else 0.
+        untrusted_below: For w ≠ 1/3, the k of the horizon, 𝓗*, below which the model is not valid. Otherwise 0.
         method: The method that gave the answer.
         warnings: Each warning as text, with its figures.
         theory: The theory that gave the answer.
-        continued_above: The k above which Δ is extrapolated. It is inf unless walls fly on.
+        continued_above: The k above which Δ is extrapolated. It is inf if walls vanish where they collide.
     """
 
     k: Floats
@@ -86,14 +87,15 @@ def shape(
 ) -> Shape:
     """Return the dimensionless spectrum Δ(k), for which Ω* = κ²α*²(H*/β)² Δ (arXiv:2509.16073, Eqs. (2.7) and (2.8)).
 
-    It needs a history: `beta_over_h` with a `model`, or a `bounce` table. All theories but `paper`
-    need a strength too, `alpha` or `alpha_star`, which may be 0 here. Numbers may also be text, such as "1/3" or "inf".
+    It needs a nucleation and expansion history: either `beta_over_h` with a `model`, or a `bounce` table. Every theory
+    except `paper` also needs a strength, `alpha` or `alpha_star`, which may be 0 here. Numbers may also be given as
+    text, such as "1/3" or "inf".
 
     Args:
         k: Comoving wavenumbers in units of β̃: up to a million, from 1e-60 to 1e60. The peak lies near 1.
             A simulation takes up to 100, from 0.2 to 10.
-        progress: A function that hears the share, from 0 to 1, of a job that is done.
-        **parameters: Those of a named model or of the theory.
+        progress: A function that is called with the completed fraction of a job, from 0 to 1.
+        **parameters: Further parameters of the named model or of the theory.
 
     Keyword Args:
         theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-

@@ -22,7 +22,10 @@ Entry = list[Callable[[], Floats]]  # calls that a worker can make, whose result
 
 
 class Tabulation(ABC):
-    """Where a method takes `shipped`, that is the name of the model whose table is made to ship, or else ""."""
+    """A way to tabulate Δ over β/H* and α.
+
+    In each method, `shipped` is the model's name if its table is to ship with the package, and otherwise "".
+    """
 
     @abstractmethod
     def entries(self, family: Family, node: Callable[[float, float], Solver], rtol: float, shipped: str) -> list[Entry]:
@@ -41,7 +44,7 @@ def _curve_entry(solve: Solver, rtol: float) -> Floats:
 
 
 class OverSpeed(Tabulation):
-    """For a theory whose shape does not depend on α."""
+    """The tabulation over β/H* alone, for a theory whose spectral shape does not depend on α."""
 
     terms: ClassVar[dict[str, int]] = {"exponential": 40, "delta": 10, "": 32}  # to reach the quadrature's own error
 
@@ -63,14 +66,16 @@ def _alpha_entry(solve: Solver, rtol: float) -> Floats:
 
 
 class OverSpeedAndStrength(Tabulation):
+    """The tabulation over β/H* and α, for walls that vanish where they collide."""
+
     # The terms in β/H* and in α at which the series reach the quadrature's own error.
     terms: ClassVar[dict[str, tuple[int, int]]] = {"exponential": (24, 16), "delta": (12, 14), "": (10, 11)}
 
     def entries(self, family: Family, node: Callable[[float, float], Solver], rtol: float, shipped: str) -> list[Entry]:
         x, z = alpha_table.nodes(self.terms[shipped])
         places = zip((family.allowed.low / x).tolist(), (z**-4 - 1).tolist(), strict=True)
-        share = 1 / 7 if shipped else 0.8  # of the error; the rest is the series' own
-        return [[partial(_alpha_entry, node(*place), share * rtol)] for place in places]
+        fraction = 1 / 7 if shipped else 0.8  # of the error; the rest is left for the series
+        return [[partial(_alpha_entry, node(*place), fraction * rtol)] for place in places]
 
     def coefficients(self, family: Family, entries: Floats, shipped: str) -> Floats:
         coefficients = alpha_table.tabulate(entries, self.terms[shipped])
@@ -85,7 +90,10 @@ class OverSpeedAndStrength(Tabulation):
 
 @dataclass(frozen=True)
 class WithTurnAndTail(Tabulation):
-    """For walls that fly on, whose spectrum turns to k³ at k = H*/β and has a tail that is dear to compute."""
+    """The tabulation for walls that keep moving after they collide.
+
+    Their spectrum turns to k³ below k = H*/β, and has a high-frequency tail that is expensive to compute.
+    """
 
     wall_decay: float
 

@@ -1,4 +1,7 @@
-"""The theories. A new one is a class here and an entry in `THEORIES`. docs/strong.md derives those beyond the paper."""
+"""The theories of the collisions. A new one is a class here and an entry in `THEORIES`.
+
+docs/strong.md derives every theory except `paper`.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -37,7 +40,10 @@ class Paper(Theory):
 
 @dataclass(frozen=True)
 class Envelope(Theory):
-    """The vacuum energy drives the expansion. Walls redshift as they grow, and vanish where they collide."""
+    """The envelope approximation, with the vacuum energy driving the expansion.
+
+    The walls' energy redshifts as they grow, and they vanish where they collide.
+    """
 
     name, about = "envelope", ABOUT_ENVELOPE
     shape_depends_on_alpha, reheats, is_for_weak_transitions = True, True, False
@@ -57,7 +63,10 @@ class Envelope(Theory):
 
 @dataclass(frozen=True)
 class _FlyingOn(Envelope):
-    """The envelope's expansion, with walls that fly on after they collide. Without a `wall_decay` they fly freely."""
+    """A theory with the expansion of `Envelope`, in which walls keep moving after they collide.
+
+    Without a `wall_decay` they move freely.
+    """
 
     flies_on, rtol = True, flow.RTOL
 
@@ -77,24 +86,25 @@ class _FlyingOn(Envelope):
 
 @dataclass(frozen=True)
 class BulkFlow(_FlyingOn):
-    """Collided walls keep their energy, but for the redshift."""
+    """The theory in which collided walls keep their energy, apart from the redshift."""
 
     name, about = "bulk-flow", ABOUT_BULK_FLOW
 
 
 @dataclass(frozen=True)
 class Dissipative(_FlyingOn):
-    """Collided walls lose energy as (r_c/r)^n, where r_c is the radius at which they collided."""
+    """The theory in which collided walls lose energy as (r_c/r)^n, where r_c is their radius at the collision."""
 
     name, about = "dissipative", ABOUT_DISSIPATIVE
 
     wall_decay: float = parameter(
         "Energy loss $n$",
-        "A collided wall keeps the share (r_c/r)ⁿ of its energy, where r_c is its radius at the collision. Simulations "
-        "of gauge theories and of relativistic fluid shells find n = 1.",
+        "The power n with which walls lose energy after they collide. At the radius r, a wall that collided at r_c "
+        "keeps the fraction (r_c/r)ⁿ. Simulations of gauge theories and of relativistic fluid shells find n = 1.",
         low=0.25,
         high=4,
-        why="the integrals are tested in that range; bulk-flow is n = 0, and envelope is the limit of large n",
+        why="the integrals are tested only in that range; theory = bulk-flow is n = 0, and theory = envelope is the "
+        "limit of large n",
         default=1.0,
         slider=(0.25, 4),
     )

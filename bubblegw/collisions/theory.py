@@ -1,4 +1,4 @@
-"""What a theory is: what drives the expansion, and what becomes of the walls."""
+"""The base class of theories. A theory says what drives the expansion, and what happens to collided walls."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -17,7 +17,9 @@ from bubblegw.history.cosmology import Plasma
 
 @dataclass(frozen=True)
 class Theory(Parametrised, ABC):
-    """A frozen value, whose fields are its parameters. Declare them with `parameter`, each with a default.
+    """A theory of the collisions, as a frozen value whose fields are its parameters.
+
+    Declare those with `parameter`, each with a default.
 
     A subclass has a `name`, an `about` and the method `solve`. The other attributes say where it differs from a weak
     transition in the envelope approximation.
@@ -28,9 +30,9 @@ class Theory(Parametrised, ABC):
 
     shape_depends_on_alpha: ClassVar[bool] = False
     reheats: ClassVar[bool] = False  # the vacuum energy counts in the expansion rate, and ends up as heat
-    takes_any_expansion: ClassVar[bool] = False  # another equation of state, and a vacuum energy that decays
+    takes_any_expansion: ClassVar[bool] = False  # it allows any equation of state, and a decaying vacuum energy
     is_for_weak_transitions: ClassVar[bool] = True
-    flies_on: ClassVar[bool] = False  # walls outlive their collisions
+    flies_on: ClassVar[bool] = False  # walls keep moving after they collide
 
     methods: ClassVar[tuple[str, ...]] = ("quadrature", "simulation", "minkowski")
     rtol: ClassVar[float] = 1e-5  # the quadrature's default accuracy
@@ -49,10 +51,10 @@ class Theory(Parametrised, ABC):
 
     def solve_bounce(self, action: Action, plasma: Plasma, t_ratio: float, alpha: float | None) -> History:
         """Return the history of a table of the bounce action. `alpha` is None if the table's ΔV fixes it."""
-        raise InputError(f"bounce does not apply here, because the theory {self.name} needs a nucleation model.")
+        raise InputError(f"bounce does not apply here, because theory = {self.name} needs a nucleation model.")
 
     def flat(self, history: History) -> History | None:
-        """Return the same rate without expansion, or None if Δ is then the paper's."""
+        """Return the history of the same rate without expansion, or None if its Δ is that of the theory `paper`."""
         return None
 
     @property

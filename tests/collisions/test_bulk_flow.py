@@ -165,10 +165,13 @@ def test_the_command_says_which_snrs_rest_on_the_tail(cli, tmp_path):
     done = cli(f"spectrum {flags} --t-reheat 100 --fits bulk-flow")
     found = json.loads(done.out)
     assert {"BBO", "ET"} <= set(found["snr_from_continued_tail"]) and "SKA" not in found["snr_from_continued_tail"]
-    assert "only continued" in done.err and 0.9 < found["fit_peak_ratio"]["bulk-flow"] < 1.2
+    assert "where the spectrum is extrapolated" in done.err and 0.9 < found["fit_peak_ratio"]["bulk-flow"] < 1.2
     (tmp_path / "points.csv").write_text("Treh\n100\n")
     (row,) = json.loads(cli(f"scan {tmp_path}/points.csv {flags}").out)
-    assert "BBO's SNR is mostly from the continued tail" in row["note"] and row["theory"] == "bulk-flow"
+    assert (
+        "BBO's SNR comes mostly from the extrapolated high-frequency tail" in row["note"]
+        and row["theory"] == "bulk-flow"
+    )
 
 
 @pytest.mark.slow

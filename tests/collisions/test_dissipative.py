@@ -190,7 +190,7 @@ def test_the_lessons_spectra_are_the_integrals(model, speed, wall_decay):
 def test_wall_decay_is_checked():
     with pytest.raises(InputError, match=r"wall_decay = 0.1 .* from 0.25 to 4.*bulk-flow is n = 0"):
         fading(1, wall_decay=0.1, **SLOW)
-    with pytest.raises(InputError, match="the theory bulk-flow has no wall_decay"):
+    with pytest.raises(InputError, match="theory = bulk-flow has no wall_decay"):
         shape(1, theory="bulk-flow", wall_decay=1, **SLOW)
     with pytest.raises(InputError, match="wall_decay"):
         Transition(beta_over_h=20, alpha=100, t_reheat=10, wall_decay=2)
@@ -234,7 +234,9 @@ def test_a_page_shows_another_n_as_a_preview_and_never_integrates_it(monkeypatch
     params = {"theory": "dissipative", "model": "delta", "beta_over_h": "20", "alpha": "3", "t_nuc": "9"}
     with budget.limited():
         result = ExplorerResult.from_text(params | {"wall_decay": "1.7"}, {})
-        assert len(result.unfinished()) == 2 and "preview: the curve for wall_decay = 1." in result.warnings[0]
+        assert (
+            len(result.unfinished()) == 2 and "preview, which shows the curve for wall_decay = 1." in result.warnings[0]
+        )
         assert "Exact" not in [mark.name for mark in result.chart().marks]
         assert ExplorerResult.from_text(params, {}).unfinished() == []
 

@@ -104,11 +104,16 @@ def test_with_the_three_changes_off_it_is_the_paper():
     assert_allclose(integrate(off, 1e-5).total[CORE], by_quadrature(paper).total[CORE], rtol=2e-6, atol=0)
     # The walls' redshift alone takes 18% off the peak at β/H* = 8, and 10% at 20.
     for speed, ratio in ((8, 0.82), (20, 0.90)):
-        ours, theirs = (
+        in_envelope, in_paper = (
             Transition(theory=name, beta_over_h=speed, alpha=1e-9, t_nuc=5) for name in ("envelope", "paper")
         )
-        assert_allclose(ours.peak_omega_h2 / theirs.peak_omega_h2, ratio, rtol=0, atol=0.006)
-        assert_allclose([ours.t_reheat_gev, ours.dilution], [theirs.t_star_gev, theirs.dilution], rtol=1e-8, atol=0)
+        assert_allclose(in_envelope.peak_omega_h2 / in_paper.peak_omega_h2, ratio, rtol=0, atol=0.006)
+        assert_allclose(
+            [in_envelope.t_reheat_gev, in_envelope.dilution],
+            [in_paper.t_star_gev, in_paper.dilution],
+            rtol=1e-8,
+            atol=0,
+        )
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=6)
@@ -187,7 +192,7 @@ def test_arrays_go_element_by_element(model):
     ids=str,
 )
 def test_the_default_theory(options, theory):
-    with pytest.warns(ValidityWarning, match="so the theory is envelope" if theory == "envelope" else "above 0.1"):
+    with pytest.warns(ValidityWarning, match="so theory = envelope is used" if theory == "envelope" else "above 0.1"):
         assert Transition(beta_over_h=200, t_nuc=100, **options).theory == theory
 
 
@@ -201,7 +206,7 @@ def test_the_default_theory(options, theory):
         ({"alpha": "inf"}, "no plasma"),
         ({"alpha": 1e31}, "to 1e.30"),
         ({"t_reheat": 5}, "conflict"),
-        ({"model": bubblegw.exponential_history(gamma_0=1e-7), "beta_over_h": None}, "belongs to the theory paper"),
+        ({"model": bubblegw.exponential_history(gamma_0=1e-7), "beta_over_h": None}, "belongs to theory = paper"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -214,7 +219,7 @@ def test_the_papers_warning_says_how_far_off_it_is():
     paper, right = (Transition(theory=name, beta_over_h=20, alpha=1e8, t_nuc=1) for name in ("paper", "envelope"))
     height, pitch = (getattr(right, name) / getattr(paper, name) for name in ("peak_omega_h2", "peak_frequency_hz"))
     assert (
-        f"theory = envelope includes it. There the peak is {height:.3g} times as high, at {pitch:.3g}"
+        f"included with theory = envelope. With that theory the peak is {height:.3g} times as high, at {pitch:.3g}"
         in paper.warnings[0]
     )
     assert right.warnings == ()
@@ -249,9 +254,9 @@ def test_supercooled_actions_need_no_theory_named(cli):
 def test_a_weak_action_has_the_papers_history(supercooling):
     t = 100 * (1 - supercooling * np.linspace(0.5, 1.5, 40))
     table = {"t": t, "s3_over_t": 140 * (supercooling / (1 - t / 100)) ** 2}
-    ours, paper = (Transition(theory=name, bounce=table, alpha=1e-12) for name in ("envelope", "paper"))
+    envelope, paper = (Transition(theory=name, bounce=table, alpha=1e-12) for name in ("envelope", "paper"))
     for name in ("t_nuc_gev", "t_star_gev", "beta_over_h"):
-        assert_allclose(getattr(ours, name), getattr(paper, name), rtol=1e-6, atol=0)
+        assert_allclose(getattr(envelope, name), getattr(paper, name), rtol=1e-6, atol=0)
 
 
 def test_a_transition_that_never_completes_is_refused():

@@ -84,8 +84,8 @@ def test_leading_terms_and_slopes(model):
 def test_reference_nlo(options, columns):
     k, leading, per_c2 = columns[0], columns[1:3], columns[3:]
     result = shape(k, **options, beta_over_h=50, method="nlo")
-    miss = [result.single, result.double] - (leading - 1.5 / 50 * per_c2)
-    assert np.max(np.abs(miss) / leading.sum(axis=0)) < 2e-5  # both sides are good to 1e-5
+    difference = [result.single, result.double] - (leading - 1.5 / 50 * per_c2)
+    assert np.max(np.abs(difference) / leading.sum(axis=0)) < 2e-5  # both sides are accurate to 1e-5
     assert_array_less(np.abs(result.total - shape(k, **options, beta_over_h=50).total), result.error)
 
 
@@ -113,7 +113,7 @@ def test_the_asymptotic_preview(models, speed, percent):
     assert_allclose(rough[:, -2:], true[:, -2:], rtol=1e-12, atol=0)  # it is built to meet both limits
 
 
-def series_miss(**options):
+def series_errors(**options):
     history = make_history(**options)
     return [
         np.max(np.abs(part.total / by_quadrature(history).total - 1)[CORE]) for part in previews.partial_sums(history)
@@ -121,20 +121,20 @@ def series_miss(**options):
 
 
 def test_the_series_ends_at_order_six():
-    misses = series_miss(model="delta", beta_over_h=3.5)
-    assert len(misses) == 7
-    assert misses[6] < 1e-5 < misses[5]  # the default rtol
+    errors = series_errors(model="delta", beta_over_h=3.5)
+    assert len(errors) == 7
+    assert errors[6] < 1e-5 < errors[5]  # the default rtol
 
 
 def test_the_exponential_series_lacks_only_the_start_of_time():
-    fast, slow, slowest = (series_miss(beta_over_h=speed)[-1] for speed in (20, 13, 6))
+    fast, slow, slowest = (series_errors(beta_over_h=speed)[-1] for speed in (20, 13, 6))
     assert fast < 3e-5
     assert_allclose([slow, slowest], [2e-3, 0.13], rtol=0.25, atol=0)  # known to one digit
 
 
 def test_a_series_that_does_not_end_converges():
-    misses = series_miss(model="delta", w=1, beta_over_h=40)
-    assert misses[-1] < 1e-5 < misses[1] < misses[0]
+    errors = series_errors(model="delta", w=1, beta_over_h=40)
+    assert errors[-1] < 1e-5 < errors[1] < errors[0]
 
 
 def test_only_a_named_model_has_a_series():

@@ -16,8 +16,8 @@ pytestmark = pytest.mark.slow
 def test_the_printed_integrals_agree(model, beta_over_h, k):
     rate = {"exponential": printed.Exponential, "delta": printed.Delta}[model](beta_over_h)
     result = shape(k, model=model, beta_over_h=beta_over_h)
-    miss = printed.by_product_rule(rate, k, nodes=40) - np.append(result.single, result.double)
-    assert np.abs(miss).max() < 1e-5 * result.total  # the default rtol; the product rule is better than that
+    difference = printed.by_product_rule(rate, k, nodes=40) - np.append(result.single, result.double)
+    assert np.abs(difference).max() < 1e-5 * result.total  # the default rtol; the product rule is better than that
 
 
 def test_the_papers_method_agrees():

@@ -47,7 +47,7 @@ def test_reference_shapes(options, columns, direct):
     total = np.sum(parts, axis=0)
     assert np.max(np.abs(found - parts) / total) < 1e-5  # the default rtol
     assert_array_less(error, 1e-5 * total)
-    assert_array_less(np.abs(found.sum(axis=0) - total), error + 1e-6 * total)  # the reference is good to 1e-6
+    assert_array_less(np.abs(found.sum(axis=0) - total), error + 1e-6 * total)  # the reference is accurate to 1e-6
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_a_smaller_rtol_gives_more(model):
 
 @pytest.mark.slow
 def test_an_unreachable_rtol_warns_and_returns_what_was_reached():
-    with pytest.warns(AccuracyWarning, match="can do no better"):
+    with pytest.warns(AccuracyWarning, match="limit of its numerical precision"):
         result = shape(1, model="delta", beta_over_h=13, rtol=1e-12)
     assert re.search("not 1.0e-12", result.warnings[0])
     assert 1e-12 < result.error / result.total < 1e-7
@@ -155,7 +155,7 @@ def test_the_shipped_table_is_what_the_code_makes():
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=10)
 @given(model=st.sampled_from(["exponential", "delta"]), fraction=st.floats(1e-6, 1 - 1e-9))
-def test_the_shipped_error_covers_the_miss_between_nodes(model, fraction):
+def test_the_shipped_error_covers_the_true_error_between_nodes(model, fraction):
     family = make_family(model)
     history = family.history(family.allowed.low / fraction)
     curve = shipped(PAPER)[family].curve(history.beta_over_h)
@@ -179,7 +179,7 @@ HARD = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", HARD)
-def test_the_error_covers_the_miss_on_hard_histories(name):
+def test_the_stated_error_covers_the_true_one_on_hard_histories(name):
     make, accuracy = HARD[name]
     history = make()
     curve = integrate(history.problem, 1e-5)
@@ -201,7 +201,7 @@ def test_a_rough_weight_is_led_onto_its_limit_and_says_so(make, finer):
     history = make()
     with pytest.warns(AccuracyWarning) as caught:
         result = shape(K, model=history)
-    assert "too rough" in str(caught[0].message)
+    assert "not smooth enough" in str(caught[0].message)
     assert result.method == "quadrature"
     assert_array_less(result.error, 0.15 * result.total)
     # Fine grids differ among themselves by 3% at k = 30, so none can judge there. The limit can, further out.
@@ -216,8 +216,8 @@ def test_vegas_answers_where_the_rate_is_too_rough():
     history = custom(lambda tau: 1e-7 * np.exp(tau) * (np.sin(9 * tau) > 0.9))
     with pytest.warns(AccuracyWarning) as caught:
         result = shape([8, 30], model=history)
-    assert "too rough" in str(caught[0].message)
+    assert "not smooth enough" in str(caught[0].message)
     assert result.method == "vegas"
     assert_array_less(result.error, 3e-3 * result.total)
-    judge = on_grid(history.problem, FINE).total_at(result.k)  # the roughness only spoils small k
+    judge = on_grid(history.problem, FINE).total_at(result.k)  # only small k is affected
     assert_array_less(np.abs(result.total - judge), 4 * result.error)

@@ -65,8 +65,10 @@ def test_a_ray_ends_where_another_wall_arrives_first():
     radii = rivals.radii(bubbles, np.vstack([n, np.ones(12)]).astype(np.float32))
     ends = box.centres[bubbles, None] + radii[..., None] * n.T
     arrivals = box.born + np.linalg.norm(nearest(ends[:, :, None] - box.centres, box.side), axis=-1)
-    ours = box.born[bubbles, None] + radii
-    assert_allclose(np.sort(arrivals)[..., :2], np.dstack([ours, ours]), rtol=0, atol=1e-4)  # single precision
+    collisions = box.born[bubbles, None] + radii
+    assert_allclose(
+        np.sort(arrivals)[..., :2], np.dstack([collisions, collisions]), rtol=0, atol=1e-4
+    )  # single precision
 
 
 def test_the_sum_of_pairs_is_the_plain_one():
@@ -177,20 +179,21 @@ def test_it_says_when_early_bubbles_are_too_large():
 
 def test_a_spectrum_has_its_points_from_the_simulation_and_the_rest_from_the_quadrature(cli):
     options = {**QUICK, "alpha_star": 1e-3, "t_nuc": 1e4}
-    ours, exact = Transition(method="simulation", rtol=0.2, **options), Transition(**options)
-    f, points = ours.unit_frequency_hz * K, shape(K, method="simulation", rtol=0.2, **QUICK)
+    simulated, exact = Transition(method="simulation", rtol=0.2, **options), Transition(**options)
+    f, points = simulated.unit_frequency_hz * K, shape(K, method="simulation", rtol=0.2, **QUICK)
     assert_array_equal(
-        [ours.omega_h2(f), ours.omega_h2_error(f)], ours.amplitude * np.array([points.total, points.error])
+        [simulated.omega_h2(f), simulated.omega_h2_error(f)],
+        simulated.amplitude * np.array([points.total, points.error]),
     )
     with pytest.raises(InputError, match="for SNRs, use the quadrature"):
-        bubblegw.DETECTORS["LISA"].snr(ours.omega_h2)
+        bubblegw.DETECTORS["LISA"].snr(simulated.omega_h2)
 
     line = "spectrum --model delta --beta-over-h 5 --alpha-star 1e-3 --t-nuc 1e4 --format json"
     done = cli(f"{line} --method simulation --rtol 0.2 --f {','.join(map(str, f))}")
     found = json.loads(done.out)
     assert (found["method"], found["snr"]) == ("simulation", json.loads(cli(line).out)["snr"])
     assert_allclose([found["peak_omega_h2"], *found["delta_single"]], [exact.peak_omega_h2, *points.single], 1e-9, 0)
-    assert "The peak and the SNRs are the quadrature's" in done.err
+    assert "The peak and the SNRs come from the quadrature" in done.err
 
 
 # The verdict

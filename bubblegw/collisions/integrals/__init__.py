@@ -1,1 +1,1 @@
-"""From a history to the shape Δ(k), with k in units of β̃."""
+"""The integrals that turn a history into the spectral shape Δ(k), with k in units of β̃."""

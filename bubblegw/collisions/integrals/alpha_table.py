@@ -44,7 +44,7 @@ def tabulate(values: Floats, terms: tuple[int, int]) -> Floats:
     parts = np.abs(coefficients[..., : _ERROR.start].reshape(*terms, 2, -1).sum(axis=2))
     least = values[:, : _ERROR.start].reshape(len(values), 2, -1).sum(axis=1).min(axis=0)
     tail = widened(parts[-2:].sum(axis=(0, 1)) + parts[:, -2:].sum(axis=(0, 1))) / least
-    # The nodes' errors are bounds, some ten times the true misses, which covers what interpolation makes of those.
+    # The nodes' errors are bounds, about ten times the true errors, which covers their growth in interpolation.
     coefficients[..., _ERROR] = 0
     coefficients[0, 0, _ERROR] = values[:, _ERROR].max(axis=0) + tail
     return coefficients
@@ -52,11 +52,13 @@ def tabulate(values: Floats, terms: tuple[int, int]) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class AlphaTable:
+    """A family's Δ as a Chebyshev series in x and z."""
+
     family: Family
     coefficients: Floats
 
-    # For arrays of transitions: the terms of a series for ln Δ, the ln k at which cubics hold it to 5·10⁻⁵, and the
-    # root mean square of the last principal component that is kept.
+    # For arrays of transitions: the terms of a series for ln Δ, the ln k between which cubics are accurate to 5·10⁻⁵,
+    # and the root mean square of the last principal component that is kept.
     dense_terms: ClassVar[tuple[int, int]] = (20, 14)
     dense_log_k: ClassVar[Floats] = np.arange(-94, 141) / 10
     dense_cut: ClassVar[float] = 3e-8
@@ -94,7 +96,7 @@ class AlphaTable:
     def background(self, beta_over_h: Any, alpha: Any) -> tuple[Any, Any]:
         """Return E, and how much larger a_nuc/a* is than for a weak transition."""
         x, z = self.place(beta_over_h, alpha)
-        # Both changes vanish in flat space. Short of its first node the series is led to that, or T_nuc could pass T*.
-        found, fade = summed(self._background, x, z).T, np.exp(-np.minimum(4 * len(self.coefficients) ** 2 * x, 100))
-        energy, gain = (found[:2] - fade * found[2:]) * vacuum_share(alpha)
+        # Both changes vanish in flat space. Below its first node the series is forced to 0, or T_nuc could pass T*.
+        values, fade = summed(self._background, x, z).T, np.exp(-np.minimum(4 * len(self.coefficients) ** 2 * x, 100))
+        energy, gain = (values[:2] - fade * values[2:]) * vacuum_share(alpha)
         return 1 + energy, gain

@@ -17,13 +17,13 @@ LARGE_K_POWERS = np.array([[1], [2]])  # Δ_single ∝ 1/k and Δ_double ∝ 1/k
 def outline(k: Floats) -> Floats:
     """Return a simple curve with the slopes of Δ.
 
-    The ratio to it is interpolated, since Δ_double can have no logarithm.
+    The ratio of Δ to this curve is interpolated, and not ln Δ, because Δ_double can be negative.
     """
     return k**3 / (1 + k * k) ** 2
 
 
 def widened(error: Floats) -> Floats:
-    """Return an error on `K`, raised to its largest value nearby: it does not vanish where an estimate changes sign."""
+    """Return an error on `K` raised to its largest value nearby, so that it does not dip at a change of sign."""
     return maximum_filter1d(error / outline(K), 13) * outline(K)
 
 
@@ -47,7 +47,7 @@ def interpolation_error(parts: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Δ_single and Δ_double as `parts` [part, k], with the absolute `error` of their sum.
+    """The spectral shape: Δ_single and Δ_double as `parts` [part, k], with the absolute `error` of their sum.
 
     `small_k` holds each part's limit of Δ/k³; `large_k` holds those of kΔ_single and k²Δ_double.
     """
@@ -56,11 +56,11 @@ class Curve:
     error: Floats
     small_k: Floats
     large_k: Floats
-    final: bool = True  # or it only stands in until a job is done
+    final: bool = True  # False for a preliminary curve, which is shown until a job is done
 
     @classmethod
     def without_limits(cls, parts: Floats, error: Floats) -> "Curve":
-        """Return a curve for a method that gives no limits. The ends of the grid stand in for them."""
+        """Return a curve for a method that gives no limits. The ends of the grid are used in their place."""
         return cls(parts, error, parts[:, 0] / K[0] ** 3, parts[:, -1] * K[-1] ** LARGE_K_POWERS[:, 0])
 
     def pack(self) -> Floats:
@@ -73,7 +73,7 @@ class Curve:
 
     @property
     def last_k(self) -> float:
-        """Above it, Δ is only continued by a rule."""
+        """The k above which Δ is extrapolated."""
         return np.inf
 
     @cached_property
@@ -95,7 +95,7 @@ class Curve:
         return BSpline.construct_fast(cardinal.t, cardinal.c @ (self.parts / outline(K)).T, cardinal.k, axis=1)
 
     def at(self, k: Floats) -> tuple[Floats, Floats]:
-        """Return the parts and the error at a flat array of k. Beyond `K` the parts close in on their limits."""
+        """Return the parts and the error at a flat array of k. Beyond `K` the parts approach their limits."""
         inside = np.clip(k, K[0], K[-1])
         parts = self._spline(np.log(inside)) * outline(inside)
         error = np.interp(np.log(inside), np.log(K), self.error / outline(K)) * outline(inside)

@@ -13,9 +13,9 @@ from bubblegw.errors import InputError
 from bubblegw.history.problem import Problem
 from bubblegw.history.rates import Rate
 
-# The edges and LEVELS are tuned so that level 2 meets a separate solver to 10⁻⁶ on each history of the tests.
+# The edges and LEVELS are tuned so that level 2 matches a separate solver to 10⁻⁶ on each history of the tests.
 R_EDGES = (0, 0.4, 1.4, 3.2, 6, 10, 15, 22, 32, 48, 80, 120, 180, 270, 400, 600, 900, 1350, 2000)
-# Large k sees the kernels at r ≈ 1/k. A rough weight gives them structure there, so the first panel is cut finer.
+# Large k probes the kernels at r ≈ 1/k. A weight that is not smooth adds structure there, so the first panel is split.
 NEAR_EDGES = (0, 0.002, 0.012, 0.07)
 LONGEST_PANEL = 30.0  # in t; enough for any smooth history
 
@@ -35,7 +35,7 @@ class Panel:
 
     @property
     def squeeze(self) -> float:
-        """u = sinh(cx)/sinh(c) gathers the nodes around u = 0, where the kernels narrow as 1/r. This is c."""
+        """The c in u = sinh(cx)/sinh(c), which gathers the nodes around u = 0, where the kernels narrow as 1/r."""
         return math.asinh(max(math.sqrt(self.low * self.high) / 2, 1e-9))
 
     @cached_property
@@ -53,7 +53,7 @@ class Panel:
 
     @cached_property
     def area(self) -> Floats:
-        """dr du."""
+        """The quadrature's weight dr du at each point."""
         x, dx = half_lobatto(self.u_nodes)
         du = dx * self.squeeze * np.cosh(self.squeeze * x) / np.sinh(self.squeeze)
         return (self.high - self.low) * np.outer(gauss(self.r_nodes)[1], du).ravel()
@@ -61,9 +61,9 @@ class Panel:
 
 @dataclass(frozen=True)
 class Resolution:
-    """Numbers of nodes."""
+    """One level of resolution, as the numbers of nodes in each variable."""
 
-    r: int  # a panel
+    r: int  # per panel
     u: float  # at r = 0; more further out, where the kernels narrow around u = 0
     t: float  # per unit of time, around τ*; fewer long before it
     age: int
@@ -71,7 +71,7 @@ class Resolution:
 
     @property
     def mode_tolerance(self) -> float:
-        """Where the modes' expansion is cut off. Δ then misses by up to 30 times this."""
+        """The size at which the modes' expansion is cut off. The error of Δ is then up to 30 times this."""
         return max(10 ** (-2.8 * self.t), 1e-10)
 
     @cache  # noqa: B019  (there are only the few LEVELS)
@@ -84,14 +84,16 @@ class Resolution:
         reach = 2 * (end - first)
         if reach > R_EDGES[-1]:
             raise InputError(
-                f"Bubbles that matter are born {-first:.3g}/β before the transition. At most {R_EDGES[-1] // 2}/β is "
-                "allowed, because one grid must hold the largest and the smallest bubbles."
+                f"Bubbles that contribute to the spectrum nucleate as early as {-first:.3g}/β before the collisions. "
+                f"At most {R_EDGES[-1] // 2}/β is allowed, because one grid must resolve both the largest and the "
+                "smallest bubbles."
             )
         return [panel for panel in self._panels(problem.weight.is_rough) if panel.low < 0.95 * reach]
 
     def times(self, rate: Rate) -> tuple[Floats, Floats]:
-        """Return nodes and weights in t, on panels that follow the growth of I₁ and close in on sudden changes of the
-        rate.
+        """Return nodes and weights in t.
+
+        Their panels follow the growth of I₁, and are refined around sudden changes of the rate.
         """
         first, end = rate.span
         t = np.linspace(first, end, 400)
@@ -101,16 +103,16 @@ class Resolution:
         edges = np.unique([*(x for ends in pairwise(edges) for x in np.arange(*ends, LONGEST_PANEL)), end])
         while True:
             t, dt, starts = self._rule(rate, edges)
-            # The number of bubbles is the roughest function of t in the kernels. Its integral, over each panel and
+            # The number of bubbles is the least smooth function of t in the kernels. Its integral, over each panel and
             # over each panel's halves, shows where the nodes do not resolve it.
             halves = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)
             fine_t, fine_dt, fine_starts = self._rule(rate, halves)
             whole = np.add.reduceat(dt * rate.count(t) * np.exp(-rate.volume(t)), starts)
             split = np.add.reduceat(fine_dt * rate.count(fine_t) * np.exp(-rate.volume(fine_t)), fine_starts[::2])
-            rough = np.abs(whole - split) > split.sum() * max(10 ** (-3.2 * self.t), 1e-11)
-            if not rough.any() or len(t) > 100 * self.t:
+            unresolved = np.abs(whole - split) > split.sum() * max(10 ** (-3.2 * self.t), 1e-11)
+            if not unresolved.any() or len(t) > 100 * self.t:
                 return t, dt
-            edges = np.union1d(edges, halves[1::2][rough])
+            edges = np.union1d(edges, halves[1::2][unresolved])
 
     def _rule(self, rate: Rate, edges: Floats) -> tuple[Floats, Floats, np.ndarray]:
         """Return nodes, weights, and where each panel's begin."""

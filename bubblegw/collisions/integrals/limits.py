@@ -25,7 +25,7 @@ def large_k(integrand: Integrand, dt: Floats, redshift: Floats | float = 1.0) ->
     kΔ_single  = ∫dt e^(−I₁) I₁′ ∫dτ_n Γ̃ s⁴ W²
     k²Δ_double = (32π²/35) ∫dt e^(−I₁) I₁′ (∫dτ_n Γ̃ s³ W)²
 
-    Waves this short do not feel a″/a, so beyond the paper only the `redshift` of W at each time comes in.
+    Waves this short are not affected by a″/a, so theories other than `paper` add only the `redshift` of W.
     """
     rate, t, bubbles = integrand.rate, integrand.t, integrand.first
     wall = bubbles.wall(len(t), np.zeros(1))[..., 0] / np.reshape(redshift, (-1, 1))

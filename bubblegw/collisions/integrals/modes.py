@@ -36,29 +36,29 @@ def envelopes(curvature: Weight, edges: Floats, k: Floats) -> tuple[Floats, np.n
     poles, vectors = np.linalg.eig(matrix)  # so that one product solves the implicit step for every k
     inverse, steps = np.linalg.inv(vectors), np.diff(edges)[::-1]
     times = edges[:0:-1, None] - steps[:, None] * x
-    found, slope = [np.ones((1, len(k)), complex)], np.zeros((1, len(k)), complex)
+    values, slope = [np.ones((1, len(k)), complex)], np.zeros((1, len(k)), complex)
     for step, pull in zip(steps, curvature(times), strict=True):
-        start, before, integral = found[-1][-1], slope[-1], step * matrix
+        start, before, integral = values[-1][-1], slope[-1], step * matrix
         implicit, m = 1 / (1 - 2j * step * np.outer(poles, k)), start + np.outer(step * x, before)
         for _ in range(PASSES):
             slope = vectors @ (implicit * (inverse @ (before + (integral * pull) @ m)))
             m = start + integral @ slope
-        found.append(m)
-    return np.append(edges[-1], times)[::-1], np.concatenate(found)[::-1]
+        values.append(m)
+    return np.append(edges[-1], times)[::-1], np.concatenate(values)[::-1]
 
 
 class Modes:
-    """m = Σ_j c_j(k) V_j(τ), with real V, for k = 0 and on the grid `K`."""
+    """The expansion of the modes, m = Σ_j c_j(k) V_j(τ) with real V, for k = 0 and on the grid `K`."""
 
     def __init__(self, problem: Problem) -> None:
         assert problem.redshift and problem.curvature
         rate, self.redshift = problem.rate, problem.redshift
         self._t, m = envelopes(problem.curvature, stretched(*rate.span), np.append(0, K))
-        # Each k and time has a say by its effect on Δ. These were tuned for the fewest terms at β/H* from 3.5 to 20.
-        self._say = 1 + np.minimum(np.append(0, K), 100)
-        self._change = np.hstack([(m.real - 1) * self._say, m.imag * self._say])
-        matter = np.minimum(rate.share(self._t) / 100, 1) * np.exp(-rate.volume(self._t) / 2)
-        _, self._sizes, self._directions = np.linalg.svd(matter[:, None] * self._change, full_matrices=False)
+        # Each k and time is weighted by its effect on Δ, tuned for the fewest terms at β/H* from 3.5 to 20.
+        self._k_weights = 1 + np.minimum(np.append(0, K), 100)
+        self._change = np.hstack([(m.real - 1) * self._k_weights, m.imag * self._k_weights])
+        time_weights = np.minimum(rate.share(self._t) / 100, 1) * np.exp(-rate.volume(self._t) / 2)
+        _, self._sizes, self._directions = np.linalg.svd(time_weights[:, None] * self._change, full_matrices=False)
         self._sizes /= np.sqrt(m.size)
 
     def terms(self, tolerance: float) -> int:
@@ -68,16 +68,17 @@ class Modes:
         directions = self._directions[: self.terms(tolerance)].T
         real, imaginary = np.split(directions, 2)
         functions = CubicSpline(self._t, np.column_stack([np.ones_like(self._t), self._change @ directions]))
-        coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._say[:, None]])
+        coefficients = np.column_stack([np.ones(len(real)), (real + 1j * imaginary) / self._k_weights[:, None]])
         kind = np.float32 if tolerance > SINGLE_PRECISION else np.float64
         return Basis(functions, self.redshift, coefficients, 1 + self.terms(tolerance**LEADING_POWER), kind)
 
 
 class Basis:
-    """The product of two terms counts only if one of them is among the first few, the `leading` ones.
+    """The terms of the modes' expansion that are kept for one tolerance.
 
-    The first term is 1. Its product with itself is the integral without modes, and is left to the caller. The other
-    products are small corrections, in floats of this `kind`.
+    The product of two terms counts only if one of them is among the first few, the `leading` ones. The first term is 1.
+    Its product with itself is the integral without modes, and is left to the caller. The other products are small
+    corrections, in floats of this `kind`.
     """
 
     def __init__(

@@ -26,7 +26,11 @@ from bubblegw.history.weights import FLAT
 
 @dataclass(frozen=True)
 class Round:
-    """Strata along t and along the two births, the slabs that those along t are cut into, and the rule in u and r."""
+    """The plan of one round of Vegas.
+
+    It gives the numbers of strata along t and along the two births, the number of slabs into which those along t are
+    cut, and the level of the rule in u and r.
+    """
 
     strata: tuple[int, int, int]
     slabs: int
@@ -47,13 +51,13 @@ ROUNDS = (
     Round((6400, 12, 3), slabs=128, level=2),
 )
 BIRTHS = 8  # a sample holds this many bubbles, one from each slice of the births, since they cost little more than one
-CROWDING = 0.15  # the share of the strata in t that is drawn towards the first times
+CROWDING = 0.15  # the fraction of the strata in t that is drawn towards the first times
 CHUNK = 96  # samples at a time, so that their arrays stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """One slab of one round. The slab after the last is the round's check on its rule."""
+    """One slab of one round. The slab after the last estimates the error of the round's rule in u and r."""
 
     problem: Problem
     seed: int
@@ -62,7 +66,7 @@ class Batch:
 
 
 class Sampler:
-    """Maps the unit cube to the three times, so that the integrand is nearly flat whatever the rate does."""
+    """A map from the unit cube to the three times, which makes the integrand nearly flat for any rate."""
 
     def __init__(self, rate: Rate) -> None:
         self.rate = rate
@@ -73,7 +77,7 @@ class Sampler:
         share = (volume + rate.count(middle)) * (2 + np.abs(middle)) ** 3 * np.exp(-volume)
         self.t_spread = np.append(0, np.cumsum(np.cbrt(share + 1e-9)))
         self.births = np.union1d(np.linspace(max(rate.edges[0], 2 * first - 10), end, 8001), rate.edges)
-        # Uniform in a root of the number of bubbles: spikes in the rate drop out, and old bubbles get their due.
+        # Uniform in a root of the number of bubbles: spikes in the rate drop out, and old bubbles are sampled enough.
         self.birth_spread = np.maximum.accumulate(rate.count(self.births)) ** 0.25
 
     def times(self, x: Floats) -> tuple[Floats, Floats]:

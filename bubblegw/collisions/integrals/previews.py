@@ -32,7 +32,7 @@ def flat_rate(history: History) -> Rate:
 @lru_cache(maxsize=32)
 def minkowski(rate: Rate, rtol: float = 1e-5) -> Curve:
     """Return Δ with g = 1: no expansion, and a constant vacuum energy."""
-    with budget.apart():  # it is shared, and must not depend on what a visitor had left
+    with budget.apart():  # the result is shared, so it must not depend on one visitor's remaining budget
         return integrate(Problem(rate, FLAT), rtol)
 
 
@@ -90,7 +90,10 @@ def partial_sums(history: History) -> list[Curve]:
     It leaves out the start of nucleation at τ = 0, which for the exponential model matters as e^(−β/H*).
     """
     if history.family is None:
-        raise InputError("Only a named model has an expansion in H*/β: this history fixes its own β/H*.")
+        raise InputError(
+            "Only a named model, such as exponential, has an expansion in H*/β. A bounce table or a custom history "
+            "fixes its own β/H*."
+        )
     terms = _series(history.family)
     powers = (history.family.p * history.beta_over_h) ** -np.arange(len(terms), dtype=float)
     return [Curve.unpack(packed) for packed in np.cumsum(terms * powers[:, None], axis=0)]

@@ -18,7 +18,7 @@ from bubblegw.collisions.integrals.transform import spectrum, transform
 from bubblegw.history.problem import Problem
 from bubblegw.history.weights import Polynomial
 
-# What all levels share and so cannot show: the ends of the time range, the fade of the transform, and rounding.
+# The error that all levels share, so comparing them cannot show it: the time range, the transform's fade and rounding.
 SHARED_ERROR = 3e-8
 _AT_A_TIME = 150_000  # values of the modes, which bounds memory and keeps them in the processor's cache
 
@@ -54,7 +54,7 @@ def work(problem: Problem, level: Resolution) -> float:
 
 
 def on_grid(problem: Problem, level: Resolution, only: int | None = None) -> Curve:
-    """Return Δ at one resolution, with no estimate of its error; or the share of `only` one panel."""
+    """Return Δ at one resolution, with no estimate of its error; or the contribution of `only` one panel."""
     panels = level.panels(problem)
     panels = panels if only is None else [panels[only]]
     integrand, dt, basis = _prepared(problem, level)
@@ -66,7 +66,8 @@ def on_grid(problem: Problem, level: Resolution, only: int | None = None) -> Cur
             part = spectrum(panel, kernels := integrand.kernels(panel, dt))
         parts += part
         small_k += limits.small_k(panel, kernels)
-    large_k = limits.large_k(integrand, dt, problem.redshift(integrand.t) if problem.redshift else 1.0) * (not only)
+    redshift = problem.redshift(integrand.t) if problem.redshift else 1.0
+    large_k = np.zeros(2) if only else limits.large_k(integrand, dt, redshift)  # counted once, with the first panel
     return Curve(parts, np.zeros(len(K)), small_k, large_k)
 
 
@@ -109,29 +110,28 @@ def integrate(problem: Problem, rtol: float) -> Curve:
 def _unchecked(curve: Curve) -> Curve:
     """Return a curve that has no other to compare with.
 
-    Its error is taken to be its size, and its tail is led onto the limit.
+    Its error is taken to be 100%, and its tail is blended into the large-k limit.
     """
-    led = _onto_limit(replace(curve, error=np.abs(curve.total)), int(np.searchsorted(K, 3)))
-    return replace(led, final=False)
+    blended = _onto_limit(replace(curve, error=np.abs(curve.total)), int(np.searchsorted(K, 3)))
+    return replace(blended, final=False)
 
 
 def settle(levels: Iterable[Curve], rtol: float) -> Curve | None:
-    """Return the best curve from Δ at LEVELS[1] and on, drawing no more than `rtol` needs.
+    """Return the best curve from Δ at LEVELS[1] and beyond, using no more of the `levels` than `rtol` needs.
 
-    If they run out it is not `final`.
-
-    The error is the change from the level before, which for a smooth history is far more than the true miss.
+    If they run out early, the curve is not `final`. Its error is the change from the level before, which for a smooth
+    history is far more than the true error.
     """
     later, change, count = iter(levels), np.zeros(len(K)), 0
     if (coarse := next(later, None)) is None:
         return None
     for count, fine in enumerate(later, 1):  # noqa: B007
         change, before = np.abs(fine.parts - coarse.parts).sum(axis=0), change
-        # On a rough history the levels close in slowly and may agree by chance. So trust no sudden improvement.
-        miss = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
-        # Two levels can also agree over a whole range of k, while both miss by a little of what shows elsewhere.
+        # If the history is not smooth, levels converge slowly and may agree by chance. So distrust a sudden gain.
+        bound = np.maximum(change, before * min(0.5, 2e3 * np.max(before / np.abs(fine.total))))
+        # Two levels can also agree over a whole range of k, while both have a fraction of the error seen elsewhere.
         everywhere = SHARED_ERROR + min(0.2 * np.max((change / np.abs(fine.total))[CORE]), 1e-6)
-        error = widened(2 * miss + interpolation_error(fine.parts)) + everywhere * np.abs(fine.total)
+        error = widened(2 * bound + interpolation_error(fine.parts)) + everywhere * np.abs(fine.total)
         coarse = replace(fine, error=error)
         if coarse.accuracy <= rtol:
             return coarse
@@ -147,7 +147,10 @@ def _worst(curve: Curve) -> float:
 
 
 def _onto_limit(curve: Curve, cut: int) -> Curve:
-    """Return Δ led from K[cut] onto its large-k limit, which has no cancellations and so survives a rough history."""
+    """Return Δ blended into its large-k limit from K[cut] on.
+
+    The limit has no cancellations, so it stays accurate for a history that is not smooth.
+    """
     limit, near = curve.large_k[:, None] / K[cut:] ** LARGE_K_POWERS, K[cut] / K[cut:]
     gap = (curve.parts[:, cut] - limit[:, 0])[:, None] * near**LARGE_K_POWERS
     parts, error = curve.parts.copy(), curve.error.copy()

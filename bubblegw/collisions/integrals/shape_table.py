@@ -12,14 +12,14 @@ from bubblegw.history.background import Family
 
 
 def speeds(family: Family, terms: int) -> list[float]:
-    """Return the β/H* at which a series of that many terms is fixed."""
+    """Return the values of β/H* at the nodes of a series with that many terms."""
     return (2 * family.allowed.low / (1 + chebyshev.chebpts1(terms))).tolist()
 
 
 def tabulate(entries: Floats) -> Floats:
     """Return the coefficients, from packed curves at the `speeds`.
 
-    Their error holds the quadrature's and the series'.
+    Their error includes those of both the quadrature and the series.
     """
     terms, curves = len(entries), [Curve.unpack(entry) for entry in entries]
     coefficients: Floats = np.asarray(chebyshev.chebfit(chebyshev.chebpts1(terms), entries, terms - 1))

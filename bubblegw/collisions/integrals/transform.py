@@ -22,15 +22,16 @@ from bubblegw.collisions.integrals.grid import Panel
 from bubblegw.collisions.integrals.kernel import ZEROS
 
 BESSEL_ORDERS = (0, 1, 2, 2)
-# Once z is past every order in use, j_l j_i is the calm (j_l j_i + y_l y_i)/2 plus a part that oscillates as e^(2iz).
+# Once z is past every order in use, j_l j_i is the smooth (j_l j_i + y_l y_i)/2 plus a part that oscillates as e^(2iz).
 # Against a smooth kernel that part integrates to e^(−width²) if it fades out smoothly, so no k costs more than a few
 # hundred nodes. The fade must be the same on all panels, or the terms from their edges would not cancel.
 FADE_START, FADE_END, FADE_WIDTH = 125.0, 185.0, 5.5
 
 
 def spherical_j(top: int, z: Floats) -> Floats:
-    """Return j_0 … j_top at z > 0, as [order, z]: upwards while that is stable, by a continued fraction for orders
-    above z.
+    """Return j_0 … j_top at z > 0, as [order, z].
+
+    It uses the upward recurrence while that is stable, and a continued fraction for orders above z.
     """
     j = np.empty((top + 1, len(z)))
     small = np.minimum(z, top)
@@ -76,10 +77,9 @@ def _resampling(panel: Panel, dense: int, odd: bool) -> Floats:
 
 
 def _cells(panel: Panel) -> tuple[Floats, Floats, np.ndarray]:
-    """Return for every k cells that cover the panel in z = kr: short ones while the integrand oscillates, then growing
-    ones.
+    """Return the two ends of cells that cover the panel in z = kr, and the index of the k that each belongs to.
 
-    Returns the cells' two ends and the index of the k that each belongs to.
+    The cells are short while the integrand oscillates, and grow beyond that.
     """
     ladder = np.concatenate([np.arange(0, FADE_END, 5.0), FADE_END * 1.3 ** np.arange(60)])
     low = np.maximum(ladder[:-1], K[:, None] * panel.low)

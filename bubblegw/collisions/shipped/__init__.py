@@ -30,7 +30,7 @@ def shipped(theory: Theory) -> Mapping[Family | None, Table]:
 def stand_in(theory: Theory) -> Theory:
     """Return the theory whose tables give a preview of this one.
 
-    That is itself, or itself with its default parameters, or else the first that is tabulated alike.
+    That is the theory itself, or the same with default parameters, or else the first that is tabulated in the same way.
     """
     alike = (other for other in THEORIES.values() if type(other.tabulation) is type(theory.tabulation))
     return next((each for each in (theory, type(theory)(), *alike) if shipped(each)), PAPER)

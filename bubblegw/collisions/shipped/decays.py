@@ -1,6 +1,6 @@
-"""Δ of the dissipative theory at a few other `wall_decay`, for the lesson on collided walls. It is good to 1%.
+"""Δ of the dissipative theory at a few other `wall_decay`, for the lesson on collided walls. It is accurate to 1%.
 
-The file holds ln Δ less that of the shipped table, for one α, as a Chebyshev series in the root of (lowest B)/B.
+The file holds ln Δ minus that of the shipped table, for one α, as a Chebyshev series in the root of (lowest B)/B.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -33,7 +33,7 @@ def _usual(family: Family, beta_over_h: float, k: Floats) -> Floats:
 
 
 def change(family: Family, wall_decay: float, beta_over_h: float) -> Floats:
-    """Return ln Δ on `K` less that for n = 1, by integration."""
+    """Return ln Δ on `K` minus that for n = 1, by integration."""
     problem = Dissipative(wall_decay).history(family, beta_over_h, ALPHA).problem
     total = np.hstack([band(problem, k, 0.8).sum(axis=0) for k in np.split(K, [-5, -2])])
     return np.log(total / _usual(family, beta_over_h, K))
@@ -42,14 +42,14 @@ def change(family: Family, wall_decay: float, beta_over_h: float) -> Floats:
 def write_decays() -> None:
     """Remake the file. `make table` calls this, after the theories' own tables."""
     places = chebyshev.chebpts1(TERMS)
-    found: dict[str, Any] = {}
+    tables: dict[str, Any] = {}
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         for name in SHIPPED_MODELS:
             family = Family(MODELS[name]())
             speeds, decays = zip(*product((family.allowed.low * (2 / (1 + places)) ** 2).tolist(), DECAYS), strict=True)
             changes = np.reshape(list(pool.map(partial(change, family), decays, speeds)), (TERMS, -1))
-            found[name] = chebyshev.chebfit(places, changes, TERMS - 1).astype(np.float32)
-    np.savez_compressed(FILE, allow_pickle=False, numerics=NUMERICS, **found)
+            tables[name] = chebyshev.chebfit(places, changes, TERMS - 1).astype(np.float32)
+    np.savez_compressed(FILE, allow_pickle=False, numerics=NUMERICS, **tables)
 
 
 @cache

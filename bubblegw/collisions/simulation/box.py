@@ -23,7 +23,7 @@ SIDES = (40.0, 60.0)  # the smallest and the largest box
 class Extent:
     """A box's side, and the times of its first and last births and of its last walls.
 
-    `left_out` is the share of I₁(τ*) in earlier bubbles, which would meet themselves round the box.
+    `left_out` is the fraction of I₁(τ*) in earlier bubbles, which would overlap their own periodic images.
     """
 
     side: float
@@ -82,7 +82,7 @@ class Box:
 
     def neighbours(self, time: float) -> "Neighbours":
         """Return the pairs whose walls would touch by `time`, if nothing stood between them."""
-        groups, radius, found = _by_age(self.born), time - self.born, []
+        groups, radius, pairs = _by_age(self.born), time - self.born, []
         trees = [cKDTree(self.centres[group], leafsize=32, boxsize=self.side) for group in groups]
         for n, (old, old_tree) in enumerate(zip(groups, trees, strict=True)):
             for young, tree in zip(groups[n:], trees[n:], strict=True):
@@ -92,20 +92,24 @@ class Box:
                 i, j = i[kept], j[kept]
                 image = np.rint((self.centres.take(i, 0) - self.centres.take(j, 0)) / self.side).astype(np.int8)
                 touch = (near["v"][kept] + self.born[i] + self.born[j]) / 2
-                found.append((i.astype(np.int32), j.astype(np.int32), image, touch.astype(np.float32)))
-        return Neighbours(*map(np.concatenate, zip(*found, strict=True)))
+                pairs.append((i.astype(np.int32), j.astype(np.int32), image, touch.astype(np.float32)))
+        return Neighbours(*map(np.concatenate, zip(*pairs, strict=True)))
 
 
 def _by_age(born: Floats) -> list[np.ndarray]:
-    """Return a search tree for each group of bubbles of about one age, so that a few large ones do not widen the search
-    for all.
+    """Return the indices of each group of bubbles of about one age.
+
+    Each group gets its own search tree, so that a few large bubbles do not widen the search for all.
     """
     return np.split(np.arange(len(born)), np.flatnonzero(np.diff(np.floor(born))) + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
-    """Each pair once. The image of j that is nearest to i is moved by `image` sides; `touch` is when they meet."""
+    """The pairs of neighbouring bubbles, each listed once.
+
+    The periodic image of j that is nearest to i is shifted by `image` box lengths. `touch` is the time when they meet.
+    """
 
     i: np.ndarray
     j: np.ndarray

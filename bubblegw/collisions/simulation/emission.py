@@ -5,9 +5,9 @@ With μ the cosine between the wall's motion and the wave, and H(τ) = ∫ψ e^(
 
     e^(ikμτ_i) ∫ (τ − τ_i)² g(τ) [H(τ_c) − H(τ)] dτ          from τ_i to τ_c
 
-as its amplitude, with H(∞) for H(τ_c) if it flies on freely. What does not depend on τ_c is the same all round the
+as its amplitude, with H(∞) for H(τ_c) if it moves on freely. What does not depend on τ_c is the same all round the
 wave's axis, and so radiates nothing. What is left is a sum of a few terms, each a function of τ_c times one of τ_i.
-`fading.py` has walls that lose energy as they fly.
+`fading.py` has walls that lose energy after they collide.
 """
 
 import math
@@ -40,7 +40,10 @@ def waves(problem: Problem, k: Floats, t: Floats) -> np.ndarray:
 
 
 class Emission(ABC):
-    """The table, for `rows` even steps in the angle from the wave's axis, and steps of about `step` in time."""
+    """The table of a wall's emission, for `rows` even steps in the angle from the wave's axis.
+
+    Its steps in time are about `step`.
+    """
 
     terms: int
     _table: np.ndarray
@@ -97,7 +100,7 @@ class Emission(ABC):
 
 
 class ExactEmission(Emission):
-    """For walls that vanish where they collide, or fly on freely. Three or four terms hold that exactly."""
+    """The emission of walls that vanish where they collide, or move on freely. Three or four terms give it exactly."""
 
     def __init__(self, problem: Problem, flies_on: bool, k: Floats, first: float, rows: int, step: float) -> None:
         super().__init__(problem, k, first, rows, step)

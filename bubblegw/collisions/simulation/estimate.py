@@ -1,4 +1,4 @@
-"""What many boxes say together, and whether that agrees with an exact curve."""
+"""The estimate of Δ from many simulated boxes, and whether it agrees with an exact curve."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ import numpy as np
 from bubblegw.base.checks import Floats
 
 ENOUGH = 24  # boxes; the scatter of fewer is too uncertain to stop on, or to judge by
-UNLIKELY = 0.01  # a sound simulation is said to disagree this often
+UNLIKELY = 0.01  # the probability that a correct simulation is said to disagree
 RESAMPLES = 2000
 
 
@@ -20,7 +20,10 @@ class Exact(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """`pulls` are (simulation − exact)/σ. `chance` is how often a sound simulation lies at least this far off."""
+    """How well a simulation agrees with an exact curve.
+
+    `pulls` are (simulation − exact)/σ. `chance` is the probability that a correct simulation differs at least as much.
+    """
 
     pulls: Floats
     chance: float
@@ -28,12 +31,14 @@ class Agreement:
 
     @property
     def agrees(self) -> bool | None:
-        """None while it is too early to say."""
+        """Whether the simulation agrees with the exact curve, or None while there are too few boxes to say."""
         return self.chance >= UNLIKELY if self.boxes >= ENOUGH else None
 
     def __str__(self) -> str:
         if self.agrees is None:
-            return f"It is too early to compare: that takes {ENOUGH} boxes, and {self.boxes} are done."
+            return (
+                f"It is too early to compare with the exact curve: {self.boxes} of the {ENOUGH} boxes needed are done."
+            )
         often = f"{self.chance:.0%}" if self.agrees else f"less than {UNLIKELY:.0%}"
         return (
             f"The simulation {'agrees' if self.agrees else 'disagrees'} with the exact curve: its furthest point is "
@@ -81,9 +86,9 @@ class Estimate:
         return np.array([self.single, self.double])[:, where], self.error[where]
 
     def against(self, exact: Exact) -> Agreement:
-        """Return the sum of the squared pulls, set against that in resamplings of the boxes.
+        """Return the agreement with an exact curve, by comparing the sum of squared pulls with resampled boxes.
 
-        The k share their boxes, and a rare large bubble skews them all, so the sum does not follow a χ² law.
+        All k come from the same boxes, and a rare large bubble skews them all, so the sum does not follow a χ² law.
         """
         parts, own_error = exact.at(self.k)
         pulls = (self.total - parts.sum(axis=0)) / np.hypot(self.error, own_error)

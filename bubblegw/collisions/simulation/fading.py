@@ -1,10 +1,10 @@
-"""What a piece of wall radiates if it flies on after its collision, and loses energy as (r_c/r)^n.
+"""What a piece of wall radiates if it keeps moving after its collision, and loses energy as (r_c/r)^n.
 
 With E(τ) the energy that it has gained since its birth at τ_i, and H as in `emission.py`, its amplitude is
 
     e^(ikμτ_i) [∫ E dH from τ_i to τ_c  +  E(τ_c) ∫ (r_c/r)^n dH from τ_c on]          r = τ − τ_i
 
-That is summed as it stands, for a grid of births. A few principal components over those births then make the terms.
+That is summed directly, for a grid of births. A few principal components over those births then make the terms.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from bubblegw.collisions.simulation.emission import Emission
 from bubblegw.history.problem import Problem
 
 BIRTHS = 24
-SMALLEST_TERM = 3e-3  # beside the largest. Δ then misses by up to 2·10⁻³, and a worker stays under 500 MB
+SMALLEST_TERM = 3e-3  # relative to the largest. The error of Δ is then up to 2·10⁻³, and a worker stays under 500 MB
 SAMPLED_ANGLES = (0.1, 0.3, 0.7, 1.5, 2.6)  # from which the principal components are found
 _STEP = 0.4  # in the logarithm of the imaginary time
 
@@ -32,7 +32,7 @@ class FadingEmission(Emission):
         self._kept = self._energy * np.maximum(radius, 0) ** self._power
         self._fade = np.maximum(self._middle[:, None] - born, self._dt / 2) ** -self._power
 
-        # Each birth has the same say, and each time of collision by how many walls end then.
+        # All births have the same weight, and each time of collision is weighted by how many walls end then.
         ending = np.sqrt(rate.growth(t) * np.exp(-rate.volume(t)))
         samples = np.array([self._amplitudes(k * (1 - np.cos(angle))) for angle in SAMPLED_ANGLES])
         samples -= np.average(samples, axis=1, weights=ending**2, keepdims=True)  # a constant radiates nothing

@@ -36,8 +36,10 @@ FURTHEST = 4.0  # how long after the last walls a pair that counts may touch
 
 @dataclass(frozen=True)
 class Fineness:
-    """Factors on the box's side, the directions along each angle, the steps in time and the reach of the sum over
-    pairs. Raising one shows its bias."""
+    """Factors on a simulation's resolution. Raising one shows the bias that it causes.
+
+    They scale the box's side, the directions along each angle, the steps in time and the reach of the sum over pairs.
+    """
 
     side: float = 1.0
     directions: float = 1.0
@@ -61,15 +63,15 @@ class Experiment:
         random = np.random.default_rng([seed, number])
         box = Box.random(self.rate, self.extent, random)
         neighbours = box.neighbours(self._bands[0][0].reach.max())
-        rivals, found = Rivals(box, neighbours, self.extent.end), []
+        rivals, measured = Rivals(box, neighbours, self.extent.end), []
         for band, looks in self._bands:
             near = neighbours.by(band.reach.max())
-            found.append(np.mean([band.look(box, near, rivals, own) for own in random.spawn(looks)], axis=0))
-        return np.hstack(found)
+            measured.append(np.mean([band.look(box, near, rivals, own) for own in random.spawn(looks)], axis=0))
+        return np.hstack(measured)
 
 
 class Band:
-    """Some k that share their rays."""
+    """A band of k whose amplitudes are computed from the same rays."""
 
     def __init__(self, problem: Problem, flies_on: bool, k: Floats, extent: Extent, fineness: Fineness) -> None:
         self.k, self.extent, self.fineness = k, extent, fineness
@@ -89,7 +91,7 @@ class Band:
     def _rows_needed(self, born: Floats) -> Floats:
         """Return how many directions each bubble needs.
 
-        They go where the power is: to large bubbles, whose phase k·r turns fastest.
+        Large bubbles get the most, since they hold most of the power and their phase k·r varies fastest.
         """
         return self.fineness.directions * ROWS * (self._top + 2) * ((self.extent.last + self.extent.end) / 2 - born)
 
@@ -109,7 +111,7 @@ class Band:
         """
         emission, counts, born = self.emission, self._row_counts, box.born.astype(np.float32)
         own = counts[np.minimum(np.searchsorted(counts, self._rows_needed(box.born)), len(counts) - 1)]
-        found, factors = np.empty((len(born), 2, len(self.k)), np.complex64), emission.of_birth(box.born)
+        amplitudes, factors = np.empty((len(born), 2, len(self.k)), np.complex64), emission.of_birth(box.born)
         for count in np.unique(own):
             stride, around = counts[-1] // count, math.ceil(AROUND * count)
             rows = random.integers(stride) + stride * np.arange(count)
@@ -126,5 +128,5 @@ class Band:
                 terms = emission.of_collision(rows, collision.reshape(-1, around, count))
                 rings = (spin @ terms.reshape(len(some), around, -1)).reshape(len(some), 2, count, emission.terms, -1)
                 rings = np.einsum("bsrtk,bt->bsrk", rings, factors[some]).view(np.complex64)
-                found[some] = (rings * turn(born[some, None, None, None] * k_mu)).sum(axis=2)
-        return found
+                amplitudes[some] = (rings * turn(born[some, None, None, None] * k_mu)).sum(axis=2)
+        return amplitudes

@@ -1,4 +1,4 @@
-"""The k that a simulation can do, and a worker's share of one: a single box."""
+"""The range of k that a simulation covers, and the task of one worker: a single box."""
 
 import threading
 from functools import cache
@@ -12,7 +12,7 @@ from bubblegw.collisions.simulation.power import Experiment
 from bubblegw.history.problem import Problem
 
 K_RANGE = Range(
-    "k", 0.2, 10, "longer waves need a larger box than a simulation has, and shorter ones too many directions"
+    "k", 0.2, 10, "longer waves need a larger simulation box, and shorter ones need too many directions on each bubble"
 )
 MOST_K = 100
 DEFAULT_K = np.geomspace(0.3, 5, 12).round(10)

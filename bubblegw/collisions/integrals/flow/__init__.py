@@ -1,1 +1,1 @@
-"""Walls that fly on after they collide, freely or losing energy. docs/strong.md derives the integrals."""
+"""The integrals for walls that keep moving after they collide, freely or losing energy (see docs/strong.md)."""

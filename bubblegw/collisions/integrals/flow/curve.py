@@ -1,4 +1,4 @@
-"""Δ of walls that fly on, on the grid `FLOW_K`, and from there at any k.
+"""Δ of walls that keep moving after they collide, on the grid `FLOW_K`, and from there at any k.
 
 In flat space it rises to its peak as k^(1 + 2n), or as k³ if the walls fade faster than n = 1. The expansion turns that
 into k³ below k = H*/β. Far above the peak it falls as about k^(−5/2).
@@ -15,15 +15,15 @@ from bubblegw.base.checks import Floats
 from bubblegw.collisions.integrals.curve import Curve, summit
 from bubblegw.history.problem import Problem
 
-# These hold the turn, at any β/H*, and the peak to 10⁻⁴. The last three are only in tables.
+# These k resolve the turn to k³, at any β/H*, and the peak to 10⁻⁴. Only the tables have the last three.
 FLOW_K = np.append(10 ** np.concatenate([np.arange(-16, -1.1, 0.375), np.arange(-1, 1.3, 0.125)]), 24)
 COMPUTED = int(np.searchsorted(FLOW_K, 10.01))  # how many of them any history gets
-TAIL_ERROR = 0.1  # for each e-fold of the continuation: from k = 10 to 24 it misses the reference by 0.06
+TAIL_ERROR = 0.1  # per e-fold of extrapolation, which from k = 10 to 24 differs from the reference by 0.06
 
 
 @dataclass(frozen=True)
 class Fading:
-    """How collided walls fade, which decides how Δ goes on beyond the grid."""
+    """How collided walls fade, which decides how Δ is extrapolated beyond the grid."""
 
     wall_decay: float
     is_flat: bool = False  # nothing redshifts them
@@ -51,24 +51,24 @@ def log_totals(logs: Floats, fading: Fading, log_k: Floats) -> Floats:
     count = logs.shape[-1]
     grid, cardinal = np.log(FLOW_K[:count]), _cardinal(count)
     spline = BSpline.construct_fast(cardinal.t, cardinal.c @ logs.T, cardinal.k, axis=logs.ndim - 1)
-    found = spline(np.clip(log_k, grid[0], grid[-1]))
+    totals = spline(np.clip(log_k, grid[0], grid[-1]))
     if (above := log_k > grid[-1]).any():  # k^(−5/2) (A + C/√k), through the last point and one at about half its k
         half, last = np.exp(2.5 * grid[[-3, -1]] + logs[..., [-3, -1]]).T
         roots, root = np.exp(-grid[[-3, -1]] / 2), np.exp(-log_k[above] / 2)
         rise = np.multiply.outer(np.maximum(last - half, 0), (roots[1] - root) / (roots[0] - roots[1]))
-        found[..., above] = np.log(np.asarray(last)[..., None] + rise) - 2.5 * log_k[above]
+        totals[..., above] = np.log(np.asarray(last)[..., None] + rise) - 2.5 * log_k[above]
     if (below := log_k < grid[0]).any():  # Δ/k³ is a parabola in the flight's amplitude, here through three points
         depth, first = log_k[below] - grid[0], np.exp(logs[..., :3] - logs[..., :1] - 3 * (grid[:3] - grid[0]))
         known, amplitude = fading.flight(grid[:3] - grid[0]), fading.flight(depth)
         slopes = np.diff(first) / np.diff(known)
         slope, bend = np.minimum(slopes[..., :1], 0), np.maximum(np.diff(slopes) / known[2], 0)
-        found[..., below] = logs[..., :1] + 3 * depth + np.log1p(amplitude * (slope + (amplitude - known[1]) * bend))
-    return found
+        totals[..., below] = logs[..., :1] + 3 * depth + np.log1p(amplitude * (slope + (amplitude - known[1]) * bend))
+    return totals
 
 
 @dataclass(frozen=True, eq=False)
 class FlowCurve(Curve):
-    """`parts` and `error` stand on the first points of `FLOW_K`."""
+    """Δ of walls that keep moving after they collide. `parts` and `error` are at the first points of `FLOW_K`."""
 
     fading: Fading = Fading(0.0)
 

@@ -1,4 +1,4 @@
-"""Two bubbles: Δ = (3k³/π) ∫r³ dr ∫du ∫dt P₂ ∫dc e^(ikr(u − c)) D_x D_y*, with u and c from −1 to 1.
+"""The double-bubble term: Δ = (3k³/π) ∫r³ dr ∫du ∫dt P₂ ∫dc e^(ikr(u − c)) D_x D_y*, with u and c from −1 to 1.
 
 D_x = Σ_l Y_l(c) ∫dτ_n Γ̃ r_x² φ_l(τ_x, r_x) × (P_l over a cap), where φ_l is the source's harmonic. The integral over
 births is done for the few functions of `Flights`, which serve every k.
@@ -19,7 +19,7 @@ from bubblegw.collisions.integrals.flow.sphere import harmonics, projection
 from bubblegw.history.rates import Rate
 
 R_EDGES = (0, 0.6, 2, 4.5, 8, 14, 24, 42, 75, 140, 270, 520, 1000, 2000)
-FADE, FADE_WIDTH = 3.0, 0.12  # where kr is cut off, in units of the last l, and over which share of that
+FADE, FADE_WIDTH = 3.0, 0.12  # where kr is cut off, in units of the last l, and over which fraction of that
 TIME_STEPS = 600  # between which φ_l is linear
 AT_A_TIME = 150  # pairs of t and u, whose harmonics then stay in the processor's cache
 
@@ -132,7 +132,7 @@ def double(
             total += (to_u @ (d_x * d_y[::-1].conj()).view(float)).view(complex).swapaxes(0, 1)
         return np.moveaxis(total, -1, 0)
 
-    found, last = np.zeros(len(k)), FADE * top
+    delta, last = np.zeros(len(k)), FADE * top
     for low, high in list(pairwise(R_EDGES))[share]:
         wanted = np.flatnonzero(k * low < last * (1 + 3 * FADE_WIDTH))
         if low > 2 * (end - t[0]) or not len(wanted):
@@ -141,5 +141,5 @@ def double(
         products = np.stack([product(r, by_l) for r in low + (high - low) * gauss(r_count)[0]], axis=1)
         for n, own in zip(wanted, products, strict=True):
             to_dense, waves = _rule(low, high, r_count, count, float(k[n]), last)
-            found[n] += 2 * np.sum(to_dense.T * np.einsum("iud,du->id", own @ waves.conj().T, waves[:, half:]).real)
-    return 3 * k**3 / np.pi * found
+            delta[n] += 2 * np.sum(to_dense.T * np.einsum("iud,du->id", own @ waves.conj().T, waves[:, half:]).real)
+    return 3 * k**3 / np.pi * delta

@@ -1,5 +1,6 @@
-"""The source of walls that fly on: all that a piece of wall will radiate for having grown a little further uncollided.
+"""The source for walls that keep moving after they collide.
 
+It is all that a piece of wall will later radiate because it has grown a little further without colliding.
 For a wall of radius s at the time τ, at the cosine μ to the wave and with q = k(1 − μ), that is
 
     (g + nW) R_n e^(−ikτ) = a (g + nW) ∫_0^∞ dx [s/(s + x)]^n (m/a)(τ + x) e^(iqx)
@@ -23,9 +24,9 @@ from bubblegw.history.problem import Problem
 from bubblegw.history.weights import FLAT, Polynomial
 
 SMALLEST_RADIUS = 0.03  # smaller walls hold no energy to speak of
-FUNCTIONS, RADII_PER_E_FOLD = 24, 2.2  # each is good to a few parts in 10⁵ at fineness 1
-LEAST_DAMPING = 1e-4  # in units of k, up to k = 1; a flight does not feel less
-WALL_EDGES = np.append(0, 4.0 ** np.arange(-4, 1))  # in a wall's age, as a share of it: the latest gains count most
+FUNCTIONS, RADII_PER_E_FOLD = 24, 2.2  # each is accurate to a few parts in 10⁵ at fineness 1
+LEAST_DAMPING = 1e-4  # in units of k, up to k = 1; a weaker damping has no effect on the integral
+WALL_EDGES = np.append(0, 4.0 ** np.arange(-4, 1))  # in a wall's age, as a fraction of it: the latest gains count most
 
 
 def _afterwards(rate: np.ndarray, age: float) -> np.ndarray:
@@ -33,27 +34,27 @@ def _afterwards(rate: np.ndarray, age: float) -> np.ndarray:
     if math.isinf(age):
         return 1 / rate
     z = rate * age
-    found, near = np.empty_like(z), z.real < 200  # beyond that e^z would overflow, and the series is exact enough
-    found[near] = np.exp(z[near]) * exp1(z[near])
-    found[~near] = np.polyval([-120, 24, -6, 2, -1, 1, 0], 1 / z[~near])
-    return age * found
+    integral, near = np.empty_like(z), z.real < 200  # beyond that e^z would overflow, and the series is exact enough
+    integral[near] = np.exp(z[near]) * exp1(z[near])
+    integral[~near] = np.polyval([-120, 24, -6, 2, -1, 1, 0], 1 / z[~near])
+    return age * integral
 
 
 def damped_flight(problem: Problem, edges: Floats, source: np.ndarray, rate: np.ndarray) -> np.ndarray:
     """Return ∫_0^∞ source(τ + x) e^(−rate·x) dx as [time, rate], at the times that `envelopes` has for these edges."""
     x, matrix = radau()
     poles, vectors = np.linalg.eig(matrix)
-    inverse, found = np.linalg.inv(vectors), np.empty((len(source), len(rate)), complex)
-    found[0] = source[-1] * _afterwards(rate, problem.age)
+    inverse, integrals = np.linalg.inv(vectors), np.empty((len(source), len(rate)), complex)
+    integrals[0] = source[-1] * _afterwards(rate, problem.age)
     for at, step in zip(range(1, len(source), len(x)), np.diff(edges)[::-1], strict=True):
         gained = inverse @ (step * matrix @ source[::-1][at : at + len(x)])
-        known = np.outer(inverse.sum(axis=1), found[at - 1]) + gained[:, None]
-        np.matmul(vectors, known / (1 + np.outer(step * poles, rate)), out=found[at : at + len(x)])
-    return found[::-1]
+        known = np.outer(inverse.sum(axis=1), integrals[at - 1]) + gained[:, None]
+        np.matmul(vectors, known / (1 + np.outer(step * poles, rate)), out=integrals[at : at + len(x)])
+    return integrals[::-1]
 
 
 def exponentials(power: float, radii: Floats, k: float) -> tuple[Floats, Floats]:
-    """Return λ, and c as [radius, λ], with [s/(s + x)]^power = Σ c e^(−λx) as far as a wave of this k can tell.
+    """Return λ, and c as [radius, λ], with [s/(s + x)]^power = Σ c e^(−λx) accurately enough for a wave of this k.
 
     This is the trapezoid rule for ∫d ln λ (λs)^n e^(−λs) e^(−λx)/Γ(n). The first λ stands for all smaller ones.
     """
@@ -105,7 +106,7 @@ class Flights:
 
 
 def _gain(problem: Problem, t: Floats, radii: Floats) -> Floats:
-    """Return a (g + nW) as [time, radius]. The wall gains from the vacuum, and is spared a loss of what it holds."""
+    """Return a (g + nW) as [time, radius]. g is the gain from the vacuum, and nW the loss avoided by not colliding."""
     share, d_share = (values.ravel() for values in gauss_on(WALL_EDGES, 6))
     held = problem.weight(t[:, None, None] - np.outer(radii, share)) @ ((1 - share) ** 2 * d_share)
     return problem.weight(t)[:, None] + problem.wall_decay * held

@@ -1,4 +1,7 @@
-"""Δ of walls that fly on, for any history, in pieces that workers can share: a band of k at one fineness each."""
+"""Δ of walls that keep moving after they collide, for any history.
+
+The work comes in pieces that workers can share, each a band of k at one fineness.
+"""
 
 import math
 from collections.abc import Callable
@@ -45,10 +48,10 @@ def band(problem: Problem, k: Floats, fineness: float = 1.0, share: slice = slic
     # Walls that fade radiate more of their power while they are young, which takes shorter steps to follow.
     angles, step = count(30, 17), min(0.3, (0.75 if problem.wall_decay else 1.0) / highest) / fineness
     flights = Flights(problem, first, k, angles, fineness)
-    one = single(rate, flights, k, (start, end), step, count(16, 13), angles, count(12, 0.2), share)
+    single_part = single(rate, flights, k, (start, end), step, count(16, 13), angles, count(12, 0.2), share)
     t, dt = Resolution(r=0, u=0, t=1.5 * fineness, age=0, wall=0).times(rate)
     used = (t > start - 3) & (t < end)
-    two = double(
+    double_part = double(
         rate,
         flights,
         k,
@@ -60,7 +63,7 @@ def band(problem: Problem, k: Floats, fineness: float = 1.0, share: slice = slic
         count(9, 0.9),
         share,
     )
-    return np.array([one, two])
+    return np.array([single_part, double_part])
 
 
 def _piece(problem: Problem, first: int, last: int, fineness: float) -> Floats:
@@ -68,7 +71,7 @@ def _piece(problem: Problem, first: int, last: int, fineness: float) -> Floats:
 
 
 def pieces(problem: Problem, finenesses: tuple[float, ...]) -> list[Callable[[], Floats]]:
-    LEVELS[0].panels(problem)  # which refuses bubbles too early for any grid
+    LEVELS[0].panels(problem)  # raises an InputError if bubbles are born too early for any grid
     return [partial(_piece, problem, *ends, fineness) for fineness in finenesses for ends in pairwise(BANDS)]
 
 
@@ -79,7 +82,7 @@ def finenesses(rtol: float) -> tuple[float, float]:
 def assembled(fading: Fading, results: Floats) -> FlowCurve:
     """Return the curve from the pieces of two finenesses.
 
-    Its error is their difference, several times the finer one's.
+    Its error is their difference, which is several times the true error of the finer one.
     """
     coarse, fine = results.reshape(2, -1, 2, COMPUTED).sum(axis=1)
     change = np.abs(fine - coarse).sum(axis=0) / fine.sum(axis=0)

@@ -1,7 +1,8 @@
-"""One bubble: Δ = (3k³/2π²) ∫dτ_n Γ̃ ∫r_x² dr_x ∫r_y² dr_y Σ_l p_l Re[f_l(τ_x, r_x) f_l*(τ_y, r_y)].
+"""The single-bubble term: Δ = (3k³/2π²) ∫dτ_n Γ̃ ∫r_x² dr_x ∫r_y² dr_y Σ_l p_l Re[f_l(τ_x, r_x) f_l*(τ_y, r_y)].
 
-p_l holds neither k nor the background. Where r_x = r_y it is only as rough as |r_x − r_y|³, so the radii lie on an even
-grid, which is also what oscillating integrands like best. Its error goes as step⁴, and every other point removes that.
+p_l depends on neither k nor the background. Its only kink, at r_x = r_y, is as mild as |r_x − r_y|³, so the radii lie
+on an even grid, which also suits oscillating integrands best. That grid's error goes as step⁴, and is removed by
+Richardson extrapolation with the sum over every second point.
 """
 
 from collections.abc import Callable
@@ -18,7 +19,7 @@ AT_A_TIME = 400  # pairs of radii, whose angles then stay in the processor's cac
 
 
 def births(rate: Rate, end: float, count: int) -> tuple[Floats, Floats]:
-    """Return times and weights for ∫dτ_n Γ̃, from a Gauss rule for about the share of Δ that each birth has."""
+    """Return times and weights for ∫dτ_n Γ̃, from a Gauss rule weighted by each birth's rough contribution to Δ."""
     if rate.is_burst:
         return rate.edges[:1], rate.count(np.zeros(1))
 
@@ -72,7 +73,7 @@ def single(
 ) -> Floats:
     """Return Δ_single, at each k of the source. `top` is the last l, and `count` the number of angles."""
     start, end = times
-    q, found = 2 * np.outer(k, np.sin(angles(count)[0] / 2) ** 2), np.zeros(len(k))
+    q, delta = 2 * np.outer(k, np.sin(angles(count)[0] / 2) ** 2), np.zeros(len(k))
     for born, weight in np.column_stack(births(rate, end, born_count))[share]:
         dt = min(step, (end - born) / 16)
         t = born + dt * np.arange(2 * max((start - born) // (2 * dt), 0) + 1, (end - born) / dt + 0.5)
@@ -82,7 +83,8 @@ def single(
             f[..., n] = ((area[:, None] * own * np.exp(1j * np.outer(t - born, q[n]))) @ projection(top, count)).T
         parts = f.view(float)
         fine, coarse = (
-            np.einsum("ltk,ltk->k", x, by @ x) for x, by in ((parts, p), (parts[:, 1::2], p[:, 1::2, 1::2].copy()))
+            np.einsum("ltk,ltk->k", x, matrix @ x)
+            for x, matrix in ((parts, p), (parts[:, 1::2], p[:, 1::2, 1::2].copy()))
         )
-        found += weight * ((16 * fine - 4 * coarse) / 15).reshape(-1, 2).sum(axis=1)
-    return 3 * k**3 / (2 * np.pi**2) * found
+        delta += weight * ((16 * fine - 4 * coarse) / 15).reshape(-1, 2).sum(axis=1)
+    return 3 * k**3 / (2 * np.pi**2) * delta

@@ -1,4 +1,4 @@
-"""Δ of walls that fly on, at every β/H* and α.
+"""Δ of walls that keep moving after they collide, at every β/H* and α.
 
 With the turn to k³ divided out, ln Δ is a Chebyshev series in the root of (lowest B)/B, where B = β/H*, and in z, as in
 `alpha_table`. The tail above k = 10 changes slowly, and has a shorter series.
@@ -21,14 +21,14 @@ from bubblegw.history.background import MAX_BETA_OVER_H, Family
 
 Terms = tuple[tuple[int, int], tuple[int, int]]  # of the two series
 
-NODE_ERROR, LAST_NODE_ERROR = 5e-4, 0.012  # bounds on an entry's miss, and on the tail's at k = 24; the tests hold both
+NODE_ERROR, LAST_NODE_ERROR = 5e-4, 0.012  # tested bounds on an entry's error, and on the tail's at k = 24
 _SIZE = 2 * COMPUTED + 2
 _TAIL = FLOW_K[COMPUTED - 1 :]
 _TAIL_PIECES = 8  # so that none keeps a worker from other visitors for much over a second
 
 
 def _logs(parts: Floats) -> Floats:
-    """Return ln Δ and the share of two bubbles."""
+    """Return ln Δ and the double-bubble fraction of Δ."""
     return np.array([np.log(parts.sum(axis=0)), parts[1] / parts.sum(axis=0)])
 
 
@@ -77,6 +77,8 @@ def tabulate(family: Family, wall_decay: float, results: Floats, terms: Terms) -
 
 @dataclass(frozen=True, eq=False)
 class FlowTable(AlphaTable):
+    """A family's Δ for walls that keep moving after they collide: the main series, the turn to k³ and the tail."""
+
     wall_decay: float
     turn: Floats  # the numbers of its `Turn`
     tail: Floats

@@ -20,7 +20,10 @@ _LOG_K = np.log(FLOW_K[:COMPUTED])
 
 @dataclass(frozen=True)
 class Turn(ABC):
-    """`numbers` come from `fit`. Logs are ln Δ and the share of two bubbles, as […, 2, k]."""
+    """A description of the turn to k³ at every β/H*.
+
+    Its `numbers` come from `fit`. The `logs` are ln Δ and the double-bubble fraction of Δ, as […, 2, k].
+    """
 
     lowest: float  # the family's bound on B
     bands: ClassVar[int]  # how many bands of k its nodes need
@@ -34,14 +37,14 @@ class Turn(ABC):
 
     @abstractmethod
     def __call__(self, numbers: Floats, beta_over_h: Floats) -> Floats:
-        """Return what is to be taken from the logs at these B, on all computed k."""
+        """Return what is to be subtracted from the logs at these B, on all computed k."""
 
     def error(self, numbers: Floats) -> float:
         return 0.0
 
 
 class ScalingTurn(Turn):
-    """For walls that keep their energy: at large B the turn is a function of kB alone, so one node gives it."""
+    """The turn for walls that keep their energy. At large B it is a function of kB alone, so one node gives it."""
 
     bands, speed = len(BANDS) - 1, 1e9
 
@@ -53,16 +56,18 @@ class ScalingTurn(Turn):
 
     def __call__(self, numbers: Floats, beta_over_h: Floats) -> Floats:
         total, share = numbers.reshape(2, -1)
-        flat = int(np.searchsorted(FLOW_K, 1e-3))  # there neither the turn nor the peak is felt
+        flat = int(np.searchsorted(FLOW_K, 1e-3))  # this k is far from both the turn and the peak
         log_k = np.minimum(_LOG_K + np.log(np.minimum(beta_over_h, 1e30) / self.speed)[:, None], _LOG_K[flat])
         logs = log_totals(total, Fading(0.0), log_k.ravel()).reshape(log_k.shape) - total[flat] - (log_k - _LOG_K[flat])
         return np.stack([logs, np.interp(log_k, _LOG_K, share) - share[flat]], axis=1)
 
 
 class SeriesTurn(Turn):
-    """For walls that fade: their radius is a third scale beside 1/k and B, so the first band is a series in ln B.
+    """The turn for walls that lose energy, as a series in ln B for the first band of k.
 
-    Its last row is flat space, which at these small k is not the limit of any allowed B.
+    It is no function of kB alone, because the walls' radius is a third scale beside 1/k and B.
+
+    The last row of its numbers is flat space, which at these small k is not the limit of any allowed B.
     """
 
     bands, terms = 1, 72
@@ -79,11 +84,11 @@ class SeriesTurn(Turn):
         rows, place = numbers.reshape(self.terms + 1, -1), np.log(beta_over_h / self.lowest)
         place /= np.log(MAX_BETA_OVER_H / self.lowest)
         polynomials = np.cos(np.outer(np.arccos(np.clip(2 * place - 1, -1, 1)), np.arange(self.terms)))
-        found = np.zeros((len(place), 2, COMPUTED))
-        found[..., : BANDS[1]] = np.where(place[:, None] > 1.001, rows[-1], polynomials @ rows[:-1]).reshape(
+        turn = np.zeros((len(place), 2, COMPUTED))
+        turn[..., : BANDS[1]] = np.where(place[:, None] > 1.001, rows[-1], polynomials @ rows[:-1]).reshape(
             len(place), 2, -1
         )
-        return found
+        return turn
 
     def error(self, numbers: Floats) -> float:
         """Return the size of the last terms of the series for ln Δ."""
