@@ -1,10 +1,10 @@
-"""What bubblegw raises and warns with."""
+"""The exceptions and warnings that bubblegw raises."""
 
 from typing import Any
 
 
 class FlagAdvice(str):
-    """A message that names a command's flag. A page has no flags, so it shows `on_page` instead."""
+    """A message that names a command-line flag, with a second wording, `on_page`, for the dashboard."""
 
     on_page: str
 
@@ -37,17 +37,20 @@ class InputError(ValueError):
         self.cause, self.advice, self.option, self.value = cause, advice, option, value
 
     def among(self, where: Any, note: str) -> "InputError":
-        """For many transitions: `where` marks all that are at fault, and `note` is true of each."""
+        """Mark which of many transitions are at fault, and return this error.
+
+        `where` is True for each of them, and `note` is a message that holds for all of them.
+        """
         self.where, self.note = where, note
         return self
 
 
 class UnknownOption(InputError, TypeError):
-    """A name that is no option. In a call it is a TypeError too, as for any Python function."""
+    """A name that is not an option. It is also a TypeError, like an unknown keyword of any Python function."""
 
 
 def on_page(message: str | Exception) -> str:
-    """Return a message or an error's text as a page words it, with its controls in place of a command's flags."""
+    """Return the text of a message or an error for the dashboard, which names controls instead of flags."""
     if isinstance(message, InputError):
         return f"{message.cause} {on_page(message.advice)}".strip()
     return message.on_page if isinstance(message, FlagAdvice) else str(message)
@@ -58,19 +61,22 @@ class JobError(RuntimeError):
 
 
 class Remark(str):
-    """A warning's text with its figures. Python's warning has only `brief`, so that a loop shows each kind once."""
+    """The full text of a warning, with its numbers.
+
+    Python's warning gets only `brief`, which has no numbers, so that a loop shows each kind of warning once.
+    """
 
     brief: str
 
     @classmethod
     def of(cls, brief: str, text: str) -> "Remark":
         remark = cls(text)
-        remark.brief = f"{brief} The result's `warnings` has the figures."
+        remark.brief = f"{brief} The result's `warnings` attribute gives the numbers."
         return remark
 
 
 class ValidityWarning(UserWarning):
-    """The result lies outside the assumptions of the model. The result's `warnings` says by how much."""
+    """The result lies outside the assumptions of the model. Its `warnings` attribute says by how much."""
 
 
 class AccuracyWarning(UserWarning):

@@ -1,1 +1,1 @@
-"""What every other part builds on: checks of input, the declaration of options, quadrature rules and limits on work."""
+"""The basis of all other parts: input checks, option declarations, quadrature, interpolation and work limits."""

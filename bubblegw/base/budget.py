@@ -1,4 +1,7 @@
-"""How much work a page's own thread may do, so that no visitor stalls the others. Nothing else is limited."""
+"""A limit on the work that a dashboard page does in its own thread, so that no visitor stalls the others.
+
+The library, the commands and the workers have no such limit.
+"""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -6,17 +9,20 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 WORK = 6e7  # in the units of `quadrature.work`: about a second
-UNPACKED_BYTES = 5_000_000  # of a workbook, which is read at some 4 MB a second
+UNPACKED_BYTES = 5_000_000  # the largest workbook that a page reads; reading runs at about 4 MB a second
 
 
 @dataclass
 class Budget:
+    """The work that a page may still do."""
+
     left: float = WORK
 
     def spend(self, work: float) -> bool:
-        """Whether there was that much left."""
+        """Deduct `work` and return True, or return False if not enough is left."""
         enough = work <= self.left
-        self.left -= work * enough
+        if enough:
+            self.left -= work
         return enough
 
 

@@ -8,58 +8,64 @@ from numpy.polynomial import chebyshev
 
 from bubblegw.base.checks import Floats
 
-_AT_A_TIME = 1024  # places, whose partial sums then stay in the processor's cache
+_AT_A_TIME = 1024  # points at a time, so that their partial sums stay in the processor's cache
 
 
 def nodes(terms: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """Return flat arrays of the x and z at which a series of that many terms is fixed."""
+    """Return the x and z, as flat arrays, of the nodes that determine a series with these numbers of terms."""
     x, z = np.transpose(list(product(*((1 + chebyshev.chebpts1(n)) / 2 for n in terms))))
     return x, z
 
 
 def series(values: Floats, terms: tuple[int, ...]) -> Floats:
     """Return the coefficients [x, z, …] of the series through values at the `nodes`, given as [node, …]."""
-    by_x, by_z = (np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(n), n - 1)) for n in terms)
-    return np.einsum("ia,jb,ab...->ij...", by_x, by_z, values.reshape(*terms, *values.shape[1:]), optimize=True)
+    inverse_x, inverse_z = (np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(n), n - 1)) for n in terms)
+    return np.einsum(
+        "ia,jb,ab...->ij...", inverse_x, inverse_z, values.reshape(*terms, *values.shape[1:]), optimize=True
+    )
 
 
 def polynomials(x: Floats, terms: int, kind: type[np.floating] = np.float64) -> Floats:
-    """Return T_0, T_1, … at a flat array, along a new first axis.
+    """Return T_0, T_1, … of 2x − 1 for a flat array x, along a new first axis.
 
     T_(m+n) = 2 T_m T_n − T_(m−n) doubles their number in each step, which is quicker than the usual recurrence.
     """
-    found, known = np.empty((max(terms, 2), len(x)), kind), 2
-    found[0], found[1] = 1, 2 * x - 1
+    values, known = np.empty((max(terms, 2), len(x)), kind), 2
+    values[0], values[1] = 1, 2 * x - 1
     while known < terms:
         count = min(known - 1, terms - known)
-        new = np.multiply(found[1 : count + 1], 2 * found[known - 1], out=found[known : known + count])
-        new -= found[known - 1 - count : known - 1][::-1]
+        new = np.multiply(values[1 : count + 1], 2 * values[known - 1], out=values[known : known + count])
+        new -= values[known - 1 - count : known - 1][::-1]
         known += count
-    return found[:terms]
+    return values[:terms]
 
 
 def summed(coefficients: np.ndarray, x: Any, z: Any) -> Floats:
     """Return the sum of a series [x, z, value] at numbers or flat arrays, as […, value], in the series' precision."""
     (rows, columns, size), kind = coefficients.shape, coefficients.dtype.type
-    if not np.ndim(x):  # a recurrence is slow for one place
+    if not np.ndim(x):  # a recurrence is slow for a single point
         across, up = (np.cos(np.arange(terms) * np.arccos(2 * at - 1)) for terms, at in ((rows, x), (columns, z)))
         return up @ (across @ coefficients.reshape(rows, -1)).reshape(columns, size)
-    found, z = np.empty((len(x), size), kind), np.broadcast_to(z, len(x))
+    sums, z = np.empty((len(x), size), kind), np.broadcast_to(z, len(x))
     for start in range(0, len(x), _AT_A_TIME):
         some = slice(start, start + _AT_A_TIME)
         across, up = polynomials(x[some], rows, kind), polynomials(z[some], columns, kind)
-        if size < rows:  # each way has the smaller array in between
-            by_z = coefficients.reshape(rows, -1).T @ across
-            found[some] = np.einsum("zvp,zp->vp", by_z.reshape(columns, size, -1), up).T
+        if size < rows:  # choose the order of summation that has the smaller intermediate array
+            summed_over_x = coefficients.reshape(rows, -1).T @ across
+            sums[some] = np.einsum("zvp,zp->vp", summed_over_x.reshape(columns, size, -1), up).T
         else:
-            found[some] = (across[:, None] * up).reshape(rows * columns, -1).T @ coefficients.reshape(-1, size)
-    return found
+            sums[some] = (across[:, None] * up).reshape(rows * columns, -1).T @ coefficients.reshape(-1, size)
+    return sums
 
 
 class InPanels:
-    """A long series [x, z, value] as short ones on panels in x, in single precision. It is several times quicker."""
+    """A long series [x, z, value], split into short series on panels in x.
 
-    terms, terms_per_panel = 14, 6  # of a short series, and of the long one for each panel; they then agree to 10⁻⁶
+    It works in single precision, and is several times quicker than the long series.
+    """
+
+    # Each short series has 14 terms, and there is one panel for every 6 terms of the long one. They then agree to 10⁻⁶.
+    terms, terms_per_panel = 14, 6
 
     def __init__(self, coefficients: Floats) -> None:
         count = -(-len(coefficients) // self.terms_per_panel)
@@ -74,13 +80,13 @@ class InPanels:
         ]
 
     def __call__(self, x: Floats, z: Floats) -> np.ndarray:
-        """Return the sum at flat arrays, as [place, value]."""
+        """Return the sum at flat arrays, as [point, value]."""
         panel = np.sum(x >= self._edges[1:-1, None], axis=0, dtype=np.uint8)
-        found = np.empty((len(x), self._series[0].shape[-1]), np.float32)
+        sums = np.empty((len(x), self._series[0].shape[-1]), np.float32)
         for number in np.flatnonzero(np.bincount(panel)):
-            own, (low, high) = np.flatnonzero(panel == number), self._edges[number : number + 2]
-            found[own] = summed(self._series[number], (x[own] - low) / (high - low), z[own])
-        return found
+            inside, (low, high) = np.flatnonzero(panel == number), self._edges[number : number + 2]
+            sums[inside] = summed(self._series[number], (x[inside] - low) / (high - low), z[inside])
+        return sums
 
 
 def on_mesh(coefficients: Floats, x: Floats, z: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Checks on what users give. The library, the command line and the pages share them, and so their messages."""
+"""Checks of users' input. The library, the commands and the dashboard share them, and so give the same messages."""
 
 import difflib
 import math
@@ -43,18 +43,18 @@ def to_float(value: object) -> float:
 def in_unit(name: str, value: Any, unit: str) -> Any:
     """Return `value` as a plain number in `unit`, if astropy or pint has given it a unit.
 
-    NumPy would just drop that.
+    NumPy would drop the unit without converting the number.
     """
     if isinstance(value, list | tuple):
         return value if set(map(type, value)) <= {float, int, str} else [in_unit(name, item, unit) for item in value]
-    if not hasattr(value, "to") or (own := getattr(value, "unit", getattr(value, "units", None))) is None:
+    if not hasattr(value, "to") or (given_unit := getattr(value, "unit", getattr(value, "units", None))) is None:
         return value
     try:
         converted = value.to(unit)
         return converted.value if hasattr(converted, "value") else converted.magnitude
     except (TypeError, ValueError, AttributeError):
         wanted = f"convertible to {unit}" if unit else "a pure number"
-        cause = f"{name} is given in {quoted(str(own))}, which is not allowed: it must be {wanted}."
+        cause = f"{name} is given in {quoted(str(given_unit))}, which is not allowed: it must be {wanted}."
         raise InputError(cause, option=name, value=value) from None
 
 
@@ -112,7 +112,7 @@ class Range:
         return self._floats(values, most, self.check, self.holds)
 
     def as_array(self, values: object, *, most: int) -> Floats:
-        """Return `values` as an array of at most `most` floats, in or out of range, with NaN for what is no number."""
+        """Return `values` as an array of at most `most` floats, in or out of range, with NaN for non-numbers."""
         return self._floats(values, most, to_float, lambda numbers: np.True_)
 
     def _floats(
@@ -124,9 +124,7 @@ class Range:
         except ValueError:
             raise self.error(values) from None
         if not 0 < given.size <= most:
-            cause = (
-                f"{self.name} has {given.size:,} values: give 1 to {most:,} at a time, which bounds time and memory."
-            )
+            cause = f"{self.name} has {given.size:,} values: give 1 to {most:,} at a time. This limits time and memory."
             raise InputError(cause, option=self.name, value=values)
         if given.dtype.kind not in "fiu":
             return np.reshape([read(value) for value in given.ravel().tolist()], given.shape)

@@ -23,7 +23,7 @@ def gauss_on(edges: Floats, n: int) -> tuple[Floats, Floats]:
 
 
 def integration_matrix(x: Floats) -> Floats:
-    """Return the matrix from a polynomial's values at `x`, within [0, 1], to its integrals from 0 to each of them."""
+    """Return the matrix that turns a polynomial's values at the points `x` in [0, 1] into its integrals up to each."""
     integrals = legendre.legvander(2 * x - 1, len(x)) @ legendre.legint(np.eye(len(x)), lbnd=-1, scl=0.5)
     return integrals @ np.linalg.inv(legendre.legvander(2 * x - 1, len(x) - 1))
 
@@ -37,7 +37,7 @@ def half_lobatto(n: int) -> tuple[Floats, Floats]:
 
 
 def condense(x: Floats, w: Floats, n: int) -> tuple[Floats, Floats]:
-    """Return for each row of points x ≥ 0 with weights w the n points and weights with the same first 2n moments.
+    """Return, for each row of points x ≥ 0 with weights w, n points and weights with the same first 2n moments.
 
     This is the Gauss rule of that row's measure, by the Lanczos recurrence and Golub & Welsch (1969).
     """
@@ -52,6 +52,6 @@ def condense(x: Floats, w: Floats, n: int) -> tuple[Floats, Floats]:
         jacobi[:, i + 1, i] = norm = np.sqrt(np.vecdot(after, after))
         before, now = now, after / np.maximum(norm, 1e-100)[:, None]
     nodes, vectors = np.linalg.eigh(jacobi[:, :n, :n])
-    # A measure with fewer than n points leaves spare nodes, of no weight, anywhere: keep those in range.
+    # A measure with fewer than n points has spare nodes of zero weight, which may lie anywhere. Keep them in range.
     reach = np.where(w > 0, x, 0).max(axis=1, keepdims=True)
     return np.clip(nodes, 1e-12, reach + 1e-12), mass * vectors[:, 0, :] ** 2

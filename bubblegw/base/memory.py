@@ -1,4 +1,4 @@
-"""Caches that hold nothing of a visitor once the visitor's own objects are gone."""
+"""Caches that release a visitor's data as soon as the visitor's own objects are gone."""
 
 import threading
 from collections.abc import Callable
@@ -7,13 +7,13 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 F = TypeVar("F", bound=Callable[..., Any])
-MOST = 16  # results for one owner
+MOST = 16  # results that are kept for one first argument
 
 
 def owned_cache(function: F) -> F:
     """Return a cached function whose results are dropped together with its first argument.
 
-    They must not refer to it.
+    The results must not refer to that argument, or they would keep it alive.
     """
     known: WeakKeyDictionary[Any, dict[tuple[Any, ...], Any]] = WeakKeyDictionary()
     lock = threading.Lock()
@@ -23,14 +23,14 @@ def owned_cache(function: F) -> F:
         try:
             with lock:
                 results = known.setdefault(owner, {})
-        except TypeError:  # a user's noise can be anything that is callable
+        except TypeError:  # a user's noise function may be unhashable, or allow no weak reference
             return function(owner, *arguments)
-        if (found := results.get(arguments)) is None:
-            found = function(owner, *arguments)
+        if (result := results.get(arguments)) is None:
+            result = function(owner, *arguments)
             with lock:
-                results[arguments] = found
+                results[arguments] = result
                 if len(results) > MOST:
                     del results[next(iter(results))]
-        return found
+        return result
 
     return cast(F, cached)

@@ -1,7 +1,7 @@
 """How an option is declared, and `Given`, the values that a call, a command or a link has given.
 
 Flags, links, table columns, widgets, exports and the manual's tables are all made from these declarations.
-A `Given` stays at the edge: the physics gets a typed description that is made from it once.
+The physics never sees a `Given`: it gets a typed description, which is made from the `Given` once.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -18,18 +18,21 @@ Rule = Callable[["Given"], str]  # the reason for a refusal, or "" if there is n
 
 @dataclass(frozen=True, eq=False)
 class Option(Generic[T]):
-    """`label` stands at a widget and may hold TeX; `help` is plain text. Values of this base class stay as they are."""
+    """The declaration of one option. This base class accepts any value unchanged.
+
+    `label` is shown beside the option's widget and may hold TeX. `help` is plain text.
+    """
 
     name: str
     label: str
     help: str
     _: KW_ONLY
     default: T | None = None
-    unset: str = ""  # what leaving it out means, where that is no single value
-    example: T | None = None  # what a page starts from, if there is no default
+    unset: str = ""  # what happens if it is left out, where no single default value says that
+    example: T | None = None  # the value that a page starts with, if there is no default
     unit: str = ""
-    unless: Rule = lambda given: ""  # why it does not apply
-    has_default: Callable[["Given"], bool] = lambda given: True  # or writing out its default would change the meaning
+    unless: Rule = lambda given: ""  # returns why the option does not apply, or "" if it does
+    has_default: Callable[["Given"], bool] = lambda given: True  # False if writing out the default changes the meaning
 
     @property
     def allowed(self) -> str:
@@ -53,7 +56,7 @@ class Option(Generic[T]):
     def refusal(self, given: "Given") -> InputError | None:
         """Return the error for an option that was given and does not apply, or None.
 
-        Such an option is never ignored.
+        Such an option is refused, so that no input is ever silently ignored.
         """
         if self not in given or not (why := self.unless(given)):
             return None
@@ -65,7 +68,7 @@ class Option(Generic[T]):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Number(Option[Any]):
-    """A float, or an array of them where `many` says how many it may hold."""
+    """An option that is a float or, if `many` is set, an array of at most that many floats."""
 
     low: float
     high: float
@@ -75,7 +78,7 @@ class Number(Option[Any]):
     many: int = 0
     per_point: bool = False  # each of many transitions may have its own value
     narrowed: Callable[["Given"], Range | None] = lambda earlier: None
-    slider: tuple[float, ...] = ()  # the ends of a logarithmic slider; a middle value is where its steps get coarse
+    slider: tuple[float, ...] = ()  # the ends of a logarithmic slider; above a middle value its steps get coarse
     stops: tuple[float, ...] = ()  # the slider's positions, if it is not logarithmic
 
     @property
@@ -83,26 +86,26 @@ class Number(Option[Any]):
         return str(self.range())
 
     def range(self, earlier: "Given | None" = None) -> Range:
-        own = Range(self.name, self.low, self.high, self.why, or_inf=self.or_inf, unit=self.unit)
-        return own if earlier is None else self.narrowed(earlier) or own
+        declared = Range(self.name, self.low, self.high, self.why, or_inf=self.or_inf, unit=self.unit)
+        return declared if earlier is None else self.narrowed(earlier) or declared
 
     def read(self, value: Any, earlier: "Given | None" = None) -> Any:
         if self.many:
             return self.range(earlier).check_all(value, most=self.many)
         if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
             cause = f"{self.name} = {quoted(value)} is not allowed: it must be one number."
-            advice = "Transitions takes arrays of it." if self.per_point else "Make one call for each value."
+            advice = "For an array of values, use Transitions." if self.per_point else "Make one call for each value."
             raise InputError(cause, advice, option=self.name, value=value)
         return self.range(earlier).check_whole(value) if self.whole else self.range(earlier).check(value)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Numbers(Option[tuple[float, ...]]):
-    """Up to `most` numbers in the range `each`, with commas or spaces between them."""
+    """An option that is a list of up to `most` numbers in the range `each`, separated by commas or spaces."""
 
     each: Range
     most: int
-    why: str = "which bounds time and memory"
+    why: str = "which limits time and memory"
 
     @property
     def allowed(self) -> str:
@@ -110,14 +113,17 @@ class Numbers(Option[tuple[float, ...]]):
 
     def read(self, value: str, earlier: "Given") -> tuple[float, ...]:
         if not 0 < len(items := value.replace(",", " ").split()) <= self.most:
-            cause = f"{self.name} has {len(items):,} values: give 1 to {self.most:,}, with commas between them"
-            raise InputError(f"{cause}, {self.why}.", option=self.name, value=value)
+            cause = f"{self.name} has {len(items):,} values: give 1 to {self.most:,}, {self.why}."
+            raise InputError(cause, "Separate them with commas.", option=self.name, value=value)
         return tuple(map(self.each.check, items))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Choice(Option[Any]):
-    """One of `names`; in Python also one of the `objects`; with `several`, a tuple from a list with commas."""
+    """An option that is one of `names` or, in Python, an instance of one of `objects`.
+
+    With `several`, its value is a tuple of names, which is read from a comma-separated list.
+    """
 
     names: Collection[str]
     objects: tuple[type, ...] = ()
@@ -162,7 +168,8 @@ class Given:
 
     def __getitem__(self, option: Option[T]) -> T:
         if (value := self.get(option)) is None:
-            cause = f"{option.name} is missing: give it as {option.allowed or 'text'}."
+            allowed = f" ({option.allowed})" if option.allowed else ""
+            cause = f"{option.name} is missing: give it a value{allowed}."
             raise InputError(cause, option.help, option=option.name)
         return value
 
@@ -174,7 +181,7 @@ class Given:
         return Given({**self._entries, **other._entries})
 
     def plus(self, values: Mapping[Any, Any]) -> "Given":
-        """Return a copy with these values, by option, which are checked already."""
+        """Return a copy with these values added. They are keyed by option, and are not checked again."""
         return self | Given({option.name: _Entry(value) for option, value in values.items()})
 
     def only(self, options: Iterable[Option[Any]]) -> "Given":
@@ -185,8 +192,9 @@ class Given:
         return Given({name: entry for name, entry in self._entries.items() if name not in names})
 
     def with_defaults(self, options: Options) -> "Given":
-        """Return a copy with the defaults of those `options` that apply written out, so that they hold in any later
-        version.
+        """Return a copy in which those `options` that apply have their defaults written out.
+
+        A link or an export then keeps its meaning if a later version changes a default.
         """
         unset = (option for option in options if option not in self and option.default is not None)
         wanted = (option for option in unset if option.has_default(self) and not option.unless(self))
@@ -200,15 +208,15 @@ class Given:
         return self
 
     def the_one(self, options: Sequence[Number], why: str) -> Number:
-        """Return which of several ways to say the same thing was given. It must be exactly one."""
-        found = [option for option in options if option in self]
-        if len(found) != 1:
-            shown = " and ".join(f"{option.name} = {quoted(self[option])}" for option in found)
+        """Return the one of these alternative options that was given. Raise an InputError for none or several."""
+        present = [option for option in options if option in self]
+        if len(present) != 1:
+            shown = " and ".join(f"{option.name} = {quoted(self[option])}" for option in present)
             names = ", ".join(option.name for option in options)
-            problem, option = (f"{shown} conflict", found[-1]) if found else ("A value is missing", options[0])
+            problem, option = (f"{shown} conflict", present[-1]) if present else ("A value is missing", options[0])
             cause = f"{problem}: give exactly one of {names}, because {why}."
             raise InputError(cause, option=option.name, value=self.get(option))
-        return found[0]
+        return present[0]
 
     def keywords(self) -> dict[str, Any]:
         """Return the values by name, for a call of the library."""
@@ -219,18 +227,22 @@ class Given:
         return {name: entry.typed or spelled(entry.value) for name, entry in self._entries.items()}
 
     def files(self) -> dict[str, bytes]:
-        """Return the content of each upload, which `text` only mentions."""
+        """Return the content of each uploaded file, for which `text` holds only the word `upload`."""
         return {name: content for name, x in self.keywords().items() if (content := getattr(x, "uploaded", None))}
 
 
 def spelled(value: object) -> str:
+    """Return a value as the text that a link or a command would give for it."""
     if isinstance(value, tuple):
         return ",".join(map(spelled, value))
     return str(value) if not isinstance(value, float) else "1/3" if value == 1 / 3 else as_typed(float(value))
 
 
 def read(options: Options, values: Mapping[str, Any]) -> Given:
-    """Return the options in a call's keywords, where None means left out. `Given.checked` says whether they apply."""
+    """Return the checked options in a call's keywords, where None means that an option is left out.
+
+    Whether they apply together is checked later, by `Given.checked`.
+    """
     known = {option.name: option for option in options}
     for name in values.keys() - known.keys():
         try:
@@ -238,12 +250,12 @@ def read(options: Options, values: Mapping[str, Any]) -> Given:
         except InputError as error:
             raise UnknownOption(error.cause, error.advice, option=name, value=values[name]) from None
         raise UnknownOption(f"option = {quoted(name)} is not known: names are in lower case.", option=name)
-    found: dict[str, _Entry] = {}
-    given = Given(found)
+    entries: dict[str, _Entry] = {}
+    given = Given(entries)
     for name, option in known.items():
         if (value := values.get(name)) is not None:
             is_typed = isinstance(value, str) and isinstance(option, Number | Numbers)
-            found[name] = _Entry(option.read(value, given), value if is_typed else "")
+            entries[name] = _Entry(option.read(value, given), value if is_typed else "")
     return given
 
 

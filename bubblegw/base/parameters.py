@@ -14,10 +14,10 @@ def parameter(
 ) -> Any:
     """Declare a parameter of a model, a theory or a source.
 
-    Use it as a field of its class; `Nucleation` has an example.
+    Use it as a field of the class; `Nucleation` has an example.
 
     Args:
-        label: What its slider is called. It may hold TeX between dollar signs.
+        label: The label of its slider. It may hold TeX between dollar signs.
         help: One plain sentence for the slider and the flag.
         low: The smallest value allowed.
         high: The largest value allowed.
@@ -64,7 +64,8 @@ def parameter_options(
 ) -> tuple[Number, ...]:
     """Return an option for each parameter of any of `classes`.
 
-    It applies where it is among the `chosen` parameters, whose range it then has. Elsewhere `why_not` gives the reason.
+    An option applies only if it is among the parameters that `chosen` returns, and then has that parameter's range.
+    Otherwise `why_not` gives the reason for refusing it.
     """
 
     def own_range(name: str, given: Given) -> Range | None:

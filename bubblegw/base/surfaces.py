@@ -1,4 +1,7 @@
-"""Tables of a function of x that changes from place to place. They are read for many places at once."""
+"""Interpolation tables for a family of functions of x, which are evaluated for many members at once.
+
+A "place" is the row of numbers that selects one member of the family.
+"""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
@@ -8,15 +11,18 @@ from scipy.interpolate import CubicSpline
 
 from bubblegw.base.checks import Floats
 
-Surface = Callable[[Floats, Floats], Floats]  # of places [n, …] and x [n, m]
+Surface = Callable[[Floats, Floats], Floats]  # a function of places [n, …] and x [n, m]
 
 _STENCIL = np.arange(14)  # the points of an even grid from which one x is interpolated
-_STEP = 0.2  # of that grid, if the cells are no wider; it holds ln Δ to 5·10⁻⁵
+_STEP = 0.2  # that grid's step, unless the table's cells are wider; ln Δ is then accurate to 5·10⁻⁵
 _COLUMNS, _ROWS = 50, 400  # at a time, so that the arrays stay in the processor's cache
 
 
 class Plane:
-    """Values on an even grid of x, and of a place's first number, from 0 to 1. Linear between, and beyond in x."""
+    """A table on an even grid of x and of a place's first number, which runs from 0 to 1.
+
+    It is interpolated linearly in both, and extrapolated linearly in x.
+    """
 
     def __init__(self, x: Floats, values: Floats) -> None:
         self.rows, self.columns = values.shape
@@ -42,7 +48,10 @@ class Plane:
 
 
 class Sheet:
-    """A sum of functions of x, with a place's last numbers as weights. Cubic on an even grid, and linear beyond."""
+    """A weighted sum of functions of x, whose weights are the last numbers of a place.
+
+    The functions are cubic splines on an even grid, and are extrapolated linearly.
+    """
 
     def __init__(self, x: Floats, functions: np.ndarray) -> None:
         self._per_x = 1 / (x[1] - x[0])
@@ -61,7 +70,7 @@ class Sheet:
         across, place = (x - self._start) * self._per_x, place[:, -len(self._by_term) :]
         cell = np.clip(across, 0, len(self._cells) - 1).astype(np.intp)
         within = (across - cell).astype(np.float32)
-        if x.shape[1] < len(self._cells) / 20:  # too few to pay for summing every cell
+        if x.shape[1] < len(self._cells) / 20:  # for so few x, summing only their cells is quicker
             cubics = np.einsum("nmpt,nt->nmp", self._cells[cell], place)
         else:
             cell += np.arange(len(x))[:, None] * len(self._cells)
@@ -74,7 +83,7 @@ class Sheet:
         return 0 < len(x) <= 4096 and np.ptp(x) * self._per_x / self._stride + len(_STENCIL) < 3 * len(x)
 
     def shifted(self, place: Floats, x: Floats, shift: Floats) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Return a few rows at a time, with their values at x − shift. Each place has its own shift.
+        """Yield a few row numbers at a time, with those places' values at x − shift. Each has its own shift.
 
         Looking up a cell for each value is slow. So each place is first evaluated on an even grid in x, whose step is
         a whole number of cells, and all are then interpolated from there alike. Both steps are matrix products.
@@ -93,7 +102,10 @@ class Sheet:
             yield rows, values
 
     def _on_even_grid(self, place: Floats, starts: Floats, count: int) -> np.ndarray:
-        """Return the values at `count` even steps from each place's start. The starts rise, and count cells."""
+        """Return the values at `count` even steps from each place's start.
+
+        `starts` is sorted, and is measured in cells.
+        """
         cell = np.floor(starts).astype(np.intp)
         powers, within = np.empty((4, *place.T.shape), np.float32), (starts - cell).astype(np.float32)
         powers[3] = place.T
@@ -104,15 +116,15 @@ class Sheet:
         cubics = self._cells[nearest]
         cubics[:, 3] += (wanted - nearest).astype(np.float32)[:, None] * cubics[:, 2]
         cubics, factors = cubics.reshape(len(wanted), -1).T, powers.reshape(-1, len(place)).T
-        found = np.empty((len(place), count), np.float32)
+        values = np.empty((len(place), count), np.float32)
         for low, high in pairwise([0, *(np.flatnonzero(np.diff(cell)) + 1).tolist(), len(place)]):
             own = cubics[:, cell[low] - cell[0] :: self._stride]  # these places all start in one cell
-            np.matmul(factors[low:high], own[:, :count], out=found[low:high])
-        return found
+            np.matmul(factors[low:high], own[:, :count], out=values[low:high])
+        return values
 
 
 def _interpolation(x: Floats) -> tuple[slice, np.ndarray]:
-    """Return some of the points 0, 1, 2, … and the matrix [point, x] of Lagrange's interpolation from them."""
+    """Return a slice of the grid 0, 1, 2, … and the matrix [point, x] of Lagrange interpolation from it to x."""
     first = x.astype(np.intp) - len(_STENCIL) // 2 + 1
     apart, itself = (x - first)[:, None] - _STENCIL, np.eye(len(_STENCIL))
     weights = np.prod((apart[:, None] * (1 - itself) + itself) / (_STENCIL[:, None] - _STENCIL + itself), axis=-1)

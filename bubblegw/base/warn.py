@@ -8,7 +8,7 @@ from bubblegw.errors import AccuracyWarning, ValidityWarning
 
 
 def announce(validity: Sequence[str], accuracy: Sequence[str], depth: int = 1) -> None:
-    """Raise Python's warnings, at the line of the user's call, which is `depth` calls further out."""
+    """Issue Python warnings that point at the user's call, which is `depth` calls further out."""
     for messages, category in ((validity, ValidityWarning), (accuracy, AccuracyWarning)):
         for message in messages:
             warnings.warn(getattr(message, "brief", message), category, stacklevel=2 + depth)
@@ -16,7 +16,7 @@ def announce(validity: Sequence[str], accuracy: Sequence[str], depth: int = 1) -
 
 @contextmanager
 def without_warnings() -> Iterator[None]:
-    """Silence our warnings, for a caller that shows a result's `warnings` or `caveats` in its own way."""
+    """Silence bubblegw's warnings, for a caller that shows a result's `warnings` or `caveats` in its own way."""
     with warnings.catch_warnings():
         for category in (ValidityWarning, AccuracyWarning):
             warnings.simplefilter("ignore", category)

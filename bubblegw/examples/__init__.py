@@ -1,4 +1,4 @@
-"""Made-up tables to try things with."""
+"""Example tables with made-up numbers: a bounce action, and a list of parameter points."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Arrays on disk. Whatever is wrong with the cache, it gives the stored numbers or nothing, and never raises.
+"""A cache of arrays on disk. Even if it is damaged, it returns the stored numbers or nothing, and never raises.
 
 An entry is a SHA-256 checksum of its key and data, followed by the data as little-endian doubles.
 """
@@ -31,7 +31,7 @@ T = TypeVar("T")
 class Store:
     def __init__(self, folder: Path, size_limit: int) -> None:
         self.folder, self.size_limit = folder / f"v{FORMAT}", size_limit
-        self.problem: str | None = None  # from a failure until something is stored again
+        self.problem: str | None = None  # the last failure, until something is stored again
         self._database: Database | None = None
         self._lock = threading.RLock()
         self._resting_until = 0.0
@@ -64,10 +64,11 @@ class Store:
         return self._use(lambda database: database.delete(_versioned(key))) is not None
 
     def keys(self, prefix: str) -> list[str]:
-        found = self._use(lambda database: database.keys_from(_versioned(prefix))) or []
-        return [key.removeprefix(_versioned("")) for key in found]
+        stored = self._use(lambda database: database.keys_from(_versioned(prefix))) or []
+        return [key.removeprefix(_versioned("")) for key in stored]
 
     def remembered(self, key: str, compute: Callable[[], Floats]) -> Floats:
+        """Return the array stored under `key`, computing and storing it first if it is missing."""
         numbers = self.get(key)
         if numbers is None:
             numbers = compute()
@@ -79,7 +80,10 @@ class Store:
         return self._use(lambda database: (len(database), database.volume())) or (0, 0)
 
     def clear(self) -> None:
-        """Delete the database, which mends any damage; others who use it follow. `problem` says if that failed."""
+        """Delete the database, which repairs any damage. If that fails, `problem` says why.
+
+        Other processes notice the deletion, and open the new database.
+        """
         with self._lock:
             self._database, self.problem, self._resting_until = None, None, 0.0
             self._remove()
@@ -107,7 +111,7 @@ class Store:
             if time.monotonic() < self._resting_until:
                 return None
             if self._database is None or not self._database.is_in_place():
-                self._resting_until = time.monotonic() + RETRY_SECONDS  # if it fails, no other thread tries in turn
+                self._resting_until = time.monotonic() + RETRY_SECONDS  # so that other threads do not repeat a failure
                 self._database = Database(self.folder, self.size_limit)
                 self._resting_until = 0.0
             return self._database
@@ -126,7 +130,8 @@ class Store:
             self.problem, logged, self._logged = problem, self._logged, True
         if not logged:
             log.warning(
-                "The cache in %s is not working (%s). Results are recomputed; `bubblegw cache --clear` mends damage.",
+                "The cache in %s is not working (%s), so results are recomputed. "
+                "If it is damaged, run `bubblegw cache --clear`.",
                 self.folder,
                 problem,
             )

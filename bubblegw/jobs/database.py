@@ -1,4 +1,7 @@
-"""diskcache, made to trust nothing that it finds in its database. This relies on the inner workings of diskcache 5."""
+"""The cache's database: diskcache, changed so that it trusts nothing that it reads from disk.
+
+This relies on the internals of diskcache 5.
+"""
 
 import sqlite3
 import time
@@ -23,7 +26,7 @@ SETTINGS = DEFAULT_SETTINGS | {
 
 
 class BytesOnly(diskcache.Disk):
-    """diskcache unpickles any row that says it is a pickle (CVE-2025-69872). This never does."""
+    """A storage format that never unpickles. diskcache's own unpickles any row marked as a pickle (CVE-2025-69872)."""
 
     def __init__(self, directory: str, **stored: object) -> None:
         super().__init__(directory)
@@ -35,7 +38,7 @@ class BytesOnly(diskcache.Disk):
         return value if mode == MODE_RAW else b""
 
     def remove(self, file_path: str) -> None:
-        """Every value is in the database, so a row that names a file is not ours and the file is left alone."""
+        """Do nothing. bubblegw keeps every value in the database, so a file that a row names is someone else's."""
 
 
 class Database(diskcache.Cache):
@@ -47,11 +50,14 @@ class Database(diskcache.Cache):
         self._opened = self._file.stat()
 
     def is_in_place(self) -> bool:
-        """Whether the file is still the one that was opened. If not, nobody else would see what is written to it."""
+        """Return whether the file is still the one that was opened. If it is not, nobody else would see new entries."""
         return self._file.exists() and self._file.stat().st_ino == self._opened.st_ino
 
     def reset(self, key: str, value: Any = ENOVAL, update: bool = True) -> Any:
-        """diskcache makes each row of its settings table an attribute or an SQL pragma. Here only our own count."""
+        """Apply one of bubblegw's own settings, and ignore any other.
+
+        diskcache would turn each row of the stored settings table into an attribute or an SQL pragma.
+        """
         return super().reset(key, self._settings[key], update) if key in self._settings else 0
 
     def __len__(self) -> int:
@@ -63,7 +69,7 @@ class Database(diskcache.Cache):
 
     @property
     def _sql(self) -> Callable[..., sqlite3.Cursor]:
-        """Runs a statement. On its own diskcache would wait a minute for a locked database."""
+        """A function that runs a statement, and waits at most `LOCK_SECONDS` for a lock. diskcache waits a minute."""
         connection = self._con
 
         def execute(*statement: Any) -> sqlite3.Cursor:

@@ -1,4 +1,4 @@
-"""The queue that all users share: who wants which job, and within which limits."""
+"""The job queue that all users share. It records who wants which job, and enforces the limits."""
 
 import logging
 import os
@@ -18,17 +18,17 @@ from bubblegw.jobs.rounds import Goal, Progress, Rounds, T
 from bubblegw.jobs.runner import Runner, Work
 
 MAX_JOBS = 100
-MAX_KEPT_JOBS = 20  # of those, so that long jobs leave room for a class
+MAX_KEPT_JOBS = 20  # among MAX_JOBS, so that long jobs leave room for a class of students
 MAX_KEPT_PER_USER = 2
-LEASE_SECONDS = 15  # a job that is not kept ends when nobody has asked after it for this long
+LEASE_SECONDS = 15  # a job that is not kept ends when nobody has asked for it for this long
 
-_TABLE = "This history needs a table of its own, which is being made, once."
+_TABLE = "This nucleation and expansion history needs its own table of spectra, which is computed only once."
 
 log = logging.getLogger("bubblegw")
 
 
 class Pending(Exception):
-    """Raised on a page's thread, for a result that the job queue must compute first. `what` says so to the user."""
+    """Raised in a page's thread when the job queue must compute a result first. `what` is the message for the user."""
 
     def __init__(self, job: Rounds[Any], what: str = _TABLE) -> None:
         self.job, self.what = job, what
@@ -46,7 +46,7 @@ class Status:
 
 @dataclass(frozen=True)
 class _Lease:
-    """A wish that stands for as long as its user goes on asking."""
+    """A request for a job that lasts as long as its user keeps asking."""
 
     goal: Goal | None
     asked: float
@@ -55,7 +55,7 @@ class _Lease:
 
 @dataclass(frozen=True)
 class _Order:
-    """A wish to keep a job: it stands until it is met or cancelled."""
+    """A request to keep a job, which lasts until its goal is met or it is cancelled."""
 
     goal: Goal
     note: str | None
@@ -99,10 +99,10 @@ class Queue:
     def ask(
         self, user: str, rounds: Rounds[Any], goal: Goal | None = None, *, keep: bool = False, visitor: str = ""
     ) -> Status:
-        """Start or join a job, or see how it stands. The user's other jobs are dropped, except those to `keep`.
+        """Start or join a job, and return its status. The user's other jobs are dropped, except those to `keep`.
 
         Several users may be one `visitor`, who gets one share of the workers.
-        Raises JobError past one of the queue's limits.
+        Raises a JobError if one of the queue's limits is reached.
         """
         key, found = rounds.key, self._find(rounds)
         with self._lock:
@@ -110,13 +110,13 @@ class Queue:
             job = self._jobs.get(key, found)
             answer = job.rounds.answer(goal)
             done = answer is not None
-            if job.error and not done:  # no lease is renewed, so in time it is tried afresh
+            if job.error and not done:  # the lease is left to expire, after which the job can be tried again
                 return Status(job.rounds.latest, done=False, progress=0, error=job.error)
             is_new = not done and (user not in job.leases or job.leases[user].goal != goal)
             if is_new:
                 self._check_room(job)
             ordered = keep and goal is not None and not done and self._order(job, user, goal, visitor or user)
-            # A job that is met stays too, which spares the disk and holds the answer if the cache cannot.
+            # A finished job stays in the queue too. That saves disk reads, and keeps the answer if the cache fails.
             if not done or self._runner.is_running:
                 job.leases[user] = _Lease(goal, time.monotonic(), visitor or user)
                 self._jobs[key] = job
@@ -137,7 +137,7 @@ class Queue:
         return self._find(rounds).rounds.answer(goal) is not None
 
     def cancel(self, user: str, key: str) -> None:
-        """Withdraw one user's wish, kept or not. The job goes on if someone else wants it."""
+        """Withdraw one user's request for a job, kept or not. The job goes on if someone else wants it."""
         with self._lock:
             if not (job := self._jobs.get(key)):
                 return
@@ -148,6 +148,7 @@ class Queue:
             self._ledger.update()
 
     def move_on(self, user: str, but: str | None = None) -> None:
+        """Withdraw a user from all jobs that are not kept, except the one with the key `but`."""
         with self._lock:
             for key, job in self._jobs.items():
                 if key != but:
@@ -161,13 +162,13 @@ class Queue:
 
     def overview(self, *users: str) -> list[tuple[bool, float | None, float]]:
         """Return for each job whether any of these users wants it, its rtol if it has one, and its progress."""
-        found = []
+        jobs = []
         with self._lock:
             for job in self._wanted():
                 goal = min(job.open_goals(), key=lambda goal: goal.rtol if goal else 0)
                 is_theirs = not {*job.leases, *job.orders}.isdisjoint(users)
-                found.append((is_theirs, goal.rtol if goal else None, job.rounds.progress(goal)))
-        return found
+                jobs.append((is_theirs, goal.rtol if goal else None, job.rounds.progress(goal)))
+        return jobs
 
     def wait(self, rounds: Rounds[T], goal: Goal | None = None, progress: Progress | None = None) -> T:
         """Run a job to its end, and return its answer."""
@@ -186,7 +187,7 @@ class Queue:
         return status.result
 
     def start(self) -> None:
-        """For a server: warm up the workers, and go on with the kept jobs that an earlier one left unfinished."""
+        """Warm up a server's workers, and resume the kept jobs that an earlier server left unfinished."""
         with self._lock:
             resumed, self._resumed = self._resumed, True
         if not resumed:
@@ -208,10 +209,10 @@ class Queue:
             job = self._jobs.setdefault(found.rounds.key, found)
             resumed = job.is_short_of(goal) and self._order(job, user, goal, user)
         if resumed:
-            log.info("A kept job goes on from its finished batches.")
+            log.info("A kept job is resumed from its finished batches.")
 
     def _order(self, job: _Job, user: str, goal: Goal, visitor: str) -> bool:
-        """Keep a job for a user. False if it is kept for them already, to this accuracy or a higher one."""
+        """Keep a job for a user. Return False if it is already kept for them, to this accuracy or a higher one."""
         before = job.orders.get(user)
         if not (before and job.is_short_of(before.goal)):
             self._check_room_to_keep(job, user)
@@ -254,7 +255,7 @@ class Queue:
             return self._wanted()
 
     def _drop_abandoned(self) -> None:
-        """Their batches in flight still reach the cache."""
+        """Remove the jobs that nobody wants. Their running batches still reach the cache."""
         self._jobs = {key: job for key, job in self._jobs.items() if job.leases or job.orders}
 
 

@@ -1,4 +1,4 @@
-"""Whose turn it is: the workers' time is shared equally between visitors, however many jobs each one has.
+"""The order of jobs. The workers' time is shared equally between visitors, however many jobs each one has.
 
 Each visitor has a clock that runs while a worker computes for them, and the one whose clock is furthest behind is next.
 Those who are still within their head start count as level, and then the job that is nearest to its end is next.
@@ -13,7 +13,7 @@ HEAD_START = 3.0
 class Clocks:
     def __init__(self) -> None:
         self._seconds: dict[str, float] = {}
-        self._front = 0.0  # how far all who are waiting have come
+        self._front = 0.0  # the clock reading that every waiting visitor has reached
 
     def update(self, waiting: Collection[str]) -> None:
         """Start the clocks of newcomers. Nobody saves up time by being away, and an empty queue forgets everyone."""
@@ -23,12 +23,12 @@ class Clocks:
         self._front = max(self._front, min((self._seconds[visitor] for visitor in waiting), default=self._front))
 
     def charge(self, visitors: Collection[str], seconds: float) -> None:
-        """Those who share a job share its cost."""
+        """Advance these visitors' clocks, dividing the seconds equally between them."""
         for visitor in visitors:
             self._seconds[visitor] = self.reading([visitor]) + seconds / len(visitors)
 
     def lead(self, visitors: Iterable[str]) -> float:
-        """Return by how many seconds the most behind of these visitors is ahead of all who wait, or 0."""
+        """Return by how many seconds the earliest of these visitors' clocks is ahead of the front, or 0."""
         return max(self.reading(visitors) - self._front, 0)
 
     def reading(self, visitors: Iterable[str]) -> float:

@@ -1,4 +1,7 @@
-"""The kept jobs, noted in the cache so that they outlive the server. A note is a key of JSON, with no data."""
+"""A record of the kept jobs in the cache, so that they survive a restart of the server.
+
+Each job has a note, which is a cache entry with JSON in its key and no data.
+"""
 
 import json
 import logging
@@ -29,7 +32,7 @@ def read_note(note: str) -> tuple[str, Rounds[Any], Goal]:
     for kind in KINDS:
         if found := kind.from_note(dict(fields)):
             return user, *found
-    raise ValueError("it is of no known kind")
+    raise ValueError("its kind of job is not known")
 
 
 class Ledger:
@@ -46,7 +49,7 @@ class Ledger:
             self._written -= {note for note in self._written - current if self._store().delete(note)}
 
     def replay(self, keep: Callable[[str, Rounds[Any], Goal], object]) -> None:
-        """Hand each noted job to `keep`. The notes of those that it does not take on are deleted."""
+        """Pass each recorded job to `keep`, and delete the notes of those that are not resumed."""
         with self._lock:
             store = self._store()
             for note in store.keys(PREFIX):

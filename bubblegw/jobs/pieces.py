@@ -12,7 +12,7 @@ from bubblegw.jobs.rounds import Call, Progress, Rounds, T
 
 
 class Pieces(Rounds[T]):
-    """One round of calls whose results, all of one length, are stacked and `assembled`."""
+    """A job of one round of calls. Their results, all of one length, are stacked and passed to `assembled`."""
 
     count = 1
 
@@ -37,7 +37,7 @@ class Pieces(Rounds[T]):
         return self.latest
 
     def stored(self, store: Store) -> T | None:
-        """Return the answer if the cache has all its pieces, for which no worker need start."""
+        """Return the answer if the cache has all its pieces, and otherwise None. This starts no worker."""
         self.open(store).missing()
         return self.latest
 
@@ -50,7 +50,7 @@ class Pieces(Rounds[T]):
 
 
 class Separate(Pieces[list[Floats]]):
-    """Calls by their own keys, under which their results stay in the cache. Other jobs then reuse them."""
+    """A job whose calls each have their own cache key, so that other jobs can reuse their results."""
 
     def __init__(self, calls: Mapping[str, Callable[[], Floats]]) -> None:
         self._keys = list(calls)
@@ -66,4 +66,4 @@ class Separate(Pieces[list[Floats]]):
         return self._keys[slab] if isinstance(slab, int) else super()._key(now, slab)
 
     def _store_sums(self, now: int, slabs: Sequence[int], sums: Floats) -> None:
-        """The pieces are stored already."""
+        """Do nothing, because each piece is already stored under its own key."""

@@ -1,4 +1,4 @@
-"""Where batches run: on local processes, or on a Dask cluster."""
+"""The pools that run batches: local processes, or a Dask cluster."""
 
 import asyncio
 import contextlib
@@ -31,12 +31,12 @@ class Pool(Executor):
     size: int  # how many batches to keep in flight
 
     def is_sound(self) -> bool:
-        """Whether the pool can still be used."""
+        """Return whether the pool can still be used."""
         return True
 
 
 class Processes(Pool):
-    """Local workers.
+    """A pool of local worker processes.
 
     The standard pool would run the Streamlit script again in each worker, lose every call when one worker dies, and
     leave workers behind when the server is killed. Here a dead worker fails its own call and is replaced.
@@ -149,7 +149,7 @@ class Cluster(Pool):
             await self._client.close(timeout=CONNECT_SECONDS)
 
     async def _count_workers(self) -> None:
-        """Workers come and go, so the size follows them. This also shows that the scheduler still answers."""
+        """Connect, and keep `size` in step with the number of workers. This also checks that the scheduler answers."""
         try:
             self._client = self._make_client()
             await self._client

@@ -1,4 +1,4 @@
-"""A job is a series of rounds, each cut into batches. This is what is known of it so far, and what comes next."""
+"""The base class of jobs. A job is a series of rounds, each of which is split into batches for the workers."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from bubblegw.jobs.cache import Store
 T = TypeVar("T")
 
 
-Progress = Callable[[float], object]  # hears the share of a job that is done, from 0 to 1
+Progress = Callable[[float], object]  # is called with the fraction of a job that is done, from 0 to 1
 
 
 @dataclass(frozen=True)
@@ -41,17 +41,19 @@ class Call:
         return self.function(*self.arguments)
 
 
-KINDS: list[type["Rounds[Any]"]] = []  # each kind of job enters itself
+KINDS: list[type["Rounds[Any]"]] = []  # each subclass of `Rounds` adds itself
 
 
 class Rounds(ABC, Generic[T]):
-    """Every batch is stored as it comes in, and gives way to its round's sum when that is whole.
+    """A job, with the results of its finished rounds.
 
-    One thread calls `missing` and `add`. What is known only grows, so any other may read it without a lock.
+    Each batch is stored in the cache as it comes in. When a round is complete, its sum replaces its batches there.
+
+    Only one thread calls `missing` and `add`. Results are only ever added, so other threads may read without a lock.
     """
 
-    key: str  # from all that the batches depend on
-    count: int  # of rounds
+    key: str  # made from everything that the batches depend on
+    count: int  # the number of rounds
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -67,7 +69,7 @@ class Rounds(ABC, Generic[T]):
 
     @abstractmethod
     def result(self, sums: Floats) -> T:
-        """Return what a round's combined batches say."""
+        """Return the result of a round from its combined batches."""
 
     @abstractmethod
     def answer(self, goal: Any) -> T | None:
@@ -77,7 +79,7 @@ class Rounds(ABC, Generic[T]):
         return np.sum(slabs, axis=0)
 
     def is_whole(self, sums: Floats) -> bool:
-        """Whether what the cache gave can be a batch's or a round's."""
+        """Return whether these numbers have the right size to be the result of a batch or a round."""
         return True
 
     def note(self, goal: Any) -> dict[str, Any] | None:
@@ -99,7 +101,7 @@ class Rounds(ABC, Generic[T]):
         return self.finished[-1] if self.finished else None
 
     def progress(self, goal: Any) -> float:
-        """Return the share of the work that is done, from 0 to 1."""
+        """Return the fraction of the work that is done, from 0 to 1."""
         now = len(self.finished)
         return 1.0 if now == self.count else (now + self._share(now)) / self.count
 
@@ -109,7 +111,10 @@ class Rounds(ABC, Generic[T]):
         return self
 
     def missing(self) -> list[Call]:
-        """Return the batches that the round under way still needs. If the cache had them all, ask again."""
+        """Return the batches that the current round still needs.
+
+        If the cache had them all, the list is empty, and the next call moves on to the next round.
+        """
         now = len(self.finished)
         if now == self.count:
             return []
@@ -135,7 +140,7 @@ class Rounds(ABC, Generic[T]):
         slabs = [batch.slab for batch in self.batches(now)]
         if len(self._slabs[now]) < len(slabs):
             return
-        sums = self.combined([self._slabs[now][slab] for slab in slabs])  # in order, for the same bytes
+        sums = self.combined([self._slabs[now][slab] for slab in slabs])  # a fixed order makes the sum reproducible
         self._store_sums(now, slabs, sums)
         self.finished.append(self.result(sums))
         del self._slabs[now]

@@ -16,8 +16,8 @@ from bubblegw.jobs.pools import Pool
 from bubblegw.jobs.rounds import Call, Rounds
 from bubblegw.version import NUMERICS
 
-STALL_SECONDS = 300  # a batch takes about one, but on a busy machine the workers come last
-MAX_FAILURES = 4  # in a row, of one job's batches, beyond those that are in flight together
+STALL_SECONDS = 300  # a batch takes about a second, but on a busy machine the workers have the lowest priority
+MAX_FAILURES = 4  # consecutive failures of one job's batches, in addition to the number that run at once
 USUAL_SECONDS = 1.0  # what a batch is charged until it is known how long it took
 RETRY_SECONDS = 10  # before the pool is opened again after an error
 
@@ -26,17 +26,19 @@ log = logging.getLogger("bubblegw")
 
 @dataclass(eq=False)
 class Work:
+    """A job as the runner sees it, with its progress, its cost so far and its failures."""
+
     rounds: Rounds[Any]
     visitors: frozenset[str] = frozenset()  # who want it, and are charged for its time
     progress: float = 0.0
     began_at: float | None = None  # its progress when the workers took it up, which the cache may have raised
-    seconds: float = 0.0  # that the workers have spent on it since
+    seconds: float = 0.0  # the time that the workers have spent on it since then
     failures: int = 0
     error: str | None = None
 
     @property
     def seconds_left(self) -> float:
-        """An estimate, which is 0 for a job that has not run yet."""
+        """The estimated time that the job still needs, which is 0 if it has not run yet."""
         return self.seconds * (1 - self.progress) / max(self.progress - (self.began_at or 0), 1e-3)
 
 
@@ -49,9 +51,9 @@ class _Flight:
 
 
 def compute(numerics: int, batch: Call) -> Floats:
-    """Return a batch's result, on a worker.
+    """Return a batch's result. This runs on a worker.
 
-    The numbers of a worker with another version must not get into this one's cache.
+    A worker with a different version of the numerics refuses, so that its numbers cannot enter the server's cache.
     """
     if numerics != NUMERICS:
         raise JobError("a worker has another version of bubblegw than the server")
@@ -59,7 +61,7 @@ def compute(numerics: int, batch: Call) -> Floats:
 
 
 class Runner:
-    """Works on whatever `wanted` returns. It holds no lock while it waits for the pool or the disk."""
+    """The thread that works on the jobs that `wanted` returns. It holds no lock while it waits for pool or disk."""
 
     def __init__(self, open_pool: Callable[[], Pool], wanted: Callable[[], Sequence[Work]]) -> None:
         self._open_pool, self._wanted = open_pool, wanted
@@ -105,14 +107,14 @@ class Runner:
 
     def _step(self, warm_up: bool) -> None:
         if self.pool and not self.pool.is_sound():  # first, so that no job is blamed for the batches that went with it
-            log.warning("The workers are out of reach. Jobs go on from their finished batches when they are back.")
+            log.warning("The workers are out of reach. When they are back, jobs resume from their finished batches.")
             self._disconnect()
         self._collect()
         wanted = self._wanted()
         if self.pool is None and time.monotonic() >= self._retry_at:
             if wanted or warm_up:
                 self.pool = self._open_pool()
-                wanted = self._wanted()  # that took a while
+                wanted = self._wanted()  # opening the pool is slow, so the jobs may have changed
             self.error = None  # with nobody waiting, the next caller gets a new attempt and not an old error
         self._clocks.update({visitor for work in wanted for visitor in work.visitors})
         waiting = list(wanted)

@@ -34,7 +34,10 @@ def workers() -> int:
 
 
 def leave_a_core_free() -> None:
-    """For a server's pages. A low priority is not enough where cores share a processor or a quota."""
+    """Lower the default number of workers so that a server has one core left for its pages.
+
+    The workers' low priority is not enough where cores share a processor or a quota.
+    """
     if not os.environ.get(WORKERS.name):
         os.environ[WORKERS.name] = str(min(max(_cores() - 1, 1), MOST_BY_DEFAULT))
 

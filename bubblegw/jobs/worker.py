@@ -18,7 +18,10 @@ def _listen(source: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:
 
 
 def _watch(parent: int) -> None:
-    """A fork of the parent can hold the input open after the parent has died."""
+    """End this worker when its parent has died.
+
+    Waiting for the input to close is not enough, because a fork of the parent can hold it open.
+    """
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(0)
@@ -31,7 +34,7 @@ def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints stays out of the answers
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    # On Windows, a library that is being loaded asks after standard input, and waits for any read of it to end.
+    # On Windows, a library that is being loaded queries standard input, and waits for any read of it to end.
     source = os.fdopen(os.dup(0), "rb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_watch, args=(os.getppid(),), daemon=True).start()
