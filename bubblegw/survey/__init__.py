@@ -1,1 +1,1 @@
-"""Who would see each of many transitions: fast SNRs, maps of the parameter space, and users' tables of points."""
+"""The detectability of many transitions at once: fast SNRs, maps of parameter space, and scans of users' tables."""

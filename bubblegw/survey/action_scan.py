@@ -1,4 +1,4 @@
-"""The scan of a model's bounce actions. The workers solve each point, and the cache keeps what they find."""
+"""The scan of a model's bounce actions. The workers solve each point, and the cache keeps the results."""
 
 import hashlib
 import json
@@ -52,7 +52,7 @@ _SHOWN = {name: name for name in ("beta_over_h", "alpha", "t_nuc_gev")}
 
 
 def solve_point(columns: Mapping[str, Floats], given: Given) -> Floats:
-    """Return all that is slow to compute for one point, or why it has no result, as numbers for the cache."""
+    """Return the expensive results for one point, or the reason that it has none, packed as numbers for the cache."""
     try:
         given = given.plus({BOUNCE: action_of_columns(columns)})
         choice = choose_theory(given, strong_theory(given))
@@ -64,12 +64,12 @@ def solve_point(columns: Mapping[str, Floats], given: Given) -> Floats:
         curve = described.theory.integrator.integrate(history.problem, rtol)
     except InputError as error:
         return _packed({"reason": error.cause}, np.empty(0))
-    others = at_percolation(Outcome(described, 1, OneShape(curve), epoch), history)
+    percolation = at_percolation(Outcome(described, 1, OneShape(curve), epoch), history)
     facts = {
         "options": {THEORY.name: choice.theory.name, SPEED.name: history.beta_over_h, T_STAR.name: described.time},
         "alpha": float(described.alpha),
         "epoch": [None if x is None else float(x) for x in astuple(epoch)],
-        "others": {name: float(values[0]) for name, values in others.items()},
+        "others": {name: float(values[0]) for name, values in percolation.items()},
         "notes": [
             *([chosen_by_alpha_in_brief(choice.theory.name)] if choice.by_default else []),
             *history.warnings,
@@ -81,7 +81,7 @@ def solve_point(columns: Mapping[str, Floats], given: Given) -> Floats:
 
 
 def _packed(facts: Mapping[str, Any], curve: Floats) -> Floats:
-    """The cache holds only numbers, so the facts go into it as the bytes of their JSON."""
+    """Return the facts and the curve as one array. The cache holds only numbers, so the facts become JSON bytes."""
     text = np.frombuffer(json.dumps(facts).encode(), np.uint8)
     return np.concatenate([[len(text)], text, curve])
 
@@ -92,7 +92,10 @@ def _unpacked(packed: Floats) -> tuple[dict[str, Any], Floats]:
 
 
 class ActionScan(Scan):
-    """It has no results until it is `run`. On a page that raises `Pending` until the job queue has all points."""
+    """A scan of a table of bounce actions. It has no results until `run` is called.
+
+    On a page, `run` raises `Pending` until the job queue has computed all points.
+    """
 
     def __init__(self, actions: ActionTable, by: Observation) -> None:
         super().__init__(
@@ -101,7 +104,7 @@ class ActionScan(Scan):
         self.actions, self.remarks, self.label_header = actions, actions.remarks, None
         self.own_options = {option.name for option in actions.options}
         if not self.fluid and KAPPA not in actions.options and actions.options_of(0)[KAPPA] == KAPPA.default:
-            self.remarks.append("The walls are taken to run away, with κ = 1.")
+            self.remarks.append("The walls are assumed to run away, with κ = 1.")
         options = [option for option in transition_options() if option not in STRENGTHS and option is not BOUNCE]
         shared = actions.fixed.plus({BOUNCE: None})
         shared.checked([option for option in options if option is not ALPHA_EQ or ALPHA_INF not in actions.options])
@@ -137,17 +140,18 @@ class ActionScan(Scan):
         return self
 
     def _call(self, point: int) -> tuple[str, Callable[[], Floats]]:
-        """Return a point's key in the cache, and the call that solves it. The walls' options come in later."""
+        """Return a point's key in the cache, and the call that solves it. The walls' options are applied later."""
         columns, given = (
             self.actions.columns_of(point),
             self.actions.options_of(point).without(KAPPA, *source_options()),
         )
-        given = given.plus({WHICH_SOURCES: ALL, KAPPA: 1.0} if self.fluid else {})  # which may choose the theory
+        given = given.plus({WHICH_SOURCES: ALL, KAPPA: 1.0} if self.fluid else {})  # this can affect the theory
         digest = hashlib.sha256(repr([*columns, *sorted(given.keywords().items())]).encode())
         digest.update(np.concatenate(list(columns.values())).tobytes())
         return f"point of a scan 1/{digest.hexdigest()[:32]}", partial(solve_point, columns, given)
 
     def _enter(self, point: int, facts: Mapping[str, Any], curve: Floats) -> None:
+        """Record one point's results, from what `solve_point` has returned for it."""
         if "reason" in facts:
             self.notes[point] = as_note(facts["reason"])
             return
@@ -155,8 +159,8 @@ class ActionScan(Scan):
         described = describe(given.plus({option: facts["options"][option.name] for option in (THEORY, SPEED, T_STAR)}))
         shape = OneShape(described.theory.integrator.unpack(curve))
         outcome = Outcome(described, 1, shape, Epoch(*facts["epoch"]))
-        others = facts["others"] | {"r_star_h": facts["others"]["r_star_h"] * spacing(given[V_WALL])}
-        self.record(np.array([point]), outcome, others, dict.fromkeys(facts["notes"], True))
+        percolation = facts["others"] | {"r_star_h": facts["others"]["r_star_h"] * spacing(given[V_WALL])}
+        self.record(np.array([point]), outcome, percolation, dict.fromkeys(facts["notes"], True))
         self.values_at[point] = COLLISION
 
 
@@ -164,9 +168,9 @@ def _solved(job: Separate, count: int, progress: Callable[[int], object]) -> lis
     """Return the results of a job for `count` points, from the cache or from the workers."""
     done = 0
 
-    def show(share: float) -> None:
+    def show(fraction: float) -> None:
         nonlocal done
-        if (more := round(share * count) - done) > 0:
+        if (more := round(fraction * count) - done) > 0:
             done += more
             progress(more)
 

@@ -15,7 +15,7 @@ from bubblegw.collisions.options import PLASMA, STRENGTHS, T_RATIO
 from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.history.action import guess_roles
 from bubblegw.history.action_rows import several_actions
-from bubblegw.survey.points import points_kind
+from bubblegw.survey.points import only_copied, points_kind
 from bubblegw.survey.results import own_column
 from bubblegw.survey.walls import NEEDS_ALL, on_sources, one_way_to_kappa
 from bubblegw.tables.reading import from_header
@@ -25,14 +25,14 @@ from bubblegw.today.source_options import ALL, KAPPA, OF_WALLS, WHICH_SOURCES, h
 GROUP_BY: Option[str] = Option(
     "group_by",
     "Columns that tell the points apart",
-    "For one long table of bounce actions: the columns that tell its points apart, with commas between them.",
+    "For one table with the bounce actions of many points: the columns that tell them apart, separated by commas.",
 )
 _OF_A_POINT = (*STRENGTHS, KAPPA, *PLASMA, T_RATIO, *OF_WALLS)  # the options that a column may give
-_MOST_KEYS = 12  # that are suggested
+_MOST_KEYS = 12  # at most this many columns are suggested for `group_by`
 
 
 def places_of(table: tables.Table, names: str) -> list[int]:
-    """Return the places of the columns that a list with commas names, by their headers or their numbers."""
+    """Return the places of the columns that a comma-separated list names, by their headers or their numbers."""
     listed = [name.strip() for name in names.split(",") if name.strip()]
     if not listed:
         raise InputError(f"No column is named: choose among {tables.listed(table.headers)}.")
@@ -52,9 +52,9 @@ def likely_keys(table: tables.Table) -> str | None:
     """Return the columns that seem to tell apart the points in a table of bounce actions, or None for another table."""
     readings = tables.identify(table, tables.BOUNCE)
     roles = {reading.role or next(iter(reading.candidates), "") for reading in readings}
-    speeds = {SPEED.name, R_STAR_H.name}
+    rates = {SPEED.name, R_STAR_H.name}
     is_points = any(
-        speeds & {r.role, *r.candidates} for r in tables.identify(table, points_kind()) if r.header.lower() != "beta"
+        rates & {r.role, *r.candidates} for r in tables.identify(table, points_kind()) if r.header.lower() != "beta"
     )
     if is_points or "t" not in roles or roles.isdisjoint({"s3_over_t", "s3", "gamma"}):
         return None
@@ -69,18 +69,23 @@ def likely_keys(table: tables.Table) -> str | None:
 
 @contextmanager
 def unless_it_holds_actions(table: tables.Table) -> Iterator[None]:
-    """Around the reading of a table of points: if that fails because it holds bounce actions, say so instead."""
+    """Return a context for reading a table of points, which gives a clearer error if it holds bounce actions."""
     try:
         yield
     except InputError:
         if (keys := likely_keys(table)) is None:
             raise
-        several = f"Say which columns tell its points apart, for example with --group-by {shlex.quote(keys)}"
-        advice = several if keys else "For one action, use `bubblegw spectrum --bounce`."
-        on_page = "Choose the columns that tell its points apart." if keys else "The Explorer takes a single action."
-        raise InputError(
-            "The table holds bounce actions, and not a row for each point.", FlagAdvice.of(advice, on_page)
-        ) from None
+        if keys:
+            advice = FlagAdvice.of(
+                f"Say which columns tell its points apart, for example with --group-by {shlex.quote(keys)}",
+                "Choose the columns that tell its points apart.",
+            )
+        else:
+            advice = FlagAdvice.of(
+                "For a single action, use `bubblegw spectrum --bounce`.", "For a single action, use the Explorer."
+            )
+        cause = "The table holds bounce actions at many temperatures, and not one row for each parameter point."
+        raise InputError(cause, advice) from None
 
 
 def _values(table: tables.Table, place: int, rows: Any = slice(None)) -> np.ndarray:
@@ -90,10 +95,11 @@ def _values(table: tables.Table, place: int, rows: Any = slice(None)) -> np.ndar
 
 
 class ActionTable:
-    """`rows` holds each point's rows. The points stand in the order in which they first appear.
+    """A table of bounce actions, split into its parameter points in the order in which they first appear.
 
-    `own` has a value for each point, of the columns `group_by` and of any other that is the same within each point.
-    `fixed` holds options for all points, and `fallback` those that give way to a column.
+    `rows` holds each point's rows. `own` holds one value per point for the columns in `group_by`, and for any other
+    column that is constant within each point. `fixed` holds options for all points, and `fallback` holds options that
+    apply only where no column gives them.
     """
 
     def __init__(self, table: tables.Table, group_by: str, columns: str | None, fixed: Given, fallback: Given) -> None:
@@ -139,8 +145,11 @@ class ActionTable:
         return np.flatnonzero(is_named)
 
     def _options(self) -> dict[Number, Floats]:
-        """Return the values of the options that the points' own columns give. A coupling may have such a name too."""
-        found: dict[Number, Floats] = {}
+        """Return the values of the options that the table's columns give, and add a remark on each such column.
+
+        A coupling may have an option's name by chance, so a column is used only where it makes sense as that option.
+        """
+        columns: dict[Number, Floats] = {}
         of_walls = []
         keys = [self.table.headers[place] for place in self.kind.reserved]
         for header, values in self.own.items():
@@ -152,23 +161,22 @@ class ActionTable:
             of_walls += [option.name] if option in (KAPPA, *OF_WALLS) else []
             if option in OF_WALLS and not self.has_all_sources:
                 why = NEEDS_ALL
-            elif any(way in self.fixed or way in found for way in ways):
-                why = "another value overrides it"
+            elif any(way in self.fixed or way in columns for way in ways):
+                why = "another input already gives that quantity"
             elif option in STRENGTHS:
                 why = "the column ΔV fixes the strength" if "delta_v" in self.found else ""
             else:
                 is_coupling = option is KAPPA and header in keys
-                why = "it tells the points apart, as a coupling would" if is_coupling else ""
+                why = "it tells the points apart, and so is probably a coupling" if is_coupling else ""
             if not why and not option.range().holds(values[~np.isnan(values)]).all():
                 why = f"its values are not all {option.allowed}"
-            self.remarks.append(
-                f"{quoted(header)} is copied, and does not act as {option.name}: {why}."
-                if why
-                else f"{quoted(header)} is {option.name}."
-            )
-            found |= {} if why else {option: values}
+            if why:
+                self.remarks.append(only_copied(header, option, why))
+            else:
+                self.remarks.append(f"The column {quoted(header)} is read as {option.name}.")
+                columns[option] = values
         self.remarks += on_sources(self._fallback | self.fixed, of_walls)
-        return found
+        return columns
 
     def label(self, point: int) -> str:
         """Return what tells a point apart, as `g = 0.6, mass = 1000`."""
@@ -178,15 +186,15 @@ class ActionTable:
     def columns_of(self, point: int) -> dict[str, Floats]:
         """Return a point's rows by role. Raises an InputError if they seem to hold more than one action."""
         rows = self.rows[point]
-        found = {role: values[rows] for role, values in self.found.items()}
-        if headers := several_actions(found, {header: values[rows] for header, values in self._varying.items()}):
+        columns = {role: values[rows] for role, values in self.found.items()}
+        if headers := several_actions(columns, {header: values[rows] for header, values in self._varying.items()}):
             raise InputError(
-                f"This point has several actions, one for each value of {tables.listed(headers)}: add that to group_by."
+                f"This point has a separate action for each value of {tables.listed(headers)}. Add that to group_by."
             )
-        return found
+        return columns
 
     def options_of(self, point: int) -> Given:
-        """Return the options of a point's transition, all but its action."""
+        """Return the options of a point's transition, except for its action."""
         own = {option: option.read(x) for option, values in self.options.items() if not np.isnan(x := values[point])}
         given = (self._fallback | self.fixed).plus(own).plus({WHICH_SOURCES: ALL} if self.has_all_sources else {})
         return one_way_to_kappa(given, self.fixed, Given().plus(own), self._fallback)

@@ -1,4 +1,4 @@
-"""Transitions on a grid over two of a temperature, β/H* and a strength."""
+"""Maps of parameter space: transitions on a grid whose two axes are chosen from a temperature, β/H* and a strength."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from bubblegw.today.source_options import FLUID, V_WALL, has_all_sources
 from bubblegw.today.transitions import Transitions, outcomes_of
 from bubblegw.today.validity import applying
 
-POINTS = 150  # a side: about four pixels each, on a laptop
+POINTS = 150  # along each axis, which is about four pixels per point on a laptop
 SPANS = {
     "t_nuc": (1e-3, 1e15),
     "beta_over_h": (2.0, 1e5),
@@ -30,21 +30,21 @@ QUANTITIES = (("t_nuc", "t_reheat"), ("beta_over_h",), ("alpha_star", "alpha"))
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """`transitions` are [y, x]. Along β/H* the grid starts just above the model's bound."""
+    """A grid of transitions, indexed as [y, x]. Along β/H* it starts just above the model's lower bound."""
 
     x: Floats
     y: Floats
     transitions: Transitions
-    more: dict[str, str]  # keywords of those that the map has chosen itself
+    more: dict[str, str]  # keywords of `Transitions` that the map has chosen itself
     limits: dict[str, tuple[float, float]]  # of each possible axis, as it is drawn
 
     @property
     def failed(self) -> np.ndarray:
-        """Where there is no result, as [y, x]. A slow wall has no steady flow in a strong transition."""
+        """The points without a result, as [y, x], such as strong transitions whose slow walls have no steady flow."""
         return np.isnan(self.transitions.amplitude)
 
     def marked(self, doubts: bool) -> np.ndarray:
-        """Return where the result is doubtful, or else where it lies outside the model, as [y, x]."""
+        """Return a mask [y, x] of the unreliable results if `doubts` is set, and else of those outside the model."""
         nowhere = np.zeros((len(self.y), len(self.x)), dtype=bool)
         return np.any(
             [nowhere if doubts else self.failed, *applying(self.transitions.caveats, doubts).values()], axis=0
@@ -53,11 +53,11 @@ class Map:
     def of_signal(self, results: Callable[[Signal], dict[str, Floats]]) -> dict[str, Floats]:
         """Return some results of the transitions' signal, each as [y, x]."""
         ((rows, outcome),) = outcomes_of(self.transitions)  # a map has one theory
-        found = {}
+        grids = {}
         for name, values in results(outcome.total).items():
-            found[name] = np.full((len(self.y), len(self.x)), np.nan)
-            found[name].reshape(-1)[rows] = values
-        return found
+            grids[name] = np.full((len(self.y), len(self.x)), np.nan)
+            grids[name].reshape(-1)[rows] = values
+        return grids
 
 
 def reach_map(x: str, y: str, given: Given) -> Map:
@@ -75,7 +75,7 @@ def reach_map(x: str, y: str, given: Given) -> Map:
     with without_warnings():
         transitions = Transitions(**given.keywords(), **grid, **more)
         if np.isnan(transitions.amplitude).all():
-            Transitions(**given.keywords(), **grid)  # which says why
+            Transitions(**given.keywords(), **grid)  # without invalid="nan", this raises the error that says why
         if more and FLUID not in given:
             more[FLUID.name] = commonest_fluid(transitions.fluid)
             if not np.isin(transitions.fluid, (more[FLUID.name], "")).all():

@@ -1,4 +1,4 @@
-"""A user's table of points as transitions: which columns act as options, and which rows share a family."""
+"""A user's table of points as transitions: which columns set options, and which rows can be computed together."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -59,24 +59,27 @@ class MissingColumn(InputError):
     def __init__(self, quantity: str, options: Sequence[Number], aside: str = "") -> None:
         names = [option.name for option in options]
         advice = FlagAdvice.of(
-            f"Choose it by its header, as in {names[0]}=header for --columns, or give one value for all rows with "
-            f"--{names[0].replace('_', '-')}.",
+            f"If a column holds it under another header, give --columns that header, as {names[0]}=header. "
+            f"Otherwise give one value for all rows with --{names[0].replace('_', '-')}.",
             "Choose its column in the list of columns, or give one value for all rows.",
         )
-        cause = f"The table has no {quantity}{aside}: it needs a column {' or '.join(names)}."
+        cause = f"The table has no {quantity}{aside}: it needs a column named {' or '.join(names)}."
         super().__init__(cause, advice, option=names[0])
         self.options = options
 
 
 def points_kind(values_at: str | None = None) -> tables.Kind:
-    """Return the kind of a table of points. Where it has values at several moments, `values_at` chooses."""
+    """Return the `Kind` of a table of points. If a table has values at several moments, `values_at` chooses one."""
     units = {option.name: option.unit for option in (*per_point_options(), *family_options(), VALUES_AT, FLUID)}
     return tables.points_kind(units, values_at or "")
 
 
 @dataclass(eq=False)
 class TablePoints:
-    """`fixed` holds values for all rows, and `fallback` those that give way to a column."""
+    """A table of points, split into `groups` of rows that can be computed together.
+
+    `fixed` holds options for all rows, and `fallback` holds options that apply only where no column gives them.
+    """
 
     table: tables.Table
     readings: Sequence[tables.Reading]
@@ -93,7 +96,7 @@ class TablePoints:
         optional = {role.name for role in self.kind.columns if role.optional}
         self.has_all_sources = has_all_sources(self.fallback | self.fixed)
         self.fixed.only((KAPPA, ALPHA_INF)).checked((ALPHA_INF,))
-        self._leave_what_is_overridden(optional)
+        self._ignore_overridden_columns(optional)
         choices = (option for option in (*family_options(), VALUES_AT, FLUID) if option.name in self.found)
         self._choices = {option: cells for option in choices if (cells := self._cells(option))}
         acting = [option for option in per_point_options() if self.has_all_sources or option not in OF_WALLS]
@@ -102,7 +105,7 @@ class TablePoints:
         if ALPHA_INF.name not in self.found:
             self.fixed.checked((ALPHA_EQ,))
         self._used: set[str] = set()
-        self.by_default = np.zeros(len(self.table), dtype=bool)  # α has chosen a strong theory
+        self.by_default = np.zeros(len(self.table), dtype=bool)  # rows whose large α chose the theory
         self.definitions = Definitions(self.rows, self.fixed, self.has_all_sources)
         parts = [part for rows, own in self._families() for part in self._by_theory(rows, own)]
         alone = len(parts) == 1 and not self._choices
@@ -114,7 +117,7 @@ class TablePoints:
         self.remarks += on_sources(self.fallback | self.fixed, self.found)
         for option in (*self._choices, *self._per_row):
             if option.name in optional - self._used and self.groups:
-                self._leave(option, option.unless(self.groups[0][1]) or "no row uses it")
+                self._ignore_column(option, option.unless(self.groups[0][1]) or "no row uses it")
 
     def row(self, row: int) -> Given:
         """Return the options of a row that has a result."""
@@ -124,10 +127,10 @@ class TablePoints:
         """Return a group's options for some of its rows."""
         return shared.plus({option: shared[option][rows] for option in _arrays(shared)})
 
-    def _leave_what_is_overridden(self, optional: Collection[str]) -> None:
+    def _ignore_overridden_columns(self, optional: Collection[str]) -> None:
         for unused in () if self.has_all_sources else source_options():
             if unused.name in self.found and unused.name not in TELLING:
-                self._leave(unused, NEEDS_ALL)
+                self._ignore_column(unused, NEEDS_ALL)
         for option in (option for option in point_options() if option.name in self.found):
             ways = (
                 [each.name for each in SPEEDS]
@@ -139,42 +142,44 @@ class TablePoints:
             if not (rivals := [name for name in ways if name in self.fixed.keywords()]):
                 continue
             if option.name in (*optional, KAPPA.name, V_WALL.name) or self.readings[self._columns[option.name]].by_code:
-                self._leave(option, "the value that was given for all rows overrides it")
+                self._ignore_column(option, "the value that was given for all rows overrides it")
             elif option in self.fixed or option.name == SPEED.name:
                 cause = (
                     f"{rivals[0]} = {quoted(self.fixed.keywords()[rivals[0]])} conflicts with the table's own column."
                 )
                 raise InputError(cause, self._or_skip(option.name), option=rivals[0])
         if {SPEED.name, R_STAR_H.name} <= self.found.keys():
-            speed, separation = (self.readings[self._columns[option.name]] for option in SPEEDS)
-            if speed.named and not separation.named:
-                self._leave(R_STAR_H, f"you have chosen {quoted(speed.header)} as the speed")
+            rate, separation = (self.readings[self._columns[option.name]] for option in SPEEDS)
+            if rate.named and not separation.named:
+                self._ignore_column(R_STAR_H, f"you have chosen {quoted(rate.header)} as the transition rate β/H")
 
     def _place(self, option: Number) -> int:
-        """Return the column from which an option has its values. One of T_p may stand for another temperature."""
+        """Return the place of the column that gives an option. A column of T_p may be used for another temperature."""
         return self._columns.get(option.name, self._columns.get(T_PERC.name, 0))
 
     def _or_skip(self, name: str) -> str:
+        """Return advice on how to resolve a conflict between a value for all rows and the column for `name`."""
         same = self.kind.same_as(name)
         skipped = {i: "-" for i, reading in enumerate(self.readings) if (reading.role or reading.instead) in same}
         flag = skipped and tables.suggestion(self.table, self.readings, self.kind, skipped)
         if not flag:
-            return "Leave one out."
+            return "Leave one of them out."
         return FlagAdvice.of(
             f"Leave the value out, or skip the column with {flag}", 'Empty the box, or set the column to "not used".'
         )
 
-    def _leave(self, option: Option[Any], why: str) -> None:
+    def _ignore_column(self, option: Option[Any], why: str) -> None:
         place = self._columns.pop(option.name)
         header = self.readings[place].header
-        self.remarks.append(f"{quoted(header)} is copied, and does not act as {option.name}: {why}.")
+        self.remarks.append(only_copied(header, option, why))
         self.readings = [tables.Reading(header, None) if i == place else old for i, old in enumerate(self.readings)]
         del self.found[option.name]
 
     def _cells(self, option: Option[Any]) -> tuple[list[Any], Indices] | None:
         """Return a column's distinct values, with None for a blank, and each row's place among them.
 
-        Many tables have a `model` or a `w` that means something else, so a column counts only if all its values do.
+        Many tables have a `model` or a `w` that means something else. So if any value is not allowed, the column is
+        ignored and None is returned.
         """
         texts = np.array(self.table.text(self._columns[option.name]), dtype=object)
         _, first, places = np.unique(texts, return_index=True, return_inverse=True)
@@ -184,7 +189,9 @@ class TablePoints:
                 cell = texts[row] if np.isnan(numbers[row]) else numbers[row]
                 values.append(None if tables.is_blank(texts[row]) else option.read(cell, Given()))
             except InputError:
-                self._leave(option, f"it holds {quoted(texts[row])}, which is not {option.allowed.replace(', ', '/')}")
+                self._ignore_column(
+                    option, f"it holds {quoted(texts[row])}, but the allowed values are {option.allowed}"
+                )
                 return None
         return values, places
 
@@ -193,7 +200,11 @@ class TablePoints:
             given = [option.name for option in options if option in self.fixed or option.name in self.found]
             if not given and not (options is TIMES and (T_REHEAT in self.fixed or T_REHEAT.name in self.found)):
                 critical = quantity == "temperature" and "t_crit" in self.found
-                raise MissingColumn(quantity, options, " but the critical one, which is too early" if critical else "")
+                raise MissingColumn(
+                    quantity,
+                    options,
+                    " except the critical one, at which no bubbles have formed yet" if critical else "",
+                )
             if given[1:] and not (options is SPEEDS and set(given) <= self.found.keys()):
                 raise InputError(
                     f"{' and '.join(given)} both give the {quantity}, and only one can be used.",
@@ -231,25 +242,30 @@ class TablePoints:
 
     def _remark_on_kappa(self) -> None:
         without = sum(len(rows) for rows, given in self.groups if given.get(KAPPA) is KAPPA.default)
-        where = (
-            "as the table gives no κ"
-            if without == sum(len(rows) for rows, _ in self.groups)
-            else f"in {counted(without)} without a κ"
-        )
-        self.remarks.append(f"The walls are taken to run away{f', with κ = 1, {where}' if without else ''}.")
-        # Codes write κ = 0 where the walls do not run away. That is no failure: the signal is 0.
+        if not without:
+            default = ""
+        elif without == sum(len(rows) for rows, _ in self.groups):
+            default = ", with κ = 1, because the table gives no κ"
+        else:
+            default = f", with κ = 1 in {counted(without)} without a κ"
+        self.remarks.append(f"The walls are assumed to run away{default}.")
+        # Codes write κ = 0 where the walls do not run away. Such a row is valid, and its signal is 0.
         if silent := sum(int(np.sum(given[KAPPA][rows] == 0)) for rows, given in self.groups if np.ndim(given[KAPPA])):
-            self.remarks.append(f"Rows with κ = 0, whose walls get no energy and whose signal is 0: {silent:,}.")
+            self.remarks.append(
+                f"The table has κ = 0 in {counted(silent)}, where the walls get no energy and the signal is 0."
+            )
 
     def _remark_on_reheating(self) -> None:
         used = sum(len(rows) for rows, given in self.groups if T_REHEAT in given and named_theory(given).reheats)
         if used and (others := [option.name for option in TIMES if option.name in self.found]):
-            rest = f"; the other rows use {others[0]}" if used < sum(len(rows) for rows, _ in self.groups) else ""
-            self.remarks.append(f"In the {used:,} rows that reheat, t_reheat says when, in place of {others[0]}{rest}.")
+            rest = f" The other rows use {others[0]}." if used < sum(len(rows) for rows, _ in self.groups) else ""
+            self.remarks.append(
+                f"In {counted(used)} whose theory includes reheating, t_reheat is used in place of {others[0]}.{rest}"
+            )
 
     def _group(self, rows: Indices, given: Given, own: Given, alone: bool) -> Iterator[tuple[Indices, Given]]:
         """Yield the rows that can be computed, and their options, with whole columns as arrays."""
-        # A column that is left alone where it does not apply, and a flag that is meant for other rows.
+        # Where a parameter does not apply, ignore its column, and also its flag if that may be meant for other rows.
         idle = [o for o in (*model_parameters(), *theory_parameters(), T_REHEAT) if o not in self.fixed or not alone]
         given = given.without(*(option for option in idle if option in given and option.unless(given)))
         try:
@@ -272,7 +288,7 @@ class TablePoints:
         yield rows, given
 
     def _refusals(self, option: Number, allowed: Range, values: Floats, rows: Indices) -> list[str]:
-        """Return why each of these rows' values cannot be used. One that is no number is quoted as its cell has it."""
+        """Return why each of these rows' values cannot be used. A cell that is not a number is quoted."""
         cells, numbers = self.table.text(self._place(option)), self.table.numbers(self._place(option))
         return [
             as_note(f"{option.name} = {quoted(cells[i] if np.isnan(numbers[i]) else 'nan')} is not a number.")
@@ -298,7 +314,11 @@ def _alike(rows: Indices, traits: Sequence[np.ndarray]) -> Iterator[tuple[Indice
             yield part, [int(trait[part[0]]) for trait in traits]
 
 
+def only_copied(header: str, option: Option[Any], why: str) -> str:
+    """Return the remark on a column that has an option's name, but does not set that option."""
+    return f"The column {quoted(header)} is copied to the output, but is not used as {option.name}, because {why}."
+
+
 def as_note(text: InputError | str) -> str:
-    return (text if isinstance(text, str) else text.cause).replace(
-        ",", ""
-    )  # or NumPy would split the note when it reads the CSV
+    """Return a message for the column `note`, without commas, at which `numpy.genfromtxt` would split the cell."""
+    return (text if isinstance(text, str) else text.cause).replace(",", "")

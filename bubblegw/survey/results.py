@@ -1,5 +1,6 @@
 """The results of a scan: each point's peak and SNRs, or the reason that it has none."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Self
@@ -24,13 +25,16 @@ _OF_BUDGET, _WORDS = ("kappa", "kappa_v", "shell"), ("dominant_source", "regime"
 
 
 class Scan(ABC):
-    """A value for each point, or NaN: in `results` the peak and the SNRs, and in `places` the transition's numbers.
+    """The results of a scan, as arrays with one value for each point, or NaN where a point has no result.
 
-    `own` holds the points' columns in the user's table, by header. `shown` names the columns that hold `places`.
-    With all sources, `fluid` holds the energy budget and each source's peak.
+    `results` holds the peak and the SNRs, and `places` the parameters of the transitions. With all sources, `fluid`
+    holds the energy budget and each source's peak. `own` holds the columns of the user's table, by header. `shown` maps
+    the names of further output columns to their keys in `places`.
+
+    `notes` holds each point's note. A note may name a flag, so a page shows it through `errors.on_page`.
     """
 
-    remarks: list[str]  # on the whole table
+    remarks: list[str]  # about the whole table
     own_options: set[str]  # the names of the options that its columns give
     label_header: str | None  # of the column that names the points, if there is one
 
@@ -61,14 +65,14 @@ class Scan(ABC):
 
     @abstractmethod
     def run(self, progress: Callable[[int], object] = lambda points: None) -> Self:
-        """Compute all points. `progress` hears how many more of them are done."""
+        """Compute all points. `progress` is called with the number of points that were just finished."""
 
     @abstractmethod
     def options_of(self, point: int) -> Given:
         """Return the options of the `Transition` of a point that has a result."""
 
     def stamps(self, inputs: Mapping[str, str]) -> dict[str, str]:
-        """Return those of `inputs` that hold for every point, by names that no result has."""
+        """Return those `inputs` that hold for every point, renamed where a result has the same name."""
         shared = {name: text for name, text in inputs.items() if name not in self.own_options}
         shared |= {WHICH_SOURCES.name: ALL} if self.fluid else {}
         return {
@@ -84,35 +88,37 @@ class Scan(ABC):
         return by_detector(self.results, self.by)
 
     def record(self, rows: np.ndarray, outcome: Outcome, others: Mapping[str, Any], flags: Mapping[str, Any]) -> None:
-        """Enter the results of some rows. `others` are their values at percolation, and `flags` mark them for notes."""
+        """Store the results and the notes of some rows.
+
+        `others` holds their values at percolation. `flags` maps further notes to the rows that get them.
+        """
         signal, by = outcome.total, self.by
         for name, values in (dict(zip(PEAK, signal.peak(), strict=True)) | signals(signal, by, by.detectors)).items():
             self.results[name][rows] = values
         for name in self.places:
             self.places[name][rows] = others[name] if name in others else outcome.numbers[name]
         self.theories[rows] = outcome.described.theory.name
-        limits = {f"excluded by {name}": ratio > 1 for name, ratio in excess(signal).items()}
+        limits = {f"This point is excluded by {name}.": ratio > 1 for name, ratio in excess(signal).items()}
         self.excluded[rows] = np.any(list(limits.values()), axis=0)
-        found = outcome.caveats | limits
+        notes = outcome.caveats | limits
         snrs = {name: self.results[snr_column(name)][rows] for name in by.detectors}
-        is_loud = overstated(signal, by, snrs)
         for name, detector in by.detectors.items():
-            seen = snrs[name] >= by.threshold
+            is_detected = snrs[name] >= by.threshold
             is_tail = is_extrapolated(outcome.numbers["continued_above_hz"], detector)
-            found[f"{name}'s SNR is mostly from the continued tail"] = seen & is_tail
-            found[f"the signal's own variance would more than halve {name}'s SNR"] = is_loud[name]
+            notes[f"{name}'s SNR comes mostly from the extrapolated high-frequency tail."] = is_detected & is_tail
+        notes |= _self_noise_notes(overstated(signal, by, snrs))
         if self.fluid:
             self._record_fluid(rows, outcome)
         else:
-            found["κ = 0: no energy goes into the walls"] = outcome.numbers["kappa"] == 0
-        self.notes[rows] = _joined(found | dict(flags), len(rows))
+            notes["The signal is 0 because κ = 0: no energy goes into the walls."] = outcome.numbers["kappa"] == 0
+        self.notes[rows] = _joined(notes | dict(flags), len(rows))
 
     def _record_fluid(self, rows: np.ndarray, outcome: Outcome) -> None:
-        found = {name: outcome.words(name) for name in _WORDS} | {name: outcome.numbers[name] for name in _OF_BUDGET}
-        found |= {f"share_{name}": share for name, share in zip(SHARES, outcome.shares, strict=True)}
-        found |= {f"peak_omega_h2_{name}": signal.peak()[1] for name, signal in outcome.sources.items()}
+        values = {name: outcome.words(name) for name in _WORDS} | {name: outcome.numbers[name] for name in _OF_BUDGET}
+        values |= {f"share_{name}": share for name, share in zip(SHARES, outcome.shares, strict=True)}
+        values |= {f"peak_omega_h2_{name}": signal.peak()[1] for name, signal in outcome.sources.items()}
         for name, column in self.fluid.items():
-            column[rows] = found[name]
+            column[rows] = values[name]
 
     def result_columns(self) -> dict[str, Any]:
         """Return the columns that a scan adds to the table."""
@@ -130,7 +136,7 @@ class Scan(ABC):
     def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
         """Return the table's own columns, then the results.
 
-        An own column gives way to a result, or a name `reserved`.
+        A column of the table is renamed if a result has its name, or if the name is `reserved`.
         """
         added = self.result_columns()
         own: dict[str, Any] = {}
@@ -147,11 +153,33 @@ def own_column(table: Table, place: int, is_label: bool = False) -> np.ndarray:
     return table.numbers(place) if is_number else np.array(table.text(place), dtype=object)
 
 
+def _self_noise_notes(is_overstated: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Return a note for each detector, with the rows that get it. Only the first in a row names the cause in full."""
+    notes = {}
+    is_named: Any = np.False_
+    for name, rows in is_overstated.items():
+        notes[f"The signal's self-noise (its own variance) would more than halve {name}'s SNR."] = rows & ~is_named
+        notes[f"It would also more than halve {name}'s SNR."] = rows & is_named
+        is_named = is_named | rows
+    return notes
+
+
 def _joined(flags: Mapping[str, Any], count: int) -> np.ndarray:
-    """Return for each row the texts whose flags are set. Each combination is spelled out only once."""
+    """Return each row's note: the texts whose flags are set in that row, as a series of sentences.
+
+    Each combination of texts is built only once, however many rows have it.
+    """
     codes, texts = np.zeros(count, dtype=np.intp), [""]
     for text, at in flags.items():
         if np.any(at):
+            sentence = _as_sentence(as_note(text))
             kinds, codes = np.unique(2 * codes + at, return_inverse=True)
-            texts = [f"{texts[kind // 2]}; {as_note(text)}" if kind % 2 else texts[kind // 2] for kind in kinds]
-    return np.array([text.removeprefix("; ") for text in texts], dtype=object)[codes]
+            texts = [f"{texts[kind // 2]} {sentence}" if kind % 2 else texts[kind // 2] for kind in kinds]
+    return np.array([text.lstrip() for text in texts], dtype=object)[codes]
+
+
+def _as_sentence(text: str) -> str:
+    """Return a clause with a capital letter and a full stop. Symbols, `t_nuc` and `theory = …` keep their case."""
+    if re.match(r"[a-z]+(?:'s)?[ :](?!=)", text):
+        text = text[0].upper() + text[1:]
+    return text if text.endswith(".") else f"{text}."

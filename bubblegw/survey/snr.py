@@ -1,4 +1,4 @@
-"""Who would see transitions, and which of them are excluded."""
+"""The SNRs of many transitions, and their comparison with existing limits."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -14,8 +14,8 @@ from bubblegw.today.signal import Signal
 from bubblegw.today.transitions import Transitions, snrs_of
 
 OVER_CURVE = "over_your_curve"
-OVERSTATED = 2.0  # the factor from which on a note says that the signal's own variance lowers an SNR
-_BLOCKS = 32  # of a detector's band, which hold that factor to a few percent
+OVERSTATED = 2.0  # a row gets a note if the signal's self-noise lowers an SNR by more than this factor
+_BLOCKS = 32  # a detector's band is split into this many, which gives that factor to a few percent
 
 
 def snr(transitions: Transitions, detector: Detector) -> Floats:
@@ -26,7 +26,7 @@ def snr(transitions: Transitions, detector: Detector) -> Floats:
         detector: One of `DETECTORS`, or your own. `Detector.observing` sets its time and its foregrounds.
 
     Returns:
-        An SNR for each transition, good to about 0.1%.
+        An SNR for each transition, accurate to about 0.1%.
 
     Example:
         >>> many = bubblegw.Transitions(beta_over_h=[20, 200], alpha_star=0.05, t_nuc=1000)
@@ -50,7 +50,7 @@ def _snrs(signal: Signal, detectors: Sequence[Detector]) -> Floats:
 
 def signals(signal: Signal, by: Observation, names: Collection[str]) -> dict[str, Floats]:
     """Return each SNR, and the spectrum's largest ratio to a user's sensitivity curve, by their columns' names."""
-    found = dict(zip(map(snr_column, names), _snrs(signal, [by.detectors[name] for name in names]), strict=True))
+    columns = dict(zip(map(snr_column, names), _snrs(signal, [by.detectors[name] for name in names]), strict=True))
     if by.own and not by.own.detector:
         f, curve = by.own.frequencies(), by.own.sensitivity()
         rows = [part[np.argmin(curve[part])] for part in np.array_split(np.arange(len(f)), min(len(f), 100))]
@@ -59,23 +59,26 @@ def signals(signal: Signal, by: Observation, names: Collection[str]) -> dict[str
             np.append(f[rows], grid),
             np.append(curve[rows], np.exp(np.interp(np.log(grid), np.log(f), np.log(curve)))),
         )
-        found[OVER_CURVE] = np.max(signal.omega_h2(np.log(f)) / curve, axis=-1)
-    return found
+        columns[OVER_CURVE] = np.max(signal.omega_h2(np.log(f)) / curve, axis=-1)
+    return columns
 
 
 def by_detector(columns: Mapping[str, Floats], by: Observation) -> dict[str, Floats]:
-    """Return the SNRs in the columns of `signals` by detector. A user's sensitivity curve counts as the threshold."""
-    found = {name: columns[snr_column(name)] for name in by.detectors if snr_column(name) in columns}
-    return found | ({by.own.name: by.threshold * columns[OVER_CURVE]} if by.own and not by.own.detector else {})
+    """Return the SNRs in the columns of `signals`, by detector.
+
+    A signal that just touches a user's sensitivity curve is given the threshold SNR.
+    """
+    snrs = {name: columns[snr_column(name)] for name in by.detectors if snr_column(name) in columns}
+    return snrs | ({by.own.name: by.threshold * columns[OVER_CURVE]} if by.own and not by.own.detector else {})
 
 
 def is_extrapolated(above_hz: Any, detector: Detector) -> Any:
-    """Whether an SNR comes mostly from above the frequency `above_hz`, from which on a spectrum is extrapolated."""
+    """Return whether an SNR comes mostly from above `above_hz`, where the spectrum is extrapolated."""
     return above_hz < middle_of_a_tail(detector.noise, band_of(detector))
 
 
 def overstated(signal: Signal, by: Observation, snrs: Mapping[str, Floats]) -> dict[str, np.ndarray]:
-    """Return by detector, for each transition, whether its own variance lowers its SNR by more than `OVERSTATED`."""
+    """Return by detector, for each transition, whether self-noise lowers its SNR by more than `OVERSTATED`."""
     peaks = signal.peak()[1]
     return {name: _is_overstated(signal, peaks, by.detectors[name], each) for name, each in snrs.items()}
 
@@ -84,15 +87,17 @@ def _is_overstated(signal: Signal, peaks: Floats, detector: Detector, snrs: Floa
     f, weights = detector.frequencies(), detector.weights()
     blocks = np.arange(len(f)) * _BLOCKS // len(f)
     totals = np.bincount(blocks, weights)
-    heard = totals > 0
-    log_f = np.bincount(blocks, weights * np.log(f))[heard] / totals[heard]
+    has_weight = totals > 0
+    log_f = np.bincount(blocks, weights * np.log(f))[has_weight] / totals[has_weight]
     noise = detector.noise_omega_h2(np.exp(log_f))
     # Only a signal that rises above the noise somewhere can be overstated so much.
-    loud, found = np.flatnonzero((peaks > noise.min()) & (snrs > 1)), np.zeros(signal.count, dtype=bool)
-    for rows in (loud[start : start + 512] for start in range(0, len(loud), 512)):
+    strong, is_overstated = np.flatnonzero((peaks > noise.min()) & (snrs > 1)), np.zeros(signal.count, dtype=bool)
+    for rows in (strong[start : start + 512] for start in range(0, len(strong), 512)):
         omega = signal.at(log_f, rows)
-        found[rows] = omega**2 @ totals[heard] > OVERSTATED**2 * (omega / (1 + omega / noise)) ** 2 @ totals[heard]
-    return found
+        is_overstated[rows] = (
+            omega**2 @ totals[has_weight] > OVERSTATED**2 * (omega / (1 + omega / noise)) ** 2 @ totals[has_weight]
+        )
+    return is_overstated
 
 
 def snr_column(detector: str) -> str:

@@ -1,4 +1,4 @@
-"""Mathematica's lists: {{"T", "S3/T"}, {84., 3.5*^2}}, or one list on each line."""
+"""The reader for Mathematica's lists: {{"T", "S3/T"}, {84., 3.5*^2}}, or one list on each line."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Numbers as people and programs spell them."""
+"""The conversion of cells to numbers, in the many notations that people and programs use."""
 
 import math
 import re
@@ -9,7 +9,7 @@ import numpy as np
 from bubblegw.base.checks import Floats
 from bubblegw.errors import InputError
 
-Cells = np.ndarray  # of NumPy's variable-width strings, a fraction of the size of Python's
+Cells = np.ndarray  # of NumPy's variable-width strings, which take far less memory than Python's
 BLOCK = 2048
 
 _PLAIN_SIGNS = str.maketrans("−–－⁻⁺．⁰¹²³⁴⁵⁶⁷⁸⁹", "----+.0123456789")
@@ -35,7 +35,7 @@ def _whole_cell(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"^[-+−]?(?:{pattern})$", re.MULTILINE)
 
 
-# For each mark: cells where it may be the decimal mark or group thousands, and cells where it is surely the first.
+# For the point and the comma: cells where it may also separate thousands, and cells where it must be the decimal mark.
 _EITHER = {mark: _whole_cell(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ".,"}
 _DECIMAL = {
     mark: _whole_cell(rf"(?![1-9]\d{{0,2}}[{mark}]\d{{3}}$)\d*[{mark}]\d+(?:(?:[eEdD]|\*\^)[-+−]?\d+| ?%)?")
@@ -45,7 +45,7 @@ _BOTH = {".": _whole_cell(r"\d{1,3}(?:,\d{3})+\.\d+"), ",": _whole_cell(r"\d{1,3
 
 
 def to_number(cell: str, decimal: str = ".") -> float:
-    """The number in a cell, or NaN. `decimal` settles only what 1,234 and 1.234 mean."""
+    """Return the number in a cell, or NaN. The mark `decimal` matters only for cells such as 1,234 and 1.234."""
     if "_" in cell or len(cell) > 400:  # float() would take the label 200_1400 for a number
         return math.nan
     if grouped := _GROUPED.fullmatch(cell):
@@ -81,12 +81,12 @@ def is_blank(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    """Whether a cell is what a program writes in place of a number."""
+    """Return whether a cell is a placeholder for a missing number, such as `nan`, `N/A` or `$Failed`."""
     return bool(_MISSING.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
-    """Whether a cell is a number, with either decimal mark. `nan` counts."""
+    """Return whether a cell is a number, with either decimal mark. `nan` counts."""
     if cell.endswith(",") or cell.startswith(","):  # a separator, left over from splitting at the wrong one
         return False
     return not math.isnan(to_number(cell)) or cell.lower().lstrip("+-") == "nan"
@@ -111,7 +111,7 @@ def _block(cells: list[str], decimal: str) -> list[float]:
 
 
 def decimal_mark(columns: Sequence[Cells], separator: str, notes: list[str]) -> str:
-    """The table's decimal mark. Where it cannot be told from a mark between thousands, an InputError."""
+    """Return the table's decimal mark. Raise an InputError if it could also be a thousands separator."""
     if not any((np.strings.find(column, ",") >= 0).any() for column in columns):
         return "."
 
@@ -125,27 +125,27 @@ def decimal_mark(columns: Sequence[Cells], separator: str, notes: list[str]) -> 
     comma = find(_DECIMAL[","]) or find(_BOTH[","])
     point = find(_DECIMAL["."]) or find(_BOTH["."])
     if comma and not point:
-        if doubtful := find(_EITHER["."]):
+        if ambiguous := find(_EITHER["."]):
             if not find(_BOTH[","]):
-                raise _doubt(doubtful)
-            notes.append(f"The point in numbers such as {doubtful} was read as a mark between thousands.")
+                raise _ambiguous_number(ambiguous)
+            notes.append(f"The point in numbers such as {ambiguous} was read as a thousands separator.")
         notes.append(f"Numbers such as {comma} were read with a decimal comma.")
         return ","
-    doubtful = find(_EITHER[","])
-    if doubtful and not point and separator == ";" and not find(_EITHER["."]):
-        notes.append(f"Numbers such as {doubtful} were read with a decimal comma, as is usual between semicolons.")
+    ambiguous = find(_EITHER[","])
+    if ambiguous and not point and separator == ";" and not find(_EITHER["."]):
+        notes.append(f"Numbers such as {ambiguous} were read with a decimal comma, as is usual between semicolons.")
         return ","
-    if doubtful and (comma or not point):
-        raise _doubt(doubtful)
-    if doubtful:
-        notes.append(f"The comma in numbers such as {doubtful} was read as a mark between thousands.")
+    if ambiguous and (comma or not point):
+        raise _ambiguous_number(ambiguous)
+    if ambiguous:
+        notes.append(f"The comma in numbers such as {ambiguous} was read as a thousands separator.")
     if comma:
         notes.append(f"Both the comma in {comma} and the point in {point} were read as decimal marks.")
     return "."
 
 
-def _doubt(cell: str) -> InputError:
+def _ambiguous_number(cell: str) -> InputError:
     return InputError(
         f"The cell {cell} may mean {cell.replace(',', '.')} with a decimal point, or {re.sub('[.,]', '', cell)}, and "
-        "the rest of the table does not settle it. Save it with decimal points and no marks between thousands."
+        "the rest of the table does not settle it. Save the table with decimal points and no thousands separators."
     )

@@ -1,4 +1,7 @@
-"""What public codes call their results. Their names take precedence: BSMPT's `alpha` is a mixing angle."""
+"""The column names that public phase-transition codes write.
+
+In a file from such a code, they take precedence over the usual names: BSMPT's `alpha` is a mixing angle.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,36 +9,40 @@ from dataclasses import dataclass, field
 
 from bubblegw.tables.formula import Formula
 
-MOST_TRANSITIONS = 20  # in one row, that are looked at
+MOST_TRANSITIONS = 20  # at most this many transitions in one row are read
 
 
 def word(header: str) -> str:
-    """Return a header without its unit, and without what a spreadsheet's user may do to case and underscores."""
+    """Return a header in lower case, without its unit and punctuation, which a spreadsheet's user may have changed."""
     return re.sub(r"[\s_./-]|\[[^\[]*\]$|\([kmgt]?ev\)$", "", header[:200].lower())
 
 
 @dataclass(frozen=True)
 class Code:
-    """`{n}` stands for the number of a transition. Of several names for a role, the first that a file has is used.
+    """The column names of one public code.
 
-    A name may be the ratio or the product of two, with spaces around the sign.
+    In a name, `{n}` stands for the number of a transition. A name may be the ratio or the product of two columns, with
+    spaces around the sign. If a role has several names, the first that a file has is used.
     """
 
     name: str
     source: str
     marks: tuple[str, ...]  # names that only this code writes
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    false_friends: tuple[str, ...] = ()  # names of ours that it uses for a model's parameters
-    values_at: str = ""  # the moment at which its speed and strength hold, if it says
+    false_friends: tuple[str, ...] = ()  # names of bubblegw's options that it uses for a model's parameters
+    values_at: str = ""  # when its β/H and α are evaluated (nucleation or percolation), if that is known
 
     def transitions(self, headers: Sequence[str]) -> list[str]:
-        """Their numbers; one empty text for a code that numbers none; none if the file is not this code's."""
+        """Return the numbers of the transitions in a file, as text.
+
+        The list is [""] for a code that does not number them, and is empty if this code did not write the file.
+        """
         pattern = "|".join(re.escape(word(mark)).replace(r"\{n\}", r"(\d+)") for mark in self.marks)
         found = (re.fullmatch(pattern, word(header)) for header in headers)
         return list(dict.fromkeys("".join(match.groups("")) for match in found if match))
 
     def formulas(self, headers: Sequence[str], number: str) -> dict[str, list[Formula]]:
-        """For each role that the file has, the ways in which it gives that."""
+        """Return, for each role that the file has, the formulas that give it, with the preferred one first."""
         where = places_by_word(headers)
 
         def formula(name: str) -> Formula | None:
@@ -53,7 +60,10 @@ def places_by_word(headers: Sequence[str]) -> dict[str, int]:
 
 
 def _transition_solver(suffix: str, temperature: str, values_at: str) -> Code:
-    """It reports each quantity at percolation, at nucleation and at our T*. Its β is in GeV."""
+    """Return TransitionSolver's names for one moment: percolation (p), nucleation (n) or bubblegw's T* (e).
+
+    Its β is in GeV, and so is divided by its H.
+    """
     separation = {"r_star_h": ("bubble_separation_p * H_p",)} if suffix == "p" else {}
     return Code(
         "TransitionSolver",
@@ -104,7 +114,7 @@ LISTENER = Code(
     },
     values_at="percolation",
 )
-FROM_SEPARATION = "betaH_RH"  # TransitionListener makes it from R*H, so it is already about our β/H*
+FROM_SEPARATION = "betaH_RH"  # TransitionListener derives it from R*H, so it is already close to bubblegw's β/H*
 CODES = (
     BSMPT,
     LISTENER,
@@ -119,7 +129,7 @@ CODES = (
     ),
 )
 
-# What a scan adds to a table, under names that an input could have. A scan of bounce actions adds the second as well.
+# The columns that a scan adds to a table and that could be mistaken for inputs.
 OUR_RESULTS = (
     "t_reheat_gev",
     "t_star_gev",
@@ -130,21 +140,21 @@ OUR_RESULTS = (
     "beta_over_h_collision",
     "alpha_collision",
 )
-RESULTS_OF_ACTIONS = ("beta_over_h", "alpha", "t_nuc_gev", "group_by")
+RESULTS_OF_ACTIONS = ("beta_over_h", "alpha", "t_nuc_gev", "group_by")  # a scan of bounce actions adds these too
 RESULTS_OF_FLUID = ("kappa_v", "kappa", "fluid")  # a scan with all sources adds these
 RENAMED = " (input)"  # follows the header of a table's own column, if a result has that name
 
 
 def our_results(headers: Sequence[str]) -> set[str]:
     """Return the `word` of each column that is a result, if bubblegw wrote this table."""
-    has = {word(header) for header in headers}
-    if word("beta_over_h_action") in has or {word("bubblegw_version"), word("values_at")} <= has:
-        of_actions = RESULTS_OF_ACTIONS if word("group_by") in has else ()
-        return set(map(word, OUR_RESULTS + of_actions + (RESULTS_OF_FLUID if word("dominant_source") in has else ())))
+    words = {word(header) for header in headers}
+    if word("beta_over_h_action") in words or {word("bubblegw_version"), word("values_at")} <= words:
+        of_actions = RESULTS_OF_ACTIONS if word("group_by") in words else ()
+        return set(map(word, OUR_RESULTS + of_actions + (RESULTS_OF_FLUID if word("dominant_source") in words else ())))
     return {word("t_reheat_gev")} if is_from_a_release(headers) else set()
 
 
 def is_from_a_release(headers: Sequence[str]) -> bool:
-    """Whether this is a scan's file from version 0.1 or 0.2, whose values were not converted."""
-    has = {word(header) for header in headers}
-    return {word("bubblegw_version"), word("peak_omega_h2")} <= has and word("values_at") not in has
+    """Return whether a scan of version 0.1 or 0.2 wrote this file. Those versions did not convert any values."""
+    words = {word(header) for header in headers}
+    return {word("bubblegw_version"), word("peak_omega_h2")} <= words and word("values_at") not in words

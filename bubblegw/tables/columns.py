@@ -1,10 +1,10 @@
-"""Which column holds what: by the headers, by a known code's names, and as the user says."""
+"""The role of each column of a table, found from its header, from a known code's names or from the user's choice."""
 
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from bubblegw.base.checks import one_of, quoted
+from bubblegw.base.checks import counted, one_of, quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.codes import FROM_SEPARATION, MOST_TRANSITIONS, RENAMED, Code, our_results, places_by_word, word
 from bubblegw.tables.formula import Formula, listed, parse
@@ -20,7 +20,7 @@ _NEXT_CHOICE = re.compile(r",(?=[^,=]*=)")  # so a header may hold commas
 
 
 def identify(table: Table, kind: Kind, columns: Columns = None) -> tuple[Reading, ...]:
-    """One reading for each column.
+    """Return one reading for each column.
 
     `columns` names them all in order, as `alpha,beta_over_h,-,t_nuc[TeV]`, or chooses some by header, as
     `t_perc=T_p,beta_over_h=beta/H`. A choice may be a `Formula`.
@@ -32,9 +32,9 @@ def identify(table: Table, kind: Kind, columns: Columns = None) -> tuple[Reading
         return _by_headers(table, kind, [str(choice).partition("=")[::2] for choice in columns or ()])
     if len(columns) != len(table.headers):
         raise InputError(
-            f"The names {quoted(','.join(map(str, columns)))} are {len(columns)}, but the table has "
-            f"{len(table.headers)} columns ({listed(table.headers)}).",
-            f"Give one name for each, with {SKIP} for a column to skip, or choose some as role=header.",
+            f"The list {quoted(','.join(map(str, columns)))} has {counted(len(columns), 'name')}, but the table has "
+            f"{counted(len(table.headers), 'column')} ({listed(table.headers)}).",
+            f"Give one name for each column, with {SKIP} for a column to skip, or choose only some, as name=header.",
         )
     return tuple(from_user(header, name, kind) for header, name in zip(table.headers, columns, strict=True))
 
@@ -50,9 +50,13 @@ def _as_saved(table: Table) -> list[str] | None:
 
 
 def code_of(table: Table, kind: Kind) -> Code | None:
-    found = [code for code in kind.codes if code.transitions(table.headers)]
-    asked = _asked_moment(table, kind) if found[1:] else ""
-    return min(found, key=lambda code: code.name != found[0].name or not asked or code.values_at != asked, default=None)
+    """Return the public code that wrote a table, or None.
+
+    If the table has that code's columns for several moments, the moment that was asked for decides.
+    """
+    codes = [code for code in kind.codes if code.transitions(table.headers)]
+    asked = _asked_moment(table, kind) if codes[1:] else ""
+    return min(codes, key=lambda code: code.name != codes[0].name or not asked or code.values_at != asked, default=None)
 
 
 def _asked_moment(table: Table, kind: Kind) -> str:
@@ -73,7 +77,7 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
         readings[place] = Reading(headers[place], None, description="tells the points apart")
     chosen = [(_formula(headers, readings, text.strip()), name) for name, text in choices if text.strip() != SKIP]
     if len({formula.place for formula, _ in chosen}) < len(chosen):
-        raise InputError("One column is chosen for two roles: each can have only one.")
+        raise InputError("One column is chosen for two roles, but a column can give only one quantity.")
     if code := code_of(table, kind):
         _by_code(headers, readings, kind, code, [formula.place for formula, _ in chosen])
     if results:
@@ -83,7 +87,7 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
             readings[i] = as_role(headers[i], "r_star_h", kind)
     for name in (name for name, header in choices if header.strip() == SKIP):
         role = one_of("column", name.strip(), kind.roles)
-        roles = {role, "t_perc"} if role == "t_star" else {role}  # which is what earlier releases called it
+        roles = {role, "t_perc"} if role == "t_star" else {role}  # earlier releases read T_p as t_star
         readings = [
             from_user(r.header, SKIP, kind) if roles & {r.role, r.instead, *r.candidates} else r for r in readings
         ]
@@ -99,15 +103,15 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
 
 
 def _by_code(headers: Sequence[str], readings: list[Reading], kind: Kind, code: Code, chosen: Sequence[int]) -> None:
-    """Give the roles that a code's own names have. `chosen` are the columns that the user has named."""
+    """Assign roles to the columns that have a known code's names. `chosen` are the columns that the user has named."""
     readings[:] = [Reading(r.header, None) if parses(r.header)[0].name in code.false_friends else r for r in readings]
     numbers = code.transitions(headers)
-    # A column of another transition brings the rest of that one with it.
+    # If the user has chosen a column of another transition, all of that transition's columns are used.
     number = next((n for n in numbers for place in chosen if n and word(headers[place]).endswith(n)), "")
     for other in numbers[1:MOST_TRANSITIONS] if not number and word("transition_history") in map(word, headers) else ():
         for formula, *_ in code.formulas(headers, other).values():
             readings[formula.place] = Reading(
-                headers[formula.place], None, description="used where it happens", helps=True
+                headers[formula.place], None, description="used in rows where this transition happens", helps=True
             )
     for role, formulas in code.formulas(headers, number or numbers[0]).items():
         if kind.values_at == "collision":
@@ -120,15 +124,18 @@ def _by_code(headers: Sequence[str], readings: list[Reading], kind: Kind, code: 
 
 
 def _by_saved_flags(headers: Sequence[str], readings: list[Reading], kind: Kind) -> None:
-    """In a scan's own file its flags follow its results. They override the table's columns, as they did then."""
+    """Assign roles to the options that an earlier scan saved in its file, in the columns after its results.
+
+    They override the table's own columns, as they did in that scan.
+    """
     first = next(
         (i for i, header in enumerate(headers) if word(header).startswith(word("peak_frequency_hz"))), len(headers)
     )
-    roles, speeds = {word(role): role for role in kind.roles}, ("beta_over_h", "r_star_h")
+    roles, rates = {word(role): role for role in kind.roles}, ("beta_over_h", "r_star_h")
     for i, header in list(enumerate(headers))[first:]:
         role = "r_star_h" if word(header) == word(f"r_star_h{RENAMED}") else roles.get(word(header))
         if role and not readings[i].is_result:
-            for j in (j for j, other in enumerate(readings) if role in speeds and other.role in speeds):
+            for j in (j for j, other in enumerate(readings) if role in rates and other.role in rates):
                 readings[j] = Reading(headers[j], None)
             _take(readings, i, replace(as_role(header, role, kind), by_code=True), kind)
 
@@ -141,12 +148,16 @@ def _by_header(header: str, kind: Kind, results: Collection[str]) -> Reading:
 
 
 def _formula(headers: Sequence[str], readings: Sequence[Reading], text: str) -> Formula:
-    """Return a role's formula. Of two factors, the one that looks like an input leads, as the other may serve twice."""
-    found = parse(headers, text)
-    if found.other is None or found.other_power < 0:
-        return found
-    first, second = (bool(readings[i].role or readings[i].candidates) for i in (found.place, found.other))
-    return Formula(found.other, other=found.place) if second and not first else found
+    """Return the formula in `text`.
+
+    In a product, the column that looks like an input comes first and takes the role, because the other column may be a
+    factor of a second role too.
+    """
+    formula = parse(headers, text)
+    if formula.other is None or formula.other_power < 0:
+        return formula
+    first, second = (bool(readings[i].role or readings[i].candidates) for i in (formula.place, formula.other))
+    return Formula(formula.other, other=formula.place) if second and not first else formula
 
 
 def _passed_over(header: str, role: str) -> Reading:
@@ -154,7 +165,7 @@ def _passed_over(header: str, role: str) -> Reading:
 
 
 def _take(readings: list[Reading], place: int, reading: Reading, kind: Kind) -> None:
-    """Gives a column its role, in place of any that had it by their headers alone."""
+    """Give a column its role, and take that role from any column that the user has not named."""
     for i, other in enumerate(readings):
         if reading.role and other.role in kind.same_as(reading.role) and not other.named:
             readings[i] = _passed_over(other.header, other.role)
@@ -162,21 +173,24 @@ def _take(readings: list[Reading], place: int, reading: Reading, kind: Kind) -> 
 
 
 def _one_each(readings: list[Reading], kind: Kind) -> None:
-    """Of columns that give one quantity at different moments, those at the moment nearest to the collisions."""
+    """Keep one column for each quantity that several columns give.
+
+    The moment that the user or the headers name is preferred, and otherwise the one nearest to the collisions.
+    """
     moments: Sequence[str] = _MOMENTS
-    strengths, speeds = (
+    strengths, rates = (
         {moment(r.header) for r in readings if r.role == role} - {""} for role in ("alpha", "beta_over_h")
     )
     separations = {"percolation" for reading in readings if reading.role == "r_star_h"}
-    said = {kind.values_at} if kind.values_at else strengths or separations or speeds
-    if "percolation" in said:
+    stated = {kind.values_at} if kind.values_at else strengths or separations or rates
+    if "percolation" in stated:
         moments = ("percolation", *_MOMENTS)
-    elif "nucleation" in said:
+    elif "nucleation" in stated:
         moments = _MOMENTS[::-1]
     for roles in dict.fromkeys((*kind.rivals, *map(kind.same_as, kind.roles))):
         rivals = [i for i, reading in enumerate(readings) if reading.role in roles]
         if any(role.optional and role.name in roles for role in kind.columns):
-            # A table reads without these, so the plainest is chosen, as of id and name.
+            # An optional role must never stop a table, so the plainest header wins: `name` before `id`, for example.
             rivals.sort(key=lambda i: (readings[i].header.lower() != roles[0], readings[i].header.lower() != "name"))
             for i in rivals[1:]:
                 readings[i] = Reading(

@@ -1,4 +1,4 @@
-"""Text with one row on each line: which separator it uses, and its rows."""
+"""The reader for text with one row on each line. It finds the separator and splits the rows."""
 
 import csv
 import re
@@ -15,13 +15,13 @@ Record = tuple[int, str, list[str]]
 
 SEPARATORS = "\t;|,"
 SPACES = " "
-# A spreadsheet's #N/A and #DIV/0! are failed cells, and no comments.
+# A spreadsheet's #N/A and #DIV/0! are failed cells, not comments.
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!|\(\*.*\*\)\s*$)")
 
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _END_COMMENT = re.compile(r"(?<![^\s,;|])([-+.\d][-+.\deE]*+) ++#( |[^\W\d])")
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|""){0,2000}+"(?![^\s,;|])')
-_SEARCHED = 1_000_000  # characters, for the lines that show the separator
+_SEARCHED = 1_000_000  # the separator is found from this many characters at the start
 _BRACED_ROW = re.compile(r"[ \t]*\{([^{}\d]*+\d[^{}]*+)\}[,;]?\s*")
 _ASSIGNMENT = re.compile(r"[^\s=] ?= ?[-+.]?\d")
 _LINE = re.compile(r".+\n?|\n")
@@ -31,8 +31,8 @@ _TWO_NUMBERS = re.compile(r"(?:^|\s)[-+]?[\d.]++(?:[eE][-+]?\d++)?\s++[-+]?\.?\d
 
 
 def read_delimited(text: str, max_rows: int, notes: list[str]) -> tuple[Iterator[Record], str]:
-    """The records of a text and its separator."""
-    # The exact count comes with the rows; this one spares the wait where the excess is plain.
+    """Return the records of a text and its separator."""
+    # The rows are counted exactly later. This quick count refuses a file that is clearly too long without reading it.
     most = max_rows + SAMPLE_ROWS
     if text.count("\n") > most and next(islice(_FILLED_LINE.finditer(text), most, None), None):
         raise too_large(max_rows, "rows")
@@ -45,7 +45,7 @@ def read_delimited(text: str, max_rows: int, notes: list[str]) -> tuple[Iterator
 
 
 def split(line: str, separator: str) -> list[str]:
-    """The cells of a single line."""
+    """Return the cells of a single line."""
     try:
         return [cell.strip() for cell in next(_reader([_prepared(line, separator)], separator), [])]
     except csv.Error:
@@ -62,7 +62,10 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _comment_at(line: str) -> int | None:
-    """Where the numbers end, if a comment follows them. Without a space after #, it may hold no separator."""
+    """Return where a line's numbers end if a comment follows them, and otherwise None.
+
+    Text that follows # without a space counts as a comment only if it holds no separator.
+    """
     last = max(map(line.rfind, SEPARATORS))
     return next((found.end(1) for found in _END_COMMENT.finditer(line) if found[2] == " " or found.end() > last), None)
 
@@ -112,7 +115,7 @@ def _records(lines: Iterable[str], separator: str, notes: list[str]) -> Iterator
             start = 0
     except csv.Error:
         raise InputError(
-            f'Line {start} opens a quote (") that does not close, or holds a cell that is far too long. Mend that line.'
+            f'Line {start} opens a quote (") that does not close, or holds a cell that is far too long. Fix that line.'
         ) from None
     yield from comments
     if joined:
@@ -122,7 +125,10 @@ def _records(lines: Iterable[str], separator: str, notes: list[str]) -> Iterator
 
 
 def _find_separator(text: str) -> str:
-    """The separator that leaves the most digits in whole numbers: 1,5;2,5 splits cleanly at the semicolon alone."""
+    """Return the separator that leaves the most digits in cells that are valid numbers.
+
+    For example, 1,5;2,5 splits cleanly only at the semicolon.
+    """
     text = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), text)
     sample: list[str] = []
     with_digits = size = 0
@@ -145,7 +151,7 @@ def _find_separator(text: str) -> str:
         return SPACES
     if digits[best] >= _digits(split(line, SPACES) for line in sample):
         return best
-    # Spaces set more numbers free, but those may belong to labels such as "mass 200".
+    # Splitting at spaces gives more numbers, but those may belong to labels such as "mass 200".
     width = Counter(map(len, data)).most_common(1)[0][0]
     if any(len(row) == width and all(row[1:]) and not re.search(r"(?:^|\s)\d", " ".join(row)) for row in rows[best]):
         return best
@@ -154,11 +160,11 @@ def _find_separator(text: str) -> str:
 
 
 def _refuse_assignments(sample: list[str]) -> None:
-    """Unless they are only labels, such as m=200, beside columns of numbers."""
+    """Raise an InputError for lines of name = value, unless those are labels, such as m=200, beside numbers."""
     bare = (re.sub(r"= ?[^\s,;|]+", "", line) for line in sample if "=" in line)
     if not any(is_number(cell) for line in bare for cell in re.split(r"[\s,;|]+", line)):
         raise InputError(
-            "The file has lines of name = value, which are no table. "
+            "The file has lines of the form name = value, which cannot be read as a table. "
             "Put the names in one header line, and below it one row of numbers on each line."
         )
 
@@ -168,7 +174,10 @@ def _digits(rows: Iterable[list[str]]) -> int:
 
 
 def _tabs_align(rows: list[list[str]], data: list[list[str]]) -> bool:
-    """Whether runs of tabs only line the columns up: rows differ in their cells, but not in their filled ones."""
+    """Return whether runs of tabs only line the columns up.
+
+    The rows then differ in their number of cells, but not in their number of filled cells.
+    """
     filled = {sum(map(bool, row)) for row in data}
     if len(filled) > 1 or any(" " in cell for row in data for cell in row):
         return False

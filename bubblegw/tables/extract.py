@@ -1,4 +1,7 @@
-"""A table's numbers by their roles, or what must be settled first. What a message suggests works as it stands."""
+"""The numbers of a table by their roles, and the errors for columns whose role is unclear.
+
+Any flag that a message suggests can be pasted into a command unchanged.
+"""
 
 import re
 import shlex
@@ -23,7 +26,10 @@ from bubblegw.tables.units import find_unit
 
 @dataclass(frozen=True)
 class Likely:
-    """For a table of y against x: the names that suit its numbers, and a sentence on why. Several may suit y."""
+    """A guess at the roles of the columns in a table of y against x, with a sentence that gives the reason.
+
+    Several roles may suit y.
+    """
 
     x: str
     y: tuple[str, ...]
@@ -34,25 +40,23 @@ Guess = Callable[[Floats, Floats], Likely]
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D\S*)")
 _ON_PAGE = "Say what each column holds, in the list of columns."
-_MOST_UNITS = 100_000  # cells that are looked through for a unit
+_MOST_UNITS = 100_000  # at most this many cells are searched for a unit
 
 
 def extract(table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess | None = None) -> dict[str, Floats]:
-    """The numbers of each role but `label`, in standard units, with NaN where a cell holds none."""
+    """Return the numbers of each role except `label`, in standard units, with NaN where a cell holds none."""
     if len(readings) != len(table.headers):
         raise InputError(f"There are {len(readings)} readings for {len(table.headers)} columns: give one for each.")
     if cause := _unsettled(table, readings, kind):
         changes, why = _settled(table, readings, kind, guess)
         flags = list(dict.fromkeys(suggestion(table, readings, kind, each) for each in changes if each))
         if flags:
-            advice = f"Say which, {'with either' if flags[1:] else 'for example with'} {' or '.join(flags)}"
+            advice = f"Say what is meant, {'with either' if flags[1:] else 'for example with'} {' or '.join(flags)}"
         else:
-            why, advice = (
-                "",
-                (
-                    f"Name its {len(readings)} columns in their order with {kind.flag}, separated by commas and with "
-                    f"{SKIP} for one to skip. The names are {', '.join(kind.roles)}."
-                ),
+            why = ""
+            advice = (
+                f"Name its {len(readings)} columns in their order with {kind.flag}, separated by commas and with "
+                f"{SKIP} for a column to skip. The possible names are {', '.join(kind.roles)}."
             )
         raise InputError(f"{cause} {why}".strip(), FlagAdvice.of(advice, _ON_PAGE))
     return {r.role: values_of_column(table, i, r) for i, r in enumerate(readings) if r.role and r.role != "label"}
@@ -67,11 +71,11 @@ def suggestion(table: Table, readings: Sequence[Reading], kind: Kind, changes: M
 def _over_the_hubble_rate(table: Table, readings: Sequence[Reading], changes: Mapping[int, str]) -> dict[int, str]:
     """Return the formula for a column that may be β/H or β, if a column of H beside it shows that it is β."""
     rates = [i for i, h in enumerate(table.headers) if any(re.fullmatch(HUBBLE_RATE, p.name) for p in parses(h))]
-    found = {}
+    formulas = {}
     for i in (i for i, name in changes.items() if name == "beta_over_h" and name in readings[i].candidates):
         for rate in sorted(rates, key=lambda j: moment(table.headers[j]) != moment(table.headers[i]))[:1]:
-            found[i] = Formula(i, other=rate, other_power=-1).text(table.headers)
-    return found
+            formulas[i] = Formula(i, other=rate, other_power=-1).text(table.headers)
+    return formulas
 
 
 def with_names(
@@ -103,21 +107,22 @@ def with_names(
 
 
 def report(table: Table, readings: Sequence[Reading], kind: Kind) -> list[str]:
-    """What the user should know of the columns that were passed over."""
+    """Return notes for the user on the code that wrote a table, and on columns that look like inputs but are unused."""
     notes = []
     if code := code_of(table, kind):
-        notes.append(f"The columns are named as {code.name} writes them.")
+        notes.append(f"The table is read as output of {code.name}, because it has that code's column names.")
     used = {role: reading.header for reading in readings if reading.role for role in kind.same_as(reading.role)}
     for i, reading in [(i, reading) for i, reading in enumerate(readings) if reading.instead in used][:8]:
         flag = suggestion(table, readings, kind, {i: reading.instead})
-        fact = f"{quoted(used[reading.instead])} is used, and not {quoted(reading.header)}."
-        notes.append(FlagAdvice.of(f"{fact} For the other, use {flag}", fact))
+        fact = f"The column {quoted(used[reading.instead])} is used, and not {quoted(reading.header)}."
+        notes.append(FlagAdvice.of(f"{fact} To switch to that one, use {flag}", fact))
     unused = [reading for reading in unused_of(readings) if not (reading.instead or reading.named or reading.is_result)]
     if alike := [
         r.header for r in unused if r.candidates or re.fullmatch(kind.resembles or "(?!)", parses(r.header)[0].name)
     ]:
-        fact = f"These look like inputs, but are not used: {listed(alike)}."
-        notes.append(FlagAdvice.of(f"{fact} To use one, choose it as role=header.", fact))
+        fact = f"These columns look like inputs, but are not used: {listed(alike)}."
+        advice = f"To use one, give {kind.flag} the quantity's name and the column's header, as name=header."
+        notes.append(FlagAdvice.of(f"{fact} {advice}", fact))
     return notes
 
 
@@ -129,24 +134,27 @@ def _role(name: str) -> str:
     return re.sub(r"^(?:log10|ln)\(|\)|\s*\[.*", "", name.lower())
 
 
-def _open(readings: Sequence[Reading], kind: Kind) -> list[int]:
-    """The ambiguous columns whose quantity no other column gives."""
+def _ambiguous(readings: Sequence[Reading], kind: Kind) -> list[int]:
+    """Return the places of the ambiguous columns whose quantity no other column gives."""
     have = {role for reading in readings if reading.role for role in kind.same_as(reading.role)}
     have |= {"beta_over_h"} if "r_star_h" in have else set()
     return [i for i, r in enumerate(readings) if r.candidates and not r.role and have.isdisjoint(r.candidates)]
 
 
 def _unsettled(table: Table, readings: Sequence[Reading], kind: Kind) -> str:
+    """Return why the columns cannot be used until the user says more, or "" if they can."""
     roles = [reading.role for reading in readings if reading.role]
     if not table.has_header and not roles:
-        return "The table has no header, and nothing is guessed."
+        return "The table has no header, and bubblegw does not guess what its columns hold."
     seen: dict[tuple[str, ...], Reading] = {}
     for reading in readings:
         if reading.role and (first := seen.setdefault(kind.same_as(reading.role), reading)) is not reading:
             what = (
-                reading.role if first.role == reading.role else f"{first.role} and {reading.role}, which say the same"
+                f"both read as {reading.role}"
+                if first.role == reading.role
+                else f"read as {first.role} and {reading.role}, which are alternatives"
             )
-            return f"The columns {listed([first.header, reading.header])} are both read as {what}: which is meant?"
+            return f"The columns {quoted(first.header)} and {quoted(reading.header)} are {what}. Only one can be used."
         if reading.role and reading.log == "log":
             return f"The column {quoted(reading.header)} is a logarithm of unknown base."
         if (
@@ -157,24 +165,24 @@ def _unsettled(table: Table, readings: Sequence[Reading], kind: Kind) -> str:
             raise InputError(
                 f"The column {quoted(header)} is a logarithm of unknown base.", "Call it log10 or ln in its header."
             )
-    if doubtful := [readings[i] for i in _open(readings, kind)]:
-        same = [reading.header for reading in doubtful if reading.candidates == doubtful[0].candidates]
+    if unclear := [readings[i] for i in _ambiguous(readings, kind)]:
+        same = [reading.header for reading in unclear if reading.candidates == unclear[0].candidates]
         if kind.needs and same[1:]:
-            return f"The table has several columns of one kind, {listed(same)}: which is meant?"
-        return f"The column {quoted(doubtful[0].header)} is {doubtful[0].description}."
+            return f"The table has several columns of one kind, {listed(same)}. Only one can be used."
+        return f"The column {quoted(unclear[0].header)} is {unclear[0].description}."
     if any(set(group).isdisjoint(roles) for group in kind.needs):
         needs = " and ".join(group[0] if len(group) == 1 else f"one of {', '.join(group)}" for group in kind.needs)
-        return f"The {kind.name}'s table has {', '.join(roles) or 'no column that is known'}, but needs {needs}."
+        return f"The {kind.name}'s table has {', '.join(roles) or 'no column with a known name'}, but needs {needs}."
     return ""
 
 
 def _settled(
     table: Table, readings: Sequence[Reading], kind: Kind, guess: Guess | None
 ) -> tuple[list[dict[int, str]], str]:
-    """Each likely set of names for the columns that are in doubt, and what speaks for them."""
+    """Return each likely set of names for the unclear columns, and the reason for that guess."""
     changes: dict[int, str] = {}
     have: dict[tuple[str, ...], int] = {}
-    for i in [*(i for i, reading in enumerate(readings) if reading.role), *_open(readings, kind)]:
+    for i in [*(i for i, reading in enumerate(readings) if reading.role), *_ambiguous(readings, kind)]:
         role = readings[i].role or readings[i].candidates[0]
         first = have.setdefault(kind.same_as(role), i)
         name = f"log10({role})" if readings[i].log == "log" else readings[i].named or role
@@ -194,16 +202,16 @@ def _settled(
     x, y = (next(rest, None) if i is None else i for i in known)
     if x is None or y is None:
         return [], ""
-    likely, found = guess(*(values_of_column(table, i, readings[i]) for i in (x, y))), []
+    likely, alternatives = guess(*(values_of_column(table, i, readings[i]) for i in (x, y))), []
     for names in product([likely.x], likely.y):
-        found.append(each := dict(changes))
+        alternatives.append(each := dict(changes))
         for i, name in zip((x, y), names, strict=True):
             is_sure = readings[i].role or (readings[i].candidates and _role(name) not in readings[i].candidates)
             if not is_sure and not readings[i].log:
                 each[i] = name
         if readings[y].candidates[:2] == ("omega_h2", "omega") and parses(readings[y].header)[0].name.startswith("om"):
             each[y] = each[y].replace("omega_h2", "omega")  # its header has no h²
-    return found, likely.why if likely.y == tuple(each.get(y) for each in found) else ""
+    return alternatives, likely.why if likely.y == tuple(each.get(y) for each in alternatives) else ""
 
 
 def values_of_column(table: Table, place: int, reading: Reading) -> Floats:
@@ -224,7 +232,7 @@ def values_of_column(table: Table, place: int, reading: Reading) -> Floats:
             return (1 / numbers if reading.inverse else numbers) * scale
         if formula.other is not None:
             other = _without_logarithm(table.numbers(formula.other), logarithm_in(table.headers[formula.other]))
-            both = (numbers < 0) & (other < 0)  # two marks of a failure, such as −1, must not cancel
+            both = (numbers < 0) & (other < 0)  # codes write −1 for a failure, and two of those must not give +1
             return np.where(both, np.nan, numbers * other**formula.other_power * scale)
         inverted = reading.inverse or formula.power < 0  # 1/column says the same as a header H/β
         return formula.number * (1 / numbers if inverted else numbers) * scale

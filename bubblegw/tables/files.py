@@ -20,7 +20,7 @@ class File:
 
     content: bytes = field(repr=False)
     name: str = "upload"
-    path: str = field(default="", compare=False)  # as a command was given it
+    path: str = field(default="", compare=False)  # as it was typed on the command line
 
     def __str__(self) -> str:
         return self.name
@@ -39,7 +39,10 @@ _uploads: WeakValueDictionary[bytes, File] = WeakValueDictionary()
 
 
 def upload(content: bytes) -> File:
-    """Return one object for as long as any page holds it, so that what was read from it is kept just that long."""
+    """Return the `File` for uploaded content.
+
+    Equal content gives the same object for as long as any page holds it, so the parsed table is cached just that long.
+    """
     return _uploads.setdefault(content, File(content))
 
 
@@ -66,6 +69,6 @@ class FileOption(Option[Any]):
         if one_of(self.name, text, ("example", "upload") if self.sample else ("upload",)) == "example" and self.sample:
             return _example(self.sample)
         if self.name not in files:
-            cause = f"{self.name} = upload needs its table, which a link does not hold."
+            cause = f"{self.name} = upload refers to an uploaded table, but a link does not contain the file."
             raise InputError(cause, "Upload the file again.", option=self.name, value=text)
         return upload(files[self.name])

@@ -1,4 +1,4 @@
-"""Where a role's numbers come from: a column, a column and a number, or two columns. Nothing is evaluated."""
+"""Formulas for a role: a column, a column and a number, or two columns. No text is ever evaluated as code."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from bubblegw.base.checks import as_typed, one_of, quoted
 from bubblegw.errors import InputError
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_FIT_FOR_A_FLAG = re.compile(r"[^,='\x00-\x1f]{1,40}")  # a shell or a list would trip over the rest
+_FIT_FOR_A_FLAG = re.compile(r"[^,='\x00-\x1f]{1,40}")  # other characters would break a shell command or a list
 _UNIT = re.compile(r" ?\[[^\[]*\]$")  # may be left off a header
 _LONGEST = 400  # characters of a formula
 
@@ -81,17 +81,17 @@ def parse(headers: Sequence[str], text: str) -> Formula:
         return Formula(place)
     signs = list(re.finditer("[*/]", text)) if len(text) <= _LONGEST else []
     splits = ((text[: sign.start()].strip(), sign[0], text[sign.end() :].strip()) for sign in signs)
-    found = {formula for split in splits if (formula := _joined(headers, *split))}
-    if len(found) > 1:
+    formulas = {formula for split in splits if (formula := _joined(headers, *split))}
+    if len(formulas) > 1:
         raise InputError(
             f"{quoted(text)} can be read in several ways.", "Give its columns by their numbers, as in #2/#3."
         )
-    if found:
-        return found.pop()
+    if formulas:
+        return formulas.pop()
     try:
         return Formula(place_of(headers, text))
     except InputError as error:
-        forms = "A role can be one column, a column times or over a number, or the product or ratio of two columns."
+        forms = "Give one column, a column multiplied or divided by a number, or the product or ratio of two columns."
         raise InputError(error.cause, forms if signs else error.advice) from None
 
 

@@ -1,4 +1,4 @@
-"""A header taken apart into name, unit and logarithm."""
+"""The splitting of a header into its name, its unit and its logarithm."""
 
 import re
 from dataclasses import dataclass
@@ -18,11 +18,11 @@ _UNIT_AT_END = re.compile(rf"(.+?)(?:in|over)?({UNIT_PATTERN})", re.IGNORECASE)
 class Parts:
     name: str  # flat and in lower case
     unit: str  # flat; empty where there is none
-    log: str  # log10, ln, log (whose base is open) or empty
+    log: str  # log10, ln, log (whose base is unknown) or empty
 
 
 def parses(header: str) -> list[Parts]:
-    """The ways to take a header apart, the most literal first."""
+    """Return the ways to split a header, with the most literal one first."""
     text = plain(re.sub(r" #\d+$", "", header))  # a repeated header was numbered to make it unique
     log = ""
     # log10alpha and lnGamma are logarithms, but logic is not.
@@ -30,12 +30,12 @@ def parses(header: str) -> list[Parts]:
         log, text = _LOG_NAMES.get(match[0].lower(), "log10"), text[match.end() :].strip(" _")
     if is_unit(text):
         return [Parts("", flat(text), log)]  # TeV is not T in eV
-    found = [(flat(text), "")]
+    splits = [(flat(text), "")]
     if match := _UNIT_AT_END.fullmatch(flat(text)):
-        found.append((match[1], match[2]))
+        splits.append((match[1], match[2]))
     if (match := _LAST_WORD.fullmatch(text)) and is_unit(match[2]):
-        found.insert(1, (flat(match[1]), flat(match[2])))
+        splits.insert(1, (flat(match[1]), flat(match[2])))
     if match := _BRACKETS.fullmatch(text):
         unit = (match[2] or match[3] or "").strip("-– ")
-        found.insert(1 if is_unit(unit) else len(found), (flat(match[1]), flat(unit)))
-    return [Parts(name.lower(), unit, log) for name, unit in found]
+        splits.insert(1 if is_unit(unit) else len(splits), (flat(match[1]), flat(unit)))
+    return [Parts(name.lower(), unit, log) for name, unit in splits]

@@ -13,7 +13,10 @@ from bubblegw.tables.units import Units
 
 @dataclass(frozen=True)
 class Role:
-    """Names are patterns for a header in one lower-case word: `/` is `over`, `*` is `star`, Greek is spelled out."""
+    """A quantity that a column can give, with the headers that name it.
+
+    The names are patterns for a header as one lower-case word: `/` is `over`, `*` is `star`, and Greek is spelled out.
+    """
 
     name: str
     description: str
@@ -21,15 +24,17 @@ class Role:
     units: Units = units.NUMBER
     vague_names: str = ""  # may mean this, or something else
     inverse_names: str = ""
-    optional: bool = False  # a column that only looks like this one is left alone, and never stops the table
+    optional: bool = False  # a column that only resembles this role is ignored, and never causes an error
 
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of table, with the roles that its columns can have."""
+
     name: str
     columns: tuple[Role, ...]
-    rivals: tuple[tuple[str, ...], ...] = ()  # roles that say the same, so that one column serves
-    needs: tuple[tuple[str, ...], ...] = ()  # one role of each
+    rivals: tuple[tuple[str, ...], ...] = ()  # groups of alternative roles, of which only one is used
+    needs: tuple[tuple[str, ...], ...] = ()  # the table must have one role from each of these groups
     flag: str = "--columns"
     codes: tuple[Code, ...] = ()
     resembles: str = ""  # a pattern for other names that look like an input
@@ -56,7 +61,7 @@ _ACTION = "(?:s3|se|se3|s3e|s|sb|action|bounceaction)"
 _VAGUE_CURVE = "strain|h|noise|sensitivity|strainnoise|strainsensitivity|spectraldensity"
 
 # What the field calls the options of a transition: `names`, `vague_names` and `inverse_names`. Such a column is always
-# that option. Any other option goes by its own name, and its column is optional.
+# that option. Any other option is recognised by its own name, and its column is optional.
 SPELLINGS = {
     "alpha": (f"alpha(?:t?{_NUC}|t?{_PERC}|theta|rad)?|strength", "", ""),
     "alpha_star": ("alphastar", "", ""),
@@ -78,13 +83,13 @@ _OPTIONAL_SPELLINGS = {
     "t_reheat": f"{_T}(?:reheat|reheating|reh|rh)|reheat(?:ing)?{_T}",
     "r_star_h": f"r(?:{_THEN}|sep|mean){{1,2}}h{_THEN}?|h{_THEN}?r{_THEN}|rh{_THEN}|h{_THEN}r",
 }
-BARE_SEPARATION = "rh|hr"  # R*H, but only in a table that has no other speed
+BARE_SEPARATION = "rh|hr"  # R*H, but only in a table that has no other column for β/H or R*H
 HUBBLE_RATE = _H
 _LIKE_AN_INPUT = (
     f"{BARE_SEPARATION}|(?:alpha|beta|kappa|gstar|geff|heff|vwall|{_T}(?:nuc|perc|star|reh)).*|"
     f"{_T}[np]\\d*|.*(?:dof|temperature).*"
 )
-_OWN_ROLES = (  # these count even where they act as no option
+_OWN_ROLES = (  # these are recognised even where they do not set an option
     Role("t_crit", "critical temperature (not used)", f"{_T}(?:c|cr|crit|critical)|critical{_T}", units.ENERGY),
     Role("v_wall", "wall speed", "(?:v|xi)(?:w|wall)|vb|(?:bubble)?wall(?:speed|velocity)", units.SPEED),
     Role("alpha_inf", "least α for runaway walls", "alpha(?:inf|infty|infinity|∞)", optional=True),
@@ -94,7 +99,7 @@ _OWN_ROLES = (  # these count even where they act as no option
 
 
 def points_kind(options: Mapping[str, str], values_at: str = "") -> Kind:
-    """A table of points, from the unit of each option that a column can give."""
+    """Return the `Kind` of a table of points. `options` has the unit of each option that a column can give."""
     roles = []
     for name, unit in options.items():
         if any(role.name == name for role in _OWN_ROLES):
@@ -108,7 +113,7 @@ def points_kind(options: Mapping[str, str], values_at: str = "") -> Kind:
 
 
 def moment(header: str) -> str:
-    """When a column's quantity is taken: `star`, `percolation`, `nucleation`, or "" if its name does not say."""
+    """Return when a column's quantity is evaluated: `star`, `percolation`, `nucleation`, or "" if it is not said."""
     names = [parts.name for parts in parses(header)]
     endings = {
         "star": f"{_T}star",
@@ -178,6 +183,6 @@ _VAGUE_NAME = re.compile("|".join(filter(None, (role.vague_names for role in _RO
 
 
 def is_known_name(header: str, surely: bool = False) -> bool:
-    """Whether a header means something in any kind of table, which tells a header from a title."""
+    """Return whether a header means something in any kind of table. This tells a header from a title."""
     names = [parts.name for parts in parses(header)]
     return any(map(_SURE_NAME.fullmatch, names)) or (not surely and any(map(_VAGUE_NAME.fullmatch, names)))

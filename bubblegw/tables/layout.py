@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from bubblegw.base.checks import quoted
+from bubblegw.base.checks import counted, quoted
 from bubblegw.errors import InputError
 from bubblegw.tables.cells import is_missing, is_number
 from bubblegw.tables.delimited import SEPARATORS, SPACES, Record, split
@@ -30,11 +30,11 @@ class Layout:
     start: int  # the first record of the table's body
     width: int
     ends_in_text: bool
-    spans: list[Span] | None = None  # of the columns in a line, where spaces line them up
+    spans: list[Span] | None = None  # where each column lies in a line, if spaces line them up
 
 
 def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layout:
-    """The layout of a table, from its first records."""
+    """Return the layout of a table, from its first records."""
     rows = [[cell.strip() for cell in cells] for _, _, cells in sample]
     data = [row for row in rows if any(map(is_number, row))]
     if not data:
@@ -60,11 +60,11 @@ def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layou
         notes.append(f"Line {sample[first][0]} only numbers the columns, and was skipped.")
         return Layout(None, first + 1, width, width - 1 > numeric[-1])
 
-    counted = _counts_up([row[0] for row in data])
+    has_row_numbers = _counts_up([row[0] for row in data])
     options = [
         (_rank(names, bool(rows[place])), place, names)
         for place in _may_be_header(sample[:first])
-        if (names := _names(sample[place], separator, width, numeric, counted))
+        if (names := _names(sample[place], separator, width, numeric, has_row_numbers))
         and not _is_title(sample[place:first], names)
     ]
     names = None
@@ -90,14 +90,20 @@ def find_layout(sample: list[Record], separator: str, notes: list[str]) -> Layou
 
 
 def _may_be_header(records: list[Record]) -> list[int]:
-    """As many as can be judged quickly: first the lines that are no comments, and of each kind the last."""
+    """Return the places of as many candidates for the header as can be judged quickly.
+
+    Lines that are not comments come first, and within each kind the later lines.
+    """
     places = sorted(range(len(records)), key=lambda place: (not records[place][2], -place))
     sizes = accumulate((min(len(records[place][1]), 20_000) for place in places), initial=0)
     return [place for place, before in zip(places, sizes, strict=False) if before < SAMPLE_CHARACTERS / 5]
 
 
 def _is_title(records: list[Record], names: list[str]) -> bool:
-    """A comment may have as many words as there are columns by chance. It counts if it is the last, or names one."""
+    """Return whether the first record is a comment that has as many words as there are columns only by chance.
+
+    A comment is accepted as the header if it is the last comment with words, or if it names a known column.
+    """
     (_, _, cells), *later = records
     return (
         not cells
@@ -114,7 +120,7 @@ def word_spans(line: str) -> list[Span]:
 
 
 def _spans(lines: list[str]) -> list[Span] | None:
-    """Where each column lies in these whole rows, if no two overlap."""
+    """Return where each column lies in these complete rows, or None if two columns overlap."""
     rows = [word_spans(line) for line in lines]
     if len(set(map(len, rows))) != 1:
         return None
@@ -123,7 +129,7 @@ def _spans(lines: list[str]) -> list[Span] | None:
 
 
 def _is_numbering(row: list[str], data: list[list[str]]) -> bool:
-    """Whether a row is the 0, 1, 2 that pandas writes above columns that have no names."""
+    """Return whether a row is the 0, 1, 2 that pandas writes above columns that have no names."""
     cells = row[1:] if not row[0] else row
     fractions = any(not cell.isdigit() for other in data[1:2] for cell in other[-len(cells) :][:2])
     return len(cells) > 1 and cells == [str(i) for i in range(len(cells))] and fractions
@@ -136,12 +142,12 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _is_failed_row(row: list[str], numeric: list[int]) -> bool:
-    """Whether a row above the first complete one belongs to the table, and is no title."""
+    """Return whether a row above the first complete one belongs to the table, and is not a title."""
     return len(row) > numeric[0] and (is_number(row[numeric[0]]) or is_missing(row[numeric[0]]))
 
 
 def _splits(record: Record, separator: str) -> Iterator[tuple[list[str], str]]:
-    """Ways to split a line into names. A header typed by hand need not use the separator of the rows."""
+    """Yield the ways to split a line into names. A header typed by hand need not use the separator of the rows."""
     _, line, cells = record
     if cells:
         own = [cell.strip() for cell in cells]
@@ -159,13 +165,13 @@ def _splits(record: Record, separator: str) -> Iterator[tuple[list[str], str]]:
     yield re.split(r"\s{2,}", line.strip()), SPACES
 
 
-def _names(record: Record, separator: str, width: int, numeric: list[int], counted: bool) -> list[str] | None:
-    """The column names in a line, if it can be the header."""
+def _names(record: Record, separator: str, width: int, numeric: list[int], has_row_numbers: bool) -> list[str] | None:
+    """Return the column names in a line, or None if it cannot be the header."""
     for names, used in _splits(record, separator):
         known = sum(map(is_known_name, names))
         if any(map(is_number, names)) and known < 2:
             continue
-        if len(names) == width - 1 and counted and known:
+        if len(names) == width - 1 and has_row_numbers and known:
             names = ["", *names]  # R and pandas leave out the name of the row numbers
         if used == separator != SPACES and known:
             fits = len(names) > numeric[-1]
@@ -185,7 +191,7 @@ def _rank(names: list[str], outside_comment: bool) -> tuple[bool, bool, int, boo
 
 
 def _units(record: Record, separator: str, width: int, numeric: list[int]) -> list[str] | None:
-    """The cells of a line of units, each in brackets."""
+    """Return the units in a line, each in brackets, or None if it is not a line of units."""
     _, line, cells = record
     cells = [cell.strip() for cell in cells] or split(_MARKER.sub("", line), separator)
     bare = ["" if is_missing(cell) or cell.strip("[]()") == "1" else cell.strip("[]() ") for cell in cells]
@@ -200,7 +206,6 @@ def _units(record: Record, separator: str, width: int, numeric: list[int]) -> li
 def _note_titles(titles: list[Record], has_header: bool, width: int, notes: list[str]) -> None:
     lines = [line.strip() for _, line, cells in titles if not cells or any(cells)]
     if lines:
-        count = "1 line" if len(lines) == 1 else f"{len(lines)} lines"
-        notes.append(f"Skipped {count} above the table, beginning with {quoted(lines[0])}.")
+        notes.append(f"Skipped {counted(len(lines), 'line')} above the table, beginning with {quoted(lines[0])}.")
     if lines and not has_header:
         notes.append(f"No line above the table has one name for each of its {width} columns.")

@@ -18,6 +18,6 @@ SAMPLE_CHARACTERS = 150_000
 
 def too_large(most: int, what: str) -> InputError:
     return InputError(
-        f"The table has more than {most:,} {what}, the limit that bounds time and memory. "
+        f"The table has more than {most:,} {what}, which is the limit set to save time and memory. "
         "Split it, or leave out what is not needed."
     )

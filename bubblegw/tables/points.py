@@ -1,4 +1,4 @@
-"""What the rows of a table of points say, with the habits of the code that wrote it allowed for."""
+"""The values in the rows of a table of points, read with the conventions of the code that wrote it."""
 
 import re
 import shlex
@@ -35,33 +35,37 @@ _HAPPENS = re.compile(r"\((\d{1,4})\)\s*->")  # in BSMPT's 0-(1)->2, transition 
 
 
 class PointRows:
-    """`values` holds each role's numbers, and `absent` marks the rows in which a role is to have its default.
+    """The rows of a table of points.
 
-    `values_at` is each row's moment, or "" where the table does not say. `flags` and `failures` mark rows by what
-    is to be said of them, and `remarks` are for the whole table.
+    `values` holds each role's numbers, and `absent` marks the rows in which a role is to have its default. `values_at`
+    says for each row when its values are evaluated (at nucleation, percolation or the collisions), or is "" if the
+    table does not say.
+
+    `flags` and `failures` map a note to the rows that get it; a row among the `failures` has no result. `remarks` are
+    about the whole table.
     """
 
     def __init__(self, table: Table, readings: Sequence[Reading], kind: Kind) -> None:
         self.table, self.readings, self.kind, self.code = table, readings, kind, code_of(table, kind)
         if word("group_by") in our_results(table.headers) and not any(reading.named for reading in readings):
             raise InputError(
-                "This file holds the results of an earlier scan of bounce actions, and results are no inputs.",
-                "Scan the table of actions again: its points then come from the cache.",
+                "This file holds the results of an earlier scan of bounce actions, which cannot be used as inputs.",
+                "Scan the original table of actions again. That is quick, because its points come from the cache.",
             )
         self.values, self.remarks = extract(table, readings, kind), report(table, readings, kind)
         self.places = {reading.role: i for i, reading in enumerate(readings) if reading.role}
         self.flags: dict[str, Mask] = {}
         self.failures: dict[str, Mask] = {}
         self.values_at = np.full(len(table), self._moment(), dtype=object)
-        self.has_own_temperature = False  # the column t_perc is at each row's own moment, whichever that is
+        self.has_own_temperature = False  # True if the column t_perc holds the temperature at each row's `values_at`
         if self.code is BSMPT:
             self._from_bsmpt()
         self.absent = {role: self._blank(role) for role in _MAY_BE_BLANK if role in self.values}
-        if "v_wall" in self.places:  # there a NaN is a solver's failure, and only an empty cell says nothing
+        if "v_wall" in self.places:  # a NaN there means that a solver failed, so only an empty cell is absent
             self.absent["v_wall"] = np.array(table.text(self.places["v_wall"]), dtype=object) == ""
         if self.code is LISTENER:
             self._from_the_listener()
-        self._doubt_the_temperature()
+        self._check_temperature_unit()
 
     def header(self, role: str) -> str:
         return self.readings[self.places[role]].header
@@ -76,23 +80,26 @@ class PointRows:
     def _moment(self) -> str:
         """Return the moment that the code or the headers name."""
         if is_from_a_release(self.table.headers):
-            self.remarks.append("An earlier release wrote this file, so its values are read as they were then.")
+            self.remarks.append(
+                "An earlier release of bubblegw wrote this file, so its values are used without conversion."
+            )
             return "collision"
         if self.code and self.code.values_at:
             return self.code.values_at
-        said: dict[str, str] = {
+        stated: dict[str, str] = {
             role: moment(self.header(role)) for role in ("alpha", "beta_over_h") if role in self.places
         }
-        if "r_star_h" in self.places:  # it holds only at percolation, so it decides unless there is a β/H too
-            said = {**said, "r_star_h": "percolation"} if "beta_over_h" in said else {"r_star_h": "percolation", **said}
-        named = {role: when for role, when in said.items() if when in ("percolation", "nucleation")}
+        if "r_star_h" in self.places:  # R*H is defined at percolation, so it decides unless there is a β/H too
+            separation = {"r_star_h": "percolation"}
+            stated = stated | separation if "beta_over_h" in stated else separation | stated
+        named = {role: when for role, when in stated.items() if when in ("percolation", "nucleation")}
         first = next(iter(named), "")  # α comes first, as it changes far more between the two moments than β/H does
         if "r_star_h" in named and "alpha" not in named:
             first = "r_star_h"
         for other in (role for role in named if named[role] != named[first] and (role != "r_star_h")):
             self.remarks.append(
-                f"{quoted(self.header(first))} holds at {named[first]}, but {quoted(self.header(other))} at "
-                f"{named[other]}. Both are taken to hold at {named[first]}."
+                f"The column {quoted(self.header(first))} is evaluated at {named[first]}, but "
+                f"{quoted(self.header(other))} at {named[other]}. Both are treated as values at {named[first]}."
             )
         return named.get(first) or ("percolation" if "t_perc" in self.places else "")
 
@@ -109,7 +116,7 @@ class PointRows:
             self.values_at[used] = "collision"
             if (self.values_at == "collision").any():
                 self.remarks.append(
-                    f"{FROM_SEPARATION} is made from R*H and is about our β/H*, so it is not converted."
+                    f"{FROM_SEPARATION} is derived from R*H and is close to bubblegw's β/H*, so it is not converted."
                 )
 
     def _from_bsmpt(self) -> None:
@@ -132,12 +139,10 @@ class PointRows:
         elif word("transition_history") not in where:
             for number in (n for n in numbers[:5] if n != first):
                 places = {found[0].place: role for role, found in BSMPT.formulas(headers, number).items()}
-                fact, flag = (
-                    f"The file also holds transition {number}.",
-                    suggestion(self.table, self.readings, self.kind, places),
-                )
-                on_page = f"{fact} For that, choose one of its columns in the list of columns."
-                self.remarks.append(FlagAdvice.of(f"{fact} For that, use {flag}", on_page))
+                fact = f"The file also holds transition {number}."
+                flag = suggestion(self.table, self.readings, self.kind, places)
+                on_page = f"{fact} To scan that one instead, choose one of its columns in the list of columns."
+                self.remarks.append(FlagAdvice.of(f"{fact} To scan that one instead, use {flag}", on_page))
         for number in (n for n in numbers if n != first and (chosen == n).any()):
             for role, place in self.places.items():
                 if place in columns[first]:
@@ -158,32 +163,41 @@ class PointRows:
         beyond = np.array([bool(_HAPPENS.search(text)) for text in texts], dtype=bool)[kinds] & ~happens.any(axis=0)
         is_unknown = ~happens.any(axis=0) & ~stays & ~beyond
         best = np.argmax(np.where(happens | is_unknown, np.nan_to_num(strengths, nan=-1), -2), axis=0)
-        self.failures["By transition_history no transition happens."] = stays
+        self.failures["No transition happens according to the column transition_history."] = stays
         self.failures["The file has no columns for the transition that transition_history names."] = beyond
-        self.flags["transition_history does not say which transition happens, so the strongest is used"] = is_unknown
+        self.flags["The strongest transition is used because transition_history does not say which one happens."] = (
+            is_unknown
+        )
         for i, number in enumerate(numbers):
-            self.flags[f"transition {number} is used"] = (best == i) & ((i > 0) | (happens.sum(axis=0) > 1))
-            self.flags[f"transition {number} also happens, and is left out"] = happens[i] & (best != i)
+            self.flags[f"BSMPT's transition {number} is used."] = (best == i) & ((i > 0) | (happens.sum(axis=0) > 1))
+            self.flags[f"BSMPT's transition {number} also happens but is left out."] = happens[i] & (best != i)
         if numbers[1:]:
             self.remarks.append(
-                "Each row uses the transition that happens by its transition_history, or the strongest."
+                "Each row uses the transition that happens according to its transition_history. "
+                "If several happen, or if that column does not say, the strongest is used."
             )
         return np.array(numbers, dtype=object)[best]
 
-    def _bsmpts_moment(self, own: Floats, in_each_row: Callable[..., Floats]) -> None:
-        """BSMPT's values hold at the temperature that its user chose, which it writes as T_star."""
+    def _bsmpts_moment(self, t_star: Floats, in_each_row: Callable[..., Floats]) -> None:
+        """Set each row's `values_at` by comparing BSMPT's T_star with its other temperatures.
+
+        BSMPT evaluates its results at a temperature that its user chooses, and writes that as T_star.
+        """
         self.has_own_temperature = "t_perc" in self.places and not self.readings[self.places["t_perc"]].named
         names = ("T_perc", "T_nucl", "T_nucl_approx", "T_compl")
-        gaps = np.nan_to_num([np.abs(in_each_row(name) / own - 1) for name in names], nan=1)
+        gaps = np.nan_to_num([np.abs(in_each_row(name) / t_star - 1) for name in names], nan=1)
         which = np.where(gaps.min(axis=0) < 1e-5, gaps.argmin(axis=0), 0)  # a tie goes to percolation
         self.values_at[(which == 1) | (which == 2)] = "nucleation"
-        self.flags["BSMPT's values are at completion, which is taken for percolation"] = which == 3
-        if "t_reheat" in self.values and (same := np.isclose(self.values["t_reheat"], own, rtol=1e-6, atol=0)).any():
+        self.flags["BSMPT's values at completion are treated as values at percolation."] = which == 3
+        if "t_reheat" in self.values and (same := np.isclose(self.values["t_reheat"], t_star, rtol=1e-6, atol=0)).any():
             self.values["t_reheat"] = np.where(same, np.nan, self.values["t_reheat"])
-            self.remarks.append(f"In {counted(same.sum())} BSMPT's T_reh only repeats T_star, so it is not used there.")
+            self.remarks.append(
+                f"In {counted(same.sum())} BSMPT's T_reh only repeats T_star, "
+                "so it is not used as a reheating temperature there."
+            )
 
-    def _doubt_the_temperature(self) -> None:
-        """A model whose scale is set to 1 has its temperatures in units of that scale."""
+    def _check_temperature_unit(self) -> None:
+        """Warn if the model's scale is 1 in every row, because the temperature may then be in units of that scale."""
         role = next((role for role in self.kind.same_as("t_nuc") if role in self.places), None)
         if not role or (reading := self.readings[self.places[role]]).formula or "[" in reading.named:
             return
@@ -194,12 +208,11 @@ class PointRows:
                 names = with_names(self.table, self.readings, self.kind, {i: role}, {i: formula})
                 flag = f"{self.kind.flag} {shlex.quote(names)}"
                 fact = (
-                    f"{quoted(other.header)} is 1 in every row, so {quoted(reading.header)} may be in units of that "
-                    "scale. It is read as GeV."
+                    f"The column {quoted(other.header)} is 1 in every row, so {quoted(reading.header)} may be in units "
+                    "of that scale. It is read as a temperature in GeV."
                 )
-                on_page = f"{fact} If it is not, give its factor under Logarithms, units, factors."
-                self.remarks.append(FlagAdvice.of(f"{fact} For a scale of 246 GeV, say, use {flag}", on_page))
-                self.flags["the temperature may be in units of the model's scale, and not in GeV"] = np.ones(
-                    len(self.table), bool
-                )
+                on_page = f"{fact} If that is wrong, give the scale as its factor under Logarithms, units, factors."
+                self.remarks.append(FlagAdvice.of(f"{fact} If the scale is 246 GeV, for example, use {flag}", on_page))
+                note = "The temperature is read in GeV but may be in units of the model's scale."
+                self.flags[note] = np.ones(len(self.table), bool)
                 return

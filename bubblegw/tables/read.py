@@ -1,4 +1,4 @@
-"""From a file to a Table."""
+"""The reading of a file into a `Table`."""
 
 import os
 from bisect import bisect_left, bisect_right
@@ -61,7 +61,7 @@ def _sample(records: Iterator[Record]) -> list[Record]:
 
 
 def _rows(records: Iterable[Record], layout: Layout, separator: str, notes: list[str]) -> Iterator[list[str]]:
-    """The table's body, with every row brought to its width."""
+    """Yield the rows of the table's body, each padded or cut to the table's width."""
     width = layout.width
     counts: Counter[str] = Counter()
     first: dict[str, int] = {}
@@ -79,24 +79,24 @@ def _rows(records: Iterable[Record], layout: Layout, separator: str, notes: list
             empty += 1  # a failed row if more rows follow, else a spreadsheet's margin
             continue
         if empty:
-            remark("Empty rows keep their place", number - empty, empty)
+            remark("Empty rows were kept as rows without numbers", number - empty, empty)
             yield from ([""] * width for _ in range(empty))
             empty = 0
         if len(cells) < width:
             if separator == SPACES and line.rstrip("\n").count(" ") == width - 1 and '"' not in line:
                 cells = line.split(" ")  # pandas writes a missing value as nothing between single spaces
             elif separator == SPACES and (placed := _placed(line, cells, layout.spans)):
-                remark("Blank cells were told from how the columns line up", number)
+                remark("Blank cells were located from how the columns line up", number)
                 cells = placed
             elif (
                 separator == SPACES
                 and _has_gap(line)
                 and not (layout.ends_in_text and len(cells) == width - 1 and is_number(cells[-1]))
             ):
-                remark("Short rows that do not show which cell is blank keep their place, but give no numbers", number)
+                remark("Short rows that do not show which cell is blank were kept as rows without numbers", number)
                 cells = [" | ".join(cells) + " |"] + [""] * (width - 1)
             else:
-                remark("Short rows were filled from the left", number)
+                remark("Short rows were filled from the left, leaving their last cells blank", number)
                 cells = cells + [""] * (width - len(cells))
         elif len(cells) > width:
             if not "".join(cells[width:]).strip():
@@ -105,25 +105,24 @@ def _rows(records: Iterable[Record], layout: Layout, separator: str, notes: list
                 remark("Surplus cells were joined to the text in the last column", number)
                 cells = [*cells[: width - 1], separator.join(cells[width - 1 :])]
             else:
-                remark("Rows with too many cells keep their place, but give no numbers", number)
+                remark("Rows with too many cells were kept as rows without numbers", number)
                 cells = [" | ".join(cells)] + [""] * (width - 1)
         yield cells
-    notes.extend(f"{what} ({count:,}, first at line {first[what]})." for what, count in counts.items())
+    notes.extend(f"{what} ({count:,} in all, first at line {first[what]})." for what, count in counts.items())
     if empty:
         notes.append(f"Empty rows at the end were skipped ({empty:,}).")
 
 
 def _placed(line: str, cells: list[str], spans: list[Span] | None) -> list[str] | None:
-    """A short row's cells in the columns that they stand under, if each stands under exactly one."""
+    """Return a short row with each cell in the column that it lines up with, or None if that is not unique."""
     if not spans or len(words := word_spans(line)) != len(cells):
         return None
     starts, ends = zip(*spans, strict=True)
     under = [range(bisect_right(ends, start), bisect_left(starts, end)) for start, end in words]
-    if any(len(columns) != 1 for columns in under) or len(
-        found := {c[0]: cell for c, cell in zip(under, cells, strict=True)}
-    ) < len(cells):
+    if any(len(columns) != 1 for columns in under):
         return None
-    return [found.get(i, "") for i in range(len(spans))]
+    placed = {columns[0]: cell for columns, cell in zip(under, cells, strict=True)}
+    return [placed.get(i, "") for i in range(len(spans))] if len(placed) == len(cells) else None
 
 
 def _has_gap(line: str) -> bool:
@@ -131,7 +130,7 @@ def _has_gap(line: str) -> bool:
 
 
 def _columns(rows: Iterator[list[str]], width: int, max_rows: int) -> list[Cells]:
-    """Rows turned into columns a block at a time, so that few Python strings are alive at once."""
+    """Return the rows as columns, converted a block at a time so that few Python strings exist at once."""
     blocks: list[list[Cells]] = [[] for _ in range(width)]
     count = 0
     while block := list(islice(rows, BLOCK)):

@@ -1,4 +1,4 @@
-"""How one column is read: from its header, or from the user's word for it."""
+"""How one column is read, according to its header or to the name that the user has given it."""
 
 import re
 from collections.abc import Sequence
@@ -28,11 +28,11 @@ class Reading:
     scale: float = 1.0
     log: str = ""  # log10, ln, or log where the base is not known
     inverse: bool = False
-    units: Units = ()  # that a cell may name for itself
+    units: Units = ()  # the units that a single cell may state, as in 0.1 Hz
     unit: str = ""  # the one of `units` that the column is taken to be in
     named: str = ""  # what the user called it
-    by_code: bool = False  # only the code that wrote the file calls it so
-    instead: str = ""  # the role that it could have, in place of the column that has it
+    by_code: bool = False  # it has its role only because of the code that wrote the file
+    instead: str = ""  # the role that it could have, but that another column has taken
     formula: Formula | None = None  # if its cells are multiplied or divided by a number or by another column
     helps: bool = False  # it has no role of its own, but another column's reading uses it
     is_result: bool = False  # an earlier scan has added it
@@ -110,7 +110,7 @@ def as_role(header: str, name: str, kind: Kind) -> Reading:
     inverse = any(_spells(role.inverse_names, parts.name) for parts in options)
     reading = _reading(header, role, unit, log or options[0].log, inverse)
     if stated and not unit:
-        return replace(reading, description=f"{reading.description}; the header's {quoted(stated)} is not applied")
+        return replace(reading, description=f"{reading.description}; the header's unit {quoted(stated)} is not applied")
     return reading
 
 
@@ -137,7 +137,7 @@ def _in_gev(header: str) -> float:
 
 
 def _reading(header: str, role: Role, unit: Unit | None, log: str, inverse: bool) -> Reading:
-    words = [role.name]
+    words = [f"{role.name} (not used)" if role.name == "t_crit" else role.name]
     if log:
         words.append(f"from its {log}")
     if inverse:

@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to text."""
+"""The loading of a file's bytes, and their decoding into text."""
 
 import codecs
 import os
@@ -36,7 +36,7 @@ _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
 def load(source: str | os.PathLike[str] | bytes) -> bytes:
-    """The content of a file that is given by its path, or as its content already."""
+    """Return the content of a file, which is given either by its path or as bytes."""
     if isinstance(source, str | os.PathLike) and os.fspath(source):  # Path would take "" for the current folder
         source = _read_file(Path(source))
     if not isinstance(source, bytes | bytearray | memoryview):
@@ -69,7 +69,7 @@ def _read_file(path: Path) -> bytes:
 
 
 def decode(content: bytes, notes: list[str]) -> str:
-    """The text of a file, with every line ending as a line feed."""
+    """Return the text of a file, with every line ending as a line feed."""
     for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"The file is {what}, which cannot be read. {SAVE_AS}")

@@ -26,7 +26,7 @@ _WORDS = {
 
 
 def plain(header: str) -> str:
-    """A header without the markup of LaTeX and Mathematica. Brackets and letter case stay."""
+    """Return a header without the markup of LaTeX and Mathematica. Brackets and letter case stay."""
     text = unicodedata.normalize("NFKC", header[:200].replace("⁻", "^-")).replace("−", "-").replace("**", "^")
     text = re.sub(r"\\\[(?:Capital)?(\w+)\]", r"\1", text)
     text = re.sub(r"Subscript\[([^,]*),([^\]]*)\]", r"\1\2", text)
@@ -36,7 +36,10 @@ def plain(header: str) -> str:
 
 
 def flat(text: str) -> str:
-    """Plain text as one word, without an argument such as the (T) of S3(T). Letter case stays, for mHz and MHz."""
+    """Return plain text as one word, without an argument such as the (T) of S3(T).
+
+    Letter case stays, because it tells mHz from MHz.
+    """
     text = re.sub(r"\^\s*\(?-", "inv", _ARGUMENT.sub("", re.sub(r"(?i)log_10", "log10", text)))
     text = "".join(_WORDS.get(letter.lower(), letter) for letter in text)
     return re.sub(r"[\s_^()\[\],.:·]|(?<=.)-", "", text)

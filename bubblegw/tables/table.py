@@ -24,17 +24,20 @@ class Table:
         return len(self._columns[0])
 
     def text(self, i: int) -> Sequence[str]:
-        """The cells of column `i` as written, without padding or quotes."""
+        """Return the cells of column `i` as written, without padding or quotes."""
         return self._columns[i].tolist()
 
     def numbers(self, i: int) -> Floats:
-        """Column `i` as numbers, with NaN where a cell is none."""
+        """Return column `i` as numbers, with NaN where a cell is not a number."""
         if i not in self._parsed:
             self._parsed[i] = to_numbers(self._columns[i], self._decimal)
         return self._parsed[i].copy()
 
     def is_numeric(self, i: int) -> bool:
-        """Whether column `i` holds numbers, and no more words than numbers. Blanks, `nan` and `NA` count as neither."""
+        """Return whether column `i` holds numbers, and no more words than numbers.
+
+        Blanks, `nan` and `NA` count as neither.
+        """
         failed = np.isnan(self.numbers(i))
         count = np.count_nonzero(~failed)
         return bool(count and count >= sum(not is_blank(cell) for cell in self._columns[i][failed].tolist()))

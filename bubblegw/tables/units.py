@@ -41,12 +41,12 @@ PER_HZ: Units = (Unit("1/Hz", 1.0, "(?:1|strain2)?(?:over|per)hz|hzinv1"),)
 PER_ROOT_HZ: Units = (Unit("1/sqrt(Hz)", 1.0, "(?:1|strain)?(?:over|per)(?:sqrt|rt|root)hz|hzinv(?:1over2|05)"),)
 
 _ALL = (*ENERGY, *ENERGY_4, *FREQUENCY, *PER_HZ, *PER_ROOT_HZ)
-# Also units that are recognised only in order to ask about them.
+# This includes units that cannot be converted, which are recognised so that the user can be asked about them.
 UNIT_PATTERN = "|".join([*(unit.spelling for unit in _ALL), "mhz", "[kmgtp]?ev(?:inv)?[1-4]"])
 
 
 def find_unit(spelled: str, units: Units) -> Unit | None:
-    """The one of `units` that flat text spells."""
+    """Return the one of `units` that a text from `flat` names, or None."""
     return next((unit for unit in units if re.fullmatch(unit.spelling, spelled, re.IGNORECASE)), None)
 
 

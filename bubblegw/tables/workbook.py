@@ -1,4 +1,4 @@
-"""Excel workbooks (.xlsx)."""
+"""The reader for Excel workbooks (.xlsx)."""
 
 import io
 import warnings
@@ -14,8 +14,8 @@ from bubblegw.tables.delimited import COMMENT, Record
 from bubblegw.tables.limits import MAX_BYTES, MAX_COLUMNS, SAMPLE_LINES, too_large
 from bubblegw.tables.source import SAVE_AS
 
-MOST_SHEETS = 20  # that are searched for the table
-MOST_EMPTY = 100_000  # rows in a run
+MOST_SHEETS = 20  # at most this many sheets are searched for the table
+MOST_EMPTY = 100_000  # reading stops after this many consecutive empty rows
 
 
 def is_workbook(content: bytes) -> bool:
@@ -23,7 +23,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, max_rows: int, notes: list[str]) -> Iterator[Record]:
-    """The rows of the sheet that holds the table."""
+    """Yield the rows of the sheet that holds the table."""
     try:
         _check_archive(content)
         yield from _records(content, max_rows, notes)
@@ -44,7 +44,7 @@ def _check_archive(content: bytes) -> None:
                 f"{budget.UNPACKED_BYTES / 1e6:g} MB, because workbooks are slow to read. Save the table as CSV."
             )
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"The file is a zip archive (as .ods, .numbers and .npz are), but no workbook. {SAVE_AS}")
+            raise InputError(f"The file is a zip archive (such as .ods, .numbers or .npz), but no workbook. {SAVE_AS}")
 
 
 def _open(content: bytes, *, results: bool) -> Any:

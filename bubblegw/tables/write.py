@@ -1,4 +1,4 @@
-"""Results as CSV that is safe to open in a spreadsheet."""
+"""The writer of CSV files that are safe to open in a spreadsheet."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ _NEEDS_QUOTES = re.compile(r'[,;|"#\s]|^(?:[%!{\[<]|//|\(\*|___)')
 
 
 def write_csv(columns: Mapping[str, Sequence[object] | np.ndarray]) -> str:
-    """CSV text. Floats keep every digit; NaN and None are empty.
+    """Return the columns as CSV text. Floats keep every digit; NaN and None are empty.
 
     Text that a spreadsheet would evaluate gets an apostrophe in front, which `read_table` takes off again.
     """
@@ -28,7 +28,7 @@ def write_csv(columns: Mapping[str, Sequence[object] | np.ndarray]) -> str:
 
 
 def unguarded(cell: str) -> str:
-    """A cell without the apostrophe that keeps a spreadsheet from evaluating it."""
+    """Return a cell without the apostrophe that keeps a spreadsheet from evaluating it."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 

@@ -101,7 +101,7 @@ def test_a_scan_goes_on_from_the_points_in_the_cache(run, monkeypatch):
 def test_columns_of_a_point_are_kept_and_may_be_options(run):
     lines = weak_actions("name,kappa,alpha,g*,a,T,S3/T", ("A", 0.3, 0.02, 90, 2), ("B", 0.6, 0.04, "", 2))
     (first, second), report = run(lines, "--group-by kappa")
-    assert (first["name"], second["a"]) == ("A", 2) and "does not act as kappa" in report
+    assert (first["name"], second["a"]) == ("A", 2) and "is not used as kappa" in report
     action = "\n".join(line.split(",", 5)[5] for line in lines[:26]).encode()
     for row, options in ((first, {"alpha": 0.02, "g_star": 90}), (second, {"alpha": 0.04})):
         assert_allclose(row["peak_omega_h2"], Transition(bounce=action, **options).peak_omega_h2, rtol=1e-9, atol=0)
@@ -183,7 +183,7 @@ def test_of_points_at_one_place_the_loudest_is_shown():
     _, chart = chart_of(
         {"a": [1, 1, 2], "b": [1, 1, 3], "alpha": [0.01, 0.1, 0.1], "beta/H": [50] * 3, "Tn": [200] * 3}
     )
-    assert np.isfinite(chart.marks[0].x).tolist() == [False, True, True] and "loudest" in chart.note
+    assert np.isfinite(chart.marks[0].x).tolist() == [False, True, True] and "highest SNR" in chart.note
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,9 @@ import bubblegw
 from bubblegw import examples, tables
 from bubblegw.base.options import Given, read
 from bubblegw.detectors.observation import Observation
+from bubblegw.errors import on_page
 from bubblegw.survey.points import TablePoints, points_kind
+from bubblegw.survey.results import _joined
 from bubblegw.survey.scan import PointScan
 from bubblegw.today.options import point_options
 from tests.support.paths import FILES
@@ -69,7 +71,7 @@ def test_rows_keep_their_place_with_a_result_or_a_reason():
         "t_nuc = -1",
         "alpha = 'nan'",
         "above 4",
-        "the theory is envelope; wall speed",
+        "theory = envelope is used. Your walls move at 0.5 c",
         "excluded by LVK O4a",
     ]
     assert all(words in note for words, note in zip(expected, found.notes, strict=True))
@@ -88,9 +90,9 @@ def test_a_row_that_reheats_too_early_fails_alone():
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("Tc,alpha,beta/H\n1,0.1,9", {}, "no temperature but the critical one"),
+        ("Tc,alpha,beta/H\n1,0.1,9", {}, "no temperature except the critical one"),
         ("T,alpha,beta/H\n1,0.1,9", {}, "ambiguous"),
-        ("Tn,alpha_star,alpha,beta/H\n1,0.1,0.1,9", {}, "alpha_star and alpha, which say the same"),
+        ("Tn,alpha_star,alpha,beta/H\n1,0.1,0.1,9", {}, "alpha_star and alpha, which are alternatives"),
         ("Tn,alpha,beta/H\n1,0.1,9", {"t_nuc": 5}, "conflicts"),
         ("Tn,alpha,beta/H\n1,0.1,9", {"kappa": 5}, "kappa = 5"),
         ("1,0.1,9\n2,0.1,9", {}, "no header"),
@@ -99,6 +101,24 @@ def test_a_row_that_reheats_too_early_fails_alone():
 def test_nothing_is_guessed(text, options, message):
     with pytest.raises(bubblegw.InputError, match=message):
         scanned(text, **options)
+
+
+def test_slow_walls_are_noted_with_their_own_speed():
+    text = "Tn,alpha,beta/H,vw\n100,0.01,50,0.6\n100,0.01,50,0.95\n100,0.5,50,0.12345\n100,0.01,1,0.6"
+    slow, fast, strong, failed = scanned(text).notes
+    fact = "Your walls move at 0.6 c but this result assumes that they run away."
+    assert (slow, fast) == (f"{fact} Use --sources all.", "")
+    assert on_page(slow) == f"{fact} Choose walls that are held by friction."
+    assert "back-reaction" in strong and ". Your walls move at 0.123 c" in strong and "," not in strong
+    assert "Your walls" not in failed + "".join(scanned(text, sources="all").notes)
+
+
+def test_clauses_and_sentences_are_joined_as_sentences():
+    texts = ("it ends early", "α is large", "theory = envelope is used", "One, two.")
+    assert _joined(dict.fromkeys(texts, np.array([True, False])), 2).tolist() == [
+        "It ends early. α is large. theory = envelope is used. One two.",
+        "",
+    ]
 
 
 def test_labels_stay_text(cli, tmp_path):
@@ -179,7 +199,7 @@ def test_each_row_has_its_own_history():
         ("w", "246", {}, "it holds '246'"),
         ("model", "delta", {"model": "exponential"}, "overrides"),
         ("width", "1", {}, "the exponential model has no width"),
-        ("Treh", "5", {}, "already in the radiation era"),
+        ("Treh", "5", {}, "already happens in the radiation era"),
         ("seed", "5", {}, ""),
     ],
 )
@@ -199,7 +219,7 @@ def test_supercooled_points_go_by_their_reheating_temperature(cli):
     assert 45 < rows[0]["snr_ska"] < 55 and "nucleosynthesis" not in rows[1]["note"]
     paper = cli(f"scan {FILES / 'supercooled.csv'} --values-at collision --theory paper --format json")
     assert_allclose(json.loads(paper.out)[0]["snr_ska"], 137_500, rtol=5e-3, atol=0)
-    assert "does not act as t_reheat" in paper.err
+    assert "is not used as t_reheat" in paper.err
 
 
 def test_each_row_has_its_own_theory_and_temperature():

@@ -52,20 +52,20 @@ def test_points_are_read_with_no_flag(cli, name, first, words):
     row, truth = json.loads(done.out)[0], bubblegw.Transition(**first)
     for result in ("peak_frequency_hz", "peak_omega_h2"):
         assert_allclose(row[result], getattr(truth, result), rtol=1e-4, atol=0)
-    assert words in done.err and done.err.count("taken to run away") == 1
+    assert words in done.err and done.err.count("assumed to run away") == 1
 
 
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("failed-wall-speed.csv", "no wall speed"),
+        ("failed-wall-speed.csv", "v_wall is ignored"),
         ("no-runaway.csv", "do not run away"),
         ("kappa-zero.csv", "no energy"),
     ],
 )
 def test_rows_whose_walls_are_not_the_models_say_so(cli, name, words):
     for row in json.loads(cli(f"scan {name} --format json").out):
-        assert words in row["note"] and "below 0.9" not in row["note"]
+        assert words in row["note"] and "Your walls move" not in row["note"]
         assert (row["peak_omega_h2"] == row["snr_lisa"] == 0) == (name == "kappa-zero.csv")
 
 
@@ -136,7 +136,7 @@ ADVISED = [
     ("scan dashes-as-units.csv --t-star 5", 2, "both give"),
     ("scan <T,strength,beta\n9,0.1,50\n>", 2, "ambiguous"),
     ('scan <Tn,"a, b",alpha,alpha,log(beta/H)\n9,1,0.1,0.2,2\n>', 2, "both read as alpha"),
-    ("scan <Tn,alpha,alpha*,beta/H\n9,0.1,0.2,20\n>", 2, "say the same"),
+    ("scan <Tn,alpha,alpha*,beta/H\n9,0.1,0.2,20\n>", 2, "which are alternatives"),
     ("spectrum --alpha 0.05 --bounce bounce-s3-as-action.csv", 2, "look like S₃"),
     ("spectrum --alpha 0.05 --bounce bounce-s3-as-action.csv --columns t,s3_over_t", 2, "look like S₃"),
     (curve("curve-no-header.txt", 2e7), 2, "--curve-columns=frequency,asd"),
@@ -145,7 +145,7 @@ ADVISED = [
     (curve("curve-omega.csv"), 2, "omega=Omega"),
     (curve("curve-log10.dat", kind="sensitivity"), 2, "no header.*logarithms"),
     (curve("curve-log10.dat", kind="sensitivity") + " --curve-columns frequency,omega_h2,-,-", 2, "logarithms"),
-    (curve("curve-two-detectors.csv"), 2, "several.*which"),
+    (curve("curve-two-detectors.csv"), 2, "several.*Only one can be used"),
     (curve("<freq,mine\n1e-3,1e-40\n1e-2,1e-41\n>"), 2, "psd=mine"),
 ]
 
@@ -166,7 +166,7 @@ def test_every_suggestion_works_when_pasted(cli, tmp_path, line, code, words):
 @pytest.mark.parametrize(
     ("line", "code", "words"),
     [
-        ("scan key-value.txt", 2, "name = value, which are no table"),
+        ("scan key-value.txt", 2, "name = value, which cannot be read as a table"),
         ("scan rel-dof.csv --columns alpha=alhpa", 2, "Did you mean alpha"),
         (curve("curve-pulsars.csv", 0.02), 0, "below 1/T.*(\n.*)*T = 1 yr"),
     ],
