@@ -1,1 +1,1 @@
-"""From the shape Δ(k) to today's spectrum h²Ω(f)."""
+"""The step from the spectral shape Δ(k) to today's spectrum h²Ω(f)."""

@@ -1,4 +1,4 @@
-"""From a speed and a strength at percolation or at nucleation to their values at the collisions, done once."""
+"""The conversion of β/H, R*H and α from percolation or nucleation to their values at the collisions."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -45,27 +45,32 @@ from bubblegw.today.source_options import ALPHA_EQ, ALPHA_INF, V_WALL, has_all_s
 
 @dataclass(frozen=True, eq=False)
 class Converted:
-    """Options in our own definitions. If the values held at nucleation, `nucleation_scale` is a/a* at that moment."""
+    """Options in bubblegw's definitions. If the values were given at nucleation, `nucleation_scale` is a_nuc/a*."""
 
     given: Given
     nucleation_scale: Any = None
 
 
 def convert(given: Given) -> Converted:
-    """Return the options of one transition, or of flat arrays of them, with β/H*, α and T* as we define them."""
+    """Return the options of one transition, or of flat arrays of them, with β/H*, α and T* at the collisions."""
     if (moment := values_at(given)) == COLLISION:
         return Converted(given)
     given.checked((T_PERC, R_STAR_H, VALUES_AT))
-    speed, alpha = speed_option(given), strength(given)[0]
-    by_separation = speed is R_STAR_H
-    closer = spacing(given[V_WALL])
-    rate = closer * SEPARATION / given[speed] if by_separation else given[speed]
+    rate_option, alpha = speed_option(given), strength(given)[0]
+    by_separation = rate_option is R_STAR_H
+    wall_spacing = spacing(given[V_WALL])
+    rate = wall_spacing * SEPARATION / given[rate_option] if by_separation else given[rate_option]
     beta_over_h, later_alpha, scale = CONVENTIONS[moment, by_separation].convert(rate, np.asarray(alpha))
-    if (slow := np.isnan(beta_over_h)).any():
-        value, *at = (np.broadcast_to(each, slow.shape).flat[np.argmax(slow)] for each in (given[speed], alpha, closer))
+    if (too_slow := np.isnan(beta_over_h)).any():
+        value, *at = (
+            np.broadcast_to(each, too_slow.shape).flat[np.argmax(too_slow)]
+            for each in (given[rate_option], alpha, wall_spacing)
+        )
         error = speed_range(given, by_separation, *at).error(value)
         raise error.among(
-            slow, f"At this α, {speed.name} means a β/H* of 4 or less, which is too slow for the exponential model."
+            too_slow,
+            f"At this α, the value of {rate_option.name} corresponds to a β/H* of 4 or less, which is too slow for the "
+            "exponential model.",
         )
     changes = {SPEED: beta_over_h} | strength_as_given(given, later_alpha) | friction_after(given, 1 / scale)
     if T_PERC in given:
@@ -77,7 +82,7 @@ def convert(given: Given) -> Converted:
 
 
 def where_convertible(given: Given) -> tuple[Any, Any]:
-    """Return β/H* and α at the collisions for arrays that have not been checked, with NaN where there are none."""
+    """Return β/H* and α at the collisions for unchecked arrays, with NaN where the conversion is impossible."""
     with np.errstate(all="ignore"):
         speed, alpha = given[R_STAR_H] if R_STAR_H in given else given[SPEED], strength(given)[0]
         rate = np.where(alpha >= 0, spacing(given[V_WALL]) * SEPARATION / speed if R_STAR_H in given else speed, np.nan)
@@ -92,18 +97,21 @@ def check_as_given(given: Given, options: Options) -> None:
 
 
 def strength_as_given(given: Given, alpha: Any) -> dict[Number, Any]:
-    """Return a strength as α or as α*, whichever these options have."""
+    """Return the strength `alpha` as the option α or α*, whichever of the two was given."""
     return {ALPHA_STAR: vacuum_share(alpha)} if ALPHA_STAR in given else {ALPHA: alpha}
 
 
 def friction_after(given: Given, growth: Any) -> dict[Number, Any]:
-    """Return the friction once the scale factor has grown by this factor. α_∞ goes as 1/T², and α_eq as 1/T."""
+    """Return the friction after the scale factor has grown by `growth`. α_∞ scales as 1/T², and α_eq as 1/T."""
     powers = {ALPHA_INF: 2, ALPHA_EQ: 1}
     return {option: given[option] * growth**power for option, power in powers.items() if option in given}
 
 
 def strong_theory(given: Given) -> Theory:
-    """Return the theory that α above 1 chooses if none is named. A fluid's shells fade as dissipative walls do."""
+    """Return the default theory for α above 1.
+
+    With all sources it is `dissipative`, because the fluid's shells lose energy as that theory's walls do.
+    """
     return DISSIPATIVE if has_all_sources(given) else ENVELOPE
 
 
@@ -115,7 +123,7 @@ def theory_for(given: Given) -> TheoryChoice:
 def as_exponential(converted: Given, described: Description) -> Given | None:
     """Return the options of the exponential model with the same β/H*, α and T* as a bounce action.
 
-    Return None if the transition has no bounce action, or is slower than that model can be.
+    Return None if the transition has no bounce action, or if its β/H* is too low for the exponential model.
     """
     if BOUNCE not in converted or not Family(Exponential()).allowed.holds(described.beta_over_h):
         return None

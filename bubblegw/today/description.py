@@ -1,4 +1,4 @@
-"""A transition as one typed value. `describe` makes it from the options, once, and the physics takes only this."""
+"""The typed description of a transition. `describe` makes it from the options, and the physics reads only this."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -22,20 +22,23 @@ Values = Any  # a float, or a flat array with a value for each transition
 
 @dataclass(frozen=True, eq=False)
 class Walls:
-    """What holds the walls back, where the fluid counts. The friction is at T*, and is None if κ is known."""
+    """The wall speed and the friction, for a transition with all sources.
+
+    The friction is that at T*. `alpha_inf` is None if κ is not computed from the friction.
+    """
 
     v_wall: Values
     alpha_inf: Values | None
     alpha_eq: Values
-    fluid: str | None  # None chooses by the fluid's strength
+    fluid: str | None  # if None, the fluid's strength decides between sound waves and shells
 
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """One transition, or many in one theory. Temperatures and rates are in GeV.
+    """The parameters of one transition, or of many in one theory. Temperatures and Hubble rates are in GeV.
 
-    `clock` names the quantity that says when it happened, which has the value `time`: t_nuc, t_star, h_nuc or t_reheat.
-    If `w` is not 1/3, that is h_nuc, and the radiation era begins at `late_reheating`.
+    `clock` names the quantity that fixes the epoch (t_nuc, t_star, h_nuc or t_reheat), and `time` is its value. If `w`
+    is not 1/3, that quantity is h_nuc, and the radiation era begins at the temperature `late_reheating`.
     """
 
     theory: Theory
@@ -50,11 +53,11 @@ class Description:
     late_reheating: Values | None
     sources: Mapping[str, Source]
     strength_is_alpha: bool  # α was given, and not α*
-    nucleation_scale: Values | None = None  # a_nuc/a*, if values that were given at nucleation have fixed it
-    walls: Walls | None = None  # None if only the collisions count
+    nucleation_scale: Values | None = None  # a_nuc/a*, if converting values given at nucleation has fixed it
+    walls: Walls | None = None  # None if only the collisions are computed
 
     def varied(self, name: str, values: Floats) -> "Description":
-        """Return the description with other values of β/H*, the strength, a time, the wall speed or the friction."""
+        """Return a copy with other values of β/H*, the strength, the epoch, the wall speed or the friction."""
         if self.walls and name in vars(self.walls):
             return replace(self, walls=replace(self.walls, **{name: values}))  # type: ignore[arg-type]
         if name == ALPHA.name:
@@ -69,7 +72,10 @@ class Description:
 
 
 def describe(given: Given, history: History | None = None) -> Description:
-    """Return the description of checked options that name their theory. One transition's `history` may fix some."""
+    """Return the description for checked options that include the theory.
+
+    For a single transition, its `history` supplies β/H*, and may supply the temperature and the strength.
+    """
     if history:
         given = given.plus(_fixed_by(history, given))
     (alpha, alpha_star), clock, w = strength(given), time_option(given), equation_of_state(given)
@@ -94,7 +100,7 @@ def describe(given: Given, history: History | None = None) -> Description:
 
 
 def _fixed_by(history: History, given: Given) -> dict[Number, float]:
-    """Return β/H*, and the time and the strength where the history fixes them."""
+    """Return the history's β/H*, and also T* and α if the history fixes them."""
     fixed = {BETA_OVER_H: history.beta_over_h}
     if history.thermal:
         fixed[T_STAR] = T_STAR.read(history.thermal.t_star_gev)

@@ -1,4 +1,4 @@
-"""Which of many transitions are not allowed, and why."""
+"""A record of which transitions in an array are not allowed, and why."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 @contextmanager
 def blaming(rows: Rows, size: tuple[int, ...]) -> Iterator[None]:
-    """Turn the mask with which an error marks some of `rows` into one over all transitions, of this shape."""
+    """Extend an InputError's mask `where` from the selected `rows` to the whole array, which has the shape `size`."""
     try:
         yield
     except InputError as error:
@@ -28,7 +28,7 @@ def blaming(rows: Rows, size: tuple[int, ...]) -> Iterator[None]:
 
 
 class Failures:
-    """For transitions of the shape `size`. Unless it `is_lenient`, the first failure is raised."""
+    """The failures in an array of transitions of the shape `size`. Unless `is_lenient`, the first one is raised."""
 
     def __init__(self, size: tuple[int, ...], is_lenient: bool) -> None:
         self._size, self.is_lenient, self._failed = size, is_lenient, np.zeros(math.prod(size), dtype=bool)
@@ -42,7 +42,7 @@ class Failures:
         self._failed[rows] = True
 
     def without_the_refused(self, compute: Callable[[Rows], T]) -> T:
-        """Return the result for the rows that are left, which it tries again without any that an error marks."""
+        """Return `compute` for the rows that have not failed. If an error marks more rows, try again without them."""
         while True:
             rows = np.flatnonzero(~self._failed) if self._failed.any() else slice(None)
             try:
@@ -61,9 +61,9 @@ class Failures:
         return [Remark.of("Some transitions have no result; `reasons` says why.", text)]
 
     def reasons(self) -> np.ndarray:
-        found = np.full(self._failed.size, "", dtype=object)
+        reasons = np.full(self._failed.size, "", dtype=object)
         for rows, allowed, values in self._out_of_range:
-            found[rows] = [allowed.error(value).cause for value in values]
+            reasons[rows] = [allowed.error(value).cause for value in values]
         for rows, note in self._refused:
-            found[rows] = note
-        return found.reshape(self._size)
+            reasons[rows] = note
+        return reasons.reshape(self._size)

@@ -1,6 +1,6 @@
-"""The fits that other codes use, for comparison. Walls move at the speed of light; x = f/f_peak.
+"""Published fits that other codes use, for comparison. Walls move at the speed of light, and x = f/f_peak.
 
-All but one are made in flat space. Their constants are as quoted by codes that cite the papers.
+All but one were made in flat space. Their constants are as quoted by codes that cite the papers.
 """
 
 import math
@@ -16,7 +16,7 @@ from bubblegw.history.background import History
 
 
 class Fitted(Protocol):
-    """What a fit needs of a transition."""
+    """The attributes of a transition that a fit needs."""
 
     alpha_star: float
     beta_over_h: float
@@ -35,8 +35,8 @@ class Fit:
     label: str
     arxiv: str
     peak: Callable[[Fitted], tuple[float, float]]  # today's frequency [Hz] and h²Ω
-    form: Callable[[Floats], Floats]  # 1 at x = 1
-    horizon: Callable[[Fitted], float] | None = None  # today's frequency [Hz] below which it goes on as f³
+    form: Callable[[Floats], Floats]  # the spectrum against x, normalised to 1 at x = 1
+    horizon: Callable[[Fitted], float] | None = None  # today's frequency [Hz] below which h²Ω ∝ f³
 
     def omega_h2(self, transition: Fitted, frequency_hz: Floats) -> Floats:
         peak_hz, height = self.peak(transition)
@@ -44,12 +44,12 @@ class Fit:
         return height * self.form(inside / peak_hz) * (frequency_hz / inside) ** 3
 
     def peak_ratio(self, transition: Fitted) -> float:
-        """Return the fit's peak height over the transition's own; NaN where κ = 0 leaves no peak."""
+        """Return the ratio of the fit's peak height to the transition's, or NaN if κ = 0 leaves no peak."""
         return self.peak(transition)[1] / transition.peak_omega_h2 if transition.peak_omega_h2 else math.nan
 
 
 def _collisions(delta: float, f_over_beta: float) -> Callable[[Fitted], tuple[float, float]]:
-    """Return a function for today's peak, from one given as Δ and f*/β. It is redshifted as the exact spectrum is."""
+    """Return a function that redshifts a peak, given as Δ and f*/β, in the same way as the exact spectrum."""
     return lambda transition: (2 * math.pi * f_over_beta * transition.unit_frequency_hz, delta * transition.amplitude)
 
 
@@ -59,12 +59,13 @@ def _broken_power(a: float, b: float, c: float) -> Callable[[Floats], Floats]:
 
 
 def _sound_waves(transition: Fitted) -> tuple[float, float]:
-    """Return the peak of the sound waves.
+    """Return today's peak frequency [Hz] and h²Ω of the fit for sound waves.
 
     It is h²Ω = 2.65·10⁻⁶ (κ_v α*)² (H*/β)(100/g*)^(1/3) at 1.9·10⁻⁵ Hz (β/H*)(T*/100 GeV)(g*/100)^(1/6).
 
-    That is for a source that lasts a Hubble time, so it is cut by H*τ_shock = (8π)^(1/3) (H*/β)/√(3κ_v α*/4) if that
-    is below 1. The redshift is the transition's own: 1.653·10⁻⁵ and 1.650·10⁻⁵ Hz at g* = 100 and T* = 100 GeV.
+    That holds for a source that lasts a Hubble time, so it is multiplied by H*τ_shock = (8π)^(1/3) (H*/β)/√(3κ_v α*/4)
+    if that is below 1. The transition's own redshift replaces the factors 1.653·10⁻⁵ and 1.650·10⁻⁵ Hz, which hold at
+    g* = 100 and T* = 100 GeV.
     """
     alpha_star, beta_over_h = transition.alpha_star, transition.beta_over_h
     inverse = (1 - alpha_star) / alpha_star  # 1/α
@@ -77,11 +78,11 @@ def _sound_waves(transition: Fitted) -> tuple[float, float]:
 def _with_expansion(transition: Fitted) -> tuple[float, float]:
     """Return the peak of the dissipative fit of arXiv:2511.15687, which was made for α = ∞ and B = β/H* from 4 to 64.
 
-    It is Δ/E = 0.06 [1 + 0.8 (1 − exp(B^(−1/2)))] at k = 0.7 (1 + 1.8 B^(−1.2)). The amplitude holds 1/E too.
+    It is Δ/E = 0.06 [1 + 0.8 (1 − exp(B^(−1/2)))] at k = 0.7 (1 + 1.8 B^(−1.2)). The amplitude includes 1/E too.
     """
-    speed = transition.beta_over_h
-    height = 0.06 * (1 - 0.8 * math.expm1(speed**-0.5)) * transition.amplitude * expansion(transition.history)[1]
-    return 0.7 * (1 + 1.8 * speed**-1.2) * transition.unit_frequency_hz, height
+    beta_over_h = transition.beta_over_h
+    height = 0.06 * (1 - 0.8 * math.expm1(beta_over_h**-0.5)) * transition.amplitude * expansion(transition.history)[1]
+    return 0.7 * (1 + 1.8 * beta_over_h**-1.2) * transition.unit_frequency_hz, height
 
 
 FITS = {

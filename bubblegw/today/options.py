@@ -1,6 +1,6 @@
-"""The options that a transition has besides its history: when it happened, and whose definitions hold.
+"""A transition's options besides its history: its epoch, and the moment at which β/H and α are given.
 
-A new one is declared here, listed in OF_TODAY and given a field of `Description`.
+A new option is declared here, listed in OF_TODAY and given a field of `Description`.
 """
 
 from dataclasses import replace
@@ -32,14 +32,14 @@ from bubblegw.history.models import Exponential
 from bubblegw.today.source_options import KAPPA, OF_WALLS, source_options, source_parameters
 
 COLLISION, PERCOLATION, NUCLEATION = "collision", "percolation", "nucleation"
-CONVENTIONS = {  # by the moment, and by whether the speed is R*H
+CONVENTIONS = {  # keyed by the moment, and by whether R*H is given in place of β/H
     (PERCOLATION, False): Convention(),
     (PERCOLATION, True): Convention(by_separation=True),
     (NUCLEATION, False): Convention(at_nucleation=True),
 }
 
 _RADIATION_ERA = (
-    "it is in GeV, and the transition must come after the Planck time and before the end of the radiation era"
+    "it is in GeV, and the transition must happen after the Planck time and before matter–radiation equality"
 )
 _NO_TEMPERATURE = "with w = {:.4g} a temperature does not fix the expansion rate"
 
@@ -50,51 +50,58 @@ def _table_fixes(given: Given) -> str:
 
 def _no_temperature(given: Given) -> str:
     w = equation_of_state(given)
-    return _table_fixes(given) or ("" if w == RADIATION else f"{_NO_TEMPERATURE.format(w)}: give h_nuc and t_reheat")
+    why = "" if w == RADIATION else f"{_NO_TEMPERATURE.format(w)} (give h_nuc and t_reheat instead)"
+    return _table_fixes(given) or why
 
 
-def _already_hot(given: Given) -> str:
+def _no_reheating(given: Given) -> str:
     if named_theory(given).reheats:
         return _table_fixes(given)
     if equation_of_state(given) != RADIATION:
         return ""
     theory = named_theory(given).name
     return (
-        f"with w = 1/3 the theory {theory} has the transition already in the radiation era; the theory envelope reheats"
+        f"with theory = {theory} and w = 1/3 the transition already happens in the radiation era (theory = envelope "
+        "includes reheating)"
     )
 
 
 def why_not_convertible(given: Given) -> str:
-    """Return why other codes' values cannot be converted for this history, or "" if they can."""
+    """Return why values at percolation or nucleation cannot be converted for this history, or "" if they can."""
     if BOUNCE in given:
-        return "a bounce table fixes the whole history"
+        return "a bounce table fixes the whole nucleation and expansion history"
     if given[MODEL] not in (MODEL.default, Exponential()) or given[W] != RADIATION or given[VACUUM_DECAY]:
-        return "other codes' values are converted only for the exponential model, with w = 1/3 and a constant ΔV"
+        return (
+            "values at percolation or nucleation can be converted only for the exponential model, with w = 1/3 and a "
+            "constant ΔV"
+        )
     return ""
 
 
 def values_at(given: Given) -> str:
-    """Return the moment at which the given speed and strength hold."""
+    """Return the moment at which β/H and α are given: collision, percolation or nucleation."""
     return given.get(VALUES_AT) or (PERCOLATION if T_PERC in given or R_STAR_H in given else COLLISION)
 
 
 def _only_at_percolation(given: Given) -> str:
-    elsewhere = f"it goes with values at percolation, and values_at is {values_at(given)}"
+    elsewhere = f"it needs values_at = percolation, but values_at is {values_at(given)}"
     return why_not_convertible(given) or (elsewhere if given.get(VALUES_AT) in (COLLISION, NUCLEATION) else "")
 
 
 def speed_range(given: Given, by_separation: bool, alpha: float | None = None, closer: float = 1.0) -> Range:
-    """Return the range of another code's β/H or R*H. It depends on α, and is at its widest while that is not known.
+    """Return the allowed range of T d(S₃/T)/dT, or with `by_separation` that of R*H.
 
-    Slow walls bring the bubbles `closer` by that factor.
+    The range depends on α, and the widest one is returned if α is not known yet. Slow walls reduce the bubbles'
+    separation by the factor `closer`.
     """
     if alpha is None and any(isinstance(given.get(option), float) for option in STRENGTHS):
         alpha = given.get(ALPHA) or float(alpha_from_share(given[ALPHA_STAR]))
     moment = PERCOLATION if by_separation else values_at(given)
     least = max(round(float(CONVENTIONS[moment, by_separation].least_speed(np.float64(alpha or 0))), 6), 0)
+    at_this_alpha = f"with α = {alpha:.4g} at {moment}, " if alpha else ""
     why = (
-        f"{f'with α = {alpha:.4g} at {moment} ' if alpha else ''}a slower transition would have a β/H* of 4 or less, "
-        "which the exponential model cannot have; a bounce table still works there"
+        f"{at_this_alpha}a slower transition would have a β/H* of 4 or less at the collisions, which the exponential "
+        "model does not allow (a bounce table can describe such a transition)"
     )
     if by_separation:
         return Range(R_STAR_H.name, R_STAR_H.low, closer * SEPARATION / least, why)
@@ -102,7 +109,7 @@ def speed_range(given: Given, by_separation: bool, alpha: float | None = None, c
 
 
 def _also_as_slope(option: Number) -> Number:
-    """Return β/H* as an option that may also be another code's T d(S₃/T)/dT."""
+    """Return the option β/H* with a range that depends on values_at, since it may then mean T d(S₃/T)/dT."""
 
     def narrowed(earlier: Given) -> Range | None:
         return option.narrowed(earlier) if values_at(earlier) == COLLISION else speed_range(earlier, False)
@@ -127,21 +134,21 @@ T_STAR = replace(
     T_NUC,
     name="t_star",
     label="Temperature $T_*$",
-    help="The temperature when the bubbles collide, and 1/e of space is still false vacuum.",
+    help="The temperature at the bubble collisions, defined as the moment when 1/e of space is still false vacuum.",
     example=None,
 )
 T_PERC = replace(
     T_STAR,
     name="t_perc",
     label="Temperature $T_p$",
-    help="The percolation temperature, when 29% of space has changed phase. It implies values_at = percolation.",
+    help="The percolation temperature, when 29% of space is true vacuum. Giving it implies values_at = percolation.",
     unless=lambda given: _no_temperature(given) or _only_at_percolation(given),
 )
 H_NUC = replace(
     T_STAR,
     name="h_nuc",
     label=r"Hubble rate $H_\text{nuc}$",
-    help="The expansion rate when the first bubbles appear.",
+    help="The Hubble rate at nucleation, when the first bubbles appear.",
     low=1e-36,
     slider=(1e-25, 1e13),
     unless=_table_fixes,
@@ -150,27 +157,28 @@ T_REHEAT = replace(
     T_STAR,
     name="t_reheat",
     label=r"Reheating $T_\text{rh}$",
-    help="The temperature at which the radiation era begins. In paper it needs a w other than 1/3.",
-    why="it is in GeV, and the radiation era must begin before it would end",
-    unless=_already_hot,
+    help="The reheating temperature, at which the radiation era begins after the transition. With theory = paper it "
+    "applies only if w is not 1/3.",
+    why="it is in GeV, and must lie between matter–radiation equality (about 1 eV) and the Planck scale",
+    unless=_no_reheating,
 )
 VALUES_AT: Choice = Choice(
     "values_at",
-    "Speed and strength hold at",
-    "The moment at which the given speed and strength hold. At percolation or nucleation, as in most other codes, "
-    "beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions.",
+    "β/H and α are given at",
+    "The moment to which your values of β/H and α refer. Most other codes give them at percolation or nucleation. In "
+    "those two cases beta_over_h means T d(S₃/T)/dT, and β/H and α are converted to their values at the collisions.",
     names=(COLLISION, PERCOLATION, NUCLEATION),
-    unset="collision, but percolation with t_perc or r_star_h",
+    unset="collision, or percolation if t_perc or r_star_h is given",
     unless=lambda given: "" if given.get(VALUES_AT) == COLLISION else why_not_convertible(given),
 )
 R_STAR_H = Number(
     "r_star_h",
-    "Speed $R_*H$",
-    "R*H: the bubbles' mean separation at percolation, over the Hubble radius, in place of beta_over_h. It implies "
-    "values_at = percolation.",
+    "Separation $R_*H$",
+    "R*H: the mean bubble separation at percolation, in units of the Hubble radius. It is an alternative to "
+    "beta_over_h, and giving it implies values_at = percolation.",
     low=1e-11,
     high=1.5,
-    why="bubbles that lie further apart would belong to a transition with a β/H* below 4",
+    why="a larger bubble separation would correspond to a β/H* below 4",
     narrowed=lambda earlier: speed_range(earlier, True),
     per_point=True,
     slider=(1e-5, 1.5),
@@ -183,19 +191,19 @@ OF_TODAY = (*STRENGTHS, *TIMES, T_REHEAT, KAPPA, *PLASMA)
 
 
 def times(given: Given) -> tuple[Number, ...]:
-    """Return the ways to say when a transition happened."""
+    """Return the options that can fix the epoch of the transition in the given theory."""
     return (*TIMES, T_REHEAT) if named_theory(given).reheats else TIMES
 
 
 def speed_option(given: Given) -> Number:
-    """Return the option that says how fast the transition is."""
-    return given.the_one(SPEEDS, "each sets the speed of the transition")
+    """Return whichever of beta_over_h and r_star_h was given, or raise an InputError unless exactly one was."""
+    return given.the_one(SPEEDS, "each of them sets the transition rate")
 
 
 def time_option(given: Given) -> Number:
-    """Return the option that says when the transition happened."""
+    """Return the given option that fixes the epoch of the transition, or raise an InputError."""
     if (w := equation_of_state(given)) == RADIATION:
-        return given.the_one(times(given), "each sets the time of the transition")
+        return given.the_one(times(given), "each of them sets the epoch of the transition")
     for option in (H_NUC, T_REHEAT):
         if option not in given:
             cause = f"{option.name} is missing: give h_nuc and t_reheat, because {_NO_TEMPERATURE.format(w)}."
@@ -204,7 +212,7 @@ def time_option(given: Given) -> Number:
 
 
 def _with_speed(speed: Number) -> Options:
-    """The options that say what beta_over_h means come before it, since its range depends on them."""
+    """Return `speed` and OF_TODAY, after the options that define beta_over_h, since its range depends on them."""
     return tuple(dict.fromkeys((VALUES_AT, T_PERC, R_STAR_H, speed, *OF_TODAY)))
 
 

@@ -1,4 +1,4 @@
-"""What some transitions in one theory leave today: their epoch, each source's signal, and the sum of those."""
+"""The result for an array of transitions in one theory: their epoch, each source's signal, and the total signal."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -18,19 +18,19 @@ from bubblegw.today.signal import Signal, total
 from bubblegw.today.source_options import spacing
 from bubblegw.today.sources import COLLISIONS, SOURCES, Event
 
-OF_FLUID = ("v_wall", "kappa_v", "shell")  # the numbers that only all sources have
+OF_FLUID = ("v_wall", "kappa_v", "shell")  # the numbers that exist only with sources = all
 SHARES = ("walls", "fluid_motion", "heat")
 
 
 def energy_budget(described: Description, count: int, epoch: Epoch) -> EnergyBudget | None:
-    """Return where the energy goes, or None if only the collisions count."""
+    """Return how the vacuum energy is divided, or None if only the collisions are computed."""
     if not (walls := described.walls):
         return None
     alpha, kappa = _for_each(described.alpha, count), _for_each(described.kappa, count)
     if walls.alpha_inf is not None:
         if (empty := np.isinf(alpha)).any():
             cause = "alpha_inf does not apply at α = ∞, because there is no plasma to cause friction."
-            raise InputError(cause, "Give kappa.", option="alpha_inf").among(empty, cause)
+            raise InputError(cause, "Give kappa instead.", option="alpha_inf").among(empty, cause)
         vacuum, beta = alpha * described.plasma.energy(epoch.t_star_gev), described.beta_over_h * epoch.h_star_gev
         others = (walls.alpha_inf, walls.alpha_eq, epoch.t_star_gev, vacuum, beta)
         kappa = walls_share(alpha, *(_for_each(each, count) for each in others))
@@ -38,9 +38,10 @@ def energy_budget(described: Description, count: int, epoch: Epoch) -> EnergyBud
 
 
 class Outcome:
-    """For `count` transitions with these shapes Δ(k). Their `budget` is computed here unless it is given.
+    """The result for `count` transitions with the spectral shapes Δ(k) in `shapes`.
 
-    `numbers` holds the attributes of a `Transition` by name, each with a value for every transition, or None.
+    Their energy `budget` is computed here unless it is given. `numbers` maps the names of a `Transition`'s attributes
+    to arrays with a value for every transition, or to None.
     """
 
     def __init__(
@@ -67,33 +68,36 @@ class Outcome:
     def _event(self) -> Event:
         numbers, budget = self.numbers, self.budget
         names = ("beta_over_h", "alpha", "alpha_star", "hubble_frequency_hz", "dilution")
-        shared, none = {name: numbers[name] for name in names}, np.zeros_like(numbers["kappa"])
+        shared, zeros = {name: numbers[name] for name in names}, np.zeros_like(numbers["kappa"])
         if not budget:
-            return Event(**shared, kappa=numbers["kappa"], motion=none, spacing=none + 1, shell=none)
-        motion, closer = np.where(budget.has_shells, none, budget.motion), spacing(budget.v_wall)
-        return Event(**shared, kappa=budget.efficiency, motion=motion, spacing=closer, shell=budget.flow.shell)
+            return Event(**shared, kappa=numbers["kappa"], motion=zeros, spacing=zeros + 1, shell=zeros)
+        motion, wall_spacing = np.where(budget.has_shells, zeros, budget.motion), spacing(budget.v_wall)
+        return Event(**shared, kappa=budget.efficiency, motion=motion, spacing=wall_spacing, shell=budget.flow.shell)
 
     def signal(self, source: str | None) -> Signal:
         """Return one source's signal by its name, or the sum for None."""
         if source is not None and one_of("source", source, SOURCES) not in self.sources:
-            cause = f"source = {source!r} is not there, because only the collisions were computed."
-            raise InputError(cause, "Give sources = all, or a wall speed.", option="source", value=source)
+            cause = f"source = {source!r} is not available, because only the collisions were computed."
+            raise InputError(cause, "Give sources = all, or a wall speed v_wall.", option="source", value=source)
         return self.total if source is None else self.sources[source]
 
     @property
     def shares(self) -> Floats:
-        """The `SHARES` of the vacuum energy, as [share, transition]. Without the fluid its two are not known."""
+        """The fractions of the vacuum energy named in `SHARES`, as [fraction, transition].
+
+        The fluid's motion and the heat are NaN if only the collisions are computed.
+        """
         kappa = self.numbers["kappa"]
         motion = self.budget.motion if self.budget else np.full_like(kappa, np.nan)
         return np.array([kappa, motion, np.maximum(1 - kappa - motion, 0)])
 
     @cached_property
     def dominant(self) -> np.ndarray:
-        """For each transition the place among `sources` of that with the highest peak."""
+        """For each transition, the index in `sources` of the source with the highest peak."""
         return np.argmax([signal.peak()[1] for signal in self.sources.values()], axis=0)
 
     def words(self, name: str) -> np.ndarray | None:
-        """Return `dominant_source`, `fluid` or `regime` for each transition. Only all sources have the last two."""
+        """Return `dominant_source`, `fluid` or `regime` for each transition. The last two need sources = all."""
         if name == "dominant_source":
             return np.array(list(self.sources))[self.dominant]
         return getattr(self.budget, name) if self.budget else None

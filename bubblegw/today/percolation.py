@@ -1,4 +1,4 @@
-"""What other codes would report of a transition: T_p, and α, R*H and T d(S₃/T)/dT at that moment."""
+"""The values that other codes would report for a transition: T_p, and α, R*H and T d(S₃/T)/dT at percolation."""
 
 import math
 from collections.abc import Callable
@@ -17,37 +17,37 @@ from bubblegw.today.outcome import Outcome
 from bubblegw.today.source_options import spacing
 
 NAMES = ("t_perc_gev", "alpha_perc", "r_star_h", "beta_over_h_action")
-_TERMS = (14, 12)  # of a family's series in β/H* and α, which is then good to 10⁻⁴
+_TERMS = (14, 12)  # Chebyshev terms in β/H* and in α, which make a family's series accurate to 10⁻⁴
 
 
 def at_percolation(outcome: Outcome, source: History | Family) -> dict[str, Floats]:
-    """Return each of `NAMES` for some transitions, which have one history or one family. NaN stands for none."""
+    """Return each of `NAMES` for transitions that share a history or a family, with NaN where it is undefined."""
     described, numbers = outcome.described, outcome.numbers
-    speed, alpha, plasma = numbers["beta_over_h"], numbers["alpha"], described.plasma
+    beta_over_h, alpha, plasma = numbers["beta_over_h"], numbers["alpha"], described.plasma
     t_star = np.full_like(alpha, np.nan) if numbers["t_star_gev"] is None else numbers["t_star_gev"]
     if (source.family if isinstance(source, History) else source) == Family(Exponential()):
-        slope, scale, _, separation = moments(speed, alpha)
-        weakening = scale**4
+        slope, scale, _, separation = moments(beta_over_h, alpha)
+        alpha_ratio = scale**4
     elif isinstance(source, Family):
-        scale, weakening, separation, slope = _of_family(source, described.theory, speed, alpha).T
+        scale, alpha_ratio, separation, slope = _of_family(source, described.theory, beta_over_h, alpha).T
     elif source.thermal:  # its history follows g*(T)
-        heat = plasma.energy(t_star[0])
-        scale, weakening, separation, _ = _of_history(
-            source, lambda a: plasma.energy(plasma.cooled(t_star[0], a)) / heat
+        energy_at_t_star = plasma.energy(t_star[0])
+        scale, alpha_ratio, separation, _ = _of_history(
+            source, lambda a: plasma.energy(plasma.cooled(t_star[0], a)) / energy_at_t_star
         )
         slope = source.thermal.slope
     else:
-        scale, weakening, separation, slope = _of_history(source)
+        scale, alpha_ratio, separation, slope = _of_history(source)
     thermal = np.full_like(alpha, 1 if described.w == RADIATION else np.nan)
-    closer = spacing(numbers["v_wall"]) if outcome.budget else np.ones_like(alpha)
-    found = plasma.cooled(t_star, scale), alpha * weakening * thermal, separation * closer, slope * thermal
-    return dict(zip(NAMES, found, strict=True))
+    wall_spacing = spacing(numbers["v_wall"]) if outcome.budget else np.ones_like(alpha)
+    values = plasma.cooled(t_star, scale), alpha * alpha_ratio * thermal, separation * wall_spacing, slope * thermal
+    return dict(zip(NAMES, values, strict=True))
 
 
 def _of_history(history: History, radiation: Callable[[Floats], Floats] = lambda a: a**-4) -> Floats:
-    """Return a/a*, α over its value at the collisions, R*H and d ln Γ̃/d ln a, all at percolation.
+    """Return a/a*, the ratio of α to its value at the collisions, R*H and d ln Γ̃/d ln a, all at percolation.
 
-    `radiation` gives the plasma's energy against a/a*, in units of that at the collisions.
+    `radiation` gives the plasma's energy density as a function of a/a*, in units of its value at the collisions.
     """
     rate, problem, when = history.rate, history.problem, np.array(history.percolation_time)
     scale, share = history.expansion.scale(when), vacuum_share(history.alpha)
@@ -72,17 +72,17 @@ def _of_family(family: Family, theory: Theory, beta_over_h: Floats, alpha: Float
         alpha = np.zeros_like(alpha)
     if len(alpha) < 10:
         return np.array([_of_history(theory.history(family, *at)) for at in zip(beta_over_h, alpha, strict=True)])
-    found = summed(_series(family, theory), family.allowed.low / beta_over_h, (1 + alpha) ** -0.25)
-    per_speed = found[:, :3] / beta_over_h[:, None]
-    return np.column_stack([np.exp(per_speed[:, :2]), per_speed[:, 2], found[:, 3] * beta_over_h])
+    fitted = summed(_series(family, theory), family.allowed.low / beta_over_h, (1 + alpha) ** -0.25)
+    per_beta = fitted[:, :3] / beta_over_h[:, None]
+    return np.column_stack([np.exp(per_beta[:, :2]), per_beta[:, 2], fitted[:, 3] * beta_over_h])
 
 
 @lru_cache(maxsize=8)
 def _series(family: Family, theory: Theory) -> Floats:
-    """Return a series for `_of_history`, in forms that have a finite limit as β/H* grows."""
+    """Return a Chebyshev series for the results of `_of_history`, rescaled to have a finite limit as β/H* grows."""
     terms = _TERMS if theory.shape_depends_on_alpha else (_TERMS[0], 1)
     x, z = nodes(terms)
-    speeds, alphas = family.allowed.low / x, (z**-4 - 1) * theory.shape_depends_on_alpha
-    found = np.array([_of_history(theory.history(family, *at)) for at in zip(speeds, alphas, strict=True)])
-    regular = [*(np.log(found[:, :2].T) * speeds), found[:, 2] * speeds, found[:, 3] / speeds]
+    betas, alphas = family.allowed.low / x, (z**-4 - 1) * theory.shape_depends_on_alpha
+    exact = np.array([_of_history(theory.history(family, *at)) for at in zip(betas, alphas, strict=True)])
+    regular = [*(np.log(exact[:, :2].T) * betas), exact[:, 2] * betas, exact[:, 3] / betas]
     return series(np.column_stack(regular), terms)

@@ -1,4 +1,4 @@
-"""From the time of the transition to today, for one transition or for arrays of them. Energies are in GeV."""
+"""The redshift from the transition to today, for one transition or for arrays of them. Energies are in GeV."""
 
 from dataclasses import dataclass
 
@@ -10,13 +10,16 @@ from bubblegw.history.background import RADIATION
 from bubblegw.history.cosmology import GEV_TO_HZ, Plasma
 from bubblegw.today.description import Description, Values
 
-NO_PLASMA = 1e40  # an α that stands in for ∞
-_HZ = GEV_TO_HZ / (2 * np.pi)  # a wavenumber in GeV, as a frequency
+NO_PLASMA = 1e40  # the value that is used in place of α = ∞
+_HZ = GEV_TO_HZ / (2 * np.pi)  # converts a wavenumber in GeV to a frequency in Hz
 
 
 @dataclass(frozen=True)
 class Epoch:
-    """When a transition happened, and what that does to its waves. Before reheating there are no temperatures."""
+    """The temperatures and Hubble rates of a transition, and the redshift of its gravitational waves.
+
+    A transition that happens before reheating (w ≠ 1/3) has None for `t_nuc_gev` and `t_star_gev`.
+    """
 
     t_nuc_gev: Values
     t_star_gev: Values
@@ -24,7 +27,7 @@ class Epoch:
     h_nuc_gev: Values
     h_star_gev: Values
     hubble_frequency_hz: Values  # today's frequency of the mode k = 𝓗*
-    dilution: Values  # today's h²Ω over the share of the energy that the waves had when they were made
+    dilution: Values  # the ratio of today's h²Ω to the waves' fraction of the total energy at production
 
 
 def redshift(described: Description, nucleation_scale: Values, energy: Values) -> Epoch:
@@ -42,15 +45,15 @@ def check_plasma(name: str, temperature: Values, alpha: Values) -> None:
     """Raise an InputError if a temperature before reheating is given at α = ∞."""
     if np.any(empty := np.isinf(alpha)):
         cause = f"{name} does not apply at α = ∞, because there is no plasma before the transition."
-        error = InputError(cause, "Give t_reheat or h_nuc.", option=name, value=temperature)
+        error = InputError(cause, "Give t_reheat or h_nuc instead.", option=name, value=temperature)
         raise error.among(empty, cause)
 
 
 def _in_radiation(described: Description, nucleation_scale: Values, energy: Values) -> Epoch:
-    """Return the epoch by arXiv:2509.16073, Eqs. (A.17) and (A.18), with the reheating of docs/strong.md if the theory
-    has it.
+    """Return the epoch of a transition with w = 1/3, by arXiv:2509.16073, Eqs. (A.17) and (A.18).
 
-    Entropy leads from T_nuc to T*. Each H is the false vacuum's: H² = H_radiation²(T) + α H_radiation²(T*).
+    If the theory includes reheating, that follows docs/strong.md. Entropy conservation relates T_nuc to T*. Each H is
+    that of the false vacuum: H² = H_radiation²(T) + α H_radiation²(T*).
     """
     plasma, clock, value, reheats = described.plasma, described.clock, described.time, described.theory.reheats
     alpha = np.minimum(described.alpha, NO_PLASMA) if reheats else 0.0
@@ -64,19 +67,22 @@ def _in_radiation(described: Description, nucleation_scale: Values, energy: Valu
             else plasma.temperature_at_hubble(plasma.hubble(value) / np.sqrt(energy * (1 + alpha)))
         )
         t_nuc = plasma.cooled(t_star, nucleation_scale)
-    of_plasma = plasma.hubble(t_star)
-    h_star = of_plasma * np.sqrt(1 + alpha)
-    h_nuc = value if clock == "h_nuc" else np.hypot(plasma.hubble(t_nuc), of_plasma * np.sqrt(alpha))
-    hot, t_reheat = t_star, None
+    h_radiation = plasma.hubble(t_star)
+    h_star = h_radiation * np.sqrt(1 + alpha)
+    h_nuc = value if clock == "h_nuc" else np.hypot(plasma.hubble(t_nuc), h_radiation * np.sqrt(alpha))
+    t_final, t_reheat = t_star, None
     if reheats:
-        hot = t_reheat = value if clock == "t_reheat" else plasma.temperature_at_hubble(h_star * np.sqrt(energy))
+        t_final = t_reheat = value if clock == "t_reheat" else plasma.temperature_at_hubble(h_star * np.sqrt(energy))
         t_nuc, t_star = (np.where(np.isfinite(described.alpha), t, np.nan) for t in (t_nuc, t_star))
-    hubble_hz = h_star * plasma.scale_factor(hot) * _HZ
-    return Epoch(t_nuc, t_star, t_reheat, h_nuc, h_star, hubble_hz, plasma.dilution(hot) / energy)
+    hubble_hz = h_star * plasma.scale_factor(t_final) * _HZ
+    return Epoch(t_nuc, t_star, t_reheat, h_nuc, h_star, hubble_hz, plasma.dilution(t_final) / energy)
 
 
 def _temperature_at_hubble(plasma: Plasma, h_nuc: Values, nucleation_scale: Values, alpha: Values) -> Values:
-    """Return T_nuc. The plasma's share of H_nuc depends on it only through g*, so a few rounds settle that."""
+    """Return the T_nuc at which the Hubble rate is `h_nuc`.
+
+    The plasma's fraction of H_nuc depends on T_nuc only through g*, so a few iterations converge.
+    """
     cooling = nucleation_scale**4  # ρ_radiation at τ* over that at nucleation
     for _ in range(12 if np.any(alpha) else 1):
         t_nuc = plasma.temperature_at_hubble(h_nuc / np.sqrt(1 + alpha * cooling))

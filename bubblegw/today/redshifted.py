@@ -1,4 +1,4 @@
-"""What one transition and many have in common."""
+"""The base class of `Transition` and `Transitions`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -39,12 +39,15 @@ FREQUENCY = Range("frequency_hz", 1e-30, 1e30, "it is a frequency in Hz", unit="
 
 
 def log_frequencies(frequency_hz: ArrayLike) -> Floats:
-    """Return ln(f/Hz) of a user's frequencies, once they are checked."""
+    """Check a user's frequencies, and return ln(f/Hz)."""
     return np.log(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
 
 
 class Redshifted(ABC):
-    """Setting an attribute that is an option computes the others again. A result cannot be set."""
+    """The attributes and methods that `Transition` and `Transitions` share.
+
+    Setting an attribute that is an option recomputes the others. An attribute that is a result cannot be set.
+    """
 
     given: Given
     theory: Any
@@ -77,7 +80,10 @@ class Redshifted(ABC):
 
     @abstractmethod
     def _become(self, given: Given, checked: Options) -> None:
-        """Replace every attribute, or raise and change none. The options in `checked` must apply."""
+        """Recompute every attribute for these options, or raise an error and change none.
+
+        It is an error if one of the options in `checked` is given and does not apply.
+        """
 
     @property
     @abstractmethod
@@ -85,7 +91,7 @@ class Redshifted(ABC):
 
     @abstractmethod
     def _computed_at_percolation(self) -> dict[str, Values]:
-        """Return the four results below by name."""
+        """Return `t_perc_gev`, `alpha_perc`, `r_star_h` and `beta_over_h_action` by name."""
 
     @abstractmethod
     def _of_each(self, result: Callable[[Outcome], Any], missing: Any) -> Any:
@@ -93,12 +99,15 @@ class Redshifted(ABC):
 
     @property
     def sources(self) -> str:
-        """Whether "all" sources count, or only the "collisions"."""
+        """The sources that are included: "all", or only the "collisions"."""
         return ALL if has_all_sources(self.given) else COLLISIONS
 
     @property
     def energy_budget(self) -> dict[str, Values]:
-        """The shares of the vacuum energy in the `walls`, in `fluid_motion` and in `heat`. Two need all sources."""
+        """The fractions of the vacuum energy that go into the `walls`, into `fluid_motion` and into `heat`.
+
+        The last two are known only with sources = all.
+        """
         return {name: self._of_each(lambda each, n=n: each.shares[n], np.nan) for n, name in enumerate(SHARES)}  # type: ignore[misc]
 
     @property
@@ -108,39 +117,39 @@ class Redshifted(ABC):
 
     @property
     def fluid(self) -> Any:
-        """With all sources, whether the fluid radiates as "sound" or as "shells"."""
+        """With sources = all, how the fluid radiates: as "sound" waves or as relativistic "shells"."""
         return self._of_each(lambda each: each.words("fluid"), "")
 
     @property
     def regime(self) -> Any:
-        """With all sources, whether the flow is a "deflagration", a "hybrid" or a "detonation"."""
+        """With sources = all, the type of the fluid's flow: "deflagration", "hybrid" or "detonation"."""
         return self._of_each(lambda each: each.words("regime"), "")
 
     def _at_percolation(self, name: str) -> Values:
-        """What was given is reported as it was given. The rest is computed on first use."""
+        """Return one value at percolation: exactly as the user gave it, or else computed on first use."""
         if vars(self).get("_percolation") is None:
-            given, found = self.given, self._computed_at_percolation()
+            given, values = self.given, self._computed_at_percolation()
             if self.values_at != COLLISION:
                 named = {"t_perc_gev": T_PERC, "r_star_h": R_STAR_H, "beta_over_h_action": SPEED}
                 named |= {"alpha_perc": ALPHA} if self.values_at == PERCOLATION else {}
                 exact = {key: given[option] + 0 * self.beta_over_h for key, option in named.items() if option in given}
-                found |= exact  # the sum gives each the shape and the gaps of the other results
-            vars(self)["_percolation"] = found
+                values |= exact  # adding 0 × β/H* gives each the array shape and the NaNs of the other results
+            vars(self)["_percolation"] = values
         return vars(self)["_percolation"][name]
 
     @property
     def t_perc_gev(self) -> Values:
-        """The percolation temperature T_p, at which I₁ = 0.34 and 29% of space has changed phase."""
+        """The percolation temperature T_p, at which 29% of space is true vacuum (I₁ = 0.34)."""
         return self._at_percolation("t_perc_gev")
 
     @property
     def alpha_perc(self) -> Values:
-        """The vacuum energy over the radiation's, at T_p."""
+        """The ratio of the vacuum energy to the radiation energy at T_p."""
         return self._at_percolation("alpha_perc")
 
     @property
     def r_star_h(self) -> Values:
-        """The bubbles' mean separation n^(−1/3) at T_p, times the false vacuum's Hubble rate there."""
+        """The mean bubble separation n^(−1/3) at T_p, times the Hubble rate of the false vacuum at T_p."""
         return self._at_percolation("r_star_h")
 
     @property
@@ -149,37 +158,39 @@ class Redshifted(ABC):
         return self._at_percolation("beta_over_h_action")
 
     def given_at(self, moment: str, by_separation: bool = False) -> Given:
-        """Return the options that give the same transitions by their values at another moment."""
+        """Return options that describe the same transitions by their values at another moment.
+
+        The `moment` is "collision", "percolation" or "nucleation". With `by_separation`, R*H is used in place of β/H.
+        """
         given = self.given
         if why := why_not_convertible(given):
             raise InputError(f"Values at {moment} cannot be given here, because {why}.", option=VALUES_AT.name)
-        speed, alpha = {SPEED: self.beta_over_h}, self.alpha
+        rate, alpha = {SPEED: self.beta_over_h}, self.alpha
         if moment != COLLISION:
-            found = moments(np.ravel(self.beta_over_h), np.ravel(alpha))
-            slope, percolation, nucleation, separation = (each.reshape(np.shape(alpha))[()] for each in found)
-            speed = {R_STAR_H: separation * spacing(given[V_WALL])} if by_separation else {SPEED: slope}
+            at_moments = moments(np.ravel(self.beta_over_h), np.ravel(alpha))
+            slope, percolation, nucleation, separation = (each.reshape(np.shape(alpha))[()] for each in at_moments)
+            rate = {R_STAR_H: separation * spacing(given[V_WALL])} if by_separation else {SPEED: slope}
             alpha = alpha * (nucleation if moment == NUCLEATION else percolation) ** 4
         # The first bubble appears a little earlier or later in the history that other codes assume.
-        moves = (T_PERC, T_NUC, H_NUC) if NUCLEATION in (moment, self.values_at) else (T_PERC,)
-        if any(option in given for option in moves) and not np.isinf(alpha).any():
-            given = given.without(*moves).plus({T_STAR: self.t_star_gev})
+        shifted = (T_PERC, T_NUC, H_NUC) if NUCLEATION in (moment, self.values_at) else (T_PERC,)
+        if any(option in given for option in shifted) and not np.isinf(alpha).any():
+            given = given.without(*shifted).plus({T_STAR: self.t_star_gev})
         friction = friction_after(given, (alpha / strength(given)[0]) ** 0.25) if ALPHA_INF in given else {}
-        return given.without(*SPEEDS).plus({VALUES_AT: moment} | speed | strength_as_given(given, alpha) | friction)
+        return given.without(*SPEEDS).plus({VALUES_AT: moment} | rate | strength_as_given(given, alpha) | friction)
 
     def __setattr__(self, name: str, value: Any) -> None:
         options = self.options()
         if option := next((o for o in options if name in (o.name, f"{o.name}_{o.unit.lower()}")), None):
             ways = (SPEEDS, STRENGTHS, (*TIMES, T_REHEAT) if self._reheats else TIMES)
-            same: Options = next((rivals for rivals in ways if option.name in (o.name for o in rivals)), ())
-            same = {KAPPA.name: FRICTION, ALPHA_INF.name: (KAPPA,)}.get(option.name, same)
+            replaced: Options = next((rivals for rivals in ways if option.name in (o.name for o in rivals)), ())
+            replaced = {KAPPA.name: FRICTION, ALPHA_INF.name: (KAPPA,)}.get(option.name, replaced)
             # The attributes beta_over_h and alpha hold at the collisions, and t_perc_gev and r_star_h at percolation.
             moment = PERCOLATION if option.name in (T_PERC.name, R_STAR_H.name) else self.values_at
             moment = COLLISION if option.name in (SPEED.name, ALPHA.name, ALPHA_STAR.name) else moment
             kept = self.given if moment == self.values_at else self.given_at(moment)
-            stated = (
-                {} if moment == COLLISION else {VALUES_AT.name: moment}
-            )  # t_perc, which may go, can have implied it
-            given = read(options, kept.without(*same).keywords() | stated | {option.name: value})
+            # values_at is written out, because it may have been implied by a t_perc that is now replaced.
+            stated = {} if moment == COLLISION else {VALUES_AT.name: moment}
+            given = read(options, kept.without(*replaced).keywords() | stated | {option.name: value})
             # A bounce table's ΔV fixes the strength at first, but a strength that is set later scales the result.
             self._become(given, [o for o in options if o not in STRENGTHS])
         elif not name.startswith("_") and (name in vars(self) or hasattr(type(self), name)):

@@ -23,18 +23,19 @@ from bubblegw.today.signal import OUTLINE, Rows, Signal
 
 TABLE_STEP = 1 / 24  # in ln f, for the tabulated SNR
 TABLE_MARGIN = 300  # steps beyond a detector's band, after which the SNR is a pure power of f₁
-WITH_TURN = np.union1d(OUTLINE, np.logspace(-14, -2, 49))  # walls that fly on have a turn anywhere down to k = H*/β
+# If walls keep moving after they collide, the spectrum's slope can change anywhere down to k = H*/β.
+WITH_TURN = np.union1d(OUTLINE, np.logspace(-14, -2, 49))
 
 
 class Shapes(ABC):
-    """The shape Δ(k) of each of a flat array of transitions. Above `last_k` it is extrapolated."""
+    """The spectral shapes Δ(k) of a flat array of transitions. Above `last_k` they are extrapolated."""
 
     last_k: float
     is_shared = False  # all transitions have the same shape
 
     @abstractmethod
     def at(self, log_k: Floats, rows: Rows) -> Floats:
-        """Return Δ of some transitions, with a row of ln k for each."""
+        """Return Δ for the transitions in `rows`. `log_k` has a row of ln k for each of them."""
 
     @abstractmethod
     def error(self, log_k: Floats, rows: Rows) -> Floats:
@@ -53,12 +54,12 @@ class Shapes(ABC):
         return None
 
     def log_shifted(self, log_f: Floats, log_unit: Floats) -> Iterator[tuple[Rows, Floats]] | None:
-        """Return ln Δ at frequencies that all share, for a few rows at a time, if there is a quick way for these."""
+        """Return ln Δ at frequencies common to all transitions, a few rows at a time, or None if that is not faster."""
         return None
 
 
 class OneShape(Shapes):
-    """A curve that all transitions share."""
+    """One spectral shape that all transitions share."""
 
     is_shared = True
 
@@ -79,7 +80,10 @@ class OneShape(Shapes):
 
 
 class TabulatedShapes(Shapes):
-    """Each transition's own, from its family's table. The table is looked up on use, so that a pickle leaves it out."""
+    """A spectral shape for each transition, interpolated in the table of its family.
+
+    The table is looked up on each use, so that a pickle does not contain it.
+    """
 
     def __init__(self, family: Family, theory: Theory, beta_over_h: Floats, alpha: Floats, accuracy: float) -> None:
         self.family, self.theory, tables = family, theory, lookup(family, theory)
@@ -115,9 +119,9 @@ class TabulatedShapes(Shapes):
 
 @owned_cache
 def _tabulated_snr(noise: Noise, band_hz: Band, tables: Lookup) -> Surface:
-    """Return ln(SNR/amplitude), which depends on the shape and on f₁ alone.
+    """Return a table of ln(SNR/amplitude), which depends only on the spectral shape and on f₁.
 
-    It is the correlation of Δ² with the weights.
+    SNR² is the cross-correlation in ln f of Δ² with the detector's weights.
     """
     weights = lattice(noise, band_hz, TABLE_STEP)
     bins, (below, above) = (
@@ -138,6 +142,8 @@ def _outline_k(last_k: float) -> Floats:
 
 
 class ScaledShape(Signal):
+    """The collisions' signal: a spectral shape, scaled by `amplitude` in height and by `unit_hz` in frequency."""
+
     def __init__(self, amplitude: Floats, unit_hz: Floats, shapes: Shapes) -> None:
         self.amplitude, self.unit_hz, self.shapes, self.count = amplitude, unit_hz, shapes, len(amplitude)
         self._log_unit, self.is_silent = np.log(unit_hz)[:, None], not amplitude.any()
@@ -147,24 +153,24 @@ class ScaledShape(Signal):
         return ScaledShape(self.amplitude, self.unit_hz, OneShape(curve))
 
     def redshifted(self, k: Floats, delta: Floats) -> tuple[Floats, Floats]:
-        """Return f and h²Ω for values of k and Δ. Each has a value for each transition, or is for a single one."""
+        """Return today's f and h²Ω for k and Δ: one value for each transition, or any number for a single one."""
         return self.unit_hz * k, self.amplitude * delta
 
     def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
-        found = self.shapes.at(log_f - self._log_unit[rows], rows)
-        found *= self.amplitude[rows, None]
-        return found
+        omega_h2 = self.shapes.at(log_f - self._log_unit[rows], rows)
+        omega_h2 *= self.amplitude[rows, None]
+        return omega_h2
 
     def omega_h2(self, log_f: Floats) -> Floats:
         if (parts := self.shapes.log_shifted(log_f, self._log_unit[:, 0])) is None:
             return super().omega_h2(log_f)
-        found = np.empty((self.count, log_f.size))
+        omega_h2 = np.empty((self.count, log_f.size))
         for rows, logs in parts:
             values = logs.astype(float)
             np.exp(values, out=values)
             values *= self.amplitude[rows, None]
-            found[rows] = values
-        return found
+            omega_h2[rows] = values
+        return omega_h2
 
     def outline_hz(self) -> Floats:
         return self.unit_hz[:, None] * _outline_k(self.shapes.last_k)
@@ -196,11 +202,11 @@ class ScaledShape(Signal):
     def snrs(self, detectors: Sequence[Detector]) -> Floats:
         if self.shapes.is_shared and self.count > 1 and not np.ptp(self.unit_hz):  # only the amplitudes differ
             return ScaledShape(np.ones(1), self.unit_hz[:1], self.shapes).snrs(detectors) * self.amplitude
-        found = np.empty((len(detectors), self.count))
-        for snr, detector in zip(found, detectors, strict=True):
+        snrs = np.empty((len(detectors), self.count))
+        for snr, detector in zip(snrs, detectors, strict=True):
             if (log_snr := self.shapes.log_snr(detector)) is None:
                 return super().snrs(detectors)
             for rows in self._chunks(1):
                 snr[rows] = np.exp(log_snr(rows, self._log_unit[rows])[:, 0])
             snr *= math.sqrt(detector.channels * detector.years) * self.amplitude
-        return found
+        return snrs

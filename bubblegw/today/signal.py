@@ -1,6 +1,6 @@
-"""Today's h²Ω of some transitions, from one source or from all. One transition, arrays and a dragged slider share it.
+"""Today's h²Ω from one source or from all, as used by `Transition`, `Transitions` and the dashboard's sliders.
 
-A signal is for a flat array of `count` transitions, and each result has those along its first axis.
+A signal belongs to a flat array of `count` transitions, which run along the first axis of each result.
 """
 
 from abc import ABC, abstractmethod
@@ -15,35 +15,38 @@ from bubblegw.detectors.lattice import band_of, lattice
 
 Rows = slice | np.ndarray
 
-CHUNK = 16_384  # values at a time, which stay in the processor's cache
-SNR_STEP = 0.1  # in ln f, which holds an SNR to 0.1%
-# In ln f, the spacing of the points in each step towards a peak. A step goes at most three times that far.
+CHUNK = 16_384  # values that are computed at a time, few enough to stay in the processor's cache
+SNR_STEP = 0.1  # the step in ln f, which makes an SNR accurate to 0.1%
+# The spacing in ln f of the three points in each step of the peak search. A step moves at most three times that far.
 CLIMB = (0.3, 0.2, 0.1, 0.01)
 
-# Multiples of a spectrum's own frequency: dense around the peak, and sparse where the spectrum is a straight line.
+# Where a spectrum is drawn, in units of its typical frequency: densely near the peak, and sparsely on the power laws.
 OUTLINE = 10 ** np.concatenate([[-24, -12, -8, -5, -3], np.linspace(-2, 2.5, 91), [3, 5, 8, 12, 24]])
 
 
 class Signal(ABC):
-    """A subclass gives `at` and `outline_hz`. It may replace the rest by something quicker or more exact."""
+    """The spectra of an array of transitions.
+
+    A subclass implements `at` and `outline_hz`. It may override the other methods with faster or more exact ones.
+    """
 
     count: int
     is_silent = False  # it is 0 for every transition
 
     @abstractmethod
     def at(self, log_f: Floats, rows: Rows = slice(None)) -> Floats:
-        """Return h²Ω of some transitions. `log_f` is ln(f/Hz), as one row for all of them or as a row for each."""
+        """Return h²Ω of the transitions in `rows`. `log_f` is ln(f/Hz), as one row for all or as a row for each."""
 
     @abstractmethod
     def outline_hz(self) -> Floats:
-        """Return for each transition rising frequencies, between which straight lines draw its spectrum."""
+        """Return for each transition the increasing frequencies at which its spectrum is drawn."""
 
     def omega_h2(self, log_f: Floats) -> Floats:
         """Return h²Ω at a flat array of ln(f/Hz), which all transitions share."""
         return self._in_chunks(self.at, log_f)
 
     def error(self, log_f: Floats) -> Floats:
-        """Return the absolute numerical error of `omega_h2`. A formula has none."""
+        """Return the absolute numerical error of `omega_h2`, which is 0 for a closed formula."""
         return np.zeros((self.count, log_f.size))
 
     def outline(self) -> tuple[Floats, Floats]:
@@ -55,7 +58,7 @@ class Signal(ABC):
         return np.full(self.count, np.inf)
 
     def near_peak_hz(self) -> Floats:
-        """Return for each transition a row of frequencies, one of which lies on the hump that has the peak."""
+        """Return for each transition a row of starting frequencies, one of which is close to the highest peak."""
         f = self.outline_hz()
         best = np.concatenate([np.argmax(self.at(np.log(f[rows]), rows), axis=1) for rows in self._chunks(f.shape[1])])
         return np.take_along_axis(f, best[:, None], axis=1)
@@ -66,8 +69,8 @@ class Signal(ABC):
 
     @cached_property
     def _peak(self) -> tuple[Floats, Floats]:
-        """Climb from each of `near_peak_hz` by parabolas through three points, and take the highest summit."""
-        starts, found = np.log(self.near_peak_hz()), np.empty((2, self.count))
+        """The highest maximum that is reached from `near_peak_hz` by repeated three-point parabolic steps."""
+        starts, peaks = np.log(self.near_peak_hz()), np.empty((2, self.count))
         for rows in self._chunks(3 * starts.shape[1]):
             top = starts[rows]
             for step in CLIMB:
@@ -76,8 +79,8 @@ class Signal(ABC):
                 top = top + step * rise / np.maximum(2 * middle - left - right, np.abs(rise) / 3 + 1e-300)
             heights = self.at(top, rows)
             best = np.arange(len(top)), np.argmax(heights, axis=1)
-            found[:, rows] = np.exp(top[best]), heights[best]
-        return found[0], found[1]
+            peaks[:, rows] = np.exp(top[best]), heights[best]
+        return peaks[0], peaks[1]
 
     def integrated(self) -> Floats:
         """Return ∫h²Ω d ln f."""
@@ -93,16 +96,16 @@ class Signal(ABC):
         weights = np.zeros((len(detectors), last - first))
         for row, detector, each in zip(weights, detectors, lattices, strict=True):
             row[each.first - first :][: len(each.weights)] = detector.channels * detector.years * each.weights
-        heard = np.flatnonzero(weights.any(axis=0))
-        log_f, weights = SNR_STEP * (first + heard).astype(float), weights[:, heard]
+        in_band = np.flatnonzero(weights.any(axis=0))
+        log_f, weights = SNR_STEP * (first + in_band).astype(float), weights[:, in_band]
         return np.sqrt(np.hstack([weights @ self.at(log_f, rows).T ** 2 for rows in self._chunks(log_f.size)]))
 
     def _in_chunks(self, result: Callable[[Floats, Rows], Floats], log_f: Floats) -> Floats:
         """Return a result for all transitions, taking a few at a time so that its intermediate arrays stay small."""
-        found = np.empty((self.count, log_f.size))
+        values = np.empty((self.count, log_f.size))
         for rows in self._chunks(log_f.size):
-            found[rows] = result(log_f, rows)
-        return found
+            values[rows] = result(log_f, rows)
+        return values
 
     def _chunks(self, columns: int) -> Iterator[slice]:
         step = max(CHUNK // columns, 1)
@@ -110,7 +113,7 @@ class Signal(ABC):
 
 
 class Sum(Signal):
-    """The sum of several sources. The first sets the frequencies at which it is drawn."""
+    """The sum of several sources' signals. The first sets the frequencies at which the sum is drawn."""
 
     def __init__(self, parts: Sequence[Signal]) -> None:
         self.parts, self.count = [part for part in parts if not part.is_silent] or parts[:1], parts[0].count
@@ -124,20 +127,24 @@ class Sum(Signal):
 
     def outline_hz(self) -> Floats:
         f = self._first.outline_hz()
-        thin_shells = f[:, -1:] / OUTLINE[-1] * np.logspace(2.6, 4.5, 20)  # their sound waves peak far up
+        thin_shells = f[:, -1:] / OUTLINE[-1] * np.logspace(2.6, 4.5, 20)  # their sound waves peak at high f
         return np.sort(np.hstack([f, thin_shells]), axis=1)
 
     def error(self, log_f: Floats) -> Floats:
         return reduce(np.add, (part.error(log_f) for part in self.parts))
 
     def extrapolated_above_hz(self) -> Floats:
-        """A part counts if it is a tenth of the sum where its extrapolation begins, or a decade higher."""
-        found = np.full(self.count, np.inf)
+        """Return the lowest frequency above which a significant part of the sum is extrapolated.
+
+        A part is significant if it exceeds a tenth of the sum where its extrapolation begins, or a decade higher.
+        """
+        lowest = np.full(self.count, np.inf)
         for part in self.parts:
             if np.isfinite(last := part.extrapolated_above_hz()).all():
                 log_f = np.log(last[:, None] * [1, 10])
-                found = np.where(np.any(part.at(log_f) > self.at(log_f) / 10, axis=1), np.minimum(found, last), found)
-        return found
+                is_significant = np.any(part.at(log_f) > self.at(log_f) / 10, axis=1)
+                lowest = np.where(is_significant, np.minimum(lowest, last), lowest)
+        return lowest
 
     def near_peak_hz(self) -> Floats:
         return np.hstack([part.near_peak_hz() for part in self.parts])
@@ -147,5 +154,5 @@ class Sum(Signal):
 
 
 def total(parts: Sequence[Signal]) -> Signal:
-    """Return the sum of these signals. One alone keeps its own quick ways."""
+    """Return the sum of these signals. A single signal is returned as it is, so that it keeps its faster methods."""
     return Sum(parts) if len(parts) > 1 else parts[0]

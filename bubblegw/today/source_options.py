@@ -1,4 +1,4 @@
-"""The options that say where the vacuum energy goes, and which sources of waves are added up."""
+"""The options that say where the vacuum energy goes, and which sources of gravitational waves are included."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -16,7 +16,7 @@ from bubblegw.history.background import RADIATION
 from bubblegw.today.sources import COLLISIONS, SOURCES
 
 ALL = "all"
-_IMPLIES = "It implies sources = all."
+_IMPLIES = "Giving it implies sources = all."
 
 
 def _no_plasma(given: Given) -> str:
@@ -24,41 +24,42 @@ def _no_plasma(given: Given) -> str:
 
 
 def _no_fluid(given: Given) -> str:
-    only_collisions = given.get(WHICH_SOURCES) == COLLISIONS
-    return "it belongs to another source than the collisions" if only_collisions else _no_plasma(given)
+    if given.get(WHICH_SOURCES) == COLLISIONS:
+        return "it belongs to another source, and sources = collisions includes only the bubble collisions"
+    return _no_plasma(given)
 
 
 def _no_friction(given: Given) -> str:
     return _no_fluid(given) or (
-        "kappa is given, and the friction would only serve to compute it" if KAPPA in given else ""
+        "kappa is given, and the friction is only used to compute kappa" if KAPPA in given else ""
     )
 
 
 WHICH_SOURCES: Choice = Choice(
     "sources",
     "Sources",
-    "Which sources of waves are added up. With all, sound waves and turbulence join the collisions. They are fits to "
-    "simulations, and uncertain by a factor of a few.",
+    "Which sources of gravitational waves are included. With sources = all, sound waves and turbulence are added to "
+    "the bubble collisions. Their spectra are fits to simulations, and are uncertain by a factor of a few.",
     names=(COLLISIONS, ALL),
-    unset="collisions, but all if an option of the fluid is given",
+    unset="collisions, or all if an option of the fluid, such as v_wall, is given",
     unless=lambda given: _no_plasma(given) if given.get(WHICH_SOURCES) == ALL else "",
 )
 KAPPA: Number = Number(
     "kappa",
     r"Efficiency $\kappa$",
-    "The share of the vacuum energy that goes into the walls.",
+    "The fraction of the vacuum energy that goes into the bubble walls.",
     low=0,
     high=1,
-    why="it is the share of the vacuum energy that goes into the walls",
+    why="it is the fraction of the vacuum energy that goes into the walls",
     default=1.0,
-    unset="1; with all sources that of the friction, or else 0",
+    unset="1; with sources = all, computed from the friction, or 0 without friction",
     per_point=True,
     has_default=lambda given: not has_all_sources(given),
 )
 V_WALL: Number = Number(
     "v_wall",
     r"Wall speed $v_\text{w}$",
-    f"The speed of the walls, in units of c. {_IMPLIES}",
+    f"The speed of the bubble walls, in units of c. {_IMPLIES}",
     low=0.01,
     high=1,
     why="it is in units of the speed of light, and the flow around slower walls is not tabulated",
@@ -73,11 +74,11 @@ V_WALL: Number = Number(
 ALPHA_INF: Number = Number(
     "alpha_inf",
     r"Friction $\alpha_\infty$",
-    "The friction that does not grow with the wall's speed, in place of kappa: (T²/24) Σ c N Δm² over the radiation's "
-    f"energy. It holds at the same temperature as α. {_IMPLIES}",
+    "The friction pressure that does not grow with the wall's speed, (T²/24) Σ c N Δm², divided by the radiation "
+    f"energy density at the same temperature as α. Give it in place of kappa, which is computed from it. {_IMPLIES}",
     low=0,
     high=1e30,
-    why="it is a pressure over the radiation's energy",
+    why="it is the ratio of a friction pressure to the radiation energy density",
     per_point=True,
     unless=_no_friction,
 )
@@ -85,8 +86,8 @@ ALPHA_EQ: Number = replace(
     ALPHA_INF,
     name="alpha_eq",
     label=r"Friction $\alpha_\text{eq}$",
-    help="The friction that grows with the wall's Lorentz factor γ, divided by γ: T³ Σ g² N Δm over the radiation's "
-    "energy, for the gauge bosons that gain mass. It goes with alpha_inf.",
+    help="The friction pressure that grows with the wall's Lorentz factor γ, per unit of γ: T³ Σ g² N Δm, summed over "
+    "the gauge bosons that gain mass, and divided by the radiation energy density. It needs alpha_inf too.",
     default=0.0,
     unless=lambda given: (
         _no_friction(given) or ("" if ALPHA_INF in given else "it needs alpha_inf too, which may be 0")
@@ -98,7 +99,7 @@ FLUID = Choice(
     "Whether the fluid radiates as sound waves and turbulence, or as relativistic shells that move with the walls. "
     f"{_IMPLIES}",
     names=(SOUND, SHELLS),
-    unset="shells for a detonation with (1 − κ)α above 1, and else sound",
+    unset="shells for a detonation with (1 − κ)α above 1, and otherwise sound",
     unless=_no_fluid,
 )
 FRICTION = (ALPHA_INF, ALPHA_EQ)
@@ -115,20 +116,23 @@ def check_budget(given: Given) -> None:
     """Raise an InputError if all sources are asked for, and nothing says how much energy stays in the walls."""
     if has_all_sources(given) and not any(option in given for option in (KAPPA, ALPHA_INF, V_WALL)):
         raise InputError(
-            "With all sources, one of kappa, alpha_inf and v_wall is needed, because they say how the energy is shared "
-            "between the walls and the fluid.",
+            "With sources = all, one of kappa, alpha_inf and v_wall is needed, because they determine how the energy "
+            "is divided between the walls and the fluid.",
             "Give v_wall for walls that friction holds at a steady speed, or alpha_inf and alpha_eq for that friction.",
             option=V_WALL.name,
         )
 
 
 def spacing(v_wall: Any) -> Any:
-    """Return the bubbles' separation over that for walls at the speed of light. A slow wall drives sound ahead."""
+    """Return max(v_w, c_s), the bubble separation relative to that for walls at the speed of light.
+
+    The sound speed is the lower bound because a slower wall drives a sound wave ahead of itself.
+    """
     return np.maximum(v_wall, SOUND_SPEED)
 
 
 def own_source_parameters(given: Given) -> list[Number]:
-    """Return the parameters that can be given: those of every source, unless only the collisions count."""
+    """Return the sources' parameters that can be given: all of them, or none if only the collisions can be computed."""
     return [] if _no_fluid(given) else [option for source in SOURCES.values() for option in source.options()]
 
 
@@ -150,5 +154,5 @@ def _per_point(classes: Any) -> tuple[Number, ...]:
 
 
 def source_options() -> Options:
-    """Return the options that only matter beyond the collisions."""
+    """Return the options that concern sources other than the collisions."""
     return (WHICH_SOURCES, *OF_WALLS, *source_parameters(), FLUID)

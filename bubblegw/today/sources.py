@@ -16,42 +16,43 @@ COLLISIONS = "collisions"
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """What a source may know of some transitions. Each number is an array, with a value for each transition."""
+    """The properties of the transitions that a source may use. Each is an array with a value for each transition."""
 
     beta_over_h: Floats
     alpha: Floats
     alpha_star: Floats
     hubble_frequency_hz: Floats  # today's frequency of the mode k = 𝓗*
-    dilution: Floats  # today's h²Ω over the share of the energy that the waves had when they were made
-    kappa: Floats  # the share of the vacuum energy that radiates as thin walls do
-    motion: Floats  # the share that becomes sound waves
+    dilution: Floats  # the ratio of today's h²Ω to the waves' fraction of the total energy at production
+    kappa: Floats  # the fraction of the vacuum energy that radiates as thin walls do
+    motion: Floats  # the fraction that becomes sound waves
     spacing: Floats  # max(v_w, c_s)
     shell: Floats  # the thickness of the moving fluid, in units of the bubble's age
 
     @property
     def kinetic(self) -> Floats:
-        """K: the share of all energy in the fluid's motion. Simulations find 0.6 of that around lone bubbles."""
+        """K, the fluid's kinetic fraction of the total energy. Simulations find 0.6 of the single-bubble value."""
         return 0.6 * self.motion * self.alpha_star
 
     @property
     def separation(self) -> Floats:
-        """R*H*, as the templates were calibrated: from β/H*, and not from the bubbles born by T_p."""
+        """R*H* as it was defined to calibrate the templates: from β/H*, not from the number of bubbles at T_p."""
         return (8 * np.pi) ** (1 / 3) * self.spacing / self.beta_over_h
 
 
 @dataclass(frozen=True)
 class Source(Parametrised):
-    """A frozen value, whose fields are its parameters. Declare them with `parameter`, each with a default.
+    """A source of gravitational waves, as a frozen dataclass whose fields are its parameters.
 
-    A subclass has a `label`, and the methods `typical_hz` and `omega_h2`. Inside those, the event's numbers and the
-    source's own parameters are columns with a row for each transition, so that a formula reads as it is printed.
+    Declare each field with `parameter`, and give it a default. A subclass has a `label`, and the methods `typical_hz`
+    and `omega_h2`. Inside those methods, the event's numbers and the source's parameters are columns with a row for
+    each transition, so that a formula can be written as it is printed.
     """
 
     label: ClassVar[str]
     references: ClassVar[tuple[str, ...]] = ()  # arXiv numbers
 
     def __post_init__(self) -> None:
-        """The parameters may be arrays, and were checked as options."""
+        """Skip the base class's check: the parameters may be arrays, and were already checked as options."""
 
     def typical_hz(self, event: Event) -> Floats:
         """Return a frequency within a decade or two of the peak."""
@@ -131,10 +132,10 @@ class Turbulence(Source):
 
     turbulence: float = parameter(
         r"Turbulence $\epsilon$",
-        "The share of the fluid's motion that becomes turbulent. It implies sources = all.",
+        "The fraction of the fluid's kinetic energy that goes into turbulence. Giving it implies sources = all.",
         low=0,
         high=1,
-        why="it is a share of the fluid's kinetic energy",
+        why="it is a fraction of the fluid's kinetic energy",
         default=0.1,
     )
 

@@ -39,29 +39,31 @@ from bubblegw.today.redshifted import FREQUENCY, Redshifted, log_frequencies
 from bubblegw.today.scaled import OneShape
 from bubblegw.today.sources import COLLISIONS
 
-FROM_QUADRATURE = "The simulation gives h²Ω only at its own frequencies. The peak and the SNRs are the quadrature's."
+FROM_QUADRATURE = (
+    "The simulation gives h²Ω only at the simulated frequencies. The peak and the SNRs come from the quadrature."
+)
 
 Value = float | str | None
 
 
 class Transition(Redshifted):
-    """One phase transition, and the spectrum that it leaves today.
+    """One first-order phase transition, and its gravitational-wave spectrum today.
 
-    It needs three things:
+    You must give three things:
 
-    - a history: `beta_over_h` or `r_star_h` with a `model`, or a `bounce` table;
-    - a strength: `alpha` or `alpha_star`, unless the table has a column ΔV;
-    - a time, unless a table gives it: `t_nuc`, `t_perc`, `t_star` or `h_nuc`, or beyond the paper `t_reheat`. For a
-      `w` other than 1/3 it is `h_nuc` together with `t_reheat`.
+    - How bubbles nucleate: `beta_over_h` or `r_star_h`, optionally with a `model`; or a `bounce` table of the action.
+    - The strength: `alpha` or `alpha_star`, unless the bounce table has a column ΔV.
+    - The epoch, unless a bounce table fixes it: one of `t_nuc`, `t_perc`, `t_star` and `h_nuc`. Every theory except
+      `paper` also accepts `t_reheat` instead. If `w` is not 1/3, give both `h_nuc` and `t_reheat`.
 
-    If your β/H is T d(S₃/T)/dT, say with `values_at` where it and α hold. They are then converted. The attributes
-    `beta_over_h` and `alpha` are always those at the collisions.
+    If your β/H is T d(S₃/T)/dT, set `values_at` to "percolation" or "nucleation", whichever your β/H and α refer to.
+    They are then converted. The attributes `beta_over_h` and `alpha` are always the values at the collisions.
 
-    By default the walls run away, and only their collisions count. Give `v_wall` or the friction to add sound waves and
-    turbulence. Those are fits to simulations, and uncertain by a factor of a few.
+    By default the walls run away, and their collisions are the only source. Give `v_wall`, or the friction `alpha_inf`,
+    to add sound waves and turbulence. Those two spectra are fits to simulations, and uncertain by a factor of a few.
 
-    Numbers may also be text, or quantities of astropy or pint. Setting an attribute that is an option, such as `kappa`
-    or `t_nuc_gev`, computes the others again.
+    Numbers may also be given as text, or as astropy or pint quantities. Setting an attribute that is an option, such as
+    `kappa` or `t_nuc_gev`, recomputes the other attributes.
 
     Keyword Args:
         theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
@@ -122,36 +124,39 @@ class Transition(Redshifted):
             Default: 1.
 
     Other Parameters:
-        progress: A function that hears the share, from 0 to 1, of a job that is done.
-        **parameters: Those of a named model or of the theory.
+        progress: A function that is called during a long computation with the fraction that is done, from 0 to 1.
+        **parameters: Any further parameters of the nucleation model or of the theory.
 
     Attributes:
-        beta_over_h: β/H*. This and the next ten are there whether given or derived, and None where there is none.
-        alpha: The vacuum energy over the radiation's.
-        alpha_star: The vacuum energy over the total.
-        kappa: The walls' share of the vacuum energy.
-        kappa_v: With all sources, the share of the fluid's energy that sets it in motion.
-        shell: With all sources, the thickness of the moving fluid, in units of c times the bubble's age.
+        beta_over_h: β/H* at the collisions. The attributes from here to `h_star_gev` are set whether you gave them or
+            they were derived, and are None where they are undefined.
+        alpha: The ratio of the vacuum energy to the radiation energy, at the collisions.
+        alpha_star: The ratio of the vacuum energy to the total energy, at the collisions.
+        kappa: The fraction of the vacuum energy that goes into the walls.
+        kappa_v: With sources = all, the fraction of the energy given to the fluid that becomes bulk motion.
+        shell: With sources = all, the thickness of the moving fluid shell, in units of c times the bubble's age.
         t_nuc_gev: The temperature at nucleation.
         t_star_gev: The temperature at the collisions.
         t_reheat_gev: The temperature at which the radiation era begins.
         h_nuc_gev: The Hubble rate at nucleation.
         h_star_gev: The Hubble rate at the collisions.
-        hubble_frequency_hz: Today's frequency of the mode k = 𝓗*.
-        unit_frequency_hz: Today's frequency of k = β̃, which turns the k of `shape` into Hz.
-        continued_above_hz: The frequency above which the spectrum is extrapolated. It is inf unless walls fly on.
-        history: The nucleation and the expansion, which `shape` takes as its `model`.
-        theory: The theory that gave the answer.
-        method: The method that gave the answer.
-        values_at: The moment at which the speed and the strength were given.
-        warnings: Each warning as text, with its figures.
+        hubble_frequency_hz: Today's frequency of the mode k = 𝓗*, the comoving Hubble rate at the collisions.
+        unit_frequency_hz: Today's frequency of the mode k = β̃, the comoving transition rate. Multiply the k of
+            `bubblegw.shape` by it to get Hz.
+        continued_above_hz: The frequency above which the spectrum is extrapolated. It is inf unless the walls keep
+            moving after they collide.
+        history: The nucleation and expansion history, which `bubblegw.shape` accepts as its `model`.
+        theory: The name of the theory that was used.
+        method: The name of the method that was used.
+        values_at: The moment at which β/H and α were given: "collision", "percolation" or "nucleation".
+        warnings: The full text of each warning, with its numbers.
 
     Raises:
-        InputError: For a value out of range, an option that does not apply, or two that conflict.
+        InputError: If a value is out of range, an option does not apply, or two options conflict.
 
     Warns:
-        ValidityWarning: Where the transition lies outside its theory's assumptions.
-        AccuracyWarning: Where `rtol` is missed.
+        ValidityWarning: If the transition lies outside its theory's assumptions.
+        AccuracyWarning: If the accuracy `rtol` is not reached.
 
     Example:
         >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
@@ -168,7 +173,7 @@ class Transition(Redshifted):
     plasma: Plasma
     description: Description
     outcome: Outcome
-    converted: Given  # the options in our own definitions, with the theory named
+    converted: Given  # the options in bubblegw's definitions, including the theory
 
     def __init__(
         self,
@@ -208,60 +213,64 @@ class Transition(Redshifted):
         **parameters: Any,
     ) -> None:
         self._become(read_call(self.options(), locals()), self.options(), progress)
-        self._progress = progress if self.method == SIMULATION else None  # it runs when frequencies are asked for
+        self._progress = progress if self.method == SIMULATION else None  # a simulation runs later, in `delta`
 
     @staticmethod
     def options() -> Options:
         return (*transition_options(), *OF_METHOD)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_progress": None}  # a function may belong to this process alone
+        return vars(self) | {"_progress": None}  # the user's function may not be picklable
 
     def _become(self, given: Given, checked: Options, progress: Progress | None = None) -> None:
-        before, converted = vars(self), convert(given)
+        state, converted = vars(self), convert(given)
         choice = choose_theory(converted.given, strong_theory(given))
         check_as_given(choice.written_into(given), checked)
         named = choice.written_into(converted.given)
         shape, method = describe_shape(named, choice.by_default), Method.of(named)
-        same_shape = (shape, method) == before.get("_shape")
+        same_shape = (shape, method) == state.get("_shape")
         history = self.history if same_shape else shape.history()
         if math.isinf(history.beta_over_h):
             cause = (
                 f"beta_over_h = inf is not allowed for today's spectrum: it must be at most {MAX_BETA_OVER_H:g}, "
-                "because the signal falls as (H*/β)² to nothing."
+                "because the signal is proportional to (H*/β)², and would vanish."
             )
             advice = "For the flat-space result use method = minkowski."
             raise InputError(cause, advice, option=BETA_OVER_H.name, value=math.inf)
         described = replace(describe(named, history), nucleation_scale=converted.nucleation_scale)
         epoch = redshift(described, *expansion(history))
-        budget = energy_budget(described, 1, epoch)  # both come first, so that no long job ends in a refusal
-        solution: Solution = before["_solution"] if same_shape else solve(history, method, progress=progress)
+        budget = energy_budget(described, 1, epoch)  # before `solve`, so that bad input fails before a long job
+        solution: Solution = state["_solution"] if same_shape else solve(history, method, progress=progress)
         outcome = Outcome(described, 1, OneShape(solution.curve), epoch, budget)
-        now = _single(outcome.numbers)
-        now["caveats"] = {text: bool(applies[0]) for text, applies in outcome.caveats.items()}
-        outside = history.warnings + validity.messages(now, described.theory, for_warnings(history, outcome))
+        attributes = _single(outcome.numbers)
+        attributes["caveats"] = {text: bool(applies[0]) for text, applies in outcome.caveats.items()}
+        validity_warnings = history.warnings + validity.messages(
+            attributes, described.theory, for_warnings(history, outcome)
+        )
         if history.w != RADIATION:
-            outside += (validity.beyond_horizon(now["hubble_frequency_hz"]),)
-        fresh = [text for text in outside if text not in before.get("warnings", ())]
+            validity_warnings += (validity.beyond_horizon(attributes["hubble_frequency_hz"]),)
+        fresh = [text for text in validity_warnings if text not in state.get("warnings", ())]
         announce(fresh, () if same_shape else solution.warnings, depth=2)
         notes = solution.warnings + ((FROM_QUADRATURE,) if solution.method == SIMULATION else ())
-        before.update(
-            now, given=given, description=described, history=history, outcome=outcome, plasma=described.plasma
+        state.update(
+            attributes, given=given, description=described, history=history, outcome=outcome, plasma=described.plasma
         )
-        before.update(theory=history.theory, curve=solution.curve, method=solution.method, warnings=outside + notes)
-        before.update(converted=named, values_at=values_at(given), _percolation=None)
-        before.update(_shape=(shape, method), _solution=solution, _points=None, _reheats=described.theory.reheats)
+        state.update(
+            theory=history.theory, curve=solution.curve, method=solution.method, warnings=validity_warnings + notes
+        )
+        state.update(converted=named, values_at=values_at(given), _percolation=None)
+        state.update(_shape=(shape, method), _solution=solution, _points=None, _reheats=described.theory.reheats)
 
     def _computed_at_percolation(self) -> dict[str, Any]:
         return _single(at_percolation(self.outcome, self.history))
 
     def _of_each(self, result: Callable[[Outcome], Any], missing: Any) -> Any:
-        found = result(self.outcome)
-        return None if found is None or found[0] != found[0] else found[0].item()
+        values = result(self.outcome)
+        return None if values is None or values[0] != values[0] else values[0].item()  # NaN becomes None
 
     @property
     def peak_frequency_hz(self) -> float:
-        """Where today's h²Ω is largest."""
+        """The frequency at which today's h²Ω is largest."""
         return float(self.outcome.total.peak()[0][0])
 
     @property
@@ -271,19 +280,19 @@ class Transition(Redshifted):
 
     @property
     def integrated_omega_h2(self) -> float:
-        """∫h²Ω d ln f, which the bound on extra radiation limits."""
+        """The integral ∫h²Ω d ln f, which is constrained by the bound on extra radiation (ΔN_eff)."""
         return float(self.outcome.total.integrated()[0])
 
     def omega_h2(self, frequency_hz: ArrayLike, source: str | None = None) -> Floats:
-        """Return today's h²Ω_GW: the waves' energy per ln f, over the critical density, times h².
+        """Return today's h²Ω_GW: the energy density per ln f, divided by the critical density, times h².
 
         Args:
-            frequency_hz: One frequency or an array of up to a million, from 1e-30 to 1e30. With
-                `method="simulation"` the simulation runs now, for up to 100 frequencies around the peak.
+            frequency_hz: One frequency or an array of up to a million, from 1e-30 to 1e30 Hz. With
+                `method="simulation"` this call runs the simulation, and takes up to 100 frequencies around the peak.
             source: One source by its name: "collisions", "sound_waves" or "turbulence". Default: the sum of all.
 
         Returns:
-            An array of the same shape.
+            An array of the same shape as `frequency_hz`.
 
         Example:
             >>> transition = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
@@ -300,19 +309,22 @@ class Transition(Redshifted):
         return sum(others, self.amplitude * self.delta(frequency_hz)[0].sum(axis=0))
 
     def curve_omega_h2(self, frequency_hz: ArrayLike, source: str | None = None) -> Floats:
-        """Return the same, but with the quadrature in place of a simulation. It has all frequencies, for SNRs."""
+        """Return h²Ω as `omega_h2` does, but from the quadrature if the method is a simulation.
+
+        Unlike a simulation, it covers all frequencies, as an SNR requires.
+        """
         log_f = log_frequencies(frequency_hz)
         return self.outcome.signal(source).at(log_f.ravel()).reshape(log_f.shape)[()]
 
     def omega_h2_error(self, frequency_hz: ArrayLike) -> Floats:
-        """Return the absolute numerical error of `omega_h2`, which is one σ for Vegas and a simulation."""
+        """Return the absolute numerical error of `omega_h2`. For Vegas and for a simulation it is one σ."""
         if self.method == SIMULATION:
             return self.amplitude * self.delta(frequency_hz)[1]
         log_f = log_frequencies(frequency_hz)
         return self.outcome.total.error(log_f.ravel()).reshape(log_f.shape)[()]
 
     def fit_omega_h2(self, frequency_hz: ArrayLike, fit: str) -> Floats:
-        """Return today's h²Ω by a published fit, for comparison with the exact spectrum.
+        """Return today's h²Ω according to a published fit, for comparison with the exact spectrum.
 
         Args:
             frequency_hz: One frequency or an array, as for `omega_h2`.
@@ -327,10 +339,10 @@ class Transition(Redshifted):
         return FITS[one_of("fit", fit, FITS)].omega_h2(self, FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
 
     def fluid_profile(self) -> dict[str, Floats]:
-        """Return the flow around one bubble, as arrays of one length by name. It needs all sources.
+        """Return the fluid's profile around one bubble, as a dict of arrays of equal length. It needs sources = all.
 
-        `xi` is the distance from the centre over the bubble's age, `v` is the fluid's speed, and `enthalpy` is in units
-        of that far outside.
+        `xi` is the distance from the centre divided by the bubble's age, `v` is the fluid's speed, and `enthalpy` is in
+        units of the enthalpy far outside the bubble.
 
         Example:
             >>> profile = bubblegw.Transition(beta_over_h=100, alpha=0.1, t_star=100, v_wall=0.5).fluid_profile()
@@ -338,14 +350,17 @@ class Transition(Redshifted):
             0.208
         """
         if not (budget := self.outcome.budget):
-            raise InputError("There is no fluid, because only the collisions were computed.", "Give a wall speed.")
+            raise InputError(
+                "There is no fluid profile, because only the collisions were computed.", "Give a wall speed v_wall."
+            )
         return {name: rows[0] for name, rows in profiles(budget.v_wall, budget.fluid_alpha, STEPS)._asdict().items()}
 
     def timeline(self) -> dict[str, Floats]:
-        """Return the course of the transition, as arrays of one length by name.
+        """Return the time evolution of the transition, as a dict of arrays of equal length.
 
-        `time` is β̃(τ − τ*), `nucleation_rate` is a⁴Γ/β̃⁴, `false_vacuum` is its share of space, and `hubble` is H/H*.
-        `plasma`, `vacuum` and `released` are shares of the total energy. The delta model's rate is 0 after its instant.
+        `time` is β̃(τ − τ*), `nucleation_rate` is a⁴Γ/β̃⁴, `false_vacuum` is the fraction of space in the false vacuum,
+        and `hubble` is H/H*. `plasma`, `vacuum` and `released` are fractions of the total energy. In the delta model,
+        all bubbles nucleate at one instant, and the rate is 0 afterwards.
 
         Example:
             >>> course = bubblegw.Transition(beta_over_h=20, alpha_star=0.05, t_nuc=1000).timeline()
@@ -355,23 +370,26 @@ class Transition(Redshifted):
         return self.history.timeline(self.alpha)
 
     def delta(self, frequency_hz: ArrayLike) -> tuple[Floats, Floats]:
-        """Return Δ_single and Δ_double along a new first axis, and the error of their sum."""
+        """Return the spectral shape Δ at today's frequencies, and its error.
+
+        The first array holds Δ_single and Δ_double along a new first axis. The second is the error of their sum.
+        """
         f = np.asarray(FREQUENCY.check_all(frequency_hz, most=MAX_POINTS))
         k = f.ravel() / self.unit_frequency_hz
         parts, error = self._simulated(f.ravel()) if self.method == SIMULATION else self.curve.at(k)
         return parts.reshape(2, *f.shape), error.reshape(f.shape)
 
     def _simulated(self, f: Floats) -> tuple[Floats, Floats]:
-        unit, known = self.unit_frequency_hz, vars(self)
-        why = f"a simulation does k {K_RANGE}. For other frequencies, and for SNRs, use the quadrature"
+        unit, state = self.unit_frequency_hz, vars(self)
+        why = f"a simulation covers only k {K_RANGE}. For other frequencies, and for SNRs, use the quadrature"
         allowed = Range(FREQUENCY.name, unit * K_RANGE.low, unit * K_RANGE.high, why, unit=FREQUENCY.unit)
         allowed.check_all([f.min(), f.max()], most=2)
         k = (allowed.check_all(f, most=MOST_K) / unit).round(10)
-        if not (known["_points"] and np.array_equal(known["_points"].k, np.unique(k))):
-            points, notes = simulate(self.history, known["_shape"][1], k, self._progress)
+        if not (state["_points"] and np.array_equal(state["_points"].k, np.unique(k))):
+            points, notes = simulate(self.history, state["_shape"][1], k, self._progress)
             announce((), notes, depth=3)
-            known.update(_points=points, warnings=tuple(dict.fromkeys(self.warnings + notes)))
-        return known["_points"].at(k)
+            state.update(_points=points, warnings=tuple(dict.fromkeys(self.warnings + notes)))
+        return state["_points"].at(k)
 
     def __repr__(self) -> str:
         return (

@@ -1,4 +1,4 @@
-"""Many transitions at once."""
+"""Arrays of transitions, computed together from interpolation tables."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -40,24 +40,25 @@ MAX_VALUES = 200_000_000  # transitions times frequencies: 1.6 GB
 INVALID = Choice(
     "invalid",
     "Invalid transitions",
-    "What a transition that is not allowed does: it raises an error, or it gets NaN for every result and says why in "
-    "`reasons`.",
+    "What happens if one of the transitions is not allowed. With invalid = raise, an error is raised. With "
+    "invalid = nan, every result of that transition is NaN, and `reasons` says why.",
     names=("raise", "nan"),
     default="raise",
 )
-_ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # a whole history has no tables over β/H*
+_ANY_FAMILY = replace(MODEL, objects=(Nucleation,))  # not a custom history, which has no table over β/H*
 
 
 class Transitions(Redshifted):
-    """Many transitions of one model, at about the cost of a fitting formula.
+    """An array of transitions with one nucleation model, computed at about the cost of a fitting formula.
 
-    It needs what a `Transition` needs. β/H*, the strength, the time, κ, the wall speed, the friction and the
-    degrees of freedom may be arrays, which broadcast together to at most 10⁷ transitions.
+    It needs the same inputs as a `Transition`. β/H*, the strength, the temperature or Hubble rate, κ, the wall speed,
+    the friction and the degrees of freedom may be arrays, which broadcast together to at most 10⁷ transitions.
 
-    The shape is interpolated in β/H* and α, to 10⁻⁴, or to 10⁻³ if walls fly on. A model other than `exponential` and
-    `delta`, or a `wall_decay` other than 1, gets its table on first use, which takes seconds to minutes.
+    The spectral shape Δ(k) is interpolated in a table over β/H* and α. That is accurate to 10⁻⁴, or to about 10⁻³ if
+    the walls keep moving after they collide. For a model other than `exponential` and `delta`, or a `wall_decay` other
+    than 1, the table is computed on first use, which takes seconds to minutes.
 
-    It has a `Transition`'s attributes as arrays, with NaN for None.
+    It has the attributes of a `Transition` as arrays, with NaN in place of None.
 
     Keyword Args:
         beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound. From 0
@@ -109,20 +110,20 @@ class Transitions(Redshifted):
             says why in `reasons`. One of raise, nan. Default: raise.
 
     Other Parameters:
-        **parameters: Those of a named model or of the theory.
+        **parameters: Any further parameters of the nucleation model or of the theory.
 
     Attributes:
-        caveats: For each validity warning, an array that says where it applies.
-        theory: Each transition's own. If you name none it changes at α = 1, so name one in a fit.
-            It is "" for a transition that has no result.
+        caveats: For each validity warning, a Boolean array that marks the transitions to which it applies.
+        theory: The name of each transition's theory, or "" for a transition that has no result. The default theory
+            changes at α = 1, so choose a theory explicitly when you fit data.
 
     Raises:
         InputError: If the options conflict or the arrays do not broadcast. Also if any one of the transitions is not
             allowed, unless `invalid` is "nan".
 
     Example:
-        >>> speeds, temperatures = np.array([[10], [100]]), np.array([1e2, 1e3, 1e4])
-        >>> grid = bubblegw.Transitions(beta_over_h=speeds, alpha_star=0.05, t_nuc=temperatures)
+        >>> rates, temperatures = np.array([[10], [100]]), np.array([1e2, 1e3, 1e4])
+        >>> grid = bubblegw.Transitions(beta_over_h=rates, alpha_star=0.05, t_nuc=temperatures)
         >>> grid.omega_h2(np.geomspace(1e-4, 1, 50)).shape
         (2, 3, 50)
     """
@@ -171,13 +172,13 @@ class Transitions(Redshifted):
     def _become(self, given: Given, checked: Options) -> None:
         (arrays, size), shared = _flattened(given), family(given)
         count, failures = math.prod(size), Failures(size, is_lenient=given[INVALID] == "nan")
-        for option in per_point_options() if failures.is_lenient else ():  # otherwise reading them has checked that
+        for option in per_point_options() if failures.is_lenient else ():  # otherwise `read` has checked the ranges
             if option in given:
                 failures.check_range(option.range(arrays), arrays[option])
         parts = failures.without_the_refused(lambda rows: _in_each_theory(given, checked, shared, arrays, rows))
         outcomes = [(rows, outcome) for rows, _, outcome in parts]
         theories = [outcome.described.theory for _, outcome in outcomes]
-        now = {
+        attributes = {
             name: _gathered([(rows, each.numbers[name]) for rows, each in outcomes], size)
             for name in outcomes[0][1].numbers
         }
@@ -185,33 +186,38 @@ class Transitions(Redshifted):
         caveats = {
             text: _gathered([(rows, each.caveats.get(text)) for rows, each in outcomes], size, False) for text in texts
         }
-        outside = validity.counts(caveats) + failures.warnings()
+        validity_warnings = validity.counts(caveats) + failures.warnings()
         if strong := sum(each.total.count for _, by_default, each in parts if by_default):
             text = chosen_by_alpha(strong_theory(given).name)
-            outside.append(Remark.of(text, f"{strong:,} of {count:,} transitions: {text}"))
+            validity_warnings.append(Remark.of(text, f"{strong:,} of {count:,} transitions: {text}"))
         if shared.w != RADIATION:
-            outside.append("With w ≠ 1/3 the spectra are not to be trusted for k < 𝓗*.")
+            validity_warnings.append("With w ≠ 1/3 the spectra are unreliable outside the horizon (k < 𝓗*).")
         reached, aim = max(lookup(shared, each).accuracy for each in theories), max(map(_aim, theories))
-        rough = [f"The shape is interpolated to {reached:.1e} here, not {aim:.0e}."] if reached > aim else []
-        announce(outside, rough, depth=2)
+        shortfall = f"The spectral shape is interpolated to a relative accuracy of only {reached:.1e}, not {aim:.0e}."
+        accuracy_warnings = [shortfall] if reached > aim else []
+        announce(validity_warnings, accuracy_warnings, depth=2)
         named = [(rows, np.broadcast_to(each.described.theory.name, each.total.count)) for rows, each in outcomes]
-        vars(self).update(now, given=given, method=QUADRATURE, family=shared, caveats=caveats, _failures=failures)
+        vars(self).update(
+            attributes, given=given, method=QUADRATURE, family=shared, caveats=caveats, _failures=failures
+        )
         vars(self).update(theory=_gathered(named, size, ""), values_at=values_at(given), _percolation=None)
         vars(self).update(
-            warnings=(*outside, *rough), _outcomes=outcomes, _reheats=all(each.reheats for each in theories)
+            warnings=(*validity_warnings, *accuracy_warnings),
+            _outcomes=outcomes,
+            _reheats=all(each.reheats for each in theories),
         )
 
     def _each(self, result: Callable[[Outcome], Floats]) -> Floats:
-        """Return a result of each outcome, whose first axis is then that of the transitions."""
+        """Return `result` for all transitions, gathered from each theory's outcome, with NaN where it is missing."""
         return self._of_each(result, np.nan)
 
     def _of_each(self, result: Callable[[Outcome], Any], missing: Any) -> Any:
         return _gathered([(rows, result(each)) for rows, each in self._outcomes], np.shape(self.amplitude), missing)
 
     def _computed_at_percolation(self) -> dict[str, Any]:
-        found = [(rows, at_percolation(outcome, self.family)) for rows, outcome in self._outcomes]
+        parts = [(rows, at_percolation(outcome, self.family)) for rows, outcome in self._outcomes]
         size = np.shape(self.amplitude)
-        return {name: _gathered([(rows, each[name]) for rows, each in found], size) for name in found[0][1]}
+        return {name: _gathered([(rows, each[name]) for rows, each in parts], size) for name in parts[0][1]}
 
     @property
     def reasons(self) -> np.ndarray:
@@ -220,24 +226,24 @@ class Transitions(Redshifted):
 
     @property
     def peak_frequency_hz(self) -> Floats:
-        """Where each one's h²Ω is largest."""
+        """For each transition, the frequency at which today's h²Ω is largest."""
         return self._each(lambda outcome: outcome.total.peak()[0])[()]
 
     @property
     def peak_omega_h2(self) -> Floats:
-        """The largest value of each one's h²Ω."""
+        """For each transition, the largest value of today's h²Ω."""
         return self._each(lambda outcome: outcome.total.peak()[1])[()]
 
     @property
     def integrated_omega_h2(self) -> Floats:
-        """∫h²Ω d ln f, which the bound on extra radiation limits."""
+        """The integral ∫h²Ω d ln f, which is constrained by the bound on extra radiation (ΔN_eff)."""
         return self._each(lambda outcome: outcome.total.integrated())[()]
 
     def omega_h2(self, frequency_hz: ArrayLike, source: str | None = None) -> Floats:
         """Return today's h²Ω_GW, per ln f.
 
         Args:
-            frequency_hz: One frequency or an array, from 1e-30 to 1e30. All transitions share them.
+            frequency_hz: One frequency or an array, from 1e-30 to 1e30 Hz. They are the same for all transitions.
             source: One source by its name: "collisions", "sound_waves" or "turbulence". Default: the sum of all.
 
         Returns:
@@ -280,7 +286,7 @@ def outlines_of(transitions: Transitions, multiples: Floats) -> tuple[Floats, Fl
 
 
 class _Array(Number):
-    """With invalid = nan any numbers pass here, and those out of range fail one by one."""
+    """An array option. With invalid = nan it accepts any numbers, and `Failures` marks those out of range."""
 
     def read(self, value: Any, earlier: Given | None = None) -> Any:
         if earlier is not None and earlier[INVALID] == "nan":
@@ -305,8 +311,8 @@ def _aim(theory: Theory) -> float:
 def _in_each_theory(
     given: Given, checked: Options, family: Family, arrays: Given, rows: Rows
 ) -> list[tuple[Rows, bool, Outcome]]:
-    """Return for each theory its share of `rows`, whether α chose it for them, and their outcome."""
-    converted, found = convert(_some(arrays, rows)), []
+    """Return for each theory its part of `rows`, whether it was chosen by default from α, and the outcome."""
+    converted, parts = convert(_some(arrays, rows)), []
     choices, count = choose_theories(converted.given, strong_theory(given)), len(converted.given[FINITE_SPEED])
     for choice in choices:
         check_as_given(choice.written_into(given), checked)
@@ -316,10 +322,10 @@ def _in_each_theory(
             described = describe(_some(choice.written_into(converted.given), own))
             if converted.nucleation_scale is not None:
                 described = replace(described, nucleation_scale=converted.nucleation_scale[own])
-            found.append(
+            parts.append(
                 (own if isinstance(rows, slice) else rows[own], choice.by_default, _outcome(family, described))
             )
-    return found
+    return parts
 
 
 def _outcome(family: Family, described: Description) -> Outcome:
@@ -335,7 +341,10 @@ def _some(arrays: Given, rows: Rows) -> Given:
 
 
 def _gathered(parts: Sequence[tuple[Rows, Any]], size: tuple[int, ...], missing: Any = np.nan) -> Any:
-    """Return one array from the values of each theory's rows. None is `missing`, or None if no theory has values."""
+    """Return one array of the shape `size`, assembled from the values of each theory's rows.
+
+    Rows without values get `missing`. If no theory has values, return None.
+    """
     known = [(rows, values) for rows, values in parts if values is not None]
     if not known:
         return None

@@ -1,4 +1,4 @@
-"""Other codes' definitions of the speed, the strength and the temperature."""
+"""Other codes' definitions of the transition rate, the strength and the temperature."""
 
 import csv
 import json
@@ -198,7 +198,7 @@ def test_attributes_keep_their_meaning_when_they_are_set(kind, given):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"beta_over_h": 7, "alpha": 1e6}, r"beta_over_h = 7 .* above 7\.96.* α = 1e\+06 at percolation .* 4 or less"),
+        ({"beta_over_h": 7, "alpha": 1e6}, r"beta_over_h = 7 .* above 7\.96.* α = 1e\+06 at percolation,.* 4 or less"),
         ({"beta_over_h": -5}, "beta_over_h = -5 .* 4 or less"),
         ({"beta_over_h": None, "r_star_h": 0.95, "alpha": 1e6}, r"r_star_h = 0.95 .* to 0\.929.* bounce table"),
         ({"r_star_h": 0.1}, "beta_over_h = 30 and r_star_h = 0.1 conflict"),

@@ -59,7 +59,7 @@ def test_each_rate_has_its_own_table(make, monkeypatch):
 def test_an_array_is_refused_with_advice_that_works():
     with pytest.raises(InputError, match=r"must be one number\. Make one call for each value"):
         Transitions(**WEAK, model="gaussian", width=[1, 2])
-    with pytest.raises(InputError, match="Transitions takes arrays"):
+    with pytest.raises(InputError, match="For an array of values, use Transitions"):
         Transition(**WEAK | {"t_nuc": [1, 2]})
 
 

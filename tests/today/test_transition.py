@@ -66,7 +66,7 @@ def test_check_values(options, expected):
 
 
 def test_through_reheating():
-    with pytest.warns(ValidityWarning, match="not to be trusted"):
+    with pytest.warns(ValidityWarning, match="unreliable outside the horizon"):
         found = Transition(**MATTER)
     assert_allclose(peak(found), [2.224e-4, 1.715e-14], rtol=1e-3, atol=0)  # as the reference
     assert found.t_star_gev is None
