@@ -1,4 +1,4 @@
-"""Who would see a spectrum: detectors, their sensitivity curves and SNRs, existing limits and a user's own curve."""
+"""Detectors with their sensitivity curves and SNRs, existing limits, and a user's own noise or sensitivity curve."""
 
 from bubblegw.detectors.catalogue import DETECTORS
 from bubblegw.detectors.curve_file import read_curve

@@ -1,4 +1,4 @@
-"""The detectors that bubblegw knows, from the lowest frequencies to the highest. A new one is one more entry."""
+"""The built-in detectors, from the lowest frequencies to the highest. To add a detector, add one entry."""
 
 from collections.abc import Mapping
 
@@ -64,7 +64,7 @@ _ENTRIES = (
     Detector(
         name="BBO",
         description="Big Bang Observer",
-        reference="Crowder & Cornish (2005), with our fit to the overlap",
+        reference="Crowder & Cornish (2005), with bubblegw's fit to the overlap",
         band_hz=(1e-3, 10.0),
         channels=2,
         noise=noise.bbo,
@@ -72,7 +72,7 @@ _ENTRIES = (
     Detector(
         name="ET",
         description="Einstein Telescope",
-        reference="Our fit to ET-D, arXiv:1012.0908",
+        reference="bubblegw's fit to ET-D, arXiv:1012.0908",
         band_hz=(1.0, 1e4),
         channels=2,
         noise=noise.einstein_telescope,
@@ -80,7 +80,7 @@ _ENTRIES = (
     Detector(
         name="CE",
         description="Cosmic Explorer, 2016 design",
-        reference="Our fit to LIGO-P1600143",
+        reference="bubblegw's fit to LIGO-P1600143",
         band_hz=(5.0, 5e3),
         channels=1,
         noise=noise.cosmic_explorer,
@@ -88,7 +88,7 @@ _ENTRIES = (
     Detector(
         name="HLVK",
         description="LIGO, Virgo and KAGRA at design sensitivity",
-        reference="Our fit, tuned to arXiv:2002.04615",
+        reference="bubblegw's fit, tuned to arXiv:2002.04615",
         band_hz=(10.0, 5e3),
         channels=2,
         noise=noise.hlvk,

@@ -23,7 +23,7 @@ def read_curve(
         table: A path, or a file's bytes. The table has a column of frequencies and one for the curve.
         kind: "noise", "instrument" or "sensitivity", as for `own_curve`.
         columns: What the columns hold, such as "frequency,psd", if the header does not say.
-        years: The observing time, from 0.001 to 100. Default: 1.
+        years: The observing time in years, from 0.001 to 100. Default: 1.
 
     Example:
         >>> bubblegw.detectors.read_curve(b"f [Hz],PSD\\n1e-3,1e-38\\n0.1,1e-39", kind="noise").detector.band_hz
@@ -33,8 +33,9 @@ def read_curve(
 
 
 def _guess(f: Floats, values: Floats) -> tables.Likely:
+    """Return what the two columns most likely hold, judged by their values, and whether they are logarithms."""
     logs = [np.sum(column < 0) > np.sum(column > 0) for column in (f, values)]
-    logs[0] |= logs[1] and np.max(f, initial=0, where=f == f) < 5  # a ground detector's are positive
+    logs[0] |= logs[1] and np.max(f, initial=0, where=f == f) < 5  # for a ground detector, log₁₀f is positive
     with np.errstate(over="ignore"):
         f, values = (10**column if is_log else column for column, is_log in zip((f, values), logs, strict=True))
     names = ("frequency", next(iter(plausible(f, values)), "omega_h2"))
@@ -46,10 +47,10 @@ def _guess(f: Floats, values: Floats) -> tables.Likely:
 def curve_of_file(file: File, columns: str | None, kind: str, years: float) -> OwnCurve:
     table = table_of(file, MAX_ROWS)
     readings = tables.identify(table, tables.CURVE, columns)
-    found = tables.extract(table, readings, tables.CURVE, _guess)
-    (quantity,) = (name for name in QUANTITIES if name in found)
+    by_role = tables.extract(table, readings, tables.CURVE, _guess)
+    (quantity,) = (name for name in QUANTITIES if name in by_role)
     places = [[reading.role for reading in readings].index(role) for role in ("frequency", quantity)]
-    f, values = found["frequency"], found[quantity]
+    f, values = by_role["frequency"], by_role[quantity]
     for place, column in zip(places, (f, values), strict=True):
         if np.isnan(column).all():
             raise InputError(
@@ -57,12 +58,12 @@ def curve_of_file(file: File, columns: str | None, kind: str, years: float) -> O
             )
     guess = _guess(f, values)
     likely, why = [guess.x, *guess.y], guess.why
-    if why:  # the header or the user has said what they are
+    if why:  # the values look like logarithms, so keep the quantity that the header or the user has named
         likely[1] = f"log10({quantity})"
-    better = dict(zip(places, likely, strict=True))
+    likely_columns = dict(zip(places, likely, strict=True))
     advice = FlagAdvice.of(
-        f"If they are {likely[1]}, use {tables.suggestion(table, readings, tables.CURVE, better)}",
-        f"If they are {likely[1]}, say so in the list of columns.",
+        f"If the values are {likely[1]}, use {tables.suggestion(table, readings, tables.CURVE, likely_columns)}",
+        f"If the values are {likely[1]}, say so in the list of columns.",
     )
     try:
         curve = own_curve(f, values, quantity=quantity, kind=kind, years=years)

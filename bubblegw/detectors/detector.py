@@ -17,21 +17,21 @@ from bubblegw.detectors.tabulated import TabulatedNoise
 from bubblegw.errors import InputError
 from bubblegw.history.cosmology import YEAR_S
 
-DEFAULT_YEARS, DEFAULT_SNR = 1.0, 1.0  # those of Schmitz's curves, which the paper plots
+DEFAULT_YEARS, DEFAULT_SNR = 1.0, 1.0  # as in Schmitz's curves, which arXiv:2509.16073 plots
 YEARS = Number(
     "years",
     "Observing time [yr]",
-    "The observing time of the interferometers. Pulsar arrays keep their 20 years.",
+    "The observing time of the interferometers, in years. Pulsar timing arrays always use 20 years.",
     low=1e-3,
     high=100,
-    why="it is an observing time, from some hours to a century",
+    why="it is an observing time in years, from some hours to a century",
     default=DEFAULT_YEARS,
     unit="yr",
 )
 SNR = Number(
     "snr",
     "SNR threshold",
-    "The signal-to-noise ratio that counts as a detection, and sets the sensitivity curves.",
+    "The signal-to-noise ratio that counts as a detection. The sensitivity curves are drawn for this value.",
     low=1e-3,
     high=1e6,
     why="it is the signal-to-noise ratio that counts as a detection, usually 1 to 10",
@@ -40,7 +40,7 @@ SNR = Number(
 FOREGROUNDS = Choice(
     "foregrounds",
     "Astrophysical foregrounds",
-    "Count the Galactic and extragalactic binaries as noise in LISA, Taiji and TianQin.",
+    "Add the foregrounds of unresolved Galactic and extragalactic binaries to the noise of LISA, Taiji and TianQin.",
     names=("off", "on"),
     default="off",
 )
@@ -51,7 +51,7 @@ SNR_CONVENTION = (
     "It assumes a weak signal."
 )
 
-_MIN_POINTS = 1000  # the trapezoid rule is then good to 10⁻⁴
+_MIN_POINTS = 1000  # the trapezoid rule is then accurate to 10⁻⁴
 _POINTS_PER_DECADE = 200
 
 T = TypeVar("T")
@@ -59,7 +59,7 @@ Band = tuple[float, float]
 
 
 class Frozen(Mapping[str, T]):
-    """A table of names that cannot be changed but, unlike a MappingProxyType, can be pickled."""
+    """A read-only mapping that, unlike a MappingProxyType, can be pickled."""
 
     def __init__(self, entries: dict[str, T]) -> None:
         self._entries = entries
@@ -84,29 +84,31 @@ class Frozen(Mapping[str, T]):
 
 
 def read_only(values: Floats) -> Floats:
-    """Return `values`, protected against the callers who share it."""
+    """Make `values` read-only and return it, so that callers can share it safely."""
     values.flags.writeable = False
     return values
 
 
 @dataclass(frozen=True, kw_only=True)
 class Detector:
-    """An instrument or a network, in the conventions of Schmitz, arXiv:2002.04615.
+    """A gravitational-wave detector or a network of them, in the conventions of Schmitz, arXiv:2002.04615.
 
-    `DETECTORS` holds ten by name. `bubblegw.detectors.own_curve` makes one from a table.
+    `DETECTORS` holds the ten built-in detectors by name. `bubblegw.detectors.own_curve` makes one from a table.
 
     Args:
-        name: What plots and columns call it.
-        description: A few words on what it is.
-        reference: Where its noise is from.
-        band_hz: Its lowest and highest frequency.
+        name: The name that appears in plots and in column headers.
+        description: A short description of the detector.
+        reference: The source of its noise curve.
+        band_hz: Its lowest and highest frequency, in Hz.
         channels: n_det, which is 1 for auto-correlation, and 2 for cross-correlation in a network of any size.
         noise: The effective one-sided strain noise S(f) in 1/Hz, for an array of f in Hz. The sky-averaged response
             is divided out.
-        years: The observing time. Default: 1.
-        fixed_years: Whether that time is part of the instrument, as when it sets the band. Default: no.
-        steepest: The sensitivity curve covers power laws f^β up to this size of β. Default: 30.
-        hears_binaries: Whether foregrounds count; above 0.1 Hz binaries would be subtracted one by one. Default: no.
+        years: The observing time in years. Default: 1.
+        fixed_years: Whether `observing` leaves the detector unchanged, as for a pulsar timing array, whose observing
+            time sets its band. Default: False.
+        steepest: The sensitivity curve is the envelope of power laws f^β with |β| up to this value. Default: 30.
+        hears_binaries: Whether the foregrounds of unresolved binaries can be added to its noise. Above 0.1 Hz, binaries
+            would be subtracted one by one instead. Default: False.
 
     Example:
         >>> white = bubblegw.Detector(
@@ -129,7 +131,7 @@ class Detector:
     hears_binaries: bool = False
 
     def noise_omega_h2(self, f: Floats | float) -> Floats:
-        """Return h²Ω_noise = 2π² f³ S / (3 H₁₀₀²), for f in Hz. It has meaning only inside the band."""
+        """Return h²Ω_noise = 2π² f³ S / (3 H₁₀₀²), for f in Hz. It is meaningful only inside the band."""
         return _omega_h2(self.noise, np.asarray(in_unit("f", f, "Hz"), dtype=float))
 
     def frequencies(self) -> Floats:
@@ -137,7 +139,7 @@ class Detector:
         return _grid(self.band_hz)
 
     def weights(self) -> Floats:
-        """Return the w for which SNR² = Σ w (h²Ω)², with the signal taken at `frequencies()`."""
+        """Return the weights w for which SNR² = Σ w (h²Ω)², with the signal evaluated at `frequencies()`."""
         return _weights(self.noise, self.band_hz, self._exposure_s)
 
     def snr(self, omega_h2: Callable[[Floats], Floats], own_variance: bool = False) -> Any:
@@ -145,7 +147,8 @@ class Detector:
 
         Args:
             omega_h2: The signal h²Ω as a function of an array of frequencies in Hz, such as `transition.omega_h2`.
-            own_variance: Whether to add the signal to the noise, which limits the SNR of a loud signal. Default: no.
+            own_variance: Whether to add the signal's self-noise (its own variance) to the noise, which limits the SNR
+                of a strong signal. Default: False.
 
         Returns:
             A number; or an array, if the function gives many signals with the frequencies along the last axis.
@@ -155,8 +158,8 @@ class Detector:
         signal = in_unit("omega_h2", omega_h2(self.frequencies()), "")
         if own_variance:
             signal = signal / (1 + signal / self.noise_omega_h2(self.frequencies()))
-        found = np.sqrt(np.sum(self.weights() * signal**2, axis=-1))
-        return found if found.ndim else float(found)
+        snr = np.sqrt(np.sum(self.weights() * signal**2, axis=-1))
+        return snr if snr.ndim else float(snr)
 
     def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
         """Return the power-law-integrated sensitivity curve.
@@ -173,9 +176,9 @@ class Detector:
         """Return the same detector with another observing time, or with foregrounds.
 
         Args:
-            years: From 0.001 to 100. Pulsar arrays keep their 20.
-            foregrounds: "on" counts binaries as noise in LISA, Taiji and TianQin, and "off" does not.
-                Default: as this detector has it.
+            years: The observing time in years, from 0.001 to 100. Pulsar timing arrays always use 20 years.
+            foregrounds: "on" adds unresolved binaries to the noise of LISA, Taiji and TianQin, and "off" does not.
+                Default: the same as for this detector.
 
         Returns:
             A new detector.
@@ -204,7 +207,7 @@ def _grid(band_hz: Band) -> Floats:
 
 @owned_cache
 def _shares(noise: Noise, band_hz: Band) -> Floats:
-    """Return each grid point's part of ∫ df / (h²Ω_noise)², for a formula by the trapezoid rule in ln f."""
+    """Return each grid point's contribution to ∫ df / (h²Ω_noise)². A noise formula uses the trapezoid rule in ln f."""
     f = _grid(band_hz)
     if isinstance(noise, TabulatedNoise):
         return noise.shares(f)

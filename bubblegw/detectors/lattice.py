@@ -1,4 +1,7 @@
-"""A detector's weights on an even lattice in ln f, which all detectors share. Many signals are quick to sum there."""
+"""A detector's SNR weights on an evenly spaced lattice in ln f.
+
+All detectors share the lattice, so that a signal is evaluated only once for all their SNRs.
+"""
 
 from dataclasses import dataclass
 
@@ -9,12 +12,15 @@ from bubblegw.base.memory import owned_cache
 from bubblegw.detectors.detector import Band, Detector
 from bubblegw.detectors.noise import Noise
 
-_NODES = range(-1, 3)  # between the lattice's points a signal's square is taken as a cubic
+_NODES = range(-1, 3)  # the signal's square is interpolated by a cubic through four lattice points
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """SNR² = Σ weights × (h²Ω)² for one channel and one year, at ln f = step × (first, first + 1, …)."""
+    """The weights for which SNR² = Σ weights × (h²Ω)², for one channel and one year.
+
+    They belong to ln f = step × (first, first + 1, …).
+    """
 
     first: int
     weights: Floats
@@ -31,7 +37,7 @@ def lattice(noise: Noise, band_hz: Band, step: float) -> Lattice:
 
 
 def for_one_year(noise: Noise, band_hz: Band) -> Detector:
-    """Return a detector with one channel, for what is cached by the noise alone."""
+    """Return a detector with one channel and one year, for results that are cached by the noise and the band alone."""
     return Detector(name="", description="", reference="", band_hz=band_hz, channels=1, noise=noise, years=1)
 
 
@@ -42,8 +48,8 @@ def band_of(detector: Detector) -> Band:
 
 @owned_cache
 def middle_of_a_tail(noise: Noise, band_hz: Band) -> float:
-    """Return the frequency above which a spectrum that falls as f^(−5/2) has half of its SNR²."""
+    """Return the frequency above which a spectrum that falls as f^(−5/2) collects half of its SNR²."""
     detector = for_one_year(noise, band_hz)
     f = detector.frequencies()
-    share = np.cumsum(detector.weights() * (f / f[0]) ** -5.0)
-    return float(f[np.searchsorted(share, share[-1] / 2)])
+    cumulative = np.cumsum(detector.weights() * (f / f[0]) ** -5.0)
+    return float(f[np.searchsorted(cumulative, cumulative[-1] / 2)])

@@ -1,4 +1,4 @@
-"""What has been measured: the LIGO–Virgo–KAGRA limits, the bound on extra radiation and the NANOGrav signal."""
+"""Existing measurements: the LIGO–Virgo–KAGRA limits, the bound on extra radiation and the NANOGrav signal."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -22,13 +22,13 @@ MAX_INTEGRATED_OMEGA_H2 = 7 / 8 * (4 / 11) ** (4 / 3) * OMEGA_PHOTON_H2 * MAX_DE
 NANOGRAV_AMPLITUDE = 6.4e-15
 NANOGRAV_GAMMA, _NANOGRAV_GAMMA_ERROR = 3.2, 0.6
 NANOGRAV_SPAN_YEARS, _NANOGRAV_BINS = 16.03, 14
-# Our own estimates: where that fit crosses the one with γ = 13/3, and the half-width of the 90% band there.
+# bubblegw's estimates: where that fit crosses the one with γ = 13/3, and the half-width of the 90% band there.
 _NANOGRAV_PIVOT_HZ, _NANOGRAV_WAIST_DEX = 5.6e-9, 0.24
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limit:
-    """A 95% upper limit of LIGO–Virgo–KAGRA, carried from a flat spectrum to any other by the SNR integral."""
+    """A 95% upper limit of LIGO–Virgo–KAGRA, translated from a flat spectrum to any other by the SNR integral."""
 
     name: str
     reference: str
@@ -40,7 +40,10 @@ class Limit:
 
     @cached_property
     def detector(self) -> Detector:
-        """A detector in which an SNR above 1 means excluded. Its `years` is a normalisation, not a run's length."""
+        """A detector in which a signal with an SNR above 1 is excluded.
+
+        Its `years` is a normalisation, and not the length of the observing run.
+        """
         one_year = Detector(
             name=self.name,
             description=self.label,
@@ -79,8 +82,8 @@ def power_law(f: Floats, log10_amplitude: Any, gamma: Any) -> Floats:
 def nanograv_band() -> tuple[Floats, Floats, Floats, Floats]:
     """Return frequencies in Hz, then the low, middle and high h²Ω of the NANOGrav 15-year signal.
 
-    The middle is the power law of arXiv:2306.16213.
-    The edges are our own approximation to the 90% range, narrowest at the pivot since A and γ are anti-correlated.
+    The middle is the power law of arXiv:2306.16213. The edges are bubblegw's approximation to the 90% range, which is
+    narrowest at the pivot frequency because A and γ are anti-correlated.
     """
     f = np.geomspace(1, _NANOGRAV_BINS, 50) / (NANOGRAV_SPAN_YEARS * YEAR_S)
     middle = power_law(f, math.log10(NANOGRAV_AMPLITUDE), NANOGRAV_GAMMA)
@@ -89,8 +92,9 @@ def nanograv_band() -> tuple[Floats, Floats, Floats, Floats]:
 
 
 def excluded_by(omega_h2: Callable[[Floats], Floats], integrated_omega_h2: float) -> list[str]:
-    """Return one sentence for each limit broken by the spectrum h²Ω(f in Hz), whose ∫ h²Ω dln f is
-    `integrated_omega_h2`.
+    """Return one sentence for each existing limit that excludes a spectrum.
+
+    `omega_h2` gives h²Ω as a function of f in Hz, and `integrated_omega_h2` is its ∫ h²Ω dln f.
     """
     sentences = [
         f"Excluded by run {limit.name} of LIGO–Virgo–KAGRA: the spectrum is {excess:.3g} times the 95% limit."
@@ -100,6 +104,6 @@ def excluded_by(omega_h2: Callable[[Floats], Floats], integrated_omega_h2: float
     if integrated_omega_h2 > MAX_INTEGRATED_OMEGA_H2:
         sentences.append(
             f"Excluded as extra radiation: ∫ h²Ω dln f is {integrated_omega_h2:.3g}, and "
-            f"ΔN_eff ≤ {MAX_DELTA_N_EFF} (Planck, 95%) allows {MAX_INTEGRATED_OMEGA_H2:.3g}."
+            f"ΔN_eff ≤ {MAX_DELTA_N_EFF} (Planck, 95%) allows at most {MAX_INTEGRATED_OMEGA_H2:.3g}."
         )
     return sentences

@@ -29,7 +29,10 @@ _FIT_UNIT = 1e-48  # 1/Hz; the ground-based fits are in this unit, and in x = f 
 
 @dataclass(frozen=True, kw_only=True)
 class PulsarArray:
-    """S = 12π²f² · 2Δt σ² / (0.147 √pairs): equal pulsars with white timing noise only (arXiv:1310.5300)."""
+    """The noise of an array of identical pulsars with white timing noise only (arXiv:1310.5300).
+
+    It is S = 12π²f² · 2Δt σ² / (0.147 √pairs), for the cadence Δt and the timing error σ.
+    """
 
     pulsars: int
     timing_error_s: float
@@ -40,12 +43,13 @@ class PulsarArray:
         return 12 * math.pi**2 * f**2 * white / (_HELLINGS_DOWNS_RMS * math.sqrt(math.comb(self.pulsars, 2)))
 
 
-FOREGROUND_YEARS = (0.25, 10.0)  # where the Galaxy's formula holds
+FOREGROUND_YEARS = (0.25, 10.0)  # the observing times for which the fit to the Galactic foreground holds
 
 
 def galactic_binaries(f: Floats, years: float) -> Floats:
-    """Return h²Ω of the binaries that LISA leaves unresolved after that time (LISA Cosmology Working Group,
-    arXiv:2403.03723).
+    """Return h²Ω of the Galactic binaries that LISA leaves unresolved after observing for `years`.
+
+    The fit is that of the LISA Cosmology Working Group, arXiv:2403.03723.
     """
     time = min(max(years, FOREGROUND_YEARS[0]), FOREGROUND_YEARS[1])
     fall, knee = 10**-2.72 * time**-0.15, 10**-2.49 * time**-0.37
@@ -53,13 +57,13 @@ def galactic_binaries(f: Floats, years: float) -> Floats:
 
 
 def extragalactic_binaries(f: Floats) -> Floats:
-    """Return h²Ω of the extragalactic binaries, from the same source."""
+    """Return h²Ω of the extragalactic binaries (arXiv:2403.03723)."""
     return 10**-12.38 * (f / 1e-3) ** (2 / 3)
 
 
 @dataclass(frozen=True)
 class WithForegrounds:
-    """Both populations as noise of known size."""
+    """An instrument's noise plus the Galactic and extragalactic foregrounds, treated as noise of known size."""
 
     instrument: Noise
     years: float
@@ -70,14 +74,15 @@ class WithForegrounds:
         )
 
 
-with_foregrounds = lru_cache(maxsize=64)(WithForegrounds)  # what is computed from one is kept as long as it lives
+# Instances are reused, because the results that are cached for a noise are kept only as long as that object lives.
+with_foregrounds = lru_cache(maxsize=64)(WithForegrounds)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Triangle:
-    """Three spacecraft (Robson, Cornish & Liu, arXiv:1803.01944). The response has both channels.
+    """The noise of a triangle of three spacecraft (Robson, Cornish & Liu, arXiv:1803.01944).
 
-    `metrology` is in m²/Hz, and `acceleration` in m²/(s⁴ Hz).
+    The response includes both channels. `metrology` is in m²/Hz, and `acceleration` in m²/(s⁴ Hz).
     """
 
     arm_m: float
@@ -132,8 +137,9 @@ def decigo(f: Floats) -> Floats:
 
 
 def bbo(f: Floats) -> Floats:
-    """Return the noise of Crowder & Cornish (2005), table II, with our own fit to the overlap of two triangles in a
-    star.
+    """Return the noise of Crowder & Cornish (2005), table II.
+
+    The overlap of two triangles that form a star is bubblegw's own fit.
     """
     arm_m = 5e7
     u = 2 * np.pi * f * arm_m / LIGHT_SPEED_M_S
@@ -142,23 +148,23 @@ def bbo(f: Floats) -> Floats:
 
 
 def einstein_telescope(f: Floats) -> Floats:
-    """Return our own fit to ET-D (arXiv:1012.0908), for three pairs with |Γ| = (1/5)(3/8)."""
+    """Return bubblegw's fit to ET-D (arXiv:1012.0908), for three pairs with |Γ| = (1/5)(3/8)."""
     x = f / 10
     instrument = 5.6e-19 * x**-30 + 0.0333 * x**-8 + 1.48 / (1 + (f / 25.4) ** 2) + 0.0658 + 2.79e-5 * x**2
     return _FIT_UNIT * instrument / (math.sqrt(3) * _RIGHT_ANGLE_RESPONSE * 3 / 8)
 
 
 def cosmic_explorer(f: Floats) -> Floats:
-    """Return our own fit to the design of 2016 (LIGO-P1600143), for one interferometer."""
+    """Return bubblegw's fit to the design of 2016 (LIGO-P1600143), for one interferometer."""
     x = f / 10
     instrument = 0.0030 * x**-22 + 0.463 * x**-6 + 0.0243 / x + 0.0215 + 1.17e-5 * x**2
     return _FIT_UNIT * instrument / _RIGHT_ANGLE_RESPONSE
 
 
 def hlvk(f: Floats) -> Floats:
-    """Return the noise of all six pairs.
+    """Return the noise of the network of Hanford, Livingston, Virgo and KAGRA, from all six pairs.
 
-    Virgo and KAGRA are our own fits to design curves; LIGO's is tuned to Schmitz's network curve.
+    The curves of Virgo and KAGRA are bubblegw's fits to design curves. LIGO's is tuned to Schmitz's network curve.
     """
     x = f / 10
     ligo = 1e5 * x**-40 + 8900 * x**-4 + 21.8 + 0.0015 * x**2
@@ -173,8 +179,9 @@ def hlvk(f: Floats) -> Floats:
 
 
 def ligo_observed(f: Floats) -> Floats:
-    """Return the noise of Hanford and Livingston: our own fit to the shape of the sensitivity of runs O1 to O3
-    (arXiv:2101.12130).
+    """Return the noise of the pair Hanford and Livingston.
+
+    It is bubblegw's fit to the shape of the sensitivity of runs O1 to O3 (arXiv:2101.12130).
     """
     x = f / 10
     instrument = 5.4e6 * x**-8 + 1760 * x**-2 + 20 + 0.0085 * x**2

@@ -1,4 +1,4 @@
-"""Who is looking, and for how long: the options that every SNR and every sensitivity curve take."""
+"""The options of an observation, on which SNRs and sensitivity curves depend: time, threshold and a user's curve."""
 
 import numpy as np
 
@@ -12,23 +12,28 @@ from bubblegw.tables.files import FileOption
 
 
 def _no_curve(given: Given) -> str:
-    return "" if CURVE in given else "it describes your own curve, and none is given"
+    return "" if CURVE in given else "it describes your own detector curve, and no curve is given"
 
 
 CURVE = FileOption(
-    "curve", "Your own detector", "A table of frequency against Ω, characteristic strain or noise spectral density."
+    "curve",
+    "Your own detector",
+    "A table of your own detector's noise or sensitivity against frequency, as Ω, characteristic strain or noise "
+    "spectral density.",
 )
 CURVE_KIND = Choice(
     "curve_kind",
     "What is this curve?",
-    "Noise lies orders of magnitude above the sensitivity curve made from it, so nothing is guessed.",
+    "Whether your detector curve is a noise curve with the sky-averaged response divided out (noise), a sensitivity "
+    "curve (sensitivity), or the noise that a ground interferometer publishes (instrument). You must choose, because "
+    "noise lies orders of magnitude above the sensitivity curve that is made from it.",
     names=KINDS,
     unless=_no_curve,
 )
 CURVE_COLUMNS: Option[str] = Option(
     "curve_columns",
     "Columns",
-    f"That table's columns: frequency, and one of {', '.join(QUANTITIES)}.",
+    f"What the columns of your detector curve hold: frequency, and one of {', '.join(QUANTITIES)}.",
     unless=_no_curve,
 )
 OWN_CURVE = (CURVE, CURVE_KIND, CURVE_COLUMNS)
@@ -37,7 +42,10 @@ OF_OBSERVATION = (*OF_DETECTORS, *OWN_CURVE)
 
 
 class Observation:
-    """`detectors` are the known ones and, if it is noise, the user's `own`."""
+    """The detectors, the observing time and the SNR threshold that the options ask for.
+
+    `detectors` holds the built-in detectors, and also the user's `own` curve if that is a noise curve.
+    """
 
     def __init__(self, given: Given) -> None:
         given.checked(OF_OBSERVATION)
@@ -52,7 +60,8 @@ class Observation:
         if self.foregrounds and (nearest := float(np.clip(self.years, *FOREGROUND_YEARS))) != self.years:
             low, high = FOREGROUND_YEARS
             self.warnings.append(
-                f"The Galactic foreground is known for {low:g} to {high:g} yr, so that of {nearest:g} yr is used."
+                f"The Galactic foreground is known only for observing times of {low:g} to {high:g} yr, so the "
+                f"foreground for {nearest:g} yr is used."
             )
 
     @property
@@ -62,4 +71,4 @@ class Observation:
     @property
     def convention(self) -> str:
         binaries = "Unresolved binaries count as noise in LISA, Taiji and TianQin (arXiv:2403.03723)."
-        return f"{SNR_CONVENTION} {binaries if self.foregrounds else 'There is no astrophysical foreground.'}"
+        return f"{SNR_CONVENTION} {binaries if self.foregrounds else 'No astrophysical foreground is included.'}"

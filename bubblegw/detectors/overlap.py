@@ -1,4 +1,4 @@
-"""How strongly two ground-based interferometers respond in common to an isotropic background."""
+"""The overlap reduction function of two ground-based interferometers, for an isotropic background."""
 
 from dataclasses import dataclass
 

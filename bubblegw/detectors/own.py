@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bubblegw.base.checks import Floats, Range, in_unit, one_of, quoted, to_float
+from bubblegw.base.checks import Floats, Range, counted, in_unit, one_of, quoted, to_float
 from bubblegw.detectors.detector import DEFAULT_SNR, DEFAULT_YEARS, SNR, YEARS, Detector, Frozen, read_only
 from bubblegw.detectors.noise import OMEGA_PER_PSD
 from bubblegw.detectors.tabulated import TabulatedNoise
@@ -17,7 +17,7 @@ from bubblegw.history.cosmology import YEAR_S
 
 
 class _Quantity(NamedTuple):
-    """h²Ω = factor × f^f_power × value^power."""
+    """A quantity in which a curve may be given, with h²Ω = factor × f^f_power × value^power."""
 
     description: str
     formula: str
@@ -50,7 +50,7 @@ KINDS: Mapping[str, str] = Frozen(
 MAX_ROWS = 1_000_000
 _FREQUENCY = Range("frequency_hz", 1e-20, 1e20, "it is a frequency in Hz that a detector could reach")
 _OMEGA_DECADES = 100  # h²Ω stays within this many decades of 1, so that its inverse square can be summed
-_PLAUSIBLE = (-22, 4)  # decades of h²Ω at a real curve's lowest point
+_PLAUSIBLE = (-22, 4)  # the range of log₁₀h²Ω at a real curve's lowest point
 _RESPONSE = 1 / 5  # of a right-angled interferometer, averaged over the sky
 _GROUND_HZ = 0.5  # a band that starts above this is a ground detector's
 _NARROWEST_BAND = 1e-6  # as a fraction of the frequency
@@ -72,8 +72,10 @@ class OwnCurve:
         return self.given_hz if self.detector is None else self.detector.frequencies()
 
     def sensitivity(self, snr: float = DEFAULT_SNR) -> Floats:
-        """Return the h²Ω to draw: the power-law-integrated curve of noise, or a sensitivity curve as given, whatever
-        `snr`.
+        """Return the h²Ω to draw at `frequencies()`.
+
+        For a noise curve it is the power-law-integrated sensitivity at this `snr`. A sensitivity curve is returned as
+        it was given, whatever `snr` is.
         """
         snr = SNR.read(snr)
         return self.given_omega_h2 if self.detector is None else self.detector.sensitivity(snr)
@@ -91,14 +93,15 @@ def own_curve(
     """Return your own noise or sensitivity curve, from two columns.
 
     Args:
-        frequency_hz: The frequencies, in any order.
-        values: The curve at those.
+        frequency_hz: The frequencies in Hz, in any order.
+        values: The curve's values at those frequencies.
         quantity: What the values are: "omega_h2", "omega", "strain" (characteristic), "psd" (in 1/Hz) or "asd"
             (in 1/√Hz).
         kind: "noise" is one detector's effective noise S, with the sky-averaged response divided out. "instrument" is
-            the noise P that ground interferometers publish, for which S = 5P. "sensitivity" is only drawn.
-        name: What plots call it.
-        years: The observing time, from 0.001 to 100. Default: 1.
+            the noise P that ground interferometers publish, for which S = 5P. "sensitivity" is a sensitivity curve,
+            which is only drawn and gives no SNR.
+        name: The name that appears in plots.
+        years: The observing time in years, from 0.001 to 100. Default: 1.
 
     Returns:
         The curve. Its `detector` gives SNRs, and its `notes` say which rows were left out.
@@ -113,7 +116,7 @@ def own_curve(
     years = YEARS.read(years)
     f, given, notes = _tidy(_column("frequency_hz", frequency_hz, "Hz"), _column("values", values, unit.unit))
     omega_h2 = _to_omega_h2(f, given, unit) / (_RESPONSE if kind == "instrument" else 1)
-    notes += tuple(_doubts(f, given, unit, kind, years))
+    notes += tuple(_plausibility_notes(f, given, unit, kind, years))
 
     detector = None
     if kind != "sensitivity":
@@ -144,16 +147,12 @@ def _column(name: str, values: ArrayLike, unit: str) -> Floats:
     except ValueError:
         column = None
     if column is None or column.ndim != 1:
-        raise InputError(f"{name} = {quoted(values)} is not allowed: it must be one column, with a number a row.")
+        raise InputError(f"{name} = {quoted(values)} is not allowed: it must be one column, with a number in each row.")
     if len(column) > MAX_ROWS:
         raise InputError(f"{name} has {len(column):,} rows: give at most {MAX_ROWS:,}, which bounds time and memory.")
     if column.dtype.kind in "fiu":
         return column.astype(float)
     return np.array([to_float(value) for value in column.tolist()], dtype=float)
-
-
-def _rows(count: int) -> str:
-    return f"{count:,} row" + ("" if count == 1 else "s")
 
 
 def _tidy(f: Floats, values: Floats) -> tuple[Floats, Floats, tuple[str, ...]]:
@@ -165,12 +164,12 @@ def _tidy(f: Floats, values: Floats) -> tuple[Floats, Floats, tuple[str, ...]]:
     usable = finite & (f > 0) & (values > 0)
     for dropped, why in ((~finite, "missing or not a finite number"), (finite & ~usable, "zero or negative")):
         if dropped.any():
-            notes.append(f"Left out {_rows(int(dropped.sum()))} in which the frequency or the value is {why}.")
+            notes.append(f"Left out {counted(dropped.sum())} in which the frequency or the value is {why}.")
 
     distinct, first, group, counts = np.unique(f[usable], return_index=True, return_inverse=True, return_counts=True)
     if len(distinct) < 2:
         raise InputError(
-            f"The curve has {_rows(len(distinct))} to use, of {len(f):,}: it needs at least 2 at different "
+            f"The curve has {counted(len(distinct))} to use, of {len(f):,}: it needs at least 2 at different "
             "frequencies, with a positive frequency and value (not their logarithms), to span a band."
         )
     _FREQUENCY.check_all(distinct, most=MAX_ROWS)
@@ -185,7 +184,7 @@ def _tidy(f: Floats, values: Floats) -> tuple[Floats, Floats, tuple[str, ...]]:
     if (repeated := counts > 1).any():
         merged[repeated] = np.exp(np.bincount(group, np.log(values)) / counts)[repeated]
         notes.append(
-            f"Merged {_rows(int(counts[repeated].sum()))} with repeated frequencies into {repeated.sum():,}, "
+            f"Merged {counted(counts[repeated].sum())} with repeated frequencies into {repeated.sum():,}, "
             "by the geometric mean of their values."
         )
     return distinct, merged, tuple(notes)
@@ -204,22 +203,25 @@ def plausible(f: Floats, values: Floats) -> list[str]:
     return [name for name in (*order, "psd", "omega_h2", "omega") if _PLAUSIBLE[0] < lowest[name] < _PLAUSIBLE[1]]
 
 
-def _doubts(f: Floats, values: Floats, unit: _Quantity, kind: str, years: float) -> Iterator[str]:
+def _plausibility_notes(f: Floats, values: Floats, unit: _Quantity, kind: str, years: float) -> Iterator[str]:
     if not _PLAUSIBLE[0] < (lowest := _decades(f, values, unit).min()) < _PLAUSIBLE[1]:
         yield f"These values cannot be a detector's {unit.description}: they would reach h²Ω ≈ 1e{lowest:.0f}."
     if kind != "sensitivity" and f[0] * years * YEAR_S < 0.99:
         yield (
             f"The band starts at {f[0]:.3g} Hz, below 1/T = {1 / (years * YEAR_S):.3g} Hz for the {years:g} yr "
-            "that were used, and no detector sees that low. Set years to the array's observing time."
+            "that were used. No detector is sensitive below 1/T, so set years to your pulsar array's observing time."
         )
     if kind == "noise" and unit.f_power and f[0] > _GROUND_HZ and lowest > _PLAUSIBLE[0]:
-        doubt = (
-            "This is the band of a ground detector. Those publish instrument noise, for which the SNR is 5 times lower "
-            "than here: if yours is that,"
+        note = (
+            "This is the band of a ground detector. Ground detectors publish their instrument noise, for which the SNR "
+            "is 5 times lower than is computed here. If your curve is instrument noise,"
         )
-        yield FlagAdvice.of(f"{doubt} use --curve-kind instrument", f'{doubt} choose "{KINDS["instrument"]}".')
+        yield FlagAdvice.of(f"{note} use --curve-kind instrument", f'{note} choose "{KINDS["instrument"]}".')
     if kind == "instrument" and f[0] < _GROUND_HZ:
-        yield "The response 1/5 is that of an interferometer on the ground, and this band starts too low for one."
+        yield (
+            "Instrument noise is divided by 1/5, the response of an interferometer on the ground, but this band starts "
+            "at too low a frequency for such a detector."
+        )
 
 
 def _to_omega_h2(f: Floats, values: Floats, unit: _Quantity) -> Floats:
@@ -243,6 +245,6 @@ def _convention(unit: _Quantity, kind: str, years: float) -> str:
         "here divided by the response 1/5" if kind == "instrument" else "already divided by its sky-averaged response"
     )
     return (
-        f"{reading}. They count as one detector's noise, {divided}: "
+        f"{reading}. They are treated as one detector's noise, {divided}: "
         f"SNR² = n_det T ∫ df (h²Ω / h²Ω_noise)², with n_det = 1 and T = {years:g} yr."
     )

@@ -12,7 +12,7 @@ _ROUNDING = 1e-12  # in ln f: a frequency this close to an end of the table is i
 
 @dataclass(frozen=True)
 class TabulatedNoise:
-    """A power law between each row and the next, and infinite noise beyond the ends.
+    """Tabulated noise, interpolated by a power law between rows, and infinite beyond the ends of the table.
 
     The rows are held as bytes, so that equal tables compare and hash equal and share cached results.
     """
@@ -34,10 +34,10 @@ class TabulatedNoise:
         return np.where(outside, np.inf, np.exp(np.interp(x, log_f, log_omega) - 3 * x) / OMEGA_PER_PSD)
 
     def shares(self, grid_hz: Floats) -> Floats:
-        """Return ∫ df / (h²Ω_noise)², shared out among the points of a grid over the table's band.
+        """Return the contribution of each point of a grid over the table's band to ∫ df / (h²Ω_noise)².
 
-        Every row enters the integral, so a line narrower than the grid's spacing counts for what it is worth.
-        Only the signal, which is smooth, is interpolated between grid points.
+        Every row enters the integral, so a spectral line narrower than the grid's spacing gets its correct weight. Only
+        the signal, which is smooth, is interpolated between grid points.
         """
         log_f, log_omega = self._logs()
         grid = np.log(grid_hz)

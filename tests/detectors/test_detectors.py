@@ -268,6 +268,6 @@ def test_foregrounds(cli):
     flags = "--beta-over-h 20 --alpha-star 0.05 --t-nuc 1000 --years 20 --format json"
     off, on = (json.loads(cli(f"spectrum {flags} --foregrounds {state}").out) for state in ("off", "on"))
     assert [name for name, snr in on["snr"].items() if snr != off["snr"][name]] == ["LISA", "Taiji", "TianQin"]
-    assert "that of 10 yr is used" in on["warnings"][0] and off["warnings"] == []
+    assert "the foreground for 10 yr is used" in on["warnings"][0] and off["warnings"] == []
     many = Transitions(beta_over_h=20, alpha_star=0.05, t_nuc=1000)
     assert_allclose(bubblegw.snr(many, lisa.observing(20, "on")), on["snr"]["LISA"], rtol=2e-3, atol=0)
