@@ -1,1 +1,1 @@
-"""What the data say: the posterior from pulsar timing, and forecasts for future detectors."""
+"""Parameter inference: the posterior from pulsar timing data, and Fisher forecasts for future detectors."""

@@ -21,7 +21,7 @@ NAMES = ("freqs.npy", "log10rhogrid.npy", "density.npy")
 MAX_ARCHIVE_BYTES = 300_000_000
 MAX_ARRAY_BYTES = 40_000_000  # NANOGrav's densities take 2.4 MB
 MAX_ENTRIES = 10_000
-DEPTH = 4  # of folders within the user's folder
+DEPTH = 4  # levels of folders that are searched, starting with the user's folder
 _EXPECTED = f"A free spectrum in ceffyl's format is a folder or a zip file with {', '.join(NAMES[:2])} and {NAMES[2]}."
 _AGAIN = "Download the file again."
 
@@ -30,9 +30,10 @@ Entries = Mapping[PurePosixPath, Callable[[], bytes]]  # each file by its path, 
 
 @dataclass(frozen=True, eq=False)
 class FreeSpectrum:
-    """`log_density` is the natural log of the posterior density of log₁₀ρ, as [bin, node]. ρ is in seconds.
+    """A pulsar array's free spectrum: the posterior of the timing residual ρ, in seconds, in each frequency bin.
 
-    The checksums are those of the zip file, or for a folder those of its three files, one after the other.
+    `log_density` is the natural log of the posterior density of log₁₀ρ, as [bin, node]. The checksums are those of the
+    zip file, or for a folder those of its three files, one after the other.
     """
 
     frequency_hz: Floats
@@ -72,12 +73,12 @@ def _bounded(path: Path, most: int) -> bytes:
     with path.open("rb") as file:
         content = b"".join(islice(iter(partial(file.read, 2**20), b""), most // 2**20 + 1))
     if len(content) > most:
-        raise _too_large(path.name, most)
+        raise _too_large(quoted(path.name), most)
     return content
 
 
-def _too_large(name: str, most: int) -> InputError:
-    return InputError(f"{quoted(name)} holds more than {most // 10**6} MB, the limit that bounds memory. {_EXPECTED}")
+def _too_large(what: str, most: int) -> InputError:
+    return InputError(f"{what} holds more than {most // 10**6} MB, the limit that bounds memory. {_EXPECTED}")
 
 
 def _in_folder(root: Path) -> Entries:
@@ -111,11 +112,12 @@ def _what_it_is(content: bytes) -> str:
         b"\x1f\x8b": "compressed with gzip; unpack it first",
         b"\x80": "a pickle, which is never opened because it can run code",
         b"\x89HDF": "an HDF5 file",
-        b"<": "a web page, as a failed download leaves it",
-        b"version https://git-lfs": "a pointer of Git LFS, and not the data",
+        b"<": "a web page, which a failed download often leaves behind",
+        b"version https://git-lfs": "a Git LFS pointer, and not the data",
     }
     start = content[:200].lstrip()
-    return next((what for mark, what in kinds.items() if start.startswith(mark)), "no zip file" if content else "empty")
+    otherwise = "not a zip file" if content else "empty"
+    return next((what for mark, what in kinds.items() if start.startswith(mark)), otherwise)
 
 
 def _unpacked(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
@@ -123,8 +125,8 @@ def _unpacked(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
     if entry.flag_bits & 1:
         raise InputError("The zip file has a password. Unpack it, and give the folder.")
     if entry.file_size > MAX_ARRAY_BYTES:
-        raise _too_large(name, MAX_ARRAY_BYTES)
-    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # the others unpack with no bound
+        raise _too_large(quoted(name), MAX_ARRAY_BYTES)
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others cannot limit the output
         raise InputError("The zip file has an unusual kind of compression. Unpack it, and give the folder.")
     try:
         with archive.open(entry) as file:
@@ -137,11 +139,11 @@ def _folders(entries: Iterable[PurePosixPath]) -> list[PurePosixPath]:
     """Return the folders that hold all three files."""
     paths = {path for path in entries if "__MACOSX" not in path.parts}
     held = {path.parent: [name for name in NAMES if path.parent / name in paths] for path in paths}
-    if whole := sorted(folder for folder, names in held.items() if len(names) == len(NAMES)):
-        return whole
-    if found := max(held.values(), key=len, default=None):
-        missing = " and ".join(name for name in NAMES if name not in found)
-        raise InputError(f"The data have no {missing} beside {found[0]}. {_EXPECTED}")
+    if complete := sorted(folder for folder, names in held.items() if len(names) == len(NAMES)):
+        return complete
+    if present := max(held.values(), key=len, default=None):
+        missing = " and ".join(name for name in NAMES if name not in present)
+        raise InputError(f"The data have no {missing} beside {present[0]}. {_EXPECTED}")
     nested = " It holds another zip file: unpack the outer one." if any(p.suffix == ".zip" for p in paths) else ""
     raise InputError(f"No free spectrum was found. {_EXPECTED}{nested}")
 
@@ -157,11 +159,11 @@ def _chosen(folders: list[PurePosixPath], wanted: str | None) -> tuple[PurePosix
     """
     if wanted is not None:
         ending = f"/{str(wanted).strip().strip('/').strip()}"
-        found = [folder for folder in folders if f"/{_named(folder)}".endswith(ending)]
+        matching = [folder for folder in folders if f"/{_named(folder)}".endswith(ending)]
     else:
-        found = [folder for folder in folders if len(folders) == 1 or _is_hellings_downs(folder.name)]
-    if len(found) == 1:
-        return found[0], [folder for folder in folders if folder != found[0] and wanted is None]
+        matching = [folder for folder in folders if len(folders) == 1 or _is_hellings_downs(folder.name)]
+    if len(matching) == 1:
+        return matching[0], [folder for folder in folders if folder != matching[0] and wanted is None]
     listed = ", ".join(repr(_named(folder)[-100:]) for folder in folders[:12]) + (", …" if folders[12:] else "")
     if wanted is None:
         cause = f"The data hold {len(folders)} free spectra, in the folders {listed}."
@@ -177,7 +179,7 @@ def _is_hellings_downs(name: str) -> bool:
 
 
 def _array(name: str, content: bytes) -> Floats:
-    """Return the numbers in a .npy file. Its header is checked first, because it says how much memory to take."""
+    """Return the numbers in a .npy file. Its header is checked first, because it determines the memory needed."""
     file, npy = io.BytesIO(content), np.lib.format
     try:
         read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
@@ -199,7 +201,7 @@ def _checked(frequency_hz: Floats, grid: Floats, density: Floats) -> tuple[Float
     if not (np.all((frequency_hz > 1e-11) & (frequency_hz < 1e-4)) and np.all(np.diff(frequency_hz) > 0)):
         raise InputError(
             f"{NAMES[0]} begins with {quoted(frequency_hz[0])}, but it must hold rising frequencies in Hz, between "
-            "1e-11 and 1e-4, where pulsar timing has them."
+            "1e-11 and 1e-4, which is the range of pulsar timing."
         )
     steps = np.diff(grid) if np.all(np.abs(grid) < 100) else np.empty(0)
     if not (len(steps) and steps.min() > 0 and np.ptp(steps) < 0.01 * steps.min()):
@@ -208,7 +210,7 @@ def _checked(frequency_hz: Floats, grid: Floats, density: Floats) -> tuple[Float
     if density.shape not in (wanted, wanted[1:]):
         is_per_pulsar = density.shape[1:] == wanted[1:]
         why = "It seems to hold a spectrum for each pulsar; give that of the whole array." if is_per_pulsar else ""
-        cause = f"{NAMES[2]} has the shape {density.shape}, but with these frequencies and nodes it must be {wanted}."
+        cause = f"{NAMES[2]} has the shape {density.shape}, but for these frequencies and log₁₀ρ it must be {wanted}."
         raise InputError(cause, why)
     if np.isnan(density).all() or np.any(density > 700):
         raise InputError(f"{NAMES[2]} holds only NaN, or values too large to be the log of a density. {_AGAIN}")

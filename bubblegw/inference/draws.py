@@ -1,4 +1,4 @@
-"""What the grid and the sampler both return: a posterior over the unit cube."""
+"""The result of both the grid and the sampler: a posterior over the unit cube. A "place" is a point of that cube."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from bubblegw.base.checks import Floats
 
-SHARES = np.array([0.05, 0.5, 0.95])  # of the quantiles that are reported
+SHARES = np.array([0.05, 0.5, 0.95])  # the probabilities of the quantiles that are reported
 SAMPLES = 20_000
 
 LogDensity = Callable[[Floats], Floats]  # ln(likelihood × prior) at places [point, parameter] in the unit cube
@@ -15,8 +15,10 @@ LogDensity = Callable[[Floats], Floats]  # ln(likelihood × prior) at places [po
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """`samples` have equal weights. `quantiles` and their errors are [share, parameter]. The errors are numerical, and
-    about one σ.
+    """A posterior over the unit cube, with its evidence.
+
+    `samples` have equal weights. `quantiles` and their errors are indexed as [quantile, parameter]. The errors are
+    numerical, and about one σ.
     """
 
     method: str
@@ -29,6 +31,6 @@ class Draws:
 
 
 def resampled(log_weights: Floats, count: int, random: np.random.Generator) -> np.ndarray:
-    """Return `count` indices, each in proportion to its weight, in a random order. They are evenly spaced."""
+    """Return `count` indices in random order, drawn in proportion to their weights by systematic resampling."""
     total = np.cumsum(np.exp(log_weights - log_weights.max()))
     return random.permutation(np.searchsorted(total, (np.arange(count) + random.random()) / count * total[-1]))

@@ -1,4 +1,7 @@
-"""The Fisher matrix of a spectrum's parameters, and fits to the full likelihood. A place is ln(value/true value)."""
+"""The Fisher matrix of a spectrum's parameters, and fits to the full likelihood.
+
+A "place" is a point in parameter space, with the coordinates ln(value/true value).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,15 +17,15 @@ from bubblegw.inference.priors import option_of
 from bubblegw.inference.searches import Search
 from bubblegw.today.transitions import Transitions
 
-STEP = 0.01  # of the derivatives; all is done again with twice as much
-SAME = 0.02  # how closely the two steps must agree on an error
+STEP = 0.01  # of the finite differences; as a check, the Fisher matrix is also computed with twice this step
+STEP_TOLERANCE = 0.02  # how closely the two steps must agree on an error
 LEAST_SLOPE_ERROR = 3e-4  # of ∂ ln h²Ω / ∂ ln(parameter), from the interpolation of a table
-FARTHEST = 12.0  # that a fit may move a place
+FARTHEST = 12.0  # the largest change of ln(parameter) that a fit may make
 
 
 @dataclass(frozen=True)
 class Spectra:
-    """The transitions around one, whose options with its theory are `given`, as its `free` parameters vary."""
+    """The spectra near one transition, as its `free` parameters vary. `given` holds its options and its theory."""
 
     given: Given
     free: tuple[str, ...]
@@ -47,7 +50,7 @@ class Spectra:
     def slopes(self, place: Floats, step: float = STEP) -> tuple[Floats, Floats]:
         """Return h²Ω at a place, and ∂ ln h²Ω / ∂ ln(parameter) as [parameter, frequency].
 
-        At the end of a range, as at κ = 1, the difference is taken to one side.
+        At the end of a range, as at κ = 1, a one-sided difference is used.
         """
         offsets = step * np.array([-2, -1, 1, 2])[:, None, None] * np.eye(len(place))
         spectra = self.at(np.vstack([place, place + offsets.reshape(-1, len(place))]))
@@ -60,9 +63,10 @@ class Spectra:
 
 @dataclass(frozen=True, eq=False)
 class Information:
-    """The measured `directions` among the places, as rows from the best to the worst, and the σ along each.
+    """The measurable eigenvectors of the Fisher matrix, and the error σ along each.
 
-    It `has_kink` if a direction is left out because its σ depends on the step of the derivative.
+    `directions` holds them as rows, from the best measured to the worst. `has_kink` is true if a direction is left out
+    because its σ depends on the step of the derivative.
     """
 
     directions: Floats
@@ -74,7 +78,7 @@ class Information:
         return self.directions.T * self.sigmas**2 @ self.directions
 
     def is_measured(self) -> np.ndarray:
-        """Return for each parameter whether it has no part in the directions that are not measured."""
+        """Return for each parameter whether it has a negligible component along the unmeasured directions."""
         part = np.sqrt(np.maximum(1 - np.sum(self.directions**2, axis=0), 0))
         return part < np.minimum(np.sqrt(np.diag(self.covariance)) / 2, 0.02) + 1e-7
 
@@ -91,29 +95,29 @@ class Information:
 
 
 def information(spectra: Spectra) -> Information:
-    """Return what the search would measure, marginalised over its nuisances.
+    """Return the directions that the search would measure and their errors, marginalised over nuisance parameters.
 
-    A direction counts only if it changes the spectrum by more than the table's own error could, and if its σ is the
-    same for two steps of the derivatives.
+    A direction is kept only if it changes the spectrum by more than the table's interpolation error could, and if its σ
+    is the same for two steps of the derivatives.
     """
     search, here = spectra.search, np.zeros(len(spectra.free))
-    found = []
+    decompositions = []
     for step in (STEP, 2 * STEP):
         truth, slopes = spectra.slopes(here, step)
         jacobian = search.jacobian(truth, truth, np.vstack([np.ones_like(truth), slopes]), np.zeros_like(search.widths))
         by_height, own, nuisances = np.hsplit(jacobian, [1, 1 + len(here)])
-        found.append(np.linalg.svd(own - nuisances @ np.linalg.lstsq(nuisances, own)[0], full_matrices=False))
-    (_, sizes, directions), (_, again, _) = found
+        decompositions.append(np.linalg.svd(own - nuisances @ np.linalg.lstsq(nuisances, own)[0], full_matrices=False))
+    (_, sizes, directions), (_, sizes_at_double_step, _) = decompositions
     floor = max(LEAST_SLOPE_ERROR, named_theory(spectra.given).rtol) * np.linalg.norm(by_height)
     is_large = sizes > max(floor, 1e-100)
-    count = int(np.cumprod(is_large & (np.abs(again - sizes) <= SAME * sizes)).sum())
+    count = int(np.cumprod(is_large & (np.abs(sizes_at_double_step - sizes) <= STEP_TOLERANCE * sizes)).sum())
     return Information(directions[:count], 1 / sizes[:count], has_kink=count < is_large.sum())
 
 
 def best_fit(spectra: Spectra, truth: Floats, held: tuple[Floats, float] | None = None) -> tuple[Floats, float]:
-    """Return the place whose spectrum fits `truth` best, and its 2Δln L. The nuisances are fitted too.
+    """Return the place whose spectrum fits `truth` best, and its 2Δln L. The nuisance parameters are fitted too.
 
-    With `held` = (direction, distance), only places that lie so far along that direction count.
+    With `held` = (direction, distance), the fit is constrained to places at that distance along that direction.
     """
     from scipy.optimize import least_squares
 
@@ -122,8 +126,8 @@ def best_fit(spectra: Spectra, truth: Floats, held: tuple[Floats, float] | None 
     stiff = np.r_[300 * direction / distance, np.zeros(len(search.widths))]  # a penalty holds the distance
 
     def residuals(at: Floats) -> Floats:
-        found = search.residuals(truth, spectra.at(at[None, :count])[0], at[count:])
-        return np.append(np.nan_to_num(found, nan=1e30), stiff @ at - 300 if held else 0)
+        values = search.residuals(truth, spectra.at(at[None, :count])[0], at[count:])
+        return np.append(np.nan_to_num(values, nan=1e30), stiff @ at - 300 if held else 0)
 
     def jacobian(at: Floats) -> Floats:
         return np.vstack([search.jacobian(truth, *spectra.slopes(at[:count]), at[count:]), stiff])
@@ -132,7 +136,7 @@ def best_fit(spectra: Spectra, truth: Floats, held: tuple[Floats, float] | None 
     reach = 4.5 * search.widths
     start = np.r_[np.clip(distance * direction, low + 1e-3, high - 1e-3), np.zeros(len(reach))]
     bounds = np.r_[low, -reach] + 1, np.r_[high, reach] + 1
-    found = least_squares(
+    solution = least_squares(
         lambda at: residuals(at - 1),
         start + 1,
         lambda at: jacobian(at - 1),
@@ -141,4 +145,4 @@ def best_fit(spectra: Spectra, truth: Floats, held: tuple[Floats, float] | None 
         ftol=1e-5,
         max_nfev=80,
     )
-    return found.x[:count] - 1, float(np.sum(found.fun[:-1] ** 2))
+    return solution.x[:count] - 1, float(np.sum(solution.fun[:-1] ** 2))

@@ -1,4 +1,4 @@
-"""A posterior in one or two parameters, on a grid that is halved wherever the posterior has weight."""
+"""A posterior in one or two parameters, on a grid whose cells are halved wherever the posterior has weight."""
 
 import math
 from dataclasses import dataclass
@@ -13,15 +13,15 @@ from bubblegw.inference.draws import SAMPLES, SHARES, Draws, LogDensity, resampl
 
 MOST_DIMENSIONS = 2
 FIRST_CELLS = 4096
-LEFT_OUT = 1e-4  # the share of the posterior that may lie in cells which are not halved
-TOLERANCE = 2e-3  # of ln Z, and of a quantile as a share of the 90% interval
-MOST_CELLS = 40_000  # a level that starts with more is not begun, and none grows to ten times as many
+LEFT_OUT = 1e-4  # the fraction of the posterior that may lie in cells which are not halved
+TOLERANCE = 2e-3  # of ln Z, and of a quantile as a fraction of the 90% interval
+MOST_CELLS = 40_000  # refinement stops before a level starts with more cells; a level grows to about ten times this
 FINEST = 2**24  # cells along a side
 
 
 @dataclass(frozen=True, eq=False)
 class _Level:
-    """Some cells of a grid with `side` cells along each axis, by their whole coordinates."""
+    """Some cells of a grid with `side` cells along each axis: their integer coordinates and their log densities."""
 
     side: int
     cells: np.ndarray
@@ -43,13 +43,13 @@ class _Level:
 
     @cached_property
     def quantiles(self) -> Floats:
-        found = []
+        per_axis = []
         for along in self.cells.T:
             slices, which = np.unique(along, return_inverse=True)
             below = np.cumsum(weights := np.bincount(which, self.weights))
             at = np.searchsorted(below, SHARES)
-            found.append((slices[at] + 1 - (below[at] - SHARES) / weights[at]) / self.side)
-        return np.transpose(found)
+            per_axis.append((slices[at] + 1 - (below[at] - SHARES) / weights[at]) / self.side)
+        return np.transpose(per_axis)
 
 
 def on_grid(log_density: LogDensity, dimensions: int, seed: int = 1, tolerance: float = TOLERANCE) -> Draws | None:
@@ -73,7 +73,10 @@ def on_grid(log_density: LogDensity, dimensions: int, seed: int = 1, tolerance: 
 
 
 def _halved(level: _Level, log_density: LogDensity) -> _Level:
-    """Return the next level. It grows until its heavy cells have all their neighbours, so it follows a ridge."""
+    """Return the next finer level.
+
+    Cells are added until every heavy cell has all its neighbours, so that the grid follows a narrow ridge.
+    """
     shape, side = [level.side] * level.cells.shape[1], 2 * level.side
     halves, around = (np.array(list(product(steps, repeat=len(shape)))) for steps in ((0, 1), (-1, 0, 1)))
     done, wanted = np.empty(0, np.intp), level.heavy
@@ -94,6 +97,6 @@ def _halved(level: _Level, log_density: LogDensity) -> _Level:
 
 
 def _distinct(numbers: np.ndarray) -> np.ndarray:
-    """Return what np.unique does, several times sooner than its table of hashes."""
+    """Return the same as np.unique, by sorting, which is several times faster than its hash table."""
     ordered = np.sort(numbers)
     return ordered[np.r_[True, ordered[1:] != ordered[:-1]]]

@@ -1,4 +1,4 @@
-"""A transition with free parameters, perhaps beside black-hole binaries, as the source of a pulsar array's signal."""
+"""The model for a pulsar array's signal: a transition with free parameters, with or without black-hole binaries."""
 
 import hashlib
 from dataclasses import dataclass
@@ -33,14 +33,17 @@ MOST_IN_THIS_PROCESS = 4  # parameters; with more, a run lasts long enough to be
 
 
 def has_shipped_table(given: Given, theory: Theory) -> bool:
-    """Whether arrays of these transitions are quick in this theory from the first call on, and on any worker."""
+    """Return whether a table for these transitions in this theory is shipped, so that no process has to compute it."""
     own = {option.name: given.keywords().get(option.name, option.default) for option in theory.options()}
     return family(given) in shipped(type(theory)(**own))
 
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """`fixed` holds the other options of `Transitions`, with the theory. A place is a point of the unit cube."""
+    """A signal model with its priors. A "place" is a point of the unit cube, which the priors map to parameters.
+
+    `fixed` holds the options of `Transitions` that are not free, including the theory.
+    """
 
     fixed: Given
     free: tuple[LogUniform, ...]
@@ -52,11 +55,11 @@ class Hypothesis:
 
     @property
     def somewhere(self) -> Given:
-        """The options of one of the transitions, which tell how they are all described."""
+        """The options of one transition within the priors, which show which options describe all of them."""
         return self.fixed.plus({prior: prior.high for prior in self.free})
 
     def values(self, places: Floats) -> dict[str, Any]:
-        """Return each parameter at one place or at several, as [point, parameter]."""
+        """Return each parameter's values by name, at one place or at several, given as [point, parameter]."""
         return {prior.name: prior.at(along) for prior, along in zip(self.priors, places.T, strict=True)}
 
     def transitions(self, places: Floats) -> Transitions:
@@ -70,29 +73,29 @@ class Hypothesis:
 
     def omega_h2(self, places: Floats, frequency_hz: Floats) -> Floats:
         """Return the whole signal as [point, frequency]."""
-        found = self.transitions(places).omega_h2(frequency_hz)
-        return found + self.binaries(places, frequency_hz) if self.has_binaries else found
+        omega_h2 = self.transitions(places).omega_h2(frequency_hz)
+        return omega_h2 + self.binaries(places, frequency_hz) if self.has_binaries else omega_h2
 
     def log_density(self, data: PulsarData, places: Floats) -> Floats:
         """Return ln(likelihood × prior). A transition that is not allowed has a likelihood of 0."""
         parts = (places[start : start + AT_A_TIME] for start in range(0, len(places), AT_A_TIME))
-        found = np.concatenate([data.log_likelihood(self.omega_h2(part, data.frequency_hz)) for part in parts])
-        return found + log_prior_of_binaries(places[:, -2:]) if self.has_binaries else found
+        log_likelihood = np.concatenate([data.log_likelihood(self.omega_h2(part, data.frequency_hz)) for part in parts])
+        return log_likelihood + log_prior_of_binaries(places[:, -2:]) if self.has_binaries else log_likelihood
 
     def draws(self, data: PulsarData, seed: int, progress: Progress | None = None) -> Draws:
-        """Return the posterior. On a page a run of the sampler raises `Pending` until the job queue has done it."""
+        """Return the posterior. In the dashboard, raise `Pending` until the job queue has finished the sampling."""
         if len(self.priors) > grid.MOST_DIMENSIONS:
-            found = self._sampled(data, seed, progress or (lambda share: None))
+            draws = self._sampled(data, seed, progress or (lambda share: None))
         elif budget.current():
-            found = _remembered_grid(data, self, seed)
+            draws = _remembered_grid(data, self, seed)
         else:
-            found = _on_grid(data, self, seed)
-        if found is None:
+            draws = _on_grid(data, self, seed)
+        if draws is None:
             raise InputError(
-                "The likelihood is 0 throughout the priors: every transition in them is either not allowed, silent, or "
-                "far louder than the data. Move or widen the priors."
+                "The likelihood is 0 throughout the priors: every transition in them is not allowed, produces no "
+                "signal, or produces a signal far above the data. Move or widen the priors."
             )
-        return found
+        return draws
 
     def _sampled(self, data: PulsarData, seed: int, progress: Progress) -> Draws | None:
         density = partial(self.log_density, data)
@@ -100,8 +103,9 @@ class Hypothesis:
         if not has_shipped_table(self.fixed, named_theory(self.fixed)):  # only this process has the table
             if budget.current():
                 raise InputError(
-                    "With more than two free parameters, of which binaries count as two, a page takes only the "
-                    "exponential and delta models, with an energy loss of n = 1. `bubblegw infer` has no such limit."
+                    "With more than two free parameters (black-hole binaries add two), the dashboard supports only the "
+                    "exponential and delta models, with an energy loss of n = 1. The command `bubblegw infer` has no "
+                    "such limit."
                 )
             results = []
             for done, call in enumerate(calls, 1):
@@ -124,7 +128,7 @@ def _on_grid(data: PulsarData, hypothesis: Hypothesis, seed: int) -> Draws | Non
     return grid.on_grid(partial(hypothesis.log_density, data), len(hypothesis.priors), seed)
 
 
-_remembered_grid = owned_cache(_on_grid)  # a class opens the same link
+_remembered_grid = owned_cache(_on_grid)  # many users may open the same link, as in a lecture
 
 
 def _power_laws(priors: tuple[Uniform, ...], places: Floats, frequency_hz: Floats) -> Floats:
@@ -139,17 +143,17 @@ def binaries_alone(data: PulsarData) -> float:
     def log_density(places: Floats) -> Floats:
         return data.log_likelihood(_power_laws(OF_BINARIES, places, data.frequency_hz)) + log_prior_of_binaries(places)
 
-    found = grid.on_grid(log_density, 2, tolerance=0.02)
-    return found.log_evidence if found else -np.inf
+    draws = grid.on_grid(log_density, 2, tolerance=0.02)
+    return draws.log_evidence if draws else -np.inf
 
 
 @owned_cache
 def best_power_law(data: PulsarData) -> float:
-    """Return the highest ln L of any power law, which tells a good fit from none."""
+    """Return the highest ln L of any power law, as the reference against which a fit is judged."""
     priors = (Uniform("log10_amplitude", -20, -10), Uniform("gamma", -2, 9))
 
     def log_likelihood(places: Floats) -> Floats:
         return data.log_likelihood(_power_laws(priors, places, data.frequency_hz))
 
-    found = grid.on_grid(log_likelihood, 2, tolerance=0.1)
-    return float(log_likelihood(found.best[None])[0]) if found else -np.inf
+    draws = grid.on_grid(log_likelihood, 2, tolerance=0.1)
+    return float(log_likelihood(draws.best[None])[0]) if draws else -np.inf

@@ -35,7 +35,7 @@ BINARIES = Choice(
     names=("off", "on"),
     default="off",
 )
-SAMPLING_SEED = replace(SEED, help="Another seed gives other random samples.", unless=lambda given: "")
+SAMPLING_SEED = replace(SEED, help="The random seed for the posterior's samples.", unless=lambda given: "")
 ONE_THEORY = replace(THEORY, unset=DISSIPATIVE.name)
 
 
@@ -45,7 +45,7 @@ def hypothesis_options() -> Options:
 
 
 def completed(given: Given) -> tuple[Given, list[str]]:
-    """Return the options with the theory, the free parameters and the strength written out, and notes on that."""
+    """Return the options with defaults for the theory, the free parameters and the strength, and notes on those."""
     given = given.plus({THEORY: given.get(THEORY) or DISSIPATIVE.name})
     theory = named_theory(given)
 
@@ -55,56 +55,60 @@ def completed(given: Given) -> tuple[Given, list[str]]:
     if PRIORS not in given:
         time = "t_reheat" if theory.reheats or equation_of_state(given) != RADIATION else "t_star"
         if not (names := [name for name, ways in ((SPEEDS[0], SPEEDS), (time, TIMES)) if not has(ways)]):
-            cause = "Nothing is free, because both the speed and the temperature are given."
-            raise InputError(cause, "Leave one of them out, or name the free parameters in free.", option=PRIORS.name)
+            cause = "Nothing is free, because both the transition rate and the temperature are given."
+            raise InputError(
+                cause, "Leave one of them out, or list other parameters in the option free.", option=PRIORS.name
+            )
         given = given.plus({PRIORS: PRIORS.read(names, given)})
     for prior in given[PRIORS]:
         if prior.name in given.keywords():
             cause = f"{prior.name} is both free and fixed at {as_typed(given[option_of(prior.name)])}."
-            raise InputError(cause, "Leave out the fixed value, or take it out of free.", option=prior.name)
+            raise InputError(cause, "Leave out the fixed value, or remove it from the option free.", option=prior.name)
     if has(STRENGTHS) or theory.is_for_weak_transitions:
         return given, []
-    note = f"No strength is given, so the transition is strongly supercooled, with α = {as_typed(SUPERCOOLED)}."
+    note = f"No strength is given, so strong supercooling is assumed, with α = {as_typed(SUPERCOOLED)}."
     return given.plus({ALPHA: SUPERCOOLED}), [note]
 
 
 def hypothesis_of(given: Given) -> Hypothesis:
-    """Return what the `completed` options say, or raise an InputError if no transition in the priors is allowed."""
-    found = Hypothesis(given.only(point_options()), given[PRIORS], given[BINARIES] == "on")
-    for quantity, ways in (("speed", SPEEDS), ("strength", STRENGTHS), ("temperature", TIMES)):
-        if {*ways}.isdisjoint(found.somewhere.keywords()):
-            raise InputError(f"The {quantity} is missing: give {' or '.join(ways[:2])} a value, or add one to free.")
-    transitions = found.transitions(doubts.across_the_priors(found))
+    """Return the hypothesis for `completed` options, or raise an InputError if the priors allow no transition."""
+    hypothesis = Hypothesis(given.only(point_options()), given[PRIORS], given[BINARIES] == "on")
+    for quantity, ways in (("transition rate", SPEEDS), ("strength", STRENGTHS), ("temperature", TIMES)):
+        if {*ways}.isdisjoint(hypothesis.somewhere.keywords()):
+            raise InputError(
+                f"The {quantity} is missing: give {' or '.join(ways[:2])} a value, or make one of them free."
+            )
+    transitions = hypothesis.transitions(doubts.across_the_priors(hypothesis))
     if np.isnan(transitions.amplitude).all():
         reason = Counter(transitions.reasons).most_common(1)[0][0]
-        advice = f"Here α is {as_typed(given[ALPHA])}: give another value, or free it." if ALPHA in given else ""
-        raise InputError(f"No transition within these priors exists. {reason}", advice or "Move the priors.")
+        advice = f"Here α is {as_typed(given[ALPHA])}: give another value, or make it free." if ALPHA in given else ""
+        raise InputError(f"No transition within these priors is possible. {reason}", advice or "Move the priors.")
     if has_all_sources(transitions.given) and FLUID not in given:
-        return replace(found, fixed=found.fixed.plus({FLUID: commonest_fluid(transitions.fluid)}))
-    return found
+        return replace(hypothesis, fixed=hypothesis.fixed.plus({FLUID: commonest_fluid(transitions.fluid)}))
+    return hypothesis
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
-    """What `infer` returns.
+    """The posterior of a transition's parameters given pulsar timing data, as `infer` returns it.
 
     Attributes:
-        parameters: For each free parameter its 5%, 50% and 95% points as `low`, `median` and `high`, and the numerical
-            `error` of the median.
-        best_fit: The parameters at the posterior's highest point.
-        max_log_likelihood: ln L there. Only its differences have meaning.
+        parameters: For each free parameter its 5%, 50% and 95% quantiles as `low`, `median` and `high`, and the
+            numerical `error` of the median.
+        best_fit: The parameters at the maximum of the posterior.
+        max_log_likelihood: ln L at `best_fit`. Only differences of ln L are meaningful.
         log_evidence: ln Z, the log of the likelihood's average over the priors.
-        log_evidence_error: Its numerical error.
-        log_bayes_factor: ln Z less that of black-hole binaries alone.
+        log_evidence_error: The numerical error of ln Z.
+        log_bayes_factor: ln Z minus the ln Z of a model with only black-hole binaries.
         samples: For each parameter an array of 20,000 samples of equal weight.
-        priors: Each prior in words.
+        priors: A description of each parameter's prior.
         fixed: The other options of the transition, so that `Transition(**fixed, **best_fit)` is the best fit. With
             binaries, leave their two parameters out of `best_fit`.
         data: The data's name, checksums and bins.
         theory: The theory's name.
-        method: "grid" for up to two parameters, and else "vegas".
-        warnings: Each warning as text.
-        notes: What was assumed.
+        method: "grid" for up to two parameters, and "vegas" for more.
+        warnings: The full text of each warning.
+        notes: The assumptions that were made, as text.
     """
 
     parameters: dict[str, dict[str, float]]
@@ -123,14 +127,14 @@ class Posterior:
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
-        found = (
+        intervals = (
             f"{name} = {x['median']:.3g} ({x['low']:.3g} to {x['high']:.3g})" for name, x in self.parameters.items()
         )
-        return f"Posterior({self.theory}: {', '.join(found)}; ln Z = {self.log_evidence:.2f})"
+        return f"Posterior({self.theory}: {', '.join(intervals)}; ln Z = {self.log_evidence:.2f})"
 
 
 def posterior_of(hypothesis: Hypothesis, data: PulsarData, draws: Draws, notes: list[str]) -> Posterior:
-    """Return the `draws` in terms of the parameters, with all that should be said of them."""
+    """Return the `Posterior` for these `draws`, in terms of the physical parameters, with its warnings and notes."""
     best = draws.best[None]
     highest = float(data.log_likelihood(hypothesis.omega_h2(best, data.frequency_hz))[0])
     points, shifted = (hypothesis.values(at) for at in (draws.quantiles, draws.quantiles[1] - draws.quantile_errors[1]))
@@ -184,20 +188,21 @@ def infer(
 
     Args:
         free: The free parameters with the ends of their log-uniform priors, as {"beta_over_h": (5, 100)} or as
-            "beta_over_h=5:100". They may be the speed, the strength, the temperature, `kappa` and `v_wall`. Default:
-            β/H* from 5 to 100 and T_rh from 1 MeV to 100 GeV, unless they are given.
+            "beta_over_h=5:100". They may be the transition rate (`beta_over_h` or `r_star_h`), the strength (`alpha` or
+            `alpha_star`), one temperature or `h_nuc`, `kappa` and `v_wall`. Default: β/H* from 5 to 100 and T_rh from
+            1 MeV to 100 GeV, unless you give them fixed values.
         data: A `PulsarData`, or the path of a free spectrum. Default: a summary of NANOGrav's published power law.
-        bins: With a path or the summary, how many of the lowest frequencies are used. Default: 14.
-        data_folder: With a path, the name of one of several free spectra in it.
+        bins: How many of the lowest frequency bins are used, unless `data` is a `PulsarData`. Default: 14.
+        data_folder: If the path holds several free spectra, the folder of the one to use.
         binaries: "on" adds the power law of black-hole binaries, with NANOGrav's prior. Default: "off".
-        seed: Another seed gives other random samples. Default: 1.
-        progress: A function that hears the share of a long run that is done.
+        seed: The random seed for the samples. Default: 1.
+        progress: A function that is called during a long run with the fraction that is done, from 0 to 1.
         **transition: The fixed options, as for `Transitions`. The theory is `dissipative` unless you name one. Without
-            a strength the transition is strongly supercooled, with α = 10¹⁰.
+            a strength, strong supercooling is assumed, with α = 10¹⁰.
 
     Returns:
-        A `Posterior`. Read its `warnings`: they say when it leans on the edge of a prior, on a doubtful region of the
-        theory, or on points that other limits exclude.
+        A `Posterior`. Read its `warnings`: they say if it is cut off by the edge of a prior, or if part of it lies
+        where the theory is unreliable or is excluded by other limits.
 
     Example:
         >>> import warnings
@@ -214,8 +219,11 @@ def infer(
     if not isinstance(data, PulsarData):
         data = PulsarData(data, BINS.default if bins is None else bins, data_folder)  # type: ignore[arg-type]
     elif bins is not None or data_folder is not None:
-        raise InputError("bins and data_folder do not apply here, because a PulsarData has its own. Give them to that.")
+        raise InputError(
+            "bins and data_folder do not apply here, because a PulsarData has its own. Pass bins and "
+            "folder to PulsarData instead."
+        )
     draws = hypothesis.draws(data, given[SAMPLING_SEED], progress)
-    posterior, rough = posterior_of(hypothesis, data, draws, notes), doubts.of_the_numerics(draws)
-    announce([text for text in posterior.warnings if text not in rough], rough)
+    posterior, accuracy_warnings = posterior_of(hypothesis, data, draws, notes), doubts.of_the_numerics(draws)
+    announce([text for text in posterior.warnings if text not in accuracy_warnings], accuracy_warnings)
     return posterior

@@ -12,7 +12,7 @@ from bubblegw.base.options import Given, Number, Option
 from bubblegw.errors import InputError
 from bubblegw.today.options import COLLISION, per_point_options, values_at
 
-# What can be free, with the prior that a name alone gets.
+# The parameters that can be free, with the default range of each one's prior.
 USUAL_RANGES = {
     "beta_over_h": (5.0, 100.0),
     "r_star_h": (0.04, 0.8),
@@ -37,7 +37,7 @@ SPEEDS, STRENGTHS, TIMES = QUANTITIES[:3]
 
 
 def ways_to_give(name: str) -> tuple[str, ...]:
-    """Return all parameters that give the same quantity as this one, which is among them."""
+    """Return all parameters that specify the same quantity as this one, including itself."""
     return next(ways for ways in QUANTITIES if name in ways)
 
 
@@ -47,12 +47,12 @@ def option_of(name: str) -> Number:
 
 
 def on_definitions(given: Given) -> list[str]:
-    """Return a note if the speed and the strength are in another code's definitions."""
+    """Return a note if β/H and α are given at percolation or nucleation, and not at the collisions."""
     if (moment := values_at(given)) == COLLISION:
         return []
     return [
-        f"The speed and the strength hold at {moment}, where β/H is T d(S₃/T)/dT. Warnings name β/H* and α at the "
-        "collisions, to which they are converted."
+        f"The transition rate and the strength are given at {moment}, where β/H means T d(S₃/T)/dT. They are converted "
+        "to β/H* and α at the collisions, and the warnings refer to those converted values."
     ]
 
 
@@ -80,7 +80,7 @@ class LogUniform(Uniform):
 
 
 def names_in(value: Any) -> list[str]:
-    """Return the items of text with commas, or of a list."""
+    """Return the items of comma-separated text, or of a list."""
     items = value.split(",") if isinstance(value, str) else list(value) if isinstance(value, Iterable) else [value]
     if not all(isinstance(item, str) for item in items):
         raise InputError(f"free = {quoted(value)} is not allowed: it must name parameters.", option="free", value=value)
@@ -88,14 +88,16 @@ def names_in(value: Any) -> list[str]:
 
 
 def checked_names(names: Iterable[str]) -> tuple[str, ...]:
-    """Return the names of free parameters, of which there must be at least one, and one at most for each quantity."""
-    found = tuple(one_of("free", str(name).strip().replace("-", "_"), USUAL_RANGES) for name in names)
-    if not found:
+    """Return the names of the free parameters, after checking that there are some, and that no quantity has two."""
+    checked = tuple(one_of("free", str(name).strip().replace("-", "_"), USUAL_RANGES) for name in names)
+    if not checked:
         raise InputError(f"free is empty: it must name at least one of {', '.join(USUAL_RANGES)}.", option="free")
     for ways in QUANTITIES:
-        if len(same := [name for name in found if name in ways]) > 1:
-            raise InputError(f"free has {' and '.join(same)}, which are one quantity: keep one of them.", option="free")
-    return found
+        if len(same := [name for name in checked if name in ways]) > 1:
+            raise InputError(
+                f"free has {' and '.join(same)}, which specify the same quantity: keep one of them.", option="free"
+            )
+    return checked
 
 
 class _Priors(Option[tuple[LogUniform, ...]]):
@@ -132,15 +134,15 @@ def _prior(name: str, ends: Any, earlier: Given) -> LogUniform:
 PRIORS = _Priors(
     "free",
     "Free parameters",
-    "The free parameters with the ends of their log-uniform priors, as beta_over_h=5:100,t_reheat=1e-3:100. A name "
-    "alone gets a usual range.",
-    unset="β/H* and the temperature, unless they are given",
+    "The parameters to fit, with the bounds of their log-uniform priors, as in beta_over_h=5:100,t_reheat=1e-3:100. A "
+    "name without bounds gets a default range.",
+    unset="β/H* and the temperature, unless they are given fixed values",
 )
 
 # NANOGrav's Gaussian prior on the power law of black-hole binaries (arXiv:2306.16219).
 _MEAN = np.array([-15.61492963, 4.70709637])
 _COVARIANCE = np.array([[0.27871359, -0.00263617], [-0.00263617, 0.12415383]])
-_REACH = 8 * np.sqrt(np.diag(_COVARIANCE))  # beyond it the prior holds 10⁻¹⁵
+_REACH = 8 * np.sqrt(np.diag(_COVARIANCE))  # 8σ, beyond which lies only 10⁻¹⁵ of the prior
 OF_BINARIES = tuple(
     Uniform(name, float(mean - reach), float(mean + reach))
     for name, mean, reach in zip(("log10_amplitude_binaries", "gamma_binaries"), _MEAN, _REACH, strict=True)

@@ -21,7 +21,7 @@ from bubblegw.inference.archive import FreeSpectrum, read_free_spectrum
 BINS = Number(
     "bins",
     "Frequency bins",
-    "How many of the data's lowest frequencies are used. NANOGrav's analyses use 14.",
+    "How many of the pulsar data's lowest frequency bins are used. NANOGrav's analyses use 14.",
     low=1,
     high=1000,
     whole=True,
@@ -30,18 +30,18 @@ BINS = Number(
 )
 WHERE_TO_GET = "NANOGrav publishes its 15-year free spectra on Zenodo, as record 10495907 and its later versions."
 SUMMARY_WARNING = (
-    "These are not the data, but our summary of NANOGrav's published power law. It is for exploring and teaching: "
-    f"for a result to publish, give the free spectrum. {WHERE_TO_GET}"
+    "This result uses bubblegw's summary of NANOGrav's published power law, not the data themselves. The summary is "
+    f"meant for exploring and teaching: for a result to publish, give the free spectrum as the data. {WHERE_TO_GET}"
 )
-NAN_LOG_DENSITY = -36.0  # as ceffyl has it, near the numerical floor of the densities
+NAN_LOG_DENSITY = -36.0  # replaces NaN, as in ceffyl; it is near the numerical floor of the densities
 # Errors of log₁₀h²Ω, chosen so that a fit of a power law gives back the 90% ranges of arXiv:2306.16213.
 _SUMMARY_ERRORS = (0.25, 0.26, 0.31, 0.36, 0.43, 0.51, 0.59, 0.68, 0.77, 0.88, 0.99, 1.11, 1.23, 1.37)
 _NINETY = 1.6449  # σ, for 5% on each side
-_UPPER_LIMIT = 4.0  # decades of h²Ω; a bin whose likelihood stays high so far down has detected nothing
+_UPPER_LIMIT = 4.0  # a bin whose interval spans more than this many decades of h²Ω is only an upper limit
 
 
 class _Summary:
-    """Independent Gaussians in log₁₀h²Ω around the published power law. ln L is 0 on that power law."""
+    """A likelihood of independent Gaussians in log₁₀h²Ω around the published power law, on which ln L is 0."""
 
     def __init__(self, bins: int) -> None:
         self.frequency_hz = np.arange(1, bins + 1) / (NANOGRAV_SPAN_YEARS * YEAR_S)
@@ -56,10 +56,10 @@ class _Summary:
 
 
 class _Densities:
-    """ln L = Σ [ln p(log₁₀ρ) at the nearest node + ln(step)], with ρ² = H₁₀₀² h²Ω / (8π⁴ f⁵ T) and T = 1/f₁.
+    """The likelihood of a free spectrum (Lamb, Taylor & van Haasteren, arXiv:2303.15442).
 
-    This is the likelihood of Lamb, Taylor & van Haasteren, arXiv:2303.15442. Below the grid the first node counts, and
-    above it ln L is −∞.
+    ln L = Σ [ln p(log₁₀ρ) at the nearest node + ln(step)], with ρ² = H₁₀₀² h²Ω / (8π⁴ f⁵ T) and T = 1/f₁. Below the
+    grid the first node is used, and above it ln L is −∞.
     """
 
     def __init__(self, spectrum: FreeSpectrum, bins: int) -> None:
@@ -86,23 +86,24 @@ class _Densities:
 
 
 class PulsarData:
-    """What a pulsar timing array has measured, as a likelihood for any spectrum.
+    """A pulsar timing array's measurement, which gives the likelihood of any gravitational-wave spectrum.
 
     Args:
         path: A free spectrum in ceffyl's format: a folder or a zip file with freqs.npy, log10rhogrid.npy and
             density.npy, or the zip file's bytes. Default: a summary of NANOGrav's published power law, which is for
             exploring and teaching.
-        bins: How many of the lowest frequencies are used. Default: 14, as in NANOGrav's analyses.
-        folder: The name of one folder, if there are several. Default: the one with Hellings–Downs correlations alone.
+        bins: How many of the lowest frequency bins are used. Default: 14, as in NANOGrav's analyses.
+        folder: If the path holds several free spectra, the folder of the one to use. Default: the one with
+            Hellings–Downs correlations alone.
 
     Attributes:
-        frequency_hz: The bins' frequencies.
-        description: The `name` of the file, its `folder`, its checksums `sha256` and `md5`, the `bins`, and whether it
-            `is_summary`.
-        warnings: What a user of these data should know.
+        frequency_hz: The frequencies of the bins, in Hz.
+        description: A dict with the file's `name`, its `folder`, its checksums `sha256` and `md5`, the number of
+            `bins`, and `is_summary`, which is true for the built-in summary.
+        warnings: Warnings as text: that the summary is used, or which of several folders was chosen.
 
     Raises:
-        InputError: If the file is damaged or of another kind, or has fewer bins. The message names the cause.
+        InputError: If the file is damaged or of another kind, or has too few bins. The message names the cause.
 
     Example:
         >>> data = bubblegw.PulsarData()
@@ -128,7 +129,10 @@ class PulsarData:
             name = "upload" if isinstance(path, bytes) else Path(path).absolute().name
             about = {"name": name, "folder": spectrum.folder, **spectrum.checksums}
             others = ", ".join(repr(other[-100:]) for other in spectrum.other_folders[:12])
-            chosen = f"Of the data's folders, {spectrum.folder[-100:]!r} is used, for its Hellings–Downs correlations."
+            chosen = (
+                f"The data hold several free spectra. {spectrum.folder[-100:]!r} is used, because it has "
+                "Hellings–Downs correlations alone."
+            )
             self.warnings = [f"{chosen} The others are {others}; data_folder chooses one."] if others else []
         self.frequency_hz = read_only(self._source.frequency_hz)
         self.description: dict[str, Any] = about | {"bins": len(self.frequency_hz), "is_summary": path is None}
@@ -143,7 +147,7 @@ class PulsarData:
         return ", ".join(filter(None, [about["name"], *details]))
 
     def log_likelihood(self, omega_h2: ArrayLike | Callable[[Floats], ArrayLike]) -> Any:
-        """Return ln L. Only its differences have meaning, and only for one file and one number of bins.
+        """Return ln L of a spectrum. Only differences are meaningful, and only for the same file and number of bins.
 
         Args:
             omega_h2: h²Ω at `frequency_hz`, with the bins on the last axis; or a function of an array of frequencies
@@ -166,13 +170,14 @@ class PulsarData:
         if np.any(values < 0):
             raise Range("omega_h2", 0, math.inf, "it is an energy density").error(np.nanmin(values))
         with np.errstate(divide="ignore"):
-            found = self._source.log_likelihood(np.log10(np.where(np.isnan(values), np.inf, values)))
-        return found if found.ndim else float(found)
+            log_likelihood = self._source.log_likelihood(np.log10(np.where(np.isnan(values), np.inf, values)))
+        return log_likelihood if log_likelihood.ndim else float(log_likelihood)
 
     def intervals(self) -> Floats:
         """Return for each bin the lowest, the most likely and the highest h²Ω, as three rows.
 
-        The ends lie where ln L has fallen by 1.35, as for 90% of a Gaussian. The lowest is 0 for an upper limit.
+        The ends lie where ln L has fallen by 1.35, which for a Gaussian gives the 90% interval. The lowest value is 0
+        if the bin gives only an upper limit.
         """
         return 10 ** self._source.intervals()
 

@@ -16,7 +16,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.inference.draws import SAMPLES, SHARES, Draws, LogDensity, resampled
 
 RUNS = 8
-POWERS = (0.03, 0.1, 0.3, 0.5, 0.5, 0.7)  # of the density, to which Vegas adapts in turn; below 1 it keeps the tails
+POWERS = (0.03, 0.1, 0.3, 0.5, 0.5, 0.7)  # Vegas adapts to these powers of the density; low ones keep the tails
 BATCH = 16_000
 
 
@@ -82,10 +82,13 @@ def combined(log_density: LogDensity, results: Sequence[Floats], seed: int) -> D
 
 
 def _climbed(log_density: LogDensity, starts: Floats, random: np.random.Generator) -> Floats:
-    """Return the highest place that a search from these finds. It uses no gradient, since the likelihood is rough."""
+    """Return the place of highest density that a search from `starts` finds.
+
+    The search uses no gradient, because the likelihood is not smooth.
+    """
     from scipy.optimize import differential_evolution
 
-    found = differential_evolution(
+    solution = differential_evolution(
         lambda places: np.minimum(-log_density(places.T), 1e100),
         starts.shape[1] * [(0, 1)],
         init=starts,
@@ -96,4 +99,4 @@ def _climbed(log_density: LogDensity, starts: Floats, random: np.random.Generato
         updating="deferred",
         rng=random,
     )
-    return found.x
+    return solution.x

@@ -19,7 +19,10 @@ TRIANGLE_BAND_HZ = (3e-5, 0.5)  # as in arXiv:2403.03723
 
 
 class Search(ABC):
-    """The nuisance parameters are 0 at their true values, and `widths` are their Gaussian priors."""
+    """A detector's likelihood for a signal, with nuisance parameters for its noise and the foregrounds.
+
+    The nuisance parameters are 0 at their true values, and `widths` are the widths of their Gaussian priors.
+    """
 
     frequency_hz: Floats
     widths: Floats
@@ -30,11 +33,11 @@ class Search(ABC):
         """Return the residual at each frequency."""
 
     def residuals(self, truth: Floats, model: Floats, nuisances: Floats) -> Floats:
-        """Return those of the frequencies and then those of the priors. The spectra are h²Ω at `frequency_hz`."""
+        """Return the residuals at the frequencies, then those of the priors. The spectra are h²Ω at `frequency_hz`."""
         return np.concatenate([self._of_spectra(truth, model, nuisances), nuisances / self.widths])
 
     def jacobian(self, truth: Floats, model: Floats, slopes: Floats, nuisances: Floats) -> Floats:
-        """Return the residuals' derivatives, by the parameters and then by the nuisances.
+        """Return the derivatives of the residuals with respect to the parameters, and then the nuisance parameters.
 
         `slopes` holds ∂ ln h²Ω / ∂ ln(parameter) as [parameter, frequency].
         """
@@ -56,14 +59,17 @@ def _grid(low: float, high: float) -> tuple[Floats, Floats]:
 
 
 class InTriangle(Search):
-    """Two independent channels, in each of which the power is C = h²Ω + a² N_acc + p² N_opt + 10^g Gal + 10^e Ext.
+    """The likelihood of a triangular space detector, such as LISA, with two independent channels.
 
-    ln L = −2T ∫df (C_true/C + ln C). Each channel has twice the noise of the detector's curve, which joins the two. The
-    priors of a, p, g and e are those of arXiv:2403.03723, as other codes quote them.
+    The power in each channel is C = h²Ω + a² N_acc + p² N_opt + 10^g Gal + 10^e Ext, and ln L = −2T ∫df (C_true/C + ln
+    C). Each channel has twice the noise of the detector's curve, which combines the two. The priors of a, p, g and e
+    are those of arXiv:2403.03723, as other codes quote them.
     """
 
     widths = np.array([0.2, 0.2, 0.21, 0.17])
-    assumptions = "two amplitudes of the noise, and those of the Galactic and the extragalactic binaries"
+    assumptions = (
+        "two amplitudes of the instrument noise, and the amplitudes of the Galactic and extragalactic foregrounds"
+    )
 
     def __init__(self, detector: Detector, triangle: Triangle) -> None:
         (low, high), (first, last) = detector.band_hz, TRIANGLE_BAND_HZ
@@ -82,10 +88,13 @@ class InTriangle(Search):
 
 
 class InNetwork(Search):
-    """2Δln L = n_det T ∫df (δΩ/Ω_noise)², for a signal far below the noise. A foreground ∝ f^(2/3) is free."""
+    """The likelihood of any other interferometer or network, for a signal far below the noise.
+
+    It is 2Δln L = n_det T ∫df (δΩ/Ω_noise)². The amplitude of a foreground ∝ f^(2/3) is free.
+    """
 
     widths = np.array([np.inf])
-    assumptions = "a foreground of binaries that rises as f^(2/3)"
+    assumptions = "the amplitude of a foreground of binaries that rises as f^(2/3)"
 
     def __init__(self, detector: Detector) -> None:
         self.frequency_hz = detector.frequencies()

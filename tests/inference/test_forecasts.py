@@ -1,4 +1,4 @@
-"""Forecasts against separate code, exact limits and the full likelihood; and the SNR of a loud signal."""
+"""Forecasts against separate code, exact limits and the full likelihood; and the SNR of a strong signal."""
 
 import csv
 import json
@@ -84,7 +84,7 @@ def test_a_loud_signal_tells_the_theories_apart_and_a_faint_one_does_not():
         [True] * 2,
         [False] * 2,
     ]
-    assert "paper is not compared" in loud.notes[1]
+    assert "leaves out theory = paper" in loud.notes[1]
     weak = forecast(theory="envelope", beta_over_h=50, alpha=0.02, t_reheat=1000).theories["paper"]
     assert weak["two_delta_log_likelihood"] < 0.01 and list(weak["best_fit"]) == ["beta_over_h", "t_star"]
 
@@ -110,21 +110,22 @@ def test_a_free_parameter_may_be_another_way_to_say_what_was_given():
 
 def test_a_network_warns_of_a_signal_near_its_noise():
     assert any(
-        "nears the noise of BBO" in text for text in forecast(**LOUD | {"t_reheat": 1e4}, detector="BBO").warnings
+        "not far below the noise of BBO" in text
+        for text in forecast(**LOUD | {"t_reheat": 1e4}, detector="BBO").warnings
     )
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"detector": "SKA"}, "pulsar arrays already see"),
+        ({"detector": "SKA"}, "pulsar arrays already detect"),
         ({"detector": "LIZA"}, "Did you mean LISA"),
         ({"free": "beta_over_h=5:100"}, "only names"),
-        ({"free": "v_wall"}, "only the collisions count"),
+        ({"free": "v_wall"}, "only the collisions are computed"),
         ({"free": "kappa", "alpha_inf": 1}, "follows from the friction"),
         ({"free": "r_star_h"}, "has no value"),
         ({"free": "alpha", "alpha": "inf"}, "logarithm"),
-        ({"kappa": 0}, "makes no waves"),
+        ({"kappa": 0}, "produces no gravitational waves"),
         ({"t_ratio": 0.5}, "does not apply"),
         ({"beta_over_h": [10, 20]}, "one number"),
     ],
@@ -143,7 +144,7 @@ def test_the_command(cli, tmp_path):
     )
     degenerate = json.loads(cli(f"{command} --free t_reheat,beta_over_h,kappa --format json").out)
     assert degenerate["sigma_ln"]["kappa"] is degenerate["correlation"][0][1] is None
-    assert "told apart" in cli(command).out and cli(f"{command} --format csv").out.startswith(
+    assert "distinguishable" in cli(command).out and cli(f"{command} --format csv").out.startswith(
         "parameter,value,sigma_ln"
     )
     for free in ("kappa", "t_reheat,beta_over_h,kappa"):

@@ -126,14 +126,14 @@ def test_a_clean_posterior_has_no_warning():
         ({}, {"free": {"beta_over_h": (33, 100), "t_reheat": (1e-3, 1)}}, "lower edge of the prior, beta_over_h = 33"),
         ({}, {"free": "t_reheat=1e-3:0.019", "beta_over_h": 30}, "upper edge of the prior, t_reheat = 0.019"),
         ({}, {"free": "alpha=1e4:1e8", "beta_over_h": 30, "t_reheat": 0.02}, "hardly constrain alpha"),
-        ({}, {"free": "t_reheat=10:100", "beta_over_h": 30}, "There is no fit"),
+        ({}, {"free": "t_reheat=10:100", "beta_over_h": 30}, "No transition within these priors fits the data"),
         (
             {"beta_over_h": 6},
             {},
-            "100% of the posterior lies where the theory is in doubt (α above 0.1 with β/H* below 8",
+            "100% of the posterior lies where the theory is unreliable (α above 0.1 with β/H* below 8",
         ),
         ({"t_reheat": 5e-4}, {"free": "beta_over_h,t_reheat=1e-4:1"}, "disturbs nucleosynthesis"),
-        ({}, {"free": "v_wall,t_reheat", "beta_over_h": 10, "alpha": 1}, "no such transition"),
+        ({}, {"free": "v_wall,t_reheat", "beta_over_h": 10, "alpha": 1}, "no possible transition"),
     ],
 )
 def test_what_a_posterior_leans_on(truth, options, text):
@@ -148,7 +148,7 @@ def test_a_posterior_that_another_limit_excludes():
 
 
 def test_a_speed_at_percolation_is_said_to_be_that():
-    assert "hold at percolation" in infer(free="t_perc,beta_over_h=9:100").notes[1]
+    assert "are given at percolation" in infer(free="t_perc,beta_over_h=9:100").notes[1]
 
 
 def test_one_fluid_serves_throughout():
@@ -166,7 +166,7 @@ def test_one_fluid_serves_throughout():
         ({"free": "beta_over_h=1:100,t_reheat"}, "from 4"),
         ({"free": "beta_over_h=100:5"}, "0 < low < high"),
         ({"free": "kappa=0:1"}, "log-uniform"),
-        ({"free": "t_star,t_reheat"}, "one quantity"),
+        ({"free": "t_star,t_reheat"}, "the same quantity"),
         ({"free": "beta_over_h,t_reheat", "beta_over_h": 10}, "both free and fixed"),
         ({"free": "beta_over_h,t_reheat", "t_star": 10}, "conflict"),
         ({"free": "beta_over_h"}, "missing"),

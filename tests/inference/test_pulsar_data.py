@@ -101,7 +101,7 @@ def damaged():
     ("content", "cause"),
     [
         (lambda: b"", "is empty"),
-        (lambda: b"f,rho\n1,2\n", "no zip file"),
+        (lambda: b"f,rho\n1,2\n", "not a zip file"),
         (lambda: b"<!DOCTYPE html>", "web page"),
         (lambda: pickle.dumps(Trap()), "a pickle"),
         (lambda: npy(GRID), "single NumPy array"),
@@ -147,6 +147,12 @@ def test_a_damaged_or_foreign_file_names_its_cause(content, cause):
 def test_bad_input(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_an_upload_that_is_too_large_is_not_quoted_like_a_file_name(monkeypatch):
+    monkeypatch.setattr(archive, "MAX_ARCHIVE_BYTES", 10**6)
+    with pytest.raises(InputError, match=r"^The zip file holds more than 1 MB"):
+        PulsarData(b"PK" + bytes(10**6))
 
 
 def test_a_bin_that_has_seen_nothing_is_an_upper_limit():
