@@ -1,11 +1,11 @@
 import os
-import shlex
 
 import pytest
 from threadpoolctl import threadpool_limits
 
 from bubblegw.cli import main
 from tests.support.dashboard import Tab, chromium, find_chromium, serving
+from tests.support.programs import words_of
 from tests.support.queues import library_queue, make_queue, store  # noqa: F401
 
 threadpool_limits(1)  # the tests run side by side
@@ -57,7 +57,7 @@ def cli(capfd):
     """Runs a command line, checks its exit code, and returns its `out` and `err`."""
 
     def run(line, code=0):
-        assert main(shlex.split(line)) == code
+        assert main(words_of(line)) == code
         return capfd.readouterr()
 
     return run

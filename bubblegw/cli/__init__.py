@@ -8,11 +8,14 @@ from collections.abc import Sequence
 from bubblegw.base.warn import without_warnings
 from bubblegw.cli.arguments import parse
 from bubblegw.cli.commands import COMMANDS
+from bubblegw.cli.encoding import legible
+from bubblegw.cli.output import tell
 from bubblegw.errors import InputError, JobError
 from bubblegw.jobs import settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command that `argv` names, and return its exit code."""
     logging.basicConfig(format="%(asctime)s %(name)s: %(message)s")
     try:
         command, given = parse(sys.argv[1:] if argv is None else argv, COMMANDS)
@@ -23,13 +26,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.run(given)
         sys.stdout.flush()
     except (InputError, JobError) as error:
-        print(f"bubblegw: {error}", file=sys.stderr)
+        print(legible(f"bubblegw: {error}", sys.stderr), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        print(f"bubblegw: {error}", file=sys.stderr)
+        tell([str(error)], "bubblegw")
         return 1
     return 0

@@ -1,17 +1,21 @@
 """From the words of a command line to checked options. Each flag and its help come from the option's declaration."""
 
 import argparse
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from bubblegw import tables
 from bubblegw.base.options import Choice, Given, Number, Numbers, Option, Options, read
+from bubblegw.cli.encoding import legible
 from bubblegw.errors import InputError
 from bubblegw.tables.files import File, FileOption
 from bubblegw.version import __version__
 
-TABLE: Option[str] = Option("file", "Table", "The table of points. Or: example.")  # stands without a flag
+TABLE: Option[str] = Option(
+    "file", "Table", "A table of parameter points or of bounce actions, or the word example."
+)  # stands without a flag
 CLEAR: Option[bool] = Option("clear", "Clear", "Empty the cache.", default=False)  # takes no value
 
 
@@ -23,6 +27,9 @@ class Command:
 
 
 class _Parser(argparse.ArgumentParser):
+    def format_help(self) -> str:
+        return legible(super().format_help(), sys.stdout)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. `{self.prog} --help` lists what is allowed.")
 
@@ -44,23 +51,27 @@ def _help(option: Option[Any]) -> str:
         f"In {option.unit}." if option.unit else "",
         f"{'' if option.several else 'One of '}{option.allowed}." if isinstance(option, Choice) else "",
         f"{option.allowed}." if isinstance(option, Number) else "",
-        "Or: example." if isinstance(option, FileOption) and option.sample else "",
+        "The word example selects an example table." if isinstance(option, FileOption) and option.sample else "",
         f"Default: {option.when_unset}." if option.when_unset else "",
     ]
     return " ".join([option.help, *(fact[:1].upper() + fact[1:] for fact in facts if fact)]).replace("%", "%%")
 
 
 def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, Given]:
-    """The command, and the options that were given."""
+    """Return the command that `argv` names, and the options that were given to it."""
     parser = _Parser(
         prog="bubblegw",
-        description="Gravitational waves from bubble collisions in an expanding Universe (arXiv:2509.16073).",
+        description=(
+            "Compute the gravitational waves from a first-order phase transition in an expanding Universe. The bubble "
+            "collisions follow the integrals of M. Yamada, arXiv:2509.16073."
+        ),
         epilog="Try: bubblegw spectrum --beta-over-h 20 --alpha-star 0.05 --t-nuc 1000",
     )
     parser.add_argument("--version", action="version", version=f"bubblegw {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, command in known.items():
-        sub = commands.add_parser(name, help=command.summary, description=command.summary, allow_abbrev=False)
+        description = f"{command.summary[0].upper()}{command.summary[1:]}."
+        sub = commands.add_parser(name, help=command.summary, description=description, allow_abbrev=False)
         for option in command.options():
             flag = f"--{option.name.replace('_', '-')}"
             if option is TABLE:
@@ -87,7 +98,7 @@ def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, G
 
 
 def _with_values_attached(argv: Sequence[str]) -> list[str]:
-    """argparse would take a value such as -1e3 or -,alpha for a flag."""
+    """Return the words with a value such as -1e3 joined to its flag, since argparse would take it for a flag."""
     words: list[str] = []
     for word in argv:
         is_value = word.startswith("-") and not word.startswith("--") and word != "-h"

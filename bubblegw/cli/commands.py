@@ -3,6 +3,7 @@
 import json
 import os
 import socket
+import sys
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from bubblegw.base.checks import quoted
 from bubblegw.base.options import Given, Number, Numbers, Option, read
 from bubblegw.charts import figure_file, shape, spectrum
 from bubblegw.cli.arguments import CLEAR, Command
+from bubblegw.cli.encoding import legible
 from bubblegw.cli.inference import forecast_command, infer_command
 from bubblegw.cli.output import WHERE, Output, aligned, progress_bar, tell
 from bubblegw.cli.scan import scan_command, scan_options
@@ -38,7 +40,7 @@ from bubblegw.results.spectrum_options import CURVES
 K = Numbers(
     "k",
     "Wavenumbers",
-    "In units of β, with commas between them.",
+    "The wavenumbers k in units of β, with commas between them.",
     each=K_RANGE,
     most=MAX_POINTS,
     unset="0.01 to 100; for a simulation, 0.3 to 5",
@@ -47,7 +49,7 @@ PORT = Number(
     "port", "Port", "The port to serve on.", low=1, high=65535, whole=True, why="it is a TCP port", default=8501
 )
 ADDRESS: Option[str] = Option(
-    "address", "Address", "The address to listen on; 0.0.0.0 lets other machines in.", default="127.0.0.1"
+    "address", "Address", "The address to listen on. With 0.0.0.0, other machines can connect.", default="127.0.0.1"
 )
 
 
@@ -56,7 +58,7 @@ def _job_bar(given: Given) -> AbstractContextManager[Progress]:
 
 
 def shape_command(given: Given) -> None:
-    output, inputs = Output(given), given.without(*WHERE).text()
+    output, inputs = Output(given, has_methods=False), given.without(*WHERE).text()
     if BOUNCE in given:
         inputs[BOUNCE.name] = given[BOUNCE].path or inputs[BOUNCE.name]
     with _job_bar(given) as progress:
@@ -64,15 +66,16 @@ def shape_command(given: Given) -> None:
         result = compute_shape(k, **given.without(K, *WHERE).keywords(), progress=progress)
     tell(result.warnings)
     if result.k.min() < result.untrusted_below:
-        tell([f"Below k = {result.untrusted_below:.3g} (k < 𝓗*) the shape is not to be trusted, as w is not 1/3."])
+        outside = f"Below k = {result.untrusted_below:.3g} (k < 𝓗*) the modes are outside the horizon."
+        tell([f"{outside} Because w is not 1/3, Δ(k) is not to be trusted there."])
     if result.k.max() > result.continued_above:
-        tell([f"Above k = {result.continued_above:g} the shape is continued by a rule, and `error` grows."], "note")
+        tell([f"Above k = {result.continued_above:g} the spectrum is extrapolated, and `error` grows."], "note")
     columns = {name: getattr(result, name) for name in ("k", "single", "double", "total", "error")}
     if output.format == "table":
         output.write(aligned(columns))
         tell([result.theory], "theory")
         if result.small_k is not None and result.large_k is not None:
-            limits = "single → {:.6g} k³ and {:.6g}/k, double → {:.6g} k³ and {:.6g}/k² at small and large k."
+            limits = "At small and large k, single → {:.6g} k³ and {:.6g}/k, and double → {:.6g} k³ and {:.6g}/k²."
             tell([limits.format(*np.column_stack([result.small_k, result.large_k]).ravel())], "limits")
     elif output.format == "csv":
         output.write([stamped_csv(columns, inputs | {"method": result.method, "theory": result.theory})])
@@ -89,38 +92,39 @@ def spectrum_command(given: Given) -> None:
     with _job_bar(given) as progress:
         result = SpectrumResult(given.without(*WHERE), progress)
     tell(result.warnings)
-    by = result.observation
+    observation = result.observation
     tell([*result.notes, *result.tail_note, *result.loud_note], "note")
-    tell([by.own.convention] if by.own else [], "note")
+    tell([observation.own.convention] if observation.own else [], "note")
     if output.format != "table":
         output.write([result.export(output.format)])
         return
     record = result.record()
     rows = {name: record[name] for name in SUMMARY} | result.of_fluid()
-    rows |= {f"{name} peak / ours": ratio for name, ratio in record["fit_peak_ratio"].items()}
-    seen = ["yes" if name in record["detected"] else "no" for name in result.snr]
+    rows |= {f"{name} peak / exact peak": ratio for name, ratio in record["fit_peak_ratio"].items()}
+    snrs = {"detector": list(result.snr), "snr": list(result.snr.values())}
+    snrs[f"above {observation.threshold:g}"] = ["yes" if name in record["detected"] else "no" for name in result.snr]
     output.write(
         [
             *aligned({"quantity": list(rows), "value": list(rows.values())}),
             "\n",
-            *aligned({"detector": list(result.snr), "snr": list(result.snr.values()), f"above {by.threshold:g}": seen}),
-            f"T = {by.time}. {by.convention}\n\n",
+            *aligned(snrs),
+            f"The observing time T is {observation.time}. {observation.convention}\n\n",
             *aligned({name: values for name, values in result.columns().items() if name not in (*rows, "sources")}),
         ]
     )
 
 
 def detectors_command(given: Given) -> None:
-    output = Output(given)
-    by = Observation(given)
-    tell(by.warnings)
+    output = Output(given, has_methods=False)
+    observation = Observation(given)
+    tell(observation.warnings)
     curves = {
         name: {
             "frequency_hz": f,
             "noise_omega_h2": detector.noise_omega_h2(f),
-            "pli_omega_h2": detector.sensitivity(by.threshold),
+            "pli_omega_h2": detector.sensitivity(observation.threshold),
         }
-        for name, detector in by.detectors.items()
+        for name, detector in observation.detectors.items()
         for f in [detector.frequencies()]
     }
     if output.format == "json":
@@ -135,10 +139,11 @@ def detectors_command(given: Given) -> None:
         best = {name: np.argmin(curve["pli_omega_h2"]) for name, curve in curves.items()}
         at_best = {column: [curves[name][column][i] for name, i in best.items()] for column in curves["LISA"]}
         about = [DETECTORS[name].description for name in curves]
-        output.write(aligned({"detector": list(curves)} | at_best | {"what it is": about}))
-        tell(["each detector at its most sensitive; --format csv or json gives the whole curves."], "note")
+        output.write(aligned({"detector": list(curves)} | at_best | {"description": about}))
+        tell(["Each row is for the detector's most sensitive frequency. --format csv gives the whole curves."], "note")
     else:
-        output.write([figure_file.render(spectrum.chart(spectrum.observed(tuple(DETECTORS), by)), output.format)])
+        chart = spectrum.chart(spectrum.observed(tuple(DETECTORS), observation))
+        output.write([figure_file.render(chart, output.format)])
 
 
 def reach_command(given: Given) -> None:
@@ -158,9 +163,19 @@ def cache_command(given: Given) -> None:
     entries, size = cache.usage()
     if cache.problem:
         raise JobError(f"The cache in {cache.folder} cannot be used ({cache.problem}).")
-    print(
-        f"folder   {cache.folder}\nentries  {entries:,}\nsize     {size / 1e6:.1f} MB of {cache.size_limit / 1e6:g} MB"
-    )
+    print(legible(f"folder   {cache.folder}", sys.stdout))
+    print(f"entries  {entries:,}\nsize     {size / 1e6:.1f} MB of {cache.size_limit / 1e6:g} MB")
+
+
+def _from_the_repository(name: str) -> Path:
+    """Return the path of a file that lies beside the package in a clone, and inside it in a wheel."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "_app" / name
+    return installed if installed.exists() else package.parent / name
+
+
+def nginx_command(given: Given) -> None:
+    sys.stdout.buffer.write(_from_the_repository("deploy/nginx.conf").read_bytes())
 
 
 def app_command(given: Given) -> None:
@@ -182,37 +197,40 @@ def app_command(given: Given) -> None:
         raise InputError(f"{SETTING} cannot be used. {error}") from None
     from bubblegw.ui.server import serve
 
-    package = Path(__file__).resolve().parents[1]
-    installed = package / "_app" / "app.py"
-    serve(installed if installed.exists() else package.parent / "app.py", address, port)
+    serve(_from_the_repository("app.py"), address, port)
 
 
 COMMANDS = {
     "shape": Command(
-        "the dimensionless spectrum Δ(k/β)", lambda: (*shape_options(), K, *OF_METHOD, ORDER, *WHERE), shape_command
+        "compute the dimensionless spectral shape Δ(k/β)",
+        lambda: (*shape_options(), K, *OF_METHOD, ORDER, *WHERE),
+        shape_command,
     ),
     "spectrum": Command(
-        "today's spectrum h²Ω(f), its peak and its SNRs", lambda: (*SpectrumResult.options(), *WHERE), spectrum_command
+        "compute today's spectrum h²Ω(f) of one transition, with its peak and its signal-to-noise ratios (SNRs)",
+        lambda: (*SpectrumResult.options(), *WHERE),
+        spectrum_command,
     ),
     "detectors": Command(
-        "the detectors' noise and sensitivity curves", lambda: (*OF_DETECTORS, *WHERE), detectors_command
+        "give the detectors' noise and sensitivity curves", lambda: (*OF_DETECTORS, *WHERE), detectors_command
     ),
     "scan": Command(
-        "the peak and SNRs of each point in a table of points or of bounce actions; options stand in for columns",
+        "compute the peak and the SNRs for each point in a table of parameters or of bounce actions",
         scan_options,
         scan_command,
     ),
-    "reach": Command("SNRs over a plane of two parameters", lambda: (*map_options(), *WHERE), reach_command),
+    "reach": Command("map the SNRs over a plane of two parameters", lambda: (*map_options(), *WHERE), reach_command),
     "infer": Command(
-        "the posterior of a transition's parameters, from a pulsar array's data",
+        "compute the posterior of a transition's parameters from a pulsar timing array's data",
         lambda: (*PosteriorResult.command_options(), *WHERE),
         infer_command,
     ),
     "forecast": Command(
-        "the errors with which a future detector would measure a transition's parameters",
+        "forecast the errors with which a future detector would measure a transition's parameters",
         lambda: (*OF_TABLE, *forecast_options(), *WHERE),
         forecast_command,
     ),
     "cache": Command("show or clear the cache", lambda: (CLEAR,), cache_command),
     "app": Command("serve the dashboard", lambda: (PORT, ADDRESS), app_command),
+    "nginx": Command("print an nginx configuration that puts the dashboard behind a password", tuple, nginx_command),
 }

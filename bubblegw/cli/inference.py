@@ -28,7 +28,9 @@ def infer_command(given: Given) -> None:
     names = ("max_log_likelihood", "log_evidence", "log_evidence_error", "log_bayes_factor", "theory", "method")
     rows = {name: getattr(posterior, name) for name in names} | {"data": result.data.in_words()}
     output.write([*aligned(columns), "\n", *aligned({"quantity": list(rows), "value": list(rows.values())})])
-    tell(["The Bayes factor is over black-hole binaries alone. --format csv gives the samples."], "note")
+    tell(
+        ["The Bayes factor compares this model with black-hole binaries alone. --format csv gives the samples."], "note"
+    )
 
 
 def forecast_command(given: Given) -> None:
@@ -38,7 +40,7 @@ def forecast_command(given: Given) -> None:
     tell(forecast.warnings)
     tell(forecast.notes, "note")
     if output.format in figure_file.FORMATS and "Errors" not in result.charts():
-        tell(["No error is measured, so the figure shows the spectra."], "note")
+        tell(["The detector would measure no parameter, so the figure shows the spectra and not the errors."], "note")
     if output.format != "table":
         output.write([result.export(output.format)])
         return
@@ -46,7 +48,7 @@ def forecast_command(given: Given) -> None:
     others = {
         "other theory": list(forecast.theories),
         "2 delta ln L": [each["two_delta_log_likelihood"] for each in forecast.theories.values()],
-        "told apart": ["yes" if each["distinguishable"] else "no" for each in forecast.theories.values()],
+        "distinguishable": ["yes" if each["distinguishable"] else "no" for each in forecast.theories.values()],
     }
     tables = [result.columns(), {"quantity": list(rows), "value": list(rows.values())}, others]
     output.write(["\n".join(filter(None, ("".join(aligned(table)) for table in tables)))])

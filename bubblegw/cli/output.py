@@ -7,31 +7,41 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from tqdm import tqdm
 
 from bubblegw.base.checks import one_of, quoted
 from bubblegw.base.options import Choice, Given, Option
+from bubblegw.cli.encoding import legible
 from bubblegw.errors import InputError
 from bubblegw.jobs.rounds import Progress
-from bubblegw.results.result import FORMATS, plain
+from bubblegw.results.result import FOR_A_PAPER, FORMATS, plain
 
 ROWS_AT_A_TIME = 10_000
 
-FORMAT = Choice("format", "Format", "How the result is printed.", names=("table", "csv", "json"), default="table")
-OUTPUT: Option[str] = Option("output", "Output", "Write to this file: .csv, .json, or a figure as .pdf, .svg or .png.")
+FORMAT = Choice(
+    "format",
+    "Format",
+    "How the result is printed. In place of the result, tex gives a methods paragraph for a paper, and bib its BibTeX; "
+    "shape and detectors do not have these two.",
+    names=("table", "csv", "json", *FOR_A_PAPER),
+    default="table",
+)
+OUTPUT: Option[str] = Option(
+    "output", "Output", "The file to write to. Its ending sets the format: .csv, .json, .tex, .bib, .pdf, .svg or .png."
+)
 WHERE = (FORMAT, OUTPUT)
 
 
 class Output:
     """Checks --format and --output before any work is done."""
 
-    def __init__(self, given: Given) -> None:
+    def __init__(self, given: Given, has_methods: bool = True) -> None:
         self.format, name = given[FORMAT], given.get(OUTPUT)
         self.path = None if name is None else Path(name)
         if self.path is not None:
-            ending = one_of("the ending of output", self.path.suffix[1:], FORMATS)
+            ending = one_of("the ending of output", self.path.suffix[1:], (*FORMATS, *FOR_A_PAPER))
             if FORMAT in given and self.format != ending:
                 raise InputError(
                     f"format = {self.format} conflicts with output = {quoted(name)}, whose ending sets the format."
@@ -41,24 +51,34 @@ class Output:
                     f"output = {quoted(name)} cannot be written: it must be a file in a folder that exists."
                 )
             self.format = ending
+        if self.format in FOR_A_PAPER and not has_methods:
+            raise InputError(
+                f"The format {self.format} does not apply here, because a methods paragraph describes a signal today. "
+                "The commands spectrum, scan, reach, infer and forecast have one."
+            )
 
     def write(self, pieces: Iterable[str | bytes]) -> None:
-        encoded = (piece.encode() if isinstance(piece, str) else piece for piece in pieces)
+        """Write the result. Data are always UTF-8, and a table for reading is in the terminal's own encoding."""
+        encoded = (self._encoded(piece) if isinstance(piece, str) else piece for piece in pieces)
         if self.path is None:
             sys.stdout.buffer.writelines(encoded)
             return
         with self.path.open("wb") as file:
             file.writelines(encoded)
 
+    def _encoded(self, text: str) -> bytes:
+        return legible(text, sys.stdout).encode(sys.stdout.encoding) if self.format == "table" else text.encode()
+
 
 def tell(messages: Iterable[str], kind: str = "warning") -> None:
+    """Print each message to standard error, after the word `kind`."""
     for message in messages:
-        print(f"{kind}: {_printable(message)}", file=sys.stderr)
+        print(f"{kind}: {_printable(message, sys.stderr)}", file=sys.stderr)
 
 
 @contextmanager
 def progress_bar(name: str) -> Iterator[Progress]:
-    """A progress bar that appears once a job has work to do."""
+    """Yield a function that shows a job's progress. The bar appears only if there is work left to do."""
     bars: list[tqdm] = []
 
     def show(share: float) -> None:
@@ -74,32 +94,33 @@ def progress_bar(name: str) -> Iterator[Progress]:
             bar.close()
 
 
-def _printable(text: str) -> str:
-    """A label must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+def _printable(text: str, stream: TextIO) -> str:
+    """Return the text for a stream, without the control characters by which a user's label could steer a terminal."""
+    return legible(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text), stream)
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return "-" if math.isnan(value) else f"{value:.6g}"
-    return "-" if value is None else _printable(str(value))
+    return "-" if value is None else _printable(str(value), sys.stdout)
 
 
 def in_parts(columns: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """Long tables are written a part at a time, to bound memory."""
+    """Yield the columns some rows at a time, which bounds the memory that writing a long table takes."""
     for start in range(0, len(next(iter(columns.values()))), ROWS_AT_A_TIME):
         yield {name: values[start : start + ROWS_AT_A_TIME] for name, values in columns.items()}
 
 
 def aligned(columns: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the text of a table whose columns line up."""
     for part in in_parts(columns):
-        cells = [[_printable(name), *map(_cell, values)] for name, values in part.items()]
+        cells = [[_cell(name), *map(_cell, values)] for name, values in part.items()]
         widths = [max(map(len, column)) for column in cells]
         yield "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in zip(*cells, strict=True))
 
 
 def json_rows(columns: Mapping[str, Any]) -> Iterator[str]:
-    """A list with one object a row."""
+    """Yield the text of a JSON list that has one object for each row."""
     for i, part in enumerate(in_parts(columns)):
         rows = (json.dumps(dict(zip(part, row, strict=True))) for row in zip(*plain(part).values(), strict=True))
         yield ("," if i else "[") + "\n" + ",\n".join(rows)

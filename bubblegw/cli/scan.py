@@ -19,8 +19,9 @@ from bubblegw.collisions.method_options import QUADRATURE
 from bubblegw.collisions.options import COLUMNS, MODEL, T_RATIO
 from bubblegw.detectors.detector import YEARS
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
+from bubblegw.results.paragraph import of_a_scan
 from bubblegw.results.plane import DETECTOR, PLOT, plane_chart, plotted
-from bubblegw.results.result import STAMPS, stamped_csv
+from bubblegw.results.result import FOR_A_PAPER, STAMPS, for_a_paper, stamped_csv
 from bubblegw.survey.action_scan import ActionScan
 from bubblegw.survey.action_table import GROUP_BY, ActionTable, unless_it_holds_actions
 from bubblegw.survey.points import TablePoints, points_kind
@@ -32,7 +33,7 @@ _RATIO = replace(T_RATIO, unless=lambda given: "" if GROUP_BY in given else "it 
 
 
 def scan_options() -> Options:
-    """Rows can have models of their own, so a range that depends on the model is checked row by row."""
+    """Return the options of `scan`. A range that depends on the model is checked later, since rows can differ in it."""
     loose = (replace(o, narrowed=lambda earlier: None) if isinstance(o, Number) else o for o in point_options())
     return (TABLE, COLUMNS, GROUP_BY, _RATIO, *loose, *OF_OBSERVATION, PLOT, DETECTOR, *WHERE)
 
@@ -58,6 +59,8 @@ def scan_command(given: Given) -> None:
         output.write(aligned(scan.columns()))
     elif output.format == "json":
         output.write(json_rows(scan.columns()))
+    elif output.format in FOR_A_PAPER:
+        output.write([for_a_paper(of_a_scan(scan, given), output.format)])
     elif output.format == "csv":
         defaults = (YEARS,) if GROUP_BY in given else (MODEL, YEARS)
         inputs = scan.stamps(given.without(TABLE, *WHERE).with_defaults(defaults).text()) | {"method": QUADRATURE}
@@ -78,18 +81,19 @@ def _prepared(table: tables.Table, given: Given, by: Observation) -> tuple[Scan,
 
 
 def _summarise(scan: Scan, unused: Sequence[str], is_grouped: bool) -> None:
+    """Tell the user which columns were not used, how many points failed, and how many each detector would detect."""
     if copied := [header for header in unused if header in scan.own and not is_grouped]:
-        tell([f"copied, but not used: {tables.listed(copied)}"], "note")
+        tell([f"These columns are copied to the output, but not used: {tables.listed(copied)}"], "note")
     if dropped := [header for header in unused if header not in scan.own]:
-        tell([f"not used: {tables.listed(dropped)}"], "note")
+        tell([f"These columns are not used: {tables.listed(dropped)}"], "note")
     rows, failed, threshold = "points" if is_grouped else "rows", int(scan.failed.sum()), scan.by.threshold
-    tell([f"{failed:,} of {len(scan.labels):,} {rows} have no result; their note says why."] if failed else [])
+    tell([f"{failed:,} of {len(scan.labels):,} {rows} have no result. The column note says why."] if failed else [])
     if scan.fluid:
         counts = Counter(scan.fluid["dominant_source"][~scan.failed]).most_common()
         listed = ", ".join(f"{name} {count:,}" for name, count in counts)
-        tell([f"{rows} by the source with the highest peak: {listed}"] if counts else [], "note")
+        tell([f"The number of {rows} in which each source has the highest peak: {listed}"] if counts else [], "note")
     seen = (f"{name} {np.sum(scan.snrs()[name] >= threshold):,}" for name in scan.by.detectors)
-    tell([f"{rows} with an SNR of {threshold:g} or more: {', '.join(seen)}"], "note")
+    tell([f"The number of {rows} with an SNR of {threshold:g} or more: {', '.join(seen)}"], "note")
 
 
 def _figure(scan: Scan, given: Given) -> Chart:

@@ -12,6 +12,7 @@ class About:
     limits: str = ""  # what the theory always leaves out
     references: tuple[str, ...] = ("2509.16073",)  # arXiv numbers
     is_always_drawn: bool = True  # as a faint line beside another theory's spectrum, and not only in the Theories view
+    collided_walls: str = "Walls vanish where they collide (the envelope approximation)"  # for a paper, in LaTeX
 
     @property
     def in_a_sentence(self) -> str:
@@ -44,6 +45,7 @@ ABOUT_BULK_FLOW = About(
     f"lower one. {_AVERAGED} The model is due to Jinno and Takimoto and to Konstandin, and its extension to an "
     "expanding Universe is due to Lewicki and Vaskonen.",
     (*ABOUT_ENVELOPE.references, "1707.03111", "1712.06869"),
+    collided_walls="Walls keep moving freely after they collide (the bulk-flow model)",
 )
 ABOUT_DISSIPATIVE = About(
     "Dissipative",
@@ -53,4 +55,5 @@ ABOUT_DISSIPATIVE = About(
     "strong transitions.",
     (*ABOUT_ENVELOPE.references, "2012.07826", "2208.11697"),
     is_always_drawn=False,
+    collided_walls="A wall that collides at the radius $r_c$ keeps moving, with a fraction $(r_c/r)^n$ of its energy",
 )

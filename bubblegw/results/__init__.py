@@ -1,1 +1,1 @@
-"""A view is all that a link or a command asks for, checked and computed. The pages and the command line share them."""
+"""Results: all that a link or a command asks for, checked and computed. The pages and the commands share them."""

@@ -21,7 +21,7 @@ VEGAS_K = np.geomspace(0.01, 30, 40)
 
 
 class Check(ABC, Generic[T]):
-    """The page sets `found` as rounds come in."""
+    """A job that computes the spectrum independently. The page sets `found` as the job's rounds come in."""
 
     option: ClassVar[Number]  # its accuracy in a link
     usual: ClassVar[float]  # a job to a higher accuracy than this outlives its tab
@@ -42,10 +42,11 @@ class Check(ABC, Generic[T]):
 
     @abstractmethod
     def reached(self, found: T) -> float:
-        """The largest relative error."""
+        """Return the largest relative error of a result."""
 
     @abstractmethod
-    def verdict(self, found: T) -> str: ...
+    def verdict(self, found: T) -> str:
+        """Return the sentences that say how well a result agrees with the exact curve."""
 
 
 class VegasCheck(Check[Curve]):
@@ -64,9 +65,8 @@ class VegasCheck(Check[Curve]):
     def verdict(self, found: Curve) -> str:
         parts, error = found.at(self.k)
         pull = np.max(abs(parts.sum(axis=0) - self.transition.curve.total_at(self.k)) / error)
-        text = (
-            f"Vegas is done, to {percent(self.reached(found))}: its points are within {pull:.1f}σ of the exact curve."
-        )
+        error_text = percent(self.reached(found))
+        text = f"Vegas is done, with errors up to {error_text}. It lies within {pull:.1f}σ of the exact curve."
         return " ".join([text, *over_budget(found, self.goal)])
 
 
@@ -93,6 +93,6 @@ class SimulationCheck(Check[Estimate]):
         text = (
             str(found.against(transition.curve))
             if transition.curve.final
-            else "The exact curve is not yet there to compare."
+            else "The exact curve is still being computed, so there is nothing to compare with yet."
         )
         return " ".join([text, *too_large_bubbles(transition.history), *out_of_boxes(found, self.goal.rtol)])

@@ -1,15 +1,14 @@
-"""The papers that a view can rest on, as BibTeX."""
+"""The papers that a methods paragraph can cite, and their BibTeX."""
 
-from collections.abc import Iterable
+import re
 
-from bubblegw.base.options import Given
-from bubblegw.today.source_options import ALPHA_INF, has_all_sources
-from bubblegw.today.sources import SOURCES
 from bubblegw.version import __version__
 
+SOFTWARE = "bubblegw"
 PAPER, SENSITIVITY, DEGREES_OF_FREEDOM, VEGAS = "2509.16073", "2002.04615", "1803.01038", "2009.05112"
-FOREGROUNDS, FRICTION_AND_SHELLS = "2403.03723", "2208.11697"
+FOREGROUNDS, BAG_MODEL, FRICTION, FRICTION_AND_SHELLS = "2403.03723", "1004.4187", "1903.09642", "2208.11697"
 BINARIES, FREE_SPECTRUM = "2306.16219", "2303.15442"
+LIMITS = ("O3", "O4a", "N_eff")  # every scan and every map is tested against these
 OF_CURVES = {
     "LISA": "1803.01944",
     "O3": "2101.12130",
@@ -102,23 +101,26 @@ _PAPERS = {
 }
 
 
-def of_sources(given: Given) -> list[str]:
-    """Return the papers behind the fluid's sources and the friction, as far as these options use them."""
-    if not has_all_sources(given):
-        return []
-    friction = ["1903.09642"] if ALPHA_INF in given else []
-    return [*(number for source in SOURCES.values() for number in source.references), FRICTION_AND_SHELLS, *friction]
+def _key(work: str) -> str:
+    return work if work == SOFTWARE else f"arXiv:{work}"
 
 
-def _entry(kind: str, key: str, **fields: str) -> str:
-    return f"@{kind}{{{key},\n" + "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items()) + "}\n"
+def cite(*works: str) -> str:
+    """Return LaTeX's command that cites these works, each of which is an arXiv number or SOFTWARE."""
+    return rf"\cite{{{','.join(map(_key, works))}}}"
 
 
-def bibtex(arxiv_numbers: Iterable[str]) -> str:
+def _entry(kind: str, work: str, **fields: str) -> str:
+    return f"@{kind}{{{_key(work)},\n" + "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items()) + "}\n"
+
+
+def bibtex(text: str) -> str:
+    """Return the entries of all papers that a text in LaTeX cites, and that of bubblegw."""
+    keys = (key for cited in re.findall(r"\\cite\{(.*?)\}", text) for key in cited.split(",") if key != SOFTWARE)
     entries = []
-    for number in dict.fromkeys(arxiv_numbers):
-        author, title = _PAPERS[number]
+    for number in (key.removeprefix("arXiv:") for key in dict.fromkeys(keys)):
         found_at = {"year": f"20{number[:2]}", "eprint": number, "archivePrefix": "arXiv"}
-        entries.append(_entry("article", f"arXiv:{number}", author=author, title=f"{{{title}}}", **found_at))
-    software = _entry("misc", "bubblegw", author="{The bubblegw developers}", title=f"{{bubblegw {__version__}}}")
+        author, title = _PAPERS[number]
+        entries.append(_entry("article", number, author=author, title=f"{{{title}}}", **found_at))
+    software = _entry("misc", SOFTWARE, author="{The bubblegw developers}", title=f"{{bubblegw {__version__}}}")
     return "\n".join([*entries, software])

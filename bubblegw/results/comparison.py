@@ -1,4 +1,4 @@
-"""A spectrum with all that the Explorer holds against it: the other theories, a preview, Vegas and a simulation."""
+"""A spectrum with all that the Explorer compares it to: the other theories, a preview, Vegas and a simulation."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -29,8 +29,8 @@ PREVIEWS = {"auto": "Best of the two", "nlo": "NLO", "asymptotic": "Asymptotic"}
 PREVIEW = Choice(
     "preview",
     "Preview",
-    "The dashed curve, which shows where it parts from the exact one. "
-    "Best of the two takes NLO where it is good to 5%, and else the asymptotic form.",
+    "The approximation that is drawn as a dashed curve, for comparison with the exact one. The default uses the "
+    "next-to-leading order (NLO) in H*/β if that is accurate to 5%, and otherwise the asymptotic form.",
     names=PREVIEWS,
     default="auto",
 )
@@ -49,7 +49,7 @@ def colour_of(theory: Theory) -> str:
 
 
 class Comparison(SpectrumResult):
-    """With `all_theories`, it has every other theory, even those whose curve needs a job."""
+    """A spectrum and its comparisons. With `all_theories` it includes even the theories whose curve needs a job."""
 
     def __init__(self, given: Given, all_theories: bool) -> None:
         super().__init__(given)
@@ -64,7 +64,7 @@ class Comparison(SpectrumResult):
 
     @cached_property
     def in_each_theory(self) -> dict[Theory, Transition]:
-        """The same transition in each theory that has it, its own included."""
+        """The same transition in each theory that allows it, including its own."""
         found = {}
         for other in THEORIES.values():
             with suppress(InputError):
@@ -101,7 +101,7 @@ class Comparison(SpectrumResult):
         }
 
     def restated(self, other: Theory) -> Given:
-        """Return the transition's options in another theory. Only one that reheats can start from T_rh."""
+        """Return the transition's options in another theory. Only a theory with reheating can start from T_rh."""
         transition, given = self.transition, self.physics.plus({THEORY: other.name})
         given = given.without(*(option for option in theory_parameters() if option.unless(given)))
         if T_REHEAT in given and self.theory.reheats and not other.reheats:
@@ -123,7 +123,7 @@ class Comparison(SpectrumResult):
         return [Series("preview", self.transition, style, found.method, found.curve)]
 
     def unfinished(self) -> list[Rounds[Curve]]:
-        """Return the jobs for curves that were past the page's budget."""
+        """Return the jobs for those curves that would have taken too long to compute while the page waits."""
         pins = (pinned for _, pinned in self.pins.values())
         drawn = (
             self.transition,

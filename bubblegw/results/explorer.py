@@ -17,6 +17,7 @@ from bubblegw.inference.pulsars import PulsarData
 from bubblegw.results import citations
 from bubblegw.results.checks import Check, SimulationCheck, VegasCheck
 from bubblegw.results.comparison import JOB_SEED, PREVIEW, WEAK_CURVE, Comparison
+from bubblegw.results.paragraph import joined, verbatim
 from bubblegw.results.pulsar_data import OF_DATA, data_of, servers_file, shared_data
 from bubblegw.results.result import with_imports
 from bubblegw.results.series import Series
@@ -31,7 +32,7 @@ VIEW = Choice("view", "View", "What the plot shows.", names=VIEWS, default="spec
 VEGAS = Choice(
     "vegas",
     "Check with Vegas automatically",
-    "Start a Monte-Carlo job in the background whenever the history changes.",
+    "Check the exact curve by Monte Carlo integration, in the background, whenever the spectral shape changes.",
     names=("on", "off"),
     default="on",
 )
@@ -59,7 +60,7 @@ class ExplorerResult(Comparison):
 
     @property
     def views(self) -> dict[str, str]:
-        """The labels of those that the page offers, by name."""
+        """The labels of the views that the page offers, by the view's name."""
         return {name: view.label for name, view in VIEWS.items() if view(self).is_offered or name == self.shown}
 
     @property
@@ -83,7 +84,7 @@ class ExplorerResult(Comparison):
 
     @cached_property
     def _beside(self) -> list[Series]:
-        """The view's spectra beside the transition's own, but for those that are hidden."""
+        """The view's spectra beside the transition's own, except those that the user has hidden."""
         plots = [chart.name for chart in self.charts().values()] if self.screen.hidden else []
         return [
             each for each in self.view.beside() if not any(f"{plot}_{each.key}" in self.screen.hidden for plot in plots)
@@ -126,7 +127,7 @@ class ExplorerResult(Comparison):
         return with_imports(self.transition_in_python() + spectra + self.view.python(self._beside))
 
     def command_inputs(self) -> Given:
-        """Leaves out the pins and fits that are not on the screen."""
+        """Return the command's options, without the pinned spectra and the fits that are not on the screen."""
         drawn = {series.name for series in self._beside}
         given = super().command_inputs().without(SHOWN_FITS, *(slot for slot in self.pins if slot.name not in drawn))
         if fits := tuple(name for name in self.fits if name in drawn):
@@ -138,10 +139,10 @@ class ExplorerResult(Comparison):
     def command(self) -> str:
         return "\n".join([super().command(), *self.view.commands(self._beside)])
 
-    def sources(self) -> Iterable[str]:
-        others = (
-            [number for each in self.drawn_theories for number in each.about.references]
-            if self.shown == "theories"
-            else []
-        )
-        return [*super().sources(), *others, *([citations.VEGAS] if self.vegas.found else [])]
+    def sentences(self) -> Iterable[str]:
+        yield from super().sentences()
+        if self.shown == "theories" and (others := [each for each in self.drawn_theories if each is not self.theory]):
+            named = joined(f"{verbatim(each.name)}~{citations.cite(*each.about.references)}" for each in others)
+            yield f"We also show the same transition in the theories {named}."
+        if self.vegas.found:
+            yield f"The integrals were checked by Monte Carlo integration~{citations.cite(citations.VEGAS)}."

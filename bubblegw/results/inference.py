@@ -14,7 +14,7 @@ from bubblegw.charts.marks import Chart, Line
 from bubblegw.charts.numbers import equations
 from bubblegw.charts.screen import OF_SCREEN
 from bubblegw.collisions.choice import WEAK_UP_TO
-from bubblegw.collisions.options import G_STAR, MODEL, THEORY, named_theory, theory_parameters
+from bubblegw.collisions.options import MODEL, THEORY, theory_parameters
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.detectors import YEARS
 from bubblegw.errors import InputError
@@ -31,24 +31,36 @@ from bubblegw.inference.posterior import (
     hypothesis_options,
     posterior_of,
 )
-from bubblegw.inference.priors import PRIORS
+from bubblegw.inference.priors import PRIORS, option_of
 from bubblegw.inference.pulsars import BINS
 from bubblegw.inference.searches import InTriangle
 from bubblegw.jobs.dispatch import Pending
 from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
+from bubblegw.results.citations import cite
 from bubblegw.results.comparison import colour_of
+from bubblegw.results.paragraph import Signal, joined, number, symbol, verbatim, with_unit
 from bubblegw.results.pulsar_data import DATA, OF_DATA, SUMMARY, data_of
 from bubblegw.results.result import Result, indented, keywords, with_imports
 from bubblegw.today.options import COLLISION, point_options, values_at
-from bubblegw.today.source_options import KAPPA
+from bubblegw.today.source_options import FLUID, KAPPA
 
 PULSARS, FORECAST = "pulsars", "forecast"
 INFER_VIEW = Choice("view", "View", "What the page Infer shows.", names=(PULSARS, FORECAST), default=PULSARS)
 ACROSS = Choice(
-    "x", "Across", "The free parameter along the plot.", names=inference.TITLES, unset="the first free parameter"
+    "x",
+    "Horizontal axis",
+    "The free parameter on the horizontal axis.",
+    names=inference.TITLES,
+    unset="the first free parameter",
 )
-UP = replace(ACROSS, name="y", label="Up", help="The free parameter up the plot.", unset="the second free parameter")
+UP = replace(
+    ACROSS,
+    name="y",
+    label="Vertical axis",
+    help="The free parameter on the vertical axis.",
+    unset="the second free parameter",
+)
 _OF_PAGE = (INFER_VIEW, *OF_SCREEN)
 
 
@@ -67,15 +79,8 @@ def plotted(given: Given, names: list[str]) -> list[str]:
 
 
 def _titles(given: Given) -> dict[str, str]:
-    """In another code's definitions the speed is not our β/H*."""
+    """Return each parameter's axis title. At percolation or nucleation the rate is β/H = T d(S₃/T)/dT, and not β/H*."""
     return inference.TITLES | ({} if values_at(given) == COLLISION else {"beta_over_h": "<i>β</i>/<i>H</i>"})
-
-
-def _of_the_transition(given: Given) -> Iterable[str]:
-    yield from named_theory(given).about.references
-    yield from citations.of_sources(given)
-    if G_STAR not in given:
-        yield citations.DEGREES_OF_FREEDOM
 
 
 def _in_words(given: Given) -> str:
@@ -127,7 +132,7 @@ class PosteriorResult(_Inferred):
         return list(self.posterior.warnings)
 
     def in_each_theory(self) -> dict[str, Posterior | Pending]:
-        """Return the posterior in each theory that has these options, holds over the priors and needs no new table."""
+        """Return the posterior in each theory that allows these options, is valid over the priors and has a table."""
         found: dict[str, Posterior | Pending] = {}
         for name in THEORIES:
             try:
@@ -219,12 +224,33 @@ class PosteriorResult(_Inferred):
         arguments = indented([f"free={free!r}", *data, *keywords(given.without(PRIORS, DATA))])
         return with_imports(f"posterior = bubblegw.infer({arguments})\nsamples = posterior.samples\n")
 
-    def sources(self) -> Iterable[str]:
-        yield from (*_of_the_transition(self.given), citations.OF_CURVES["NANOGrav"], citations.BINARIES)
-        if not self.data.description["is_summary"]:
-            yield citations.FREE_SPECTRUM
+    def sentences(self) -> Iterable[str]:
+        hypothesis, data = self.hypothesis, self.data.description
+        yield from Signal.of(hypothesis.fixed, hypothesis.fixed.get(FLUID), self.names).sentences()
+        nanograv, bins = cite(citations.OF_CURVES["NANOGrav"]), len(self.data.frequency_hz)
+        if data["is_summary"]:
+            yield (
+                f"The likelihood is bubblegw's Gaussian summary of NANOGrav's 15-year power law~{nanograv} in {bins} "
+                "frequency bins, which only approximates the data."
+            )
+        else:
+            yield (
+                f"We fitted the lowest {bins} frequency bins of the pulsar-timing free spectrum "
+                f"{verbatim(data['name'])}, with the likelihood of Ref.~{cite(citations.FREE_SPECTRUM)}."
+            )
+        priors = [(option_of(prior.name), number(prior.low), number(prior.high)) for prior in hypothesis.free]
+        ranges = (with_unit(rf"{low} \le {symbol(o, hypothesis.somewhere)} \le {high}", o) for o, low, high in priors)
+        yield f"The priors are log-uniform, with {joined(ranges)}."
+        if hypothesis.has_binaries:
+            yield "A power law from supermassive black-hole binaries is added to the signal."
         if self.posterior.method == "vegas":
-            yield citations.VEGAS
+            yield f"The posterior and the evidence come from adaptive importance sampling~{cite(citations.VEGAS)}."
+        else:
+            yield "The posterior and the evidence were integrated on an adaptive grid."
+        yield (
+            "The Bayes factor is relative to black-hole binaries alone, whose amplitude and slope have the Gaussian "
+            f"prior of Ref.~{cite(citations.BINARIES)}."
+        )
 
 
 class ForecastResult(_Inferred):
@@ -262,7 +288,7 @@ class ForecastResult(_Inferred):
         return next(iter(self.charts().values()))
 
     def _errors(self) -> Chart | None:
-        """Of the first two parameters, or where some are degenerate, of the first two combinations."""
+        """Return the error ellipses of the first two parameters or, if some are degenerate, of two combinations."""
         forecast = self.forecaster.forecast
         if None in forecast.sigma_ln.values():
             titles = [inference.product_title(each["powers"], self.titles) for each in forecast.combinations[:2]]
@@ -310,7 +336,21 @@ class ForecastResult(_Inferred):
         call = f"bubblegw.forecast({indented(keywords(self.inputs()))})"
         return with_imports(f"forecast = {call}\nprint(forecast.sigma_ln, forecast.correlation)\n")
 
-    def sources(self) -> Iterable[str]:
-        yield from (*_of_the_transition(self.given), citations.SENSITIVITY)
-        if isinstance(self.forecaster.spectra.search, InTriangle):
-            yield from (citations.OF_CURVES["LISA"], citations.FOREGROUNDS)
+    def sentences(self) -> Iterable[str]:
+        forecaster = self.forecaster
+        forecast, given = forecaster.forecast, forecaster.spectra.given
+        yield from Signal.of(given, given.get(FLUID)).sentences()
+        free = joined(f"${symbol(option_of(name), given)}$" for name in forecast.values)
+        yield (
+            f"We forecast the errors on {free} from the Fisher matrix for {number(forecast.years)}~yr of "
+            f"{forecast.detector}, with the noise conventions of Ref.~{cite(citations.SENSITIVITY)}."
+        )
+        if forecast.detector in citations.OF_CURVES:
+            yield f"The noise is that of Ref.~{cite(citations.OF_CURVES[forecast.detector])}."
+        if isinstance(forecaster.spectra.search, InTriangle):
+            yield (
+                "The errors are marginalised over two amplitudes of the instrument noise and over the Galactic and "
+                f"extragalactic foregrounds~{cite(citations.FOREGROUNDS)}."
+            )
+        else:
+            yield "The errors are marginalised over a foreground of binaries that rises as $f^{2/3}$."

@@ -21,7 +21,7 @@ MAX_NAME = 40
 
 @dataclass(frozen=True)
 class Pin:
-    """Its text is a link within the link: `name=…&model=…`."""
+    """A pinned spectrum. As text it is a link within the link: `name=…&model=…`."""
 
     name: str
     given: Given
@@ -82,7 +82,7 @@ def params_of(text: str) -> dict[str, str]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Place(Option[Pin]):
-    """For one pin. An uploaded action that it holds is the file of this option's name."""
+    """The option that holds one pinned spectrum. Its uploaded action, if any, is the file of this option's name."""
 
     colour: str
 
@@ -103,8 +103,8 @@ class _Name(Option[str]):
         return legend_name(self, value)
 
 
-_HELP = "Another spectrum to compare with, as 'name=A&beta_over_h=9&alpha=0.1&t_nuc=50'."
+_HELP = "A pinned spectrum to compare with, given as 'name=A&beta_over_h=9&alpha=0.1&t_nuc=50'."
 PINS = tuple(
     Place(f"pin{n}", "Pin", _HELP, colour=colour) for n, colour in enumerate((BLUE, ORANGE, GREEN, PINK, SKY), 1)
 )
-LABEL = _Name("label", "Name", "What the legend calls the spectrum.", unset="Exact; with all sources, Total")
+LABEL = _Name("label", "Name", "The name of the spectrum in the legend.", unset="Exact, or Total with all sources")

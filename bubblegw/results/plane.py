@@ -14,15 +14,17 @@ from bubblegw.tables import listed, place_of
 PLOT: Option[str] = Option(
     "plot",
     "Plot over",
-    "Two columns of the table, as g,mass, over which a figure shows its points. Results count as columns too.",
+    "Two columns of the table, such as g,mass, that become the axes of a figure. They may also be results.",
 )
 DETECTOR = Choice(
     "detector",
     "Coloured by",
-    "The detector whose SNR colours the points of that figure.",
+    "The detector whose SNR colours the points in a figure over two columns.",
     names=DETECTORS,
-    unset="LISA, or if it sees no point the detector that sees most",
-    unless=lambda given: "" if PLOT in given else "it belongs to a figure over two columns, which plot names",
+    unset="LISA; if LISA detects no point, the detector that detects the most",
+    unless=lambda given: (
+        "" if PLOT in given else "it only colours a figure over two columns, and plot does not name those"
+    ),
 )
 
 
@@ -46,6 +48,7 @@ def plotted(scan: Scan, names: str) -> list[tuple[str, Floats]]:
 
 
 def colouring_detector(scan: Scan, given: Given) -> str:
+    """Return the name of the detector whose SNR colours the figure."""
     seen = {name: int(np.sum(snr >= scan.by.threshold)) for name, snr in scan.snrs().items() if name in DETECTORS}
     return given.get(DETECTOR) or (
         "LISA" if seen["LISA"] or not any(seen.values()) else max(seen, key=seen.__getitem__)

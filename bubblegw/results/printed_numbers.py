@@ -1,4 +1,4 @@
-"""The numbers printed in arXiv:2509.16073, each beside ours."""
+"""The numbers printed in arXiv:2509.16073, each beside the value that bubblegw computes."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _SMALL_SINGLE, _SMALL_DOUBLE, _LARGE_SINGLE, _LARGE_DOUBLE = _LIMITS
 
 @dataclass(frozen=True)
 class PrintedNumber:
-    """`printed` has the paper's digits. `why` explains a difference."""
+    """One number of the paper. `printed` has the paper's digits, and `why` explains a difference."""
 
     quantity: str
     printed: str
@@ -58,7 +58,7 @@ def _limits(curve: Curve) -> Floats:
 
 
 def _expansion(model: Nucleation) -> tuple[dict[str, float], dict[str, float]]:
-    """Each limit's Minkowski value, and its relative correction per H*/β."""
+    """Return each limit's value in Minkowski space, and its relative correction per unit of H*/β."""
     history = Family(model).history(100)
     flat = _limits(minkowski(history))
     slopes = (_limits(previews.nlo(history)) / flat - 1) * history.beta_over_h
@@ -93,13 +93,13 @@ def _exponential() -> list[PrintedNumber]:
             f"NLO term per H*/β, {_SMALL_SINGLE}",
             "12",
             slope[_SMALL_SINGLE],
-            "The text quotes the size. The paper's own formula gives our value, with its minus sign.",
+            "The text quotes the magnitude. The paper's own formula gives the computed value, with its minus sign.",
         ),
         PrintedNumber(
             f"NLO term per H*/β, {_LARGE_SINGLE}",
             "11",
             slope[_LARGE_SINGLE],
-            "The text quotes the size, and from the paper's full integrals we find (γ − 1)c₁ where it prints γc₁.",
+            "The text quotes the magnitude, and it prints γc₁ where the paper's full integrals give (γ − 1)c₁.",
         ),
         PrintedNumber(
             f"NLO term per H*/β, {_SMALL_DOUBLE}",
@@ -117,7 +117,7 @@ def _exponential() -> list[PrintedNumber]:
             "Fall of the peak at β/H* = 140, in %",
             "10",
             100 * (1 - curve.peak[1] / unexpanded.peak[1]),
-            f"The paper's round estimate suits the small-k tail, which falls by {pretty(tail, 2)}%.",
+            f"The paper's rough estimate fits the small-k tail, which falls by {pretty(tail, 2)}%.",
         ),
     ]
 
@@ -131,7 +131,7 @@ def _today() -> list[PrintedNumber]:
             "Today's h²Ω over Ω*",
             "1.67e-5",
             computed.dilution,
-            "Most likely rounding in the constants. We derive it from the temperature of the microwave background.",
+            "The cause is probably rounding. We derive the value from the temperature of the microwave background.",
         ),
         PrintedNumber(
             "H*, in GeV",
@@ -144,7 +144,7 @@ def _today() -> list[PrintedNumber]:
 
 @cache
 def printed_numbers() -> dict[str, list[PrintedNumber]]:
-    """By topic. In the remarks, c₁ and c₂ are the paper's c_NL1 and c_NL2, and γ is Euler's constant."""
+    """Return the numbers by topic. In the remarks, c₁ and c₂ are c_NL1 and c_NL2, and γ is Euler's constant."""
     return {
         "Delta nucleation": _delta(),
         "Exponential nucleation": _exponential(),

@@ -19,7 +19,7 @@ SUMMARY, SERVER, UPLOAD = WORDS = "summary", "server", "upload"
 
 @dataclass(frozen=True)
 class ChosenData:
-    """`word` is one of WORDS on a page, and the path in a command."""
+    """Pulsar data and how they were named: `word` is one of WORDS on a page, and the path in a command."""
 
     word: str
     data: PulsarData
@@ -34,7 +34,7 @@ class ChosenData:
 
     @property
     def file_name(self) -> str:
-        """What exported code calls the data."""
+        """The name under which exported code expects the data."""
         return {UPLOAD: "data.zip", SERVER: self.data.description["name"]}.get(self.word, self.word)
 
 
@@ -64,7 +64,7 @@ def _uploaded(file: File, bins: int, folder: str | None) -> PulsarData:
 
 class _Data(Option[ChosenData]):
     def attached(self, text: str, files: Mapping[str, bytes]) -> _InLink:
-        """A link's text is never taken for a path."""
+        """Return the data that a link names. Its text is never taken for a path."""
         word = one_of(self.name, text, WORDS if servers_file() else (SUMMARY, UPLOAD))
         if word == UPLOAD and self.name not in files:
             raise InputError("data = upload needs its file, which a link does not hold.", "Upload the file again.")
@@ -82,14 +82,14 @@ class _Data(Option[ChosenData]):
 DATA = _Data(
     "data",
     "Free spectrum",
-    "A pulsar array's free spectrum in ceffyl's format, as a folder or a zip file. In a link: summary, server or "
-    "upload.",
+    "A pulsar array's free spectrum in ceffyl's format, as a folder or a zip file. In a link it is one of summary, "
+    "server and upload.",
     unset="a summary of NANOGrav's published power law, for exploring and teaching",
 )
 FOLDER: Option[str] = Option(
     "data_folder",
     "Folder",
-    "The name of one folder, if the data hold several free spectra.",
+    "The name of the folder to use, if the data hold several free spectra.",
     unset="the one with Hellings–Downs correlations alone",
 )
 OF_DATA = (replace(BINS, has_default=lambda given: DATA in given), FOLDER, DATA)
@@ -107,5 +107,6 @@ def without_missing_data(params: dict[str, str], files: Mapping[str, bytes]) -> 
     for option in OF_DATA:
         params.pop(option.name, None)
     return [
-        "This view was made with pulsar data that are not here, so it shows others. Upload that file on the page Infer."
+        "This view was made with a file of pulsar data that this server does not have, so it shows the default data. "
+        "Upload that file on the page Infer."
     ]

@@ -1,4 +1,4 @@
-"""A map of who would see what, with the user's points on it."""
+"""A map of the detectors' SNRs over two parameters, with the user's points on it."""
 
 import shlex
 from collections.abc import Iterable
@@ -19,11 +19,9 @@ from bubblegw.charts.screen import OF_SCREEN
 from bubblegw.collisions.choice import choose_theory, chosen_by_alpha
 from bubblegw.collisions.options import (
     COLUMNS,
-    G_STAR,
     MODEL,
     THEORY,
     model_parameters,
-    named_theory,
 )
 from bubblegw.detectors import DETECTORS, SNR, YEARS
 from bubblegw.detectors.observation import OF_OBSERVATION, Observation
@@ -32,6 +30,7 @@ from bubblegw.fluid.budget import in_words
 from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.jobs.dispatch import Pending
 from bubblegw.results import citations
+from bubblegw.results.paragraph import Signal, of_detectors
 from bubblegw.results.plane import DETECTOR, PLOT, plane_chart
 from bubblegw.results.reach_options import (
     AXES,
@@ -85,13 +84,15 @@ class ReachResult(Result):
             both = self.x if self.x == self.y else f"one quantity, as {self.x} and {self.y}"
             kinds = "; ".join(" or ".join(ways) for ways in QUANTITIES)
             raise InputError(
-                f"x and y are both {both}: they must be two different ones of {kinds}.", option=Y.name, value=self.y
+                f"x and y are both {both}: they must be two different quantities among {kinds}.",
+                option=Y.name,
+                value=self.y,
             )
         (ways,) = (ways for ways in QUANTITIES if self.x not in ways and self.y not in ways)
         if not any(AXES[name] in given for name in ways):
             cause = f"{' or '.join(ways)} is missing: a map over {self.x} and {self.y} needs one value for it."
             raise InputError(cause, option=ways[0])
-        self.third = given.the_one([AXES[name] for name in ways], "each says the same")
+        self.third = given.the_one([AXES[name] for name in ways], "they all give the same quantity")
         # A map has one theory, which its fixed strength decides if none is named.
         deciding = given.plus({T_NUC: 1.0}) if T_NUC.name in (self.x, self.y) else given
         choice = choose_theory(deciding, strong_theory(given))
@@ -118,7 +119,7 @@ class ReachResult(Result):
 
     @cached_property
     def warnings(self) -> list[str]:  # type: ignore[override]
-        kinds = {"outside the model": False, "doubtful": True}
+        kinds = {"outside the model": False, "unreliable": True}
         found = {words: applying(self.map.transitions.caveats, doubts) for words, doubts in kinds.items()}
         parts = [f"Part of the map is {words} ({'; '.join(texts)})." for words, texts in found.items() if texts]
         reasons = dict.fromkeys(self.map.transitions.reasons[self.map.failed]) if self.map.failed.any() else ()
@@ -132,17 +133,20 @@ class ReachResult(Result):
         is_loud = overstated(outcome.total, self.observation, snrs)
         loud = {name: snrs[name][at] for name, at in is_loud.items() if at.any()}
         found = ", ".join(f"{pretty(each.min(), 1)} in {name}" for name, each in loud.items())
-        text = f"The signal's own variance would more than halve some SNRs, from about {found}."
+        text = (
+            "The SNRs assume a weak signal. In part of the map, the signal's self-noise (its own variance) would more "
+            f"than halve them. The lowest SNR that is affected is about {found}."
+        )
         return [*([FITS_NOTE] if has_all_sources(self.given) else []), *([text] if loud else [])]
 
     @property
     def everywhere(self) -> Given:
-        """The options of the map's transitions, but for its two axes."""
+        """The options of the map's transitions, except those on its two axes."""
         return self.fixed.plus({FLUID: self.map.more[FLUID.name]} if FLUID.name in self.map.more else {})
 
     @cached_property
     def points(self) -> Scan | InputError | None:
-        """The user's points, or what must be settled before they can be computed. The map stands either way."""
+        """The user's points, or the error that prevents computing them. The map is shown in both cases."""
         if self.table is None:
             return None
         choice = self.given.get(POINTS_THEORY)
@@ -160,27 +164,28 @@ class ReachResult(Result):
             points = user.TablePoints(table, readings, fixed, shared)
         if (needed := tables_needed(points)) > MAX_TABLES:
             raise InputError(
-                f"The table's rows have {needed:,} kinds of history, each of which needs its own integrals. A page "
-                f"takes at most {MAX_TABLES}, so that nobody has to wait; `bubblegw scan` has no such limit."
+                f"The table's rows have {needed:,} different nucleation models or expansion histories, each of which "
+                f"needs its own integrals. A page takes at most {MAX_TABLES}, so that other users do not have to wait. "
+                "`bubblegw scan` has no such limit."
             )
         return PointScan(points, self.observation)
 
     def _actions(self, table: tables.Table, fixed: Given, shared: Given) -> Scan:
-        """An action is its own nucleation model, so the map's does not apply."""
+        """Return the scan of a table of bounce actions. Each action replaces the map's nucleation model."""
         shared = shared.without(MODEL, *model_parameters())
         actions = ActionTable(table, self.given[GROUP_BY], self.given.get(COLUMNS), fixed, shared)
         if len(actions.rows) > MAX_ACTIONS:
             raise InputError(
                 f"The table has the actions of {len(actions.rows):,} points. A page takes at most {MAX_ACTIONS}, so "
-                "that nobody has to wait; `bubblegw scan --group-by` has no such limit."
+                "that other users do not have to wait. `bubblegw scan --group-by` has no such limit."
             )
         return ActionScan(actions, self.observation)
 
     @property
     def table_kind(self) -> tables.Kind:
-        """What the user's table is read as."""
+        """The kind of table that the user's file is read as: points, or bounce actions."""
         if self.table and GROUP_BY in self.given:
-            with suppress(InputError):  # `points` has that question
+            with suppress(InputError):  # `points` reports that error
                 return action_kind(self.table, self.given[GROUP_BY])
         return user.points_kind(self.given.get(VALUES_AT))
 
@@ -196,7 +201,7 @@ class ReachResult(Result):
 
     @property
     def points_theory(self) -> str:
-        """Whose theory the points have, as a name in POINTS_THEORIES."""
+        """Whether the points use the map's theory or their own, as a name in POINTS_THEORIES."""
         if POINTS_THEORY in self.given or GROUP_BY in self.given:
             return self.given.get(POINTS_THEORY) or "map"
         return "rows" if isinstance(self.points, Scan) and THEORY.name in self.points.own_options else "map"
@@ -214,13 +219,13 @@ class ReachResult(Result):
 
     @cached_property
     def signals(self) -> dict[str, Floats]:
-        """By the name of its column."""
+        """The map's SNRs and its ratio to the user's sensitivity curve, by the name of their columns."""
         own = [name for name in self.observation.detectors if name not in DETECTORS]
         return self.map.of_signal(lambda signal: signals(signal, self.observation, (*self.detectors, *own)))
 
     @property
     def snr(self) -> dict[str, Floats]:
-        """Of the map, for the detectors on show."""
+        """The map's SNRs in the detectors that are shown."""
         return by_detector(self.signals, self.observation)
 
     @cached_property
@@ -237,7 +242,7 @@ class ReachResult(Result):
 
     @property
     def _held(self) -> str:
-        """What the map takes to be the same everywhere."""
+        """The line under the map, which lists what is the same everywhere on it."""
         fixed = equations(self.fixed, (self.third, *shared_options()))
         words = [*fixed, f"theory {self.given[THEORY]}", f"{self.given[MODEL]} nucleation"]
         words += [in_words(self.everywhere[FLUID])] if has_all_sources(self.given) else []
@@ -251,7 +256,7 @@ class ReachResult(Result):
         return int(np.any([(values < low) | (values > high) for values, low, high in at], axis=0).sum())
 
     def _dots(self, points: Scan, x: Floats, y: Floats, name: str) -> Points:
-        """In the colour of their own SNR, in the best of the detectors on show."""
+        """Return the user's points, each coloured by its highest SNR among the detectors that are shown."""
         names, own = list(self.snr), points.snrs()
         snrs = np.nan_to_num([own[each] for each in names])
         best, threshold = snrs.max(axis=0), self.observation.threshold
@@ -265,7 +270,7 @@ class ReachResult(Result):
         )
 
     def peaks(self, points: Scan) -> Chart:
-        """The points' peaks over the detector curves."""
+        """Return a chart of the points' peaks over the detectors' sensitivity curves."""
         f, omega = points.results["peak_frequency_hz"], points.results["peak_omega_h2"]
         names = dict.fromkeys(
             (*spectrum.PAPER_CURVES, *self.detectors, *(["NANOGrav"] if spectrum.among_pulsars(f) else []))
@@ -340,7 +345,7 @@ class ReachResult(Result):
         return "\n".join([super().command(), *self._scan_commands()])
 
     def _scan_commands(self) -> list[str]:
-        """Return the commands that give the table of the user's points and their figure, if there are those."""
+        """Return the commands that give the table of the user's points and their figure, if there are any."""
         if not isinstance(self.points, Scan):
             return []
         given, file = self.scan_inputs(), with_file_names(self.given)[TABLE.name]
@@ -355,11 +360,11 @@ class ReachResult(Result):
         shared = self.shared.without(*(option for option in shared_options() if option.name in self.own_to_points))
         return shared | self.fills | self.given.only((COLUMNS, GROUP_BY, VALUES_AT, *OF_OBSERVATION))
 
-    def sources(self) -> Iterable[str]:
-        yield from (*named_theory(self.given).about.references, citations.SENSITIVITY)
-        yield from citations.of_sources(self.given)
-        if self.observation.foregrounds:
-            yield citations.FOREGROUNDS
-        if G_STAR not in self.given:
-            yield citations.DEGREES_OF_FREEDOM
-        yield from (citations.OF_CURVES[n] for n in (*self.detectors, "O3", "O4a", "N_eff") if n in citations.OF_CURVES)
+    def sentences(self) -> Iterable[str]:
+        fluid = self.everywhere[FLUID] if has_all_sources(self.given) else None
+        yield from (of_map := Signal.of(self.fixed.plus({THEORY: self.given[THEORY]}), fluid)).sentences()
+        if isinstance(self.points, Scan):
+            said = {*of_map.physics()}
+            if own := [each for each in Signal.of_scan(self.points, self.scan_inputs()).physics() if each not in said]:
+                yield from ("The individual points differ from the map as follows.", *own)
+        yield from of_detectors(self.observation, (*self.detectors, *citations.LIMITS))

@@ -25,11 +25,11 @@ MAX_ACTIONS = 200  # points of a table of bounce actions, each of which is a pie
 
 
 def _no_points(given: Given) -> str:
-    return "" if TABLE in given else "it belongs to a table of points"
+    return "" if TABLE in given else "it applies to a table of points, and none is given"
 
 
 def quantity(name: str) -> tuple[str, ...]:
-    """All ways to say what this option says."""
+    """Return the names of all options that give the same quantity as this one."""
     return next(ways for ways in QUANTITIES if name in ways)
 
 
@@ -37,17 +37,20 @@ def _on_map(option: Number) -> Number:
     ways = quantity(option.name)
     return replace(
         option,
-        unless=lambda given: "the map runs over it" if given[X] in ways or given[Y] in ways else option.unless(given),
+        unless=lambda given: (
+            "it is on an axis of the map" if given[X] in ways or given[Y] in ways else option.unless(given)
+        ),
     )
 
 
-X = Choice("x", "Across", "The parameter along the map.", names=SPANS, default="t_nuc")
-Y = replace(X, name="y", label="Up", help="The parameter up the map.", default="beta_over_h")
+X = Choice("x", "Horizontal axis", "The parameter on the map's horizontal axis.", names=SPANS, default="t_nuc")
+Y = replace(X, name="y", label="Vertical axis", help="The parameter on the map's vertical axis.", default="beta_over_h")
 AXES = {option.name: _on_map(option) for option in (FINITE_BETA_OVER_H, *OF_TODAY) if option.name in SPANS}
 SHOWN = Choice(
     "detectors",
     "Detector",
-    "One detector shows its contours, a factor of ten apart; several show their outlines.",
+    "With one detector, the map shows contours of its SNR, a factor of ten apart. With several, it outlines the region "
+    "that each would detect.",
     names=DETECTORS,
     several=True,
     default=OUTLINED,
@@ -55,8 +58,8 @@ SHOWN = Choice(
 TABLE = FileOption(
     "points",
     "Your points",
-    f"A row for each point, with α, β/H and a temperature, or one long table with the bounce actions of up to "
-    f"{MAX_ACTIONS} points. At most {MAX_POINTS:,} rows.",
+    "A table with α, β/H and a temperature in each row, or one long table with the bounce actions of up to "
+    f"{MAX_ACTIONS} points. It may have {MAX_POINTS:,} rows.",
     sample=examples.POINTS,
 )
 FILLS = {
@@ -64,7 +67,7 @@ FILLS = {
         option,
         name=f"all_{option.name}",
         label=f"{option.name} for all rows" + (f" [{option.unit}]" if option.unit else ""),
-        help="Stands in for a column that the table lacks.",
+        help="One value for all rows, in place of a column that the table lacks.",
         unless=_no_points,
     ): option
     for options in user.NEEDED.values()
@@ -74,16 +77,16 @@ POINTS_THEORIES = {"map": "The map's", "rows": "Each row's own"}
 POINTS_THEORY = Choice(
     "points_theory",
     "Theory of your points",
-    "With map, all rows have the map's theory. With rows, each has its own, as in a plain bubblegw scan: that of a "
-    "column theory, or else the weak transition up to α = 1 and the envelope above.",
+    "Whether all rows use the map's theory, or each row its own, as in bubblegw scan. A row's own theory is that in "
+    "the column theory, or else the weak transition up to α = 1 and the envelope above.",
     names=POINTS_THEORIES,
-    unset="a column theory, or else the map's",
+    unset="rows if the table has a column theory, and otherwise map",
     unless=_no_points,
 )
 POINTS_MOMENT = replace(
     VALUES_AT,
     help=f"For your points: {VALUES_AT.help[0].lower()}{VALUES_AT.help[1:]}",
-    unset="what the table says, or else collision",
+    unset="what the table says, and otherwise collision",
     unless=_no_points,
 )
 _OF_A_TABLE = tuple(replace(option, unless=_no_points) for option in (COLUMNS, GROUP_BY, PLOT))
@@ -91,12 +94,12 @@ OF_POINTS = (TABLE, *_OF_A_TABLE, POINTS_THEORY, POINTS_MOMENT, DETECTOR, *FILLS
 
 
 def attribute(name: str) -> str:
-    """What a transition calls an axis."""
+    """Return the name of the transition's attribute that holds an axis's values."""
     return f"{name}_gev" if AXES[name].unit else name
 
 
 def shared_options() -> Options:
-    """Those that hold for the whole map, and for points that do not say otherwise."""
+    """Return the options that hold for the whole map, and for any of the user's points that lack their own."""
     left_out = (*SPANS, *(option.name for option in (W, VACUUM_DECAY, T_STAR, T_PERC, H_NUC, R_STAR_H, VALUES_AT)))
     return tuple(option for option in point_options() if option.name not in left_out)
 

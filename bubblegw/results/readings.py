@@ -27,7 +27,7 @@ FORMS: dict[str, Callable[[float], str]] = {
 
 @dataclass(frozen=True)
 class Headline:
-    """`of` takes a transition or a sweep."""
+    """One number over the plot. `of` computes it from a transition or a sweep, and `form` names its format."""
 
     name: str
     form: str

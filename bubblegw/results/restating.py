@@ -1,4 +1,7 @@
-"""The same transition, given by another option. The numbers are short where that is exact, so they come back whole."""
+"""The text of a value when the user switches to another option for it, such as from α* to α.
+
+A number is kept short wherever that is exact, so that switching back gives the value that the user typed.
+"""
 
 import math
 

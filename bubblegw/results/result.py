@@ -1,4 +1,4 @@
-"""What every result can do: be saved, exported and reproduced."""
+"""The base class of all results, which can be saved, exported and reproduced."""
 
 import base64
 import binascii
@@ -23,6 +23,7 @@ from bubblegw.detectors.observation import CURVE, CURVE_COLUMNS, CURVE_KIND, Obs
 from bubblegw.errors import InputError
 from bubblegw.history.background import RADIATION
 from bubblegw.results.citations import bibtex
+from bubblegw.results.paragraph import paragraph
 from bubblegw.tables import write_csv
 from bubblegw.tables.files import File
 from bubblegw.today.options import COLLISION, T_REHEAT, VALUES_AT
@@ -31,13 +32,14 @@ from bubblegw.version import __version__
 FORMAT = 1  # of the JSON and CSV files
 STAMPS = {"bubblegw_version": __version__, "format_version": str(FORMAT)}
 FORMATS = {"csv": "text/csv", "json": "application/json"} | figure_file.FORMATS
+FOR_A_PAPER = ("tex", "bib")  # the methods paragraph, and its BibTeX
 
 Params = Mapping[str, str]
 Files = Mapping[str, bytes]
 
 
 class State(ABC):
-    """What a link or a command says, checked."""
+    """The options of a link or a command, once they have been checked."""
 
     def __init__(self, given: Given) -> None:
         self.given = given.checked(self.options())
@@ -49,7 +51,7 @@ class State(ABC):
 
     @classmethod
     def from_text(cls, params: Params, files: Files) -> Self:
-        """`params` are options as text, by the names that links and flags use. `files` are the user's tables."""
+        """Return the state for options as text, by the names that links and flags use, and for the user's `files`."""
         return cls(read_text(cls.options(), params, files))
 
 
@@ -62,26 +64,26 @@ class Result(State):
 
     @abstractmethod
     def columns(self) -> dict[str, Any]:
-        """The data, as columns of equal length with their units in their names."""
+        """Return the data as columns of equal length with their units in their names."""
 
     @abstractmethod
     def record(self) -> dict[str, Any]:
-        """The data and all that goes with it, for JSON."""
+        """Return the data with the derived numbers and the warnings, for the JSON file."""
 
     @abstractmethod
     def inputs(self) -> Given:
-        """The options that the data depend on."""
+        """Return the options that the data depend on."""
 
     @abstractmethod
     def python(self) -> str:
-        """Lines that give the same numbers."""
+        """Return Python code that gives the same numbers."""
 
     @abstractmethod
-    def sources(self) -> Iterable[str]:
-        """The arXiv numbers of what the view uses."""
+    def sentences(self) -> Iterable[str]:
+        """Return the sentences of the methods paragraph, in LaTeX. They cite all that the result uses."""
 
     def parameters(self) -> str:
-        """One line for a figure, if it does not show them already."""
+        """Return the parameters as one line for a figure, or nothing if the figure already shows them."""
         return ""
 
     def command_inputs(self) -> Given:
@@ -91,7 +93,7 @@ class Result(State):
         return self.chart()
 
     def charts(self) -> dict[str, Chart]:
-        """Return the charts that a page shows, by what it calls them. They are not yet zoomed."""
+        """Return the charts that a page shows, by their titles there. They are not yet zoomed."""
         return {}
 
     def charts_on_screen(self) -> list[Chart]:
@@ -112,10 +114,15 @@ class Result(State):
     def curves_csv(self) -> str:
         return stamped_csv(data_file.columns(self.charts_on_screen()), with_file_names(self.inputs()))
 
+    def methods(self) -> str:
+        return paragraph(self.sentences())
+
     def bibtex(self) -> str:
-        return bibtex(self.sources())
+        return bibtex(self.methods())
 
     def export(self, file_format: str) -> bytes:
+        if file_format in FOR_A_PAPER:
+            return for_a_paper(self.sentences(), file_format).encode()
         if file_format == "csv":
             if not self.has_table:
                 return self.curves_csv().encode()
@@ -128,6 +135,12 @@ class Result(State):
         return figure_file.render(self.chart_for_print(), file_format)
 
 
+def for_a_paper(sentences: Iterable[str], file_format: str) -> str:
+    """Return the methods paragraph for the format "tex", and its BibTeX for "bib"."""
+    text = paragraph(sentences)
+    return text if file_format == "tex" else bibtex(text)
+
+
 def command_line(command: str, given: Given, *words: str) -> str:
     """Return a command that writes its result as CSV."""
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in with_file_names(given).items()]
@@ -135,7 +148,7 @@ def command_line(command: str, given: Given, *words: str) -> str:
 
 
 def stamped_csv(columns: Mapping[str, Any], inputs: Params) -> str:
-    """Inputs and version are columns too: NumPy and pandas would need telling about comment lines."""
+    """Return a CSV file in which the inputs and the version are columns, since comment lines trip up its readers."""
     rows = len(next(iter(columns.values())))
     stamps = {name: value.replace(",", "+") for name, value in inputs.items() if name not in columns} | STAMPS
     return write_csv({**columns, **{name: [value] * rows for name, value in stamps.items()}})
@@ -146,7 +159,7 @@ def stamped_json(kind: str, record: Mapping[str, Any]) -> str:
 
 
 def plain(value: Any) -> Any:
-    """`value` in JSON's own types, with null for what is not a finite number."""
+    """Return `value` in JSON's own types, with null for what is not a finite number."""
     if isinstance(value, np.ndarray):
         return [plain(item) for item in value.tolist()] if _has_gaps(value) else value.tolist()
     if isinstance(value, Mapping):
@@ -161,7 +174,7 @@ def _has_gaps(values: np.ndarray) -> bool:
 
 
 def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
-    """The kind, options and files of an exported JSON file."""
+    """Return the kind, the options and the files of an exported JSON file."""
     try:
         saved = json.loads(content)
         if saved["format_version"] > FORMAT:
@@ -179,8 +192,8 @@ def read_saved(content: bytes) -> tuple[str, dict[str, str], dict[str, bytes]]:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, binascii.Error):
         raise InputError(
-            "The file is not a saved view: it must be a whole JSON file as a page writes it, or one of the commands "
-            "`spectrum`, `reach`, `infer` and `forecast`."
+            "The file is not a saved view. It must be a complete JSON file, written by a page or by one of the "
+            "commands `spectrum`, `reach`, `infer` and `forecast`."
         ) from None
 
 
@@ -210,24 +223,25 @@ def upload_names(given: Given) -> dict[str, str]:
 
 
 def with_file_names(given: Given) -> dict[str, str]:
-    """As text for use elsewhere, where an upload is a file of that option's name."""
+    """Return the options as text, with each upload replaced by the file name under which exported code expects it."""
     named = {name: value.file_name for name, value in given.keywords().items() if hasattr(value, "file_name")}
     tables = {name: file for name, file in upload_names(given).items() if isinstance(given.keywords()[name], File)}
     return given.text() | named | tables
 
 
-def detectors_in_python(given: Given, by: Observation, names: Iterable[str]) -> str:
+def detectors_in_python(given: Given, observation: Observation, names: Iterable[str]) -> str:
     """Return lines that make `detectors`, a dictionary by name, and the user's `own` curve if there is one."""
-    foregrounds = ', foregrounds="on"' if by.foregrounds else ""
+    own, years = observation.own, observation.years
+    foregrounds = ', foregrounds="on"' if observation.foregrounds else ""
     lines = [
-        f"names = {[name for name in names if not (by.own and name == by.own.name)]!r}",
-        f"detectors = {{name: bubblegw.DETECTORS[name].observing({by.years!r}{foregrounds}) for name in names}}",
+        f"names = {[name for name in names if not (own and name == own.name)]!r}",
+        f"detectors = {{name: bubblegw.DETECTORS[name].observing({years!r}{foregrounds}) for name in names}}",
     ]
-    if by.own:
+    if own:
         columns = f", columns={given[CURVE_COLUMNS]!r}" if CURVE_COLUMNS in given else ""
-        arguments = f"'{CURVE.name}.csv', kind={given[CURVE_KIND]!r}{columns}, years={by.years!r}"
+        arguments = f"'{CURVE.name}.csv', kind={given[CURVE_KIND]!r}{columns}, years={years!r}"
         lines.append(f"own = bubblegw.detectors.read_curve({arguments})")
-        lines += ["detectors[own.name] = own.detector"] if by.own.detector else []
+        lines += ["detectors[own.name] = own.detector"] if own.detector else []
     return "".join(f"{line}\n" for line in lines)
 
 

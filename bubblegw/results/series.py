@@ -31,7 +31,7 @@ class Series:
     style: dict[str, Any]
     method: str = ""
     curve: Curve | None = None
-    upload: str = ""  # the name of the file that its bounce table goes by in code
+    upload: str = ""  # the name that exported code uses for the file of its bounce table
 
     @property
     def key(self) -> str:
@@ -47,7 +47,7 @@ class Series:
 
     @property
     def options(self) -> Given:
-        """Those of the transition that has this spectrum."""
+        """The options of the transition that has this spectrum."""
         return self.transition.given.without(METHOD).plus({METHOD: self.method} if self.method else {})
 
     def styled(self, **style: Any) -> "Series":
@@ -65,7 +65,7 @@ class Series:
         return self.signal.at(np.log(frequency_hz))[0]
 
     def transition_in_python(self) -> str:
-        """Return the call that makes it."""
+        """Return the Python call that makes its transition."""
         return f"bubblegw.Transition({', '.join(keywords(self.options, self.upload))})"
 
     def in_python(self) -> str:

@@ -17,7 +17,7 @@ from bubblegw.charts.numbers import equations, pretty
 from bubblegw.collisions.integrals.curve import Curve
 from bubblegw.collisions.method_options import SIMULATION
 from bubblegw.collisions.methods import minkowski
-from bubblegw.collisions.options import BOUNCE, G_STAR, MODEL, theory_parameters
+from bubblegw.collisions.options import BOUNCE, MODEL, theory_parameters
 from bubblegw.collisions.simulation.run import DEFAULT_K
 from bubblegw.detectors import (
     SNR,
@@ -31,6 +31,7 @@ from bubblegw.history.background import RADIATION
 from bubblegw.inference.pulsars import PulsarData
 from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
+from bubblegw.results.paragraph import Signal, number, of_detectors
 from bubblegw.results.pins import LABEL, PINS, in_pin
 from bubblegw.results.pulsar_data import shared_data
 from bubblegw.results.result import Result, detectors_in_python, indented, keywords, with_imports
@@ -58,13 +59,13 @@ UNITS = {
 
 
 def make_transition(given: Given, progress: Progress | None = None) -> Transition:
-    """Whoever shows the result also shows its `warnings`."""
+    """Return the transition without raising its warnings, which the page or the command shows itself."""
     with without_warnings():
         return Transition(**given.keywords(), progress=progress)
 
 
 class _Unfinished(Exception):
-    """Carries a transition past the cache."""
+    """Raised with a transition whose curve is not final, so that `lru_cache` does not keep it."""
 
 
 @lru_cache(maxsize=64)
@@ -75,7 +76,7 @@ def _finished(given: Given) -> Transition:
 
 
 def remembered(given: Given) -> Transition:
-    """Shared among visitors, unless it holds an upload or waits for a job."""
+    """Return the transition. All visitors share it, unless it holds an upload or is waiting for a job."""
     try:
         return make_transition(given) if given.files() else _finished(given)
     except _Unfinished as carrier:
@@ -99,7 +100,7 @@ class SpectrumResult(Result):
     def __init__(self, given: Given, progress: Progress | None = None) -> None:
         asked = self.physics_of(given)  # as it is, so that the transition says if α has chosen its theory
         super().__init__(theory_for(given).written_into(given))
-        self.observation = by = Observation(given)
+        self.observation = Observation(given)
         self.fits = given.get(SHOWN_FITS) or ()
         self.transition = transition = make_transition(asked, progress) if progress else remembered(asked)
         wanted = (given.get(NANOGRAV) or ("off" if CURVES in given else "auto")) == "auto"
@@ -120,7 +121,7 @@ class SpectrumResult(Result):
             with without_warnings():
                 transition.delta(self.frequency_hz)
         self.excluded = excluded_by(transition.curve_omega_h2, transition.integrated_omega_h2)
-        self.warnings = [*transition.warnings, *self.excluded, *by.warnings]
+        self.warnings = [*transition.warnings, *self.excluded, *self.observation.warnings]
 
     @staticmethod
     def options() -> Options:
@@ -141,7 +142,7 @@ class SpectrumResult(Result):
 
     @property
     def continued(self) -> list[str]:
-        """The detectors whose SNR comes mostly from where the spectrum is only continued."""
+        """The detectors whose SNR comes mostly from the extrapolated high-frequency tail."""
         return [
             name
             for name, each in self.observation.detectors.items()
@@ -152,12 +153,12 @@ class SpectrumResult(Result):
     def tail_note(self) -> list[str]:
         above = f"{self.transition.continued_above_hz:.3g} Hz"
         names = ", ".join(self.continued)
-        text = f"The SNR in {names} comes mostly from above {above}, where the spectrum is only continued."
+        text = f"The SNR in {names} comes mostly from above {above}, where the spectrum is extrapolated."
         return [text] if self.continued else []
 
     @cached_property
     def snr_with_own_variance(self) -> dict[str, float]:
-        """For the detectors in which the usual SNR, that of a weak signal, is more than twice as large."""
+        """The SNRs that include the signal's self-noise, in the detectors where that more than halves them."""
         loud = {name: self.observation.detectors[name] for name, snr in self.snr.items() if snr > 1}
         limited = {name: each.snr(self.transition.curve_omega_h2, own_variance=True) for name, each in loud.items()}
         return {name: snr for name, snr in limited.items() if self.snr[name] > OVERSTATED * snr}
@@ -165,7 +166,10 @@ class SpectrumResult(Result):
     @property
     def loud_note(self) -> list[str]:
         found = ", ".join(f"{pretty(snr, 2)} in {name}" for name, snr in self.snr_with_own_variance.items())
-        text = f"This signal is not weak, so the usual SNR overstates it. With the signal's own variance it is {found}."
+        text = (
+            "This signal is not weak, so the usual SNR overstates it. Including the signal's self-noise (its own "
+            f"variance), the SNR is {found}."
+        )
         return [text] if found else []
 
     @property
@@ -174,7 +178,7 @@ class SpectrumResult(Result):
 
     @property
     def notes(self) -> list[str]:
-        """What always holds for such a result, and so is no warning."""
+        """The remarks that apply to every result of this kind, and so are not warnings."""
         if not self.has_all_sources:
             return []
         notes = [FITS_NOTE]
@@ -209,7 +213,7 @@ class SpectrumResult(Result):
 
     @cached_property
     def exponential(self) -> Transition | None:
-        """Beside a bounce action: the exponential model with the same β/H*, strength and T*."""
+        """For a bounce action, the exponential model with the same β/H*, strength and T*. Otherwise None."""
         given = as_exponential(self.transition.converted, self.transition.description)
         return remembered(given) if given else None
 
@@ -267,7 +271,7 @@ class SpectrumResult(Result):
         return [Series("minkowski", self.transition, style, "minkowski", self.flat)] if self.flat.final else []
 
     def in_flat_space_today(self) -> list[Series]:
-        """Beside a total, the collisions in flat space would only confuse."""
+        """Return the spectrum in flat space, unless all sources count: beside their sum it would only confuse."""
         return [] if self.has_all_sources else self.in_flat_space()
 
     def backdrop(self) -> list[Mark]:
@@ -291,11 +295,11 @@ class SpectrumResult(Result):
         words = [f"Theory {self.transition.theory}", history, *equations(self.given, transition_options())]
         words += [in_words(self.transition.fluid)] if self.has_all_sources else []
         if self.transition.values_at != COLLISION:
-            words.append(f"speed and strength at {self.transition.values_at}")
+            words.append(f"β/H and α at {self.transition.values_at}")
         return f"{', '.join(words)}; sensitivities for SNR = {self.observation.threshold:g} in {self.observation.time}"
 
     def chart_for_print(self) -> Chart:
-        """On paper nothing moves, so the axes can grow to hold the peak."""
+        """Return the chart with its axes widened to hold the peak, which on a page would make them jump."""
         chart, f, omega = self.chart(), self.transition.peak_frequency_hz, abs(self.transition.peak_omega_h2)
         if chart.y != spectrum.OMEGA or not omega:
             return chart
@@ -346,7 +350,7 @@ class SpectrumResult(Result):
         return (self.physics | beside).plus(stated).with_defaults((KAPPA, YEARS, SNR))
 
     def command_inputs(self) -> Given:
-        """A command's pins cannot name a file."""
+        """Return the command's options, without any pinned spectrum that needs a file, which a flag cannot name."""
         return self.inputs().without(*(slot for slot in self.pins if self.given[slot].uploaded))
 
     def python(self) -> str:
@@ -365,14 +369,15 @@ class SpectrumResult(Result):
             + f"snr = {{name: detector.snr(transition.{spectrum_for_snr}) for name, detector in detectors.items()}}\n"
         )
 
-    def sources(self) -> Iterable[str]:
-        yield from (*self.transition.description.theory.about.references, citations.SENSITIVITY)
-        yield from citations.of_sources(self.given)
-        if G_STAR not in self.given:
-            yield citations.DEGREES_OF_FREEDOM
-        yield from (citations.OF_CURVES[name] for name in self.curves if name in citations.OF_CURVES)
-        yield from (FITS[name].arxiv for name in self.fits)
-        if self.observation.foregrounds:
-            yield citations.FOREGROUNDS
-        if self.transition.method == "vegas":
-            yield citations.VEGAS
+    def sentences(self) -> Iterable[str]:
+        transition = self.transition
+        yield from Signal.of(self.physics, transition.fluid if self.has_all_sources else None).sentences()
+        if transition.values_at != COLLISION or BOUNCE in self.given:
+            rate, strength = number(transition.beta_over_h, 3), number(transition.alpha, 3)
+            yield rf"At $T_*$, this gives $\beta/H_* = {rate}$ and $\alpha = {strength}$."
+        if self.has_all_sources:
+            walls, fluid = number(transition.kappa, 3), number(transition.kappa_v, 3)
+            yield rf"The efficiencies come out as $\kappa = {walls}$ (walls) and $\kappa_v = {fluid}$ (fluid motion)."
+        if self.fits:
+            yield f"For comparison we show published fits~{citations.cite(*(FITS[name].arxiv for name in self.fits))}."
+        yield from of_detectors(self.observation, self.curves)

@@ -10,7 +10,7 @@ from bubblegw.today.redshifted import FREQUENCY
 F = Numbers(
     "f",
     "Frequencies",
-    "Frequencies, with commas between them.",
+    "The frequencies at which to give the spectrum, with commas between them.",
     unit="Hz",
     each=FREQUENCY,
     most=100_000,
@@ -27,8 +27,8 @@ CURVES = Choice(
 SHOWN_FITS = Choice(
     "fits",
     "Published fits",
-    "Fits from the literature. All are made in flat space but dissipative, which is for large α and β/H* from 4 to 64. "
-    "The fit sound-waves is drawn for comparison only; to add sound waves to the spectrum, choose all sources.",
+    "Fits from the literature, for comparison. All were made in flat space except dissipative, which holds for large α "
+    "and β/H* from 4 to 64. The fit sound-waves is only drawn. To add sound waves to the spectrum, choose all sources.",
     names=FITS,
     several=True,
 )

@@ -1,7 +1,7 @@
-"""One transition at every position of a slider, at the price of a few milliseconds.
+"""One transition at every position of a slider, computed in a few milliseconds.
 
-Where the shape stays, it is the transition's own. Where it changes, the transition's own is multiplied by the change
-that a shipped table shows: the model's, which is exact, or else a stand-in's, which makes a preview.
+If the slider does not change the shape Δ(k), the transition's own shape is used. If it does, that shape is multiplied
+by the change in a precomputed table. With the model's own table this is exact, and with another's it is a preview.
 """
 
 from collections.abc import Mapping
@@ -33,10 +33,10 @@ LOG_K = np.concatenate([np.arange(-90, -10, 0.25), np.arange(-10, 10, 1 / 48), n
 
 
 class Sweep:
-    """Has the attributes of a `Transition`, with a value for each of those `values` that are not refused.
+    """A transition at many `values` of one option. It has the attributes of a `Transition`, as arrays.
 
-    `kept` holds their places among all values, and `refusal` says why any others have none.
-    Options that move `along` have a value for each, too.
+    `kept` holds the indices of the values that are allowed, and `refusal` says why the others are not.
+    The options in `along` change together with the swept one, and have as many values.
     """
 
     outcome: Outcome
@@ -87,7 +87,7 @@ class Sweep:
     def in_theory_of(self, other: Transition, option: Number) -> "Sweep":
         """Return this sweep of `option` for the same transition in another theory.
 
-        One that has no reheating is given by another time, which moves with this sweep's T_rh, α and β/H*.
+        A theory without reheating needs another temperature than T_rh, which changes along the sweep.
         """
         if other.description.clock == self.transition.description.clock:
             return Sweep(other, option, self.values)
@@ -116,7 +116,7 @@ class _QuickShape(OneShape):
 
 
 class _ChangedShapes(_QuickShape):
-    """A curve, times a table's change from the first of these places to each of the others."""
+    """A curve, multiplied by the change in a table from the first of `places` to each of the others."""
 
     is_shared = False
 

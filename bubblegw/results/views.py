@@ -41,10 +41,10 @@ class View(ABC):
 
     @abstractmethod
     def charts(self) -> dict[str, Chart]:
-        """Return its charts by what the page calls them."""
+        """Return the view's charts, by their titles on the page."""
 
     def beside(self) -> list[Series]:
-        """Return what it draws beside the transition's own curve."""
+        """Return the spectra that the view draws beside the transition's own."""
         return []
 
     def python(self, beside: Sequence[Series]) -> str:
@@ -58,15 +58,15 @@ class View(ABC):
     def caption(self) -> str:
         curve, preview = self.transition.curve, self.of.preview
         if not curve.final:
-            return "A preview. The job queue is working on the exact curve."
+            return "This is a preview. The exact curve is being computed."
         if preview is None:
-            return f"Exact to {pretty(curve.accuracy, 1)}. Only weak transitions have previews and Vegas."
+            return f"Exact to {pretty(curve.accuracy, 1)}. Previews and Vegas exist only for the weak transition."
         within = pretty(100 * np.max(np.abs(preview.curve.total / curve.total - 1)), 2)
         name = "NLO" if preview.method == "nlo" else "asymptotic"
-        return f"Exact to {pretty(curve.accuracy, 1)}. The {name} preview is off by up to {within}%."
+        return f"Exact to {pretty(curve.accuracy, 1)}. The {name} preview differs by up to {within}%."
 
     def _vegas_points(self) -> list[Points]:
-        """Return all of them, to lie under the exact curve in its own colour, and then any that are far from it."""
+        """Return all of Vegas's points, in the exact curve's colour, and then those that lie far from that curve."""
         if self.of.vegas.found is None:
             return []
         parts, error = self.of.vegas.found.at(VEGAS_K)
@@ -112,7 +112,7 @@ class SpectrumView(View):
         return [*self._under(), *self.parts(), *self.of.pinned()]
 
     def parts(self) -> list[Series]:
-        """Return each source's spectrum, if it draws those."""
+        """Return each source's spectrum, if the view draws the sources."""
         return self.of.by_source()
 
     def followers(self) -> dict[Theory, Series]:
@@ -139,13 +139,13 @@ class SpectrumView(View):
         return f"sensitivities = {curves}\n{self._vegas_in_python()}"
 
     def commands(self, beside: Sequence[Series]) -> list[str]:
-        """The first command has the pins, the fits and the exponential model."""
+        """Return a command for each spectrum that the first command does not give as a column."""
         others = {series.name for series in self.of.in_other_theories().values()}
         alone = (each for each in beside if each.method or each.name in others)
         return [command_line("spectrum", each.options) for each in alone]
 
     def _pointer(self) -> list[Mark]:
-        """The axes stay still, so a peak beyond them is pointed to."""
+        """Return a label with an arrow if the peak lies outside the axes, which stay fixed."""
         f, omega = self.transition.peak_frequency_hz, self.transition.peak_omega_h2
         (left, right), (bottom, top) = spectrum.FREQUENCY.limits, spectrum.OMEGA.limits
         arrow = "→" if f > right else "←" if f < left else "↓" if omega < bottom else ""
@@ -192,7 +192,7 @@ class TheoriesView(SpectrumView):
     def caption(self) -> str:
         if not self.transition.curve.final:
             return super().caption()
-        return "Collided walls vanish (envelope), fade (dissipative) or fly freely (bulk flow)."
+        return "Collided walls vanish (envelope), lose energy (dissipative) or keep it (bulk flow)."
 
     def _vegas_in_python(self) -> str:
         return ""
@@ -295,11 +295,11 @@ class ActionView(View):
         return "t_nuc_gev, t_star_gev = transition.t_nuc_gev, transition.t_star_gev\n"
 
     def caption(self) -> str:
-        return "Your table, at its own temperature. Bubbles appear at T_nuc and collide at T∗."
+        return "Your bounce action, against the table's own temperature. Bubbles appear at T_nuc and collide at T∗."
 
 
 class OrdersView(ShapeView):
-    """Where the history has no expansion in H*/β, it shows the shape."""
+    """The expansion in H*/β, order by order. For a history that has no such expansion, the view shows the shape."""
 
     label = "Orders"
 
@@ -341,7 +341,7 @@ class OrdersView(ShapeView):
         if not self.of.preview or not self.transition.curve.final:
             return super().caption()
         if (family := self.transition.history.family) is None:
-            return "A bounce action fixes its own β/H∗, so it has no expansion in H∗/β. This is its shape."
+            return "A bounce action fixes its own β/H∗, so it has no expansion in H∗/β. The plot shows its Δ(k)."
         last = previews.last_order(family)
         ending = "goes on beyond these orders" if last is None else f"ends at order {last}"
         return f"The expansion around flat space {ending}. It leaves out only the start of nucleation at τ = 0."
@@ -363,7 +363,7 @@ class SimulationView(View):
         return [_command("shape", given), simulated]
 
     def caption(self) -> str:
-        return "Random bubbles in boxes share no formula with the integrals."
+        return "An independent check: the simulation of random bubbles uses none of the integrals' formulas."
 
 
 VIEWS: dict[str, type[View]] = {

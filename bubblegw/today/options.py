@@ -114,7 +114,8 @@ def _also_as_slope(option: Number) -> Number:
     def narrowed(earlier: Given) -> Range | None:
         return option.narrowed(earlier) if values_at(earlier) == COLLISION else speed_range(earlier, False)
 
-    return replace(option, narrowed=narrowed)
+    help = f"{option.help} If the values are given at percolation or nucleation, it is T d(S₃/T)/dT there instead."
+    return replace(option, narrowed=narrowed, help=help)
 
 
 T_NUC = Number(

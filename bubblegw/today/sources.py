@@ -120,7 +120,7 @@ class _FromTemplate(Signal):
 
 @dataclass(frozen=True)
 class SoundWaves(Source):
-    label, references = "Sound waves (fit)", ("2403.03723", "1004.4187")
+    label, references = "Sound waves (fit)", ("2403.03723",)
 
     def signal(self, event: Event, shapes: Shapes) -> Signal:
         return _FromTemplate(SoundTemplate.of(event.kinetic, event.separation, event.shell / event.spacing), event)

@@ -1,4 +1,4 @@
-"""Taking a view away, and bringing one back."""
+"""The section that exports a view, and opens one that was saved."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -28,7 +28,7 @@ _HELP = {
 
 
 def download(name: str, ending: str, make: Callable[[], bytes | str], label: str = "", help: str = "") -> None:
-    """The file is made at the click. hold.js knows these buttons by their key."""
+    """Show a download button, whose file is made at the click. hold.js recognises these buttons by their key."""
     file, key = f"bubblegw-{name}.{ending}", f"download {name} {ending}"
     st.download_button(label or ending.upper(), make, file, FORMATS[ending], key, help or _HELP[ending], "ignore")
 
@@ -48,9 +48,11 @@ def export_section(link: Link[Any]) -> None:
             if result.has_table:
                 help = "Every curve on the screen as it is drawn, with those of the detectors."
                 download(f"{result.kind}-curves", "csv", result.curves_csv, "All curves", help)
-        python, command, cite = st.tabs(["Python", "Command", "BibTeX"])
+        python, command, methods, cite = st.tabs(["Python", "Command", "Methods", "BibTeX"])
         python.code(result.python(), "python", wrap_lines=True)
         command.code(result.command(), "bash", wrap_lines=True)
+        methods.caption("A draft for your paper, in LaTeX. It describes this view, and cites the entries under BibTeX.")
+        methods.code(result.methods().replace("\n", " ").strip(), "latex", wrap_lines=True)
         cite.code(result.bibtex(), "latex", wrap_lines=True)
         with st.container():
             if needed := upload_names(result.given).values():
@@ -59,7 +61,7 @@ def export_section(link: Link[Any]) -> None:
 
 
 def figure_section(link: Link[Any], name: str, charts: Mapping[str, Chart], inputs: Params, parameters: str) -> None:
-    """For a figure that stands alone. Its CSV holds the curves as they are drawn."""
+    """Show the export section of a single figure. Its CSV holds the curves as they are drawn."""
     section = controls.section("Export this figure", f"export {name}")
     if section.open:
         with section:
@@ -95,7 +97,7 @@ def _render(make: Callable[[], Chart], ending: str, size: str, note: str) -> byt
 
 
 def _saved_view() -> None:
-    """The uploader is emptied at once, since the page soon parts from the file."""
+    """Show the uploader for a saved view. It is emptied at once, since the page will soon differ from the file."""
     name, help = "saved view", "A JSON file exported from here, or written by the command line."
 
     def open_file(file: Any) -> None:

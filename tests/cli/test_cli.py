@@ -62,7 +62,7 @@ def test_every_format(cli, command, tmp_path):
     frame = pd.read_csv(io.StringIO(text))
     assert set(frame["bubblegw_version"]) == {bubblegw.__version__}
     assert cli(f"{command} --output {tmp_path}/out.csv").out == ""
-    assert (tmp_path / "out.csv").read_text() == text
+    assert (tmp_path / "out.csv").read_text("utf-8") == text
     cli(f"{command} --output {tmp_path}/out.pdf")
     assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
 
@@ -114,6 +114,7 @@ def test_a_bounce_table_and_an_own_curve(cli, tmp_path):
         ("reach --x t_nuc --y t_nuc", ["both t_nuc"]),
         (f"scan {examples.POINTS} --t-nuc 5", ["t_nuc", "conflicts"]),
         (f"spectrum {EXAMPLE} --pin1 name=A", ["pin 'A'", "missing"]),
+        ("detectors --format tex", ["tex", "does not apply", "spectrum"]),
         ("detectors --years 0", ["years = 0"]),
         ("app --port 99999", ["port = 99999", "65535"]),
         ("plot", ["plot", "shape"]),

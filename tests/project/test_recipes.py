@@ -64,7 +64,7 @@ def test_a_theory_with_a_parameter_reaches_everywhere(follow, cli, tmp_path):
         for more in ({"theory": "fading", "fading": 2}, {"vacuum_decay": 2})
     )
     assert_allclose(*shapes, rtol=1e-12, atol=0)
-    with pytest.raises(InputError, match="the theory paper has no fading"):
+    with pytest.raises(InputError, match="theory = paper has no fading"):
         Transition(**WEAK, fading=2)
 
     found = json.loads(cli(f"spectrum {FLAGS} --theory fading --fading 2").out)
