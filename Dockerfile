@@ -1,4 +1,4 @@
-# tests/project/test_docker.py replays these steps, and docs/hosting.md explains the settings.
+# tests/project/test_docker.py builds and runs this image, and docs/hosting.md explains the settings.
 FROM python:3.11-slim-bookworm AS build
 
 WORKDIR /src

@@ -12,7 +12,9 @@ permissions:
 jobs:
   everything:
     runs-on: ubuntu-latest
-    container: python:3.11-bookworm # .ci/run is written for Debian, and its replay of the Dockerfile needs root
+    container:
+      image: python:3.11-bookworm # .ci/run is written for Debian
+      options: --privileged # buildah and debootstrap mount file systems
     timeout-minutes: 40
     steps:
       - uses: actions/checkout@v4
@@ -20,6 +22,26 @@ jobs:
           fetch-depth: 0 # some tests ask an earlier release for its cache keys
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
+
+  compose:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - run: docker compose up --detach --build --wait # waits for the image's health check
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: python -m pip install -r requirements-dev.txt
+      - name: Check the page in a browser
+        run: python -m tests.support.check_page http://127.0.0.1:8501
+      - name: Check that the cache outlasts the container
+        run: |
+          docker compose down
+          docker compose up --detach --wait
+          docker compose exec -T app bubblegw cache | grep -E '^entries +[1-9]'
+      - if: always()
+        run: docker compose logs
 
   quick:
     strategy:

@@ -21,7 +21,7 @@ from packaging.utils import canonicalize_name
 import bubblegw
 from tests.support.dashboard import eventually, free_port, healthy, serving
 from tests.support.paths import ROOT
-from tests.support.programs import need, run
+from tests.support.programs import need, posix_only, run
 from tests.support.visits import (
     STOP_SIGNALS,
     assert_on_loopback,
@@ -29,7 +29,6 @@ from tests.support.visits import (
     await_vegas,
     export,
     is_alive,
-    posix_only,
     visiting,
 )
 
@@ -211,5 +210,6 @@ def test_installed_it_serves_from_any_folder(browser, checkout, programs, pip, t
     with serving("", (programs / "bubblegw", "app", "--port"), env=env, cwd=elsewhere) as server:
         assert_serves(browser, server)
         assert_on_loopback(server)
+    assert run(programs / "bubblegw", "nginx", cwd=elsewhere) == (ROOT / "deploy/nginx.conf").read_text("utf-8")
     assert list((home / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "bubblegw").rglob("cache.db"))
     assert list(elsewhere.iterdir()) == []

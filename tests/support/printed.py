@@ -135,7 +135,7 @@ def by_product_rule(model, k, nodes=48):
     return result
 
 
-def plain_point(seed=1, rtol=3e-3):
+def vegas_for_one_k(seed=1, rtol=3e-3):
     """The paper's method: Δ_single at β/H* = 13 and k = 1 by one adaptive Vegas run. Returns its mean and σ."""
     import vegas
 

@@ -66,11 +66,16 @@ def is_alive(process):
         return False
 
 
-def await_vegas(tab, server):
-    """Waits for the first points. Workers give way to all else, so on a busy machine they are helped, if allowed."""
+def hurry_workers(server):
+    """Workers give way to all else, so on a busy machine they get the usual priority, if that is allowed."""
     for child in psutil.Process(server.pid).children(recursive=True):
         with suppress(psutil.Error):
             child.nice(psutil.Process().nice())
+
+
+def await_vegas(tab, server):
+    """Waits for the first points."""
+    hurry_workers(server)
     tab.until(lambda: tab.trace("Vegas"))
 
 
