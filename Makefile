@@ -51,10 +51,11 @@ table: $(RUNTIME)
 options: $(RUNTIME)
 	$(BIN)/python docs/options.py
 
-figures: $(RUNTIME)
+figures: $(DEV)
 	$(BIN)/python docs/strong.py
 	$(BIN)/python docs/template.py
 	$(BIN)/python docs/validation.py
+	$(BIN)/python -m benchmarks figure
 
 setup: $(DEV)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.arrays import peak_bytes
 from benchmarks.integrals import ACTION, K, nudged
-from benchmarks.report import at_most, in_a_fresh_process, plain_points, seconds
+from benchmarks.report import at_most, in_a_fresh_process, timed, seconds
 from bubblegw import shape, tables
 from bubblegw.base.options import Given
 from bubblegw.detectors.observation import Observation
@@ -24,15 +24,15 @@ print(found.beta_over_h, time.perf_counter() - start)
 """
 
 
-def single(plain):
+def single(baseline):
     for what, options in (("ΔV", {}), ("a given α", {"columns": "t,s3_over_t,-", "alpha": 3e4})):
         taken = seconds(lambda o=options: shape(K, theory="envelope", bounce=ACTION, g_star=nudged(100), **o), 9)
-        plain_points(f"`envelope`: a supercooled bounce table, with {what}", taken, plain, 1 / 30)
+        timed(f"`envelope`: a supercooled bounce table, with {what}", taken, baseline, 1 / 30)
     slowest = '{"t": t, "s3_over_t": 1500 / np.log(3e4 / t), "delta_v": 1e12 + 0 * t}'
     slow = repr(str(FILES / "bounce-slow.csv"))
     for theory, bounce, limit in (("envelope", slow, 1), ("envelope", slowest, 1), ("dissipative", slow, 1.5)):
         speed, taken, megabytes = in_a_fresh_process(_IN_A_FRESH_PROCESS.format(theory=theory, bounce=bounce))
-        plain_points(f"`{theory}`: a slow table (β/H* = {speed:.1f}), in a fresh process", taken, plain, limit)
+        timed(f"`{theory}`: a slow table (β/H* = {speed:.1f}), in a fresh process", taken, baseline, limit)
         at_most("Its memory", megabytes, 500, " MB")
 
 

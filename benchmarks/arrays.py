@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 import bubblegw
-from benchmarks.report import at_most, seconds
+from benchmarks.report import at_most, seconds, timed
 from bubblegw import tables
 from bubblegw.base.options import Given, read
 from bubblegw.detectors.observation import Observation
@@ -58,14 +58,16 @@ def spectra():
     f, many = np.geomspace(1e-6, 1e3, 200), points(10_000)
     at_once = bubblegw.Transitions(**many).omega_h2(f)
     one_by_one = [bubblegw.Transition(**{name: x[i] for name, x in many.items()}).omega_h2(f) for i in range(200)]
-    at_most("Many transitions: worst miss against one at a time", np.max(np.abs(at_once[:200] / one_by_one - 1)), 1e-4)
+    at_most(
+        "Many transitions: largest error against one at a time", np.max(np.abs(at_once[:200] / one_by_one - 1)), 1e-4
+    )
     for theory, each in {"paper": many, **dict.fromkeys(STRONG_THEORIES, strong(10_000))}.items():
         taken, fitted = in_turns(
             lambda theory=theory, each=each: bubblegw.Transitions(theory=theory, **each).omega_h2(f),
             lambda each=each: fit(f, **{name: x[:, None] for name, x in each.items()}),
         )
         what = f"`{theory}`: 10⁴ transitions at 200 frequencies, each with its own α, against the fit"
-        at_most(what, taken / fitted, 1.5, "×", f"{100 * taken:.2g} µs each")
+        timed(what, taken, fitted, 1.5)
     growth("transitions", lambda n: lambda given=points(n): bubblegw.Transitions(**given).omega_h2(f), 10_000)  # noqa: B008
     growth("k values", lambda n: lambda k=np.geomspace(1e-3, 1e3, n): bubblegw.shape(k, beta_over_h=13), 10_000)  # noqa: B008
 
@@ -116,17 +118,10 @@ def scans():
 
     many = scanning(100_000)
     small, large, fitted = in_turns(scanning(10_000), many, fit_and_trapezoid)
-    ratio = small / 10_000 / (fitted / 300)
-    at_most(
-        "A scanned point, read and with ten SNRs, against fit and trapezoid",
-        ratio,
-        0.1,
-        "×",
-        f"{100 * small:.2g} µs",
-    )
+    timed("A scanned point, read and with ten SNRs, against fit and trapezoid", small / 10_000, fitted / 300, 0.1)
     for theory in STRONG_THEORIES:
         taken, fitted = in_turns(scanning(10_000, strong, theory), fit_and_trapezoid)
-        at_most(f"The same in `{theory}`", taken / 10_000 / (fitted / 300), 3, "×", f"{100 * taken:.2g} µs")
+        timed(f"The same in `{theory}`", taken / 10_000, fitted / 300, 3)
     at_most("10⁵ points against 10⁴: time", large / small, 10, "×")
     at_most("10⁵ points: memory allocated", peak_bytes(many) / 1e6, 1000, " MB")
 
@@ -145,7 +140,7 @@ def all_sources():
     for what, walls in {"a slow wall": {"v_wall": 0.6}, "friction": {"alpha_inf": 0.02, "alpha_eq": 1e-14}}.items():
         total, alone = in_turns(one(**walls), one())
         what = f"One transition with all sources and {what}, against collisions alone"
-        at_most(what, total / alone, 3, "×", f"{50 * total:.2g} ms")
+        timed(what, total / 20, alone / 20, 3)
 
     random, count = np.random.default_rng(2), 100_000
     speeds = np.where(random.uniform(size=count) < 0.3, 1, random.uniform(0.05, 1, count))
@@ -160,5 +155,5 @@ def all_sources():
         return run
 
     total, alone = np.median([[seconds(scanning(each)) for each in ("all", "collisions")] for _ in range(3)], axis=0)
-    at_most("A scan of 10⁵ points with all sources, against collisions alone", total / alone, 5, "×", f"{total:.1f} s")
+    timed("A scan of 10⁵ points with all sources, against collisions alone", total, alone, 5)
     at_most("The same: memory allocated", peak_bytes(scanning("all")) / 1e6, 300, " MB")

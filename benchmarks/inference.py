@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.report import at_most, in_a_fresh_process, plain_points, row
+from benchmarks.report import at_most, in_a_fresh_process, timed, row
 from tests.support.pulsars import like_nanograv
 
 _RUN = """
@@ -18,7 +18,7 @@ print(time.perf_counter() - start)
 TWO, FOUR = "beta_over_h,t_reheat", "beta_over_h,t_reheat,alpha,kappa"
 
 
-def posteriors(plain):
+def posteriors(baseline):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "made-up.zip").write_bytes(like_nanograv())
         for what, free, binaries, limit in (
@@ -28,7 +28,7 @@ def posteriors(plain):
         ):
             call = f"infer(data={str(path)!r}, free={free!r}, binaries={binaries!r})"
             taken, megabytes = in_a_fresh_process(_RUN.format(call=call))
-            plain_points(f"A pulsar posterior with {what}", taken, plain, limit)
+            timed(f"A pulsar posterior with {what}", taken, baseline, limit)
             at_most("Its memory", megabytes, 500, " MB")
     call = "forecast(theory='dissipative', beta_over_h=100, alpha=1e10, t_reheat=1000)"
     taken, _ = in_a_fresh_process(_RUN.format(call=call))

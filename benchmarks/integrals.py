@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import bubblegw
-from benchmarks.report import at_most, plain_points, row, seconds
+from benchmarks.report import at_most, timed, row, seconds
 from bubblegw import examples
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Line, Points
@@ -38,32 +38,32 @@ def finest(history):
 
 
 def accuracy():
-    misses, covered = {1e-5: [], 1e-7: []}, True
+    errors, covered = {1e-5: [], 1e-7: []}, True
     for model, speeds in SPEEDS.items():
         for speed in speeds:
             history = make_history(model=model, beta_over_h=speed)
             truth = finest(history).total_at(K)
-            for rtol, found in misses.items():
+            for rtol, found in errors.items():
                 table = bubblegw.shape(K, model=history, rtol=rtol)
                 parts, error = integrate(history.problem, rtol).at(K)
                 for total, claimed in ((table.total, table.error), (parts.sum(axis=0), error)):
                     found.append(np.max(np.abs(total / truth - 1)))
                     covered &= bool(np.all(np.abs(total - truth) <= claimed))
-    at_most("Quadrature, default: worst miss against the finest grid", max(misses[1e-5]), 1e-5)
-    at_most("Quadrature, `rtol=1e-7`: the same", max(misses[1e-7]), 1e-7)
-    row("`error` covers the miss at every k", "always" if covered else "not always", "always", covered)
+    at_most("Quadrature, default: largest error against the finest grid", max(errors[1e-5]), 1e-5)
+    at_most("Quadrature, `rtol=1e-7`: the same", max(errors[1e-7]), 1e-7)
+    row("`error` covers the true error at every k", "always" if covered else "not always", "always", covered)
 
 
-def quadrature(plain):
+def quadrature(baseline):
     def integration(**options):
         history = make_history(**options, **{"t_ratio": nudged(1)} if "bounce" in options else {})
         return integrate(history.problem, 1e-5).at(K)
 
     cases = [{"model": model, "beta_over_h": speed} for model, speeds in SPEEDS.items() for speed in speeds]
     slowest = max(seconds(lambda case=case: integration(**case), 9) for case in cases)
-    plain_points("A new β/H*, 200 k, by integration (slowest of 12)", slowest, plain, 1 / 100)
+    timed("A new β/H*, 200 k, by integration (slowest of 12)", slowest, baseline, 1 / 100)
     as_users = seconds(lambda: bubblegw.shape(K, beta_over_h=nudged(13)), 51)
-    plain_points("The same as users get it", as_users, plain, 1 / 500)
+    timed("The same as users get it", as_users, baseline, 1 / 500)
     general = [
         {"model": "gaussian", "width": 2, "beta_over_h": 60},
         {"beta_over_h": 30, "w": 1},
@@ -71,29 +71,29 @@ def quadrature(plain):
         {"bounce": examples.BOUNCE},
     ]
     slowest = max(seconds(lambda case=case: integration(**case), 5) for case in general)
-    plain_points("A general history (slowest of gaussian, w = 0, w = 1, bounce)", slowest, plain, 1 / 10)
+    timed("A general history (slowest of gaussian, w = 0, w = 1, bounce)", slowest, baseline, 1 / 10)
 
 
-def envelope(plain):
+def envelope(baseline):
     def new(model):
         return bubblegw.shape(K, theory="envelope", model=model, beta_over_h=nudged(13), alpha=nudged(100))
 
     slowest = max(seconds(lambda model=model: new(model), 51) for model in SPEEDS)
-    plain_points("`envelope`: a new β/H* and α, 200 k", slowest, plain, 1 / 1000)
+    timed("`envelope`: a new β/H* and α, 200 k", slowest, baseline, 1 / 1000)
     gaussian = seconds(
         lambda: bubblegw.shape(K, theory="envelope", model="gaussian", width=2, beta_over_h=nudged(20), alpha=100), 5
     )
-    plain_points("`envelope`: a gaussian rate", gaussian, plain, 1 / 10)
+    timed("`envelope`: a gaussian rate", gaussian, baseline, 1 / 10)
 
 
-def flying_walls(theory, plain, target):
+def flying_walls(theory, baseline, target):
     def new(**options):
         return bubblegw.shape(K, theory=theory, **options)
 
     slowest = max(
         seconds(lambda model=model: new(model=model, beta_over_h=nudged(13), alpha=nudged(100)), 51) for model in SPEEDS
     )
-    plain_points(f"`{theory}`: a new β/H* and α, 200 k", slowest, plain, 1 / 1000)
+    timed(f"`{theory}`: a new β/H* and α, 200 k", slowest, baseline, 1 / 1000)
     cases = {
         "a gaussian rate": lambda: new(model="gaussian", width=2, beta_over_h=nudged(20), alpha=100),
         "a supercooled bounce table": lambda: new(bounce=ACTION, g_star=nudged(100)),
@@ -101,17 +101,19 @@ def flying_walls(theory, plain, target):
     if THEORIES[theory].options():
         cases["another `wall_decay`"] = lambda: new(wall_decay=2, beta_over_h=nudged(20), alpha=100)
     for what, case in cases.items():
-        plain_points(f"`{theory}`: {what}", seconds(case, 3), plain, target)
+        timed(f"`{theory}`: {what}", seconds(case, 3), baseline, target)
 
 
-def vegas(plain):
+def vegas(baseline):
     def job(model, speed):
         return seconds(lambda: bubblegw.shape(VEGAS_K, model=model, beta_over_h=nudged(speed), method="vegas"))
 
-    plain_points("A Vegas job at β/H* = 13, starting its workers too", job("exponential", 13), plain, 2)
+    timed("A Vegas job at β/H* = 13, starting its workers too", job("exponential", 13), baseline, 2)
     slowest = max(job(model, speed) for model, speeds in SPEEDS.items() for speed in speeds)
-    plain_points("A Vegas job, slowest of 12 β/H*", slowest, plain, 5)
+    timed("A Vegas job, slowest of 12 β/H*", slowest, baseline, 5)
 
+
+def vegas_errors():
     # The k of one job share their samples, so each job gives one pull.
     pulls, k = [], VEGAS_K[::4]
     exact = bubblegw.shape(k, beta_over_h=13).total
@@ -137,8 +139,8 @@ def command_line():
     at_most("The same again", run(*command) - imports, 1, " s")
 
 
-def error_against_time(plain, path: Path):
-    """Each method's worst miss over k, against its time, for the exponential model at β/H* = 13."""
+def error_against_time(baseline, path: Path):
+    """Each method's largest error over k, against its time, for the exponential model at β/H* = 13."""
     history = make_history(beta_over_h=13)
     truth = finest(history).total_at(VEGAS_K)
 
@@ -163,8 +165,10 @@ def error_against_time(plain, path: Path):
         Points(
             *np.transpose([tried(compute) for compute in single.values()]), labels=list(single), colour=GREY, size=9
         ),
-        Points(*np.transpose([table]), labels=["shipped table (the default)"], colour=GREEN, size=9),
-        Points(np.array([plain]), np.array([3e-3]), labels=["plain Vegas, one k"], colour=ORANGE, size=9),
+        Points(*np.transpose([table]), labels=["precomputed table (the default)"], colour=GREEN, size=9),
+        Points(
+            np.array([baseline]), np.array([3e-3]), labels=["Vegas on the raw integrand, one k"], colour=ORANGE, size=9
+        ),
     ]
     for name, colour, points in (
         ("Quadrature, level by level", RED, levels),

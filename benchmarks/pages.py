@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from benchmarks.client import Visitor, memory_mb
-from benchmarks.report import at_most, plain_points, row
+from benchmarks.report import at_most, timed, row
 from bubblegw.collisions.theories import THEORIES
 from tests.support.dashboard import Tab, chromium, serving
 from tests.support.paths import ROOT
@@ -61,11 +61,11 @@ def first_plot():
             return taken
 
     with chromium() as browser:
-        bare, ours = np.median([(start(browser, command=BARE, cwd=ROOT), start(browser)) for _ in range(3)], axis=0)
-    at_most("First plot, empty cache, later than the bare page", ours - bare, 1, " s", f"{ours:.1f} s in all")
+        bare, explorer = np.median([(start(browser, command=BARE, cwd=ROOT), start(browser)) for _ in range(3)], axis=0)
+    at_most("First plot, empty cache, later than the bare page", explorer - bare, 1, " s", f"{explorer:.1f} s in all")
 
 
-def latency(plain):
+def latency(baseline):
     with chromium() as browser, first_visit(browser, command=BARE, cwd=ROOT) as (bare, _):
         with first_visit(browser) as (tab, _):
             tab.see("Vegas is done")
@@ -80,11 +80,10 @@ def latency(plain):
             tab.open("/reach")
             reach = [press(tab, tab.slider("alpha_star"), "ArrowLeft") for _ in range(15)]
         base, quiet, busy, reach = map(statistics.median, (yardstick, quiet, busy, reach))
-    row("The bare page, key press to painted chart", f"{1e3 * base:.0f} ms")
-    at_most("The Explorer, against the bare page", quiet / base, 1.5, "×", f"{1e3 * quiet:.0f} ms")
-    at_most("The same while Vegas runs", busy / base, 1.5, "×", f"{1e3 * busy:.0f} ms")
-    plain_points("Key press to the first Vegas points", statistics.median(first_points), plain, 1 / 5)
-    at_most("A 150×150 map, against the Explorer", reach / quiet, 3, "×", f"{1e3 * reach:.0f} ms")
+    timed("The Explorer, from a key press to the painted chart, against the bare page", quiet, base, 1.5)
+    timed("The same while Vegas runs", busy, base, 1.5)
+    timed("Key press to the first Vegas points", statistics.median(first_points), baseline, 1 / 5)
+    timed("A 150×150 map, against the Explorer", reach, quiet, 3)
 
 
 # Resolves, when the mouse is let go, with the number of new curves a second.

@@ -45,20 +45,19 @@ def row(what, measured, target="", met=None):
     print(f"| {what} | {measured} | {target} | {'' if met is None else 'yes' if met else '**no**'} |", flush=True)
 
 
+def in_seconds(time_taken):
+    """Returns a time with two or three digits, in a unit that suits it."""
+    factor, unit = (1, "s") if time_taken >= 0.1 else (1e3, "ms") if time_taken >= 1e-4 else (1e6, "µs")
+    return f"{factor * time_taken:.3g} {unit}"
+
+
 def at_most(what, value, limit, unit="", detail=""):
-    shown = (
-        f"1/{1 / x:.0f}" if unit == " plain points" and x < 0.21 else f"{x:,.0f}" if x >= 1000 else f"{x:.3g}"
-        for x in (value, limit)
-    )
-    measured, target = (text + unit for text in shown)
+    measured, target = ((f"{x:,.0f}" if x >= 1000 else f"{x:.3g}") + unit for x in (value, limit))
     row(what, f"{measured} ({detail})" if detail else measured, f"≤ {target}", value <= limit)
 
 
-def plain_points(what, time_taken, plain, limit):
-    at_most(
-        what,
-        time_taken / plain,
-        limit,
-        " plain points",
-        f"{1e3 * time_taken:.3g} ms" if time_taken < 1 else f"{time_taken:.2f} s",
-    )
+def timed(what, time_taken, baseline, limit):
+    """Prints a time beside that of its baseline. `limit` is the largest ratio of the two that meets the target."""
+    measured, target = (f"1/{1 / x:,.0f}" if x < 0.21 else f"{x:.3g}×" for x in (time_taken / baseline, limit))
+    text = f"{in_seconds(time_taken)} against {in_seconds(baseline)}, or {measured}"
+    row(what, text, f"≤ {target}", time_taken <= limit * baseline)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.integrals import ACTION, make_history, nudged
-from benchmarks.report import at_most, in_a_fresh_process, plain_points, row, seconds
+from benchmarks.report import at_most, in_a_fresh_process, timed, row, seconds
 from bubblegw.collisions.jobs import Simulation
 from bubblegw.collisions.method_options import Method
 from bubblegw.collisions.methods import by_quadrature, simulate
@@ -29,16 +29,16 @@ def simulated(history, rtol, seed=1):
     return simulate(history, Method(rtol=rtol, seed=seed), DEFAULT_K, None)[0]
 
 
-def speed(plain):
+def speed(baseline):
     simulated(make_history(model="delta", beta_over_h=nudged(13)), 0.5)  # starts the workers
     for theory in CASES:
         history = make_history(theory=theory, beta_over_h=nudged(13), **{} if theory == "paper" else {"alpha": 100})
         job, start = Simulation(history, 1), time.perf_counter()
         while not shared_queue().ask("benchmark", job, job.goal(TIGHT), keep=True).result:
             time.sleep(0.01)
-        plain_points(f"Simulation, `{theory}`: first points", time.perf_counter() - start, plain, 1)
+        timed(f"Simulation, `{theory}`: first points", time.perf_counter() - start, baseline, 1)
         simulated(history, TIGHT)
-        plain_points(f"Simulation, `{theory}`: 12 k to 3%, β/H* = 13", time.perf_counter() - start, plain, 10)
+        timed(f"Simulation, `{theory}`: 12 k to 3%, β/H* = 13", time.perf_counter() - start, baseline, 10)
 
 
 def size():
@@ -73,8 +73,8 @@ def honesty(seeds=100):
             abs(pulls.mean()) <= 0.35 and abs(pulls.std() - 1) <= 0.2,
         )
         pooled = Estimate(DEFAULT_K, np.concatenate([run.boxes for run in runs]))
-        misses = pooled.boxes.sum(axis=1) / exact.total_at(DEFAULT_K) - 1
-        shift(f"Simulation, `{theory}`: all those boxes against the exact curve", misses)
+        errors = pooled.boxes.sum(axis=1) / exact.total_at(DEFAULT_K) - 1
+        shift(f"Simulation, `{theory}`: all those boxes against the exact curve", errors)
 
 
 def power():
