@@ -19,6 +19,7 @@ import bubblegw
 from bubblegw.jobs import cache, database
 from bubblegw.jobs.cache import Store
 from tests.support.paths import ROOT
+from tests.support.programs import posix_only
 
 LIMIT = 10**7
 COMPLAINT = "is not working"
@@ -65,8 +66,11 @@ def filled(tmp_path):
 
 
 @pytest.fixture
-def file(filled):
-    return filled.folder / "cache.db"
+def file(tmp_path):
+    """A full database that nobody has open."""
+    answers(store := Store(tmp_path, LIMIT))
+    store._database.close()
+    return store.folder / "cache.db"
 
 
 @pytest.fixture
@@ -74,13 +78,17 @@ def no_rest(monkeypatch):
     monkeypatch.setattr(cache, "RETRY_SECONDS", 0)
 
 
-def test_entries_outlast_a_restart_and_are_private(filled, tmp_path, caplog):
+def test_entries_outlast_a_restart(filled, tmp_path, caplog):
     again = Store(tmp_path, LIMIT)
     assert answers(again) == 0
     assert again.usage() == (40, (again.folder / "cache.db").stat().st_size)
-    assert again.folder.stat().st_mode & 0o777 == 0o700
     assert again.problem is None
     assert not caplog.records
+
+
+@posix_only
+def test_the_folder_is_private(filled):
+    assert filled.folder.stat().st_mode & 0o777 == 0o700
 
 
 def test_the_settings_name_the_folder_and_the_limit(tmp_path, monkeypatch):
@@ -187,8 +195,8 @@ def test_damage_changes_no_answer_is_logged_once_and_heals(file, tmp_path, damag
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_damage_while_it_is_open(filled, file, damage, caplog):
-    damage(file)
+def test_damage_while_it_is_open(filled, damage, caplog):
+    damage(filled.folder / "cache.db")
     answers(filled)
     answers(filled)
     assert len(caplog.records) <= 1  # none if the good pages are still in memory
@@ -205,12 +213,13 @@ def test_clear_mends_damage(file, tmp_path, damage, noticed):
     assert (store.usage()[0], answers(store), answers(store), store.problem) == (0, 40, 0, None)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not delete a file that is open")
 @pytest.mark.parametrize("how", ["file", "folder", "clear"])
-def test_deleted_while_open(filled, file, tmp_path, how, caplog):
+def test_deleted_while_open(filled, tmp_path, how, caplog):
     if how == "clear":
         Store(tmp_path, LIMIT).clear()
     else:
-        file.unlink()
+        (filled.folder / "cache.db").unlink()
     if how == "folder":
         filled.folder.rmdir()
     assert answers(filled) == 40
@@ -237,6 +246,7 @@ def test_a_database_that_stays_locked(file, tmp_path, monkeypatch, caplog, lock)
     assert answers(Store(tmp_path, LIMIT)) == 0
 
 
+@posix_only
 def test_read_only():
     script = """
 numbers(0)  # imports what it needs while it still may
@@ -256,6 +266,7 @@ assert "cannot be deleted" in store.problem, store.problem
         assert log_of(python(script, name)).count(COMPLAINT) == 1
 
 
+@posix_only
 @pytest.mark.slow
 def test_a_full_disk(tmp_path):
     script = """

@@ -2,11 +2,11 @@
 
 import json
 import os
-import signal
 import subprocess
 import sys
 import threading
 
+import psutil
 import pytest
 
 import bubblegw
@@ -88,7 +88,7 @@ def test_the_same_bytes_on_dask_also_when_a_worker_is_lost(dask, queue):
 
     dask.start_workers("survivor")
     goal = goal_of(2)
-    victim.send_signal(signal.SIGSTOP)  # so that it is sure to hold a batch when it dies
+    psutil.Process(victim.pid).suspend()  # so that it is sure to hold a batch when it dies
     queue.ask("ann", Vegas(HISTORY, 1), goal, keep=True)
     until(lambda: queue.pool.size == 4)  # the second worker is noticed
     until(lambda: dask.loads()["victim"])
@@ -109,7 +109,7 @@ def test_a_kept_job_outlasts_the_loss_of_its_scheduler(dask, queue, caplog, monk
     workers = dask.start_workers("one", "two")
     finish(queue, goal_of(0))
     for worker in workers:
-        worker.send_signal(signal.SIGSTOP)
+        psutil.Process(worker.pid).suspend()
     queue.ask("ann", Vegas(HISTORY, 1), goal, keep=True)
     until(lambda: any(dask.loads().values()))
     monkeypatch.setattr(pools, "CONNECT_SECONDS", 1)
@@ -137,9 +137,9 @@ def test_a_scheduler_that_hangs_gives_a_message_and_leaves_no_thread(dask, queue
     with monkeypatch.context() as patch:
         patch.setattr(pools, "SILENCE_SECONDS", 2)
         patch.setattr(pools, "CONNECT_SECONDS", 1)
-        dask.scheduler.send_signal(signal.SIGSTOP)
+        psutil.Process(dask.scheduler.pid).suspend()
         assert "cannot be reached" in outcome(queue, ENDLESS).error
-    dask.scheduler.send_signal(signal.SIGCONT)
+    psutil.Process(dask.scheduler.pid).resume()
     until(lambda: queue.ask("ann", Vegas(HISTORY, 1), goal_of(1)).done)
     assert same(finish(queue, goal_of(1)), reference(1))
     queue.close()

@@ -19,6 +19,7 @@ from bubblegw.jobs.pieces import Pieces
 from bubblegw.jobs.pools import Pool, Processes
 from bubblegw.jobs.rounds import Goal
 from tests.support.described import make_family
+from tests.support.programs import posix_only
 from tests.support.queues import Tap, stuck, until
 
 
@@ -109,7 +110,7 @@ def test_a_new_kind_of_job_is_kept_across_a_restart(make_queue, store):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@posix_only
 def test_an_interrupted_table_goes_on_from_its_pieces(tmp_path, monkeypatch, store, library_queue):
     monkeypatch.setenv("BUBBLEGW_CACHE", str(tmp_path))
     flags = ["--theory=envelope", "--model=gaussian", "--width=1.3", "--alpha=1", f"--output={tmp_path}/map.csv"]

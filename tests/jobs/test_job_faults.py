@@ -21,6 +21,7 @@ from bubblegw.jobs.pools import Processes
 from bubblegw.version import NUMERICS
 from tests.support.described import make_history
 from tests.support.paths import ROOT
+from tests.support.programs import posix_only
 from tests.support.queues import (
     ENDLESS,
     HISTORY,
@@ -45,7 +46,7 @@ from tests.support.queues import (
 def test_a_killed_worker_costs_only_its_batch(make_queue, caplog):
     pool = Processes(2)
     victim, bystander = pool.workers
-    victim.send_signal(signal.SIGSTOP)  # so that it is sure to hold a batch when it dies
+    psutil.Process(victim.pid).suspend()  # so that it is sure to hold a batch when it dies
     queue = make_queue(tap := Tap(pool))
     queue.ask("ann", Vegas(HISTORY, 1), goal_of(1), keep=True)
     until(lambda: queue.ask("ann", Vegas(HISTORY, 1), goal_of(1)).progress > 0)
@@ -118,17 +119,16 @@ bubblegw.shape(1, model="delta", beta_over_h=13, method="vegas", rtol=1e-15, pro
 """
 
 
-@pytest.mark.parametrize(("how", "fork"), [(signal.SIGTERM, False), (signal.SIGKILL, True)])
+@pytest.mark.parametrize(("how", "fork"), [("SIGTERM", False), ("SIGKILL", True)])
+@posix_only
 @pytest.mark.slow
 def test_no_worker_outlives_its_parent(tmp_path, how, fork):
     with parent(BUSY_PARENT.format(fork=fork), tmp_path) as (process, children):
         workers = [child for child in children if child.cmdline()[-1].endswith("worker.py")]
         assert len(workers) == 2
         assert all(worker.nice() > os.nice(0) or worker.nice() == 19 for worker in workers)
-        process.send_signal(how)
-        until(
-            lambda: process.poll() is not None and all(map(is_gone, workers)), 5 if how == signal.SIGTERM else PATIENCE
-        )
+        process.send_signal(getattr(signal, how))
+        until(lambda: process.poll() is not None and all(map(is_gone, workers)), 5 if how == "SIGTERM" else PATIENCE)
 
 
 # What is kept across a restart

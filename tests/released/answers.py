@@ -95,7 +95,7 @@ def run(command):
     from bubblegw.cli import main
 
     with contextlib.chdir(INPUTS), contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "utf-8")) as out:
-        return main(shlex.split(command)), out.buffer.getvalue().decode()
+        return main(shlex.split(command.replace("\\", "/"))), out.buffer.getvalue().decode()
 
 
 def _values(trace, axis):
