@@ -1,3 +1,3 @@
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 NUMERICS = 1  # raise this with any change that alters computed numbers: it is part of every cache key
