@@ -28,7 +28,7 @@ _AT_ONE_BETA_OVER_H = {
     "energy": lessons.energy,
 }
 _OVER_BETA_OVER_H = {"expansion": lessons.expansion, "ceiling": lessons.ceiling}
-# Where those sliders start that set no option.
+# The starting values of the sliders that do not set an option of the link.
 _STARTS = {"bubbles": -0.5, "slopes": 0.1, "pairs": 1.0, "flight": 1.5, "energy": 0.5}
 
 
@@ -39,8 +39,9 @@ def page() -> None:
     with st.sidebar:
         _sidebar(link, lesson)
     link.report()
-    frames = _frames(choices)  # before the question, which would otherwise stand over the last lesson meanwhile
+    frames = _frames(choices)  # first, or the new question would stand over the old plot while these are computed
     st.html(f'<h2 class="question">{lesson.question}</h2>')
+    st.container(key="lead").markdown(lesson.lead)
     start = getattr(choices, lesson.option) if lesson.option else _STARTS[choices.lesson]
     stage(choices.lesson, lesson, frames, start, lambda value: link.change(**{lesson.option: as_typed(value)}))
     if browser.is_narrow():
@@ -67,6 +68,7 @@ def _slider(link: Link[LessonChoices], lesson: Lesson) -> None:
 
 
 def _onwards(link: Link[LessonChoices], lesson: Lesson) -> None:
+    """Show the link into the Explorer and the button for the next lesson."""
     names = (*(option.name for option in history_options()), lesson.option)
     options = {name: value for name, value in link.params.items() if name in names} | lesson.explorer
     if explorer := st.session_state.get(frame.EXPLORER):  # the new page has a new session, which would lack the pins
@@ -83,7 +85,7 @@ def _onwards(link: Link[LessonChoices], lesson: Lesson) -> None:
 
 
 def _frames(choices: LessonChoices) -> str:
-    """A slider's own value is among its positions, but does not otherwise change the frames."""
+    """Return the lesson's encoded frames. The slider gains a position at the link's own value."""
     if choices.lesson in _OVER_BETA_OVER_H:
         values = tuple(sorted({*lessons.beta_over_h_steps(choices.family), choices.beta_over_h}))
         return _encoded(_OVER_BETA_OVER_H[choices.lesson], choices.family, values)

@@ -1,4 +1,4 @@
-// A lesson's slider, a second one if it has stops, and all that follows them. Every frame comes from Python.
+// Runs a lesson's sliders, and the numbers, picture and curves that follow them. Python computes every frame.
 
 const PLAY_SECONDS = 9;
 const REPORT_AFTER_MS = 250; // so that a held arrow key reports once
@@ -17,7 +17,7 @@ function readingsDrawer(list, readings) {
 function stopsDrawer(stage, { names, start, tracks, readings, glow_powers: powers }) {
   const [label, name] = [".stops", "output"].map((selector) => stage.querySelector(selector));
   const slider = label.querySelector("input") ?? label.insertBefore(document.createElement("input"), name);
-  const chosen = names.indexOf(name.textContent); // it stays when the history changes
+  const chosen = names.indexOf(name.textContent); // the choice is kept when the model or β/H* changes
   Object.assign(slider, { type: "range", min: 0, step: 1, max: names.length - 1 });
   slider.value = chosen < 0 ? start : chosen;
   slider.oninput = () => stage.show(stage.position);
@@ -33,15 +33,17 @@ function stopsDrawer(stage, { names, start, tracks, readings, glow_powers: power
   };
 }
 
-// Sets `stage.values`, `stage.figure` and `stage.show` for these frames.
+// Sets `stage.values`, `stage.figure`, `stage.side` and `stage.show` for these frames.
 function load(stage, json) {
   const find = (selector) => stage.querySelector(selector);
-  const { figure, values, tracks, readings, caveats, picture, stops } = JSON.parse(json);
+  const { figure, values, tracks, readings, caveats, picture, stops, side } = JSON.parse(json);
   const slider = find("input");
   slider.max = values.length - 1;
   find(".slice").hidden = find(".control button").hidden = !picture;
   const drawPicture = picture && pictureDrawer(find(".slice"), picture);
   const drawTracks = trackDrawer(find(".tracks"), find(".plot"), tracks, values.length);
+  find(".side").hidden = !side;
+  const drawSide = side && trackDrawer(find(".side .tracks"), find(".side .plot"), side.tracks, values.length);
   find(".figures").replaceChildren();
   const drawReadings = readingsDrawer(find(".figures"), readings);
   find(".stops").hidden = !stops;
@@ -55,9 +57,10 @@ function load(stage, json) {
     if (find(".caveat").textContent !== caveat) find(".caveat").textContent = caveat;
     drawReadings(frame);
     drawTracks(frame);
+    drawSide?.(frame);
     drawPicture?.(position, drawStop?.());
   };
-  Object.assign(stage, { json, figure, values, show });
+  Object.assign(stage, { json, figure, side, values, show });
 }
 
 function pause(stage) {
@@ -92,11 +95,13 @@ export default async function ({ parentElement, data, setTriggerValue }) {
   stage.querySelector("label span").textContent = data.control;
   stage.querySelector(".stops span").textContent = data.second;
   plot.setAttribute("aria-label", data.description);
+  const sidePlot = stage.querySelector(".side .plot");
+  sidePlot.setAttribute("aria-label", data.sideDescription);
 
   // A new lesson is read from its top.
   if (!stage.values) stage.closest('[data-testid="stMain"]').scrollTo(0, 0);
 
-  // The server's answer to one drag must not pull the slider from under the next.
+  // The server's answer to one drag may arrive during the next drag, and must then leave the slider where it is.
   const keep = stage.values && (!data.reports || document.activeElement === slider);
   const wanted = keep ? stage.values[Math.round(stage.position)] : data.start;
   if (stage.json !== data.frames) load(stage, data.frames);
@@ -128,12 +133,16 @@ export default async function ({ parentElement, data, setTriggerValue }) {
   button.onclick = () => playOrPause(stage);
 
   const draw = async () => {
-    await drawFigure(plot, data.src, stage.figure, { config: { displayModeBar: false } });
-    const look = [plot.drawn, plot._fullLayout?.width, plot._fullLayout?.xaxis._offset, plot._fullLayout?.yaxis._length];
+    const options = { config: { displayModeBar: false } };
+    await drawFigure(plot, data.src, stage.figure, options);
+    if (stage.side) await drawFigure(sidePlot, data.src, stage.side.figure, options);
+    // The tracks lie over the plots, so they are redrawn whenever a plot's content or size has changed.
+    const look = [plot, sidePlot].flatMap(({ drawn, _fullLayout: layout }) => [drawn, layout?.width, layout?.xaxis._offset, layout?.yaxis._length]);
     if (stage.look?.every((part, n) => part === look[n])) return;
     stage.look = look;
     stage.show(stage.position);
   };
   keepDrawn(plot, draw);
+  if (stage.side) keepDrawn(sidePlot, draw);
   await draw();
 }

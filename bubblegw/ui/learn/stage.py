@@ -1,4 +1,4 @@
-"""A lesson on the page. All its frames go to the browser at once, so dragging asks nothing of the server."""
+"""A lesson's animation and plot. All frames go to the browser at once, so a drag needs nothing from the server."""
 
 import base64
 import json
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from bubblegw.charts.lessons import Frames, Picture, Stops, Track
+from bubblegw.charts.lesson_frames import Frames, Picture, SideChart, Stops, Track
 from bubblegw.ui.browser import asset, component
 from bubblegw.ui.learn.texts import Lesson
 from bubblegw.ui.plot import figure, packed, plotly_source
@@ -18,6 +18,7 @@ _SCRIPTS = ("plotly.js", "numbers.js", "learn/picture.js", "learn/tracks.js", "l
 
 
 def encode(lesson: Frames) -> str:
+    """Return the frames as the JSON that stage.js reads."""
     frames = {
         "figure": figure(lesson.chart),
         "values": lesson.values.tolist(),
@@ -26,6 +27,7 @@ def encode(lesson: Frames) -> str:
         "caveats": lesson.caveats,
         "picture": lesson.picture and _encode_picture(lesson.picture),
         "stops": lesson.stops and _encode_stops(lesson.stops),
+        "side": lesson.side and _encode_side(lesson.side),
     }
     return json.dumps(frames, ensure_ascii=False, separators=(",", ":"))
 
@@ -36,6 +38,10 @@ def _encode_tracks(tracks: Sequence[Track]) -> list[dict[str, Any]]:
 
 def _encode_stops(stops: Stops) -> dict[str, Any]:
     return vars(stops) | {"tracks": _encode_tracks(stops.tracks), "readings": list(stops.readings.items())}
+
+
+def _encode_side(side: SideChart) -> dict[str, Any]:
+    return {"figure": figure(side.chart), "tracks": _encode_tracks(side.tracks)}
 
 
 def _encode_picture(picture: Picture) -> dict[str, Any]:
@@ -51,10 +57,18 @@ def _encode_picture(picture: Picture) -> dict[str, Any]:
 
 
 def stage(name: str, lesson: Lesson, frames: str, start: float, release: Callable[[float], None]) -> None:
-    """The slider begins nearest to `start`. If it sets an option, `release` hears where it was let go."""
+    """Show a lesson's frames, with the slider at the value nearest to `start`.
+
+    If the slider sets an option, `release` is called with the value at which the user lets it go.
+    """
     key = f"stage {name}"
     data = {"src": plotly_source(), "frames": frames, "start": start, "reports": bool(lesson.option)}
-    words = {"control": lesson.control, "second": lesson.second_control, "description": lesson.description}
+    words = {
+        "control": lesson.control,
+        "second": lesson.second_control,
+        "description": lesson.description,
+        "sideDescription": lesson.side_description,
+    }
 
     def released() -> None:
         if (value := st.session_state[key].released) is not None:

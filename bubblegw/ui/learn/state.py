@@ -1,4 +1,4 @@
-"""What a link to the Learn page may say."""
+"""The options of a link to the Learn page."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from bubblegw.ui.link import fill_in
 
 LESSON = Choice("lesson", "Lesson", "Each builds on those before it.", names=LESSONS, default="bubbles")
 TEMPERATURE = replace(
-    T_NUC, low=T_NUC.slider[0], high=T_NUC.slider[1], why="it is in GeV, and the lesson's slider ends there"
+    T_NUC, low=T_NUC.slider[0], high=T_NUC.slider[1], why="it is in GeV, and the lesson's slider covers only that range"
 )
 
 
@@ -27,6 +27,7 @@ class LessonChoices(State):
 
 
 def complete(params: dict[str, str], files: Files) -> list[str]:
+    """Add the defaults that a link lacks to `params`. Return the notices for the user, of which there are none."""
     for name in list(params):
         params[name.lower()] = params.pop(name)
     fill_in(LessonChoices.options(), params, files, lambda given: (FINITE_BETA_OVER_H, TEMPERATURE))
