@@ -116,7 +116,7 @@ def test_a_first_answers_error_covers_its_true_error():
 @pytest.mark.slow
 def test_a_map_of_a_new_family_waits_for_the_queue(tab):
     tab.page.goto(tab.url + "/reach?model=gaussian&width=0.37")
-    tab.see("needs a table of its own")
+    tab.see("needs its own table of spectra")
     tab.until(lambda: tab.trace("LISA"))
     assert tab.params["width"] == "0.37"
 

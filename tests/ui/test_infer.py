@@ -25,7 +25,7 @@ def rates(tab):
 
 
 def test_an_upload_and_a_prior_move_the_contours_and_the_view_comes_back_from_its_file(tab):
-    tab.open("/infer").see("These are not the data")
+    tab.open("/infer").see("not the data themselves")
     assert tab.page.locator(".numbers tbody tr").count() == 3
     example = rates(tab)
     upload(tab, "broken.zip", like_nanograv()[:999])
@@ -42,7 +42,7 @@ def test_an_upload_and_a_prior_move_the_contours_and_the_view_comes_back_from_it
     assert json.loads(saved)["parameters"]["beta_over_h"]["low"] > 25
     assert tab.download("CSV").startswith(b"beta_over_h,t_reheat_gev") and tab.download("PDF").startswith(b"%PDF")
     tab.page.reload()
-    tab.see("pulsar data that are not here")
+    tab.see("pulsar data that this server does not have")
     assert tab.rest().params["data"] == "summary" and rates(tab)[0] >= 24.99
     tab.page.get_by_text("Export, reproduce and cite").click()
     file = {"name": "saved.json", "mimeType": "application/json", "buffer": saved}
@@ -61,7 +61,7 @@ def test_one_of_several_folders_is_asked_for(tab):
     tab.type("Folder", "second")
     tab.see("Data: upload, second")
     tab.rest().page.get_by_role("button", name="Remove my data").click()
-    tab.see("These are not the data")
+    tab.see("not the data themselves")
 
 
 def test_a_click_opens_the_explorer_over_the_bins_and_the_forecast_follows_the_explorer(tab):
@@ -94,7 +94,7 @@ def test_a_hosts_file_serves_everyone_and_the_queue_samples_binaries(browser, tm
         tab.see("The job queue is sampling")
         tab.until(lambda: tab.trace("Binaries", 1) and "…" not in tab.page.locator(".numbers").inner_text())
         tab.page.goto(f"{server.url}/infer?data={path}")  # a link is never a path
-        tab.see("pulsar data that are not here")
+        tab.see("pulsar data that this server does not have")
         tab.close()
     assert tab.problems == []
 

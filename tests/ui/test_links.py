@@ -57,7 +57,7 @@ def test_a_link_is_kept_and_completed(query, view):
     ("query", "words"),
     [
         ({"beta_over_h": "3"}, "above 4"),
-        ({"beta_over_h": "inf"}, "falls as"),
+        ({"beta_over_h": "inf"}, "would vanish"),
         ({"t_nuc": "hot"}, "'hot'"),
         ({"t_nuc": "1", "t_star": "1"}, "conflict"),
         ({"beta": "13"}, "not known"),

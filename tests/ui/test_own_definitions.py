@@ -50,7 +50,7 @@ def test_the_switches_keep_the_transition_and_lead_back(tab):
     assert_allclose(tab.peak(), peak, rtol=1e-4, atol=0)
     tab.see("Your values convert to β/H* = 20 ")
     assert 16 < float(switch(tab, "β/H")["beta_over_h"]) < 17
-    tab.choose("Speed and strength hold at", "Nucleation")
+    tab.choose("β/H and α are given at", "Nucleation")
     tab.until(lambda: tab.params.get("values_at") == "nucleation" and "t_nuc" in tab.params)
     assert_allclose(tab.rest().peak(), peak, rtol=1e-4, atol=0)
     switch(tab, "Tₚ")
@@ -66,7 +66,7 @@ def test_a_link_with_other_codes_values(tab):
     tab.until(lambda: tab.params["r_star_h"] == "0.9")  # the slider ends where the conversion does
     tab.see("average expansion")
     tab.type("r_star_h, exact value", "1.2")
-    tab.see("a bounce table still works")
+    tab.see("a bounce table can describe such a transition")
     speed = Transition(theory="envelope", r_star_h=0.9, alpha=1e6, t_perc=2).beta_over_h
     tab.page.get_by_text("Delta", exact=True).click()
     tab.until(lambda: tab.params["model"] == "delta")
@@ -104,8 +104,8 @@ def test_a_table_of_points_with_a_factor_and_two_axes(tab):
     tab.rest().type("Factor of T_nuc", "200")
     tab.until(lambda: tab.params.get("columns") == "t_nuc=T_nuc*200")
     tab.until(lambda: np.allclose(tab.trace("Your points")[0], 62, rtol=1e-6, atol=0))
-    tab.choose("Speed and strength hold at", "Nucleation")
-    tab.see("Converted to")
+    tab.choose("β/H and α are given at", "Nucleation")
+    tab.see("They are converted to β/H* and α")
     for name in ("x", "y"):
         box = tab.rest().page.get_by_role("combobox", name="over two columns")
         box.scroll_into_view_if_needed()  # a scroll closes the list

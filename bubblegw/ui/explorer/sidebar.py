@@ -65,9 +65,12 @@ _TIMES = {
     "t_reheat": "Reheating temperature",
 }
 _MOMENTS = {name: name.capitalize() for name in VALUES_AT.names}
+# These labels are shortened, so that the switch and the box fit on the same line.
+_SPACING = replace(R_STAR_H, label="Spacing $R_*H$")
+_RATE = replace(SPEED, label=r"Rate $\beta/H_*$")
 _SLOPE = replace(
     SPEED,
-    label=SPEED.label.replace("H_*", "H"),
+    label=r"Rate $\beta/H$",
     help="β/H = T d(S₃/T)/dT, as most other codes give it. It is converted to β/H* at the collisions.",
 )
 _CURVE_NAMES = {name: LIMITS[name].label if name in LIMITS else name for name in spectrum.CURVES} | {
@@ -117,7 +120,7 @@ def sliders(link: Link[ExplorerResult]) -> None:
     converts = not why_not_convertible(given)
     with st.container(key="sliders"):
         if converts:
-            rate = R_STAR_H if R_STAR_H in given else _SLOPE if is_converted else SPEED
+            rate = _SPACING if R_STAR_H in given else _SLOPE if is_converted else _RATE
             names = {SPEED.name: "β/H" if is_converted else "β/H∗", R_STAR_H.name: "R∗H"}
             _switched(link, "speed", rate, names, switches.give_speed_as)
         else:
