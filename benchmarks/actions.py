@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.arrays import peak_bytes
 from benchmarks.integrals import ACTION, K, nudged
-from benchmarks.report import at_most, in_a_fresh_process, timed, seconds
+from benchmarks.report import at_most, in_a_fresh_process, seconds, timed
 from bubblegw import shape, tables
 from bubblegw.base.options import Given
 from bubblegw.detectors.observation import Observation

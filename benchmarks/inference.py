@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.report import at_most, in_a_fresh_process, timed, row
+from benchmarks.report import at_most, in_a_fresh_process, row, timed
 from tests.support.pulsars import like_nanograv
 
 _RUN = """

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import bubblegw
-from benchmarks.report import at_most, timed, row, seconds
+from benchmarks.report import at_most, row, seconds, timed
 from bubblegw import examples
 from bubblegw.charts import figure_file
 from bubblegw.charts.marks import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Line, Points

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from benchmarks.client import Visitor, memory_mb
-from benchmarks.report import at_most, timed, row
+from benchmarks.report import at_most, row, timed
 from bubblegw.collisions.theories import THEORIES
 from tests.support.dashboard import Tab, chromium, serving
 from tests.support.paths import ROOT

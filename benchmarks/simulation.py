@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.integrals import ACTION, make_history, nudged
-from benchmarks.report import at_most, in_a_fresh_process, timed, row, seconds
+from benchmarks.report import at_most, in_a_fresh_process, row, seconds, timed
 from bubblegw.collisions.jobs import Simulation
 from bubblegw.collisions.method_options import Method
 from bubblegw.collisions.methods import by_quadrature, simulate

@@ -98,34 +98,47 @@ def shape(
         **parameters: Further parameters of the named model or of the theory.
 
     Keyword Args:
-        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
-            flow. Default: paper; where α is above 1, envelope, or with all sources dissipative.
-        model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
-            `Nucleation`, or for one transition a history such as `custom_history` returns.
-        beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is
-            flat space. From 0 to 1e+12, or inf.
+        theory: The theory of the collisions, which says what drives the expansion and what happens to walls after they
+            collide. One of paper, envelope, dissipative, bulk-flow. Default: paper up to α = 1; above that envelope, or
+            dissipative if all sources are included.
+        model: The nucleation model, which says how the rate of bubble nucleation depends on time. One of exponential,
+            delta, gaussian. Default: exponential. It may also be a `Nucleation`, or for one transition a history such
+            as `custom_history` returns.
+        beta_over_h: β/H*: the transition rate over the Hubble rate. Here β is the rate at which the false vacuum
+            disappears when the bubbles collide, which is not d ln Γ/dt. Each nucleation model has a lower bound. The
+            value inf means flat space. From 0 to 1e+12, or inf.
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
-        wall_decay: A collided wall keeps the share (r_c/r)ⁿ of its energy, where r_c is its radius at the collision.
-            Simulations of gauge theories and of relativistic fluid shells find n = 1. From 0.25 to 4. Default: 1.
-        w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
-        vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
-        bounce: A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the
-            temperature. Give a path, a file's bytes, or arrays as {"t": …, "s3_over_t": …, "delta_v": …}, in GeV.
-        columns: What the table's columns are: all in order, with - to skip one, or some as role=header.
-        t_ratio: The bounce table's temperature over the Standard Model's, for a hidden sector. From 1e-06 to 1.
-            Default: 1.
-        alpha_star: α*: the vacuum energy over the total energy at the collisions, as in the paper. From 0 to 1.
-        alpha: α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α). From 0 to 1e+30, or
-            inf.
-        g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
-        g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
-        method: How Δ is computed. One of quadrature, vegas, simulation, nlo, asymptotic, minkowski. Default:
-            quadrature.
-        rtol: The relative error to aim for. From 1e-15 to 0.5. Default: the theory's accuracy; for Vegas 0.003; for a
-            simulation 0.05.
-        seed: Another seed gives other random points in Vegas, and other bubbles in a simulation. From 0 to 9.0072e+15.
-            Default: 1.
-        order: For a shape by nlo: the order in H*/β. From 0 to 6. Default: 1.
+        wall_decay: The power n with which walls lose energy after they collide. At the radius r, a wall that collided
+            at r_c keeps the fraction (r_c/r)ⁿ. Simulations of gauge theories and of relativistic fluid shells find n =
+            1. From 0.25 to 4. Default: 1.
+        w: The equation of state during the transition: the ratio of pressure to energy density. From 0 to 1. Default:
+            1/3.
+        vacuum_decay: The power m, for a vacuum energy that falls as a⁻ᵐ with the scale factor a. From 0 to 4. Default:
+            0.
+        bounce: A table of the bounce action (S₃/T, S₃ or the rate Γ) against the temperature T, with ΔV if you have it.
+            It replaces the nucleation model, β/H* and the transition's temperature. Give a path, a file's bytes, or
+            arrays as {"t": …, "s3_over_t": …, "delta_v": …}, in GeV.
+        columns: What the table's columns hold. List the roles of all columns in order, with - to skip one, or name only
+            some as role=header.
+        t_ratio: For a hidden sector: the ratio of the bounce table's temperature to the Standard Model's temperature.
+            From 1e-06 to 1. Default: 1.
+        alpha_star: α*: the ratio of the vacuum energy to the total energy when the bubbles collide, as in
+            arXiv:2509.16073. From 0 to 1.
+        alpha: α: the ratio of the vacuum energy to the radiation's energy, as in most other codes. It gives α* = α/(1 +
+            α). From 0 to 1e+30, or inf.
+        g_star: The effective number of relativistic degrees of freedom in the energy density. From 1 to 100000.
+            Default: the Standard Model's.
+        g_star_s: The effective number of relativistic degrees of freedom in the entropy density. From 1 to 100000.
+            Default: the same as g_star.
+        method: How the spectral shape Δ(k) is computed: by exact integration (quadrature), Monte Carlo integration
+            (vegas) or a simulation of random bubbles, or approximately, to first order in H*/β (nlo), from its two
+            limits (asymptotic) or in flat space (minkowski). One of quadrature, vegas, simulation, nlo, asymptotic,
+            minkowski. Default: quadrature.
+        rtol: The relative error to aim for when the spectrum is computed. From 1e-15 to 0.5. Default: set by the
+            theory, or 0.003 for Vegas and 0.05 for a simulation.
+        seed: The seed of the random numbers, which choose the points in Vegas and the bubbles in a simulation. From 0
+            to 9.0072e+15. Default: 1.
+        order: The order in H*/β to which method = nlo expands the spectral shape Δ(k). From 0 to 6. Default: 1.
 
     Returns:
         Δ, its two parts and its error.

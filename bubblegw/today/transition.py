@@ -66,62 +66,80 @@ class Transition(Redshifted):
     `kappa` or `t_nuc_gev`, recomputes the other attributes.
 
     Keyword Args:
-        theory: What drives the expansion, and what becomes of the walls. One of paper, envelope, dissipative, bulk-
-            flow. Default: paper; where α is above 1, envelope, or with all sources dissipative.
-        model: How bubbles appear. One of exponential, delta, gaussian. Default: exponential. It may also be a
-            `Nucleation`, or for one transition a history such as `custom_history` returns.
-        beta_over_h: β/H*: how fast the transition is, compared with the expansion. Each model has a lower bound; inf is
-            flat space. From 0 to 1e+12, or inf.
-        r_star_h: R*H: the bubbles' mean separation at percolation, over the Hubble radius, in place of beta_over_h. It
-            implies values_at = percolation. From 1e-11 to 1.5.
-        values_at: The moment at which the given speed and strength hold. At percolation or nucleation, as in most other
-            codes, beta_over_h is T d(S₃/T)/dT, and both are converted to their values at the collisions. One of
-            collision, percolation, nucleation. Default: collision, but percolation with t_perc or r_star_h.
+        theory: The theory of the collisions, which says what drives the expansion and what happens to walls after they
+            collide. One of paper, envelope, dissipative, bulk-flow. Default: paper up to α = 1; above that envelope, or
+            dissipative if all sources are included.
+        model: The nucleation model, which says how the rate of bubble nucleation depends on time. One of exponential,
+            delta, gaussian. Default: exponential. It may also be a `Nucleation`, or for one transition a history such
+            as `custom_history` returns.
+        beta_over_h: β/H*: the transition rate over the Hubble rate. Here β is the rate at which the false vacuum
+            disappears when the bubbles collide, which is not d ln Γ/dt. Each nucleation model has a lower bound. The
+            value inf means flat space. If the values are given at percolation or nucleation, it is T d(S₃/T)/dT there
+            instead. From 0 to 1e+12, or inf.
+        r_star_h: R*H: the mean bubble separation at percolation, in units of the Hubble radius. It is an alternative to
+            beta_over_h, and giving it implies values_at = percolation. From 1e-11 to 1.5.
+        values_at: The moment to which your values of β/H and α refer. Most other codes give them at percolation or
+            nucleation. In those two cases beta_over_h means T d(S₃/T)/dT, and β/H and α are converted to their values
+            at the collisions. One of collision, percolation, nucleation. Default: collision, or percolation if t_perc
+            or r_star_h is given.
         width: How long the gaussian model's nucleation lasts, in units of 1/β. From 0.05 to 20.
-        wall_decay: A collided wall keeps the share (r_c/r)ⁿ of its energy, where r_c is its radius at the collision.
-            Simulations of gauge theories and of relativistic fluid shells find n = 1. From 0.25 to 4. Default: 1.
-        w: Pressure over density during the transition. From 0 to 1. Default: 1/3.
-        vacuum_decay: The vacuum energy falls as a⁻ᵐ. From 0 to 4. Default: 0.
-        bounce: A table of T against S₃/T, S₃ or Γ, and ΔV if you have it, in place of the model, β/H* and the
-            temperature. Give a path, a file's bytes, or arrays as {"t": …, "s3_over_t": …, "delta_v": …}, in GeV.
-        columns: What the table's columns are: all in order, with - to skip one, or some as role=header.
-        t_ratio: The bounce table's temperature over the Standard Model's, for a hidden sector. From 1e-06 to 1.
-            Default: 1.
-        alpha_star: α*: the vacuum energy over the total energy at the collisions, as in the paper. From 1e-30 to 1.
-        alpha: α: the vacuum energy over the radiation's, as in most other codes. α* = α/(1 + α). From 1e-30 to 1e+30,
-            or inf.
-        t_nuc: [GeV] The nucleation temperature, when there is one bubble in each Hubble sphere. From 1e-09 to 1e+18.
-        t_star: [GeV] The temperature when the bubbles collide, and 1/e of space is still false vacuum. From 1e-09 to
-            1e+18.
-        t_perc: [GeV] The percolation temperature, when 29% of space has changed phase. It implies values_at =
-            percolation. From 1e-09 to 1e+18.
-        h_nuc: [GeV] The expansion rate when the first bubbles appear. From 1e-36 to 1e+18.
-        kappa: The share of the vacuum energy that goes into the walls. From 0 to 1. Default: 1; with all sources that
-            of the friction, or else 0.
-        g_star: Relativistic degrees of freedom. From 1 to 100000. Default: the Standard Model's.
-        g_star_s: The same for the entropy. From 1 to 100000. Default: as g_star.
-        t_reheat: [GeV] The temperature at which the radiation era begins. In paper it needs a w other than 1/3. From
-            1e-09 to 1e+18.
-        sources: Which sources of waves are added up. With all, sound waves and turbulence join the collisions. They are
-            fits to simulations, and uncertain by a factor of a few. One of collisions, all. Default: collisions, but
-            all if an option of the fluid is given.
-        v_wall: The speed of the walls, in units of c. It implies sources = all. From 0.01 to 1. Default: 1.
-        alpha_inf: The friction that does not grow with the wall's speed, in place of kappa: (T²/24) Σ c N Δm² over the
-            radiation's energy. It holds at the same temperature as α. It implies sources = all. From 0 to 1e+30.
-        alpha_eq: The friction that grows with the wall's Lorentz factor γ, divided by γ: T³ Σ g² N Δm over the
-            radiation's energy, for the gauge bosons that gain mass. It goes with alpha_inf. From 0 to 1e+30. Default:
+        wall_decay: The power n with which walls lose energy after they collide. At the radius r, a wall that collided
+            at r_c keeps the fraction (r_c/r)ⁿ. Simulations of gauge theories and of relativistic fluid shells find n =
+            1. From 0.25 to 4. Default: 1.
+        w: The equation of state during the transition: the ratio of pressure to energy density. From 0 to 1. Default:
+            1/3.
+        vacuum_decay: The power m, for a vacuum energy that falls as a⁻ᵐ with the scale factor a. From 0 to 4. Default:
             0.
-        turbulence: The share of the fluid's motion that becomes turbulent. It implies sources = all. From 0 to 1.
-            Default: 0.1.
+        bounce: A table of the bounce action (S₃/T, S₃ or the rate Γ) against the temperature T, with ΔV if you have it.
+            It replaces the nucleation model, β/H* and the transition's temperature. Give a path, a file's bytes, or
+            arrays as {"t": …, "s3_over_t": …, "delta_v": …}, in GeV.
+        columns: What the table's columns hold. List the roles of all columns in order, with - to skip one, or name only
+            some as role=header.
+        t_ratio: For a hidden sector: the ratio of the bounce table's temperature to the Standard Model's temperature.
+            From 1e-06 to 1. Default: 1.
+        alpha_star: α*: the ratio of the vacuum energy to the total energy when the bubbles collide, as in
+            arXiv:2509.16073. From 1e-30 to 1.
+        alpha: α: the ratio of the vacuum energy to the radiation's energy, as in most other codes. It gives α* = α/(1 +
+            α). From 1e-30 to 1e+30, or inf.
+        t_nuc: [GeV] The nucleation temperature, when there is one bubble in each Hubble sphere. From 1e-09 to 1e+18.
+        t_star: [GeV] The temperature at the bubble collisions, defined as the moment when 1/e of space is still false
+            vacuum. From 1e-09 to 1e+18.
+        t_perc: [GeV] The percolation temperature, when 29% of space is true vacuum. Giving it implies values_at =
+            percolation. From 1e-09 to 1e+18.
+        h_nuc: [GeV] The Hubble rate at nucleation, when the first bubbles appear. From 1e-36 to 1e+18.
+        kappa: The fraction of the vacuum energy that goes into the bubble walls. From 0 to 1. Default: 1; with sources
+            = all, computed from the friction, or 0 without friction.
+        g_star: The effective number of relativistic degrees of freedom in the energy density. From 1 to 100000.
+            Default: the Standard Model's.
+        g_star_s: The effective number of relativistic degrees of freedom in the entropy density. From 1 to 100000.
+            Default: the same as g_star.
+        t_reheat: [GeV] The reheating temperature, at which the radiation era begins after the transition. With theory =
+            paper it applies only if w is not 1/3. From 1e-09 to 1e+18.
+        sources: Which sources of gravitational waves are included. With sources = all, sound waves and turbulence are
+            added to the bubble collisions. Their spectra are fits to simulations, and are uncertain by a factor of a
+            few. One of collisions, all. Default: collisions, or all if an option of the fluid, such as v_wall, is
+            given.
+        v_wall: The speed of the bubble walls, in units of c. Giving it implies sources = all. From 0.01 to 1. Default:
+            1.
+        alpha_inf: The friction pressure that does not grow with the wall's speed, (T²/24) Σ c N Δm², divided by the
+            radiation energy density at the same temperature as α. Give it in place of kappa, which is computed from it.
+            Giving it implies sources = all. From 0 to 1e+30.
+        alpha_eq: The friction pressure that grows with the wall's Lorentz factor γ, per unit of γ: T³ Σ g² N Δm, summed
+            over the gauge bosons that gain mass, and divided by the radiation energy density. It needs alpha_inf too.
+            From 0 to 1e+30. Default: 0.
+        turbulence: The fraction of the fluid's kinetic energy that goes into turbulence. Giving it implies sources =
+            all. From 0 to 1. Default: 0.1.
         fluid: Whether the fluid radiates as sound waves and turbulence, or as relativistic shells that move with the
-            walls. It implies sources = all. One of sound, shells. Default: shells for a detonation with (1 − κ)α above
-            1, and else sound.
-        method: How Δ is computed. One of quadrature, vegas, simulation, nlo, asymptotic, minkowski. Default:
-            quadrature.
-        rtol: The relative error to aim for. From 1e-15 to 0.5. Default: the theory's accuracy; for Vegas 0.003; for a
-            simulation 0.05.
-        seed: Another seed gives other random points in Vegas, and other bubbles in a simulation. From 0 to 9.0072e+15.
-            Default: 1.
+            walls. Giving it implies sources = all. One of sound, shells. Default: shells for a detonation with (1 − κ)α
+            above 1, and otherwise sound.
+        method: How the spectral shape Δ(k) is computed: by exact integration (quadrature), Monte Carlo integration
+            (vegas) or a simulation of random bubbles, or approximately, to first order in H*/β (nlo), from its two
+            limits (asymptotic) or in flat space (minkowski). One of quadrature, vegas, simulation, nlo, asymptotic,
+            minkowski. Default: quadrature.
+        rtol: The relative error to aim for when the spectrum is computed. From 1e-15 to 0.5. Default: set by the
+            theory, or 0.003 for Vegas and 0.05 for a simulation.
+        seed: The seed of the random numbers, which choose the points in Vegas and the bubbles in a simulation. From 0
+            to 9.0072e+15. Default: 1.
 
     Other Parameters:
         progress: A function that is called during a long computation with the fraction that is done, from 0 to 1.

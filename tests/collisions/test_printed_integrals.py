@@ -21,5 +21,5 @@ def test_the_printed_integrals_agree(model, beta_over_h, k):
 
 
 def test_the_papers_method_agrees():
-    mean, sigma = printed.plain_point(rtol=1e-2)
+    mean, sigma = printed.vegas_for_one_k(rtol=1e-2)
     assert abs(mean - shape(1, beta_over_h=13).single) < 4 * sigma < 0.04 * mean
