@@ -35,15 +35,15 @@ INTRODUCTION = """# Options
 
 <!-- Made by `make options` from the declarations in the code. Change those, not this page. -->
 
-The same word is a [keyword](library.md) (`beta_over_h`), a [flag](cli.md) (`--beta-over-h`), a
+Each option has one name, which serves as a [keyword](library.md) (`beta_over_h`), a [flag](cli.md) (`--beta-over-h`), a
 [link parameter](dashboard.md#links) and a [column](tables.md).
-An option that does not apply, or two that conflict, is an error.
+It is an error to give an option that does not apply, or two that conflict. [Definitions](definitions.md) has a glossary.
 """
 
 
 def page():
     sections = {
-        "The history": history_options(),
+        "Nucleation and the expansion": history_options(),
         "The transition": (VALUES_AT, R_STAR_H, *OF_TODAY, *source_options()),
         "The method": (*OF_METHOD, ORDER),
         "Commands": [
@@ -63,7 +63,7 @@ def page():
     }
     lines, listed = [INTRODUCTION], set()
     for title, options in (sections | own).items():
-        lines.append(f"## {title}\n\n| option | meaning | allowed | default |\n|---|---|---|---|")
+        lines.append(f"## {title}\n\n| Option | Meaning | Allowed | Default |\n|---|---|---|---|")
         for option in options:
             if option.name not in listed or title in own:
                 listed.add(option.name)

@@ -120,7 +120,7 @@ def orders(partial_sums: Sequence[Curve], exact: Curve) -> Chart:
         total = curve.total_at(DRAWN_K)
         error = np.maximum(np.abs(total / exact.total_at(DRAWN_K) - 1), 1e-9)
         marks += [*signed(DRAWN_K, total, **style), Line(DRAWN_K, error, legend=False, lower=True, **style)]
-    return Chart(WAVENUMBER, DELTA, marks, Axis("relative miss", (3e-8, 20)), lower_share=0.5, name="orders")
+    return Chart(WAVENUMBER, DELTA, marks, Axis("relative error", (3e-8, 20)), lower_share=0.5, name="orders")
 
 
 def of_values(k: Floats, single: Floats, double: Floats) -> Chart:

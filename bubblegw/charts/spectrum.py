@@ -84,7 +84,7 @@ def lines(signal: Signal, **style: Any) -> list[Mark]:
     if np.isinf(last):
         return [Line(f, omega, **style)]
     style["group"] = style.get("group") or style["name"]
-    dotted: dict[str, Any] = style | {"dash": "dot", "name": f"{style['name']}, continued", "legend": False}
+    dotted: dict[str, Any] = style | {"dash": "dot", "name": f"{style['name']}, extrapolated", "legend": False}
     return [Line(f[f <= last], omega[f <= last], **style), Line(f[f >= last], omega[f >= last], **dotted)]
 
 
@@ -158,7 +158,7 @@ def observed(names: tuple[str, ...], by: Observation) -> list[Mark]:
 def pulsar_bins(data: PulsarData, size: float = 5.0) -> list[Mark]:
     """Return each frequency bin of a pulsar array's data, as a 90% interval or as an upper limit."""
     f, (low, best, high) = data.frequency_hz, data.intervals()
-    name = "NANOGrav's bins (our summary)" if data.description["is_summary"] else "Pulsar data, 90%"
+    name = "NANOGrav's bins (summary)" if data.description["is_summary"] else "Pulsar data, 90%"
     is_measured, bars = low > 0, np.column_stack([low, high, np.full_like(f, np.nan)])
     marks: list[Line | Points] = [
         Line(
@@ -186,4 +186,4 @@ def level(omega_h2: float, name: str, colour: str) -> list[Mark]:
 def untrusted(below: float, axis: Axis = OMEGA) -> Area:
     """Return the shading over k < 𝓗*, where the wave equation is invalid for w ≠ 1/3."""
     x, y = np.array([1e-20, below, below, 1e-20]), np.repeat([axis.limits[0] * 1e-9, CEILING], 2)
-    return Area(x, y, 0.22, name="k < 𝓗*: not to be trusted", colour=GREY)
+    return Area(x, y, 0.22, name="k < 𝓗*: unreliable", colour=GREY)

@@ -73,7 +73,7 @@ def expansion(history: History, alpha: float, others: Sequence[tuple[History, di
         _time_axis(start, end),
         rate,
         marks,
-        Axis("share of energy", FRACTION.limits, log=False),
+        Axis("fraction of energy", FRACTION.limits, log=False),
         lower_share=0.4,
         name="expansion",
     )
@@ -86,4 +86,4 @@ def _curves(history: History, floor: float) -> list[Mark]:
         births = Line(np.full(2, t[0]), np.array([floor, 1.0]), width=3, name="All bubbles at once", colour=RED)
     else:
         births = Line(t, course["nucleation_rate"], width=3, name="Nucleation rate", colour=RED)
-    return [births, Line(t, left, width=3, name="Share of space in the false vacuum", colour=BLUE, lower=True)]
+    return [births, Line(t, left, width=3, name="Fraction of space in the false vacuum", colour=BLUE, lower=True)]

@@ -39,7 +39,7 @@ from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
 from bubblegw.results.citations import cite
 from bubblegw.results.comparison import colour_of
-from bubblegw.results.paragraph import Signal, joined, number, symbol, verbatim, with_unit
+from bubblegw.results.paragraph import Setup, joined, number, symbol, verbatim, with_unit
 from bubblegw.results.pulsar_data import DATA, OF_DATA, SUMMARY, data_of
 from bubblegw.results.result import Result, indented, keywords, with_imports
 from bubblegw.today.options import COLLISION, point_options, values_at
@@ -226,7 +226,7 @@ class PosteriorResult(_Inferred):
 
     def sentences(self) -> Iterable[str]:
         hypothesis, data = self.hypothesis, self.data.description
-        yield from Signal.of(hypothesis.fixed, hypothesis.fixed.get(FLUID), self.names).sentences()
+        yield from Setup.of(hypothesis.fixed, hypothesis.fixed.get(FLUID), self.names).sentences()
         nanograv, bins = cite(citations.OF_CURVES["NANOGrav"]), len(self.data.frequency_hz)
         if data["is_summary"]:
             yield (
@@ -339,7 +339,7 @@ class ForecastResult(_Inferred):
     def sentences(self) -> Iterable[str]:
         forecaster = self.forecaster
         forecast, given = forecaster.forecast, forecaster.spectra.given
-        yield from Signal.of(given, given.get(FLUID)).sentences()
+        yield from Setup.of(given, given.get(FLUID)).sentences()
         free = joined(f"${symbol(option_of(name), given)}$" for name in forecast.values)
         yield (
             f"We forecast the errors on {free} from the Fisher matrix for {number(forecast.years)}~yr of "

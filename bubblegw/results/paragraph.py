@@ -82,8 +82,8 @@ def with_unit(math: str, option: Option[float]) -> str:
 
 
 @dataclass(frozen=True)
-class Signal:
-    """What a paragraph says about the signal of one transition, or of many.
+class Setup:
+    """How the signal of one transition, or of many, was computed.
 
     `given` has the options that all transitions share, and `varying` names those of which each has its own value.
     `fluids` says how the fluid radiates, and is empty if only the collisions count.
@@ -96,13 +96,13 @@ class Signal:
     varying: Collection[str] = ()
 
     @classmethod
-    def of(cls, given: Given, fluid: str | None, varying: Collection[str] = ()) -> "Signal":
-        """Return the signal of options that name their theory."""
+    def of(cls, given: Given, fluid: str | None, varying: Collection[str] = ()) -> "Setup":
+        """Return the setup for options that name their theory."""
         return cls(given, [named_theory(given)], [values_at(given)], [fluid] if fluid else [], varying)
 
     @classmethod
-    def of_scan(cls, scan: Scan, given: Given) -> "Signal":
-        """Return the signal of a scan that has run. `given` has the options that were given for all its points."""
+    def of_scan(cls, scan: Scan, given: Given) -> "Setup":
+        """Return the setup of a scan that has run. `given` has the options that were given for all its points."""
         theories = [theory for name, theory in THEORIES.items() if name in scan.theories]
         moments = [moment for moment in _MOMENTS if moment in scan.values_at]
         fluids = [fluid for fluid in (SOUND, SHELLS) if fluid in scan.fluid.get("fluid", ())]
@@ -210,7 +210,7 @@ class Signal:
 def of_detectors(observation: Observation, curves: Collection[str]) -> Iterator[str]:
     """Yield the sentences on the SNR convention, and on those detectors and limits that are named in `curves`."""
     yield (
-        f"Signal-to-noise ratios follow the conventions of Ref.~{cite(citations.SENSITIVITY)} for a weak signal, "
+        f"Setup-to-noise ratios follow the conventions of Ref.~{cite(citations.SENSITIVITY)} for a weak signal, "
         r"$\mathrm{SNR}^2 = n_\mathrm{det} t_\mathrm{obs} \int df\,(\Omega/\Omega_\mathrm{noise})^2$, with "
         r"$n_\mathrm{det} = 1$ for a single detector such as LISA and 2 for a network."
     )
@@ -236,7 +236,7 @@ def _is_our_fit(reference: str) -> bool:
 
 def of_a_scan(scan: Scan, given: Given) -> Iterator[str]:
     """Yield the whole paragraph for a scan that has run."""
-    yield from (signal := Signal.of_scan(scan, given)).sentences()
-    if own := [option for option in (KAPPA, V_WALL, G_STAR) if option.name in signal.varying]:
+    yield from (setup := Setup.of_scan(scan, given)).sentences()
+    if own := [option for option in (KAPPA, V_WALL, G_STAR) if option.name in setup.varying]:
         yield f"Each point has its own value of {joined(f'${symbol(option, given)}$' for option in own)}."
     yield from of_detectors(scan.by, (*DETECTORS, *citations.LIMITS))

@@ -30,7 +30,7 @@ from bubblegw.fluid.budget import in_words
 from bubblegw.fluid.templates import FITS_NOTE
 from bubblegw.jobs.dispatch import Pending
 from bubblegw.results import citations
-from bubblegw.results.paragraph import Signal, of_detectors
+from bubblegw.results.paragraph import Setup, of_detectors
 from bubblegw.results.plane import DETECTOR, PLOT, plane_chart
 from bubblegw.results.reach_options import (
     AXES,
@@ -134,8 +134,8 @@ class ReachResult(Result):
         loud = {name: snrs[name][at] for name, at in is_loud.items() if at.any()}
         found = ", ".join(f"{pretty(each.min(), 1)} in {name}" for name, each in loud.items())
         text = (
-            "The SNRs assume a weak signal. In part of the map, the signal's self-noise (its own variance) would more "
-            f"than halve them. The lowest SNR that is affected is about {found}."
+            "In part of the map, the signal's self-noise (its own variance) would more than halve the SNR. The lowest "
+            f"SNR that is affected is about {found}."
         )
         return [*([FITS_NOTE] if has_all_sources(self.given) else []), *([text] if loud else [])]
 
@@ -362,9 +362,9 @@ class ReachResult(Result):
 
     def sentences(self) -> Iterable[str]:
         fluid = self.everywhere[FLUID] if has_all_sources(self.given) else None
-        yield from (of_map := Signal.of(self.fixed.plus({THEORY: self.given[THEORY]}), fluid)).sentences()
+        yield from (of_map := Setup.of(self.fixed.plus({THEORY: self.given[THEORY]}), fluid)).sentences()
         if isinstance(self.points, Scan):
             said = {*of_map.physics()}
-            if own := [each for each in Signal.of_scan(self.points, self.scan_inputs()).physics() if each not in said]:
+            if own := [each for each in Setup.of_scan(self.points, self.scan_inputs()).physics() if each not in said]:
                 yield from ("The individual points differ from the map as follows.", *own)
         yield from of_detectors(self.observation, (*self.detectors, *citations.LIMITS))

@@ -31,7 +31,7 @@ from bubblegw.history.background import RADIATION
 from bubblegw.inference.pulsars import PulsarData
 from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
-from bubblegw.results.paragraph import Signal, number, of_detectors
+from bubblegw.results.paragraph import Setup, number, of_detectors
 from bubblegw.results.pins import LABEL, PINS, in_pin
 from bubblegw.results.pulsar_data import shared_data
 from bubblegw.results.result import Result, detectors_in_python, indented, keywords, with_imports
@@ -371,7 +371,7 @@ class SpectrumResult(Result):
 
     def sentences(self) -> Iterable[str]:
         transition = self.transition
-        yield from Signal.of(self.physics, transition.fluid if self.has_all_sources else None).sentences()
+        yield from Setup.of(self.physics, transition.fluid if self.has_all_sources else None).sentences()
         if transition.values_at != COLLISION or BOUNCE in self.given:
             rate, strength = number(transition.beta_over_h, 3), number(transition.alpha, 3)
             yield rf"At $T_*$, this gives $\beta/H_* = {rate}$ and $\alpha = {strength}$."

@@ -232,7 +232,7 @@ def _over_columns(link: Link[ReachResult], points: Scan) -> None:
 
 def _results_first(points: Scan, threshold: float) -> dict[str, Any]:
     """Return the table for the page: the rows' names, their results, and then their own columns."""
-    columns = points.columns()
+    columns = points.columns() | {"note": [on_page(note) for note in points.notes]}
     own, results = list(columns)[: len(points.own)], list(columns)[len(points.own) :]
     first = own if isinstance(points, ActionScan) else [name for name in own if name == points.label_header]
     columns |= {name: rounded_snr(columns[name], threshold) for name in results if name.startswith("snr_")}

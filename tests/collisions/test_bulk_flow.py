@@ -214,7 +214,7 @@ def test_the_theories_on_one_plot(tab):
         assert_allclose(omega, truth.omega_h2(f), rtol=1e-5, atol=0)
         lisa = bubblegw.DETECTORS["LISA"].snr(truth.omega_h2)
         assert pretty(lisa) in tab.page.get_by_role("row", name=name).inner_text()
-    assert tab.trace("Real walls") and tab.trace("Bulk flow, continued")
+    assert tab.trace("Real walls") and tab.trace("Bulk flow, extrapolated")
 
 
 @pytest.mark.slow

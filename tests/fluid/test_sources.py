@@ -68,7 +68,7 @@ def test_where_kappa_comes_from():
         ({"turbulence": 0.2}, "one of kappa, alpha_inf and v_wall is needed"),
         ({"kappa": 0.5, "alpha_inf": 0.01}, "alpha_inf.* does not apply here, because kappa is given"),
         ({"alpha_eq": 0.01}, "needs alpha_inf"),
-        ({"sources": "collisions", "v_wall": 0.5}, "another source than the collisions"),
+        ({"sources": "collisions", "v_wall": 0.5}, "belongs to another source, and sources = collisions"),
         ({"v_wall": 0.001}, "from 0.01 to 1"),
         ({"v_wall": 0.2, "alpha": 0.5}, "no steady flow exists"),
         ({"v_wall": 1, "w": 0, "t_star": None, "h_nuc": 1e-10, "t_reheat": 10}, "only for radiation"),
@@ -127,7 +127,7 @@ def test_between_the_simulations_it_says_what_the_other_choice_gives(alpha, flui
     with pytest.warns(ValidityWarning, match="No simulation covers"):
         (warning,) = Transition(**options).warnings
     assert (
-        f"has fluid = {fluid}. With fluid = {other} the peak is {Transition(**options, fluid=other).peak_omega_h2:.3g}"
+        f"uses fluid = {fluid}. With fluid = {other} the peak is {Transition(**options, fluid=other).peak_omega_h2:.3g}"
         in warning
     )
 

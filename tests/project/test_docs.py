@@ -23,7 +23,7 @@ def blocks(page, language):
 
 def commands(page):
     lines = (line for block in blocks(page, "sh") for line in block.splitlines())
-    return [line for line in lines if re.match("bubblegw (?!app)", line)]
+    return [line for line in lines if re.match("bubblegw (?!app|nginx)", line)]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
@@ -44,6 +44,12 @@ def test_commands(command, cli, tmp_path, monkeypatch):
 def test_links(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readmes_figure_is_that_of_its_example(cli):
+    (command,) = (line for line in commands(PAGES[0]) if "--fits" in line)
+    (ratio,) = json.loads(cli(f"{command.removeprefix('bubblegw ')} --format json").out)["fit_peak_ratio"].values()
+    assert f"puts the peak {ratio:.2f} times too high" in PAGES[0].read_text(encoding="utf-8")
 
 
 def test_the_page_of_options_and_the_docstrings_are_those_of_the_declarations():

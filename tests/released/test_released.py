@@ -130,10 +130,20 @@ def test_refusals(release, case):
     assert answers.run(case) == (2, "")
 
 
+RELABELLED = {  # in the plots' legends
+    ": Paper": ": Weak transition",
+    ": Continued": ": Extrapolated",
+    ", continued": ", extrapolated",
+    "Share of space": "Fraction of space",
+}
+
+
 @every("LINKS")
 def test_links(release, case):
     then = recorded(release, "links")[case]
-    curves = {name.replace(": Paper", ": Weak transition"): curve for name, curve in then["curves"].items()}
+    curves = then["curves"]
+    for old, new in RELABELLED.items():
+        curves = {name.replace(old, new): curve for name, curve in curves.items()}
     now = answers.opened(case, ROOT / "app.py")
     assert_holds(now["params"], then["params"])
     for name, curve in curves.items():

@@ -213,7 +213,7 @@ def test_the_code_gives_the_curves_of_the_other_views(cli, link):
     result = opened(link)
     names, lines = run(result), [m for m in result.chart().marks if isinstance(m, Line) and not m.lower]
     if result.shown == "history":
-        (left,) = (mark for mark in result.chart().marks if mark.name.startswith("Share of space"))
+        (left,) = (mark for mark in result.chart().marks if mark.name.startswith("Fraction of space"))
         assert_allclose(names["timeline"]["false_vacuum"], left.y, rtol=1e-12, atol=0)
         return
     shapes = [names["shape"], *names.get("shapes", {}).values(), *names.get("orders", ())]

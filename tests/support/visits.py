@@ -7,7 +7,6 @@ from contextlib import closing, contextmanager, suppress
 from urllib.parse import urlsplit
 
 import psutil
-import pytest
 
 from tests.support.dashboard import Tab, eventually
 from tests.support.paths import ROOT
@@ -15,7 +14,6 @@ from tests.support.paths import ROOT
 LABEL = "unpublished-model"
 POINTS = f"label,T_nuc,alpha,beta/H\n{LABEL},100,0.1,50\n".encode()
 STOP_SIGNALS = ["SIGTERM", "SIGKILL"]
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import pytest
 
 from bubblegw.jobs.cache import Store
 from tests.support.dashboard import healthy, serving
+from tests.support.programs import posix_only
 from tests.support.visits import (
     LABEL,
     STOP_SIGNALS,
@@ -19,7 +20,6 @@ from tests.support.visits import (
     assert_stops,
     await_vegas,
     offer,
-    posix_only,
     shown,
     upload_points,
     visiting,
