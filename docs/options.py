@@ -37,7 +37,8 @@ INTRODUCTION = """# Options
 
 Each option has one name, which serves as a [keyword](library.md) (`beta_over_h`), a [flag](cli.md) (`--beta-over-h`), a
 [link parameter](dashboard.md#links) and a [column](tables.md).
-It is an error to give an option that does not apply, or two that conflict. [Definitions](definitions.md) has a glossary.
+It is an error to give an option that does not apply, or two that conflict.
+[Definitions](definitions.md) has a glossary.
 """
 
 

@@ -85,6 +85,8 @@ class Store:
         Other processes notice the deletion, and open the new database.
         """
         with self._lock:
+            if self._database is not None:
+                self._database.close()  # Windows does not delete a file that is open
             self._database, self.problem, self._resting_until = None, None, 0.0
             self._remove()
 

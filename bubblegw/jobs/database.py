@@ -45,7 +45,11 @@ class Database(diskcache.Cache):
     def __init__(self, folder: Path, size_limit: int) -> None:
         self._settings = SETTINGS | {"size_limit": size_limit}
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        super().__init__(str(folder), timeout=0, disk=BytesOnly, **self._settings)
+        try:
+            super().__init__(str(folder), timeout=0, disk=BytesOnly, **self._settings)
+        except Exception:
+            self.close()  # Windows would not delete a damaged file that is still open
+            raise
         self._file = folder / DBNAME
         self._opened = self._file.stat()
 

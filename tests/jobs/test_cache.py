@@ -232,7 +232,9 @@ def test_a_folder_that_cannot_be_made(tmp_path, caplog, no_rest):
     store = Store(tmp_path / "file" / "cache", LIMIT)
     assert answers(store) == answers(store) == 40
     assert store.usage() == (0, 0)
-    assert store.problem == "Not a directory"
+    with pytest.raises(OSError) as refused:  # each operating system has its own words for it
+        store.folder.mkdir(parents=True, exist_ok=True)
+    assert store.problem == refused.value.strerror
     assert caplog.text.count(COMPLAINT) == 1
 
 
