@@ -80,9 +80,11 @@ def render(chart: Chart, file_format: str, size: Size = SIZES["two"]) -> bytes:
         if ticks := chart.x.ticks:
             panels[-1].set_xticks(ticks, [printed(pretty(tick, 6)) for tick in ticks])
             panels[-1].tick_params(axis="x", which="minor", labelbottom=False)
+        if chart.x.named:  # the axis may go on beyond its last named tick, under a marginal distribution
+            panels[-1].set_xticks([], minor=True)
         if named := chart.y.named:
             panels[0].set_yticks(named, [printed(pretty(tick, 6)) for tick in named])
-            panels[0].tick_params(axis="y", which="minor", labelleft=False)
+            panels[0].set_yticks([], minor=True)
         panels[-1].set_xlabel(labels.as_mathtext(chart.x.title))
         drawn = [(_draw(panels[int(mark.lower)], mark, size), mark) for mark in chart.marks]
         entries = [(artist, mark.name) for artist, mark in drawn if artist and mark.name and mark.legend]

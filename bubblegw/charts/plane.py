@@ -11,7 +11,7 @@ from bubblegw.base.checks import Floats
 from bubblegw.charts.labels import markup
 from bubblegw.charts.marks import GREY, INK, RED, Axis, Chart, Label, Line, Mark, Points
 from bubblegw.charts.numbers import pretty, snr_text
-from bubblegw.charts.reach import SNR_COLOURS, Box, by_snr, label_box, overlap, region
+from bubblegw.charts.reach import SNR_COLOURS, Box, by_snr, label_box, overlap, region, side_towards
 from bubblegw.survey.results import Scan
 
 NAME = "plane"
@@ -124,9 +124,11 @@ def _label(line: Line, text: str, across: Axis, up: Axis, taken: list[Box]) -> l
         for at, along in ((line.x, across), (line.y, up))
     )
     known = np.flatnonzero(np.isfinite(x) & (np.repeat(np.isfinite(line.x[1:]), len(steps))))
+    run, rise = (np.repeat(np.diff(along.share(at)), len(steps)) for at, along in ((line.x, across), (line.y, up)))
     for at in known[np.argsort(np.abs(np.arange(len(known)) - len(known) / 2), kind="stable")]:
-        box = label_box(across.share(x[at]), up.share(y[at]), "above right", text)
-        if box[1] < 1 and box[3] < 1 and not any(overlap(box, other) for other in taken):
+        side = side_towards(rise[at], -run[at])  # across the contour, so that the line does not strike it through
+        box = label_box(across.share(x[at]), up.share(y[at]), side, text)
+        if min(box) > 0 and max(box) < 1 and not any(overlap(box, other) for other in taken):
             taken.append(box)
-            return [Label(x[at], y[at], "above right", name=text, colour=INK)]
+            return [Label(x[at], y[at], side, name=text, colour=INK)]
     return []

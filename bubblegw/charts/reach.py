@@ -98,7 +98,7 @@ def _name_on(
     run, rise = (np.gradient(along) for along in place)
     for at in inside[np.argsort(-_merit(place[0][inside], place[1][inside], x, y, turn), kind="stable")]:
         # A contour runs with the higher SNR on its left.
-        side = "on" if is_crowded else _side_towards(outwards * rise[at], -outwards * run[at])
+        side = "on" if is_crowded else side_towards(outwards * rise[at], -outwards * run[at])
         # Under a maximum of the contour a name needs more room, because the contour falls on both sides of it.
         drop = 0.02 if side == "below" and y == "beta_over_h" else 0
         box = label_box(place[0][at], place[1][at] - drop, side, text)
@@ -133,7 +133,7 @@ def overlap(one: Box, other: Box) -> bool:
     return one[0] < other[1] and other[0] < one[1] and one[2] < other[3] and other[2] < one[3]
 
 
-def _side_towards(across: float, up: float) -> Side:
+def side_towards(across: float, up: float) -> Side:
     """Return the side of a point that lies in this direction. A label there avoids a line across that direction."""
     if not abs(across) > 0.5 * abs(up):
         return "above" if up > 0 else "below"

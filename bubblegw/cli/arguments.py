@@ -24,6 +24,7 @@ class Command:
     summary: str
     options: Callable[[], Options]
     run: Callable[[Given], None]
+    example: str = ""  # of its arguments
 
 
 class _Parser(argparse.ArgumentParser):
@@ -42,6 +43,10 @@ class _Once(argparse.Action):
 
 
 def _word_for(option: Option[Any]) -> str:
+    if isinstance(option, Choice) and (option.several or len(option.names) == 2):
+        return "NAMES" if option.several else "|".join(option.names)
+    if option.name in ("output", "data"):
+        return "FILE"
     words = {Number: "NUMBER", Numbers: "NUMBERS", Choice: "NAME", FileOption: "FILE"}
     return next((word for kind, word in words.items() if isinstance(option, kind)), "TEXT")
 
@@ -71,6 +76,7 @@ def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, G
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, command in known.items():
         description = f"{command.summary[0].upper()}{command.summary[1:]}."
+        description += f" For example: bubblegw {name} {command.example}" if command.example else ""
         sub = commands.add_parser(name, help=command.summary, description=description, allow_abbrev=False)
         for option in command.options():
             flag = f"--{option.name.replace('_', '-')}"

@@ -4,8 +4,6 @@ import json
 import os
 import socket
 import sys
-from contextlib import AbstractContextManager
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +14,9 @@ from bubblegw.charts import figure_file, shape, spectrum
 from bubblegw.cli.arguments import CLEAR, Command
 from bubblegw.cli.encoding import legible
 from bubblegw.cli.inference import forecast_command, infer_command
-from bubblegw.cli.output import WHERE, Output, aligned, progress_bar, tell
+from bubblegw.cli.output import WHERE, Output, aligned, tell
 from bubblegw.cli.scan import scan_command, scan_options
+from bubblegw.cli.spectrum import job_bar, spectrum_command
 from bubblegw.collisions.method_options import METHOD, OF_METHOD, ORDER, SIMULATION
 from bubblegw.collisions.options import BOUNCE, OF_TABLE, THEORY, shape_options
 from bubblegw.collisions.shape import K_RANGE, MAX_POINTS
@@ -28,14 +27,12 @@ from bubblegw.detectors.observation import OF_DETECTORS, Observation
 from bubblegw.errors import InputError, JobError
 from bubblegw.inference.forecasts import forecast_options
 from bubblegw.jobs.cache import store
-from bubblegw.jobs.rounds import Progress
 from bubblegw.results.inference import PosteriorResult
 from bubblegw.results.pulsar_data import SETTING, servers_file, shared_data
 from bubblegw.results.reach import ReachResult
 from bubblegw.results.reach_options import map_options
 from bubblegw.results.result import plain, stamped_csv, stamped_json
-from bubblegw.results.spectrum import SUMMARY, SpectrumResult
-from bubblegw.results.spectrum_options import CURVES
+from bubblegw.results.spectrum import SpectrumResult
 
 K = Numbers(
     "k",
@@ -53,15 +50,11 @@ ADDRESS: Option[str] = Option(
 )
 
 
-def _job_bar(given: Given) -> AbstractContextManager[Progress]:
-    return progress_bar("Simulation" if given[METHOD] == SIMULATION else "Vegas")
-
-
 def shape_command(given: Given) -> None:
     output, inputs = Output(given, has_methods=False), given.without(*WHERE).text()
     if BOUNCE in given:
         inputs[BOUNCE.name] = given[BOUNCE].path or inputs[BOUNCE.name]
-    with _job_bar(given) as progress:
+    with job_bar(given) as progress:
         k = given.get(K) or (DEFAULT_K if given[METHOD] == SIMULATION else np.logspace(-2, 2, 41))
         result = compute_shape(k, **given.without(K, *WHERE).keywords(), progress=progress)
     tell(result.warnings)
@@ -83,35 +76,6 @@ def shape_command(given: Given) -> None:
         output.write([stamped_json("shape", vars(result) | {"inputs": inputs | {"theory": result.theory}})])
     else:
         output.write([figure_file.render(shape.of_values(result.k, result.single, result.double), output.format)])
-
-
-def spectrum_command(given: Given) -> None:
-    output = Output(given)
-    if output.format in ("table", "csv"):
-        given.checked([replace(CURVES, unless=lambda given: "it chooses what a figure shows")])
-    with _job_bar(given) as progress:
-        result = SpectrumResult(given.without(*WHERE), progress)
-    tell(result.warnings)
-    observation = result.observation
-    tell([*result.notes, *result.tail_note, *result.loud_note], "note")
-    tell([observation.own.convention] if observation.own else [], "note")
-    if output.format != "table":
-        output.write([result.export(output.format)])
-        return
-    record = result.record()
-    rows = {name: record[name] for name in SUMMARY} | result.of_fluid()
-    rows |= {f"{name} peak / exact peak": ratio for name, ratio in record["fit_peak_ratio"].items()}
-    snrs = {"detector": list(result.snr), "snr": list(result.snr.values())}
-    snrs[f"above {observation.threshold:g}"] = ["yes" if name in record["detected"] else "no" for name in result.snr]
-    output.write(
-        [
-            *aligned({"quantity": list(rows), "value": list(rows.values())}),
-            "\n",
-            *aligned(snrs),
-            f"The observing time T is {observation.time}. {observation.convention}\n\n",
-            *aligned({name: values for name, values in result.columns().items() if name not in (*rows, "sources")}),
-        ]
-    )
 
 
 def detectors_command(given: Given) -> None:
@@ -210,6 +174,7 @@ COMMANDS = {
         "compute today's spectrum h²Ω(f) of one transition, with its peak and its signal-to-noise ratios (SNRs)",
         lambda: (*SpectrumResult.options(), *WHERE),
         spectrum_command,
+        "--beta-over-h 20 --alpha 0.05 --t-perc 1000",
     ),
     "detectors": Command(
         "give the detectors' noise and sensitivity curves", lambda: (*OF_DETECTORS, *WHERE), detectors_command
@@ -218,12 +183,14 @@ COMMANDS = {
         "compute the peak and the SNRs for each point in a table of parameters or of bounce actions",
         scan_options,
         scan_command,
+        "points.csv --sources all --output results.csv",
     ),
     "reach": Command("map the SNRs over a plane of two parameters", lambda: (*map_options(), *WHERE), reach_command),
     "infer": Command(
         "compute the posterior of a transition's parameters from a pulsar timing array's data",
         lambda: (*PosteriorResult.command_options(), *WHERE),
         infer_command,
+        "--free beta_over_h=5:100,t_reheat=1e-3:100",
     ),
     "forecast": Command(
         "forecast the errors with which a future detector would measure a transition's parameters",

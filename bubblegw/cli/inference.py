@@ -1,7 +1,5 @@
 """The commands `infer` and `forecast`."""
 
-from dataclasses import replace
-
 from bubblegw.base.options import Given
 from bubblegw.charts import figure_file
 from bubblegw.cli.output import WHERE, Output, aligned, progress_bar, tell
@@ -10,8 +8,7 @@ from bubblegw.results.inference import ACROSS, UP, ForecastResult, PosteriorResu
 
 def infer_command(given: Given) -> None:
     output = Output(given)
-    no_figure = "" if output.format in figure_file.FORMATS else "it needs a figure, such as --output posterior.pdf"
-    given.checked([replace(axis, unless=lambda given: no_figure) for axis in (ACROSS, UP)])
+    given.checked([output.for_a_figure(axis) for axis in (ACROSS, UP)])
     with progress_bar("Sampling") as progress:
         result = PosteriorResult(given.without(*WHERE), progress)
     posterior = result.posterior
@@ -28,9 +25,8 @@ def infer_command(given: Given) -> None:
     names = ("max_log_likelihood", "log_evidence", "log_evidence_error", "log_bayes_factor", "theory", "method")
     rows = {name: getattr(posterior, name) for name in names} | {"data": result.data.in_words()}
     output.write([*aligned(columns), "\n", *aligned({"quantity": list(rows), "value": list(rows.values())})])
-    tell(
-        ["The Bayes factor compares this model with black-hole binaries alone. --format csv gives the samples."], "note"
-    )
+    tell(["The logarithms are natural ones, and the Bayes factor is against black-hole binaries alone."], "note")
+    tell(["--format csv gives the samples, and --output posterior.pdf draws them."], "note")
 
 
 def forecast_command(given: Given) -> None:

@@ -6,25 +6,27 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeVar
 
 from tqdm import tqdm
 
 from bubblegw.base.checks import one_of, quoted
 from bubblegw.base.options import Choice, Given, Option
+from bubblegw.charts import figure_file
 from bubblegw.cli.encoding import legible
 from bubblegw.errors import InputError
 from bubblegw.jobs.rounds import Progress
 from bubblegw.results.result import FOR_A_PAPER, FORMATS, plain
 
 ROWS_AT_A_TIME = 10_000
+T = TypeVar("T")
 
 FORMAT = Choice(
     "format",
     "Format",
-    "How the result is printed. In place of the result, tex gives a methods paragraph for a paper, and bib its BibTeX; "
-    "shape and detectors do not have these two.",
+    "How the result is printed. For a signal today, tex instead gives a methods paragraph, and bib its BibTeX.",
     names=("table", "csv", "json", *FOR_A_PAPER),
     default="table",
 )
@@ -56,6 +58,12 @@ class Output:
                 f"The format {self.format} does not apply here, because a methods paragraph describes a signal today. "
                 "The commands spectrum, scan, reach, infer and forecast have one."
             )
+
+    def for_a_figure(self, option: Option[T]) -> Option[T]:
+        """Return the option so that it is refused unless the output is a figure, or the text that describes one."""
+        if self.format in (*figure_file.FORMATS, *FOR_A_PAPER):
+            return option
+        return replace(option, unless=lambda given: "it needs a figure, such as --output figure.pdf")
 
     def write(self, pieces: Iterable[str | bytes]) -> None:
         """Write the result. Data are always UTF-8, and a table for reading is in the terminal's own encoding."""

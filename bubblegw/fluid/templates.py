@@ -13,7 +13,7 @@ from bubblegw.base.checks import Floats
 
 FITS_NOTE = (
     "Sound waves and turbulence are fits to simulations (arXiv:2403.03723), and are uncertain by a factor of a few. "
-    "The spectrum of the collisions is exact, and the quoted error is only the numerical error."
+    "The spectrum of the collisions is exact. No numerical error includes that uncertainty."
 )
 
 

@@ -83,10 +83,11 @@ def _edges(prior: LogUniform, places: Floats) -> list[str]:
         return [Remark.of("The data hardly constrain a parameter.", text)]
     if not low and not (high and prior.high < option_of(prior.name).high):  # no prior can reach beyond κ = 1, say
         return []
-    side, end, tenth = ("lower", prior.low, places < 0.1) if low else ("upper", prior.high, places > 0.9)
+    side, end, inner = ("lower", prior.low, 0.1) if low else ("upper", prior.high, 0.9)
+    near_the_edge = places < inner if low else places > inner
     text = (
         f"The posterior is cut off by the {side} edge of the prior, {prior.name} = {as_typed(end)}: "
-        f"{np.mean(tenth):.0%} of the samples lie in the tenth of the prior's logarithmic range next to that edge. The "
+        f"{np.mean(near_the_edge):.0%} of the samples lie between that edge and {prior.at(inner):.3g}. The "
         "credible interval and the evidence therefore depend on where you put the edge."
     )
     return [Remark.of("The posterior is cut off by the edge of a prior.", text)]

@@ -119,8 +119,10 @@ def bibtex(text: str) -> str:
     keys = (key for cited in re.findall(r"\\cite\{(.*?)\}", text) for key in cited.split(",") if key != SOFTWARE)
     entries = []
     for number in (key.removeprefix("arXiv:") for key in dict.fromkeys(keys)):
-        found_at = {"year": f"20{number[:2]}", "eprint": number, "archivePrefix": "arXiv"}
+        found_at = {"journal": f"arXiv preprint {number}", "year": f"20{number[:2]}"}  # for styles that omit eprint
+        found_at |= {"eprint": number, "archivePrefix": "arXiv"}
         author, title = _PAPERS[number]
         entries.append(_entry("article", number, author=author, title=f"{{{title}}}", **found_at))
-    software = _entry("misc", SOFTWARE, author="{The bubblegw developers}", title=f"{{bubblegw {__version__}}}")
+    title = f"{{bubblegw {__version__}}}"
+    software = _entry("misc", SOFTWARE, author="{The bubblegw developers}", title=title, note="Software")
     return "\n".join([*entries, software])

@@ -39,7 +39,7 @@ from bubblegw.jobs.rounds import Progress
 from bubblegw.results import citations
 from bubblegw.results.citations import cite
 from bubblegw.results.comparison import colour_of
-from bubblegw.results.paragraph import Setup, joined, number, symbol, verbatim, with_unit
+from bubblegw.results.paragraph import Setup, described, joined, number, symbol, verbatim
 from bubblegw.results.pulsar_data import DATA, OF_DATA, SUMMARY, data_of
 from bubblegw.results.result import Result, indented, keywords, with_imports
 from bubblegw.today.options import COLLISION, point_options, values_at
@@ -61,6 +61,7 @@ UP = replace(
     help="The free parameter on the vertical axis.",
     unset="the second free parameter",
 )
+NANOGRAV_MD5 = "4e67348394468caa4ac21207df33ccba"  # of the zip file of 2023, in Zenodo's record 10495907
 _OF_PAGE = (INFER_VIEW, *OF_SCREEN)
 
 
@@ -234,12 +235,17 @@ class PosteriorResult(_Inferred):
                 "frequency bins, which only approximates the data."
             )
         else:
+            spectrum = (
+                f"NANOGrav's 15-year free spectrum with Hellings--Downs correlations~{nanograv}"
+                if data["md5"] == NANOGRAV_MD5
+                else rf"a pulsar-timing free spectrum \textbf{{[name and cite the data in {verbatim(data['name'])}]}}"
+            )
             yield (
-                f"We fitted the lowest {bins} frequency bins of the pulsar-timing free spectrum "
-                f"{verbatim(data['name'])}, with the likelihood of Ref.~{cite(citations.FREE_SPECTRUM)}."
+                f"We fitted the lowest {bins} frequency bins of {spectrum}, with the likelihood of "
+                f"Ref.~{cite(citations.FREE_SPECTRUM)}."
             )
         priors = [(option_of(prior.name), number(prior.low), number(prior.high)) for prior in hypothesis.free]
-        ranges = (with_unit(rf"{low} \le {symbol(o, hypothesis.somewhere)} \le {high}", o) for o, low, high in priors)
+        ranges = (described(o, rf"{low} \le {symbol(o, hypothesis.somewhere)} \le {high}") for o, low, high in priors)
         yield f"The priors are log-uniform, with {joined(ranges)}."
         if hypothesis.has_binaries:
             yield "A power law from supermassive black-hole binaries is added to the signal."
@@ -248,8 +254,8 @@ class PosteriorResult(_Inferred):
         else:
             yield "The posterior and the evidence were integrated on an adaptive grid."
         yield (
-            "The Bayes factor is relative to black-hole binaries alone, whose amplitude and slope have the Gaussian "
-            f"prior of Ref.~{cite(citations.BINARIES)}."
+            "The Bayes factor is relative to supermassive black-hole binaries alone, whose amplitude and slope have "
+            f"the Gaussian prior of Ref.~{cite(citations.BINARIES)}."
         )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from bubblegw.base.options import Given, Number, Option
 from bubblegw.collisions.method_options import METHOD, QUADRATURE
-from bubblegw.collisions.options import BOUNCE, G_STAR, MODEL, T_RATIO, VACUUM_DECAY, W, named_theory
+from bubblegw.collisions.options import ALPHA_STAR, BOUNCE, G_STAR, MODEL, T_RATIO, VACUUM_DECAY, W, named_theory
 from bubblegw.collisions.theories import THEORIES
 from bubblegw.collisions.theory import Theory
 from bubblegw.detectors import DETECTORS
@@ -18,7 +18,17 @@ from bubblegw.results import citations
 from bubblegw.results.citations import cite
 from bubblegw.survey.action_scan import ActionScan
 from bubblegw.survey.results import Scan
-from bubblegw.today.options import COLLISION, NUCLEATION, PERCOLATION, R_STAR_H, SPEED, point_options, values_at
+from bubblegw.survey.scan import PointScan
+from bubblegw.today.options import (
+    COLLISION,
+    NUCLEATION,
+    PERCOLATION,
+    R_STAR_H,
+    SPEED,
+    T_REHEAT,
+    point_options,
+    values_at,
+)
 from bubblegw.today.source_options import ALPHA_INF, KAPPA, V_WALL, source_parameters
 from bubblegw.today.sources import COLLISIONS, SOURCES
 from bubblegw.version import __version__
@@ -26,6 +36,16 @@ from bubblegw.version import __version__
 _MOMENTS = {
     PERCOLATION: r"at percolation, when 29\% of space has changed phase",
     NUCLEATION: "at nucleation, when there is one bubble per Hubble sphere",
+}
+_NAMES = {
+    "t_nuc": "nucleation temperature",
+    "t_perc": "percolation temperature",
+    "t_reheat": "reheating temperature",
+    "h_nuc": "Hubble rate at nucleation",
+    "t_ratio": "temperature ratio of the hidden sector",
+    "w": "equation of state",
+    "vacuum_decay": "power of the vacuum energy's decay",
+    "width": "width of the gaussian",
 }
 _METHODS = {
     "vegas": f"The integrals were evaluated by Monte Carlo~{cite(citations.VEGAS)}.",
@@ -77,8 +97,10 @@ def symbol(option: Option[float], given: Given) -> str:
     return option.label.partition("$")[2].partition("$")[0].replace(r"\text", r"\mathrm") or verbatim(option.name)
 
 
-def with_unit(math: str, option: Option[float]) -> str:
-    return f"${math}$~{option.unit}" if option.unit else f"${math}$"
+def described(option: Option[float], math: str) -> str:
+    """Return an equation for an option with its unit, and with its name if no sentence defines its symbol."""
+    name = f"the {_NAMES[option.name]} " if option.name in _NAMES else ""
+    return f"{name}${math}$~{option.unit}" if option.unit else f"{name}${math}$"
 
 
 @dataclass(frozen=True)
@@ -127,38 +149,46 @@ class Setup:
         yield from self._definitions()
         yield from self._sources()
         if not self._has(G_STAR):
-            yield f"The degrees of freedom are those of the Standard Model~{cite(citations.DEGREES_OF_FREEDOM)}."
+            yield f"The relativistic degrees of freedom are the Standard Model's~{cite(citations.DEGREES_OF_FREEDOM)}."
         yield from self._values()
 
     def _theories(self) -> Iterator[str]:
         for theory in self.theories:
-            used = "We used its theory" if len(self.theories) == 1 else "For some points we used its theory"
-            expansion = (
-                "which extends these integrals to strong transitions: the vacuum energy contributes to the expansion, "
-                "the energy of the walls is redshifted, and the Universe reheats"
-                if theory.reheats
-                else "which neglects the effect of the vacuum energy on the expansion"
-            )
-            others = [each for each in theory.about.references if each != citations.PAPER]
-            credit = f"~{cite(*others)}" if others else ""
-            yield f"{used} {verbatim(theory.name)}, {expansion}. {theory.about.collided_walls}{credit}."
+            subject = "We" if len(self.theories) == 1 else "For some points we"
+            choice = f"(its option {verbatim('theory')} = {verbatim(theory.name)})"
+            if theory.reheats:
+                yield (
+                    f"{subject} used its extension to strong transitions {choice}, in which the vacuum energy "
+                    "contributes to the expansion, the energy of the walls is redshifted, and the Universe reheats."
+                )
+            else:
+                yield f"{subject} neglected the effect of the vacuum energy on the expansion {choice}."
+            yield f"{theory.about.collided_walls}."
+            if others := [each for each in theory.about.references if each != citations.PAPER]:
+                yield f"For other work on this model, see Ref{'s' if others[1:] else ''}.~{cite(*others)}."
 
     def _definitions(self) -> Iterator[str]:
         if self._has(BOUNCE):
-            yield "The nucleation history was computed from the tabulated bounce action."
+            yield (
+                r"The nucleation history was computed from the tabulated bounce action, with the rate $\Gamma = "
+                r"T^4 (S_3/2\pi T)^{3/2} e^{-S_3/T}$."
+            )
         elif MODEL.name not in self.varying:
-            yield f"Bubbles nucleate as in its {self.given[MODEL]} model, which is defined in conformal time."
+            article = "an" if (model := self.given[MODEL])[0] in "aeiou" else "a"
+            yield f"The nucleation rate per comoving volume is {article} {model} function of conformal time."
         yield (
             r"The collisions happen at the temperature $T_*$ at which the false-vacuum fraction is $P = 1/e$. There, "
-            r"$\beta = -d\ln P/dt$, which in general differs from $d\ln\Gamma/dt$, and $\alpha = "
-            r"\alpha_*/(1 - \alpha_*)$ is the ratio of the vacuum energy to that of radiation."
+            r"$H_*$ is the Hubble rate, $\beta = -d\ln P/dt$ (which in general differs from $d\ln\Gamma/dt$), and "
+            r"$\alpha$ is the ratio of the vacuum energy to that of radiation."
         )
+        if self._has(ALPHA_STAR):
+            yield r"Its ratio to the total energy is $\alpha_* = \alpha/(1 + \alpha)$."
         if moments := [words for moment, words in _MOMENTS.items() if moment in self.moments]:
             has_separation = self._has(R_STAR_H) and PERCOLATION in self.moments
             rate = r"the mean bubble separation $R_*H$" if has_separation else r"$\beta/H = T\,d(S_3/T)/dT$"
             yield (
-                rf"Our inputs are $\alpha$ and {rate} {', or '.join(moments)}. They were converted to $T_*$ for an "
-                r"action $S_3/T$ that is linear in $\ln T$ and a constant vacuum energy."
+                rf"Our inputs are $\alpha$ and {rate} {', or '.join(moments)}. They were converted to their values at "
+                r"$T_*$, assuming an action $S_3/T$ that is linear in $\ln T$ and a constant vacuum energy."
             )
 
     def _sources(self) -> Iterator[str]:
@@ -166,18 +196,22 @@ class Setup:
             yield r"Only the collisions are included, and a fraction $\kappa$ of the vacuum energy is in the walls."
             return
         yield (
-            r"A fraction $\kappa$ of the vacuum energy stays in the walls, and the rest drives the self-similar flow "
-            f"of the bag model~{cite(citations.BAG_MODEL)}."
+            r"A fraction $\kappa$ of the vacuum energy stays in the walls. The rest drives the self-similar flow of "
+            rf"the bag model~{cite(citations.BAG_MODEL)}, which is solved for the wall speed $v_\mathrm{{w}}$."
         )
         if self._has(ALPHA_INF):
             where = r"Where $\kappa$ is not given, it" if self._has(KAPPA) else r"The fraction $\kappa$"
-            yield f"{where} follows from the friction~{cite(citations.FRICTION, citations.FRICTION_AND_SHELLS)}."
+            yield (
+                rf"{where} follows from the friction coefficients $\alpha_\infty$ and "
+                rf"$\alpha_\mathrm{{eq}}$~{cite(citations.FRICTION, citations.FRICTION_AND_SHELLS)}."
+            )
         if SOUND in self.fluids:
             added = {name: source for name, source in SOURCES.items() if name != COLLISIONS}
             references = dict.fromkeys(each for source in added.values() for each in source.references)
             yield (
                 f"We added {joined(name.replace('_', ' ') for name in added)} from fits to "
-                f"simulations~{cite(*references)}, which are uncertain by a factor of a few."
+                f"simulations~{cite(*references)}, which are uncertain by a factor of a few. "
+                r"A fraction $\epsilon$ of the fluid's kinetic energy becomes turbulent."
             )
         if SHELLS in self.fluids:
             where = "In strong detonations, the fluid instead forms" if SOUND in self.fluids else "The fluid forms"
@@ -203,14 +237,15 @@ class Setup:
             defaults[KAPPA] = KAPPA.default
         values |= {option: value for option, value in defaults.items() if value is not None and not self._has(option)}
         if values:
-            equations = (with_unit(f"{symbol(o, self.given)} = {number(value)}", o) for o, value in values.items())
+            equations = (described(o, f"{symbol(o, self.given)} = {number(value)}") for o, value in values.items())
             yield f"We set {joined(equations)}."
 
 
 def of_detectors(observation: Observation, curves: Collection[str]) -> Iterator[str]:
     """Yield the sentences on the SNR convention, and on those detectors and limits that are named in `curves`."""
     yield (
-        f"Setup-to-noise ratios follow the conventions of Ref.~{cite(citations.SENSITIVITY)} for a weak signal, "
+        f"Signal-to-noise ratios (SNRs) follow the conventions of Ref.~{cite(citations.SENSITIVITY)} for a weak "
+        "signal, "
         r"$\mathrm{SNR}^2 = n_\mathrm{det} t_\mathrm{obs} \int df\,(\Omega/\Omega_\mathrm{noise})^2$, with "
         r"$n_\mathrm{det} = 1$ for a single detector such as LISA and 2 for a network."
     )
@@ -227,7 +262,7 @@ def of_detectors(observation: Observation, curves: Collection[str]) -> Iterator[
     else:
         yield "Astrophysical foregrounds are neglected."
     if limits := [f"{words}~{cite(citations.OF_CURVES[name])}" for name, words in _LIMITS.items() if name in curves]:
-        yield f"We compare with {joined(limits)}."
+        yield f"The signal is compared with {joined(limits)}."
 
 
 def _is_our_fit(reference: str) -> bool:
@@ -237,6 +272,10 @@ def _is_our_fit(reference: str) -> bool:
 def of_a_scan(scan: Scan, given: Given) -> Iterator[str]:
     """Yield the whole paragraph for a scan that has run."""
     yield from (setup := Setup.of_scan(scan, given)).sentences()
-    if own := [option for option in (KAPPA, V_WALL, G_STAR) if option.name in setup.varying]:
+    if isinstance(scan, PointScan) and (code := scan.points.rows.code):
+        yield f"The points were read from the output of {code.name}."
+    if own := [option for option in (KAPPA, V_WALL, *source_parameters(), G_STAR) if option.name in setup.varying]:
         yield f"Each point has its own value of {joined(f'${symbol(option, given)}$' for option in own)}."
+    if T_REHEAT.name in setup.varying:
+        yield "Where a point has a reheating temperature and its theory includes reheating, that sets the redshift."
     yield from of_detectors(scan.by, (*DETECTORS, *citations.LIMITS))

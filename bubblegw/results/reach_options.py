@@ -78,7 +78,7 @@ POINTS_THEORY = Choice(
     "points_theory",
     "Theory of your points",
     "Whether all rows use the map's theory, or each row its own, as in bubblegw scan. A row's own theory is that in "
-    "the column theory, or else the weak transition up to α = 1 and the envelope above.",
+    "the column theory, or else the default for its α.",
     names=POINTS_THEORIES,
     unset="rows if the table has a column theory, and otherwise map",
     unless=_no_points,

@@ -377,7 +377,10 @@ class SpectrumResult(Result):
             yield rf"At $T_*$, this gives $\beta/H_* = {rate}$ and $\alpha = {strength}$."
         if self.has_all_sources:
             walls, fluid = number(transition.kappa, 3), number(transition.kappa_v, 3)
-            yield rf"The efficiencies come out as $\kappa = {walls}$ (walls) and $\kappa_v = {fluid}$ (fluid motion)."
+            yield (
+                rf"The walls' fraction comes out as $\kappa = {walls}$, and a fraction $\kappa_v = {fluid}$ of the "
+                "rest sets the fluid in motion."
+            )
         if self.fits:
             yield f"For comparison we show published fits~{citations.cite(*(FITS[name].arxiv for name in self.fits))}."
         yield from of_detectors(self.observation, self.curves)

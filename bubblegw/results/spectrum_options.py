@@ -28,7 +28,7 @@ SHOWN_FITS = Choice(
     "fits",
     "Published fits",
     "Fits from the literature, for comparison. All were made in flat space except dissipative, which holds for large α "
-    "and β/H* from 4 to 64. The fit sound-waves is only drawn. To add sound waves to the spectrum, choose all sources.",
+    "and β/H* from 4 to 64. The fit sound-waves is not added to the total: for that, choose all sources.",
     names=FITS,
     several=True,
 )

@@ -20,6 +20,7 @@ from bubblegw.collisions.options import (
 from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.survey.definitions import Definitions, at_the_collisions
 from bubblegw.survey.walls import NEEDS_ALL, TELLING, on_sources, one_way_to_kappa
+from bubblegw.tables.codes import has_saved_all_sources
 from bubblegw.today.conversion import strong_theory
 from bubblegw.today.options import (
     R_STAR_H,
@@ -94,6 +95,9 @@ class TablePoints:
         for text, rows in self.rows.failures.items():
             self.notes[rows] = text
         optional = {role.name for role in self.kind.columns if role.optional}
+        if has_saved_all_sources(self.table.headers) and WHICH_SOURCES not in self.fallback | self.fixed:
+            self.fallback = self.fallback.plus({WHICH_SOURCES: ALL})
+            self.remarks.append("bubblegw wrote this file in a scan with all sources, so they are included again.")
         self.has_all_sources = has_all_sources(self.fallback | self.fixed)
         self.fixed.only((KAPPA, ALPHA_INF)).checked((ALPHA_INF,))
         self._ignore_overridden_columns(optional)

@@ -92,6 +92,7 @@ BSMPT = Code(
         "t_reheat": ("T_reh_{n}",),
         "kappa": ("kappa_col_{n}",),
         "v_wall": ("v_wall_{n}",),
+        "turbulence": ("eps_turb_{n}",),
     },
     ("alpha", "beta", "kappa", "w"),
     values_at="percolation",
@@ -141,7 +142,9 @@ OUR_RESULTS = (
     "alpha_collision",
 )
 RESULTS_OF_ACTIONS = ("beta_over_h", "alpha", "t_nuc_gev", "group_by")  # a scan of bounce actions adds these too
-RESULTS_OF_FLUID = ("kappa_v", "kappa", "fluid")  # a scan with all sources adds these
+# A scan with all sources adds these, and columns that begin with one of the prefixes.
+RESULTS_OF_FLUID = ("kappa_v", "kappa", "fluid", "shell", "regime", "dominant_source")
+PREFIXES_OF_FLUID = ("share_", "peak_omega_h2_")
 RENAMED = " (input)"  # follows the header of a table's own column, if a result has that name
 
 
@@ -150,8 +153,14 @@ def our_results(headers: Sequence[str]) -> set[str]:
     words = {word(header) for header in headers}
     if word("beta_over_h_action") in words or {word("bubblegw_version"), word("values_at")} <= words:
         of_actions = RESULTS_OF_ACTIONS if word("group_by") in words else ()
-        return set(map(word, OUR_RESULTS + of_actions + (RESULTS_OF_FLUID if word("dominant_source") in words else ())))
+        of_fluid = (*RESULTS_OF_FLUID, *(header for header in headers if header.startswith(PREFIXES_OF_FLUID)))
+        return set(map(word, OUR_RESULTS + of_actions + (of_fluid if word("dominant_source") in words else ())))
     return {word("t_reheat_gev")} if is_from_a_release(headers) else set()
+
+
+def has_saved_all_sources(headers: Sequence[str]) -> bool:
+    """Return whether bubblegw wrote this table in a scan with all sources."""
+    return word("dominant_source") in our_results(headers)
 
 
 def is_from_a_release(headers: Sequence[str]) -> bool:

@@ -16,6 +16,7 @@ from bubblegw.tables.table import Table
 Columns = str | Sequence[str] | None
 
 _MOMENTS = ("star", "percolation", "", "nucleation")  # the nearest to the collisions first
+_ALTERNATIVES = (("beta_over_h", "r_star_h"), ("kappa", "alpha_inf"))  # a flag for one overrides a column of either
 _NEXT_CHOICE = re.compile(r",(?=[^,=]*=)")  # so a header may hold commas
 
 
@@ -81,7 +82,7 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
     if code := code_of(table, kind):
         _by_code(headers, readings, kind, code, [formula.place for formula, _ in chosen])
     if results:
-        _by_saved_flags(headers, readings, kind)
+        _by_saved_flags(headers, readings, kind, results)
     if "r_star_h" in kind.roles and not any({"beta_over_h", "r_star_h"} & {r.role, *r.candidates} for r in readings):
         for i in [i for i, header in enumerate(headers) if re.fullmatch(BARE_SEPARATION, parses(header)[0].name)][:1]:
             readings[i] = as_role(headers[i], "r_star_h", kind)
@@ -104,7 +105,9 @@ def _by_headers(table: Table, kind: Kind, choices: Sequence[tuple[str, str]]) ->
 
 def _by_code(headers: Sequence[str], readings: list[Reading], kind: Kind, code: Code, chosen: Sequence[int]) -> None:
     """Assign roles to the columns that have a known code's names. `chosen` are the columns that the user has named."""
-    readings[:] = [Reading(r.header, None) if parses(r.header)[0].name in code.false_friends else r for r in readings]
+    for i, reading in enumerate(readings):
+        if parses(reading.header)[0].name in code.false_friends and not reading.is_result:
+            readings[i] = Reading(reading.header, None)
     numbers = code.transitions(headers)
     # If the user has chosen a column of another transition, all of that transition's columns are used.
     number = next((n for n in numbers for place in chosen if n and word(headers[place]).endswith(n)), "")
@@ -123,7 +126,7 @@ def _by_code(headers: Sequence[str], readings: list[Reading], kind: Kind, code: 
             readings[passed.place] = _passed_over(headers[passed.place], role)
 
 
-def _by_saved_flags(headers: Sequence[str], readings: list[Reading], kind: Kind) -> None:
+def _by_saved_flags(headers: Sequence[str], readings: list[Reading], kind: Kind, results: Collection[str]) -> None:
     """Assign roles to the options that an earlier scan saved in its file, in the columns after its results.
 
     They override the table's own columns, as they did in that scan.
@@ -131,11 +134,11 @@ def _by_saved_flags(headers: Sequence[str], readings: list[Reading], kind: Kind)
     first = next(
         (i for i, header in enumerate(headers) if word(header).startswith(word("peak_frequency_hz"))), len(headers)
     )
-    roles, rates = {word(role): role for role in kind.roles}, ("beta_over_h", "r_star_h")
+    roles = {word(role + RENAMED if word(role) in results else role): role for role in kind.roles}
     for i, header in list(enumerate(headers))[first:]:
-        role = "r_star_h" if word(header) == word(f"r_star_h{RENAMED}") else roles.get(word(header))
-        if role and not readings[i].is_result:
-            for j in (j for j, other in enumerate(readings) if role in rates and other.role in rates):
+        if role := roles.get(word(header)):
+            rivals = next((each for each in _ALTERNATIVES if role in each), ())
+            for j in (j for j, other in enumerate(readings) if other.role in rivals):
                 readings[j] = Reading(headers[j], None)
             _take(readings, i, replace(as_role(header, role, kind), by_code=True), kind)
 

@@ -121,7 +121,7 @@ def report(table: Table, readings: Sequence[Reading], kind: Kind) -> list[str]:
         r.header for r in unused if r.candidates or re.fullmatch(kind.resembles or "(?!)", parses(r.header)[0].name)
     ]:
         fact = f"These columns look like inputs, but are not used: {listed(alike)}."
-        advice = f"To use one, give {kind.flag} the quantity's name and the column's header, as name=header."
+        advice = f"To use one, add {kind.flag} name=header, with the quantity's name and the column's header."
         notes.append(FlagAdvice.of(f"{fact} {advice}", fact))
     return notes
 

@@ -62,7 +62,8 @@ class PointRows:
             self._from_bsmpt()
         self.absent = {role: self._blank(role) for role in _MAY_BE_BLANK if role in self.values}
         if "v_wall" in self.places:  # a NaN there means that a solver failed, so only an empty cell is absent
-            self.absent["v_wall"] = np.array(table.text(self.places["v_wall"]), dtype=object) == ""
+            is_empty = np.array(table.text(self.places["v_wall"]), dtype=object) == ""
+            self.absent["v_wall"] = is_empty & np.isnan(self.values["v_wall"])  # another transition may have given it
         if self.code is LISTENER:
             self._from_the_listener()
         self._check_temperature_unit()

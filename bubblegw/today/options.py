@@ -61,8 +61,8 @@ def _no_reheating(given: Given) -> str:
         return ""
     theory = named_theory(given).name
     return (
-        f"with theory = {theory} and w = 1/3 the transition already happens in the radiation era (theory = envelope "
-        "includes reheating)"
+        f"theory = {theory} neglects reheating when the transition already happens in the radiation era (the other "
+        "theories include it)"
     )
 
 

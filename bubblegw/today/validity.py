@@ -46,8 +46,8 @@ CAVEATS = (
         lambda it: (it.alpha_star >= 0.01) & (it.beta_over_h < 4),
     ),
     Caveat(
-        "α above 0.1 with β/H* below 8: the averaged expansion is a poor approximation",
-        "For a transition this strong and slow, the averaged expansion is a poor approximation.",
+        "α above 0.1 with β/H* below 8: a homogeneous expansion is a poor approximation",
+        "For a transition this strong and slow, a homogeneous (averaged) expansion is a poor approximation.",
         "With α = {alpha:.3g} and β/H* = {beta_over_h:.4g} (below 8), regions that change phase early and late expand "
         "at different rates. The spectrum uses their average expansion, so it is only an estimate here.",
         lambda it: (it.alpha > 0.1) & (it.beta_over_h < 8),

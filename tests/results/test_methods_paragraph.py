@@ -28,13 +28,19 @@ def assert_is_latex_with_its_bibtex(text, entries):
     [
         (
             f"spectrum {WEAK}",
-            [r"\texttt{paper}", r"$\beta/H_* = 20$", r"$T_\mathrm{nuc} = 1000$~GeV", r"$\kappa = 1$", "time is $1$~yr"],
+            [
+                r"\texttt{paper}",
+                r"$\beta/H_* = 20$",
+                r"$T_\mathrm{nuc} = 1000$~GeV",
+                r"$\kappa = 1$",
+                "Signal-to-noise ratios",
+            ],
             ["converted", "sound waves", "reheats"],
         ),
         (
             f"spectrum {WEAK} --years 4 --snr 10 --foregrounds on --g-star 80 --method nlo --fits jinno-takimoto",
             ["time is $4$~yr", "SNR of $10$", "Unresolved binaries", "$g_* = 80$", "first order", "1605.01403"],
-            ["Standard Model", "neglected"],
+            ["Standard Model", "foregrounds are neglected"],
         ),
         (
             "spectrum --beta-over-h 30 --alpha 0.05 --t-perc 100",  # the example of docs/definitions.md
@@ -49,19 +55,19 @@ def assert_is_latex_with_its_bibtex(text, entries):
         ),
         (
             f"spectrum {WEAK} --v-wall 0.6 --kappa 0.5",  # so slow a wall keeps nothing
-            ["sound waves and turbulence", r"$\epsilon = 0.1$", r"come out as $\kappa = 0$"],
+            ["sound waves and turbulence", r"$\epsilon = 0.1$", r"comes out as $\kappa = 0$"],
             ["shells"],
         ),
         ("spectrum --bounce example", ["tabulated bounce action", r"gives $\beta/H_*"], ["exponential"]),
         ("reach --alpha 100 --detectors ET", [r"\texttt{envelope}", "noise of ET is", "O4a"], ["LISA's noise"]),
         (
             f"scan {FILES / 'bsmpt-history.tsv'} --sources all",
-            ["at percolation", "bag model", r"own value of $\kappa$ and $v_\mathrm{w}$"],
+            ["at percolation", "BSMPT", "bag model", r"own value of $\kappa$ and $v_\mathrm{w}$"],
             [r"\kappa = "],
         ),
         pytest.param(
-            f"scan {FILES / 'many-actions.csv'} --group-by g,mass",
-            ["tabulated bounce action", "its theory"],
+            f"scan {FILES / 'many-actions.csv'} --group-by g,mass --plot g,mass",
+            ["tabulated bounce action", "option"],
             ["exponential"],
             marks=pytest.mark.slow,
         ),
@@ -85,6 +91,7 @@ def test_the_name_of_a_users_file_stays_text(cli, tmp_path):
         cli(f"infer --data '{path}' --output {tmp_path / f'methods.{ending}'}")
     text, entries = ((tmp_path / f"methods.{ending}").read_text("utf-8") for ending in ("tex", "bib"))
     assert r"\texttt{a\symbol{95}\symbol{123}b\symbol{125}\symbol{37}\symbol{36}\symbol{38}\symbol{126}?.zip}" in text
+    assert "name and cite the data" in " ".join(text.split()) and "2306.16213" not in entries
     assert_is_latex_with_its_bibtex(" ".join(text.split()), entries)
     assert "\\cite" not in verbatim(r"\cite{nothing}")
 

@@ -239,6 +239,14 @@ def test_nothing_is_evaluated(scan, formula):
         ("bsmpt-history.tsv", "--t-star 5 --kappa 1"),
         ("bsmpt-history.tsv", ""),
         ("listener-kappa-off.csv", "--values-at collision"),
+        ("bsmpt-history.tsv", "--sources all --theory dissipative"),
+        ("Tn,alpha,beta/H\n80,0.2,40\n", "--v-wall 0.6 --turbulence 0.3"),
+        ("Tn,alpha,beta/H,vw\n80,0.2,40,0.5\n", "--v-wall 0.95 --kappa 0.5"),
+        ("Tn,alpha,beta/H,kappa\n80,0.2,40,0.3\n", "--sources all"),
+        ("Tn,alpha,beta/H,kappa\n80,0.2,40,0.3\n", "--alpha-inf 0.1"),
+        ("bsmpt-history.tsv", "--sources all --kappa 0.1"),
+        ("Tp,alpha,beta/H\n80,20,40\n", "--v-wall 1 --fluid sound"),
+        ("Tp,alpha,R*H,vw\n80,0.2,0.05,0.7\n", "--sources all"),
     ],
 )
 def test_our_own_file_gives_the_same_again(cli, scan, tmp_path, table, flags):
@@ -251,6 +259,46 @@ def test_our_own_file_gives_the_same_again(cli, scan, tmp_path, table, flags):
         for now, then in zip(csv.DictReader(text.splitlines()), expected, strict=True):
             for name in ("peak_omega_h2", "peak_frequency_hz", "r_star_h"):
                 assert_allclose(float(now[name]), then[name], rtol=1e-12, atol=0)
+
+
+def test_our_own_file_keeps_no_result_of_sources_that_are_switched_off(cli, tmp_path):
+    cli(f"scan example --v-wall 0.95 --output {tmp_path / 'all.csv'}")
+    row = next(csv.DictReader(cli(f"scan {tmp_path / 'all.csv'} --sources collisions --format csv").out.splitlines()))
+    assert row["sources"] == "collisions"
+    assert not {"dominant_source", "peak_omega_h2_sound_waves", "share_heat", "kappa_v"} & row.keys()
+
+
+def test_bsmpts_turbulent_fraction_is_read(scan):
+    table = "T_star_0,v_wall_0,alpha_PT_0,beta/H_0,eps_turb_0\n90,0.6,0.05,200,{}\n"
+    read, given = scan(table.format(0.5), "--sources all")[0], scan(table.format(0.1), "--turbulence 0.5")[0]
+    usual = scan(table.format(0.1), "--sources all")[0]
+    peaks = [rows[0]["peak_omega_h2_turbulence"] for rows in (read, given, usual)]
+    assert peaks[0] == peaks[1] > 2 * peaks[2]
+
+
+@pytest.mark.parametrize(
+    ("table", "flags"),
+    [
+        ("bsmpt-history.tsv", "--sources all --years 4"),
+        ("bsmpt-history.tsv", "--sources all --theory dissipative"),
+        ("bsmpt-reheating.tsv", ""),
+        pytest.param("many-actions.csv", "--group-by g,mass --theory envelope --kappa 0.5", marks=pytest.mark.slow),
+    ],
+)
+def test_one_points_spectrum_has_the_scans_peak(cli, scan, table, flags):
+    row = scan(table, flags)[0][1]
+    found = json.loads(cli(f"scan {FILES / table} {flags} --point 2 --format json").out)
+    names = ("peak_frequency_hz", "peak_omega_h2")
+    # The scan interpolates in a table of shapes, whose accuracy is 2e-3 in the dissipative theory.
+    assert_allclose([found[name] for name in names], [row[name] for name in names], rtol=2e-3, atol=0)
+    assert_allclose(found["snr"]["LISA"], row["snr_lisa"], rtol=3e-3, atol=0)
+    assert len(found["omega_h2"]) == 61
+
+
+def test_a_point_that_is_not_there_or_has_failed(scan):
+    table = "Tn,alpha,beta/H\n80,0.2,40\n80,0.2,nan\n"
+    assert "the points 1 to 2" in scan(table, "--point 3", code=2)[1]
+    assert "Point 2 has no spectrum. beta_over_h = 'nan'" in scan(table, "--point 2", code=2)[1]
 
 
 def test_a_file_of_an_earlier_release_is_not_converted(scan):

@@ -233,7 +233,7 @@ def test_the_command_converts_and_says_so(cli):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"beta_over_h": 7.9, "alpha": 0.11, "t_reheat": 1}, "averaged expansion"),
+        ({"beta_over_h": 7.9, "alpha": 0.11, "t_reheat": 1}, "homogeneous .averaged. expansion"),
         ({"beta_over_h": 8.1, "alpha": 100, "t_reheat": 1}, None),
         ({"beta_over_h": 5, "alpha": 0.09, "t_reheat": 1}, None),
         ({"beta_over_h": 50, "alpha": 1e16, "t_star": 0.09}, "QCD"),

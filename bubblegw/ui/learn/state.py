@@ -9,7 +9,9 @@ from bubblegw.today.options import T_NUC
 from bubblegw.ui.learn.texts import LESSONS
 from bubblegw.ui.link import fill_in
 
-LESSON = Choice("lesson", "Lesson", "Each builds on those before it.", names=LESSONS, default="bubbles")
+LESSON = Choice(
+    "lesson", "Lesson", "The lesson to show. Each builds on those before it.", names=LESSONS, default="bubbles"
+)
 TEMPERATURE = replace(
     T_NUC, low=T_NUC.slider[0], high=T_NUC.slider[1], why="it is in GeV, and the lesson's slider covers only that range"
 )

@@ -16,7 +16,8 @@ from bubblegw.ui.link import fill_in
 
 
 def _curves(label: str, each: Range, default: tuple[float, ...], most: int = len(paper.COLOURS)) -> Numbers:
-    help, why = f"Up to {most} numbers, with commas between them.", "so that the curves can be told apart"
+    help = f"{label}, one for each curve of a figure: up to {most} numbers, with commas between them."
+    why = "so that the curves can be told apart"
     return Numbers(each.name, label, help, each=each, most=most, why=why, default=default)
 
 
@@ -28,7 +29,7 @@ TAU_NUC = _curves(
 K_SMALL = Number(
     "k_small",
     r"Small $k/\beta$",
-    "A wavenumber below the peak.",
+    "The wavenumber below the peak at which the paper's figures compare spectra.",
     low=1e-4,
     high=1,
     why="it is a k/β below the peak",
@@ -37,7 +38,7 @@ K_SMALL = Number(
 K_LARGE = Number(
     "k_large",
     r"Large $k/\beta$",
-    "A wavenumber above the peak.",
+    "The wavenumber above the peak at which the paper's figures compare spectra.",
     low=1,
     high=1e4,
     why="it is a k/β above the peak",
