@@ -84,7 +84,7 @@ def test_a_smaller_rtol_gives_more(model):
 def test_an_unreachable_rtol_warns_and_returns_what_was_reached():
     with pytest.warns(AccuracyWarning, match="limit of its numerical precision"):
         result = shape(1, model="delta", beta_over_h=13, rtol=1e-12)
-    assert re.search("not 1.0e-12", result.warnings[0])
+    assert re.search("not the requested 1.0e-12", result.warnings[0])
     assert 1e-12 < result.error / result.total < 1e-7
     assert result.warnings
 

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import Future
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -115,7 +116,8 @@ def test_an_interrupted_table_goes_on_from_its_pieces(tmp_path, monkeypatch, sto
     monkeypatch.setenv("BUBBLEGW_CACHE", str(tmp_path))
     flags = ["--theory=envelope", "--model=gaussian", "--width=1.3", "--alpha=1", f"--output={tmp_path}/map.csv"]
     command = [sys.executable, "-m", "bubblegw", "reach", *flags]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen) as process:
         until(lambda: len(store.keys("pieces/")) >= 30)
         process.send_signal(signal.SIGINT)
         said = process.communicate()[1]
