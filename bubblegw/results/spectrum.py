@@ -137,8 +137,18 @@ class SpectrumResult(Result):
         return self.physics_of(self.given)
 
     @cached_property
+    def _in_each_band(self) -> dict[str, Floats]:
+        """h²Ω at each detector's frequencies. One call for all of them takes a page much less time than one each."""
+        bands = {name: each.frequencies() for name, each in self.observation.detectors.items()}
+        omega_h2 = self.transition.outcome.total.at(np.log(np.concatenate([*bands.values()])))[0]
+        return dict(zip(bands, np.split(omega_h2, np.cumsum([len(f) for f in bands.values()])[:-1]), strict=True))
+
+    def _snr_in(self, name: str, own_variance: bool = False) -> float:
+        return self.observation.detectors[name].snr(lambda f: self._in_each_band[name], own_variance)
+
+    @cached_property
     def snr(self) -> dict[str, float]:
-        return {name: each.snr(self.transition.curve_omega_h2) for name, each in self.observation.detectors.items()}
+        return {name: self._snr_in(name) for name in self.observation.detectors}
 
     @property
     def continued(self) -> list[str]:
@@ -159,8 +169,7 @@ class SpectrumResult(Result):
     @cached_property
     def snr_with_own_variance(self) -> dict[str, float]:
         """The SNRs that include the signal's self-noise, in the detectors where that more than halves them."""
-        loud = {name: self.observation.detectors[name] for name, snr in self.snr.items() if snr > 1}
-        limited = {name: each.snr(self.transition.curve_omega_h2, own_variance=True) for name, each in loud.items()}
+        limited = {name: self._snr_in(name, own_variance=True) for name, snr in self.snr.items() if snr > 1}
         return {name: snr for name, snr in limited.items() if self.snr[name] > OVERSTATED * snr}
 
     @property

@@ -221,3 +221,8 @@ def test_vegas_answers_where_the_rate_is_too_rough():
     assert_array_less(result.error, 3e-3 * result.total)
     judge = on_grid(history.problem, FINE).total_at(result.k)  # only small k is affected
     assert_array_less(np.abs(result.total - judge), 4 * result.error)
+
+
+def test_the_quick_total_is_the_sum_of_the_parts_at_any_k():
+    curve, k = integrate(make_history(beta_over_h=13).problem, 1e-5), np.geomspace(1e-30, 1e30, 1201)
+    assert_allclose(curve.total_at(k), curve.at(k)[0].sum(axis=0), rtol=1e-13, atol=0)

@@ -113,12 +113,18 @@ class Curve:
 
     def total_at(self, k: Floats) -> Floats:
         """Return the sum of the parts at any k, without the cost of its error."""
-        flat = k.ravel()
-        inside = np.minimum(np.maximum(flat, K[0]), K[-1])
-        total = self._spline(np.log(inside)).sum(axis=0) * outline(inside)
-        if (beyond := inside != flat).any():
-            total[beyond] = self.at(flat[beyond])[0].sum(axis=0)
-        return total.reshape(k.shape)
+        total, is_low, is_high = np.empty(k.shape), k < K[0], k > K[-1]
+        inside = k[is_inside := ~(is_low | is_high)]
+        total[is_inside] = self._spline(np.log(inside)).sum(axis=0) * outline(inside)
+        # These are the sums of the parts in `at`. Half of the detectors' frequencies lie out here.
+        if is_low.any():
+            far, limit = k[is_low], self.small_k.sum()
+            total[is_low] = far**3 * (limit + (self.total[0] / K[0] ** 3 - limit) * (far / K[0]) ** 2)
+        if is_high.any():
+            far, gaps = k[is_high], self.parts[:, -1] * K[-1] ** LARGE_K_POWERS[:, 0] - self.large_k
+            single, double = self.large_k[:, None] + gaps[:, None] * (K[-1] / far)
+            total[is_high] = (single + double / far) / far
+        return total
 
     @cached_property
     def peak(self) -> tuple[float, float]:
