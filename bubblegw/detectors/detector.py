@@ -106,7 +106,7 @@ class Detector:
         years: The observing time in years. Default: 1.
         fixed_years: Whether `observing` leaves the detector unchanged, as for a pulsar timing array, whose observing
             time sets its band. Default: False.
-        steepest: The sensitivity curve is the envelope of power laws f^β with |β| up to this value. Default: 30.
+        steepest: The sensitivity curve is the envelope of power laws with slopes up to ± this value. Default: 30.
         hears_binaries: Whether the foregrounds of unresolved binaries can be added to its noise. Above 0.1 Hz, binaries
             would be subtracted one by one instead. Default: False.
 

@@ -9,7 +9,7 @@ _NEGLIGIBLE = -100.0  # a floor on logarithms, since exp is slow where it underf
 
 
 def power_law_integrated(frequency_hz: Floats, weights: Floats, steepest: float) -> Floats:
-    """Return the upper envelope of all power laws h²Ω ∝ f^β with |β| ≤ `steepest` and Σ weights (h²Ω)² = 1.
+    """Return the upper envelope of all power laws h²Ω ∝ f^p with |p| ≤ `steepest` and Σ weights (h²Ω)² = 1.
 
     With x = ln f and L(β) = ½ ln Σ weights exp(2βx), such a law is ln h²Ω = βx − L(β), and the highest one at x
     has L′(β) = x. L and L′ are summed on a grid of β and interpolated. A plain maximum over that grid would give

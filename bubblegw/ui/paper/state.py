@@ -15,14 +15,15 @@ from bubblegw.today.options import H_NUC
 from bubblegw.ui.link import fill_in
 
 
-def _curves(label: str, each: Range, default: tuple[float, ...], most: int = len(paper.COLOURS)) -> Numbers:
-    help = f"{label}, one for each curve of a figure: up to {most} numbers, with commas between them."
+def _curves(label: str, what: str, each: Range, default: tuple[float, ...], most: int = len(paper.COLOURS)) -> Numbers:
+    help = f"{what}, one for each curve of a figure. Give up to {most} numbers, with commas between them."
     why = "so that the curves can be told apart"
     return Numbers(each.name, label, help, each=each, most=most, why=why, default=default)
 
 
 TAU_NUC = _curves(
     r"Nucleation times $\tilde\beta\tau_\mathrm{nuc}$",
+    "The delta model's nucleation times β̃τ_nuc",
     Range("tau_nuc", 1e-4, 1e6, "it is β̃τ_nuc, and the spectrum hardly changes outside this range"),
     (0.1, 0.5, 1.0, 2.0, 10.0),
 )
@@ -46,15 +47,19 @@ K_LARGE = Number(
 )
 GAMMA_0 = _curves(
     r"Initial rates $\tilde\Gamma_0/\tilde\beta'^4$",
+    "The exponential model's initial rates Γ̃₀/β̃′⁴",
     Range("gamma_0", 1e-35, 1e10, "it is Γ̃₀/β̃′⁴, and the figure reaches no further"),
     (1e-15, 1e-11, 1e-7, 10.0),
 )
 EXCESS = _curves(
     r"Transition rates $\beta/H_* - 3$",
+    "The delta model's values of β/H* − 3",
     Range("excess", 1e-4, 1e6, "it is β/H* − 3, and the figure reaches no further"),
     (0.01, 0.1, 1.0, 10.0, 100.0),
 )
-H_NUCS = _curves(r"$H_\mathrm{nuc}$ [GeV]", H_NUC.range(), (1e-13, 1000.0), len(paper.DASHES))
+H_NUCS = _curves(
+    r"$H_\mathrm{nuc}$ [GeV]", "The Hubble rates at nucleation", H_NUC.range(), (1e-13, 1000.0), len(paper.DASHES)
+)
 STRENGTH = replace(ALPHA_STAR, default=0.1)
 PLASMA = replace(
     G_STAR,
