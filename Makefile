@@ -57,7 +57,7 @@ figures: $(DEV)
 	$(BIN)/python docs/validation.py
 	$(BIN)/python -m benchmarks figure
 
-setup: $(DEV)
+setup: $(DEV) $(DOCS)
 
 $(CREATED):
 	@$(PYTHON) $(FITS) 2>/dev/null || { \

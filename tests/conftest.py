@@ -1,6 +1,8 @@
 import os
+from functools import cache
 
 import pytest
+from streamlit.components.v2 import manifest_scanner
 from threadpoolctl import threadpool_limits
 
 from bubblegw.cli import main
@@ -26,6 +28,15 @@ def private_cache(tmp_path_factory):
         patch.setenv("BUBBLEGW_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("BUBBLEGW_WORKERS", "2")
         patch.delenv("BUBBLEGW_SCHEDULER", raising=False)
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # or each process that a test starts compiles anew
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def components_found_once():
+    """Streamlit's AppTest would otherwise search every installed package for components, each time that it runs."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(manifest_scanner, "scan_component_manifests", cache(manifest_scanner.scan_component_manifests))
         yield
 
 

@@ -134,6 +134,7 @@ def test_the_cache_is_shown_and_cleared(cli, tmp_path, monkeypatch):
     assert "entries  0\n" in cli("cache --clear").out
 
 
+@pytest.mark.slow
 def test_the_same_command_gives_the_same_bytes_cached_or_not(tmp_path, monkeypatch):
     monkeypatch.setenv("BUBBLEGW_CACHE", str(tmp_path))
     command = [

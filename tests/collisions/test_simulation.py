@@ -130,6 +130,7 @@ def test_it_agrees_with_the_integrals_of_its_own_theory_only(theory):
         assert np.abs(found.single / shape(K, theory=other, **QUICK, **THEORIES[other]).single - 1).max() > 0.1
 
 
+@pytest.mark.slow
 def test_it_tells_fading_walls_from_their_two_limits():
     options, k = QUICK | {"alpha": "inf"}, [0.25, 0.8]
     found, exact = (
@@ -158,6 +159,7 @@ def test_any_history(options):
     assert_allclose(found.single, exact.single, rtol=0.1, atol=0)  # 3.5 σ: one box's scatters by up to 14%
 
 
+@pytest.mark.slow
 def test_k_keeps_its_shape_and_order():
     plain, mixed = (shape(k, method="simulation", rtol=0.2, **QUICK) for k in (K, [K[::-1], K]))
     assert_array_equal(mixed.total, [plain.total[::-1], plain.total])

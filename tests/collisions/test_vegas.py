@@ -44,6 +44,7 @@ def test_a_batch_depends_on_its_seed_and_nothing_else():
     assert np.all(first[0] != other[0])
 
 
+@pytest.mark.slow
 def test_a_job_meets_its_rtol():
     shares = []
     result = shape(K, model="delta", beta_over_h=13, method="vegas", rtol=5e-3, progress=shares.append)

@@ -149,6 +149,7 @@ def test_the_warning_about_noise_covers_the_peaks_error():
     assert np.median(stated) < 5 * np.sqrt(np.mean(errors**2))
 
 
+@pytest.mark.slow
 def test_the_slowest_table_needs_no_fine_grid():
     history = make_history(theory="envelope", bounce=FILES / "bounce-slow.csv")
     assert_allclose(history.beta_over_h, 5.58, rtol=1e-3, atol=0)

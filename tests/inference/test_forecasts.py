@@ -55,7 +55,7 @@ def test_the_errors_are_those_of_the_full_likelihood():
 
 
 @pytest.mark.parametrize("theory", ["envelope", "dissipative"])
-@pytest.mark.parametrize("speed", [20, 100, 300])
+@pytest.mark.parametrize("speed", [20, *(pytest.param(each, marks=pytest.mark.slow) for each in (100, 300))])
 def test_three_parameters_are_degenerate_and_nothing_depends_on_the_step(theory, speed, monkeypatch):
     options = LOUD | {"theory": theory, "beta_over_h": speed, "free": "beta_over_h,t_reheat,kappa"}
     found = forecast(**options)

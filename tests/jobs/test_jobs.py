@@ -133,6 +133,7 @@ def test_a_seed_gives_the_same_bytes_with_any_number_of_workers(make_queue, monk
     assert len(queue.pool.workers) == workers
 
 
+@pytest.mark.slow
 def test_a_partly_filled_cache_gives_the_same_bytes(make_queue, store):
     first = make_queue(tap := Tap(hold=lambda batch: (batch.round, batch.slab) == (2, 3)))
     until(lambda: first.ask("ann", Vegas(HISTORY, 1), ENDLESS) and tap.held)
