@@ -14,7 +14,7 @@ jobs:
     runs-on: ubuntu-latest
     container:
       image: python:3.11-bookworm # .ci/run is written for Debian
-      options: --privileged # buildah and debootstrap mount file systems
+      options: --privileged # buildah and mmdebstrap mount file systems
     timeout-minutes: 40
     steps:
       - uses: actions/checkout@v4

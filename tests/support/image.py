@@ -1,6 +1,6 @@
 """The project's image, built from the Dockerfile and run by buildah, which needs no Docker engine.
 
-No registry is asked for the base image. Debian's own Python, installed by debootstrap, stands in under its name.
+No registry is asked for the base image. Debian's own Python, installed by mmdebstrap, stands in under its name.
 """
 
 import json
@@ -47,9 +47,8 @@ class Image:
 
     def _make_base(self, folder, name):
         version, release = re.fullmatch(r"python:(.+)-slim-(.+)", name).groups()
-        run(need("debootstrap"), "--variant=minbase", f"--include={PACKAGES}", release, folder, debian_mirror())
+        run(need("mmdebstrap"), "--variant=essential", f"--include={PACKAGES}", release, folder, debian_mirror())
         (folder / f"usr/lib/python{version}/EXTERNALLY-MANAGED").unlink()  # the real base lets pip install
-        shutil.rmtree(folder / "var/cache/apt/archives")
         shutil.copy(Path("/") / CERTIFICATES, folder / CERTIFICATES)  # pip must trust what this machine trusts
         container = self.buildah("from", "scratch")
         run("cp", "--archive", "--link", f"{folder}/.", self.buildah("mount", container))
@@ -89,6 +88,6 @@ def _python_under(buildah):
 @contextmanager
 def built_image(base):
     if os.geteuid() != 0:
-        lacking("debootstrap and buildah's chroot need root")
+        lacking("mmdebstrap and buildah's chroot need root")
     with tempfile.TemporaryDirectory() as folder:  # pytest would keep its gigabytes
         yield Image(Path(folder), base)
