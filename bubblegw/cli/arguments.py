@@ -9,8 +9,15 @@ from typing import Any, NoReturn
 from bubblegw import tables
 from bubblegw.base.options import Choice, Given, Number, Numbers, Option, Options, read
 from bubblegw.cli.encoding import legible
+from bubblegw.cli.output import WHERE
+from bubblegw.collisions.method_options import OF_METHOD, ORDER
+from bubblegw.collisions.options import BETA_OVER_H, OF_TABLE, family_options
+from bubblegw.detectors.observation import OF_OBSERVATION
 from bubblegw.errors import InputError
+from bubblegw.results.spectrum_options import BESIDE
 from bubblegw.tables.files import File, FileOption
+from bubblegw.today.options import OF_TODAY, R_STAR_H, VALUES_AT
+from bubblegw.today.source_options import source_options
 from bubblegw.version import __version__
 
 TABLE: Option[str] = Option(
@@ -62,6 +69,37 @@ def _help(option: Option[Any]) -> str:
     return " ".join([option.help, *(fact[:1].upper() + fact[1:] for fact in facts if fact)]).replace("%", "%%")
 
 
+def _sections() -> dict[str, Options]:
+    """Return the headings of `--help`, each with the options that several commands share."""
+    return {
+        "the transition": (BETA_OVER_H, R_STAR_H, *OF_TODAY, VALUES_AT),
+        "the theory, the nucleation and the expansion": family_options(),
+        "tables": OF_TABLE,
+        "sound waves and turbulence": source_options(),
+        "the method": (*OF_METHOD, ORDER),
+        "the detectors": OF_OBSERVATION,
+        "the figure": BESIDE,
+        "the output": WHERE,
+    }
+
+
+def _add_flags(parser: argparse.ArgumentParser, options: Options) -> None:
+    """Add a flag for each option. In `--help` the command's own come first, and the shared ones follow by subject."""
+    if options:
+        parser.usage = f"%(prog)s {'file ' if TABLE in options else ''}[options]"
+    groups: dict[str, Any] = {}
+    for heading, shared in _sections().items():
+        groups = dict.fromkeys((option.name for option in shared), parser.add_argument_group(heading)) | groups
+    for option in options:
+        flag, group = f"--{option.name.replace('_', '-')}", groups.get(option.name, parser)
+        if option is TABLE:
+            group.add_argument(option.name, help=option.help)
+        elif option is CLEAR:
+            group.add_argument(flag, action="store_const", const=True, help=option.help)
+        else:
+            group.add_argument(flag, action=_Once, metavar=_word_for(option), help=_help(option))
+
+
 def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, Given]:
     """Return the command that `argv` names, and the options that were given to it."""
     parser = _Parser(
@@ -78,14 +116,7 @@ def parse(argv: Sequence[str], known: Mapping[str, Command]) -> tuple[Command, G
         description = f"{command.summary[0].upper()}{command.summary[1:]}."
         description += f" For example: bubblegw {name} {command.example}" if command.example else ""
         sub = commands.add_parser(name, help=command.summary, description=description, allow_abbrev=False)
-        for option in command.options():
-            flag = f"--{option.name.replace('_', '-')}"
-            if option is TABLE:
-                sub.add_argument(option.name, help=option.help)
-            elif option is CLEAR:
-                sub.add_argument(flag, action="store_const", const=True, help=option.help)
-            else:
-                sub.add_argument(flag, action=_Once, metavar=_word_for(option), help=_help(option))
+        _add_flags(sub, command.options())
     found, unknown = parser.parse_known_args(_with_values_attached(argv))
     if unknown:
         is_file = found.command == "spectrum" and not unknown[0].startswith("-") and "." in unknown[0]

@@ -1,5 +1,6 @@
 """The command `scan`."""
 
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -76,9 +77,7 @@ def scan_command(given: Given) -> None:
         scan, [reading.header for reading in tables.unused_of(readings) if not reading.is_result], GROUP_BY in given
     )
     if output.format == "table":
-        output.write(aligned(columns := scan.columns()))
-        if len(columns) > WIDEST:
-            tell([f"The table has {len(columns)} columns. It is easier to read with --output results.csv."], "note")
+        _print_table(scan, output)
     elif output.format == "json":
         output.write(json_rows(scan.columns()))
     elif output.format in FOR_A_PAPER:
@@ -130,6 +129,19 @@ def _summarise(scan: Scan, unused: Sequence[str], is_grouped: bool) -> None:
         tell([f"The source with the highest peak is {listed} of the {rows}."] if counts else [], "note")
     seen = (f"{name} {np.sum(scan.snrs()[name] >= threshold):,}" for name in scan.by.detectors)
     tell([f"The number of {rows} with an SNR of {threshold:g} or more: {', '.join(seen)}"], "note")
+
+
+def _print_table(scan: Scan, output: Output) -> None:
+    """Print the results as a table. A pipe gets every column, and a terminal gets what can be read there."""
+    columns = scan.columns()
+    if sys.stdout.isatty():
+        if len(columns) > WIDEST:
+            advice = f"For all {len(columns)} columns, add --output results.csv. For one point's spectrum, add --point."
+            tell([f"Only the peak and the SNRs are shown here. {advice}"], "note")
+            columns = {POINT.name: np.arange(1, len(scan.labels) + 1)} | scan.results
+        # The notes are long, and would push the columns after them off the screen.
+        columns = {name: values for name, values in columns.items() if name != "note"} | {"note": scan.notes}
+    output.write(aligned(columns))
 
 
 def _figure(scan: Scan, given: Given) -> Chart:

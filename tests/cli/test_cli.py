@@ -10,8 +10,43 @@ from numpy.testing import assert_allclose
 
 import bubblegw
 from bubblegw import examples
+from bubblegw.cli import main
 
 EXAMPLE = "--beta-over-h 20 --alpha-star 0.05 --t-nuc 1000"
+
+
+@pytest.mark.parametrize(
+    ("command", "flag", "heading"),
+    [
+        ("spectrum", "--beta-over-h", "the transition"),
+        ("spectrum", "--years", "the detectors"),
+        ("scan", "--v-wall", "sound waves and turbulence"),
+        ("infer", "--free", "options"),
+    ],
+)
+def test_help_sorts_the_flags_by_subject(command, flag, heading, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    (section,) = (part for part in capsys.readouterr().out.split("\n\n") if f"\n  {flag} " in part)
+    assert section.startswith(f"{heading}:")
+
+
+def test_a_terminal_gets_the_main_columns_of_a_wide_scan_and_a_pipe_gets_all(cli, tmp_path, monkeypatch):
+    couplings = [f"c{n}" for n in range(30)]
+    (tmp_path / "wide.csv").write_text(f"{','.join(couplings)},alpha,beta/H,Tn\n{'7,' * 30}0.05,100,1000\n")
+
+    def shown(table):
+        header, row, *_ = cli(f"scan {table}").out.splitlines()
+        return header.split(), row.split()
+
+    piped = dict(zip(*shown(tmp_path / "wide.csv"), strict=False))
+    assert set(couplings) < set(piped)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    header, row = shown(tmp_path / "wide.csv")
+    assert (header[0], row[0], header[-1]) == ("point", "1", "note") and "c0" not in header
+    assert row[header.index("snr_lisa")] == piped["snr_lisa"]
+    header, _ = shown("example")
+    assert (header[0], header[-1]) == ("label", "note")
 
 
 def test_shape_as_json(cli):
