@@ -179,6 +179,7 @@ def test_it_says_when_early_bubbles_are_too_large():
     assert methods.too_large_bubbles(make_history(beta_over_h="inf")) == ()
 
 
+@pytest.mark.slow
 def test_a_spectrum_has_its_points_from_the_simulation_and_the_rest_from_the_quadrature(cli):
     options = {**QUICK, "alpha_star": 1e-3, "t_nuc": 1e4}
     simulated, exact = Transition(method="simulation", rtol=0.2, **options), Transition(**options)

@@ -47,7 +47,7 @@ class Image:
 
     def _make_base(self, folder, name):
         version, release = re.fullmatch(r"python:(.+)-slim-(.+)", name).groups()
-        run(need("mmdebstrap"), "--variant=essential", f"--include={PACKAGES}", release, folder, debian_mirror())
+        run(need("mmdebstrap"), "--variant=minbase", f"--include={PACKAGES}", release, folder, debian_mirror())
         (folder / f"usr/lib/python{version}/EXTERNALLY-MANAGED").unlink()  # the real base lets pip install
         shutil.copy(Path("/") / CERTIFICATES, folder / CERTIFICATES)  # pip must trust what this machine trusts
         container = self.buildah("from", "scratch")
