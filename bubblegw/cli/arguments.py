@@ -89,7 +89,9 @@ def _add_flags(parser: argparse.ArgumentParser, options: Options) -> None:
         parser.usage = f"%(prog)s {'file ' if TABLE in options else ''}[options]"
     groups: dict[str, Any] = {}
     for heading, shared in _sections().items():
-        groups = dict.fromkeys((option.name for option in shared), parser.add_argument_group(heading)) | groups
+        group = parser.add_argument_group(heading)
+        for option in shared:
+            groups.setdefault(option.name, group)  # an option that is in two sections goes under the first
     for option in options:
         flag, group = f"--{option.name.replace('_', '-')}", groups.get(option.name, parser)
         if option is TABLE:

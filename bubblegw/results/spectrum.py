@@ -140,7 +140,7 @@ class SpectrumResult(Result):
     def _in_each_band(self) -> dict[str, Floats]:
         """h²Ω at each detector's frequencies. One call for all of them takes a page much less time than one each."""
         bands = {name: each.frequencies() for name, each in self.observation.detectors.items()}
-        omega_h2 = self.transition.outcome.total.at(np.log(np.concatenate([*bands.values()])))[0]
+        omega_h2 = self.transition.curve_omega_h2(np.concatenate([*bands.values()]))
         return dict(zip(bands, np.split(omega_h2, np.cumsum([len(f) for f in bands.values()])[:-1]), strict=True))
 
     def _snr_in(self, name: str, own_variance: bool = False) -> float:

@@ -14,6 +14,16 @@ from tests.support.explorer import MARKUP, assert_shows, moved
 from tests.support.paths import FILES
 
 
+def save_reload_and_reopen(tab, folder, notice):
+    """Saves the view and opens it again. The reload between them loses the upload, and must say so in `notice`."""
+    tab.page.get_by_text("Export, reproduce").click()
+    (folder / "saved.json").write_bytes(tab.download("JSON"))
+    tab.page.reload()
+    tab.see(notice)
+    tab.page.get_by_text("Export, reproduce").click()
+    tab.page.locator(".st-key-saved-view input").set_input_files(folder / "saved.json")
+
+
 def test_a_bounce_table_through_export_and_back(tab, tmp_path):
     tab.open("/?vegas=off").page.get_by_text("Bounce action").click()
     assert_shows(tab, bounce=examples.BOUNCE)
@@ -29,12 +39,7 @@ def test_a_bounce_table_through_export_and_back(tab, tmp_path):
     assert_shows(tab, **options)
     tab.see("not part of the link")
 
-    tab.page.get_by_text("Export, reproduce").click()
-    (tmp_path / "saved.json").write_bytes(tab.download("JSON"))
-    tab.page.reload()
-    tab.see("Upload it again")
-    tab.page.get_by_text("Export, reproduce").click()
-    tab.page.locator(".st-key-saved-view input").set_input_files(tmp_path / "saved.json")
+    save_reload_and_reopen(tab, tmp_path, notice="Upload it again")
     assert_shows(tab, **options)
 
 
@@ -111,12 +116,7 @@ def test_pins_are_renamed_keep_their_colours_and_hold_an_upload(tab, tmp_path):
     row = tab.page.locator(".numbers tr", has_text="Mine").inner_text()
     assert numbers["Peak h²Ω"] in row and numbers["BBO ✓"] in row
 
-    tab.page.get_by_text("Export, reproduce").click()
-    (tmp_path / "saved.json").write_bytes(tab.download("JSON"))
-    tab.page.reload()
-    tab.see("The pinned spectrum 'Mine' is left out")
-    tab.page.get_by_text("Export, reproduce").click()
-    tab.page.locator(".st-key-saved-view input").set_input_files(tmp_path / "saved.json")
+    save_reload_and_reopen(tab, tmp_path, notice="The pinned spectrum 'Mine' is left out")
     assert tab.peak("Mine") == peak
 
 
