@@ -37,6 +37,7 @@ class Scan(ABC):
     remarks: list[str]  # about the whole table
     own_options: set[str]  # the names of the options that its columns give
     label_header: str | None  # of the column that names the points, if there is one
+    outdated: Collection[str] = ()  # the columns that hold an earlier scan's settings, which this scan does not share
 
     def __init__(
         self,
@@ -136,12 +137,12 @@ class Scan(ABC):
     def columns(self, reserved: Collection[str] = ()) -> dict[str, Any]:
         """Return the table's own columns, then the results.
 
-        A column of the table is renamed if a result has its name, or if the name is `reserved`.
+        A column of the table is renamed if a result has its name, or if the name is `reserved` or `outdated`.
         """
         added = self.result_columns()
         own: dict[str, Any] = {}
         for name, values in self.own.items():
-            while name in added or name in own or name in reserved:
+            while name in added or name in own or name in reserved or name in self.outdated:
                 name += RENAMED
             own[name] = values
         return own | added

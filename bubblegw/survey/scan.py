@@ -13,11 +13,13 @@ from bubblegw.collisions.choice import chosen_by_alpha_in_brief
 from bubblegw.collisions.description import describe_theory
 from bubblegw.collisions.options import family, named_theory
 from bubblegw.collisions.shipped import shipped
-from bubblegw.detectors.observation import Observation
+from bubblegw.detectors.detector import FOREGROUNDS, SNR, YEARS
+from bubblegw.detectors.observation import OWN_CURVE, Observation
 from bubblegw.errors import FlagAdvice, InputError
 from bubblegw.survey.points import Indices, TablePoints, as_note
 from bubblegw.survey.results import Scan, own_column
 from bubblegw.survey.walls import HELD_BY_FRICTION
+from bubblegw.tables import Table
 from bubblegw.today import percolation
 from bubblegw.today.options import R_STAR_H, SPEED
 from bubblegw.today.outcome import Outcome
@@ -40,7 +42,12 @@ class PointScan(Scan):
         self.label_header = next((reading.header for reading in readings if reading.role == "label"), None)
         labels = own[self.label_header].tolist() if self.label_header else [f"row {i + 1}" for i in range(len(table))]
         super().__init__(own, labels, by, _CONVERTED, points.has_all_sources)
-        self.notes, self.remarks, self.own_options = points.notes.copy(), points.remarks, set(points.found)
+        self.notes, self.remarks, self.own_options = points.notes.copy(), list(points.remarks), set(points.found)
+        self.outdated = _outdated_settings(table, by)
+        if self.outdated:
+            fact = f"This scan differs from the one that wrote the file in these settings: {', '.join(self.outdated)}."
+            advice = f"{fact} They are not read from a file. For the same results as before,"
+            self.remarks.append(FlagAdvice.of(f"{advice} give those flags again.", f"{advice} choose them again."))
 
     def options_of(self, point: int) -> Given:
         return self.points.row(point)
@@ -113,6 +120,16 @@ class PointScan(Scan):
         if KAPPA.name in points.found:
             flags["κ is not given in this row."] = points.rows.absent[KAPPA.name][rows]
         return flags
+
+
+def _outdated_settings(table: Table, by: Observation) -> list[str]:
+    """Return the detector settings that an earlier scan saved after its results, if they differ from those of `by`."""
+    if not {"bubblegw_version", "peak_omega_h2"} <= set(table.headers):
+        return []
+    now: dict[str, object] = {} if by.own else dict.fromkeys(option.name for option in OWN_CURVE)
+    now |= {YEARS.name: by.years, SNR.name: by.threshold, FOREGROUNDS.name: "on" if by.foregrounds else "off"}
+    saved = list(enumerate(table.headers))[table.headers.index("peak_omega_h2") :]
+    return [name for i, name in saved if name in now and np.any(own_column(table, i) != now[name])]
 
 
 def _with_slow_walls(note: str, speed: float) -> str:

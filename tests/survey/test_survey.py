@@ -135,6 +135,31 @@ def test_a_scan_of_a_scan_says_what_was_used_this_time(cli, tmp_path):
     assert (len(again), again["years"][0], again["years_input"][0]) == (10, 1, 4)
 
 
+def test_a_scan_of_a_scan_does_not_pass_off_earlier_detector_settings_as_its_own(cli, tmp_path):
+    (tmp_path / "curve.csv").write_text("frequency,omega_h2\n1e-4,1e-10\n1e-3,1e-12\n1e-2,1e-10\n")
+    flags = f"--years 4 --snr 10 --foregrounds on --curve {tmp_path}/curve.csv --curve-kind noise"
+    cli(f"scan {examples.POINTS} {flags} --output {tmp_path}/first.csv")
+    settings = ["years", "snr", "foregrounds", "curve", "curve_kind"]
+
+    without = cli(f"scan {tmp_path}/first.csv --format json")
+    row = json.loads(without.out)[0]
+    assert (row["years (input)"], row["snr (input)"], row["foregrounds (input)"]) == (4, 10, "on")
+    assert not set(settings) & set(row)
+    assert f"wrote the file in these settings: {', '.join(settings)}." in without.err
+
+    repeated = cli(f"scan {tmp_path}/first.csv {flags} --format json")
+    row = json.loads(repeated.out)[0]
+    assert (row["years"], row["foregrounds"], row["snr_lisa"]) == (4, "on", row["snr_lisa (input)"])
+    assert "wrote the file" not in repeated.err
+
+
+def test_a_column_of_the_user_that_is_named_snr_is_no_earlier_setting(cli, tmp_path):
+    (tmp_path / "own.csv").write_text("alpha,beta_over_h,t_star,snr\n0.1,100,100,7\n")
+    cli(f"scan {tmp_path}/own.csv --output {tmp_path}/first.csv")
+    again = cli(f"scan {tmp_path}/first.csv --format json")
+    assert (json.loads(again.out)[0]["snr"], "wrote the file" in again.err) == (7, False)
+
+
 def test_a_long_table_is_written_whole(cli, tmp_path):
     speeds = np.geomspace(5, 1e4, 25_000)
     np.savetxt(tmp_path / "long.txt", speeds, header="beta_over_h")
